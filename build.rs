@@ -6,10 +6,13 @@ use std::{env, fs, io};
 fn collect(folder: &Path, prefix: &str, entries: &mut Vec<String>) -> io::Result<()> {
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
-        let (path, name) = (entry.path(), format!("{prefix}{}", entry.file_name().to_string_lossy()));
+        let (path, name) =
+            (entry.path(), format!("{prefix}{}", entry.file_name().to_string_lossy()));
         if path.is_dir() {
             collect(&path, &format!("{name}/"), entries)?;
-        } else if path.ends_with("ROOT") || path.extension().is_some_and(|kind| kind == "thy" || kind == "ML") {
+        } else if path.ends_with("ROOT")
+            || path.extension().is_some_and(|kind| kind == "thy" || kind == "ML")
+        {
             entries.push(format!(
                 "({name:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/isabelle/\", {name:?})))"
             ));

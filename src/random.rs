@@ -26,7 +26,8 @@ impl Random {
 
     /// A linear congruential generator, of which only the high bits are used.
     pub fn below(&mut self, bound: usize) -> usize {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        self.0 =
+            self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         (self.0 >> 33) as usize % bound
     }
 
@@ -38,7 +39,8 @@ impl Random {
     pub fn state(&mut self, model: &Model) -> State {
         let mut state = vec![Value::Bool(false)];
         for var in model.cells().skip(1) {
-            let (lo, size) = model.range(var.cell).map_or((-9, 19), |range| (range.lo, range.size() as usize));
+            let (lo, size) =
+                model.range(var.cell).map_or((-9, 19), |range| (range.lo, range.size() as usize));
             state.push(match var.sort {
                 Sort::Bool => Value::Bool(self.below(2) == 0),
                 Sort::Int => Value::Int(lo + self.below(size) as i128),
@@ -84,7 +86,10 @@ fn phrases(kind: &str) -> (&'static str, &'static str) {
             "($I < $I)#($I >= $I)#($I != $I)#($B == $B)#($B && $B)#($B || $B)#($B ==> $B)#!$B#($I in $S)#($S <= $S)#($S == $S)#\
              flags[$I % 3]#(forall k in 0..2: a[k] <= $I)#(exists k in 0..2: flags[k])",
         ),
-        "S" => ("s#sets[0]#{}#{0, 2}", "($S + $S)#($S - $S)#($S * $S)#{$I, $I}#sets[$I % 2]#($B ? $S : $S)"),
+        "S" => (
+            "s#sets[0]#{}#{0, 2}",
+            "($S + $S)#($S - $S)#($S * $S)#{$I, $I}#sets[$I % 2]#($B ? $S : $S)",
+        ),
         "A" => (STEPS, "if $B { $A } else { $A }#{ $A $A }#assert $B || $B;"),
         _ => (
             STEPS,

@@ -7,8 +7,9 @@ use tools::{Bench, Cost, PROJECT};
 
 fn models(folders: &[&str]) -> Vec<String> {
     let files = |folder: &&str| {
-        let entries =
-            std::fs::read_dir(format!("{PROJECT}/tests/known/{folder}")).expect("the models are there").flatten();
+        let entries = std::fs::read_dir(format!("{PROJECT}/tests/known/{folder}"))
+            .expect("the models are there")
+            .flatten();
         entries.map(|entry| format!("{folder}/{}", entry.file_name().display())).collect::<Vec<_>>()
     };
     let mut all: Vec<String> = folders.iter().flat_map(files).collect();
@@ -17,7 +18,8 @@ fn models(folders: &[&str]) -> Vec<String> {
 }
 
 fn has_integers(model: &str) -> bool {
-    std::fs::read_to_string(format!("{PROJECT}/tests/known/{model}")).is_ok_and(|text| text.contains(": int"))
+    std::fs::read_to_string(format!("{PROJECT}/tests/known/{model}"))
+        .is_ok_and(|text| text.contains(": int"))
 }
 
 /// The median of three runs.
@@ -36,18 +38,21 @@ fn row(work: &str, cost: Cost, (peer, unit): (&str, f64), target: f64, megabytes
     );
 }
 
-const HEADING: &str = "\n| Work | Time | Memory | Ratio | Target | Met |\n|---|---|---|---|---|---|";
+const HEADING: &str =
+    "\n| Work | Time | Memory | Ratio | Target | Met |\n|---|---|---|---|---|---|";
 
 fn search(bench: &Bench) {
-    let [f3, f4, p12] =
-        [("filter", 3), ("filter", 4), ("philosophers", 12)].map(|(model, n)| median(|| bench.spin(model, n)).seconds);
-    println!("Spin: filter N=3 (F3) {f3:.2} s; filter N=4 (F4) {f4:.2} s; 12 philosophers (P12) {p12:.2} s\n{HEADING}");
+    let [f3, f4, p12] = [("filter", 3), ("filter", 4), ("philosophers", 12)]
+        .map(|(model, n)| median(|| bench.spin(model, n)).seconds);
+    println!(
+        "Spin: filter N=3 (F3) {f3:.2} s; filter N=4 (F4) {f4:.2} s; 12 philosophers (P12) {p12:.2} s\n{HEADING}"
+    );
     let (integers, finite): (Vec<String>, Vec<String>) =
         models(&["safety", "refine", "live", "data"]).into_iter().partition(|m| has_integers(m));
     for (models, target) in [(finite, 0.1), (integers, 3.0)] {
-        models
-            .iter()
-            .for_each(|model| row(model, median(|| bench.search(model, None)), ("F3", f3), target, f64::INFINITY));
+        models.iter().for_each(|model| {
+            row(model, median(|| bench.search(model, None)), ("F3", f3), target, f64::INFINITY)
+        });
     }
     for (model, n, peer, target) in [
         ("filter", 4, ("F4", f4), 1.0),
@@ -66,13 +71,18 @@ fn search(bench: &Bench) {
 }
 
 fn sizes(bench: &Bench) {
-    println!("\n| Theories | N=4 | N=8 | N=16 | N=32 | Exponent from 16 to 32 |\n|---|---|---|---|---|---|");
+    println!(
+        "\n| Theories | N=4 | N=8 | N=16 | N=32 | Exponent from 16 to 32 |\n|---|---|---|---|---|---|"
+    );
     for model in ["spinlock", "philosophers"] {
         let [a, b, c, d] = [4, 8, 16, 32].map(|n| {
             bench.search(&format!("scale/{model}.rg"), Some(n));
             bench.certificate_size() as f64 / 1000.0
         });
-        println!("| {model} | {a:.0} kB | {b:.0} kB | {c:.0} kB | {d:.0} kB | {:.1} |", (d / c).log2());
+        println!(
+            "| {model} | {a:.0} kB | {b:.0} kB | {c:.0} kB | {d:.0} kB | {:.1} |",
+            (d / c).log2()
+        );
     }
 }
 
@@ -82,11 +92,14 @@ fn kernel(bench: &Bench) {
         "\nBusy_wait_mutex (B): {:.2} s; {whole:.1} s with the start of Isabelle's front end\n{HEADING}",
         peer.seconds
     );
-    let given = models(&["safety", "scale", "refine", "data", "live"]).into_iter().map(|model| match model.as_str() {
-        "safety/peterson.rg" => (model, None, 2.0),
-        "live/mutex_sets_total.rg" => (model, None, 4.0),
-        _ => (model, None, 20.0),
-    });
+    let given =
+        models(&["safety", "scale", "refine", "data", "live"]).into_iter().map(|model| match model
+            .as_str()
+        {
+            "safety/peterson.rg" => (model, None, 2.0),
+            "live/mutex_sets_total.rg" => (model, None, 4.0),
+            _ => (model, None, 20.0),
+        });
     let large = [("spinlock", 16), ("philosophers", 16), ("filter", 4)]
         .map(|(model, n)| (format!("scale/{model}.rg"), Some(n), 100.0));
     for (model, n, target) in given.chain(large) {

@@ -30,22 +30,34 @@ impl Bench {
     fn run(&self, command: &str, statuses: &[i32]) -> (Cost, String) {
         let start = Instant::now();
         let mut time = Command::new("time");
-        time.args(["-q", "-f", "%M", "-o", "memory", "sh", "-c", command]).current_dir(&self.folder);
-        time.env("PROJECT", PROJECT).env("RGCERT", env!("CARGO_BIN_EXE_rgcert")).env("ISABELLE", &self.isabelle);
-        let output = time.env("USER_HOME", &self.folder).output().expect("the benchmark needs GNU time");
+        time.args(["-q", "-f", "%M", "-o", "memory", "sh", "-c", command])
+            .current_dir(&self.folder);
+        time.env("PROJECT", PROJECT)
+            .env("RGCERT", env!("CARGO_BIN_EXE_rgcert"))
+            .env("ISABELLE", &self.isabelle);
+        let output =
+            time.env("USER_HOME", &self.folder).output().expect("the benchmark needs GNU time");
         let seconds = start.elapsed().as_secs_f64();
         let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-        assert!(output.status.code().is_some_and(|code| statuses.contains(&code)), "`{command}` failed:\n{text}");
-        let kilobytes =
-            fs::read_to_string(self.folder.join("memory")).ok().and_then(|text| text.trim().parse::<f64>().ok());
+        assert!(
+            output.status.code().is_some_and(|code| statuses.contains(&code)),
+            "`{command}` failed:\n{text}"
+        );
+        let kilobytes = fs::read_to_string(self.folder.join("memory"))
+            .ok()
+            .and_then(|text| text.trim().parse::<f64>().ok());
         (Cost { seconds, megabytes: kilobytes.unwrap_or(f64::NAN) / 1024.0 }, text)
     }
 
     /// Generates, compiles and runs Spin's verifier, which must cover every state and find no error.
     pub fn spin(&self, model: &str, n: usize) -> Cost {
         let generate = format!("spin -DN={n} -a \"$PROJECT/benches/peers/{model}.pml\"");
-        let (cost, text) = self.run(&format!("{generate} && cc -O2 -DSAFETY -o pan pan.c && ./pan -m10000000"), &[0]);
-        assert!(text.contains("errors: 0") && !text.contains("too small"), "Spin did not finish:\n{text}");
+        let (cost, text) = self
+            .run(&format!("{generate} && cc -O2 -DSAFETY -o pan pan.c && ./pan -m10000000"), &[0]);
+        assert!(
+            text.contains("errors: 0") && !text.contains("too small"),
+            "Spin did not finish:\n{text}"
+        );
         cost
     }
 
@@ -53,8 +65,10 @@ impl Bench {
     pub fn search(&self, model: &str, n: Option<usize>) -> Cost {
         let _ = fs::remove_dir_all(self.folder.join("out"));
         let define = n.map_or(String::new(), |n| format!("-D N={n}"));
-        let (cost, text) =
-            self.run(&format!("\"$RGCERT\" prove \"$PROJECT/tests/known/{model}\" {define} -o out --json"), &[0, 1]);
+        let (cost, text) = self.run(
+            &format!("\"$RGCERT\" prove \"$PROJECT/tests/known/{model}\" {define} -o out --json"),
+            &[0, 1],
+        );
         assert!(!text.contains("\"unknown\""), "{model} has an unknown claim:\n{text}");
         cost
     }
@@ -73,10 +87,14 @@ impl Bench {
     /// reports for the session; the second result also has the start of its front end.
     fn build(&self, arguments: &str) -> (Cost, f64) {
         let (whole, text) = self.run(&format!("\"$ISABELLE\" build -v -c {arguments}"), &[0]);
-        let timing =
-            text.lines().rev().find(|line| line.starts_with("Timing ")).and_then(|line| line.split(", ").nth(1));
-        let seconds =
-            timing.and_then(|field| field.split('s').next()?.parse().ok()).expect("Isabelle reports a timing");
+        let timing = text
+            .lines()
+            .rev()
+            .find(|line| line.starts_with("Timing "))
+            .and_then(|line| line.split(", ").nth(1));
+        let seconds = timing
+            .and_then(|field| field.split('s').next()?.parse().ok())
+            .expect("Isabelle reports a timing");
         (Cost { seconds, ..whole }, whole.seconds)
     }
 
@@ -98,11 +116,12 @@ impl Bench {
         let theory = format!(
             "theory Peer imports \"HOL-Hoare_Parallel.OG_Syntax\" begin\nrecord Busy_wait_mutex{proof}\ndone\nend\n"
         );
-        let base =
-            "session Peer_Base = HOL + sessions \"HOL-Hoare_Parallel\" theories \"HOL-Hoare_Parallel.OG_Syntax\"";
-        for (file, text) in
-            [("base/ROOT", base), ("peer/ROOT", "session Peer = Peer_Base + theories Peer"), ("peer/Peer.thy", &theory)]
-        {
+        let base = "session Peer_Base = HOL + sessions \"HOL-Hoare_Parallel\" theories \"HOL-Hoare_Parallel.OG_Syntax\"";
+        for (file, text) in [
+            ("base/ROOT", base),
+            ("peer/ROOT", "session Peer = Peer_Base + theories Peer"),
+            ("peer/Peer.thy", &theory),
+        ] {
             let path = self.folder.join(file);
             fs::create_dir_all(path.with_file_name(""))
                 .and_then(|()| fs::write(path, text))

@@ -23,10 +23,17 @@ pub fn drift(earlier: &State, later: &State) -> Option<Drift> {
 fn in_any_round(state: &State, drift: &Drift) -> Option<Vec<Expr>> {
     let of_cell = |(value, step): (&Value, &i128)| match (value, step) {
         (_, 0) => Some(value.to_expr()),
-        (Value::Int(first), _) => Some(Linear { terms: vec![(Expr::var(ROUND), *step)], constant: *first }.to_expr()),
+        (Value::Int(first), _) => {
+            Some(Linear { terms: vec![(Expr::var(ROUND), *step)], constant: *first }.to_expr())
+        }
         _ => None,
     };
-    state.iter().zip(drift).map(of_cell).collect::<Option<Vec<_>>>().filter(|cells| cells.len() == state.len())
+    state
+        .iter()
+        .zip(drift)
+        .map(of_cell)
+        .collect::<Option<Vec<_>>>()
+        .filter(|cells| cells.len() == state.len())
 }
 
 /// The value in the first round and the step to the next, if the term is linear in [`ROUND`].
@@ -41,13 +48,16 @@ fn settled(part: &Expr) -> Option<Expr> {
     match (part.op()?, part.args()) {
         _ if part.vars().is_empty() => Some(part.constant()?.to_expr()),
         (Op::Mod, [dividend, divisor]) => {
-            let ((first, step), modulus) = (line(Linear::of(dividend)?)?, divisor.as_int().filter(|k| *k > 0)?);
+            let ((first, step), modulus) =
+                (line(Linear::of(dividend)?)?, divisor.as_int().filter(|k| *k > 0)?);
             (step % modulus == 0).then(|| Expr::int(first.rem_euclid(modulus)))
         }
         (op @ (Op::Eq | Op::Le | Op::Lt), [left, _]) if left.sort() == Sort::Int => {
             let (first, step) = line(Linear::difference(part)?)?;
-            let truth = |sign: i128| if sign == 0 { op != Op::Lt } else { sign < 0 && op != Op::Eq };
-            let (at_first, at_last) = (first.signum(), if step == 0 { first.signum() } else { step.signum() });
+            let truth =
+                |sign: i128| if sign == 0 { op != Op::Lt } else { sign < 0 && op != Op::Eq };
+            let (at_first, at_last) =
+                (first.signum(), if step == 0 { first.signum() } else { step.signum() });
             (at_first != -at_last || step == 0).then_some(())?;
             (truth(at_first) == truth(at_last)).then(|| Expr::bool(truth(at_first)))
         }
@@ -65,16 +75,26 @@ fn evaluated(expr: &Expr, now: &[Expr], next: &[Expr]) -> Expr {
 /// Whether a redex's test, if it has one, is defined and has the same truth in all rounds.
 fn is_steady(redex: &Redex, state: &[Expr]) -> bool {
     redex.statement.as_ref().and_then(|statement| statement.kind.guard()).is_none_or(|guard| {
-        [&guard.defined, &guard.holds].iter().all(|part| evaluated(part, state, state).as_bool().is_some())
+        [&guard.defined, &guard.holds]
+            .iter()
+            .all(|part| evaluated(part, state, state).as_bool().is_some())
     })
 }
 
 /// Whether every round goes as the one that was replayed from move `from` on: the same steps lead through the
 /// drifted states, the same awaits are blocked, and the goal does not come. There is one drift for each move.
-pub fn repeats(model: &Model, claim: &Property, goal: &Goal, replay: &Replay, from: usize, drifts: &[Drift]) -> bool {
+pub fn repeats(
+    model: &Model,
+    claim: &Property,
+    goal: &Goal,
+    replay: &Replay,
+    from: usize,
+    drifts: &[Drift],
+) -> bool {
     let configs = &replay.configs[from..];
     let drifted = drifts.last().into_iter().chain(drifts).zip(configs);
-    let states: Vec<_> = drifted.filter_map(|(drift, config)| in_any_round(&config.state, drift)).collect();
+    let states: Vec<_> =
+        drifted.filter_map(|(drift, config)| in_any_round(&config.state, drift)).collect();
     let closes = drift(&configs[0].state, &replay.last().state).as_ref() == drifts.last();
     if !closes || drifts.len() + 1 != configs.len() || states.len() != configs.len() {
         return false;
@@ -86,11 +106,16 @@ pub fn repeats(model: &Model, claim: &Property, goal: &Goal, replay: &Replay, fr
         let is_step = match fired.as_ref().map(|redex| (redex.kind, &redex.statement)) {
             Some((RedexKind::Assign | RedexKind::Await, Some(statement))) => {
                 let updates = encoding.action(statement).1;
-                model.cells().all(|var| value(updates.get(&var).unwrap_or(&Expr::var(var))) == next[var.cell])
+                model.cells().all(|var| {
+                    value(updates.get(&var).unwrap_or(&Expr::var(var))) == next[var.cell]
+                })
             }
             None if now != next => {
                 let in_range = model.in_range().shift(Time::Now, Time::Next);
-                claim.rely.as_ref().is_some_and(|rely| value(rely).is_true() && value(&in_range).is_true())
+                claim
+                    .rely
+                    .as_ref()
+                    .is_some_and(|rely| value(rely).is_true() && value(&in_range).is_true())
             }
             _ => now == next,
         };

@@ -52,7 +52,11 @@ impl Tail {
     /// What remains of two branches of this tail.
     pub fn join(&self, first: Option<Tail>, second: Option<Tail>) -> Option<Tail> {
         let (Some(a), Some(b)) = (&first, &second) else { return first.or(second) };
-        let edges = self.edges.iter().copied().filter(|edge| a.edges.contains(edge) || b.edges.contains(edge));
+        let edges = self
+            .edges
+            .iter()
+            .copied()
+            .filter(|edge| a.edges.contains(edge) || b.edges.contains(edge));
         Some(Tail { region: self.region.clone(), edges: edges.collect() })
     }
 
@@ -62,9 +66,9 @@ impl Tail {
             Step::Drop { kept } | Step::Control { kept, .. } | Step::Rank { kept, .. } => {
                 Some(Tail { region: self.region.clone(), edges: kept.clone() })
             }
-            Step::Fair { locations } => {
-                Some(self.with(Expr::and(locations.iter().map(|l| setting.graph.movable(*l).not()))))
-            }
+            Step::Fair { locations } => Some(
+                self.with(Expr::and(locations.iter().map(|l| setting.graph.movable(*l).not()))),
+            ),
             Step::Split { fact, holds, fails } => self.join(
                 self.with(fact.clone()).after_all(setting, holds),
                 self.with(fact.not()).after_all(setting, fails),
@@ -78,10 +82,19 @@ impl Tail {
     }
 
     /// Adds what each of the steps needs in every reachable state, with the step that needs it.
-    pub fn obligations<'a>(self, setting: &Setting, steps: &'a [Step], all: &mut Vec<(&'a Step, Expr)>) {
+    pub fn obligations<'a>(
+        self,
+        setting: &Setting,
+        steps: &'a [Step],
+        all: &mut Vec<(&'a Step, Expr)>,
+    ) {
         steps.iter().try_fold(self, |tail, step| {
             let region = tail.formula();
-            all.extend(tail.demands(setting, step).into_iter().map(|demand| (step, region.implies(&demand))));
+            all.extend(
+                tail.demands(setting, step)
+                    .into_iter()
+                    .map(|demand| (step, region.implies(&demand))),
+            );
             if let Step::Split { fact, holds, fails } = step {
                 tail.with(fact.clone()).obligations(setting, holds, all);
                 tail.with(fact.not()).obligations(setting, fails, all);
@@ -93,26 +106,36 @@ impl Tail {
     fn demands(&self, setting: &Setting, step: &Step) -> Vec<Expr> {
         let region = self.formula();
         match step {
-            Step::Drop { kept } => {
-                self.edges.iter().filter(|e| !kept.contains(e)).map(|e| setting.after_edge(*e, &region.not())).collect()
-            }
+            Step::Drop { kept } => self
+                .edges
+                .iter()
+                .filter(|e| !kept.contains(e))
+                .map(|e| setting.after_edge(*e, &region.not()))
+                .collect(),
             Step::Rank { rank, kept } => {
                 let of_edge = |index: &usize| {
                     let edge = &setting.graph.edges[*index];
                     let change = match edge.before(rank) {
                         next if kept.contains(index) => next.at_most(rank),
-                        next => Expr::and([Expr::binary(Op::Lt, &next, rank), Expr::int(0).at_most(rank)]),
+                        next => Expr::and([
+                            Expr::binary(Op::Lt, &next, rank),
+                            Expr::int(0).at_most(rank),
+                        ]),
                     };
                     Expr::and([edge.guard.clone(), edge.before(&region)]).implies(&change)
                 };
                 let stays = |rely: &Expr| Expr::and([rely.clone(), setting.disturbed(&region)]);
-                let environment =
-                    setting.rely.iter().map(|rely| stays(rely).implies(&setting.disturbed(rank).at_most(rank)));
+                let environment = setting
+                    .rely
+                    .iter()
+                    .map(|rely| stays(rely).implies(&setting.disturbed(rank).at_most(rank)));
                 self.edges.iter().map(of_edge).chain(environment).collect()
             }
-            Step::Split { fact, .. } => {
-                setting.after_steps(&self.edges, &region.implies(fact)).iter().map(|kept| fact.implies(kept)).collect()
-            }
+            Step::Split { fact, .. } => setting
+                .after_steps(&self.edges, &region.implies(fact))
+                .iter()
+                .map(|kept| fact.implies(kept))
+                .collect(),
             Step::Helpful(location) => vec![setting.graph.movable(*location)],
             Step::Empty => vec![Expr::bool(false)],
             Step::Control { .. } | Step::Fair { .. } => Vec::new(),
@@ -124,7 +147,9 @@ impl Tail {
         let (graph, mut sound) = (&setting.graph, true);
         let strong = setting.property.fairness == Fairness::Strong;
         steps.iter().try_fold(self, |tail, step| {
-            let unserved = |location: &Location| tail.edges.iter().all(|edge| graph.edges[*edge].from != *location);
+            let unserved = |location: &Location| {
+                tail.edges.iter().all(|edge| graph.edges[*edge].from != *location)
+            };
             sound &= match step {
                 Step::Control { thread, rank, kept } => tail.edges.iter().all(|index| {
                     let (edge, kept) = (&graph.edges[*index], kept.contains(index));
@@ -134,7 +159,9 @@ impl Tail {
                         kept && !graph.descendants(edge.from.thread).contains(thread)
                     }
                 }),
-                Step::Fair { locations } => locations.iter().all(|l| unserved(l) && (strong || graph.unguarded(*l))),
+                Step::Fair { locations } => {
+                    locations.iter().all(|l| unserved(l) && (strong || graph.unguarded(*l)))
+                }
                 Step::Helpful(location) => !strong && unserved(location),
                 Step::Split { fact, holds, fails } => {
                     tail.with(fact.clone()).well_formed(setting, holds)

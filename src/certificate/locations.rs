@@ -32,15 +32,20 @@ impl LocationProof {
         let whole = Expr::and(clauses.clone());
         lemmas.establish(&[&setting.pre], &setting.at_start(&whole))?;
 
-        let mut goals: Vec<Expr> = setting.faultless().into_iter().map(|obligation| obligation.formula).collect();
+        let mut goals: Vec<Expr> =
+            setting.faultless().into_iter().map(|obligation| obligation.formula).collect();
         goals.extend(preservation(setting, &clauses));
         for (index, clause) in setting.property.clauses.iter().enumerate() {
             lemmas.establish(&[&setting.pre], &setting.at_once(&clause.goal))?;
-            goals.extend(setting.obligations(&clause.goal).into_iter().map(|obligation| obligation.formula));
+            goals.extend(
+                setting.obligations(&clause.goal).into_iter().map(|obligation| obligation.formula),
+            );
             if !clause.goal.is_liveness() {
                 continue;
             }
-            let proof = liveness.get(&index).ok_or(GiveUp::Invalid("a liveness clause has no proof".into()))?;
+            let proof = liveness
+                .get(&index)
+                .ok_or(GiveUp::Invalid("a liveness clause has no proof".into()))?;
             let tail = proof.start(setting, &clause.goal);
             if !tail.clone().well_formed(setting, &proof.steps)
                 || tail.clone().after_all(setting, &proof.steps).is_some()
@@ -50,18 +55,29 @@ impl LocationProof {
             let (waiting, region) = (tail.region[0].clone(), tail.formula());
             let entered = waiting.implies(&region);
             match &clause.goal {
-                Goal::Eventually(_) => lemmas.establish(&[&setting.pre], &setting.at_start(&entered))?,
-                Goal::LeadsTo(trigger, _) => goals.push(trigger.expand_elements().implies(&entered)),
+                Goal::Eventually(_) => {
+                    lemmas.establish(&[&setting.pre], &setting.at_start(&entered))?
+                }
+                Goal::LeadsTo(trigger, _) => {
+                    goals.push(trigger.expand_elements().implies(&entered))
+                }
                 _ if proof.pending.is_empty() => {}
                 _ => return Err(GiveUp::Invalid("termination is owed from the start".into())),
             }
-            goals.extend(setting.after_steps(&tail.edges, &entered).iter().map(|kept| region.implies(kept)));
+            goals.extend(
+                setting.after_steps(&tail.edges, &entered).iter().map(|kept| region.implies(kept)),
+            );
             let mut demands = Vec::new();
             tail.obligations(setting, &proof.steps, &mut demands);
             goals.extend(demands.into_iter().map(|(_, demand)| demand));
         }
         goals.iter().try_for_each(|goal| lemmas.establish(&[&whole], goal))?;
-        Ok(LocationProof { graph: setting.graph.clone(), invariant, liveness, lemmas: lemmas.finish() })
+        Ok(LocationProof {
+            graph: setting.graph.clone(),
+            invariant,
+            liveness,
+            lemmas: lemmas.finish(),
+        })
     }
 }
 
@@ -72,9 +88,17 @@ fn preservation(setting: &Setting, clauses: &[Expr]) -> Vec<Expr> {
         let written = |support: &std::collections::BTreeSet<_>| {
             setting.graph.edges[index].updates.keys().any(|v| support.contains(v))
         };
-        let touched =
-            clauses.iter().zip(&supports).filter(|(_, support)| written(support)).map(|(clause, _)| clause.clone());
+        let touched = clauses
+            .iter()
+            .zip(&supports)
+            .filter(|(_, support)| written(support))
+            .map(|(clause, _)| clause.clone());
         setting.after_edge(index, &Expr::and(touched))
     };
-    setting.all_edges().into_iter().map(of_edge).chain(setting.after_steps(&[], &Expr::and(clauses.to_vec()))).collect()
+    setting
+        .all_edges()
+        .into_iter()
+        .map(of_edge)
+        .chain(setting.after_steps(&[], &Expr::and(clauses.to_vec())))
+        .collect()
 }

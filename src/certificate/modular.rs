@@ -47,15 +47,21 @@ impl Setting<'_> {
     pub fn modular_threads(&self) -> Option<Vec<usize>> {
         let graph = &self.graph;
         let is_par = matches!(graph.flow.first(), Some(Flow::Par(_)));
-        let forks = graph.flow.iter().filter(|rule| matches!(rule, Flow::Par(_) | Flow::Jump(_))).count();
+        let forks =
+            graph.flow.iter().filter(|rule| matches!(rule, Flow::Par(_) | Flow::Jump(_))).count();
         let threads: Vec<usize> = (usize::from(is_par)..graph.threads.len()).collect();
-        let busy = is_par && self.rely.is_none() && threads.iter().all(|thread| self.waits_busily(*thread));
+        let busy = is_par
+            && self.rely.is_none()
+            && threads.iter().all(|thread| self.waits_busily(*thread));
         let fits = |goal: &Goal| {
-            matches!(goal, Goal::Invariant(_) | Goal::Post(_) | Goal::Guarantee(_)) || *goal == Goal::Terminates && busy
+            matches!(goal, Goal::Invariant(_) | Goal::Post(_) | Goal::Guarantee(_))
+                || *goal == Goal::Terminates && busy
         };
         let total = !Encoding::new(self.model).partial_tests;
-        (forks == usize::from(is_par) && total && self.property.clauses.iter().all(|clause| fits(&clause.goal)))
-            .then_some(threads)
+        (forks == usize::from(is_par)
+            && total
+            && self.property.clauses.iter().all(|clause| fits(&clause.goal)))
+        .then_some(threads)
     }
 
     /// The thread never blocks, and its loops hold no action.
@@ -80,8 +86,11 @@ impl Setting<'_> {
 
     /// Each loop of the thread, with its test.
     pub fn loops(&self, thread: usize) -> Vec<(Location, Expr)> {
-        let heads =
-            self.graph.flow.iter().filter_map(|rule| if let Flow::While(head) = rule { Some(*head) } else { None });
+        let heads = self
+            .graph
+            .flow
+            .iter()
+            .filter_map(|rule| if let Flow::While(head) = rule { Some(*head) } else { None });
         let test = |head: Location| match &self.graph.node(head).action {
             Action::Test(guard, _) => Some((head, guard.holds.expand_elements())),
             _ => None,
@@ -90,13 +99,17 @@ impl Setting<'_> {
     }
 
     fn stated(&self, pick: impl Fn(&Goal) -> bool) -> Vec<Expr> {
-        let goals = self.property.clauses.iter().map(|clause| &clause.goal).filter(|goal| pick(goal));
+        let goals =
+            self.property.clauses.iter().map(|clause| &clause.goal).filter(|goal| pick(goal));
         goals.flat_map(Goal::formulas).map(Expr::expand_elements).collect()
     }
 
     /// No fault, the ranges, and the claim's invariants.
     pub fn safe(&self) -> Expr {
-        let ranges = self.cells.iter().filter_map(|var| Some(self.domain.range(*var)?.holds_of(&Expr::var(*var))));
+        let ranges = self
+            .cells
+            .iter()
+            .filter_map(|var| Some(self.domain.range(*var)?.holds_of(&Expr::var(*var))));
         Expr::and(
             [Expr::var(FAULT).not()]
                 .into_iter()
@@ -132,9 +145,11 @@ impl Outline {
             .basis()
             .into_iter()
             .filter(|part| part.vars().iter().all(|var| self.graph.counted(var.cell).is_none()));
-        data.chain(self.ranges().flat_map(|(var, range)| range.holds_of(&Expr::var(var)).conjuncts()))
-            .chain(self.shared.clone())
-            .collect()
+        data.chain(
+            self.ranges().flat_map(|(var, range)| range.holds_of(&Expr::var(var)).conjuncts()),
+        )
+        .chain(self.shared.clone())
+        .collect()
     }
 
     /// The locations whose assertions the others must preserve. Nothing follows a program's end.
@@ -146,17 +161,25 @@ impl Outline {
     pub fn validated(self, setting: &Setting, budget: &Budget) -> Result<ModularProof, GiveUp> {
         let domain = setting.domain.with(self.ranges().map(|(var, range)| (var.cell, range)));
         let (mut lemmas, common) = (Lemmas::new(&domain, budget), Expr::and(self.common(setting)));
-        let full =
-            |role: &Role| role.assertions.iter().map(|local| Expr::and([common.clone(), local.clone()])).collect();
+        let full = |role: &Role| {
+            role.assertions.iter().map(|local| Expr::and([common.clone(), local.clone()])).collect()
+        };
         let notes: Vec<Vec<Expr>> = self.roles.iter().map(full).collect();
         let (start, safe) = (setting.pre.shift(Time::Now, Time::Old), setting.safe());
         lemmas.establish(&[&setting.pre], &safe)?;
         let mut stable = vec![&safe];
         for (index, role) in self.roles.iter().enumerate() {
-            lemmas.establish(&[&start], &setting.at_start(&notes[index][0]).shift(Time::Now, Time::Old))?;
+            lemmas.establish(
+                &[&start],
+                &setting.at_start(&notes[index][0]).shift(Time::Now, Time::Old),
+            )?;
             stable.extend(&notes[index][self.stable(role)]);
-            let others: Vec<&Expr> =
-                notes.iter().enumerate().filter(|(other, _)| *other != index).flat_map(|(_, all)| all).collect();
+            let others: Vec<&Expr> = notes
+                .iter()
+                .enumerate()
+                .filter(|(other, _)| *other != index)
+                .flat_map(|(_, all)| all)
+                .collect();
             for at in 0..self.graph.exit(role.thread) {
                 for goal in self.after(setting, role, at, &notes[index], &others) {
                     lemmas.establish(&[&notes[index][at]], &goal)?;
@@ -169,39 +192,67 @@ impl Outline {
         let lasts: Vec<&Expr> = notes.iter().filter_map(|all| all.last()).collect();
         lemmas.establish(&lasts, &setting.post())?;
 
-        let terminates = setting.property.clauses.iter().any(|clause| clause.goal == Goal::Terminates);
+        let terminates =
+            setting.property.clauses.iter().any(|clause| clause.goal == Goal::Terminates);
         if terminates {
             let spin = |(role, all): (&Role, &Vec<Expr>)| {
                 Expr::or(
-                    setting.loops(role.thread).into_iter().map(|(head, test)| Expr::and([all[head.at].clone(), test])),
+                    setting
+                        .loops(role.thread)
+                        .into_iter()
+                        .map(|(head, test)| Expr::and([all[head.at].clone(), test])),
                 )
             };
             let spins: Vec<Expr> = self.roles.iter().zip(&notes).map(spin).collect();
-            let settled = Expr::and(spins.iter().zip(lasts).map(|(spin, last)| Expr::or([spin.clone(), last.clone()])));
+            let settled = Expr::and(
+                spins.iter().zip(lasts).map(|(spin, last)| Expr::or([spin.clone(), last.clone()])),
+            );
             lemmas.establish(&[&settled], &Expr::or(spins).not())?;
         }
         Ok(ModularProof { lemmas: lemmas.finish(), outline: self, terminates })
     }
 
     /// What the assertion at a location must imply.
-    fn after(&self, setting: &Setting, role: &Role, at: usize, mine: &[Expr], others: &[&Expr]) -> Vec<Expr> {
+    fn after(
+        &self,
+        setting: &Setting,
+        role: &Role,
+        at: usize,
+        mine: &[Expr],
+        others: &[&Expr],
+    ) -> Vec<Expr> {
         let node = self.graph.node(Location { thread: role.thread, at });
         let (ready, mut updates) = match &node.action {
-            Action::Act(stmt) => Encoding { model: setting.model, partial_tests: false }.action(stmt),
+            Action::Act(stmt) => {
+                Encoding { model: setting.model, partial_tests: false }.action(stmt)
+            }
             Action::Test(guard, otherwise) => {
-                return vec![Expr::ite(&guard.holds.expand_elements(), &mine[node.next], &mine[*otherwise])];
+                return vec![Expr::ite(
+                    &guard.holds.expand_elements(),
+                    &mine[node.next],
+                    &mine[*otherwise],
+                )];
             }
             Action::Last | Action::Join(_) => return vec![mine[node.next].clone()],
         };
         let unchanged = Expr::and(
-            updates.iter().filter(|(var, _)| **var != FAULT).map(|(var, value)| value.equals(&Expr::var(*var))),
+            updates
+                .iter()
+                .filter(|(var, _)| **var != FAULT)
+                .map(|(var, value)| value.equals(&Expr::var(*var))),
         );
-        updates.extend(role.marks.get(&at).map(|mark| (self.graph.counter(role.thread), Expr::int(*mark))));
+        updates.extend(
+            role.marks.get(&at).map(|mark| (self.graph.counter(role.thread), Expr::int(*mark))),
+        );
         let before = |post: &Expr| post.substitute(&|var| updates.get(&var).cloned());
-        let next = |var: Var| (var.time == Time::Next).then(|| before(&Expr::var(var.at(Time::Now))));
+        let next =
+            |var: Var| (var.time == Time::Next).then(|| before(&Expr::var(var.at(Time::Now))));
         let mut goals = vec![before(&mine[node.next]), before(&setting.safe())];
         goals.extend(
-            setting.guarantees().iter().map(|relation| Expr::or([unchanged.clone(), relation.substitute(&next)])),
+            setting
+                .guarantees()
+                .iter()
+                .map(|relation| Expr::or([unchanged.clone(), relation.substitute(&next)])),
         );
         goals.extend(others.iter().map(|note| note.implies(&before(note))));
         goals.iter().map(|goal| ready.implies(goal)).collect()

@@ -16,15 +16,19 @@ impl Proof {
     /// The rules by which the claim is proved, in a few words.
     pub fn route(&self) -> &'static str {
         match self {
-            Proof::Modular(proof) => match (proof.outline.roles.iter().any(|role| role.phases > 1), proof.terminates) {
-                (false, false) => "rely/guarantee rules",
-                (true, false) => "rely/guarantee rules with auxiliaries",
-                (false, true) => "rely/guarantee and refutation rules",
-                (true, true) => "rely/guarantee and refutation rules with auxiliaries",
-            },
+            Proof::Modular(proof) => {
+                match (proof.outline.roles.iter().any(|role| role.phases > 1), proof.terminates) {
+                    (false, false) => "rely/guarantee rules",
+                    (true, false) => "rely/guarantee rules with auxiliaries",
+                    (false, true) => "rely/guarantee and refutation rules",
+                    (true, true) => "rely/guarantee and refutation rules with auxiliaries",
+                }
+            }
             Proof::Locations(proof) if proof.liveness.is_empty() => "location invariant",
             Proof::Simulation(_) => "simulation",
-            Proof::Transfer(proof) if proof.componentwise.is_some() => "transfer by 5.2.1 and 9.4.3",
+            Proof::Transfer(proof) if proof.componentwise.is_some() => {
+                "transfer by 5.2.1 and 9.4.3"
+            }
             Proof::Transfer(_) => "transfer by 5.2.1",
             Proof::Locations(_) => "location invariant and rankings",
         }

@@ -46,7 +46,9 @@ pub fn kept(formula: &Expr) -> Option<Var> {
 impl Goal {
     pub fn formulas(&self) -> Vec<&Expr> {
         match self {
-            Goal::Invariant(f) | Goal::Post(f) | Goal::Guarantee(f) | Goal::Eventually(f) => vec![f],
+            Goal::Invariant(f) | Goal::Post(f) | Goal::Guarantee(f) | Goal::Eventually(f) => {
+                vec![f]
+            }
             Goal::LeadsTo(trigger, goal) => vec![trigger, goal],
             Goal::DeadlockFree | Goal::Terminates => Vec::new(),
         }
@@ -55,37 +57,64 @@ impl Goal {
 
 impl<'a> Setting<'a> {
     pub fn new(model: &'a Model, property: &'a Property) -> Result<Setting<'a>, GiveUp> {
-        let graph = Graph::new(model, property.program).map_err(|limit| GiveUp::Unsupported(limit.to_string()))?;
+        let graph = Graph::new(model, property.program)
+            .map_err(|limit| GiveUp::Unsupported(limit.to_string()))?;
         Ok(Setting::on(model, property, Arc::new(graph)))
     }
 
     /// `graph` is that of the claim's program.
     pub fn on(model: &'a Model, property: &'a Property, graph: Arc<Graph>) -> Setting<'a> {
-        let relied = property.rely.iter().flat_map(Expr::conjuncts).filter(|part| kept(part).is_none());
-        let hints = property.hints.iter().chain(graph.hints.iter().map(|(_, hint)| hint)).map(|hint| &hint.formula);
-        let stated =
-            property.clauses.iter().flat_map(|clause| clause.goal.formulas()).chain([&property.pre]).chain(hints);
-        let stepped = graph.edges.iter().flat_map(|edge| edge.updates.values().chain([&edge.guard, &edge.defined]));
-        let mut vars: BTreeSet<Var> = stated.chain(stepped).cloned().chain(relied).flat_map(|f| f.vars()).collect();
+        let relied =
+            property.rely.iter().flat_map(Expr::conjuncts).filter(|part| kept(part).is_none());
+        let hints = property
+            .hints
+            .iter()
+            .chain(graph.hints.iter().map(|(_, hint)| hint))
+            .map(|hint| &hint.formula);
+        let stated = property
+            .clauses
+            .iter()
+            .flat_map(|clause| clause.goal.formulas())
+            .chain([&property.pre])
+            .chain(hints);
+        let stepped = graph
+            .edges
+            .iter()
+            .flat_map(|edge| edge.updates.values().chain([&edge.guard, &edge.defined]));
+        let mut vars: BTreeSet<Var> =
+            stated.chain(stepped).cloned().chain(relied).flat_map(|f| f.vars()).collect();
         vars.extend(graph.edges.iter().flat_map(|edge| edge.updates.keys()));
         vars.retain(|var| (1..model.cell_count()).contains(&var.cell));
         let cells: BTreeSet<Var> = vars.iter().map(|var| var.at(Time::Now)).collect();
-        let remembered = vars.iter().filter(|var| var.time == Time::Old).map(|var| var.at(Time::Now)).collect();
+        let remembered =
+            vars.iter().filter(|var| var.time == Time::Old).map(|var| var.at(Time::Now)).collect();
 
         let relevant = |formula: Expr| {
             let matters = |part: &Expr| {
-                part.vars().iter().all(|var| var.cell == FAULT.cell || cells.contains(&var.at(Time::Now)))
+                part.vars()
+                    .iter()
+                    .all(|var| var.cell == FAULT.cell || cells.contains(&var.at(Time::Now)))
             };
             Expr::and(formula.conjuncts().into_iter().filter(matters)).expand_elements()
         };
         let pre = relevant(Expr::and([model.in_range(), model.initial(), property.pre.clone()]));
         let same_fault = Expr::var(FAULT.at(Time::Next)).equals(&Expr::var(FAULT));
-        let after =
-            |rely: &Expr| Expr::and([model.in_range().shift(Time::Now, Time::Next), same_fault.clone(), rely.clone()]);
+        let after = |rely: &Expr| {
+            Expr::and([
+                model.in_range().shift(Time::Now, Time::Next),
+                same_fault.clone(),
+                rely.clone(),
+            ])
+        };
         let rely = property.rely.as_ref().map(|rely| relevant(after(rely)));
-        let counters = (0..graph.threads.len()).map(|thread| (graph.counter(thread).cell, graph.counter_range(thread)));
-        let domain =
-            Domain::new(model.cells().filter_map(|var| Some((var.cell, model.range(var.cell)?))).chain(counters));
+        let counters = (0..graph.threads.len())
+            .map(|thread| (graph.counter(thread).cell, graph.counter_range(thread)));
+        let domain = Domain::new(
+            model
+                .cells()
+                .filter_map(|var| Some((var.cell, model.range(var.cell)?)))
+                .chain(counters),
+        );
         Setting { model, property, graph, cells, remembered, pre, rely, domain }
     }
 
@@ -99,11 +128,11 @@ impl<'a> Setting<'a> {
                 _ => 1,
             }
         }
-        let too_many =
-            |location| matches!(&self.graph.node(location).action, Action::Act(stmt) if paths(stmt) > MAX_PATHS);
+        let too_many = |location| matches!(&self.graph.node(location).action, Action::Act(stmt) if paths(stmt) > MAX_PATHS);
         if self.graph.locations().any(too_many) {
-            let reason =
-                format!("an atomic block exceeds the limit of {MAX_PATHS} paths; write its conditionals with `?:`");
+            let reason = format!(
+                "an atomic block exceeds the limit of {MAX_PATHS} paths; write its conditionals with `?:`"
+            );
             return Err(GiveUp::Unsupported(reason));
         }
         Ok(())
@@ -157,7 +186,10 @@ impl<'a> Setting<'a> {
     }
 
     fn of_edges(&self, formula: impl Fn(usize) -> Expr) -> Vec<Obligation> {
-        let all = self.all_edges().into_iter().map(|edge| Obligation { formula: formula(edge), edge: Some(edge) });
+        let all = self
+            .all_edges()
+            .into_iter()
+            .map(|edge| Obligation { formula: formula(edge), edge: Some(edge) });
         all.filter(|obligation| !obligation.formula.is_true()).collect()
     }
 
@@ -176,7 +208,9 @@ impl<'a> Setting<'a> {
     pub fn obligations(&self, goal: &Goal) -> Vec<Obligation> {
         let graph = &self.graph;
         match goal {
-            Goal::Invariant(formula) => vec![Obligation { formula: formula.expand_elements(), edge: None }],
+            Goal::Invariant(formula) => {
+                vec![Obligation { formula: formula.expand_elements(), edge: None }]
+            }
             Goal::DeadlockFree => {
                 let moves = graph.edges.iter().map(|edge| edge.guard.clone());
                 vec![Obligation { formula: Expr::or(moves.chain([graph.finished()])), edge: None }]
@@ -190,8 +224,11 @@ impl<'a> Setting<'a> {
                 self.of_edges(|index| {
                     let edge = &graph.edges[index];
                     let written = edge.updates.iter().filter(|(var, _)| self.cells.contains(var));
-                    let unchanged = Expr::and(written.map(|(var, value)| value.equals(&Expr::var(*var))));
-                    let next = |var: Var| (var.time == Time::Next).then(|| edge.before(&Expr::var(var.at(Time::Now))));
+                    let unchanged =
+                        Expr::and(written.map(|(var, value)| value.equals(&Expr::var(*var))));
+                    let next = |var: Var| {
+                        (var.time == Time::Next).then(|| edge.before(&Expr::var(var.at(Time::Now))))
+                    };
                     edge.guard.implies(&Expr::or([unchanged, relation.substitute(&next)]))
                 })
             }

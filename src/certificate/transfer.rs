@@ -52,7 +52,9 @@ pub struct Demand<'a> {
 
 impl Demand<'_> {
     pub fn met_by(&self, witnesses: &[Witness]) -> Expr {
-        let value = |witness: &Witness, cell: Var| witness.get(&cell).cloned().unwrap_or(Expr::var(cell.at(self.base)));
+        let value = |witness: &Witness, cell: Var| {
+            witness.get(&cell).cloned().unwrap_or(Expr::var(cell.at(self.base)))
+        };
         Expr::or(witnesses.iter().map(|witness| (self.fits)(&|cell| value(witness, cell))))
     }
 }
@@ -61,14 +63,22 @@ impl Demand<'_> {
 pub fn never_componentwise(model: &Model, refining: usize, refined: usize) -> Option<String> {
     let [ours, theirs] = [refining, refined].map(|program| &model.programs[program]);
     let is_par = |kind: &StmtKind| matches!(kind, StmtKind::Par(_));
-    let blocks = |kind: &StmtKind| matches!(kind, StmtKind::Await(guard, _) if !guard.holds.is_true());
+    let blocks =
+        |kind: &StmtKind| matches!(kind, StmtKind::Await(guard, _) if !guard.holds.is_true());
     let count = model.components(refined).len();
     if model.components(refined).iter().any(|component| model.reaches(component, is_par)) {
         Some(format!("`{}` is neither sequential nor one `par` of sequential threads", theirs.name))
-    } else if is_par(&theirs.body.kind) && (!is_par(&ours.body.kind) || model.components(refining).len() != count) {
-        Some(format!("`{}` is not one `par` of as many threads as `{}` has", ours.name, theirs.name))
+    } else if is_par(&theirs.body.kind)
+        && (!is_par(&ours.body.kind) || model.components(refining).len() != count)
+    {
+        Some(format!(
+            "`{}` is not one `par` of as many threads as `{}` has",
+            ours.name, theirs.name
+        ))
     } else {
-        model.reaches(&ours.body, blocks).then(|| format!("`{}` has an `await` that can block", ours.name))
+        model
+            .reaches(&ours.body, blocks)
+            .then(|| format!("`{}` has an `await` that can block", ours.name))
     }
 }
 
@@ -83,7 +93,8 @@ impl<'a> Passage<'a> {
             return None;
         };
         let relation = Relation::new(model, refinement);
-        let relation = if refinement.left == target.program { relation } else { relation.reversed() };
+        let relation =
+            if refinement.left == target.program { relation } else { relation.reversed() };
         Some(Passage { model, link, target, source, refinement, relation })
     }
 
@@ -100,7 +111,11 @@ impl<'a> Passage<'a> {
     fn rely(&self, claim: &Property, before: View, after: View) -> Expr {
         let Some(rely) = &claim.rely else { return Expr::bool(false) };
         let same_fault = after(FAULT).equals(&before(FAULT));
-        Expr::and([within(&self.model.in_range(), after), same_fault, about(rely, Time::Now, before, after)])
+        Expr::and([
+            within(&self.model.in_range(), after),
+            same_fault,
+            about(rely, Time::Now, before, after),
+        ])
     }
 
     /// The conjunction of what `pick` makes of the source's clauses.
@@ -110,23 +125,32 @@ impl<'a> Passage<'a> {
 
     /// The source's invariants.
     fn known(&self, state: View) -> Expr {
-        self.promised(|goal| if let Goal::Invariant(formula) = goal { Some(within(formula, state)) } else { None })
+        self.promised(|goal| {
+            if let Goal::Invariant(formula) = goal { Some(within(formula, state)) } else { None }
+        })
     }
 
     pub fn start(&self) -> Demand<'_> {
         let now = state_at(Time::Now);
         let given = self.pre(self.target, &now);
-        let fits = move |state: View| Expr::and([self.pre(self.source, state), self.relation.between(&now, state)]);
+        let fits = move |state: View| {
+            Expr::and([self.pre(self.source, state), self.relation.between(&now, state)])
+        };
         Demand { given, base: Time::Now, fits: Box::new(fits) }
     }
 
     pub fn environment(&self) -> Demand<'_> {
         let (next, right) = (state_at(Time::Next), self.relation.aligned(Time::Now, RIGHT));
         let step = self.rely(self.target, &state_at(Time::Now), &next);
-        let given =
-            Expr::and([self.relation.holds(), self.known(&right), step, self.relation.between(&next, &right).not()]);
-        let fits =
-            move |state: View| Expr::and([self.rely(self.source, &right, state), self.relation.between(&next, state)]);
+        let given = Expr::and([
+            self.relation.holds(),
+            self.known(&right),
+            step,
+            self.relation.between(&next, &right).not(),
+        ]);
+        let fits = move |state: View| {
+            Expr::and([self.rely(self.source, &right, state), self.relation.between(&next, state)])
+        };
         Demand { given, base: Time::Next, fits: Box::new(fits) }
     }
 
@@ -134,10 +158,13 @@ impl<'a> Passage<'a> {
     /// one is needed. None if that clause is not of the right kind.
     pub fn condition(&self, goal: &Goal, origin: Option<&Goal>) -> Option<Expr> {
         let (now, next) = (state_at(Time::Now), state_at(Time::Next));
-        let (right, right_next) =
-            (self.relation.aligned(Time::Now, RIGHT), self.relation.aligned(Time::Next, RIGHT_NEXT));
+        let (right, right_next) = (
+            self.relation.aligned(Time::Now, RIGHT),
+            self.relation.aligned(Time::Next, RIGHT_NEXT),
+        );
         let first = Expr::and([self.relation.holds(), self.known(&right)]);
-        let second = Expr::and([self.relation.between(&next, &right_next), self.known(&right_next)]);
+        let second =
+            Expr::and([self.relation.between(&next, &right_next), self.known(&right_next)]);
         let step = |formula: &Expr, before: View, after: View| {
             about(&Expr::or([self.model.unchanged(), formula.clone()]), Time::Now, before, after)
         };
@@ -145,20 +172,36 @@ impl<'a> Passage<'a> {
         Some(match (goal, origin) {
             (Goal::Invariant(formula), None) => first.implies(&within(formula, &now)),
             (Goal::Guarantee(formula), None) => {
-                let kept = self
-                    .promised(|g| if let Goal::Guarantee(f) = g { Some(step(f, &right, &right_next)) } else { None });
+                let kept = self.promised(|g| {
+                    if let Goal::Guarantee(f) = g {
+                        Some(step(f, &right, &right_next))
+                    } else {
+                        None
+                    }
+                });
                 Expr::and([first, second, kept]).implies(&step(formula, &now, &next))
             }
             (Goal::Post(formula), None) => {
                 let at_end = |f: &Expr| about(f, Time::Old, &right, &right_next);
-                let ended = self.promised(|g| if let Goal::Post(f) = g { Some(at_end(f)) } else { None });
-                let started = [self.relation.holds(), self.pre(self.target, &now), self.pre(self.source, &right)];
-                Expr::and(started.into_iter().chain([second, ended])).implies(&about(formula, Time::Old, &now, &next))
+                let ended =
+                    self.promised(|g| if let Goal::Post(f) = g { Some(at_end(f)) } else { None });
+                let started = [
+                    self.relation.holds(),
+                    self.pre(self.target, &now),
+                    self.pre(self.source, &right),
+                ];
+                Expr::and(started.into_iter().chain([second, ended])).implies(&about(
+                    formula,
+                    Time::Old,
+                    &now,
+                    &next,
+                ))
             }
-            (Goal::DeadlockFree, Some(Goal::DeadlockFree)) | (Goal::Terminates, Some(Goal::Terminates)) => {
-                Expr::bool(true)
+            (Goal::DeadlockFree, Some(Goal::DeadlockFree))
+            | (Goal::Terminates, Some(Goal::Terminates)) => Expr::bool(true),
+            (Goal::Eventually(ours), Some(Goal::Eventually(theirs))) => {
+                first.implies(&back(ours, theirs))
             }
-            (Goal::Eventually(ours), Some(Goal::Eventually(theirs))) => first.implies(&back(ours, theirs)),
             (Goal::LeadsTo(trigger, ours), Some(Goal::LeadsTo(their_trigger, theirs))) => {
                 let forth = within(trigger, &now).implies(&within(their_trigger, &right));
                 first.implies(&Expr::and([forth, back(ours, theirs)]))

@@ -44,7 +44,8 @@ fn require(condition: bool, otherwise: Invalid) -> Result<(), Invalid> {
 impl Counterexample {
     /// Checks that this is a computation that the claim speaks of, and that it fails as stated.
     pub fn validate(&self, model: &Model, property: &Property) -> Result<Replay, Invalid> {
-        let (Counterexample::Finite { trace, .. } | Counterexample::Lasso { trace, .. }) = self else {
+        let (Counterexample::Finite { trace, .. } | Counterexample::Lasso { trace, .. }) = self
+        else {
             return Err(Invalid::NoComputation);
         };
         let replay = trace.replay(model, property.program)?;
@@ -53,7 +54,9 @@ impl Counterexample {
             return Err(Invalid::OtherFault(at));
         }
         check_assumptions(model, property, &replay)?;
-        let goal = |index: usize| property.clauses.get(index).map(|c| &c.goal).ok_or(Invalid::ClauseHolds(index));
+        let goal = |index: usize| {
+            property.clauses.get(index).map(|c| &c.goal).ok_or(Invalid::ClauseHolds(index))
+        };
         match *self {
             Counterexample::Mismatch(_) => return Err(Invalid::NoComputation),
             Counterexample::Finite { failure: Failure::Fault, .. } => {
@@ -64,12 +67,19 @@ impl Counterexample {
             }
             Counterexample::Lasso { cycle_start, clause, ref drifts, .. } => {
                 check_cycle(property.fairness, &replay, cycle_start)?;
-                let request =
-                    unanswered_from(goal(clause)?, &replay, cycle_start)?.ok_or(Invalid::ClauseHolds(clause))?;
+                let request = unanswered_from(goal(clause)?, &replay, cycle_start)?
+                    .ok_or(Invalid::ClauseHolds(clause))?;
                 if drifts.is_empty() {
                     require(replay.configs[cycle_start] == *replay.last(), Invalid::OpenCycle)?;
                 } else {
-                    let repeats = drift::repeats(model, property, goal(clause)?, &replay, cycle_start, drifts);
+                    let repeats = drift::repeats(
+                        model,
+                        property,
+                        goal(clause)?,
+                        &replay,
+                        cycle_start,
+                        drifts,
+                    );
                     require(request <= cycle_start && repeats, Invalid::Unrepeatable)?;
                 }
             }
@@ -102,11 +112,17 @@ fn breaks_at_end(goal: &Goal, replay: &Replay) -> Result<bool, Overflow> {
             first_end && !holds(formula, &last.state, &replay.configs[0].state)?
         }
         Goal::Guarantee(formula) => match (earlier.last(), replay.fired.last()) {
-            (Some(before), Some(Some(_))) => before.state != last.state && !holds(formula, &before.state, &last.state)?,
+            (Some(before), Some(Some(_))) => {
+                before.state != last.state && !holds(formula, &before.state, &last.state)?
+            }
             _ => false,
         },
         Goal::DeadlockFree => {
-            let enabled = last.redexes().iter().map(|redex| last.enabled(redex)).collect::<Result<Vec<_>, _>>()?;
+            let enabled = last
+                .redexes()
+                .iter()
+                .map(|redex| last.enabled(redex))
+                .collect::<Result<Vec<_>, _>>()?;
             !last.finished() && !enabled.contains(&true)
         }
         _ => false,
@@ -130,7 +146,11 @@ fn check_cycle(fairness: Fairness, replay: &Replay, from: usize) -> Result<(), I
 }
 
 /// The first configuration of a lasso at which the liveness goal awaits something that never comes.
-pub fn unanswered_from(goal: &Goal, replay: &Replay, cycle_start: usize) -> Result<Option<usize>, Overflow> {
+pub fn unanswered_from(
+    goal: &Goal,
+    replay: &Replay,
+    cycle_start: usize,
+) -> Result<Option<usize>, Overflow> {
     let truth = |formula: &Expr| -> Result<Vec<bool>, Overflow> {
         replay.configs.iter().map(|config| holds(formula, &config.state, &config.state)).collect()
     };
@@ -138,9 +158,12 @@ pub fn unanswered_from(goal: &Goal, replay: &Replay, cycle_start: usize) -> Resu
         Goal::Terminates => (!replay.last().finished()).then_some(0),
         Goal::Eventually(answer) => (!truth(answer)?.contains(&true)).then_some(0),
         Goal::LeadsTo(request, answer) => {
-            let quiet_from = truth(answer)?.iter().rposition(|answered| *answered).map_or(0, |at| at + 1);
+            let quiet_from =
+                truth(answer)?.iter().rposition(|answered| *answered).map_or(0, |at| at + 1);
             let requests = truth(request)?;
-            (quiet_from..requests.len()).find(|at| requests[*at]).filter(|_| quiet_from <= cycle_start)
+            (quiet_from..requests.len())
+                .find(|at| requests[*at])
+                .filter(|_| quiet_from <= cycle_start)
         }
         _ => None,
     })
@@ -158,7 +181,11 @@ mod tests {
     }
 
     fn validate(body: &str, clauses: &str, counterexample: &Counterexample) -> Result<(), Invalid> {
-        let model = load(&format!("var x: 0..2; program p {{ {body} }} claim c for p {{ {clauses} }}"), &[]).unwrap();
+        let model = load(
+            &format!("var x: 0..2; program p {{ {body} }} claim c for p {{ {clauses} }}"),
+            &[],
+        )
+        .unwrap();
         let ClaimKind::Property(property) = &model.claims[0].kind else { panic!("not a property") };
         counterexample.validate(&model, property).map(drop)
     }
@@ -167,7 +194,11 @@ mod tests {
     fn a_trace_must_meet_the_assumptions_and_show_its_failure() {
         let finite = |x, failure| {
             let moves = vec![Move::Environment(state(x)), Move::Program(vec![0])];
-            Counterexample::Finite { trace: Trace { start: state(0), moves }, failure, shortest: false }
+            Counterexample::Finite {
+                trace: Trace { start: state(0), moves },
+                failure,
+                shortest: false,
+            }
         };
         let (clause, fault) = (Failure::Clause(0), Failure::Fault);
         for (clauses, x, failure, expected) in [
@@ -183,7 +214,11 @@ mod tests {
             ("deadlock_free;", 0, clause, Err(Invalid::ClauseHolds(0))),
             ("", 0, fault, Err(Invalid::NoFault)),
         ] {
-            assert_eq!(validate("x := x + 1;", clauses, &finite(x, failure)), expected, "{clauses}");
+            assert_eq!(
+                validate("x := x + 1;", clauses, &finite(x, failure)),
+                expected,
+                "{clauses}"
+            );
         }
         let stuck = Invalid::Replay(ReplayError::Stuck(1, StepError::Blocked));
         assert_eq!(validate("wait x == 1;", "post false;", &finite(0, clause)), Err(stuck));
@@ -232,11 +267,21 @@ mod tests {
             ("x < 0", "rely true; eventually x * x > 900;", 2, refused()),
             ("x < 0", "rely true; leadsto x == 2 ~> false;", 2, refused()),
         ] {
-            let model = load(&format!("var x: int; program p {{ wait {test}; }} claim c for p {{ {clauses} }}"), &[]);
+            let model = load(
+                &format!("var x: int; program p {{ wait {test}; }} claim c for p {{ {clauses} }}"),
+                &[],
+            );
             let model = model.unwrap();
-            let ClaimKind::Property(property) = &model.claims[0].kind else { panic!("not a property") };
+            let ClaimKind::Property(property) = &model.claims[0].kind else {
+                panic!("not a property")
+            };
             let trace = Trace { start: state(0), moves: vec![Move::Environment(state(2))] };
-            let lasso = Counterexample::Lasso { trace, cycle_start: 0, clause: 0, drifts: vec![vec![0, step]] };
+            let lasso = Counterexample::Lasso {
+                trace,
+                cycle_start: 0,
+                clause: 0,
+                drifts: vec![vec![0, step]],
+            };
             assert_eq!(lasso.validate(&model, property).map(drop), expected, "{test}: {clauses}");
         }
     }

@@ -48,7 +48,9 @@ pub enum Command {
         dir: PathBuf,
     },
     /// Print a model again, with a program compiled to jumps and its claims carried over
-    #[command(after_help = "Example:\n  rgcert lower lock.rg --program lock > low.rg && rgcert prove low.rg --check")]
+    #[command(
+        after_help = "Example:\n  rgcert lower lock.rg --program lock > low.rg && rgcert prove low.rg --check"
+    )]
     Lower(super::lower::Lower),
     /// Write the evidence bundle for a checked session
     #[command(after_help = "Example:\n  rgcert package out -o lock.tar.gz")]
@@ -117,5 +119,7 @@ pub fn define(text: &str) -> Result<(String, String), &'static str> {
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     let number = text.parse().ok().filter(|number| *number > 0.0 && *number <= 1e9);
-    number.map(Duration::from_secs_f64).ok_or("give a number of seconds above 0 and at most 1000000000")
+    number
+        .map(Duration::from_secs_f64)
+        .ok_or("give a number of seconds above 0 and at most 1000000000")
 }

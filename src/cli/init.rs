@@ -19,7 +19,9 @@ pub fn init(folder: &Path) -> Result<String, Error> {
     }
     fs::create_dir_all(folder.join("models")).map_err(Error::at(folder))?;
     for (path, text) in &files {
-        fs::File::create_new(path).and_then(|mut file| file.write_all(text.as_bytes())).map_err(Error::at(path))?;
+        fs::File::create_new(path)
+            .and_then(|mut file| file.write_all(text.as_bytes()))
+            .map_err(Error::at(path))?;
     }
     let folder = super::print::path(folder);
     Ok(format!(

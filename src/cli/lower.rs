@@ -32,14 +32,18 @@ pub struct Lower {
 pub fn lower(arguments: &Lower) -> Result<String, Error> {
     let source = Source::decode(&arguments.file.to_string_lossy(), &read_model(&arguments.file)?);
     let printed = on_large_stack(|| printed(&source.text, arguments));
-    let printed = printed.map_err(|error| Error::Usage(format!("cannot start a thread: {error}")))?;
+    let printed =
+        printed.map_err(|error| Error::Usage(format!("cannot start a thread: {error}")))?;
     printed.map_err(|error| Error::Model(error.render(&source, "error")))
 }
 
 fn printed(source: &str, arguments: &Lower) -> Result<String, Diagnostic> {
     let (model, name) = (model::load(source, &arguments.defines)?, &arguments.program);
     let names = || model.programs.iter().map(|program| program.name.as_str());
-    let missing = || Diagnostic::unlocated(format!("--program: there is no program `{name}`")).suggest(name, names());
+    let missing = || {
+        Diagnostic::unlocated(format!("--program: there is no program `{name}`"))
+            .suggest(name, names())
+    };
     let program = names().position(|known| known == name).ok_or_else(missing)?;
     let lowered = Lowered::new(&model, program, arguments.halt)?;
     if arguments.listing {
@@ -47,8 +51,12 @@ fn printed(source: &str, arguments: &Lower) -> Result<String, Diagnostic> {
     }
     let text = lowered.text(source, &arguments.defines)?;
     // The jump form is larger than its source, and may break a limit that the source keeps.
-    let unreadable =
-        |error| Diagnostic::new(model.programs[program].span, format!("the jump form cannot be read back: {error}"));
+    let unreadable = |error| {
+        Diagnostic::new(
+            model.programs[program].span,
+            format!("the jump form cannot be read back: {error}"),
+        )
+    };
     model::load(&text, &[]).map_err(unreadable)?;
     Ok(text)
 }

@@ -64,20 +64,27 @@ fn run(command: Command) -> Result<Answer, Error> {
     match command {
         Command::Prove(arguments) => prove(arguments),
         Command::Check { dir } => {
-            let session = Progress::during("checking", |progress| crate::check(&dir, &|line| progress.show(line)))?;
+            let session = Progress::during("checking", |progress| {
+                crate::check(&dir, &|line| progress.show(line))
+            })?;
             Ok(Answer::about(&session, print::certification(&session)))
         }
         Command::Package { dir, output, unchecked } => {
             let session = uninterrupted(|| crate::package(&dir, &output, unchecked))?;
-            Ok(Answer::about(&session, format!("{}Wrote {}.\n", print::certification(&session), print::path(&output))))
+            Ok(Answer::about(
+                &session,
+                format!("{}Wrote {}.\n", print::certification(&session), print::path(&output)),
+            ))
         }
         Command::Verify { file, recheck } => {
             let mut verified = crate::verify(&file)?;
             if recheck {
-                let again = |progress: &Progress| verified.session.recheck(&|line| progress.show(line));
+                let again =
+                    |progress: &Progress| verified.session.recheck(&|line| progress.show(line));
                 verified.session = Progress::during("checking", again)?;
             }
-            let mut answer = Answer::about(&verified.session, print::verification(&verified, recheck));
+            let mut answer =
+                Answer::about(&verified.session, print::verification(&verified, recheck));
             answer.json["rechecked"] = recheck.into();
             answer.json["foreign_files"] = json!(verified.foreign_files);
             Ok(answer)
@@ -111,11 +118,19 @@ fn prove(arguments: Prove) -> Result<Answer, Error> {
                 None => session.recheck(&|line| progress.show(line)),
             })?;
         }
-        text += &if check { print::certification(&session) } else { print::next_step(output.as_deref()) };
+        text += &if check {
+            print::certification(&session)
+        } else {
+            print::next_step(output.as_deref())
+        };
         Ok(())
     };
     let error = finish().err();
     let any = |verdict| session.claims().iter().any(|claim| claim.verdict == verdict);
-    let status = if any(Verdict::Refuted) || any(Verdict::Vacuous) { 1 } else { 3 * u8::from(any(Verdict::Unknown)) };
+    let status = if any(Verdict::Refuted) || any(Verdict::Vacuous) {
+        1
+    } else {
+        3 * u8::from(any(Verdict::Unknown))
+    };
     Ok(Answer { status, error, ..Answer::about(&session, text) })
 }

@@ -10,22 +10,34 @@ pub fn path(path: &Path) -> String {
 }
 
 fn indented(text: &str) -> String {
-    text.lines().map(|line| format!("    {}", printable(line)).trim_end().to_string() + "\n").collect()
+    text.lines()
+        .map(|line| format!("    {}", printable(line)).trim_end().to_string() + "\n")
+        .collect()
 }
 
 /// What the search found for each claim, and a count.
 pub fn findings(session: &Session, outline: bool) -> String {
     let mut text = String::new();
     for claim in session.claims() {
-        let detail = claim.route.as_ref().or(claim.reason.as_ref()).map_or(String::new(), |why| format!("  ({why})"));
+        let detail = claim
+            .route
+            .as_ref()
+            .or(claim.reason.as_ref())
+            .map_or(String::new(), |why| format!("  ({why})"));
         text += &format!("{:8} {}{detail}\n", claim.verdict, claim.name);
         text.extend(claim.warnings.iter().map(|warning| indented(&format!("warning: {warning}"))));
         text.extend(claim.counterexample.iter().map(|story| indented(&story.to_string())));
         text.extend(claim.outline.iter().filter(|_| outline).map(|outline| indented(outline)));
     }
-    let counts = [Verdict::Proved, Verdict::Refuted, Verdict::Vacuous, Verdict::Unknown, Verdict::Skipped]
-        .map(|verdict| (session.claims().iter().filter(|claim| claim.verdict == verdict).count(), verdict));
-    let counts = counts.iter().filter(|(count, _)| *count > 0).map(|(count, verdict)| format!("{count} {verdict}"));
+    let counts =
+        [Verdict::Proved, Verdict::Refuted, Verdict::Vacuous, Verdict::Unknown, Verdict::Skipped]
+            .map(|verdict| {
+                (session.claims().iter().filter(|claim| claim.verdict == verdict).count(), verdict)
+            });
+    let counts = counts
+        .iter()
+        .filter(|(count, _)| *count > 0)
+        .map(|(count, verdict)| format!("{count} {verdict}"));
     format!("{text}\n{}.\n", counts.collect::<Vec<_>>().join(", "))
 }
 
@@ -51,7 +63,8 @@ pub fn certification(session: &Session) -> String {
     let theorems = session.claims().iter().filter(|claim| claim.theorem.is_some()).count();
     rows + &match isabelle {
         Some(version) => format!("{version} accepted the session, with {theorems} theorem(s).\n"),
-        None => "NOT CHECKED: Isabelle has not accepted this session, so no claim is certified.\n".into(),
+        None => "NOT CHECKED: Isabelle has not accepted this session, so no claim is certified.\n"
+            .into(),
     }
 }
 
@@ -60,7 +73,9 @@ pub fn verification(verified: &Verified, rechecked: bool) -> String {
     text += "The bundle is intact, and its Model.thy is the translation of its model.\n";
     if !verified.foreign_files.is_empty() {
         let files = verified.foreign_files.join(", ");
-        text += &format!("warning: these files differ from those of this release, so review them: {files}\n");
+        text += &format!(
+            "warning: these files differ from those of this release, so review them: {files}\n"
+        );
     }
     if !rechecked {
         text += "The verdicts are as the bundle records them: hashes show damage, not forgery. `--recheck` runs Isabelle.\n";

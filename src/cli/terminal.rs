@@ -15,7 +15,9 @@ pub struct Progress(ProgressBar);
 impl Progress {
     pub fn during<T>(activity: &'static str, work: impl FnOnce(&Progress) -> T) -> T {
         let style = ProgressStyle::with_template("{spinner} {elapsed} {prefix} {wide_msg}");
-        let bar = ProgressBar::new_spinner().with_style(style.expect("the template is valid")).with_prefix(activity);
+        let bar = ProgressBar::new_spinner()
+            .with_style(style.expect("the template is valid"))
+            .with_prefix(activity);
         if !bar.is_hidden() {
             bar.enable_steady_tick(Duration::from_millis(120));
         }
@@ -42,7 +44,9 @@ pub fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
     for signal in [SIGHUP, SIGINT, SIGTERM] {
         // Without the handlers an interrupt is merely less tidy.
         signal_hook::flag::register_conditional_default(signal, done.clone())
-            .and_then(|_| signal_hook::flag::register_usize(signal, pending.clone(), signal as usize))
+            .and_then(|_| {
+                signal_hook::flag::register_usize(signal, pending.clone(), signal as usize)
+            })
             .ok();
     }
     let result = work();

@@ -17,7 +17,8 @@ const MARK: &[u8] = b"rgcert evidence bundle";
 
 /// An archive of one folder `top`, in which every file has the time `epoch`.
 pub fn pack(top: &str, files: &Files, epoch: u64) -> io::Result<Vec<u8>> {
-    let mut archive = tar::Builder::new(GzBuilder::new().comment(MARK).write(Vec::new(), Compression::default()));
+    let mut archive =
+        tar::Builder::new(GzBuilder::new().comment(MARK).write(Vec::new(), Compression::default()));
     for (path, bytes) in files {
         let mut header = Header::new_gnu();
         header.set_size(bytes.len() as u64);
@@ -31,7 +32,8 @@ pub fn pack(top: &str, files: &Files, epoch: u64) -> io::Result<Vec<u8>> {
 }
 
 pub fn is_bundle(path: &Path) -> bool {
-    let has_mark = |file| GzDecoder::new(file).header().is_some_and(|header| header.comment() == Some(MARK));
+    let has_mark =
+        |file| GzDecoder::new(file).header().is_some_and(|header| header.comment() == Some(MARK));
     path.is_file() && File::open(path).is_ok_and(has_mark)
 }
 
@@ -60,8 +62,10 @@ fn entries(stream: impl Read) -> io::Result<Files> {
     let (mut files, mut top) = (Files::new(), None);
     for (count, entry) in tar::Archive::new(stream).entries()?.enumerate() {
         let mut entry = entry?;
-        let name: String = String::from_utf8_lossy(&entry.path_bytes()).chars().take(1000).collect();
-        let (path, kind) = (name.trim_start_matches("./").trim_end_matches('/'), entry.header().entry_type());
+        let name: String =
+            String::from_utf8_lossy(&entry.path_bytes()).chars().take(1000).collect();
+        let (path, kind) =
+            (name.trim_start_matches("./").trim_end_matches('/'), entry.header().entry_type());
         if count == MAX_ENTRIES {
             return refuse(format!("it has more than the limit of {MAX_ENTRIES} entries"));
         } else if entry.size() > MAX_TOTAL_BYTES as u64 {
@@ -73,8 +77,12 @@ fn entries(stream: impl Read) -> io::Result<Files> {
         } else if kind != EntryType::Regular {
             return refuse(format!("the entry {name:?} is a link or a special file"));
         }
-        let within = path.split_once('/').filter(|(folder, _)| top.get_or_insert_with(|| folder.to_string()) == folder);
-        let Some((_, path)) = within else { return refuse(format!("the entry {name:?} is outside the bag's folder")) };
+        let within = path
+            .split_once('/')
+            .filter(|(folder, _)| top.get_or_insert_with(|| folder.to_string()) == folder);
+        let Some((_, path)) = within else {
+            return refuse(format!("the entry {name:?} is outside the bag's folder"));
+        };
         let mut bytes = Vec::new();
         entry.read_to_end(&mut bytes)?;
         if files.insert(path.into(), bytes).is_some() {

@@ -29,19 +29,26 @@ pub fn package(folder: &Path, output: &Path, allow_unchecked: bool) -> Result<Se
     if session.accepted_by().is_none() {
         if !allow_unchecked {
             let advice = "run `rgcert check` first, or pass --unchecked";
-            return Err(Error::Usage(format!("Isabelle has not accepted the session in {folder:?}; {advice}")));
+            return Err(Error::Usage(format!(
+                "Isabelle has not accepted the session in {folder:?}; {advice}"
+            )));
         }
         session = session.unchecked();
     }
     if output.symlink_metadata().is_ok() && !archive::is_bundle(output) {
-        return Err(Error::Usage(format!("{output:?} exists, and is not a bundle that rgcert wrote")));
+        return Err(Error::Usage(format!(
+            "{output:?} exists, and is not a bundle that rgcert wrote"
+        )));
     }
     let epoch = source_date_epoch()?;
     let write = || {
-        let bytes = archive::pack(&session.manifest.session, &bag(&session, epoch), epoch.unwrap_or(0))?;
+        let bytes =
+            archive::pack(&session.manifest.session, &bag(&session, epoch), epoch.unwrap_or(0))?;
         let parent = std::path::absolute(output)?.parent().map(Path::to_owned).unwrap_or_default();
         std::fs::create_dir_all(&parent)?;
-        let mut staged = tempfile::Builder::new().permissions(PermissionsExt::from_mode(0o666)).tempfile_in(parent)?;
+        let mut staged = tempfile::Builder::new()
+            .permissions(PermissionsExt::from_mode(0o666))
+            .tempfile_in(parent)?;
         staged.write_all(&bytes)?;
         staged.as_file().sync_all()?;
         staged.persist(output).map_err(|failure| failure.error)
@@ -52,19 +59,24 @@ pub fn package(folder: &Path, output: &Path, allow_unchecked: bool) -> Result<Se
 
 fn source_date_epoch() -> Result<Option<u64>, Error> {
     const YEAR_10000: u64 = 253_402_300_800;
-    let Some(text) = std::env::var_os("SOURCE_DATE_EPOCH").filter(|text| !text.is_empty()) else { return Ok(None) };
-    let seconds = text.to_str().and_then(|text| text.parse().ok()).filter(|seconds| *seconds < YEAR_10000);
-    seconds
-        .map(Some)
-        .ok_or_else(|| Error::Usage(format!("SOURCE_DATE_EPOCH is {text:?}, not a number of seconds since 1970")))
+    let Some(text) = std::env::var_os("SOURCE_DATE_EPOCH").filter(|text| !text.is_empty()) else {
+        return Ok(None);
+    };
+    let seconds =
+        text.to_str().and_then(|text| text.parse().ok()).filter(|seconds| *seconds < YEAR_10000);
+    seconds.map(Some).ok_or_else(|| {
+        Error::Usage(format!("SOURCE_DATE_EPOCH is {text:?}, not a number of seconds since 1970"))
+    })
 }
 
 /// `YYYY-MM-DD` in UTC.
 fn date(epoch: u64) -> String {
     let (mut days, mut year, mut month) = (epoch / 86_400, 1970u64, 1);
     loop {
-        let is_leap = year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
-        let length = [31, 28 + u64::from(is_leap), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31][month - 1];
+        let is_leap =
+            year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
+        let length =
+            [31, 28 + u64::from(is_leap), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31][month - 1];
         if days < length {
             return format!("{year}-{month:02}-{:02}", days + 1);
         }
@@ -75,10 +87,13 @@ fn date(epoch: u64) -> String {
 /// The in-toto statement: the payload's hashes, and the verdict on each claim.
 pub fn statement(session: &Session, payload: &Digests) -> Value {
     let mut predicate = session.summary();
-    for claim in predicate["claims"].as_array_mut().into_iter().flatten().filter_map(Value::as_object_mut) {
+    for claim in
+        predicate["claims"].as_array_mut().into_iter().flatten().filter_map(Value::as_object_mut)
+    {
         claim.retain(|key, _| ["name", "verdict", "theorem", "certified"].contains(&key.as_str()));
     }
-    let subjects = payload.iter().map(|(path, digest)| json!({"name": path, "digest": {"sha256": digest}}));
+    let subjects =
+        payload.iter().map(|(path, digest)| json!({"name": path, "digest": {"sha256": digest}}));
     json!({
         "_type": "https://in-toto.io/Statement/v1", "subject": subjects.collect::<Vec<_>>(),
         "predicateType": "urn:rgcert:evidence:v1", "predicate": predicate,
@@ -86,9 +101,13 @@ pub fn statement(session: &Session, payload: &Digests) -> Value {
 }
 
 fn bag(session: &Session, epoch: Option<u64>) -> Files {
-    let derived = [(REPORT.into(), session.report().into_bytes()), (EVIDENCE.into(), files::json(&session.summary()))];
+    let derived = [
+        (REPORT.into(), session.report().into_bytes()),
+        (EVIDENCE.into(), files::json(&session.summary())),
+    ];
     let contents = session.files.clone().into_iter().chain(derived);
-    let mut payload: Files = contents.map(|(path, bytes)| (format!("{PAYLOAD}{path}"), bytes)).collect();
+    let mut payload: Files =
+        contents.map(|(path, bytes)| (format!("{PAYLOAD}{path}"), bytes)).collect();
     let digests = files::digests(&payload);
     let info = format!(
         "Bag-Software-Agent: {}\n{}External-Description: {}\nPayload-Oxum: {}.{}\n",
@@ -96,7 +115,9 @@ fn bag(session: &Session, epoch: Option<u64>) -> Files {
         epoch.map_or(String::new(), |epoch| format!("Bagging-Date: {}\n", date(epoch))),
         session
             .accepted_by()
-            .map_or("NOT CHECKED by Isabelle; no claim is certified".into(), |by| format!("Accepted by {by}")),
+            .map_or("NOT CHECKED by Isabelle; no claim is certified".into(), |by| format!(
+                "Accepted by {by}"
+            )),
         payload.values().map(Vec::len).sum::<usize>(),
         payload.len(),
     );

@@ -25,7 +25,9 @@ pub fn check(folder: &Path, progress: &dyn Fn(&str)) -> Result<Session, Error> {
     Error::unless_sound(files::differences(&others, &session.files))?;
     let outcome = session.submit(folder, progress);
     let session = Session::read(folder)?;
-    let outcome = outcome.and_then(|()| session.validate()).and_then(|()| Error::unless_sound(session.stale()));
+    let outcome = outcome
+        .and_then(|()| session.validate())
+        .and_then(|()| Error::unless_sound(session.stale()));
     match outcome {
         Ok(()) => session.write_report(folder).map(|()| session),
         Err(error @ (Error::Rejected(_) | Error::Damaged(_))) => {
@@ -53,11 +55,16 @@ impl Session {
         match build(folder, progress).map_err(Error::at("sh".as_ref()))? {
             Build::Accepted => Ok(()),
             Build::IsabelleMissing => Err(Error::IsabelleMissing),
-            Build::NotRun(output) => Err(Error::Usage(format!("the check could not be run:\n{}", output.trim_end()))),
+            Build::NotRun(output) => {
+                Err(Error::Usage(format!("the check could not be run:\n{}", output.trim_end())))
+            }
             Build::Rejected(complaints) => {
-                let mut lines: Vec<String> = complaints.iter().map(|complaint| self.explain(complaint)).collect();
+                let mut lines: Vec<String> =
+                    complaints.iter().map(|complaint| self.explain(complaint)).collect();
                 let edited = files::differences(&self.manifest.files, &self.files);
-                lines.extend(edited.iter().map(|problem| format!("note: since `rgcert prove`, {problem}")));
+                lines.extend(
+                    edited.iter().map(|problem| format!("note: since `rgcert prove`, {problem}")),
+                );
                 lines.push("Isabelle rejects the session, so no claim is certified.".into());
                 Err(Error::Rejected(lines.join("\n")))
             }
@@ -78,16 +85,19 @@ impl Session {
     fn explain(&self, complaint: &Complaint) -> String {
         let shown = complaint.message.iter().take(SHOWN_LINES);
         let message: String = shown.map(|line| format!("\n    {:.200}", printable(line))).collect();
-        let Some((file, line)) = &complaint.place else { return format!("error: Isabelle reports{message}") };
+        let Some((file, line)) = &complaint.place else {
+            return format!("error: Isabelle reports{message}");
+        };
         let text = self.text(file);
         let nearby = text.lines().skip(line.saturating_sub(2)).take(2).chain([message.as_str()]);
         let words: Vec<&str> = nearby.flat_map(|line| line.split([' ', ':'])).collect();
         let blamed = self.claims().iter().enumerate().filter(|(index, claim)| {
-            claim
-                .promised(*index)
-                .is_some_and(|theorem| self.rests_on(&theorem.theory, file) || words.contains(&&*theorem.name))
+            claim.promised(*index).is_some_and(|theorem| {
+                self.rests_on(&theorem.theory, file) || words.contains(&&*theorem.name)
+            })
         });
-        let names: Vec<String> = blamed.map(|(_, claim)| format!("claim `{}`", claim.name)).collect();
+        let names: Vec<String> =
+            blamed.map(|(_, claim)| format!("claim `{}`", claim.name)).collect();
         let subject = if names.is_empty() { "the session".into() } else { names.join(", ") };
         format!("{}:{line}: error: Isabelle rejects {subject}{message}", printable(file))
     }

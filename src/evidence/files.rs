@@ -27,12 +27,19 @@ pub fn digests(files: &Files) -> Digests {
 }
 
 pub fn listing(digests: &Digests) -> Vec<u8> {
-    digests.iter().map(|(path, digest)| format!("{digest}  {path}\n")).collect::<String>().into_bytes()
+    digests
+        .iter()
+        .map(|(path, digest)| format!("{digest}  {path}\n"))
+        .collect::<String>()
+        .into_bytes()
 }
 
 pub fn parse_listing(bytes: &[u8]) -> Digests {
     let text = String::from_utf8_lossy(bytes);
-    text.lines().filter_map(|line| line.split_once("  ")).map(|(digest, path)| (path.into(), digest.into())).collect()
+    text.lines()
+        .filter_map(|line| line.split_once("  "))
+        .map(|(digest, path)| (path.into(), digest.into()))
+        .collect()
 }
 
 /// Names each listed file that is missing or has another hash.
@@ -46,8 +53,9 @@ pub fn differences(listed: &Digests, files: &Files) -> Vec<String> {
 
 /// Whether a relative path stays inside its folder.
 pub fn is_confined(path: &str) -> bool {
-    let is_plain =
-        |part: &str| !["", ".", ".."].contains(&part) && !part.contains(|c: char| c == '\\' || c.is_control());
+    let is_plain = |part: &str| {
+        !["", ".", ".."].contains(&part) && !part.contains(|c: char| c == '\\' || c.is_control())
+    };
     path.split('/').all(is_plain)
 }
 

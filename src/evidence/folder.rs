@@ -14,7 +14,9 @@ use crate::Error;
 const STAGE: &str = ".rgcert-stage";
 
 fn unless_absent<T>(result: io::Result<T>) -> io::Result<Option<T>> {
-    result.map(Some).or_else(|error| if error.kind() == ErrorKind::NotFound { Ok(None) } else { Err(error) })
+    result
+        .map(Some)
+        .or_else(|error| if error.kind() == ErrorKind::NotFound { Ok(None) } else { Err(error) })
 }
 
 fn read(folder: &Path, name: &str, limit: usize) -> Result<Option<Vec<u8>>, Error> {
@@ -24,9 +26,11 @@ fn read(folder: &Path, name: &str, limit: usize) -> Result<Option<Vec<u8>>, Erro
 
 /// The files in the folder that an earlier run wrote.
 fn owned(folder: &Path) -> Result<BTreeSet<String>, Error> {
-    let manifest = read(folder, MANIFEST, MAX_TOTAL_BYTES)?.and_then(|bytes| Manifest::parse(&bytes).ok());
-    let all =
-        |manifest: Manifest| manifest.files.into_keys().chain([MANIFEST, REPORT, LOG, ACCEPTED].map(String::from));
+    let manifest =
+        read(folder, MANIFEST, MAX_TOTAL_BYTES)?.and_then(|bytes| Manifest::parse(&bytes).ok());
+    let all = |manifest: Manifest| {
+        manifest.files.into_keys().chain([MANIFEST, REPORT, LOG, ACCEPTED].map(String::from))
+    };
     Ok(manifest.into_iter().flat_map(all).collect())
 }
 
@@ -41,11 +45,18 @@ fn replace(folder: &Path, files: &Files, obsolete: &[&String]) -> io::Result<()>
     unless_absent(fs::remove_dir_all(&stage))?;
     let commit = || {
         files::write_all(&stage, files)?;
-        files.keys().try_for_each(|path| fs::create_dir_all(folder.join(path).parent().unwrap_or(folder)))?;
-        obsolete.iter().try_for_each(|path| unless_absent(fs::remove_file(folder.join(path))).map(drop))?;
+        files.keys().try_for_each(|path| {
+            fs::create_dir_all(folder.join(path).parent().unwrap_or(folder))
+        })?;
+        obsolete
+            .iter()
+            .try_for_each(|path| unless_absent(fs::remove_file(folder.join(path))).map(drop))?;
         // The manifest goes first: whatever happens next, it says which files are ours.
         let (manifest, others): (Vec<_>, Vec<_>) = files.keys().partition(|path| *path == MANIFEST);
-        manifest.into_iter().chain(others).try_for_each(|path| fs::rename(stage.join(path), folder.join(path)))
+        manifest
+            .into_iter()
+            .chain(others)
+            .try_for_each(|path| fs::rename(stage.join(path), folder.join(path)))
     };
     let result = commit();
     result.and(unless_absent(fs::remove_dir_all(&stage)).map(drop))
@@ -73,14 +84,17 @@ impl Session {
             let is_foreign = |found: fs::Metadata| found.is_dir() || !owned.contains(*path);
             passes_link(folder, path) || folder.join(path).symlink_metadata().is_ok_and(is_foreign)
         };
-        if let Some(path) = files.keys().map(String::as_str).chain([LOG, ACCEPTED]).find(in_the_way) {
+        if let Some(path) = files.keys().map(String::as_str).chain([LOG, ACCEPTED]).find(in_the_way)
+        {
             let path = folder.join(path);
             return Err(Error::Usage(format!(
                 "{path:?} is in the way, and rgcert did not write it; choose another folder"
             )));
         }
-        let obsolete: Vec<_> =
-            owned.iter().filter(|path| !files.contains_key(*path) && !passes_link(folder, path)).collect();
+        let obsolete: Vec<_> = owned
+            .iter()
+            .filter(|path| !files.contains_key(*path) && !passes_link(folder, path))
+            .collect();
         replace(folder, &files, &obsolete).map_err(Error::at(folder))?;
         // This succeeds only if the record of a check was all that the folder held.
         fs::remove_dir(folder.join("check")).ok();
@@ -91,7 +105,9 @@ impl Session {
     pub(super) fn read(folder: &Path) -> Result<Session, Error> {
         let _lock = lock(folder)?;
         let bytes = read(folder, MANIFEST, MAX_TOTAL_BYTES)?.ok_or_else(|| {
-            Error::Usage(format!("{folder:?} has no {MANIFEST}; write a session with `rgcert prove FILE -o DIR`"))
+            Error::Usage(format!(
+                "{folder:?} has no {MANIFEST}; write a session with `rgcert prove FILE -o DIR`"
+            ))
         })?;
         let manifest = Manifest::parse(&bytes)?;
         let mut room = MAX_TOTAL_BYTES - bytes.len();
@@ -108,6 +124,7 @@ impl Session {
     /// Brings the folder's report up to date with the record of its check.
     pub(super) fn write_report(&self, folder: &Path) -> Result<(), Error> {
         let _lock = lock(folder)?;
-        replace(folder, &Files::from([(REPORT.into(), self.report().into_bytes())]), &[]).map_err(Error::at(folder))
+        replace(folder, &Files::from([(REPORT.into(), self.report().into_bytes())]), &[])
+            .map_err(Error::at(folder))
     }
 }

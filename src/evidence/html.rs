@@ -10,7 +10,8 @@ const MAX_LANES: usize = 8;
 
 pub fn render(manifest: &Manifest, source: &str, isabelle: Option<String>) -> String {
     let checked = isabelle.is_some();
-    let lines = source.lines().zip(1..).map(|(text, number)| json!({"number": number, "text": text}));
+    let lines =
+        source.lines().zip(1..).map(|(text, number)| json!({"number": number, "text": text}));
     let data = json!({
         "tool": manifest.tool, "model": manifest.model, "session": manifest.session, "isabelle": isabelle,
         "digest": manifest.files.get(super::session::MODEL),
@@ -19,12 +20,18 @@ pub fn render(manifest: &Manifest, source: &str, isabelle: Option<String>) -> St
     });
     let mut engine = handlebars::Handlebars::new();
     engine.set_strict_mode(true);
-    engine.render_template(include_str!("../../templates/report.html.hbs"), &data).expect("the template fits its data")
+    engine
+        .render_template(include_str!("../../templates/report.html.hbs"), &data)
+        .expect("the template fits its data")
 }
 
 /// A sentence in pieces, of which those between backquotes are code.
 fn pieces(sentence: &str) -> Vec<Value> {
-    sentence.split('`').enumerate().map(|(at, text)| json!({"code": at % 2 == 1, "text": text})).collect()
+    sentence
+        .split('`')
+        .enumerate()
+        .map(|(at, text)| json!({"code": at % 2 == 1, "text": text}))
+        .collect()
 }
 
 fn claim(report: &ClaimReport, checked: bool) -> Value {

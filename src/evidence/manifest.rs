@@ -63,7 +63,10 @@ pub struct Requirement {
 
 impl Requirement {
     pub(crate) fn parse(comment: &str) -> Requirement {
-        match comment.split_once(':').filter(|(id, _)| !id.is_empty() && !id.contains(char::is_whitespace)) {
+        match comment
+            .split_once(':')
+            .filter(|(id, _)| !id.is_empty() && !id.contains(char::is_whitespace))
+        {
             Some((id, text)) => Requirement { id: Some(id.into()), text: text.trim().into() },
             None => Requirement { id: None, text: comment.into() },
         }
@@ -114,13 +117,18 @@ impl Manifest {
         let damaged = |problem: String| Error::Damaged(vec![format!("manifest.json {problem}")]);
         let unreadable = |error: serde_json::Error| damaged(format!("cannot be read: {error}"));
         let value: serde_json::Value = serde_json::from_slice(bytes).map_err(unreadable)?;
-        if let Some(format) = value["format"].as_u64().filter(|format| *format != u64::from(FORMAT)) {
-            return Err(damaged(format!("has format {format}, and this release reads format {FORMAT}")));
+        if let Some(format) = value["format"].as_u64().filter(|format| *format != u64::from(FORMAT))
+        {
+            return Err(damaged(format!(
+                "has format {format}, and this release reads format {FORMAT}"
+            )));
         }
         let manifest: Manifest = serde_json::from_value(value).map_err(unreadable)?;
         let is_word = |name: &String| name.bytes().all(|c| c.is_ascii_alphanumeric() || c == b'_');
         let names = manifest.claims.iter().map(|claim| &claim.name).chain([&manifest.session]);
-        let unsafe_name = names.filter(|name| !is_word(name)).chain(manifest.files.keys().filter(|p| !is_confined(p)));
+        let unsafe_name = names
+            .filter(|name| !is_word(name))
+            .chain(manifest.files.keys().filter(|p| !is_confined(p)));
         if let Some(name) = unsafe_name.min() {
             return Err(damaged(format!("holds the name {name:?}, which rgcert does not write")));
         }
@@ -133,6 +141,8 @@ impl Manifest {
 
     /// The indices of the claims that `Model.thy` states.
     pub fn stated(&self) -> Vec<usize> {
-        (0..self.claims.len()).filter(|index| self.claims[*index].verdict != Verdict::Skipped).collect()
+        (0..self.claims.len())
+            .filter(|index| self.claims[*index].verdict != Verdict::Skipped)
+            .collect()
     }
 }

@@ -28,7 +28,13 @@ struct Teller<'a> {
 }
 
 /// Tells a valid mismatch, given its line of play.
-pub fn story(model: &Model, source: &Source, claim: &Refinement, mismatch: &Mismatch, line: &[Exchange]) -> Story {
+pub fn story(
+    model: &Model,
+    source: &Source,
+    claim: &Refinement,
+    mismatch: &Mismatch,
+    line: &[Exchange],
+) -> Story {
     let programs = mismatch.programs(claim).map(|program| &model.programs[program]);
     let teller = Teller { model, source, names: programs.map(|program| &*program.name) };
     let [ours, theirs] = teller.names;
@@ -37,11 +43,17 @@ pub fn story(model: &Model, source: &Source, claim: &Refinement, mismatch: &Mism
         line: source.line(programs[0].span),
         ..Story::default()
     };
-    let is_idle =
-        |exchange: &Exchange| exchange.matching.iter().take(1).chain([&exchange.step]).all(|r| r.statement.is_none());
-    for (_, exchange) in line.iter().enumerate().filter(|(at, exchange)| at + 1 == line.len() || !is_idle(exchange)) {
+    let is_idle = |exchange: &Exchange| {
+        exchange.matching.iter().take(1).chain([&exchange.step]).all(|r| r.statement.is_none())
+    };
+    for (_, exchange) in
+        line.iter().enumerate().filter(|(at, exchange)| at + 1 == line.len() || !is_idle(exchange))
+    {
         let state = |side: usize| &exchange.states[side];
-        let changes = exchange.result.as_ref().map_or(Vec::new(), |after| bindings(model, Some(state(0)), after));
+        let changes = exchange
+            .result
+            .as_ref()
+            .map_or(Vec::new(), |after| bindings(model, Some(state(0)), after));
         story.steps.push(Step { changes, ..teller.step(0, &exchange.step, state(0)) });
         story.steps.extend(exchange.matching.first().map(|reply| teller.step(1, reply, state(1))));
     }
@@ -52,20 +64,27 @@ pub fn story(model: &Model, source: &Source, claim: &Refinement, mismatch: &Mism
         states = last.states.each_ref().map(|state| bindings(model, None, state));
     }
     if line.len() > 1 {
-        story.notes.push("each step may start from any two related states, reachable or not".into());
+        story
+            .notes
+            .push("each step may start from any two related states, reachable or not".into());
     }
     if line.iter().any(|exchange| exchange.matching.len() > 1) {
-        story.notes.push(format!("`{theirs}` has other ways to match on the way, and each of them fails too"));
+        story.notes.push(format!(
+            "`{theirs}` has other ways to match on the way, and each of them fails too"
+        ));
     }
     let hiding = match &mismatch.hiding {
-        Hiding::Smallest(hidden) => Some(hidden.iter().map(|at| model.variables[*at].name.clone()).collect::<Vec<_>>()),
+        Hiding::Smallest(hidden) => {
+            Some(hidden.iter().map(|at| model.variables[*at].name.clone()).collect::<Vec<_>>())
+        }
         _ => None,
     };
     story.notes.extend(match (&hiding, &mismatch.hiding) {
         (Some(names), _) if names.is_empty() => Some("the claim holds with nothing hidden".into()),
-        (Some(names), _) => {
-            Some(format!("the claim holds with `hiding {}`, and with no smaller set", names.join(", ")))
-        }
+        (Some(names), _) => Some(format!(
+            "the claim holds with `hiding {}`, and with no smaller set",
+            names.join(", ")
+        )),
         (_, Hiding::Impossible) => Some("no `hiding` set makes the claim hold".into()),
         (_, Hiding::Unsettled) => Some("the search for a `hiding` set met its limit".into()),
         _ => None,
@@ -80,7 +99,10 @@ pub fn story(model: &Model, source: &Source, claim: &Refinement, mismatch: &Mism
 
 impl Teller<'_> {
     fn step(&self, side: usize, redex: &Redex, state: &State) -> Step {
-        let statement = redex.statement.as_ref().map(|statement| show_statement(self.model, statement, Some(state)));
+        let statement = redex
+            .statement
+            .as_ref()
+            .map(|statement| show_statement(self.model, statement, Some(state)));
         Step {
             thread: if redex.thread.is_empty() {
                 self.names[side].into()
@@ -104,7 +126,9 @@ impl Teller<'_> {
             (false, true) => format!("`{ours}` has finished, and `{theirs}` has not"),
             (false, false) => format!("`{theirs}` has finished, and `{ours}` has not"),
         };
-        for (name, state) in self.names.iter().zip(&last.states).filter(|(_, state)| state.len() > 1) {
+        for (name, state) in
+            self.names.iter().zip(&last.states).filter(|(_, state)| state.len() > 1)
+        {
             let values = show_bindings(&bindings(self.model, None, state));
             story.notes.push(format!("`{name}` before its last step: {values}"));
         }
@@ -116,12 +140,17 @@ impl Teller<'_> {
                 Obstacle::DoesNotFault => "does not fault".into(),
                 Obstacle::Unrelated(after) => {
                     match show_bindings(&bindings(self.model, Some(&last.states[1]), after)) {
-                        changes if changes.is_empty() => "changes nothing, which leaves the states unrelated".into(),
+                        changes if changes.is_empty() => {
+                            "changes nothing, which leaves the states unrelated".into()
+                        }
                         changes => format!("sets {changes}, which leaves the states unrelated"),
                     }
                 }
             };
-            story.notes.push(format!("{thread} at line {}: `{statement}` {why}", self.source.line(reply.span)));
+            story.notes.push(format!(
+                "{thread} at line {}: `{statement}` {why}",
+                self.source.line(reply.span)
+            ));
         }
     }
 }

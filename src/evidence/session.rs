@@ -46,7 +46,8 @@ impl Session {
         proofs: Vec<Theory>,
     ) -> Self {
         let stem = info.name.strip_suffix(".rg").unwrap_or(&info.name);
-        let stem: String = stem.chars().filter(|c| c.is_ascii_alphanumeric() || *c == '_').take(30).collect();
+        let stem: String =
+            stem.chars().filter(|c| c.is_ascii_alphanumeric() || *c == '_').take(30).collect();
         // Isabelle keeps one result per session name, so different models must have different names.
         let identity = files::sha256(&[source, &files::json(&(&info, &claims))].concat());
         let mut manifest = Manifest {
@@ -73,7 +74,10 @@ impl Session {
 
     /// The version of Isabelle that accepted exactly these files, if one has.
     pub fn accepted_by(&self) -> Option<String> {
-        let log = self.files.get(LOG).filter(|_| self.files.contains_key(ACCEPTED) && self.stale().is_empty())?;
+        let log = self
+            .files
+            .get(LOG)
+            .filter(|_| self.files.contains_key(ACCEPTED) && self.stale().is_empty())?;
         String::from_utf8_lossy(log).lines().next().map(printable)
     }
 
@@ -107,11 +111,18 @@ impl Session {
 
     /// The files that are not as the record of the last check has them.
     pub(super) fn stale(&self) -> Vec<String> {
-        let Some(record) = self.files.get(ACCEPTED).map(|bytes| files::parse_listing(bytes)) else { return Vec::new() };
-        let inputs = self.files.iter().filter(|(path, _)| *path == MANIFEST || self.manifest.files.contains_key(*path));
+        let Some(record) = self.files.get(ACCEPTED).map(|bytes| files::parse_listing(bytes)) else {
+            return Vec::new();
+        };
+        let inputs = self
+            .files
+            .iter()
+            .filter(|(path, _)| *path == MANIFEST || self.manifest.files.contains_key(*path));
         let stale = inputs.filter(|(path, bytes)| record.get(*path) != Some(&files::sha256(bytes)));
         stale
-            .map(|(path, _)| format!("{path} is not the file that Isabelle accepted; check the session again"))
+            .map(|(path, _)| {
+                format!("{path} is not the file that Isabelle accepted; check the session again")
+            })
             .collect()
     }
 
@@ -119,24 +130,34 @@ impl Session {
     pub(super) fn validate(&self) -> Result<(), Error> {
         Error::unless_sound(files::differences(&self.manifest.files, &self.files))?;
         let source = self.source();
-        let model = model::load(&source.text, &self.manifest.model.defines)
-            .map_err(|error| Error::Damaged(vec![error.render(&source, "the enclosed model is not valid")]))?;
+        let model = model::load(&source.text, &self.manifest.model.defines).map_err(|error| {
+            Error::Damaged(vec![error.render(&source, "the enclosed model is not valid")])
+        })?;
         let agrees = |(index, (claim, report)): (usize, (&model::Claim, &ClaimReport))| {
-            claim.name == report.name && report.theorem == report.promised(index).map(|theorem| theorem.name)
+            claim.name == report.name
+                && report.theorem == report.promised(index).map(|theorem| theorem.name)
         };
         let claims = self.claims();
-        if model.claims.len() != claims.len() || !model.claims.iter().zip(claims).enumerate().all(agrees) {
-            return Err(Error::Damaged(vec![format!("{MANIFEST} does not list the claims of {MODEL}")]));
+        if model.claims.len() != claims.len()
+            || !model.claims.iter().zip(claims).enumerate().all(agrees)
+        {
+            return Err(Error::Damaged(vec![format!(
+                "{MANIFEST} does not list the claims of {MODEL}"
+            )]));
         }
-        let expected =
-            model::on_large_stack(|| statements(&model, &self.manifest)).map_err(Error::at(MODEL.as_ref()))?;
+        let expected = model::on_large_stack(|| statements(&model, &self.manifest))
+            .map_err(Error::at(MODEL.as_ref()))?;
         let wrong = expected.iter().filter(|(path, bytes)| self.files.get(*path) != Some(bytes));
-        Error::unless_sound(wrong.map(|(path, _)| format!("{path} is not what {MODEL} translates to")).collect())
+        Error::unless_sound(
+            wrong.map(|(path, _)| format!("{path} is not what {MODEL} translates to")).collect(),
+        )
     }
 
     /// The files of the library and the scripts that are not those of this release.
     pub(super) fn foreign_library(&self) -> Vec<String> {
-        let differs = |(path, text): &(String, &str)| self.files.get(path).is_none_or(|bytes| bytes != text.as_bytes());
+        let differs = |(path, text): &(String, &str)| {
+            self.files.get(path).is_none_or(|bytes| bytes != text.as_bytes())
+        };
         fixed_files().filter(differs).map(|(path, _)| path).collect()
     }
 }

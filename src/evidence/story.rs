@@ -74,9 +74,12 @@ impl Story {
     ) -> Story {
         let teller = Teller { model, source, replay };
         let end = replay.fired.len();
-        let mut story = Story { start: bindings(model, None, &replay.configs[0].state), ..Story::default() };
+        let mut story =
+            Story { start: bindings(model, None, &replay.configs[0].state), ..Story::default() };
         match *evidence {
-            Counterexample::Mismatch(_) => unreachable!("a mismatch has no replay as a computation"),
+            Counterexample::Mismatch(_) => {
+                unreachable!("a mismatch has no replay as a computation")
+            }
             Counterexample::Finite { failure, shortest, .. } => {
                 story.steps = teller.shown(end, end).map(|at| teller.step(at)).collect();
                 story.shortest = shortest;
@@ -99,15 +102,22 @@ impl Story {
 
 fn show_drift(model: &Model, drift: &Drift) -> String {
     let moving = model.cells().filter(|var| drift[var.cell] != 0);
-    let changes: Vec<String> = moving.map(|var| format!("{} by {:+}", model.show_cell(var), drift[var.cell])).collect();
+    let changes: Vec<String> =
+        moving.map(|var| format!("{} by {:+}", model.show_cell(var), drift[var.cell])).collect();
     format!("the values are those of the first round; each round changes {}", changes.join(", "))
 }
 
 /// The cells of `state`, or those that differ from `before`.
 pub(crate) fn bindings(model: &Model, before: Option<&State>, state: &State) -> Vec<Binding> {
-    let changed = model.cells().skip(1).filter(|var| before.is_none_or(|before| before[var.cell] != state[var.cell]));
+    let changed = model
+        .cells()
+        .skip(1)
+        .filter(|var| before.is_none_or(|before| before[var.cell] != state[var.cell]));
     changed
-        .map(|var| Binding { variable: model.show_cell(var), value: model.show_value(var.cell, &state[var.cell]) })
+        .map(|var| Binding {
+            variable: model.show_cell(var),
+            value: model.show_value(var.cell, &state[var.cell]),
+        })
         .collect()
 }
 
@@ -116,8 +126,11 @@ impl Teller<'_> {
     fn shown(&self, end: usize, cycle_start: usize) -> impl Iterator<Item = usize> {
         let Replay { configs, fired, fault } = self.replay;
         (0..end).filter(move |at| {
-            let has_statement = fired[*at].as_ref().is_some_and(|redex| redex.kind != RedexKind::SeqSkip);
-            configs[*at].state != configs[at + 1].state || *fault == Some(*at) || (*at >= cycle_start && has_statement)
+            let has_statement =
+                fired[*at].as_ref().is_some_and(|redex| redex.kind != RedexKind::SeqSkip);
+            configs[*at].state != configs[at + 1].state
+                || *fault == Some(*at)
+                || (*at >= cycle_start && has_statement)
         })
     }
 
@@ -128,8 +141,9 @@ impl Teller<'_> {
         Step {
             thread: redex.map_or("environment".into(), |redex| redex.thread_name.clone()),
             line: redex.map(|redex| self.source.line(redex.span)),
-            statement: statement
-                .map_or(String::new(), |statement| show_statement(self.model, statement, (!faults).then_some(before))),
+            statement: statement.map_or(String::new(), |statement| {
+                show_statement(self.model, statement, (!faults).then_some(before))
+            }),
             changes: if faults {
                 Vec::new()
             } else {
@@ -139,8 +153,14 @@ impl Teller<'_> {
     }
 
     fn fault(&self, story: &mut Story) {
-        let Some((at, Some(redex))) = self.replay.fault.map(|at| (at, &self.replay.fired[at])) else { return };
-        if let Some(fault) = self.replay.configs[at].fire(self.model, &redex.position).ok().and_then(|step| step.fault)
+        let Some((at, Some(redex))) = self.replay.fault.map(|at| (at, &self.replay.fired[at]))
+        else {
+            return;
+        };
+        if let Some(fault) = self.replay.configs[at]
+            .fire(self.model, &redex.position)
+            .ok()
+            .and_then(|step| step.fault)
         {
             story.line = self.source.line(fault.statement.span);
             story.failure = format!("the last step faults: {}", fault.describe(self.model));
@@ -160,26 +180,36 @@ impl Teller<'_> {
         story.line = self.source.line(clause.span);
         story.failure = format!("`{}` {how}", self.source.quote(clause.span).trim_end_matches(';'));
         if clause.goal == Goal::DeadlockFree {
-            story.notes = self.replay.last().redexes().iter().map(|redex| self.waiting(redex)).collect();
+            story.notes =
+                self.replay.last().redexes().iter().map(|redex| self.waiting(redex)).collect();
         }
     }
 
     fn waiting(&self, redex: &Redex) -> String {
         let guard = redex.statement.as_ref().and_then(|statement| statement.kind.guard());
-        let condition = guard.map_or(String::new(), |guard| shortened(&self.model.show_expr(&guard.holds)));
-        format!("{} waits at line {} for `{condition}`", redex.thread_name, self.source.line(redex.span))
+        let condition =
+            guard.map_or(String::new(), |guard| shortened(&self.model.show_expr(&guard.holds)));
+        format!(
+            "{} waits at line {} for `{condition}`",
+            redex.thread_name,
+            self.source.line(redex.span)
+        )
     }
 
     fn cycle(&self, story: &mut Story, goal: &Goal, from: usize) {
         let replay = self.replay;
-        if let (Goal::LeadsTo(..), Ok(Some(request))) = (goal, unanswered_from(goal, replay, from)) {
+        if let (Goal::LeadsTo(..), Ok(Some(request))) = (goal, unanswered_from(goal, replay, from))
+        {
             let when = match self.shown(request, from).count() {
                 0 => "in the start state".into(),
                 steps => format!("after step {steps}"),
             };
-            story.notes.push(format!("the left side holds {when}, and the right side never from then on"));
+            story
+                .notes
+                .push(format!("the left side holds {when}, and the right side never from then on"));
         }
-        let mut movers: Vec<&str> = replay.fired[from..].iter().flatten().map(|redex| &*redex.thread_name).collect();
+        let mut movers: Vec<&str> =
+            replay.fired[from..].iter().flatten().map(|redex| &*redex.thread_name).collect();
         movers.sort_unstable();
         movers.dedup();
         story.notes.push(match movers.is_empty() {
@@ -187,7 +217,9 @@ impl Teller<'_> {
             true => "no thread moves in the cycle".into(),
             false => format!("moving in the cycle: {}", movers.join(", ")),
         });
-        let rests = |name: &String| !movers.iter().any(|mover| format!("{mover}/").starts_with(&format!("{name}/")));
+        let rests = |name: &String| {
+            !movers.iter().any(|mover| format!("{mover}/").starts_with(&format!("{name}/")))
+        };
         let finished = replay.last().finished_threads().into_iter().filter(rests);
         story.notes.extend(finished.map(|name| format!("{name} has finished")));
         for redex in replay.idle_from(from) {
@@ -212,18 +244,25 @@ pub(crate) fn show_statement(model: &Model, statement: &Stmt, state: Option<&Sta
         _ => return shortened(&model.show_stmt(statement, 0)),
     };
     let value = state.and_then(|state| value_in(state, &test.holds).ok());
-    let value = value.map_or(String::new(), |value| format!(" ({})", if value.is_true() { "yes" } else { "no" }));
+    let value = value.map_or(String::new(), |value| {
+        format!(" ({})", if value.is_true() { "yes" } else { "no" })
+    });
     shortened(&format!("{keyword} {}", model.show_expr(&test.holds))) + &value
 }
 
 fn shortened(text: &str) -> String {
-    let code = text.lines().filter(|line| !line.trim_start().starts_with("hint ") || line.contains(":="));
+    let code =
+        text.lines().filter(|line| !line.trim_start().starts_with("hint ") || line.contains(":="));
     let line = code.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ");
     if line.len() <= LONGEST_STATEMENT { line } else { format!("{line:.LONGEST_STATEMENT$}...") }
 }
 
 pub(crate) fn show_bindings(bindings: &[Binding]) -> String {
-    bindings.iter().map(|binding| format!("{} = {}", binding.variable, binding.value)).collect::<Vec<_>>().join(", ")
+    bindings
+        .iter()
+        .map(|binding| format!("{} = {}", binding.variable, binding.value))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 impl fmt::Display for Story {
@@ -234,7 +273,8 @@ impl fmt::Display for Story {
         }
         let place = |step: &Step| step.line.map_or(String::new(), |line| format!("line {line}"));
         let width = |cell: &dyn Fn(&Step) -> usize| self.steps.iter().map(cell).max().unwrap_or(0);
-        let (threads, places) = (width(&|step| step.thread.len()), width(&|step| place(step).len()));
+        let (threads, places) =
+            (width(&|step| step.thread.len()), width(&|step| place(step).len()));
         let statements = width(&|step| step.statement.len());
         for (index, step) in self.steps.iter().enumerate() {
             if self.cycle_start == Some(index) {

@@ -25,13 +25,20 @@ pub struct Verified {
 pub fn verify(bundle: &Path) -> Result<Verified, Error> {
     let file = std::fs::File::open(bundle).map_err(Error::at(bundle))?;
     if bundle.is_dir() {
-        return Err(Error::Usage(format!("{bundle:?} is a folder; `verify` reads the .tar.gz that `package` writes")));
+        return Err(Error::Usage(format!(
+            "{bundle:?} is a folder; `verify` reads the .tar.gz that `package` writes"
+        )));
     }
     let bag = archive::unpack(file).map_err(|error| {
-        Error::Damaged(vec![format!("{bundle:?} is refused: {:.300}", printable(&error.to_string()))])
+        Error::Damaged(vec![format!(
+            "{bundle:?} is refused: {:.300}",
+            printable(&error.to_string())
+        )])
     })?;
     let listed = check_hashes(&bag)?;
-    let in_payload = |(path, bytes): (&String, &Vec<u8>)| Some((path.strip_prefix(PAYLOAD)?.into(), bytes.clone()));
+    let in_payload = |(path, bytes): (&String, &Vec<u8>)| {
+        Some((path.strip_prefix(PAYLOAD)?.into(), bytes.clone()))
+    };
     let mut files: Files = bag.iter().filter_map(in_payload).collect();
     let manifest = Manifest::parse(files.get(MANIFEST).map_or(&[], Vec::as_slice))?;
     files.retain(|path, _| path != REPORT && path != EVIDENCE);
@@ -40,14 +47,26 @@ pub fn verify(bundle: &Path) -> Result<Verified, Error> {
 
     let mut problems = session.stale();
     let is_known = |path: &&String| {
-        session.manifest.files.contains_key(*path) || [MANIFEST, LOG, ACCEPTED].contains(&path.as_str())
+        session.manifest.files.contains_key(*path)
+            || [MANIFEST, LOG, ACCEPTED].contains(&path.as_str())
     };
-    problems.extend(session.files.keys().filter(|path| !is_known(path)).map(|path| format!("extra: {PAYLOAD}{path}")));
-    for (path, expected) in
-        [(format!("{PAYLOAD}{EVIDENCE}"), session.summary()), (STATEMENT.into(), statement(&session, &listed))]
-    {
-        if bag.get(&path).and_then(|bytes| serde_json::from_slice::<Value>(bytes).ok()) != Some(expected) {
-            problems.push(format!("{path} does not agree with the session and the record of its check"));
+    problems.extend(
+        session
+            .files
+            .keys()
+            .filter(|path| !is_known(path))
+            .map(|path| format!("extra: {PAYLOAD}{path}")),
+    );
+    for (path, expected) in [
+        (format!("{PAYLOAD}{EVIDENCE}"), session.summary()),
+        (STATEMENT.into(), statement(&session, &listed)),
+    ] {
+        if bag.get(&path).and_then(|bytes| serde_json::from_slice::<Value>(bytes).ok())
+            != Some(expected)
+        {
+            problems.push(format!(
+                "{path} does not agree with the session and the record of its check"
+            ));
         }
     }
     Error::unless_sound(problems)?;
@@ -57,7 +76,8 @@ pub fn verify(bundle: &Path) -> Result<Verified, Error> {
 /// Compares the bag with its two lists of hashes, and returns that of the payload.
 fn check_hashes(bag: &Files) -> Result<Digests, Error> {
     let list = |name: &str| {
-        let bytes = bag.get(name).ok_or_else(|| Error::Damaged(vec![format!("missing: {name}")]))?;
+        let bytes =
+            bag.get(name).ok_or_else(|| Error::Damaged(vec![format!("missing: {name}")]))?;
         let digests = files::parse_listing(bytes);
         if files::listing(&digests) == *bytes {
             Ok(digests)
@@ -69,8 +89,13 @@ fn check_hashes(bag: &Files) -> Result<Digests, Error> {
     let mut problems = files::differences(&tags, bag);
     problems.extend(files::differences(&payload, bag));
     let is_listed = |path: &String| {
-        path == TAG_MANIFEST || (if path.starts_with(PAYLOAD) { &payload } else { &tags }).contains_key(path)
+        path == TAG_MANIFEST
+            || (if path.starts_with(PAYLOAD) { &payload } else { &tags }).contains_key(path)
     };
-    problems.extend(bag.keys().filter(|path| !is_listed(path)).map(|path| format!("extra: {}", printable(path))));
+    problems.extend(
+        bag.keys()
+            .filter(|path| !is_listed(path))
+            .map(|path| format!("extra: {}", printable(path))),
+    );
     Error::unless_sound(problems).map(|()| payload)
 }

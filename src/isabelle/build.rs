@@ -36,7 +36,9 @@ pub fn build(folder: &Path, progress: &dyn Fn(&str)) -> io::Result<Build> {
         .spawn()?;
     let _lifeline = child.stdin.take();
     let mut log = String::new();
-    for line in child.stdout.take().into_iter().flat_map(|output| BufReader::new(output).split(b'\n')) {
+    for line in
+        child.stdout.take().into_iter().flat_map(|output| BufReader::new(output).split(b'\n'))
+    {
         let line = String::from_utf8_lossy(&line?).into_owned();
         progress(&line);
         log += &(line + "\n");
@@ -57,14 +59,18 @@ fn place(line: &str) -> Option<(String, usize)> {
 
 /// Isabelle marks the lines of an error with `***`, and ends most errors with `At command`.
 fn complaints(log: &str) -> Vec<Complaint> {
-    let mut errors: Vec<&str> = log.lines().filter_map(|line| line.strip_prefix("***")).map(str::trim).collect();
+    let mut errors: Vec<&str> =
+        log.lines().filter_map(|line| line.strip_prefix("***")).map(str::trim).collect();
     if errors.is_empty() {
         errors = log.lines().collect();
     }
     let complaint = |lines: &[&str]| {
         let text = lines.iter().filter(|line| !line.starts_with("At command"));
         let shorten = |line: &&str| line.split(" (line ").next().unwrap_or(line).to_string();
-        Complaint { place: lines.iter().rev().find_map(|line| place(line)), message: text.map(shorten).collect() }
+        Complaint {
+            place: lines.iter().rev().find_map(|line| place(line)),
+            message: text.map(shorten).collect(),
+        }
     };
     errors.split_inclusive(|line| line.starts_with("At command")).map(complaint).collect()
 }
@@ -81,6 +87,9 @@ mod tests {
             place: Some(("Proof_1_c.thy".into(), 8)),
             message: vec!["Failed to finish proof".into(), "1. False".into()],
         };
-        assert_eq!(complaints(log), [first, Complaint { place: None, message: vec!["Timeout".into()] }]);
+        assert_eq!(
+            complaints(log),
+            [first, Complaint { place: None, message: vec!["Timeout".into()] }]
+        );
     }
 }

@@ -41,9 +41,19 @@ impl<'a> States<'a> {
     }
 
     /// The moves with these indices, each with the state that it leads to.
-    fn moves(&mut self, all: &[Move], replay: &'a Replay, indices: Range<usize>, drifts: &'a [Drift]) -> String {
+    fn moves(
+        &mut self,
+        all: &[Move],
+        replay: &'a Replay,
+        indices: Range<usize>,
+        drifts: &'a [Drift],
+    ) -> String {
         let entries = indices.enumerate().map(|(number, at)| {
-            format!("({}, {})", mover(&all[at]), self.name(&replay.configs[at + 1].state, drifts.get(number)))
+            format!(
+                "({}, {})",
+                mover(&all[at]),
+                self.name(&replay.configs[at + 1].state, drifts.get(number))
+            )
         });
         format!("[{}]", entries.collect::<Vec<_>>().join(",\n        "))
     }
@@ -55,14 +65,19 @@ fn record(printer: &Printer, state: &State, drift: Option<&Drift>) -> String {
         let first = printer.argument(&model.with_label(cell, state[cell].to_expr()));
         match drift.map_or(0, |drift| drift[cell]) {
             0 => first,
-            step => format!("({first} {} {} * int k)", if step > 0 { '+' } else { '-' }, step.unsigned_abs()),
+            step => format!(
+                "({first} {} {} * int k)",
+                if step > 0 { '+' } else { '-' },
+                step.unsigned_abs()
+            ),
         }
     };
     let fields = model.variables.iter().map(|variable| {
         let text = match variable.length {
             None => value(variable.first_cell),
             Some(length) => {
-                let cells = (0..length).map(|at| format!("cell {at} {} (", value(variable.first_cell + at)));
+                let cells = (0..length)
+                    .map(|at| format!("cell {at} {} (", value(variable.first_cell + at)));
                 format!("{}undefined{}", cells.collect::<String>(), ")".repeat(length))
             }
         };
@@ -85,7 +100,9 @@ fn mover(step: &Move) -> String {
 /// The library rule for a finite counterexample, and whether the rule takes the last step itself.
 fn finite_rule(property: &Property, failure: Failure, replay: &Replay) -> (&'static str, bool) {
     match failure {
-        Failure::Fault if replay.last().state[FAULT.cell].is_true() => ("invariant_broken_by_step", true),
+        Failure::Fault if replay.last().state[FAULT.cell].is_true() => {
+            ("invariant_broken_by_step", true)
+        }
         Failure::Fault => ("test_undefined", true),
         Failure::Clause(index) => match property.clauses[index].goal {
             Goal::Post(_) if replay.fired.is_empty() => ("post_broken_at_start", false),
@@ -98,7 +115,12 @@ fn finite_rule(property: &Property, failure: Failure, replay: &Replay) -> (&'sta
 }
 
 /// The theory that refutes the claim with this index, given a valid counterexample and its replay.
-pub fn refutation_theory(model: &Model, index: usize, evidence: &Counterexample, replay: &Replay) -> Option<Theory> {
+pub fn refutation_theory(
+    model: &Model,
+    index: usize,
+    evidence: &Counterexample,
+    replay: &Replay,
+) -> Option<Theory> {
     let claim = &model.claims[index];
     let ClaimKind::Property(property) = &claim.kind else { return None };
     let end = replay.fired.len();
@@ -115,7 +137,10 @@ pub fn refutation_theory(model: &Model, index: usize, evidence: &Counterexample,
         Counterexample::Finite { trace, failure, .. } => {
             let (rule, takes_step) = finite_rule(property, *failure, replay);
             if rule != "post_broken_at_start" {
-                arguments.push(("ms", states.moves(&trace.moves, replay, 0..end - usize::from(takes_step), &[])));
+                arguments.push((
+                    "ms",
+                    states.moves(&trace.moves, replay, 0..end - usize::from(takes_step), &[]),
+                ));
             }
             if let (true, Some(Move::Program(path))) = (takes_step, trace.moves.last()) {
                 arguments.push(("x", position(path)));
@@ -157,5 +182,8 @@ pub fn refutation_theory(model: &Model, index: usize, evidence: &Counterexample,
         "theory": name, "states": states.records, "fact": FACT, "claim": names::claim(&claim.name),
         "broken": parts[broken], "rule": rule, "arguments": arguments, "definitions": definitions,
     });
-    Some(Theory { name, text: render(include_str!("../../templates/session/Refutation.thy.hbs"), &data) })
+    Some(Theory {
+        name,
+        text: render(include_str!("../../templates/session/Refutation.thy.hbs"), &data),
+    })
 }

@@ -45,17 +45,25 @@ impl Theorem {
 }
 
 pub fn audit_theory(theorems: &[Theorem]) -> Theory {
-    let text = render(include_str!("../../templates/session/Audit.thy.hbs"), &json!({"theorems": theorems}));
+    let text = render(
+        include_str!("../../templates/session/Audit.thy.hbs"),
+        &json!({"theorems": theorems}),
+    );
     Theory { name: "Audit".into(), text }
 }
 
 pub fn root(session: &str, theorems: &[Theorem]) -> String {
-    render(include_str!("../../templates/session/ROOT.hbs"), &json!({"name": session, "theorems": theorems}))
+    render(
+        include_str!("../../templates/session/ROOT.hbs"),
+        &json!({"name": session, "theorems": theorems}),
+    )
 }
 
 /// The files that are the same in every session, by their paths in it.
 pub fn fixed_files() -> impl Iterator<Item = (String, &'static str)> {
-    let scripts =
-        [("Makefile".into(), include_str!("../../templates/session/Makefile")), ("check.sh".into(), CHECK_SCRIPT)];
+    let scripts = [
+        ("Makefile".into(), include_str!("../../templates/session/Makefile")),
+        ("check.sh".into(), CHECK_SCRIPT),
+    ];
     LIBRARY.iter().map(|(path, text)| (format!("library/{path}"), *text)).chain(scripts)
 }

@@ -96,7 +96,8 @@ pub struct Expr(Arc<Node>);
 
 impl PartialEq for Expr {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0) || (self.0.hash == other.0.hash && self.0.kind == other.0.kind)
+        Arc::ptr_eq(&self.0, &other.0)
+            || (self.0.hash == other.0.hash && self.0.kind == other.0.kind)
     }
 }
 
@@ -213,7 +214,9 @@ impl Expr {
     pub fn ite(test: &Expr, then: &Expr, otherwise: &Expr) -> Expr {
         match test.as_bool() {
             Some(false) => otherwise.clone(),
-            None if then != otherwise => Expr::app(Op::Ite, vec![test.clone(), then.clone(), otherwise.clone()]),
+            None if then != otherwise => {
+                Expr::app(Op::Ite, vec![test.clone(), then.clone(), otherwise.clone()])
+            }
             _ => then.clone(),
         }
     }
@@ -315,7 +318,11 @@ impl Expr {
 
     /// Rebuilds the tree from the leaves up, applying `change` to each rebuilt node.
     pub fn rewrite(&self, change: &mut impl FnMut(Expr) -> Expr) -> Expr {
-        fn go(expr: &Expr, change: &mut impl FnMut(Expr) -> Expr, done: &mut FxHashMap<Expr, Expr>) -> Expr {
+        fn go(
+            expr: &Expr,
+            change: &mut impl FnMut(Expr) -> Expr,
+            done: &mut FxHashMap<Expr, Expr>,
+        ) -> Expr {
             let Kind::App(op, args) = expr.kind() else {
                 return change(expr.clone());
             };

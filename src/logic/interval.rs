@@ -31,7 +31,11 @@ impl Interval {
         Interval::new(self.lo.min(other.lo), self.hi.max(other.hi))
     }
 
-    fn corners(self, other: Interval, apply: impl Fn(i128, i128) -> Option<i128>) -> Option<Interval> {
+    fn corners(
+        self,
+        other: Interval,
+        apply: impl Fn(i128, i128) -> Option<i128>,
+    ) -> Option<Interval> {
         let mut values = Vec::new();
         for a in [self.lo, self.hi] {
             for b in [other.lo, other.hi] {
@@ -51,7 +55,8 @@ impl Interval {
             Op::Div if b.contains(0) => Some(a.hull(Interval::apply(Op::Sub, zero, a)?)),
             Op::Div => a.corners(b, |x, y| super::floor_div(x, y).ok()),
             Op::Mod => {
-                let remainder = Interval::new(b.lo.saturating_add(1).min(0), b.hi.saturating_sub(1).max(0));
+                let remainder =
+                    Interval::new(b.lo.saturating_add(1).min(0), b.hi.saturating_sub(1).max(0));
                 Some(if b.contains(0) { remainder.hull(a) } else { remainder })
             }
             _ => None,

@@ -15,8 +15,13 @@ pub struct Linear {
 /// An order that does not depend on hashing.
 fn compare(a: &Expr, b: &Expr) -> Ordering {
     let key = |e: &Expr| (e.op(), e.as_var(), e.as_int(), e.as_bool(), e.args().len());
-    let inner = || a.args().iter().zip(b.args()).map(|(a, b)| compare(a, b)).find(|order| order.is_ne());
-    if a == b { Ordering::Equal } else { key(a).cmp(&key(b)).then_with(|| inner().unwrap_or(Ordering::Equal)) }
+    let inner =
+        || a.args().iter().zip(b.args()).map(|(a, b)| compare(a, b)).find(|order| order.is_ne());
+    if a == b {
+        Ordering::Equal
+    } else {
+        key(a).cmp(&key(b)).then_with(|| inner().unwrap_or(Ordering::Equal))
+    }
 }
 
 pub fn gcd(a: i128, b: i128) -> i128 {
@@ -41,10 +46,15 @@ impl Linear {
             Kind::App(Op::Sub, _) => arg(0)?.plus(-1, &arg(1)?),
             Kind::App(Op::Neg, _) => arg(0)?.times(-1),
             Kind::App(Op::Mul, _) => match (arg(0)?, arg(1)?) {
-                (factor, other) | (other, factor) if factor.terms.is_empty() => other.times(factor.constant),
+                (factor, other) | (other, factor) if factor.terms.is_empty() => {
+                    other.times(factor.constant)
+                }
                 _ => Some(Linear::term(expr)),
             },
-            _ => Some(expr.constant().map_or_else(|| Linear::term(expr), |value| Linear::number(value.number()))),
+            _ => Some(
+                expr.constant()
+                    .map_or_else(|| Linear::term(expr), |value| Linear::number(value.number())),
+            ),
         }
     }
 
@@ -84,11 +94,15 @@ impl Linear {
         }
         terms.retain(|(_, coefficient)| *coefficient != 0);
         let constant = self.constant.checked_add(other.constant.checked_mul(factor)?)?;
-        (constant != i128::MIN && terms.iter().all(|t| t.1 != i128::MIN)).then_some(Linear { terms, constant })
+        (constant != i128::MIN && terms.iter().all(|t| t.1 != i128::MIN))
+            .then_some(Linear { terms, constant })
     }
 
     pub fn coefficient(&self, term: &Expr) -> i128 {
-        self.terms.iter().find(|(known, _)| known == term).map_or(0, |(_, coefficient)| *coefficient)
+        self.terms
+            .iter()
+            .find(|(known, _)| known == term)
+            .map_or(0, |(_, coefficient)| *coefficient)
     }
 
     /// The greatest common divisor of the coefficients; 1 if there are none.
@@ -99,7 +113,11 @@ impl Linear {
     /// The form with coprime coefficients that is at most 0 on the same integers.
     pub fn tightened(&self) -> Linear {
         let divisor = self.content();
-        let terms = self.terms.iter().map(|(term, coefficient)| (term.clone(), coefficient / divisor)).collect();
+        let terms = self
+            .terms
+            .iter()
+            .map(|(term, coefficient)| (term.clone(), coefficient / divisor))
+            .collect();
         Linear { terms, constant: -floor_div(-self.constant, divisor).unwrap_or(0) }
     }
 
@@ -107,9 +125,13 @@ impl Linear {
     fn sides(&self) -> (Expr, Expr) {
         let side = |sign: i128| {
             let part = self.terms.iter().filter(|(_, coefficient)| coefficient.signum() == sign);
-            part.map(
-                |(term, k)| if k.abs() == 1 { term.clone() } else { Expr::binary(Op::Mul, &Expr::int(k.abs()), term) },
-            )
+            part.map(|(term, k)| {
+                if k.abs() == 1 {
+                    term.clone()
+                } else {
+                    Expr::binary(Op::Mul, &Expr::int(k.abs()), term)
+                }
+            })
             .reduce(|a, b| Expr::binary(Op::Add, &a, &b))
         };
         match (side(1), side(-1)) {
@@ -121,7 +143,9 @@ impl Linear {
     pub fn to_expr(&self) -> Expr {
         match (Linear { terms: self.terms.clone(), constant: 0 }).sides() {
             (left, right) if right.as_int() == Some(0) => shifted(Some(left), self.constant),
-            (left, right) if left.as_int() == Some(0) => Expr::binary(Op::Sub, &Expr::int(self.constant), &right),
+            (left, right) if left.as_int() == Some(0) => {
+                Expr::binary(Op::Sub, &Expr::int(self.constant), &right)
+            }
             (left, right) => shifted(Some(Expr::binary(Op::Sub, &left, &right)), self.constant),
         }
     }
@@ -150,6 +174,10 @@ fn shifted(expr: Option<Expr>, amount: i128) -> Expr {
     match expr {
         None => Expr::int(amount),
         Some(expr) if amount == 0 => expr,
-        Some(expr) => Expr::binary(if amount > 0 { Op::Add } else { Op::Sub }, &expr, &Expr::int(amount.abs())),
+        Some(expr) => Expr::binary(
+            if amount > 0 { Op::Add } else { Op::Sub },
+            &expr,
+            &Expr::int(amount.abs()),
+        ),
     }
 }

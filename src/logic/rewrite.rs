@@ -7,8 +7,9 @@ impl Expr {
     pub fn expand_elements(&self) -> Expr {
         self.rewrite(&mut |expr| match (expr.op(), expr.args()) {
             (Some(Op::Element), [index, first, others @ ..]) => {
-                let case =
-                    |rest, (k, cell): (usize, &Expr)| Expr::ite(&index.equals(&Expr::int(k as i128 + 1)), cell, &rest);
+                let case = |rest, (k, cell): (usize, &Expr)| {
+                    Expr::ite(&index.equals(&Expr::int(k as i128 + 1)), cell, &rest)
+                };
                 others.iter().enumerate().rev().fold(first.clone(), case)
             }
             _ => expr,
@@ -38,7 +39,9 @@ impl Expr {
     pub fn evident(&self) -> Option<bool> {
         match (self.op()?, self.args()) {
             (Op::Eq | Op::Le, [a, b]) if a == b => Some(true),
-            (Op::Eq | Op::Le | Op::Lt, [a, _]) if a.sort() == Sort::Int && self.tests().is_empty() => {
+            (Op::Eq | Op::Le | Op::Lt, [a, _])
+                if a.sort() == Sort::Int && self.tests().is_empty() =>
+            {
                 self.constant().map(|value| value.is_true())
             }
             _ => None,
@@ -62,7 +65,9 @@ impl Expr {
     /// An atom about sets, said of the sets' variables and the elements of `universe` alone.
     pub fn pointwise(&self, universe: &[i128]) -> Expr {
         let [a, b] = self.args() else { return self.clone() };
-        let each = |say: &dyn Fn(&Expr) -> Expr| universe.iter().map(|n| say(&Expr::int(*n))).collect::<Vec<_>>();
+        let each = |say: &dyn Fn(&Expr) -> Expr| {
+            universe.iter().map(|n| say(&Expr::int(*n))).collect::<Vec<_>>()
+        };
         match self.op() {
             Some(Op::Member) if a.as_int().is_some() => b.has(a),
             Some(Op::Member) => Expr::or(each(&|n| Expr::and([a.equals(n), b.has(n)]))),
@@ -108,16 +113,20 @@ impl Expr {
         let args = self.args();
         let decisive = match self.op() {
             Some(op @ (Op::And | Op::Or)) => args.iter().find(|arg| truth(arg) == (op == Op::Or)),
-            Some(Op::Implies) => {
-                [(&args[0], false), (&args[1], true)].into_iter().find(|(a, t)| truth(a) == *t).map(|p| p.0)
-            }
+            Some(Op::Implies) => [(&args[0], false), (&args[1], true)]
+                .into_iter()
+                .find(|(a, t)| truth(a) == *t)
+                .map(|p| p.0),
             Some(Op::Ite) => {
                 args[0].justify(truth, found);
                 Some(&args[if truth(&args[0]) { 1 } else { 2 }])
             }
             _ => None,
         };
-        decisive.map_or(args, std::slice::from_ref).iter().for_each(|arg| arg.justify(truth, found));
+        decisive
+            .map_or(args, std::slice::from_ref)
+            .iter()
+            .for_each(|arg| arg.justify(truth, found));
     }
 
     /// An atom with each conditional term replaced by the branch that `decide` picks for its test.

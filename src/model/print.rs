@@ -43,7 +43,9 @@ impl Model {
 
     /// `value`, named if it is a number and the cell has an enum type.
     pub fn with_label(&self, cell: usize, value: Expr) -> Expr {
-        let (Some(Type::Enum(index)), Some(number)) = (self.owner(cell).map(|v| v.ty), value.as_int()) else {
+        let (Some(Type::Enum(index)), Some(number)) =
+            (self.owner(cell).map(|v| v.ty), value.as_int())
+        else {
             return value;
         };
         let name = usize::try_from(number).ok().and_then(|at| self.enums[index].values.get(at));
@@ -63,7 +65,10 @@ impl Model {
     /// The declaration of a variable.
     pub fn show_variable(&self, variable: &Variable) -> String {
         let length = variable.length.map_or(String::new(), |length| format!("[{length}]"));
-        let init = variable.init.as_ref().map_or(String::new(), |init| format!(" = {}", self.show_expr(init)));
+        let init = variable
+            .init
+            .as_ref()
+            .map_or(String::new(), |init| format!(" = {}", self.show_expr(init)));
         format!("var {}{length}: {}{init};", variable.name, self.show_type(variable.ty))
     }
 
@@ -102,33 +107,61 @@ impl Model {
         let margin = "  ".repeat(indent);
         let body = |part: &Stmt| self.show_body(part, indent);
         let is_empty = |part: &Stmt| matches!(*part.kind, StmtKind::Skip) && part.hints.is_empty();
-        let tail =
-            |word: &str, part: &Stmt| if is_empty(part) { String::new() } else { format!(" {word} {}", body(part)) };
+        let tail = |word: &str, part: &Stmt| {
+            if is_empty(part) { String::new() } else { format!(" {word} {}", body(part)) }
+        };
         let text = match &*statement.kind {
             StmtKind::Skip => "skip;".into(),
             StmtKind::Assign(assign) => self.show_assign(assign),
             StmtKind::Seq(_) => body(&Stmt { hints: Vec::new(), ..statement.clone() }),
             StmtKind::If(test, then, otherwise) => {
-                format!("if {} {}{}", self.show_expr(&test.holds), body(then), tail("else", otherwise))
+                format!(
+                    "if {} {}{}",
+                    self.show_expr(&test.holds),
+                    body(then),
+                    tail("else", otherwise)
+                )
             }
             StmtKind::While(test, inside, then) => {
-                format!("while {} {}{}", self.show_expr(&test.holds), body(inside), tail("then", then))
+                format!(
+                    "while {} {}{}",
+                    self.show_expr(&test.holds),
+                    body(inside),
+                    tail("then", then)
+                )
             }
-            StmtKind::Await(test, inside) if test.holds.is_true() => format!("atomic {}", body(inside)),
-            StmtKind::Await(test, inside) if is_empty(inside) => format!("wait {};", self.show_expr(&test.holds)),
-            StmtKind::Await(test, inside) => format!("await {} {}", self.show_expr(&test.holds), body(inside)),
+            StmtKind::Await(test, inside) if test.holds.is_true() => {
+                format!("atomic {}", body(inside))
+            }
+            StmtKind::Await(test, inside) if is_empty(inside) => {
+                format!("wait {};", self.show_expr(&test.holds))
+            }
+            StmtKind::Await(test, inside) => {
+                format!("await {} {}", self.show_expr(&test.holds), body(inside))
+            }
             StmtKind::Par(threads) => {
                 let lines = threads.iter().map(|thread| {
-                    format!("{margin}  {} {}\n", thread_heading(&thread.name), self.show_body(&thread.body, indent + 1))
+                    format!(
+                        "{margin}  {} {}\n",
+                        thread_heading(&thread.name),
+                        self.show_body(&thread.body, indent + 1)
+                    )
                 });
                 format!("par {{\n{}{margin}}}", lines.collect::<String>())
             }
             StmtKind::CJump(test, label, otherwise) => match &self.blocks[*label].name {
                 label if test.holds.is_true() && is_empty(otherwise) => format!("jump {label};"),
-                label => format!("cjump {} to {label} else {}", self.show_expr(&test.holds), body(otherwise)),
+                label => format!(
+                    "cjump {} to {label} else {}",
+                    self.show_expr(&test.holds),
+                    body(otherwise)
+                ),
             },
         };
-        let hints = statement.hints.iter().map(|hint| format!("{margin}hint {};\n", self.show_expr(&hint.formula)));
+        let hints = statement
+            .hints
+            .iter()
+            .map(|hint| format!("{margin}hint {};\n", self.show_expr(&hint.formula)));
         format!("{}{margin}{text}\n", hints.collect::<String>())
     }
 }
@@ -149,7 +182,8 @@ impl Printer<'_> {
         }
         let owner = self.model.owner(var.cell);
         let name = owner.map_or_else(|| format!("cell_{}", var.cell), |owner| owner.name.clone());
-        let position = owner.filter(|owner| owner.length.is_some()).map(|owner| var.cell - owner.first_cell);
+        let position =
+            owner.filter(|owner| owner.length.is_some()).map(|owner| var.cell - owner.first_cell);
         let index = index.map(|index| self.show(index, 0)).or(position.map(|at| at.to_string()));
         let index = index.map_or(String::new(), |index| format!("[{index}]"));
         match var.time {
@@ -167,29 +201,51 @@ impl Printer<'_> {
             Some(var) => self.show(&self.model.with_label(var.cell, this.clone()), COMPARISON + 1),
             None => self.show(this, COMPARISON + 1),
         };
-        (COMPARISON, format!("{} {symbol} {}", side(&sides[0], &sides[1]), side(&sides[1], &sides[0])))
+        (
+            COMPARISON,
+            format!("{} {symbol} {}", side(&sides[0], &sides[1]), side(&sides[1], &sides[0])),
+        )
     }
 
     /// The text, in parentheses if its top operator binds more loosely than `floor`.
     fn show(&self, expr: &Expr, floor: u8) -> String {
         let (op, args) = match expr.kind() {
             Kind::Bool(value) => return value.to_string(),
-            Kind::Int(value) => return expr.label().map_or_else(|| value.to_string(), String::from),
+            Kind::Int(value) => {
+                return expr.label().map_or_else(|| value.to_string(), String::from);
+            }
             Kind::Var(var) => return self.variable(*var, None),
             Kind::App(op, args) => (*op, args.as_slice()),
         };
-        let join = |symbol: &str, floor| args.iter().map(|arg| self.show(arg, floor)).collect::<Vec<_>>().join(symbol);
+        let join = |symbol: &str, floor| {
+            args.iter().map(|arg| self.show(arg, floor)).collect::<Vec<_>>().join(symbol)
+        };
         let infix = |symbol, level: u8| {
-            (level, format!("{} {symbol} {}", self.show(&args[0], level), self.show(&args[1], level + 1)))
+            (
+                level,
+                format!(
+                    "{} {symbol} {}",
+                    self.show(&args[0], level),
+                    self.show(&args[1], level + 1)
+                ),
+            )
         };
         let (level, text) = match op {
             Op::Not if args[0].op() == Some(Op::Eq) => self.comparison("!=", args[0].args()),
             Op::Not => (PREFIX, format!("!{}", self.show(&args[0], PREFIX))),
             Op::Neg => (PREFIX, format!("-{}", self.show(&args[0], PREFIX))),
-            Op::Ite => {
-                (0, format!("{} ? {} : {}", self.show(&args[0], 1), self.show(&args[1], 1), self.show(&args[2], 0)))
+            Op::Ite => (
+                0,
+                format!(
+                    "{} ? {} : {}",
+                    self.show(&args[0], 1),
+                    self.show(&args[1], 1),
+                    self.show(&args[2], 0)
+                ),
+            ),
+            Op::Implies => {
+                (1, format!("{} ==> {}", self.show(&args[0], 2), self.show(&args[1], 1)))
             }
-            Op::Implies => (1, format!("{} ==> {}", self.show(&args[0], 2), self.show(&args[1], 1))),
             Op::Or => (2, join(" || ", 3)),
             Op::And => (3, join(" && ", COMPARISON)),
             Op::Eq => self.comparison("==", args),
@@ -221,5 +277,7 @@ impl Printer<'_> {
 /// `cells[index]` as a chain of conditionals.
 fn selection(index: &Expr, cells: &[Expr]) -> Expr {
     let cases = cells.iter().enumerate().skip(1).rev();
-    cases.fold(cells[0].clone(), |rest, (at, cell)| Expr::ite(&index.equals(&Expr::int(at as i128)), cell, &rest))
+    cases.fold(cells[0].clone(), |rest, (at, cell)| {
+        Expr::ite(&index.equals(&Expr::int(at as i128)), cell, &rest)
+    })
 }

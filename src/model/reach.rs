@@ -11,7 +11,9 @@ impl Stmt {
         match &*self.kind {
             StmtKind::Skip | StmtKind::Assign(_) => {}
             StmtKind::Seq(parts) => parts.iter().for_each(|part| part.walk(visit)),
-            StmtKind::If(_, a, b) | StmtKind::While(_, a, b) => [a, b].iter().for_each(|part| part.walk(visit)),
+            StmtKind::If(_, a, b) | StmtKind::While(_, a, b) => {
+                [a, b].iter().for_each(|part| part.walk(visit))
+            }
             StmtKind::Await(_, inside) | StmtKind::CJump(_, _, inside) => inside.walk(visit),
             StmtKind::Par(threads) => threads.iter().for_each(|thread| thread.body.walk(visit)),
         }
@@ -20,11 +22,16 @@ impl Stmt {
 
 impl Model {
     /// The labels that the statements can jump to, directly or not.
-    pub fn labels_reached<'a>(&'a self, statements: impl IntoIterator<Item = &'a Stmt>) -> BTreeSet<usize> {
+    pub fn labels_reached<'a>(
+        &'a self,
+        statements: impl IntoIterator<Item = &'a Stmt>,
+    ) -> BTreeSet<usize> {
         let (mut labels, mut pending) = (BTreeSet::new(), Vec::from_iter(statements));
         while let Some(statement) = pending.pop() {
             statement.walk(&mut |part| match *part.kind {
-                StmtKind::CJump(_, label, _) if labels.insert(label) => pending.push(&self.blocks[label].body),
+                StmtKind::CJump(_, label, _) if labels.insert(label) => {
+                    pending.push(&self.blocks[label].body)
+                }
                 _ => {}
             });
         }
@@ -33,7 +40,8 @@ impl Model {
 
     /// Whether the statement, or code that it can jump to, has a part of this kind.
     pub fn reaches(&self, statement: &Stmt, kind: impl Fn(&StmtKind) -> bool) -> bool {
-        let blocks = self.labels_reached([statement]).into_iter().map(|label| &self.blocks[label].body);
+        let blocks =
+            self.labels_reached([statement]).into_iter().map(|label| &self.blocks[label].body);
         let mut found = false;
         blocks.chain([statement]).for_each(|code| code.walk(&mut |part| found |= kind(&part.kind)));
         found

@@ -90,12 +90,16 @@ impl Model {
 
     /// Every cell is in its range.
     pub fn in_range(&self) -> Expr {
-        Expr::and(self.cells().filter_map(|var| Some(self.range(var.cell)?.holds_of(&Expr::var(var)))))
+        Expr::and(
+            self.cells().filter_map(|var| Some(self.range(var.cell)?.holds_of(&Expr::var(var)))),
+        )
     }
 
     /// No variable differs between `Now` and `Next`.
     pub fn unchanged(&self) -> Expr {
-        Expr::and(self.cells().skip(1).map(|var| Expr::var(var.at(Time::Next)).equals(&Expr::var(var))))
+        Expr::and(
+            self.cells().skip(1).map(|var| Expr::var(var.at(Time::Next)).equals(&Expr::var(var))),
+        )
     }
 
     /// No fault has happened, and every initialised cell has its start value.

@@ -85,7 +85,11 @@ impl StmtKind {
     /// The test of a conditional, a loop, an await or a jump.
     pub fn guard(&self) -> Option<&Guard> {
         use StmtKind::{Await, CJump, If, While};
-        if let If(test, ..) | While(test, ..) | Await(test, _) | CJump(test, ..) = self { Some(test) } else { None }
+        if let If(test, ..) | While(test, ..) | Await(test, _) | CJump(test, ..) = self {
+            Some(test)
+        } else {
+            None
+        }
     }
 }
 

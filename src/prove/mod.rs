@@ -58,10 +58,14 @@ pub(crate) fn prove_with(
 ) -> Result<Session, Error> {
     let source = Source::decode(name, bytes);
     let model = load(&source, &options.defines)?;
-    let selected = select(&model, &options.claims).map_err(|error| Error::Model(error.render(&source, "error")))?;
+    let selected = select(&model, &options.claims)
+        .map_err(|error| Error::Model(error.render(&source, "error")))?;
     let threads = std::thread::available_parallelism().map_or(1, usize::from);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(model::STACK_BYTES).build();
-    let pool = pool.map_err(|error| Error::Usage(format!("cannot start the threads for the search: {error}")))?;
+    let pool =
+        rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(model::STACK_BYTES).build();
+    let pool = pool.map_err(|error| {
+        Error::Usage(format!("cannot start the threads for the search: {error}"))
+    })?;
     Ok(pool.install(|| {
         let find = |index: usize, earlier: &[Finding]| {
             let mut finding = Finding::skipped(&model, &source, index);
@@ -95,14 +99,20 @@ fn select(model: &Model, wanted: &[String]) -> Result<BTreeSet<usize>, Diagnosti
     }
     let names = || model.claims.iter().map(|claim| claim.name.as_str());
     if let Some(name) = wanted.iter().find(|name| names().all(|known| known != *name)) {
-        return Err(Diagnostic::unlocated(format!("--claim: there is no claim `{name}`")).suggest(name, names()));
+        return Err(Diagnostic::unlocated(format!("--claim: there is no claim `{name}`"))
+            .suggest(name, names()));
     }
     let mut selected = BTreeSet::new();
     for (index, claim) in model.claims.iter().enumerate().rev() {
         if wanted.is_empty() || wanted.contains(&claim.name) || selected.contains(&index) {
             selected.insert(index);
             if let ClaimKind::Property(property) = &claim.kind {
-                selected.extend(property.transfer.iter().flat_map(|transfer| [transfer.source, transfer.refinement]));
+                selected.extend(
+                    property
+                        .transfer
+                        .iter()
+                        .flat_map(|transfer| [transfer.source, transfer.refinement]),
+                );
             }
         }
     }
@@ -143,18 +153,23 @@ impl<'a> Finding<'a> {
         let decide = || self.record(search::decide_after(self.model, self.index, timeout, proved));
         let attempt = catch_unwind(AssertUnwindSafe(decide));
         let defect = attempt.unwrap_or_else(|panic| {
-            let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            let message = panic
+                .downcast_ref::<String>()
+                .map(String::as_str)
+                .or(panic.downcast_ref::<&str>().copied());
             Err(message.unwrap_or("the search panicked").into())
         });
         if let Err(defect) = defect {
             *self = Finding::skipped(self.model, self.source, self.index);
-            (self.report.verdict, self.report.reason) = (Verdict::Unknown, Some(format!("internal error: {defect}")));
+            (self.report.verdict, self.report.reason) =
+                (Verdict::Unknown, Some(format!("internal error: {defect}")));
         }
     }
 
     fn record(&mut self, outcome: Outcome) -> Result<(), String> {
-        let locate =
-            |warning: &certificate::Warning| format!("line {}: {}", self.source.line(warning.span), warning.message);
+        let locate = |warning: &certificate::Warning| {
+            format!("line {}: {}", self.source.line(warning.span), warning.message)
+        };
         self.report.warnings = outcome.warnings.iter().map(locate).collect();
         (self.report.verdict, self.report.reason) = match outcome.verdict {
             certificate::Verdict::Vacuous(reason) => (Verdict::Vacuous, Some(reason)),
@@ -179,17 +194,23 @@ impl<'a> Finding<'a> {
             (ClaimKind::Property(property), _) => property,
             (ClaimKind::Refinement(claim), Counterexample::Mismatch(found)) => {
                 let line = found.validate(self.model, claim);
-                let line = line.map_err(|error| format!("the search's counterexample is not valid: {error}"))?;
-                self.report.counterexample = Some(mismatch::story(self.model, self.source, claim, found, &line));
+                let line = line.map_err(|error| {
+                    format!("the search's counterexample is not valid: {error}")
+                })?;
+                self.report.counterexample =
+                    Some(mismatch::story(self.model, self.source, claim, found, &line));
                 return Ok(());
             }
             _ => return Err("a computation cannot refute a claim about two programs".into()),
         };
         let replay = counterexample.validate(self.model, property);
-        let replay = replay.map_err(|error| format!("the search's counterexample is not valid: {error}"))?;
-        self.report.counterexample = Some(Story::new(self.model, self.source, property, counterexample, &replay));
+        let replay =
+            replay.map_err(|error| format!("the search's counterexample is not valid: {error}"))?;
+        self.report.counterexample =
+            Some(Story::new(self.model, self.source, property, counterexample, &replay));
         self.refutation = refutation_theory(self.model, self.index, counterexample, &replay);
-        self.report.theorem = self.refutation.is_some().then(|| Theorem::fails(self.index, &self.report.name).name);
+        self.report.theorem =
+            self.refutation.is_some().then(|| Theorem::fails(self.index, &self.report.name).name);
         Ok(())
     }
 }

@@ -44,14 +44,19 @@ fn isabelle_proves_random_runs() {
     let runs = std::env::var("RGCERT_RUNS").map_or(24, |runs| runs.parse().unwrap());
     let mut random = Random::new(1);
     let programs = (0..runs).map(|k| {
-        format!("program p{k} {}\nclaim c{k} for p{k} {{ rely true; invariant false; }}\n", random.block(k % 3))
+        format!(
+            "program p{k} {}\nclaim c{k} for p{k} {{ rely true; invariant false; }}\n",
+            random.block(k % 3)
+        )
     });
     let text = format!("{}\n{}", Random::DECLARATIONS, programs.collect::<String>());
     let (source, model) = (Source::decode("runs.rg", text.as_bytes()), load(&text, &[]).unwrap());
     let (mut reports, mut theories, mut faults) = (Vec::new(), Vec::new(), 0);
     for index in 0..runs {
-        let (mut finding, run) = (Finding::skipped(&model, &source, index), run(&model, index, &mut random));
-        faults += usize::from(matches!(run, Counterexample::Finite { failure: Failure::Fault, .. }));
+        let (mut finding, run) =
+            (Finding::skipped(&model, &source, index), run(&model, index, &mut random));
+        faults +=
+            usize::from(matches!(run, Counterexample::Finite { failure: Failure::Fault, .. }));
         finding.refute(&run).unwrap();
         finding.report.verdict = Verdict::Refuted;
         reports.push(finding.report);
@@ -62,7 +67,9 @@ fn isabelle_proves_random_runs() {
     match Session::new(&model, info, text.as_bytes(), reports, theories).recheck(&|_| ()) {
         Ok(session) => assert!(session.claims().iter().all(|claim| session.is_certified(claim))),
         Err(Error::IsabelleMissing) => {
-            std::io::stderr().write_all(b"\nSKIPPED isabelle_proves_random_runs: Isabelle is not installed\n").unwrap();
+            std::io::stderr()
+                .write_all(b"\nSKIPPED isabelle_proves_random_runs: Isabelle is not installed\n")
+                .unwrap();
         }
         Err(error) => panic!("{text}\n{error}"),
     }

@@ -10,16 +10,26 @@ use crate::solver::GiveUp;
 /// The conjuncts of the claim's hints and of the program's, as formulas over counters and cells.
 pub fn formulas(system: &System) -> Vec<(Expr, Span)> {
     let (setting, always) = (system.setting, Expr::bool(true));
-    let placed = setting.graph.hints.iter().map(|(location, hint)| (setting.graph.at(*location), hint));
+    let placed =
+        setting.graph.hints.iter().map(|(location, hint)| (setting.graph.at(*location), hint));
     let all = setting.property.hints.iter().map(|hint| (always.clone(), hint)).chain(placed);
     all.flat_map(|(at, hint)| {
-        system.plain(&hint.formula).conjuncts().into_iter().map(move |part| (Expr::or([at.not(), part]), hint.span))
+        system
+            .plain(&hint.formula)
+            .conjuncts()
+            .into_iter()
+            .map(move |part| (Expr::or([at.not(), part]), hint.span))
     })
     .collect()
 }
 
-pub fn adopt(engine: &mut Engine, hints: &[(Expr, Span)], effort: usize) -> Result<Vec<Warning>, GiveUp> {
-    let inductive = engine.adopt(&hints.iter().map(|(formula, _)| formula.clone()).collect::<Vec<_>>())?;
+pub fn adopt(
+    engine: &mut Engine,
+    hints: &[(Expr, Span)],
+    effort: usize,
+) -> Result<Vec<Warning>, GiveUp> {
+    let inductive =
+        engine.adopt(&hints.iter().map(|(formula, _)| formula.clone()).collect::<Vec<_>>())?;
     let mut warnings = Vec::new();
     for ((formula, span), _) in hints.iter().zip(inductive).filter(|(_, inductive)| !inductive) {
         let message = match engine.reach(&[formula.not()], effort) {

@@ -26,38 +26,61 @@ pub fn decide(model: &Model, claim: usize, timeout: Duration) -> Outcome {
         ClaimKind::Property(property) => property::decide(model, property, &budget, &mut warnings),
         ClaimKind::Refinement(refinement) => simulation::decide(model, refinement, &budget),
     };
-    Outcome { verdict: verdict.unwrap_or_else(|reason| Verdict::Unknown(reason.to_string())), warnings }
+    Outcome {
+        verdict: verdict.unwrap_or_else(|reason| Verdict::Unknown(reason.to_string())),
+        warnings,
+    }
 }
 
 /// As [`decide`], but a claim with a `transfer` clause is carried over from the two claims that
 /// it names. `proved` tells whether an earlier claim has been proved.
-pub fn decide_after(model: &Model, claim: usize, timeout: Duration, proved: &dyn Fn(usize) -> bool) -> Outcome {
+pub fn decide_after(
+    model: &Model,
+    claim: usize,
+    timeout: Duration,
+    proved: &dyn Fn(usize) -> bool,
+) -> Outcome {
     let Some(passage) = Passage::new(model, claim) else { return decide(model, claim, timeout) };
-    let verdict = match [passage.link.source, passage.link.refinement].into_iter().find(|named| !proved(*named)) {
+    let verdict = match [passage.link.source, passage.link.refinement]
+        .into_iter()
+        .find(|named| !proved(*named))
+    {
         None => simulation::carry(&passage, &Budget::new(timeout)),
         // A counterexample says more than that the transfer fails. A proof would hide that it does.
         Some(named) => match decide(model, claim, timeout) {
-            outcome @ Outcome { verdict: Verdict::Refuted(_) | Verdict::Vacuous(_), .. } => return outcome,
+            outcome @ Outcome { verdict: Verdict::Refuted(_) | Verdict::Vacuous(_), .. } => {
+                return outcome;
+            }
             _ => Ok(Verdict::Unknown(format!(
                 "the transfer rests on `{}`, which is not proved",
                 model.claims[named].name
             ))),
         },
     };
-    Outcome { verdict: verdict.unwrap_or_else(|reason| Verdict::Unknown(reason.to_string())), warnings: Vec::new() }
+    Outcome {
+        verdict: verdict.unwrap_or_else(|reason| Verdict::Unknown(reason.to_string())),
+        warnings: Vec::new(),
+    }
 }
 
 /// The proof outline in `.rg` syntax.
 pub fn outline(model: &Model, claim: usize, proof: &Proof) -> String {
     match (&model.claims[claim].kind, proof) {
-        (ClaimKind::Property(property), Proof::Modular(proof)) => outline::modular(model, property, proof),
-        (ClaimKind::Property(property), Proof::Locations(proof)) => outline::locations(model, property, proof),
+        (ClaimKind::Property(property), Proof::Modular(proof)) => {
+            outline::modular(model, property, proof)
+        }
+        (ClaimKind::Property(property), Proof::Locations(proof)) => {
+            outline::locations(model, property, proof)
+        }
         (ClaimKind::Property(Property { transfer: Some(link), .. }), _) => {
-            let [source, refinement] = [link.source, link.refinement].map(|index| &model.claims[index].name);
+            let [source, refinement] =
+                [link.source, link.refinement].map(|index| &model.claims[index].name);
             format!("// follows from `{source}` along `{refinement}`\n")
         }
         (_, Proof::Simulation(proof)) => {
-            let line = |table: &Table| format!("// a simulation of {} pairs of residual terms\n", table.rows.len());
+            let line = |table: &Table| {
+                format!("// a simulation of {} pairs of residual terms\n", table.rows.len())
+            };
             proof.tables.iter().map(line).collect()
         }
         _ => String::new(),

@@ -10,15 +10,27 @@ use crate::semantics::Graph;
 use crate::semantics::graph::{Action, Edge, Location, Node};
 
 /// The model with one more variable for each thread's counter cell.
-fn with_counters(model: &Model, graph: &Graph, prefix: &str, values: impl Fn(usize) -> i128) -> Model {
+fn with_counters(
+    model: &Model,
+    graph: &Graph,
+    prefix: &str,
+    values: impl Fn(usize) -> i128,
+) -> Model {
     let mut extended = model.clone();
     for thread in 0..graph.threads.len() {
         let mut name = format!("{prefix}{thread}");
         while model.variables.iter().any(|variable| variable.name == name) {
             name.push('_');
         }
-        let (ty, first_cell) = (Type::Range(Interval::new(0, values(thread) - 1)), graph.counter(thread).cell);
-        extended.variables.push(Variable { name, ty, length: None, first_cell, init: Some(Expr::int(0)) });
+        let (ty, first_cell) =
+            (Type::Range(Interval::new(0, values(thread) - 1)), graph.counter(thread).cell);
+        extended.variables.push(Variable {
+            name,
+            ty,
+            length: None,
+            first_cell,
+            init: Some(Expr::int(0)),
+        });
     }
     extended
 }
@@ -27,14 +39,20 @@ fn with_counters(model: &Model, graph: &Graph, prefix: &str, values: impl Fn(usi
 fn readable(model: &Model, formula: &Expr) -> Expr {
     let range = |cell: &Expr| model.range(cell.as_var()?.cell);
     let bounds = formula.rewrite(&mut |part| match (part.unsigned(), part.unsigned().0.args()) {
-        ((atom, false), [cell, bound]) if atom.op() == Some(Op::Le) => match (range(cell), bound.as_int()) {
-            (Some(range), Some(bound)) if range.hi == bound + 1 => cell.equals(&Expr::int(range.hi)),
-            _ => Expr::binary(Op::Lt, bound, cell),
-        },
+        ((atom, false), [cell, bound]) if atom.op() == Some(Op::Le) => {
+            match (range(cell), bound.as_int()) {
+                (Some(range), Some(bound)) if range.hi == bound + 1 => {
+                    cell.equals(&Expr::int(range.hi))
+                }
+                _ => Expr::binary(Op::Lt, bound, cell),
+            }
+        }
         _ => part,
     });
     bounds.rewrite(&mut |part| match (part.op(), part.args()) {
-        (Some(Op::Le), [cell, bound]) if range(cell).is_some_and(|range| Some(range.lo) == bound.as_int()) => {
+        (Some(Op::Le), [cell, bound])
+            if range(cell).is_some_and(|range| Some(range.lo) == bound.as_int()) =>
+        {
             cell.equals(bound)
         }
         _ => part,
@@ -50,13 +68,19 @@ fn annotated(stmt: &Stmt, graph: &Graph, role: &Role, at: &mut usize) -> Stmt {
     let here = *at;
     *at += usize::from(!matches!(*stmt.kind, StmtKind::Skip | StmtKind::Seq(_)));
     let mut part = |part: &Stmt| annotated(part, graph, role, at);
-    let mark = role.marks.get(&here).map(|mark| (Place::Cell(graph.counter(role.thread)), Expr::int(*mark)));
+    let mark = role
+        .marks
+        .get(&here)
+        .map(|mark| (Place::Cell(graph.counter(role.thread)), Expr::int(*mark)));
     let plain = |kind| Stmt { kind: Arc::new(kind), span: stmt.span, hints: Vec::new() };
     let assign = |stores| plain(StmtKind::Assign(Assign { stores, defined: Expr::bool(true) }));
     let atomic = |guard, body: &Stmt, mark| {
         StmtKind::Await(
             guard,
-            plain(StmtKind::Seq(vec![Stmt { hints: Vec::new(), ..body.clone() }, assign(vec![mark])])),
+            plain(StmtKind::Seq(vec![
+                Stmt { hints: Vec::new(), ..body.clone() },
+                assign(vec![mark]),
+            ])),
         )
     };
     let always = Guard { holds: Expr::bool(true), defined: Expr::bool(true) };
@@ -64,13 +88,16 @@ fn annotated(stmt: &Stmt, graph: &Graph, role: &Role, at: &mut usize) -> Stmt {
         (StmtKind::Skip, _) => return plain(StmtKind::Skip),
         (StmtKind::Seq(parts), _) => {
             let all = plain(StmtKind::Seq(parts.iter().map(part).collect()));
-            let ends_thread =
-                |node: &Node| matches!(node.action, Action::Last) && node.span == parts[parts.len() - 1].span;
+            let ends_thread = |node: &Node| {
+                matches!(node.action, Action::Last) && node.span == parts[parts.len() - 1].span
+            };
             *at += usize::from(graph.threads[role.thread].nodes.get(*at).is_some_and(ends_thread));
             return all;
         }
         (StmtKind::If(guard, a, b), _) => plain(StmtKind::If(guard.clone(), part(a), part(b))),
-        (StmtKind::While(guard, a, b), _) => plain(StmtKind::While(guard.clone(), part(a), part(b))),
+        (StmtKind::While(guard, a, b), _) => {
+            plain(StmtKind::While(guard.clone(), part(a), part(b)))
+        }
         (StmtKind::Assign(old), Some(mark)) if !old.stores.is_empty() => {
             assign([old.stores.clone(), vec![mark]].concat())
         }
@@ -79,27 +106,46 @@ fn annotated(stmt: &Stmt, graph: &Graph, role: &Role, at: &mut usize) -> Stmt {
         (_, None) => stmt.clone(),
     };
     let formula = role.assertions[here].clone();
-    result.hints = Vec::from_iter((!formula.is_true()).then_some(Hint { formula, span: stmt.span }));
+    result.hints =
+        Vec::from_iter((!formula.is_true()).then_some(Hint { formula, span: stmt.span }));
     result
 }
 
 pub fn modular(model: &Model, property: &Property, proof: &ModularProof) -> String {
     let (outline, graph) = (&proof.outline, &*proof.outline.graph);
     let role_of = |thread: usize| outline.roles.iter().find(|role| role.thread == thread);
-    let shown = with_counters(model, graph, "aux", |thread| role_of(thread).map_or(1, |role| role.phases));
+    let shown =
+        with_counters(model, graph, "aux", |thread| role_of(thread).map_or(1, |role| role.phases));
     let (program, mut text) = (&model.programs[property.program], String::new());
     for role in outline.roles.iter().filter(|role| role.phases > 1) {
         let variable = &shown.variables[model.variables.len() + role.thread];
-        let _ = writeln!(text, "{} // auxiliary of {}", shown.show_variable(variable), graph.threads[role.thread].name);
+        let _ = writeln!(
+            text,
+            "{} // auxiliary of {}",
+            shown.show_variable(variable),
+            graph.threads[role.thread].name
+        );
     }
-    outline.shared.iter().for_each(|clause| text += &format!("// everywhere: {}\n", show(&shown, clause)));
-    let _ = writeln!(text, "program {} {{{}", program.name, if outline.is_sequential() { "" } else { " par {" });
+    outline
+        .shared
+        .iter()
+        .for_each(|clause| text += &format!("// everywhere: {}\n", show(&shown, clause)));
+    let _ = writeln!(
+        text,
+        "program {} {{{}",
+        program.name,
+        if outline.is_sequential() { "" } else { " par {" }
+    );
     for role in &outline.roles {
         let body = match &*program.body.kind {
             StmtKind::Par(threads) => &threads[role.thread - 1].body,
             _ => &program.body,
         };
-        let _ = writeln!(text, "  // {} relies on, and everyone else guarantees:", graph.threads[role.thread].name);
+        let _ = writeln!(
+            text,
+            "  // {} relies on, and everyone else guarantees:",
+            graph.threads[role.thread].name
+        );
         let stable = &role.assertions[outline.stable(role)];
         for (index, assertion) in stable.iter().enumerate() {
             if !stable[..index].contains(assertion) && assertion.as_bool().is_none() {
@@ -110,11 +156,20 @@ pub fn modular(model: &Model, property: &Property, proof: &ModularProof) -> Stri
                 );
             }
         }
-        let assertions = role.assertions.iter().map(|assertion| readable(&shown, assertion)).collect();
+        let assertions =
+            role.assertions.iter().map(|assertion| readable(&shown, assertion)).collect();
         let role = &Role { assertions, ..role.clone() };
         let heading = if outline.is_sequential() { "" } else { "thread " };
-        let _ = writeln!(text, "  {heading}{}", shown.show_body(&annotated(body, graph, role, &mut 0), 1));
-        let _ = writeln!(text, "  // at its end: {}", show(&shown, &role.assertions[graph.exit(role.thread)]));
+        let _ = writeln!(
+            text,
+            "  {heading}{}",
+            shown.show_body(&annotated(body, graph, role, &mut 0), 1)
+        );
+        let _ = writeln!(
+            text,
+            "  // at its end: {}",
+            show(&shown, &role.assertions[graph.exit(role.thread)])
+        );
     }
     text += if outline.is_sequential() { "}\n" } else { "} }\n" };
     let setting = Setting::on(model, property, outline.graph.clone());
@@ -151,11 +206,15 @@ pub fn locations(model: &Model, property: &Property, proof: &LocationProof) -> S
             shown.show_variable(&shown.variables[model.variables.len() + thread]),
             of.name
         );
-        (0..graph.exit(thread))
-            .for_each(|at| text += &format!("//   {at}: {}\n", place(model, graph, Location { thread, at })));
+        (0..graph.exit(thread)).for_each(|at| {
+            text += &format!("//   {at}: {}\n", place(model, graph, Location { thread, at }))
+        });
         let _ = writeln!(text, "//   {}: finished", graph.exit(thread));
     }
-    proof.invariant.iter().for_each(|clause| text += &format!("invariant {};\n", show(&shown, clause)));
+    proof
+        .invariant
+        .iter()
+        .for_each(|clause| text += &format!("invariant {};\n", show(&shown, clause)));
     let setting = Setting::on(model, property, proof.graph.clone());
     for (index, liveness) in &proof.liveness {
         let tail = liveness.start(&setting, &property.clauses[*index].goal);
@@ -169,14 +228,32 @@ pub fn locations(model: &Model, property: &Property, proof: &LocationProof) -> S
     text
 }
 
-fn branches(shown: &Model, setting: &Setting, start: Tail, steps: &[Step], depth: usize, text: &mut String) {
+fn branches(
+    shown: &Model,
+    setting: &Setting,
+    start: Tail,
+    steps: &[Step],
+    depth: usize,
+    text: &mut String,
+) {
     let (graph, margin) = (&setting.graph, format!("//{}", "  ".repeat(depth)));
-    let name = |location: &Location| format!("{} == {}", shown.show_cell(graph.counter(location.thread)), location.at);
+    let name = |location: &Location| {
+        format!("{} == {}", shown.show_cell(graph.counter(location.thread)), location.at)
+    };
     steps.iter().try_fold(start, |tail, step| {
         let lost = |kept: &[usize]| {
-            let edges = tail.edges.iter().filter(|edge| !kept.contains(edge)).map(|edge| &graph.edges[*edge]);
+            let edges = tail
+                .edges
+                .iter()
+                .filter(|edge| !kept.contains(edge))
+                .map(|edge| &graph.edges[*edge]);
             let arrow = |edge: &Edge| {
-                format!("{} {}->{}", shown.show_cell(graph.counter(edge.from.thread)), edge.from.at, edge.to)
+                format!(
+                    "{} {}->{}",
+                    shown.show_cell(graph.counter(edge.from.thread)),
+                    edge.from.at,
+                    edge.to
+                )
             };
             edges.map(arrow).collect::<Vec<_>>().join(", ")
         };
@@ -184,14 +261,21 @@ fn branches(shown: &Model, setting: &Setting, start: Tail, steps: &[Step], depth
             Step::Drop { kept } => format!("impossible from then on: {}", lost(kept)),
             Step::Control { kept, .. } => format!("on no cycle: {}", lost(kept)),
             Step::Rank { rank, kept } => {
-                format!("the ranking {} never rises, and falls on: {}", show(shown, rank), lost(kept))
+                format!(
+                    "the ranking {} never rises, and falls on: {}",
+                    show(shown, rank),
+                    lost(kept)
+                )
             }
             Step::Fair { locations } => format!(
                 "by fairness, absent or blocked at: {}",
                 locations.iter().map(name).collect::<Vec<_>>().join(", ")
             ),
             Step::Helpful(location) => {
-                format!("closed: the thread at {} could always move, and never does", name(location))
+                format!(
+                    "closed: the thread at {} could always move, and never does",
+                    name(location)
+                )
             }
             Step::Empty => "closed: the invariant allows no such state".into(),
             Step::Split { fact, holds, fails } => {

@@ -37,7 +37,12 @@ pub fn decide(
     }
 }
 
-fn attempt(setting: &Setting, sets: Sets, budget: &Budget, warnings: &mut Vec<Warning>) -> Result<Verdict, GiveUp> {
+fn attempt(
+    setting: &Setting,
+    sets: Sets,
+    budget: &Budget,
+    warnings: &mut Vec<Warning>,
+) -> Result<Verdict, GiveUp> {
     let system = System::new(setting, sets)?;
     let mut engine = Engine::new(&system, &[], budget)?;
     if engine.space.starts.is_empty() {
@@ -46,7 +51,9 @@ fn attempt(setting: &Setting, sets: Sets, budget: &Budget, warnings: &mut Vec<Wa
     }
     let (duties, bad) = violations(&system);
     let suggested = hints::formulas(&system);
-    engine.mine(&[bad.clone(), suggested.iter().map(|(formula, _)| formula.clone()).collect()].concat());
+    engine.mine(
+        &[bad.clone(), suggested.iter().map(|(formula, _)| formula.clone()).collect()].concat(),
+    );
     warnings.extend(hints::adopt(&mut engine, &suggested, SIDE_EFFORT)?);
     if let Some(counterexample) = counterexample(&system, &mut engine, &duties, &bad)? {
         return refuted(setting, counterexample);
@@ -59,7 +66,9 @@ fn attempt(setting: &Setting, sets: Sets, budget: &Budget, warnings: &mut Vec<Wa
     }
 
     let mut proofs = BTreeMap::new();
-    for (index, clause) in setting.property.clauses.iter().enumerate().filter(|(_, clause)| clause.goal.is_liveness()) {
+    for (index, clause) in
+        setting.property.clauses.iter().enumerate().filter(|(_, clause)| clause.goal.is_liveness())
+    {
         let watched = System::new(setting, sets)?.watching(&clause.goal);
         match liveness::decide(&watched, index, &mut invariant, budget)? {
             Ok(mut proof) => {
@@ -74,7 +83,9 @@ fn attempt(setting: &Setting, sets: Sets, budget: &Budget, warnings: &mut Vec<Wa
 }
 
 fn refuted(setting: &Setting, counterexample: Counterexample) -> Result<Verdict, GiveUp> {
-    counterexample.validate(setting.model, setting.property).map_err(|error| GiveUp::Invalid(error.to_string()))?;
+    counterexample
+        .validate(setting.model, setting.property)
+        .map_err(|error| GiveUp::Invalid(error.to_string()))?;
     Ok(Verdict::Refuted(counterexample))
 }
 
@@ -82,15 +93,23 @@ fn refuted(setting: &Setting, counterexample: Counterexample) -> Result<Verdict,
 /// a step shorter, and then faults.
 pub fn violations(system: &System) -> (Vec<(Failure, Obligation)>, Vec<Expr>) {
     let setting = system.setting;
-    let mut duties: Vec<_> = setting.faultless().into_iter().map(|obligation| (Failure::Fault, obligation)).collect();
+    let mut duties: Vec<_> =
+        setting.faultless().into_iter().map(|obligation| (Failure::Fault, obligation)).collect();
     for (index, clause) in setting.property.clauses.iter().enumerate() {
         duties.extend(
-            setting.obligations(&clause.goal).into_iter().map(|obligation| (Failure::Clause(index), obligation)),
+            setting
+                .obligations(&clause.goal)
+                .into_iter()
+                .map(|obligation| (Failure::Clause(index), obligation)),
         );
     }
     duties.sort_by_key(|(_, obligation)| obligation.edge.is_some());
     let parts = |duty: (Failure, Obligation)| {
-        system.plain(&duty.1.formula).conjuncts().into_iter().map(move |part| (duty.clone(), part.not()))
+        system
+            .plain(&duty.1.formula)
+            .conjuncts()
+            .into_iter()
+            .map(move |part| (duty.clone(), part.not()))
     };
     duties.into_iter().flat_map(parts).unzip()
 }
@@ -102,15 +121,22 @@ fn counterexample(
     bad: &[Expr],
 ) -> Result<Option<Counterexample>, GiveUp> {
     for (index, clause) in system.setting.property.clauses.iter().enumerate() {
-        if let Some(start) = engine.start_in(&system.plain(&system.setting.at_once(&clause.goal)).not())? {
+        if let Some(start) =
+            engine.start_in(&system.plain(&system.setting.at_once(&clause.goal)).not())?
+        {
             let trace = Tracer::new(system, &start)?.trace;
-            return Ok(Some(Counterexample::Finite { trace, failure: Failure::Clause(index), shortest: true }));
+            return Ok(Some(Counterexample::Finite {
+                trace,
+                failure: Failure::Clause(index),
+                shortest: true,
+            }));
         }
     }
     let sampled = |engine: &mut Engine| {
         let broken = engine.sampled(bad);
         let nearest = |wanted: &dyn Fn(usize) -> bool| {
-            let (at, path) = engine.space.path_to(|at| broken.get(&at).is_some_and(|index| wanted(*index)))?;
+            let (at, path) =
+                engine.space.path_to(|at| broken.get(&at).is_some_and(|index| wanted(*index)))?;
             Some((broken[&at], path))
         };
         let any = nearest(&|_| true)?;
@@ -120,17 +146,23 @@ fn counterexample(
                 .unwrap_or(any),
         )
     };
-    let Some((index, path)) = sampled(engine).map_or_else(|| engine.reach(bad, usize::MAX), |found| Ok(Some(found)))?
+    let Some((index, path)) =
+        sampled(engine).map_or_else(|| engine.reach(bad, usize::MAX), |found| Ok(Some(found)))?
     else {
         return Ok(None);
     };
     let exhaustive = system.environment().is_none()
         && engine.knows_all_starts()?
-        && engine.space.explore_until(|point| bad.iter().any(|formula| system.holds(formula, point)), SIDE_EFFORT);
+        && engine.space.explore_until(
+            |point| bad.iter().any(|formula| system.holds(formula, point)),
+            SIDE_EFFORT,
+        );
     let nearest = if exhaustive {
         sampled(engine)
     } else {
-        (path.steps.len() <= MAX_FRAMES).then(|| engine.shortest(bad, SIDE_EFFORT).ok().flatten()).flatten()
+        (path.steps.len() <= MAX_FRAMES)
+            .then(|| engine.shortest(bad, SIDE_EFFORT).ok().flatten())
+            .flatten()
     };
     let shortest = nearest.is_some();
     let (index, path) = nearest.unwrap_or_else(|| (index, shortened(system, path, &bad[index])));
@@ -142,7 +174,12 @@ fn counterexample(
 }
 
 fn never_finishes(system: &System, engine: &mut Engine) -> Option<Warning> {
-    let post = system.setting.property.clauses.iter().find(|clause| matches!(clause.goal, Goal::Post(_)))?;
+    let post = system
+        .setting
+        .property
+        .clauses
+        .iter()
+        .find(|clause| matches!(clause.goal, Goal::Post(_)))?;
     let finished = system.setting.graph.finished();
     let never = !engine.space.points.iter().any(|point| system.holds(&finished, point))
         && matches!(engine.reach(&[finished], SIDE_EFFORT), Ok(None));
@@ -162,16 +199,25 @@ pub fn lifted(system: &System, clauses: &[Expr]) -> Result<Vec<Expr>, GiveUp> {
         let mut options = clause.disjuncts().to_vec();
         for element in spare.iter().map(|element| Expr::int(*element)) {
             let about = |option: &Expr| {
-                option.unsigned().0.op() == Some(Op::Member) && option.unsigned().0.args()[0] == element
+                option.unsigned().0.op() == Some(Op::Member)
+                    && option.unsigned().0.args()[0] == element
             };
             let (members, others): (Vec<Expr>, Vec<Expr>) = options.into_iter().partition(about);
-            let sets =
-                |sign| members.iter().map(Expr::unsigned).filter(move |m| m.1 == sign).map(|m| m.0.args()[1].clone());
+            let sets = |sign| {
+                members
+                    .iter()
+                    .map(Expr::unsigned)
+                    .filter(move |m| m.1 == sign)
+                    .map(|m| m.0.args()[1].clone())
+            };
             let inside = sets(false).reduce(|a, b| Expr::binary(Op::Inter, &a, &b));
-            let outside =
-                sets(true).fold(Value::set(named.iter().copied()).to_expr(), |a, b| Expr::binary(Op::Union, &a, &b));
-            options =
-                others.into_iter().chain(inside.map(|inside| Expr::binary(Op::Subset, &inside, &outside))).collect();
+            let outside = sets(true).fold(Value::set(named.iter().copied()).to_expr(), |a, b| {
+                Expr::binary(Op::Union, &a, &b)
+            });
+            options = others
+                .into_iter()
+                .chain(inside.map(|inside| Expr::binary(Op::Subset, &inside, &outside)))
+                .collect();
         }
         Expr::or(options)
     };

@@ -39,11 +39,24 @@ pub struct Space<'a> {
 impl<'a> Space<'a> {
     pub fn new(system: &'a System<'a>, budget: &Budget) -> Space<'a> {
         let (points, links, starts, index, linked, expanded) = Default::default();
-        Space { system, budget: *budget, points, links, starts, index, linked, expanded, seed: 0x2545_f491_4f6c_dd1d }
+        Space {
+            system,
+            budget: *budget,
+            points,
+            links,
+            starts,
+            index,
+            linked,
+            expanded,
+            seed: 0x2545_f491_4f6c_dd1d,
+        }
     }
 
     fn random(&mut self, below: usize) -> usize {
-        self.seed = self.seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        self.seed = self
+            .seed
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1_442_695_040_888_963_407);
         (self.seed >> 33) as usize % below.max(1)
     }
 
@@ -78,7 +91,10 @@ impl<'a> Space<'a> {
     /// Adds a path, and returns its last point.
     pub fn add(&mut self, path: &Path) -> usize {
         let start = self.start(path.points[0].clone());
-        path.steps.iter().zip(&path.points[1..]).fold(start, |from, (step, next)| self.link(from, *step, next.clone()))
+        path.steps
+            .iter()
+            .zip(&path.points[1..])
+            .fold(start, |from, (step, next)| self.link(from, *step, next.clone()))
     }
 
     fn any_value(&mut self, var: Var, near: i128) -> Value {
@@ -103,7 +119,13 @@ impl<'a> Space<'a> {
     pub fn add_starts(&mut self, solver: &mut Solver, count: usize) -> Result<(), GiveUp> {
         let (system, mut repeats) = (self.system, 0);
         let (init, wanted) = (solver.lit(&system.init), self.starts.len() + count);
-        let free: Vec<Var> = system.setting.cells.iter().copied().filter(|var| system.setting.is_open(*var)).collect();
+        let free: Vec<Var> = system
+            .setting
+            .cells
+            .iter()
+            .copied()
+            .filter(|var| system.setting.is_open(*var))
+            .collect();
         while self.starts.len() < wanted && repeats < count.min(4 * free.len() + 2) {
             let guess = |var: &Var| solver.lit(&Expr::var(*var).is(&self.any_value(*var, 0)));
             let mut guesses: Vec<_> = free.iter().chain(&system.watch).map(guess).collect();
@@ -117,7 +139,9 @@ impl<'a> Space<'a> {
             }
             let (known, point) = (self.starts.len(), solver.values(&system.vars)?);
             if !system.across(&system.init, &point, &point)?.is_true() {
-                return Err(GiveUp::Invalid("a solver's start state breaks the precondition".into()));
+                return Err(GiveUp::Invalid(
+                    "a solver's start state breaks the precondition".into(),
+                ));
             }
             self.start(point);
             repeats += usize::from(self.starts.len() == known);
@@ -129,7 +153,8 @@ impl<'a> Space<'a> {
     /// integers, for the loops that small ones never enter.
     pub fn vary_starts(&mut self, count: usize) {
         let (system, setting) = (self.system, self.system.setting);
-        let free: Vec<Var> = setting.cells.iter().copied().filter(|var| setting.is_open(*var)).collect();
+        let free: Vec<Var> =
+            setting.cells.iter().copied().filter(|var| setting.is_open(*var)).collect();
         for attempt in 0..if free.is_empty() { 0 } else { count } {
             let (known, odds) = (self.random(self.starts.len()), 1 + self.random(3));
             let mut point = (*self.points[self.starts[known]]).clone();
@@ -142,7 +167,10 @@ impl<'a> Space<'a> {
             for var in &setting.remembered {
                 point[system.slot(var.at(Time::Old))] = point[system.slot(*var)].clone();
             }
-            if system.holds(&system.init, &point) && !self.index.contains_key(&point) && !self.is_full() {
+            if system.holds(&system.init, &point)
+                && !self.index.contains_key(&point)
+                && !self.is_full()
+            {
                 let start = self.start(point);
                 self.run(start, SHORT_RUN, Some([0, 2, 8][attempt % 3]));
             }
@@ -157,7 +185,10 @@ impl<'a> Space<'a> {
         for input in inputs {
             let slot = system.slot(input.at(Time::Now));
             if self.random(odds) == 0 {
-                chosen[slot] = self.any_value(*input, if input.sort == Sort::Int { point[slot].number() } else { 0 });
+                chosen[slot] = self.any_value(
+                    *input,
+                    if input.sort == Sort::Int { point[slot].number() } else { 0 },
+                );
             }
         }
         system.successor(transition, point, &chosen).filter(|next| next != point)
@@ -182,19 +213,25 @@ impl<'a> Space<'a> {
 
     /// Takes every thread's step from a point, and some of the environment's.
     fn expand(&mut self, from: usize) -> Vec<usize> {
-        let environment = self.system.environment().map(|_| self.system.setting.graph.threads.len());
+        let environment =
+            self.system.environment().map(|_| self.system.setting.graph.threads.len());
         let point = self.points[from].clone();
         self.expanded.insert(from);
-        let actors = (0..self.actors()).chain(environment.into_iter().flat_map(|actor| [actor; CHOICES]));
+        let actors =
+            (0..self.actors()).chain(environment.into_iter().flat_map(|actor| [actor; CHOICES]));
         actors
-            .filter_map(|actor| self.step(actor, &point).map(|(transition, next)| self.link(from, transition, next)))
+            .filter_map(|actor| {
+                self.step(actor, &point).map(|(transition, next)| self.link(from, transition, next))
+            })
             .collect()
     }
 
     /// Explores breadth first from `seeds`, until `count` more points are known.
     pub fn explore(&mut self, seeds: Vec<usize>, count: usize) {
         let (mut queue, limit) = (VecDeque::from(seeds), self.points.len() + count);
-        while let Some(from) = queue.pop_front().filter(|_| self.points.len() < limit && !self.is_full()) {
+        while let Some(from) =
+            queue.pop_front().filter(|_| self.points.len() < limit && !self.is_full())
+        {
             if !self.expanded.contains(&from) {
                 queue.extend(self.expand(from));
             }
@@ -259,12 +296,16 @@ impl<'a> Space<'a> {
         for taken in 0..count {
             match persistence {
                 None => actor += 1,
-                Some(persistence) if self.random(persistence + 1) == 0 => actor = self.random(actors),
+                Some(persistence) if self.random(persistence + 1) == 0 => {
+                    actor = self.random(actors)
+                }
                 Some(_) => {}
             }
             let point = self.points[at].clone();
             let moves = |turn: usize| Some((turn % actors, self.step(turn % actors, &point)?));
-            let Some((moved, (transition, next))) = (actor..actor + actors).find_map(moves) else { return taken };
+            let Some((moved, (transition, next))) = (actor..actor + actors).find_map(moves) else {
+                return taken;
+            };
             (actor, at) = (moved, self.link(at, transition, next));
         }
         count
@@ -280,20 +321,30 @@ impl<'a> Space<'a> {
     /// A path to a point that is `wanted`, as short as the sample allows.
     pub fn path_to(&self, wanted: impl Fn(usize) -> bool) -> Option<(usize, Path)> {
         let (start, links) = route(&self.successors(&self.links), &self.starts, wanted)?;
-        let points =
-            std::iter::once(start).chain(links.iter().map(|link| link.to)).map(|at| (*self.points[at]).clone());
-        let path = Path { points: points.collect(), steps: links.iter().map(|link| link.transition).collect() };
+        let points = std::iter::once(start)
+            .chain(links.iter().map(|link| link.to))
+            .map(|at| (*self.points[at]).clone());
+        let path = Path {
+            points: points.collect(),
+            steps: links.iter().map(|link| link.transition).collect(),
+        };
         Some((links.last().map_or(start, |link| link.to), path))
     }
 }
 
 /// A shortest way from one of `sources` to a point that is `wanted`: its start, and its links.
-pub fn route(leaving: &[Vec<Link>], sources: &[usize], wanted: impl Fn(usize) -> bool) -> Option<(usize, Vec<Link>)> {
-    let mut reached: FxHashMap<usize, Option<Link>> = sources.iter().map(|source| (*source, None)).collect();
+pub fn route(
+    leaving: &[Vec<Link>],
+    sources: &[usize],
+    wanted: impl Fn(usize) -> bool,
+) -> Option<(usize, Vec<Link>)> {
+    let mut reached: FxHashMap<usize, Option<Link>> =
+        sources.iter().map(|source| (*source, None)).collect();
     let mut queue: VecDeque<usize> = sources.iter().copied().collect();
     while let Some(at) = queue.pop_front() {
         if wanted(at) {
-            let mut links: Vec<Link> = std::iter::successors(reached[&at], |link| reached[&link.from]).collect();
+            let mut links: Vec<Link> =
+                std::iter::successors(reached[&at], |link| reached[&link.from]).collect();
             links.reverse();
             return Some((links.first().map_or(at, |link| link.from), links));
         }

@@ -66,11 +66,16 @@ impl<'a> System<'a> {
     pub fn new(setting: &'a Setting<'a>, sets: Sets) -> Result<System<'a>, GiveUp> {
         let (graph, property) = (&setting.graph, setting.property);
         let old = setting.remembered.iter().map(|var| var.at(Time::Old));
-        let vars: Vec<Var> = setting.cells.iter().copied().chain(setting.counters()).chain(old).collect();
+        let vars: Vec<Var> =
+            setting.cells.iter().copied().chain(setting.counters()).chain(old).collect();
         let cells: Vec<Expr> = vars.iter().map(|var| Expr::var(*var)).collect();
-        let stepped = graph.edges.iter().flat_map(|edge| edge.updates.values().chain([&edge.guard, &edge.defined]));
+        let stepped = graph
+            .edges
+            .iter()
+            .flat_map(|edge| edge.updates.values().chain([&edge.guard, &edge.defined]));
         let stated = property.clauses.iter().flat_map(|clause| clause.goal.formulas());
-        let all = cells.iter().chain(stepped).chain(stated).chain([&setting.pre]).chain(&setting.rely);
+        let all =
+            cells.iter().chain(stepped).chain(stated).chain([&setting.pre]).chain(&setting.rely);
         let whole = setting.domain.covering(all.clone(), WITNESSES)?;
         let sets = if whole.has_open_sets() { Sets::Whole } else { sets };
         let domain = if sets == Sets::Whole { whole } else { setting.domain.covering(all, 1)? };
@@ -89,22 +94,42 @@ impl<'a> System<'a> {
         system.number();
 
         let counters = setting.counters().map(|counter| Expr::var(counter).equals(&Expr::int(0)));
-        let old = setting.remembered.iter().map(|var| Expr::var(var.at(Time::Old)).equals(&Expr::var(*var)));
+        let old = setting
+            .remembered
+            .iter()
+            .map(|var| Expr::var(var.at(Time::Old)).equals(&Expr::var(*var)));
         system.init = system.plain(&Expr::and(counters.chain(old).chain([setting.pre.clone()])));
         for edge in &graph.edges {
             let safe = edge.updates.get(&FAULT).map_or(Expr::bool(true), Expr::not);
             let guard = system.plain(&Expr::and([edge.guard.clone(), edge.defined.clone(), safe]));
-            let updates =
-                edge.updates.iter().filter(|(var, _)| **var != FAULT).map(|(var, value)| (*var, system.plain(value)));
-            system.transitions.push(Transition { guard, updates: updates.collect(), inputs: Vec::new() });
+            let updates = edge
+                .updates
+                .iter()
+                .filter(|(var, _)| **var != FAULT)
+                .map(|(var, value)| (*var, system.plain(value)));
+            system.transitions.push(Transition {
+                guard,
+                updates: updates.collect(),
+                inputs: Vec::new(),
+            });
         }
         if let Some(rely) = &setting.rely {
             let same: Vec<Var> = rely.conjuncts().iter().filter_map(kept).collect();
-            let stays = |var: Var| same.contains(&var.at(Time::Now)).then(|| Expr::var(var.at(Time::Now)));
-            let inputs: Vec<Var> =
-                setting.cells.iter().filter(|var| !same.contains(var)).map(|var| var.at(Time::Next)).collect();
-            let updates = inputs.iter().map(|input| (input.at(Time::Now), Expr::var(*input))).collect();
-            system.transitions.push(Transition { guard: system.plain(&rely.substitute(&stays)), updates, inputs });
+            let stays =
+                |var: Var| same.contains(&var.at(Time::Now)).then(|| Expr::var(var.at(Time::Now)));
+            let inputs: Vec<Var> = setting
+                .cells
+                .iter()
+                .filter(|var| !same.contains(var))
+                .map(|var| var.at(Time::Next))
+                .collect();
+            let updates =
+                inputs.iter().map(|input| (input.at(Time::Now), Expr::var(*input))).collect();
+            system.transitions.push(Transition {
+                guard: system.plain(&rely.substitute(&stays)),
+                updates,
+                inputs,
+            });
         }
         Ok(system)
     }
@@ -117,11 +142,16 @@ impl<'a> System<'a> {
         let (watch, missing) = (Expr::var(var), self.plain(awaited).not());
         for index in 0..self.transitions.len() {
             let still = watch.implies(&self.before(index, &missing));
-            self.transitions[index].guard = Expr::and([self.transitions[index].guard.clone(), still]);
+            self.transitions[index].guard =
+                Expr::and([self.transitions[index].guard.clone(), still]);
         }
         let watched_start = if let Goal::LeadsTo(trigger, _) = goal {
             let guard = Expr::and([watch.not(), self.plain(trigger), missing]);
-            self.transitions.push(Transition { guard, updates: [(var, Expr::bool(true))].into(), inputs: Vec::new() });
+            self.transitions.push(Transition {
+                guard,
+                updates: [(var, Expr::bool(true))].into(),
+                inputs: Vec::new(),
+            });
             Expr::bool(false)
         } else {
             missing
@@ -136,18 +166,23 @@ impl<'a> System<'a> {
     /// The system for a thread-modular search, in which the parallel composition never ends.
     pub fn apart(mut self, threads: &[usize], auxiliaries: bool) -> System<'a> {
         let graph = &self.setting.graph;
-        let unknown = threads
-            .iter()
-            .map(|thread| (graph.counter(*thread).cell, Interval::new(0, graph.exit(*thread) as i128 + 1)));
-        self.domain = self.domain.with(unknown.chain([(graph.counter(0).cell, Interval::new(0, 0))]));
+        let unknown = threads.iter().map(|thread| {
+            (graph.counter(*thread).cell, Interval::new(0, graph.exit(*thread) as i128 + 1))
+        });
+        self.domain =
+            self.domain.with(unknown.chain([(graph.counter(0).cell, Interval::new(0, 0))]));
         self.transitions[0].guard = Expr::bool(false);
         self.apart = threads.to_vec();
         for thread in threads.iter().filter(|_| auxiliaries) {
-            let var = Var { cell: graph.counter(*thread).cell + graph.threads.len(), ..graph.counter(*thread) };
+            let var = Var {
+                cell: graph.counter(*thread).cell + graph.threads.len(),
+                ..graph.counter(*thread)
+            };
             self.domain = self.domain.with([(var.cell, graph.counter_range(*thread))]);
             self.init = Expr::and([self.init.clone(), Expr::var(var).equals(&Expr::int(0))]);
             for (edge, transition) in graph.edges.iter().zip(&mut self.transitions) {
-                let acts = edge.from.thread == *thread && matches!(graph.node(edge.from).action, Action::Act(_));
+                let acts = edge.from.thread == *thread
+                    && matches!(graph.node(edge.from).action, Action::Act(_));
                 transition.updates.extend(acts.then(|| (var, Expr::int(edge.to as i128))));
             }
             self.auxiliaries.insert(*thread, var);
@@ -159,7 +194,10 @@ impl<'a> System<'a> {
 
     /// Whether this value of a cell says that a thread's location is unknown.
     pub fn is_unknown(&self, var: Var, value: i128) -> bool {
-        self.setting.graph.counted(var.cell).is_some_and(|thread| value > self.setting.graph.exit(thread) as i128)
+        self.setting
+            .graph
+            .counted(var.cell)
+            .is_some_and(|thread| value > self.setting.graph.exit(thread) as i128)
     }
 
     fn number(&mut self) {
@@ -182,7 +220,9 @@ impl<'a> System<'a> {
     pub fn plain(&self, expr: &Expr) -> Expr {
         let lower = &mut |part: Expr| match part.as_var() {
             Some(var) if var.cell == FAULT.cell => Expr::bool(false),
-            None if part.is_about_sets() && self.sets == Sets::Pointwise => part.pointwise(self.domain.universe()),
+            None if part.is_about_sets() && self.sets == Sets::Pointwise => {
+                part.pointwise(self.domain.universe())
+            }
             None if part.op() == Some(Op::Member) => part.args()[1].has(&part.args()[0]),
             _ => part,
         };
@@ -196,7 +236,9 @@ impl<'a> System<'a> {
 
     /// The range of an integer cell that is treated value by value.
     pub fn small(&self, var: Var) -> Option<Interval> {
-        self.domain.range(var).filter(|range| range.size() <= SMALL || var.cell >= self.setting.model.cell_count())
+        self.domain
+            .range(var)
+            .filter(|range| range.size() <= SMALL || var.cell >= self.setting.model.cell_count())
     }
 
     pub fn is_wide(&self, var: Var) -> bool {
@@ -210,7 +252,9 @@ impl<'a> System<'a> {
 
     /// The value of an expression that reads `Next` in `next`.
     pub fn across(&self, expr: &Expr, point: &Point, next: &Point) -> Result<Value, Overflow> {
-        expr.eval(&|var| (if var.time == Time::Next { next } else { point })[self.slot(var)].clone())
+        expr.eval(&|var| {
+            (if var.time == Time::Next { next } else { point })[self.slot(var)].clone()
+        })
     }
 
     /// A formula that overflows counts as false: points only guide the search.
@@ -229,7 +273,10 @@ impl<'a> System<'a> {
     }
 
     pub fn location(&self, thread: usize, point: &Point) -> Location {
-        Location { thread, at: point[self.slot(self.setting.graph.counter(thread))].number() as usize }
+        Location {
+            thread,
+            at: point[self.slot(self.setting.graph.counter(thread))].number() as usize,
+        }
     }
 }
 
@@ -241,7 +288,9 @@ pub fn one_of(var: Var, range: Interval, values: &[i128]) -> Expr {
         (lo, hi) if lo == hi && range.lo < lo && hi < range.hi => cell.equals(&Expr::int(lo)),
         (lo, hi) => {
             let above = (range.lo < lo).then(|| cell.at_most(&Expr::int(lo - 1)).not());
-            Expr::and(above.into_iter().chain((hi < range.hi).then(|| cell.at_most(&Expr::int(hi)))))
+            Expr::and(
+                above.into_iter().chain((hi < range.hi).then(|| cell.at_most(&Expr::int(hi)))),
+            )
         }
     };
     Expr::or(sorted.chunk_by(|a, b| a + 1 == *b).map(run))

@@ -20,7 +20,8 @@ impl<'a> Tracer<'a> {
     pub fn new(system: &'a System<'a>, start: &Point) -> Result<Tracer<'a>, GiveUp> {
         let model = system.setting.model;
         let unused = |var: Var| {
-            let init = model.owner(var.cell).and_then(|variable| variable.init.as_ref()?.constant());
+            let init =
+                model.owner(var.cell).and_then(|variable| variable.init.as_ref()?.constant());
             init.or(model.range(var.cell).map(|range| Value::Int(range.lo)))
                 .unwrap_or_else(|| Value::default_of(var.sort))
         };
@@ -57,11 +58,18 @@ impl<'a> Tracer<'a> {
 
     pub fn take(&mut self, edge: usize) -> Result<(), GiveUp> {
         let graph = &self.system.setting.graph;
-        let (from, lineage) = (graph.edges[edge].from, graph.lineage(graph.edges[edge].from.thread));
+        let (from, lineage) =
+            (graph.edges[edge].from, graph.lineage(graph.edges[edge].from.thread));
         let redex = self.config.redexes().into_iter().find(|redex| redex.thread == lineage);
-        let fits =
-            |redex: &Redex| (redex.kind == RedexKind::SeqSkip) == matches!(graph.node(from).action, Action::Last);
-        self.fire(redex.filter(fits).ok_or(GiveUp::Invalid("a thread is not where the graph has it".into()))?.position)
+        let fits = |redex: &Redex| {
+            (redex.kind == RedexKind::SeqSkip) == matches!(graph.node(from).action, Action::Last)
+        };
+        self.fire(
+            redex
+                .filter(fits)
+                .ok_or(GiveUp::Invalid("a thread is not where the graph has it".into()))?
+                .position,
+        )
     }
 
     /// Takes the steps that have no edge: each `skip;` that does not end its thread.
@@ -69,7 +77,9 @@ impl<'a> Tracer<'a> {
         let model = self.system.setting.model;
         loop {
             let silent = |redex: &Redex| {
-                let goes_on = |next: Config| next.redexes().iter().any(|other| other.thread.starts_with(&redex.thread));
+                let goes_on = |next: Config| {
+                    next.redexes().iter().any(|other| other.thread.starts_with(&redex.thread))
+                };
                 redex.kind == RedexKind::SeqSkip
                     && self.config.fire(model, &redex.position).is_ok_and(|step| goes_on(step.next))
             };
@@ -90,18 +100,25 @@ pub fn shortened(system: &System, mut path: Path, bad: &Expr) -> Path {
     while size > 0 && work < SHORTENING {
         let mut at = 0;
         while at < path.steps.len() && work < SHORTENING {
-            let mut trial = Path { points: path.points[..=at].to_vec(), steps: path.steps[..at].to_vec() };
+            let mut trial =
+                Path { points: path.points[..=at].to_vec(), steps: path.steps[..at].to_vec() };
             // A later step that no longer fits is left out too.
             for index in at + size..path.steps.len() {
-                if let Some(next) =
-                    system.successor(path.steps[index], &trial.points[trial.steps.len()], &path.points[index + 1])
-                {
+                if let Some(next) = system.successor(
+                    path.steps[index],
+                    &trial.points[trial.steps.len()],
+                    &path.points[index + 1],
+                ) {
                     trial.points.push(next);
                     trial.steps.push(path.steps[index]);
                 }
             }
             work += path.steps.len();
-            if system.holds(bad, &trial.points[trial.steps.len()]) { path = trial } else { at += size }
+            if system.holds(bad, &trial.points[trial.steps.len()]) {
+                path = trial
+            } else {
+                at += size
+            }
         }
         size /= 2;
     }

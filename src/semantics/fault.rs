@@ -14,8 +14,12 @@ pub struct Fault {
 impl Fault {
     pub fn describe(&self, model: &Model) -> String {
         let cause = match &*self.statement.kind {
-            StmtKind::Assign(assign) if assign.stores.is_empty() => Some("the assertion fails".into()),
-            StmtKind::Assign(assign) => assign.stores.iter().find_map(|(place, value)| self.store(model, place, value)),
+            StmtKind::Assign(assign) if assign.stores.is_empty() => {
+                Some("the assertion fails".into())
+            }
+            StmtKind::Assign(assign) => {
+                assign.stores.iter().find_map(|(place, value)| self.store(model, place, value))
+            }
             kind => kind.guard().and_then(|test| self.undefined(model, &test.holds)),
         };
         cause.unwrap_or_else(|| "a value is undefined".into())
@@ -28,21 +32,28 @@ impl Fault {
     fn store(&self, model: &Model, place: &Place, value: &Expr) -> Option<String> {
         let (cell, index) = match place {
             Place::Cell(var) => (var.cell, None),
-            Place::Element { variable, index } => (model.variables[*variable].first_cell, Some(index)),
+            Place::Element { variable, index } => {
+                (model.variables[*variable].first_cell, Some(index))
+            }
         };
-        index.and_then(|index| self.index(model, cell, index)).or_else(|| self.undefined(model, value)).or_else(|| {
-            let (range, stored) = (model.range(cell)?, self.number(value)?);
-            let name = &model.owner(cell)?.name;
-            (!range.contains(stored))
-                .then(|| format!("{stored} is outside the range {}..{} of `{name}`", range.lo, range.hi))
-        })
+        index
+            .and_then(|index| self.index(model, cell, index))
+            .or_else(|| self.undefined(model, value))
+            .or_else(|| {
+                let (range, stored) = (model.range(cell)?, self.number(value)?);
+                let name = &model.owner(cell)?.name;
+                (!range.contains(stored)).then(|| {
+                    format!("{stored} is outside the range {}..{} of `{name}`", range.lo, range.hi)
+                })
+            })
     }
 
     fn index(&self, model: &Model, cell: usize, index: &Expr) -> Option<String> {
         self.undefined(model, index).or_else(|| {
             let (array, at) = (model.owner(cell)?, self.number(index)?);
             let (name, length) = (&array.name, array.length? as i128);
-            (!(0..length).contains(&at)).then(|| format!("index {at} is outside `{name}`, which has {length} cell(s)"))
+            (!(0..length).contains(&at))
+                .then(|| format!("index {at} is outside `{name}`, which has {length} cell(s)"))
         })
     }
 
@@ -53,7 +64,8 @@ impl Fault {
             Op::Element => return self.index(model, args[1].as_var()?.cell, &args[0]),
             Op::Ite => vec![&args[0], &args[if self.number(&args[0])? == 1 { 1 } else { 2 }]],
             op @ (Op::And | Op::Or | Op::Implies) => {
-                let decisive = args.iter().position(|arg| self.number(arg) == Some((op == Op::Or).into()));
+                let decisive =
+                    args.iter().position(|arg| self.number(arg) == Some((op == Op::Or).into()));
                 args.iter().take(decisive.map_or(args.len(), |at| at + 1)).collect()
             }
             _ => args.iter().collect(),

@@ -100,7 +100,11 @@ impl Config {
     pub fn fire(&self, model: &Model, position: &[usize]) -> Result<Step, StepError> {
         let mut machine = Machine { model, state: self.state.clone(), fault: None };
         let term = machine.rewrite(&self.term, position)?;
-        Ok(Step { next: Config { term, state: machine.state }, faulted: machine.fault.is_some(), fault: machine.fault })
+        Ok(Step {
+            next: Config { term, state: machine.state },
+            faulted: machine.fault.is_some(),
+            fault: machine.fault,
+        })
     }
 
     /// Whether the redex, which is one of this configuration's, can fire.
@@ -124,7 +128,9 @@ fn collect(term: &Residual, path: &mut Position, names: &mut Vec<String>, found:
             path.pop();
             return;
         }
-        Shape::Par(statement, parts) if parts.iter().all(Residual::is_skip) => (RedexKind::Join, Some(statement)),
+        Shape::Par(statement, parts) if parts.iter().all(Residual::is_skip) => {
+            (RedexKind::Join, Some(statement))
+        }
         Shape::Par(statement, parts) => {
             for (index, (part, thread)) in parts.iter().zip(statement.kind.threads()).enumerate() {
                 path.push(index + 1);
@@ -166,8 +172,12 @@ impl Machine<'_> {
                 Ok(Residual::skip(statement.span))
             }
             (Shape::Action(statement), [0]) => self.act(statement),
-            (Shape::Seq(first, second), [0, inner @ ..]) => Ok(self.rewrite(&first, inner)?.then(second)),
-            (Shape::Par(statement, parts), [thread, inner @ ..]) if (1..=parts.len()).contains(thread) => {
+            (Shape::Seq(first, second), [0, inner @ ..]) => {
+                Ok(self.rewrite(&first, inner)?.then(second))
+            }
+            (Shape::Par(statement, parts), [thread, inner @ ..])
+                if (1..=parts.len()).contains(thread) =>
+            {
                 let mut parts = parts.to_vec();
                 parts[thread - 1] = self.rewrite(&parts[thread - 1], inner)?;
                 Ok(Residual::Par(statement.clone(), parts.into()))
@@ -183,7 +193,11 @@ impl Machine<'_> {
                 Residual::of(if self.test(statement, test)? { then } else { otherwise })
             }
             StmtKind::CJump(test, label, otherwise) => {
-                Residual::of(if self.test(statement, test)? { &self.model.blocks[*label].body } else { otherwise })
+                Residual::of(if self.test(statement, test)? {
+                    &self.model.blocks[*label].body
+                } else {
+                    otherwise
+                })
             }
             StmtKind::While(test, body, _) if self.test(statement, test)? => {
                 Residual::of(body).then(skip().then(Residual::of(statement)))
@@ -235,9 +249,11 @@ impl Machine<'_> {
         for (place, value) in &assign.stores {
             let cell = match place {
                 Place::Cell(var) => Some(*var),
-                Place::Element { variable, index } => usize::try_from(value_in(&self.state, index)?.number())
-                    .ok()
-                    .and_then(|at| self.model.variables[*variable].cells().nth(at)),
+                Place::Element { variable, index } => {
+                    usize::try_from(value_in(&self.state, index)?.number())
+                        .ok()
+                        .and_then(|at| self.model.variables[*variable].cells().nth(at))
+                }
             };
             writes.extend(cell.zip(Some(value_in(&self.state, value)?)));
         }

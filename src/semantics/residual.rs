@@ -27,7 +27,11 @@ pub enum Shape<'a> {
 
 impl Residual {
     pub fn of(statement: &Stmt) -> Residual {
-        Residual::Whole(Stmt { kind: statement.kind.clone(), span: statement.span, hints: Vec::new() })
+        Residual::Whole(Stmt {
+            kind: statement.kind.clone(),
+            span: statement.span,
+            hints: Vec::new(),
+        })
     }
 
     pub fn skip(span: Span) -> Residual {
@@ -44,7 +48,9 @@ impl Residual {
 
     pub fn span(&self) -> Span {
         match self {
-            Residual::Whole(statement) | Residual::Suffix(statement, _) | Residual::Par(statement, _) => statement.span,
+            Residual::Whole(statement)
+            | Residual::Suffix(statement, _)
+            | Residual::Par(statement, _) => statement.span,
             Residual::Seq(pair) => pair.0.span(),
         }
     }
@@ -55,7 +61,11 @@ impl Residual {
             Shape::Par(statement, parts) => (statement.kind.threads().iter().zip(parts.iter()))
                 .flat_map(|(thread, part)| match part.is_skip() {
                     true => vec![thread.name.clone()],
-                    false => part.finished_threads().iter().map(|inner| format!("{}/{inner}", thread.name)).collect(),
+                    false => part
+                        .finished_threads()
+                        .iter()
+                        .map(|inner| format!("{}/{inner}", thread.name))
+                        .collect(),
                 })
                 .collect(),
             _ => Vec::new(),
@@ -73,9 +83,14 @@ impl Residual {
             StmtKind::Skip => Shape::Skip,
             StmtKind::Seq(parts) => match &parts[from..] {
                 [first, last] => Shape::Seq(Residual::of(first), Residual::of(last)),
-                _ => Shape::Seq(Residual::of(&parts[from]), Residual::Suffix(statement.clone(), from + 1)),
+                _ => Shape::Seq(
+                    Residual::of(&parts[from]),
+                    Residual::Suffix(statement.clone(), from + 1),
+                ),
             },
-            StmtKind::Par(threads) => Shape::Par(statement, threads.iter().map(|t| Residual::of(&t.body)).collect()),
+            StmtKind::Par(threads) => {
+                Shape::Par(statement, threads.iter().map(|t| Residual::of(&t.body)).collect())
+            }
             _ => Shape::Action(statement),
         }
     }
@@ -87,7 +102,9 @@ fn same_action(a: &Stmt, b: &Stmt) -> bool {
     Arc::ptr_eq(&a.kind, &b.kind)
         || match (&*a.kind, &*b.kind) {
             (Assign(f), Assign(g)) => f == g,
-            (If(c, p, q), If(d, r, s)) | (While(c, p, q), While(d, r, s)) => c == d && same(p, r) && same(q, s),
+            (If(c, p, q), If(d, r, s)) | (While(c, p, q), While(d, r, s)) => {
+                c == d && same(p, r) && same(q, s)
+            }
             (Await(c, p), Await(d, q)) => c == d && same(p, q),
             (CJump(c, i, p), CJump(d, j, q)) => c == d && i == j && same(p, q),
             _ => false,

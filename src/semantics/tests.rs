@@ -6,8 +6,11 @@ use crate::logic::Value;
 use crate::model::{Model, load};
 
 fn start(body: &str) -> (Model, Config) {
-    let model = load(&format!("var x, a[2]: 0..2; block one {{ x := 1; }} program p {{ {body} }}"), &[]).unwrap();
-    let config = Config::start(&model, 0, model.cells().map(|var| Value::default_of(var.sort)).collect());
+    let model =
+        load(&format!("var x, a[2]: 0..2; block one {{ x := 1; }} program p {{ {body} }}"), &[])
+            .unwrap();
+    let config =
+        Config::start(&model, 0, model.cells().map(|var| Value::default_of(var.sort)).collect());
     (model, config)
 }
 
@@ -26,15 +29,27 @@ fn run(body: &str) -> (Vec<(RedexKind, Position)>, Vec<i128>, bool) {
 
 #[test]
 fn a_round_of_a_loop_has_two_skip_steps() {
-    let expected = [(Test, vec![0]), (Assign, vec![0, 0]), (SeqSkip, vec![0]), (SeqSkip, vec![0]), (Test, vec![0])];
+    let expected = [
+        (Test, vec![0]),
+        (Assign, vec![0, 0]),
+        (SeqSkip, vec![0]),
+        (SeqSkip, vec![0]),
+        (Test, vec![0]),
+    ];
     assert_eq!(run("while x == 0 { x := 1; }").0, expected);
 }
 
 #[test]
 fn threads_are_joined_and_code_after_a_jump_runs() {
-    let (steps, state, _) = run("par { thread { } thread { jump one; } } atomic { x := x + 1; a[0] := x; }");
-    let expected =
-        [(Test, vec![0, 2, 0]), (Assign, vec![0, 2, 0]), (Join, vec![0, 0]), (SeqSkip, vec![0]), (Await, vec![0])];
+    let (steps, state, _) =
+        run("par { thread { } thread { jump one; } } atomic { x := x + 1; a[0] := x; }");
+    let expected = [
+        (Test, vec![0, 2, 0]),
+        (Assign, vec![0, 2, 0]),
+        (Join, vec![0, 0]),
+        (SeqSkip, vec![0]),
+        (Await, vec![0]),
+    ];
     assert_eq!((steps, state), (expected.into(), vec![0, 2, 2, 0]));
 }
 
@@ -69,7 +84,8 @@ fn only_an_enabled_redex_fires() {
 #[test]
 fn equal_terms_are_equal_wherever_they_stand_in_the_source() {
     let [flat, right, left] =
-        ["x := 1; skip; x := 2;", "x := 1; { skip; x := 2; }", "{ x := 1; skip; } x := 2;"].map(|body| start(body).1);
+        ["x := 1; skip; x := 2;", "x := 1; { skip; x := 2; }", "{ x := 1; skip; } x := 2;"]
+            .map(|body| start(body).1);
     assert_eq!(std::collections::HashSet::from([flat.clone(), right]).len(), 1);
     assert_ne!(flat, left);
 }

@@ -49,7 +49,8 @@ impl Trace {
             std::mem::discriminant(value) == std::mem::discriminant(&Value::default_of(var.sort))
         };
         let checked = |state: &State| {
-            let well_formed = state.len() == model.cell_count() && model.cells().zip(state).all(fits);
+            let well_formed =
+                state.len() == model.cell_count() && model.cells().zip(state).all(fits);
             well_formed.then(|| state.clone()).ok_or(ReplayError::Malformed)
         };
         let start = Config::start(model, program, checked(&self.start)?);
@@ -59,9 +60,14 @@ impl Trace {
             let (redex, next) = match next {
                 Move::Environment(state) => (None, config.with_state(checked(state)?)),
                 Move::Program(position) => {
-                    let step = config.fire(model, position).map_err(|error| ReplayError::Stuck(index, error))?;
+                    let step = config
+                        .fire(model, position)
+                        .map_err(|error| ReplayError::Stuck(index, error))?;
                     replay.fault = replay.fault.or(step.faulted.then_some(index));
-                    (config.redexes().into_iter().find(|redex| redex.position == *position), step.next)
+                    (
+                        config.redexes().into_iter().find(|redex| redex.position == *position),
+                        step.next,
+                    )
                 }
             };
             replay.fired.push(redex);
@@ -78,7 +84,9 @@ impl Replay {
 
     /// The redexes that are there at move `from`, and that no move from then on fires.
     pub fn idle_from(&self, from: usize) -> Vec<Redex> {
-        let fires = |idle: &Redex| self.fired[from..].iter().flatten().any(|redex| redex.position == idle.position);
+        let fires = |idle: &Redex| {
+            self.fired[from..].iter().flatten().any(|redex| redex.position == idle.position)
+        };
         self.configs[from].redexes().into_iter().filter(|redex| !fires(redex)).collect()
     }
 }

@@ -24,7 +24,9 @@ enum Term {
 impl Term {
     fn bounds(&self) -> Interval {
         match self {
-            Term::Values(values) => Interval::new(values.first().map_or(0, |v| v.0), values.last().map_or(0, |v| v.0)),
+            Term::Values(values) => {
+                Interval::new(values.first().map_or(0, |v| v.0), values.last().map_or(0, |v| v.0))
+            }
             Term::Bits(_, bounds) => *bounds,
         }
     }
@@ -46,7 +48,13 @@ pub struct Blaster {
 
 impl Blaster {
     /// The literal for a comparison of integers, given literals for the tests in it.
-    pub fn compare(&mut self, gates: &mut Gates, domain: &Domain, tests: &FxHashMap<Expr, Lit>, atom: &Expr) -> Lit {
+    pub fn compare(
+        &mut self,
+        gates: &mut Gates,
+        domain: &Domain,
+        tests: &FxHashMap<Expr, Lit>,
+        atom: &Expr,
+    ) -> Lit {
         let [a, b] = [0, 1].map(|i| self.term(gates, domain, tests, &atom.args()[i]));
         match atom.op() {
             Some(Op::Eq) => gates.equal(&a, &b),
@@ -60,16 +68,25 @@ impl Blaster {
             Term::Values(values) => values.iter().find(|(_, lit)| gates.embedded_value(*lit))?.0,
             Term::Bits(bits, _) => {
                 let sign = -i128::from(gates.embedded_value(*bits.last()?));
-                bits.iter().rev().fold(sign, |n, bit| n << 1 | i128::from(gates.embedded_value(*bit)))
+                bits.iter()
+                    .rev()
+                    .fold(sign, |n, bit| n << 1 | i128::from(gates.embedded_value(*bit)))
             }
         })
     }
 
-    fn term(&mut self, gates: &mut Gates, domain: &Domain, tests: &FxHashMap<Expr, Lit>, expr: &Expr) -> Term {
+    fn term(
+        &mut self,
+        gates: &mut Gates,
+        domain: &Domain,
+        tests: &FxHashMap<Expr, Lit>,
+        expr: &Expr,
+    ) -> Term {
         if let Some(term) = self.terms.get(expr) {
             return term.clone();
         }
-        let mut operand = |gates: &mut Gates, i: usize| self.term(gates, domain, tests, &expr.args()[i]);
+        let mut operand =
+            |gates: &mut Gates, i: usize| self.term(gates, domain, tests, &expr.args()[i]);
         let term = match expr.kind() {
             Kind::Int(n) => Some(number(*n)),
             Kind::Var(var) => domain.range(*var).map(|range| gates.variable(range)),
@@ -100,7 +117,8 @@ impl Gates {
     fn variable(&mut self, range: Interval) -> Term {
         if range.size() > MAX_VALUES {
             let term = Term::Bits((0..width(range)).map(|_| self.fresh()).collect(), range);
-            let bounds = [self.at_most(&number(range.lo), &term), self.at_most(&term, &number(range.hi))];
+            let bounds =
+                [self.at_most(&number(range.lo), &term), self.at_most(&term, &number(range.hi))];
             bounds.into_iter().for_each(|bound| self.clause(&[bound]));
             return term;
         }
@@ -125,9 +143,11 @@ impl Gates {
     fn bits(&mut self, term: &Term, width: usize) -> Vec<Lit> {
         let bit = |i: usize| match term {
             Term::Bits(bits, _) => bits[i.min(bits.len() - 1)],
-            Term::Values(values) => {
-                self.or(values.iter().filter(|(n, _)| n >> i.min(127) & 1 == 1).map(|v| v.1).collect())
-            }
+            Term::Values(values) => self.or(values
+                .iter()
+                .filter(|(n, _)| n >> i.min(127) & 1 == 1)
+                .map(|v| v.1)
+                .collect()),
         };
         (0..width).map(bit).collect()
     }
@@ -145,7 +165,8 @@ impl Gates {
     fn choose(&mut self, test: Lit, a: &Term, b: &Term) -> Term {
         if let (Term::Values(yes), Term::Values(no)) = (a, b) {
             let cases = yes.iter().map(|v| (v, test)).chain(no.iter().map(|v| (v, -test)));
-            let cases = cases.map(|((value, lit), side)| (*value, self.and(vec![*lit, side]))).collect();
+            let cases =
+                cases.map(|((value, lit), side)| (*value, self.and(vec![*lit, side]))).collect();
             return self.merge(cases);
         }
         let bounds = a.bounds().hull(b.bounds());
@@ -158,14 +179,20 @@ impl Gates {
             && left.len() * right.len() <= MAX_TABLE
         {
             let mut cases = Vec::new();
-            for ((x, is_x), (y, is_y)) in left.iter().flat_map(|l| right.iter().map(move |r| (l, r))) {
-                let value = Expr::binary(op, &Expr::int(*x), &Expr::int(*y)).eval(&|_| Value::Int(0)).ok()?;
+            for ((x, is_x), (y, is_y)) in
+                left.iter().flat_map(|l| right.iter().map(move |r| (l, r)))
+            {
+                let value = Expr::binary(op, &Expr::int(*x), &Expr::int(*y))
+                    .eval(&|_| Value::Int(0))
+                    .ok()?;
                 cases.push((value.number(), self.and(vec![*is_x, *is_y])));
             }
             return Some(self.merge(cases));
         }
         if matches!(op, Op::Div | Op::Mod) {
-            return self.divide(a, b).map(|(quotient, remainder)| if op == Op::Div { quotient } else { remainder });
+            return self
+                .divide(a, b)
+                .map(|(quotient, remainder)| if op == Op::Div { quotient } else { remainder });
         }
         let bounds = Interval::apply(op, a.bounds(), b.bounds())?;
         let (a, b) = (self.bits(a, width(bounds)), self.bits(b, width(bounds)));
@@ -173,7 +200,9 @@ impl Gates {
             Op::Add => self.sum(&a, &b, -TRUE),
             Op::Sub => self.sum(&a, &b.iter().map(|bit| -bit).collect::<Vec<_>>(), TRUE),
             _ => (0..b.len()).fold(vec![-TRUE; a.len()], |total, shift| {
-                let shifted = |i: usize| i.checked_sub(shift).map_or(-TRUE, |j| self.and(vec![a[j], b[shift]]));
+                let shifted = |i: usize| {
+                    i.checked_sub(shift).map_or(-TRUE, |j| self.and(vec![a[j], b[shift]]))
+                };
                 let row: Vec<Lit> = (0..a.len()).map(shifted).collect();
                 self.sum(&total, &row, -TRUE)
             }),
@@ -199,11 +228,20 @@ impl Gates {
         Some((quotient, remainder))
     }
 
-    fn tabulate(&mut self, a: &[(i128, Lit)], b: &[(i128, Lit)], holds: impl Fn(i128, i128) -> bool) -> Lit {
+    fn tabulate(
+        &mut self,
+        a: &[(i128, Lit)],
+        b: &[(i128, Lit)],
+        holds: impl Fn(i128, i128) -> bool,
+    ) -> Lit {
         let mut rows = Vec::new();
         for (x, is_x) in a {
             let (yes, no): (Vec<_>, Vec<_>) = b.iter().partition(|(y, _)| holds(*x, *y));
-            let any = if no.is_empty() { TRUE } else { self.or(yes.into_iter().map(|v: (i128, Lit)| v.1).collect()) };
+            let any = if no.is_empty() {
+                TRUE
+            } else {
+                self.or(yes.into_iter().map(|v: (i128, Lit)| v.1).collect())
+            };
             rows.push((*is_x, any));
         }
         if rows.iter().all(|row| row.1 == TRUE) {

@@ -29,12 +29,18 @@ impl Domain {
     /// The domain for queries built from these expressions. All the integers that they cannot name
     /// behave alike in a set, so `spare` further ones stand for them. A model is then always a real
     /// one, and none is missed if at most `spare` comparisons of sets are false in it.
-    pub fn covering<'a>(&self, exprs: impl IntoIterator<Item = &'a Expr>, spare: usize) -> Result<Domain, GiveUp> {
+    pub fn covering<'a>(
+        &self,
+        exprs: impl IntoIterator<Item = &'a Expr>,
+        spare: usize,
+    ) -> Result<Domain, GiveUp> {
         let (mut unbounded, mut sets, mut elements) = (false, false, Vec::new());
         for expr in exprs {
             expr.walk(&mut |part| {
                 sets |= part.sort() == Sort::Set;
-                unbounded |= part.as_var().is_some_and(|var| var.sort == Sort::Int && self.range(var).is_none());
+                unbounded |= part
+                    .as_var()
+                    .is_some_and(|var| var.sort == Sort::Int && self.range(var).is_none());
                 match part.op() {
                     Some(Op::SetOf) => elements.extend_from_slice(part.args()),
                     Some(Op::Member) => elements.push(part.args()[0].clone()),
@@ -45,7 +51,10 @@ impl Domain {
         let mut named = BTreeSet::new();
         let mut open_sets = false;
         for element in elements {
-            match element.interval(&|var| self.range(var)).filter(|range| range.size() <= MAX_ELEMENTS) {
+            match element
+                .interval(&|var| self.range(var))
+                .filter(|range| range.size() <= MAX_ELEMENTS)
+            {
                 Some(range) => named.extend(range.lo..=range.hi),
                 None => open_sets = true,
             }
@@ -65,7 +74,9 @@ impl Domain {
     /// This domain with more ranges, or other ones.
     pub fn with(&self, ranges: impl IntoIterator<Item = (usize, Interval)>) -> Domain {
         Domain {
-            ranges: Arc::new(self.ranges.iter().map(|(cell, range)| (*cell, *range)).chain(ranges).collect()),
+            ranges: Arc::new(
+                self.ranges.iter().map(|(cell, range)| (*cell, *range)).chain(ranges).collect(),
+            ),
             ..self.clone()
         }
     }

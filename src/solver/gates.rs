@@ -48,7 +48,13 @@ impl Gates {
     }
 
     fn on(engine: Engine, budget: &Budget) -> Gates {
-        let mut gates = Gates { engine, budget: *budget, last: 0, conjunctions: FxHashMap::default(), refusal: None };
+        let mut gates = Gates {
+            engine,
+            budget: *budget,
+            last: 0,
+            conjunctions: FxHashMap::default(),
+            refusal: None,
+        };
         gates.fresh();
         gates.add(&[TRUE]);
         gates
@@ -97,7 +103,10 @@ impl Gates {
         lits.retain(|lit| *lit != TRUE);
         lits.sort_unstable_by_key(|lit| (lit.abs(), *lit));
         lits.dedup();
-        if self.refusal.is_some() || lits.contains(&-TRUE) || lits.windows(2).any(|pair| pair[0] == -pair[1]) {
+        if self.refusal.is_some()
+            || lits.contains(&-TRUE)
+            || lits.windows(2).any(|pair| pair[0] == -pair[1])
+        {
             return -TRUE;
         }
         if lits.len() <= 1 {
@@ -137,7 +146,9 @@ impl Gates {
         }
         self.budget.check()?;
         match &mut self.engine {
-            Engine::Embedded(solver) => solver.solve_with(assumptions.iter().copied()).ok_or(self.budget.expired()),
+            Engine::Embedded(solver) => {
+                solver.solve_with(assumptions.iter().copied()).ok_or(self.budget.expired())
+            }
             Engine::External(z3) => z3.solve(assumptions),
         }
     }

@@ -43,7 +43,13 @@ impl Solver {
         } else {
             (Gates::external(budget)?, Theory::Integers(smt::Terms::default()))
         };
-        Ok(Solver { gates, theory, domain: domain.clone(), lits: FxHashMap::default(), open_sets: Default::default() })
+        Ok(Solver {
+            gates,
+            theory,
+            domain: domain.clone(),
+            lits: FxHashMap::default(),
+            open_sets: Default::default(),
+        })
     }
 
     /// A solver that knows the connectives only.
@@ -77,7 +83,8 @@ impl Solver {
     /// Makes `formula` hold wherever `switch` does.
     pub fn assert_if(&mut self, switch: Lit, formula: &Expr) {
         for part in formula.conjuncts() {
-            let mut clause: Vec<Lit> = part.disjuncts().iter().map(|option| self.lit(option)).collect();
+            let mut clause: Vec<Lit> =
+                part.disjuncts().iter().map(|option| self.lit(option)).collect();
             clause.push(-switch);
             self.gates.clause(&clause);
         }
@@ -116,14 +123,18 @@ impl Solver {
         match (atom.op(), atom.args()) {
             (None, _) => self.gates.fresh(),
             _ if self.domain.has_open_sets() && atom.is_about_sets() => self.about_open_sets(atom),
-            (Some(Op::Member), [element, set]) if element.as_int().is_some() && set.as_var().is_some() => {
+            (Some(Op::Member), [element, set])
+                if element.as_int().is_some() && set.as_var().is_some() =>
+            {
                 if element.as_int().is_some_and(|n| self.domain.universe().contains(&n)) {
                     self.gates.fresh()
                 } else {
                     -TRUE
                 }
             }
-            (_, [_, set]) if set.sort() == Sort::Set => self.lit(&atom.pointwise(self.domain.universe())),
+            (_, [_, set]) if set.sort() == Sort::Set => {
+                self.lit(&atom.pointwise(self.domain.universe()))
+            }
             _ => self.compare(atom),
         }
     }
@@ -132,7 +143,9 @@ impl Solver {
         let atom = atom.expand_elements();
         let tests = atom.tests().into_iter().map(|test| (test.clone(), self.lit(&test))).collect();
         match &mut self.theory {
-            Theory::Finite(blaster) => blaster.compare(&mut self.gates, &self.domain, &tests, &atom),
+            Theory::Finite(blaster) => {
+                blaster.compare(&mut self.gates, &self.domain, &tests, &atom)
+            }
             Theory::Integers(terms) => terms.compare(&mut self.gates, &self.domain, &tests, &atom),
             Theory::Opaque => unreachable!("its atoms have no theory"),
         }
@@ -170,7 +183,8 @@ impl Solver {
 
     pub fn value(&mut self, var: Var) -> Result<Value, GiveUp> {
         let expr = Expr::var(var);
-        let mut bit = |atom: &Expr| self.lits.get(atom).map_or(Ok(false), |lit| self.gates.value(*lit));
+        let mut bit =
+            |atom: &Expr| self.lits.get(atom).map_or(Ok(false), |lit| self.gates.value(*lit));
         Ok(match var.sort {
             Sort::Bool => Value::Bool(bit(&expr)?),
             Sort::Set if self.domain.has_open_sets() => match &self.theory {
@@ -192,7 +206,9 @@ impl Solver {
                     Theory::Integers(terms) => terms.value(&mut self.gates, var)?,
                     Theory::Opaque => None,
                 };
-                Value::Int(known.unwrap_or_else(|| self.domain.range(var).map_or(0, |range| range.lo)))
+                Value::Int(
+                    known.unwrap_or_else(|| self.domain.range(var).map_or(0, |range| range.lo)),
+                )
             }
         })
     }

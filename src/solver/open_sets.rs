@@ -23,9 +23,14 @@ impl Solver {
             self.add_element(element);
             return lit;
         }
-        let witness = |index| Expr::var(Var { cell: usize::MAX - index, time: Time::Copy(0), sort: Sort::Int });
-        let mut named: Vec<Expr> = (0..self.domain.named_and_spare().1.len()).map(witness).collect();
-        atom.walk(&mut |part| named.extend_from_slice(if part.op() == Some(Op::SetOf) { part.args() } else { &[] }));
+        let witness = |index| {
+            Expr::var(Var { cell: usize::MAX - index, time: Time::Copy(0), sort: Sort::Int })
+        };
+        let mut named: Vec<Expr> =
+            (0..self.domain.named_and_spare().1.len()).map(witness).collect();
+        atom.walk(&mut |part| {
+            named.extend_from_slice(if part.op() == Some(Op::SetOf) { part.args() } else { &[] })
+        });
         named.iter().for_each(|element| self.add_element(element));
 
         let lit = self.fresh();
@@ -49,7 +54,11 @@ impl Solver {
     /// What a comparison says of one element, and which its literal now implies.
     fn instance(&mut self, lit: Lit, comparison: &Expr, element: &Expr) -> Lit {
         let [a, b] = [0, 1].map(|side| comparison.args()[side].has(element));
-        let instance = self.lit(&if comparison.op() == Some(Op::Subset) { a.implies(&b) } else { a.equals(&b) });
+        let instance = self.lit(&if comparison.op() == Some(Op::Subset) {
+            a.implies(&b)
+        } else {
+            a.equals(&b)
+        });
         self.clause(&[-lit, instance]);
         instance
     }

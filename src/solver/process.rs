@@ -63,7 +63,12 @@ impl Watchdog {
     fn start() -> std::io::Result<Watchdog> {
         let mut command = Command::new("/bin/sh");
         command.args(["-c", "read -r _; kill -KILL 0"]).process_group(0);
-        command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().map(Watchdog)
+        command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()
+            .map(Watchdog)
     }
 }
 
@@ -93,28 +98,37 @@ pub fn literal(lit: Lit) -> String {
 
 impl Z3 {
     pub fn start(budget: &Budget) -> Result<Z3, GiveUp> {
-        let program = std::env::var_os("RGCERT_Z3").filter(|path| !path.is_empty()).unwrap_or_else(|| "z3".into());
+        let program = std::env::var_os("RGCERT_Z3")
+            .filter(|path| !path.is_empty())
+            .unwrap_or_else(|| "z3".into());
         let mut command = Command::new(&program);
-        let watchdog = Watchdog::start().map_err(|error| GiveUp::Solver(format!("/bin/sh did not start: {error}")))?;
+        let watchdog = Watchdog::start()
+            .map_err(|error| GiveUp::Solver(format!("/bin/sh did not start: {error}")))?;
         command.args(["-in", "-smt2"]).process_group(watchdog.0.id() as i32);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
-        let mut child = command.spawn().map_err(|_| GiveUp::NoSolver(program.to_string_lossy().into()))?;
+        let mut child =
+            command.spawn().map_err(|_| GiveUp::NoSolver(program.to_string_lossy().into()))?;
         let (requests, outgoing) = channel::<String>();
         let (incoming, lines) = sync_channel(64);
         if let (Some(mut input), Some(output)) = (child.stdin.take(), child.stdout.take()) {
-            std::thread::spawn(move || outgoing.iter().try_for_each(|text| input.write_all(text.as_bytes())));
+            std::thread::spawn(move || {
+                outgoing.iter().try_for_each(|text| input.write_all(text.as_bytes()))
+            });
             std::thread::spawn(move || {
                 let mut output = BufReader::new(output);
                 loop {
                     let mut line = Vec::new();
                     let read = output.by_ref().take(MAX_ANSWER as u64).read_until(b'\n', &mut line);
-                    if !matches!(read, Ok(1..)) || incoming.send(String::from_utf8_lossy(&line).into_owned()).is_err() {
+                    if !matches!(read, Ok(1..))
+                        || incoming.send(String::from_utf8_lossy(&line).into_owned()).is_err()
+                    {
                         break;
                     }
                 }
             });
         }
-        let pending = "(set-option :produce-unsat-assumptions true)(set-option :smt.relevancy 0)".into();
+        let pending =
+            "(set-option :produce-unsat-assumptions true)(set-option :smt.relevancy 0)".into();
         Ok(Z3 {
             child,
             _watchdog: watchdog,
@@ -136,10 +150,13 @@ impl Z3 {
         self.requests.send(request).map_err(|_| GiveUp::Solver("it stopped reading".into()))?;
         let (mut answer, mut depth) = (String::new(), 0);
         while depth > 0 || answer.trim().is_empty() {
-            let line = self.lines.recv_timeout(self.budget.remaining()).map_err(|error| match error {
-                RecvTimeoutError::Timeout => self.budget.expired(),
-                RecvTimeoutError::Disconnected => GiveUp::Solver("it ended without an answer".into()),
-            })?;
+            let line =
+                self.lines.recv_timeout(self.budget.remaining()).map_err(|error| match error {
+                    RecvTimeoutError::Timeout => self.budget.expired(),
+                    RecvTimeoutError::Disconnected => {
+                        GiveUp::Solver("it ended without an answer".into())
+                    }
+                })?;
             self.budget.check()?;
             depth += line.matches('(').count() as i64 - line.matches(')').count() as i64;
             answer += &line;
@@ -147,7 +164,8 @@ impl Z3 {
                 return Err(GiveUp::Solver("its answer does not end".into()));
             }
         }
-        let parsed = Sexp::parse(&answer).filter(|sexp| sexp.items().first().is_none_or(|head| head.word() != "error"));
+        let parsed = Sexp::parse(&answer)
+            .filter(|sexp| sexp.items().first().is_none_or(|head| head.word() != "error"));
         parsed.ok_or_else(|| nonsense(&answer))
     }
 
@@ -167,7 +185,9 @@ impl Z3 {
         match answer.word() {
             "sat" => Ok(true),
             "unsat" => Ok(false),
-            "unknown" => Err(GiveUp::Solver("it could not decide a formula; it may be nonlinear".into())),
+            "unknown" => {
+                Err(GiveUp::Solver("it could not decide a formula; it may be nonlinear".into()))
+            }
             _ => Err(nonsense(&format!("{answer:?}"))),
         }
     }
@@ -179,7 +199,9 @@ impl Z3 {
             name.word().strip_prefix('b')?.parse::<Lit>().ok()?.checked_mul(sign)
         };
         let core: Option<Vec<Lit>> = answer.items().iter().map(read).collect();
-        let core = core.filter(|_| answer.word().is_empty()).ok_or_else(|| nonsense(&format!("{answer:?}")))?;
+        let core = core
+            .filter(|_| answer.word().is_empty())
+            .ok_or_else(|| nonsense(&format!("{answer:?}")))?;
         Ok(lits.iter().map(|lit| core.contains(lit)).collect())
     }
 
@@ -190,15 +212,20 @@ impl Z3 {
         } else {
             self.ask(&format!("(get-value ({}))", terms.join(" ")))?
         };
-        let values: Option<Vec<i128>> = answer.items().iter().map(|item| item.items().get(1)?.number()).collect();
-        values.filter(|values| values.len() == terms.len()).ok_or_else(|| nonsense(&format!("{answer:?}")))
+        let values: Option<Vec<i128>> =
+            answer.items().iter().map(|item| item.items().get(1)?.number()).collect();
+        values
+            .filter(|values| values.len() == terms.len())
+            .ok_or_else(|| nonsense(&format!("{answer:?}")))
     }
 
     pub fn value(&mut self, name: &str) -> Result<i128, GiveUp> {
         if !self.model.contains_key(name) {
             let asked = if self.model.is_empty() { self.watched.join(" ") } else { String::new() };
             let answer = self.ask(&format!("(get-value ({asked} {name}))"))?;
-            let pair = |item: &Sexp| Some((item.items().first()?.word().to_string(), item.items().get(1)?.number()?));
+            let pair = |item: &Sexp| {
+                Some((item.items().first()?.word().to_string(), item.items().get(1)?.number()?))
+            };
             self.model.extend(answer.items().iter().filter_map(pair));
             if !self.watched.iter().any(|known| known == name) {
                 self.watched.push(name.into());

@@ -21,7 +21,9 @@ fn application(op: Op, args: &[String]) -> String {
             let quotient = match b.parse::<u128>() {
                 Ok(1..) if op == Op::Mod => return format!("(mod {a} {b})"),
                 Ok(1..) => format!("(div {a} {b})"),
-                _ => format!("(ite (= {b} 0) 0 (ite (> {b} 0) (div {a} {b}) (div (- {a}) (- {b}))))"),
+                _ => {
+                    format!("(ite (= {b} 0) 0 (ite (> {b} 0) (div {a} {b}) (div (- {a}) (- {b}))))")
+                }
             };
             return if op == Op::Div { quotient } else { format!("(- {a} (* {b} {quotient}))") };
         }
@@ -33,7 +35,9 @@ fn application(op: Op, args: &[String]) -> String {
         Op::Add => "+",
         Op::Sub | Op::Neg => "-",
         Op::Mul => "*",
-        _ => unreachable!("connectives, arrays and operations on sets are expanded before they reach Z3"),
+        _ => unreachable!(
+            "connectives, arrays and operations on sets are expanded before they reach Z3"
+        ),
     };
     format!("({symbol} {})", args.join(" "))
 }
@@ -47,10 +51,20 @@ pub struct Terms {
 
 impl Terms {
     /// The literal for a comparison of integers or a membership of a variable, given literals for the tests in it.
-    pub fn compare(&mut self, gates: &mut Gates, domain: &Domain, tests: &FxHashMap<Expr, Lit>, atom: &Expr) -> Lit {
-        let args: Vec<String> = atom.args().iter().map(|arg| self.term(gates, domain, tests, arg)).collect();
+    pub fn compare(
+        &mut self,
+        gates: &mut Gates,
+        domain: &Domain,
+        tests: &FxHashMap<Expr, Lit>,
+        atom: &Expr,
+    ) -> Lit {
+        let args: Vec<String> =
+            atom.args().iter().map(|arg| self.term(gates, domain, tests, arg)).collect();
         let lit = gates.fresh();
-        gates.z3().tell(&format!("(assert (= b{lit} {}))", application(atom.op().unwrap_or(Op::Eq), &args)));
+        gates.z3().tell(&format!(
+            "(assert (= b{lit} {}))",
+            application(atom.op().unwrap_or(Op::Eq), &args)
+        ));
         if atom.op() == Some(Op::Member) && !self.elements.contains(&args[0]) {
             self.elements.push(args[0].clone());
         }
@@ -59,7 +73,10 @@ impl Terms {
 
     pub fn set_value(&self, gates: &mut Gates, var: Var) -> Result<Value, GiveUp> {
         let Some(name) = self.names.get(&Expr::var(var)) else { return Ok(Value::set([])) };
-        let pairs = self.elements.iter().flat_map(|element| [element.clone(), format!("(select {name} {element})")]);
+        let pairs = self
+            .elements
+            .iter()
+            .flat_map(|element| [element.clone(), format!("(select {name} {element})")]);
         let values = gates.z3().evaluate(&pairs.collect::<Vec<_>>())?;
         Ok(Value::set(values.chunks(2).filter(|pair| pair[1] != 0).map(|pair| pair[0])))
     }
@@ -68,25 +85,33 @@ impl Terms {
         self.names.get(&Expr::var(var)).map(|name| gates.z3().value(name)).transpose()
     }
 
-    fn term(&mut self, gates: &mut Gates, domain: &Domain, tests: &FxHashMap<Expr, Lit>, expr: &Expr) -> String {
-        if let Some(known) = self.names.get(expr).cloned().or_else(|| tests.get(expr).map(|lit| literal(*lit))) {
+    fn term(
+        &mut self,
+        gates: &mut Gates,
+        domain: &Domain,
+        tests: &FxHashMap<Expr, Lit>,
+        expr: &Expr,
+    ) -> String {
+        if let Some(known) =
+            self.names.get(expr).cloned().or_else(|| tests.get(expr).map(|lit| literal(*lit)))
+        {
             return known;
         }
         let body = match expr.kind() {
             Kind::Int(n) => return numeral(*n),
             Kind::App(op, args) => {
-                let args: Vec<String> = args.iter().map(|arg| self.term(gates, domain, tests, arg)).collect();
+                let args: Vec<String> =
+                    args.iter().map(|arg| self.term(gates, domain, tests, arg)).collect();
                 Some(application(*op, &args))
             }
             _ => None,
         };
-        let (name, sort) = (format!("n{}", self.names.len()), if expr.sort() == Sort::Set { SET } else { "Int" });
+        let (name, sort) =
+            (format!("n{}", self.names.len()), if expr.sort() == Sort::Set { SET } else { "Int" });
         let z3 = gates.z3();
-        z3.tell(
-            &body.map_or(format!("(declare-const {name} {sort})"), |body| {
-                format!("(define-fun {name} () {sort} {body})")
-            }),
-        );
+        z3.tell(&body.map_or(format!("(declare-const {name} {sort})"), |body| {
+            format!("(define-fun {name} () {sort} {body})")
+        }));
         if let Some(range) = expr.as_var().and_then(|var| domain.range(var)) {
             z3.tell(&format!("(assert (<= {} {name} {}))", numeral(range.lo), numeral(range.hi)));
         }

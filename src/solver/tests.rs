@@ -16,16 +16,22 @@ fn arithmetic_agrees_with_evaluation_in_both_encodings() {
         for op in [Op::Add, Op::Sub, Op::Mul, Op::Div, Op::Mod] {
             let range = Interval::new(-bound, bound);
             let formula = z.equals(&Expr::binary(op, &x, &y));
-            let domain = Domain::new([(0, range), (1, range), (2, Interval::new(-100_000, 100_000))]);
+            let domain =
+                Domain::new([(0, range), (1, range), (2, Interval::new(-100_000, 100_000))]);
             let domain = domain.covering([&formula], 0).unwrap();
             let mut solver = Solver::new(&domain, &Budget::new(Duration::from_secs(600))).unwrap();
             solver.assert(&formula);
-            for (a, b) in [-bound, -7, -1, 0, 2, 7].into_iter().flat_map(|a| [-bound, -2, 0, 3].map(|b| (a, b))) {
+            for (a, b) in [-bound, -7, -1, 0, 2, 7]
+                .into_iter()
+                .flat_map(|a| [-bound, -2, 0, 3].map(|b| (a, b)))
+            {
                 let expected = Expr::binary(op, &Expr::int(a), &Expr::int(b)).constant().unwrap();
                 let inputs = Expr::and([x.equals(&Expr::int(a)), y.equals(&Expr::int(b))]);
                 assert!(solver.satisfiable(&[&inputs]).unwrap());
                 assert_eq!(solver.value(vars[2]).unwrap(), expected, "{a} {op:?} {b}");
-                assert!(!solver.satisfiable(&[&inputs, &z.equals(&expected.to_expr()).not()]).unwrap());
+                assert!(
+                    !solver.satisfiable(&[&inputs, &z.equals(&expected.to_expr()).not()]).unwrap()
+                );
             }
         }
     }

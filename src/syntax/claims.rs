@@ -6,7 +6,8 @@ use nom::sequence::preceded;
 use super::Span;
 use super::expressions::expression;
 use super::tokens::{
-    Input, Parsed, after, blank, braces, commas, exactly, expected, fail, mismatch, name, since, token,
+    Input, Parsed, after, blank, braces, commas, exactly, expected, fail, mismatch, name, since,
+    token,
 };
 use super::tree::{Claim, ClaimBody, Clause, Refinement};
 
@@ -30,7 +31,9 @@ pub fn claim(input: Input<'_>) -> Parsed<'_, Claim<'_>> {
     let (input, (first, claim_name)) = (token, name).parse(input)?;
     let (rest, next) = token(input)?;
     let (rest, body) = match next.text {
-        "for" => (name, braces(clause)).map(|(program, clauses)| ClaimBody::Property(program, clauses)).parse(rest)?,
+        "for" => (name, braces(clause))
+            .map(|(program, clauses)| ClaimBody::Property(program, clauses))
+            .parse(rest)?,
         ":" => refinement.map(ClaimBody::Refinement).parse(rest)?,
         _ => return expected(input, "`for PROGRAM` or `: A refines B`"),
     };
@@ -40,8 +43,11 @@ pub fn claim(input: Input<'_>) -> Parsed<'_, Claim<'_>> {
 }
 
 fn documentation<'a>(lines: impl Iterator<Item = &'a str>) -> Option<String> {
-    let marked = lines.filter_map(|line| line.trim().strip_prefix("///")).filter(|text| !text.starts_with('/'));
-    Some(marked.map(str::trim).collect::<Vec<_>>().join("\n")).filter(|text| !text.trim().is_empty())
+    let marked = lines
+        .filter_map(|line| line.trim().strip_prefix("///"))
+        .filter(|text| !text.starts_with('/'));
+    Some(marked.map(str::trim).collect::<Vec<_>>().join("\n"))
+        .filter(|text| !text.trim().is_empty())
 }
 
 fn refinement(input: Input<'_>) -> Parsed<'_, Refinement<'_>> {
@@ -52,7 +58,10 @@ fn refinement(input: Input<'_>) -> Parsed<'_, Refinement<'_>> {
     let hidden = || after("hiding", commas(name));
     let (rest, (right, hiding, via)) = (name, hidden(), after("via", expression)).parse(rest)?;
     let (rest, hiding) = if hiding.is_none() { hidden()(rest)? } else { (rest, hiding) };
-    Ok((exactly(";")(rest)?.0, Refinement { left, right, mutual: relation.text == "equivalent", hiding, via }))
+    Ok((
+        exactly(";")(rest)?.0,
+        Refinement { left, right, mutual: relation.text == "equivalent", hiding, via },
+    ))
 }
 
 fn clause(input: Input<'_>) -> Parsed<'_, (Clause<'_>, Span)> {
@@ -65,14 +74,14 @@ fn clause(input: Input<'_>) -> Parsed<'_, (Clause<'_>, Span)> {
         "invariant" => expression.map(Clause::Invariant).parse(rest)?,
         "eventually" => expression.map(Clause::Eventually).parse(rest)?,
         "hint" => expression.map(Clause::Hint).parse(rest)?,
-        "leadsto" => {
-            (expression, preceded(exactly("~>"), expression)).map(|(p, q)| Clause::LeadsTo(p, q)).parse(rest)?
-        }
+        "leadsto" => (expression, preceded(exactly("~>"), expression))
+            .map(|(p, q)| Clause::LeadsTo(p, q))
+            .parse(rest)?,
         "deadlock_free" => (rest, Clause::DeadlockFree),
         "terminates" => (rest, Clause::Terminates),
-        "transfer" => {
-            (name, preceded(exactly("by"), name)).map(|(claim, by)| Clause::Transfer(claim, by)).parse(rest)?
-        }
+        "transfer" => (name, preceded(exactly("by"), name))
+            .map(|(claim, by)| Clause::Transfer(claim, by))
+            .parse(rest)?,
         "fairness" => match token(rest)? {
             (rest, kind) if ["weak", "strong"].contains(&kind.text) => {
                 (rest, Clause::Fairness { weak: kind.text == "weak" })
@@ -80,7 +89,8 @@ fn clause(input: Input<'_>) -> Parsed<'_, (Clause<'_>, Span)> {
             _ => return expected(rest, "`weak` or `strong`"),
         },
         text => {
-            let error = mismatch(first, "a clause").hint(format!("the clauses are {}", CLAUSES.join(", ")));
+            let error =
+                mismatch(first, "a clause").hint(format!("the clauses are {}", CLAUSES.join(", ")));
             return fail(error.suggest(text, CLAUSES));
         }
     };

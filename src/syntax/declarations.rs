@@ -7,7 +7,10 @@ use nom::sequence::{preceded, terminated};
 use super::claims::claim;
 use super::expressions::{expression, subscript};
 use super::statements::{block, closed};
-use super::tokens::{Input, Parsed, after, blank, commas, exactly, fail, list, mismatch, name, parse_all, peek, token};
+use super::tokens::{
+    Input, Parsed, after, blank, commas, exactly, fail, list, mismatch, name, parse_all, peek,
+    token,
+};
 use super::tree::{Declaration, ExprKind, Proc, Type, Variables};
 use super::{Diagnostic, habits};
 
@@ -33,7 +36,9 @@ pub fn parse_file(text: &str) -> Result<Vec<Declaration<'_>>, Diagnostic> {
 fn declaration(input: Input<'_>) -> Parsed<'_, Declaration<'_>> {
     let (rest, first) = token(input)?;
     match first.text {
-        "const" => (name, exactly("="), closed).map(|(name, _, value)| Declaration::Const(name, value)).parse(rest),
+        "const" => (name, exactly("="), closed)
+            .map(|(name, _, value)| Declaration::Const(name, value))
+            .parse(rest),
         "enum" => (name, preceded(exactly("{"), list(name, "}")))
             .map(|(name, values)| Declaration::Enum(name, values))
             .parse(rest),
@@ -45,7 +50,8 @@ fn declaration(input: Input<'_>) -> Parsed<'_, Declaration<'_>> {
         "program" => (name, block).map(|(name, body)| Declaration::Program(name, body)).parse(rest),
         "claim" => claim.map(Declaration::Claim).parse(input),
         text => {
-            let error = mismatch(first, "`const`, `enum`, `var`, `proc`, `block`, `program` or `claim`");
+            let error =
+                mismatch(first, "`const`, `enum`, `var`, `proc`, `block`, `program` or `claim`");
             fail(match habits::opening_word(text) {
                 Some(advice) => error.hint(advice),
                 None => error.suggest(text, KEYWORDS),
@@ -68,11 +74,14 @@ fn type_of(input: Input<'_>) -> Parsed<'_, Type<'_>> {
     let (rest, first) = token(input)?;
     if first.text == "set" && peek(rest)?.text == "<" {
         let element = (token, exactly("int"), blank, tag(">")).map(|_| Type::Set).parse(rest);
-        return element.or_else(|_| fail(Diagnostic::new(first.span, "the only type of sets is `set<int>`")));
+        return element
+            .or_else(|_| fail(Diagnostic::new(first.span, "the only type of sets is `set<int>`")));
     }
     match (expression, after("..", expression)).parse(input)? {
         (rest, (lo, Some(hi))) => Ok((rest, Type::Range(lo, hi))),
-        (rest, (other, None)) if other.span == first.span && matches!(other.kind, ExprKind::Access(_)) => {
+        (rest, (other, None))
+            if other.span == first.span && matches!(other.kind, ExprKind::Access(_)) =>
+        {
             Ok((rest, Type::Named(first)))
         }
         (_, (other, None)) => fail(Diagnostic::new(other.span, "this is not a type").hint(TYPES)),

@@ -28,11 +28,19 @@ impl Diagnostic {
     }
 
     /// Hints at the candidate that is closest to the misspelt `name`, if any is close.
-    pub fn suggest<'a>(self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Diagnostic {
+    pub fn suggest<'a>(
+        self,
+        name: &str,
+        candidates: impl IntoIterator<Item = &'a str>,
+    ) -> Diagnostic {
         let (name, allowed) = (name.to_lowercase(), name.len().div_ceil(3).min(4));
-        let similar = candidates.into_iter().filter(|other| other.len().abs_diff(name.len()) <= allowed);
-        match similar.map(|other| (strsim::osa_distance(&name, &other.to_lowercase()), other)).min() {
-            Some((distance, best)) if distance <= allowed => self.hint(format!("did you mean `{best}`?")),
+        let similar =
+            candidates.into_iter().filter(|other| other.len().abs_diff(name.len()) <= allowed);
+        match similar.map(|other| (strsim::osa_distance(&name, &other.to_lowercase()), other)).min()
+        {
+            Some((distance, best)) if distance <= allowed => {
+                self.hint(format!("did you mean `{best}`?"))
+            }
             _ => self,
         }
     }
@@ -44,10 +52,19 @@ impl Diagnostic {
         if let Some(span) = self.span {
             let (number, column) = (source.line(span).to_string(), source.column(span) - 1);
             let indent = column.min(CONTEXT);
-            let line: String = source.line_text(span).chars().skip(column - indent).take(2 * CONTEXT).collect();
-            let marked = source.text[span.start..span.end].chars().take(CONTEXT).take_while(|c| *c != '\n').count();
+            let line: String =
+                source.line_text(span).chars().skip(column - indent).take(2 * CONTEXT).collect();
+            let marked = source.text[span.start..span.end]
+                .chars()
+                .take(CONTEXT)
+                .take_while(|c| *c != '\n')
+                .count();
             let (margin, marks) = (" ".repeat(number.len()), "^".repeat(marked.max(1)));
-            text += &format!("\n {number} | {}\n {margin} | {}{marks}", printable(&line), " ".repeat(indent));
+            text += &format!(
+                "\n {number} | {}\n {margin} | {}{marks}",
+                printable(&line),
+                " ".repeat(indent)
+            );
         }
         if let Some(hint) = &self.hint {
             text += &format!("\n  hint: {}", printable(hint));

@@ -5,7 +5,9 @@ use nom::combinator::success;
 use nom::sequence::{preceded, terminated};
 
 use super::Diagnostic;
-use super::tokens::{Input, Parsed, after, exactly, expected, fail, is_name, list, name, nested, parse_all};
+use super::tokens::{
+    Input, Parsed, after, exactly, expected, fail, is_name, list, name, nested, parse_all,
+};
 use super::tokens::{peek, since, token};
 use super::tree::{Access, Binder, Expr, ExprKind, Name, Quantifier, Side};
 
@@ -36,7 +38,10 @@ pub fn expression(input: Input<'_>) -> Parsed<'_, Expr<'_>> {
             (rest, None) => (rest, test),
             (rest, Some((then, otherwise))) => {
                 let span = test.span.to(otherwise.span);
-                (rest, Expr { kind: ExprKind::Conditional(Box::new([test, then, otherwise])), span })
+                (
+                    rest,
+                    Expr { kind: ExprKind::Conditional(Box::new([test, then, otherwise])), span },
+                )
             }
         })
     })
@@ -50,7 +55,10 @@ fn binary(input: Input<'_>, floor: usize) -> Parsed<'_, Expr<'_>> {
         while precedence(peek(input)?.text) == Some(level) {
             let (rest, operator) = token(input)?;
             if level == COMPARISON && !links.is_empty() {
-                return fail(Diagnostic::new(operator.span, "comparisons do not chain").hint("write `a < b && b < c`"));
+                return fail(
+                    Diagnostic::new(operator.span, "comparisons do not chain")
+                        .hint("write `a < b && b < c`"),
+                );
             }
             let (rest, right) = binary(rest, level)?;
             (input, span) = (rest, span.to(right.span));
@@ -68,13 +76,19 @@ fn operand(input: Input<'_>) -> Parsed<'_, Expr<'_>> {
     let (rest, kind) = match first.text {
         "true" | "false" => (rest, ExprKind::Bool(first.text == "true")),
         "!" => nested(rest, operand).map(|(rest, inner)| (rest, ExprKind::Not(Box::new(inner))))?,
-        "-" => nested(rest, operand).map(|(rest, inner)| (rest, ExprKind::Negate(Box::new(inner))))?,
+        "-" => {
+            nested(rest, operand).map(|(rest, inner)| (rest, ExprKind::Negate(Box::new(inner))))?
+        }
         "(" => terminated(expression, exactly(")")).map(|inner| inner.kind).parse(rest)?,
         "{" => list(expression, "}").map(ExprKind::Set).parse(rest)?,
         "forall" => quantified(rest, Quantifier::Forall)?,
         "exists" => quantified(rest, Quantifier::Exists)?,
-        "sum" if is_name(second.text) && peek(beyond)?.text == "in" => quantified(rest, Quantifier::Sum)?,
-        "old" if called => terminated(expression, exactly(")")).map(Box::new).map(ExprKind::Old).parse(beyond)?,
+        "sum" if is_name(second.text) && peek(beyond)?.text == "in" => {
+            quantified(rest, Quantifier::Sum)?
+        }
+        "old" if called => {
+            terminated(expression, exactly(")")).map(Box::new).map(ExprKind::Old).parse(beyond)?
+        }
         "keeps" if called => list(access, ")").map(ExprKind::Keeps).parse(beyond)?,
         "changes" if called => list(access, ")").map(ExprKind::Changes).parse(beyond)?,
         "not" if is_name(second.text) && !["to", "via", "hiding"].contains(&second.text) => {
@@ -82,7 +96,9 @@ fn operand(input: Input<'_>) -> Parsed<'_, Expr<'_>> {
         }
         text if is_name(text) && called => {
             let error = Diagnostic::new(first.span, format!("there is no function `{text}`"));
-            return fail(error.hint("the functions are `old`, `keeps` and `changes`; a proc has no value"));
+            return fail(
+                error.hint("the functions are `old`, `keeps` and `changes`; a proc has no value"),
+            );
         }
         text if is_name(text) => access.map(Box::new).map(ExprKind::Access).parse(input)?,
         text if text.starts_with(|c: char| c.is_ascii_digit()) => number(rest, first)?,
@@ -94,7 +110,9 @@ fn operand(input: Input<'_>) -> Parsed<'_, Expr<'_>> {
 fn number<'a>(rest: Input<'a>, digits: Name<'a>) -> Parsed<'a, ExprKind<'a>> {
     let message = match digits.text.parse() {
         Ok(value) => return Ok((rest, ExprKind::Int(value))),
-        Err(_) if digits.text.bytes().all(|c| c.is_ascii_digit()) => "this number exceeds the limit of 128 bits",
+        Err(_) if digits.text.bytes().all(|c| c.is_ascii_digit()) => {
+            "this number exceeds the limit of 128 bits"
+        }
         Err(_) => "a number consists of decimal digits only",
     };
     fail(Diagnostic::new(digits.span, message))
@@ -106,7 +124,8 @@ fn quantified(input: Input<'_>, quantifier: Quantifier) -> Parsed<'_, ExprKind<'
 }
 
 pub fn binder(input: Input<'_>) -> Parsed<'_, Binder<'_>> {
-    let (rest, (name, _, lo, _, hi)) = (name, exactly("in"), expression, exactly(".."), expression).parse(input)?;
+    let (rest, (name, _, lo, _, hi)) =
+        (name, exactly("in"), expression, exactly(".."), expression).parse(input)?;
     Ok((rest, Binder { name, lo, hi }))
 }
 
@@ -126,7 +145,12 @@ pub fn access(input: Input<'_>) -> Parsed<'_, Access<'_>> {
     let next = peek(rest)?;
     match next.text {
         "'" => fail(Diagnostic::new(next.span, "misplaced prime").hint("write `x'` or `a'[i]`")),
-        "[" => fail(Diagnostic::new(next.span, "an array has one dimension").hint("write `a[i * N + j]`")),
-        _ => Ok((rest, Access { side, name, primed: prime.is_some(), index, span: since(first, rest) })),
+        "[" => fail(
+            Diagnostic::new(next.span, "an array has one dimension").hint("write `a[i * N + j]`"),
+        ),
+        _ => Ok((
+            rest,
+            Access { side, name, primed: prime.is_some(), index, span: since(first, rest) },
+        )),
     }
 }

@@ -37,7 +37,9 @@ pub fn symbol(token: &str) -> Option<&'static str> {
         "^" | "xor" => "write `!=` for exclusive or; there is no power operator",
         "mod" => "write `%`",
         "div" | "÷" => "write `/`",
-        "->" | "=>" | "implies" => "write `==>` for implication, `~>` in `leadsto`, and `await C { }` for a guard",
+        "->" | "=>" | "implies" => {
+            "write `==>` for implication, `~>` in `leadsto`, and `await C { }` for a guard"
+        }
         "<=>" | "<==>" | "⇔" | "↔" | "⟷" | "≡" => "write `==`",
         "::" => "write `if C { } else { }` or `while C { }`",
         "∪" => "write `+` for union",
@@ -46,7 +48,9 @@ pub fn symbol(token: &str) -> Option<&'static str> {
         "∅" => "write `{}`",
         "∉" => "write `!(x in s)`",
         "←" => "write `:=`",
-        "." | "…" => "write a range as `0..3` and a quantifier as `forall i in 0..3: e`; numbers are integers",
+        "." | "…" => {
+            "write a range as `0..3` and a quantifier as `forall i in 0..3: e`; numbers are integers"
+        }
         "#" => "write `const N = 3;` for a constant, and `//` before a comment",
         "\"" => "the language has no strings",
         "\u{1B}" => "this is a terminal's colour code; save the model as plain text",
@@ -59,7 +63,8 @@ pub fn symbol(token: &str) -> Option<&'static str> {
 /// Advice on a word that starts a statement or a declaration in another language.
 pub fn opening_word(word: &str) -> Option<&'static str> {
     Some(match word {
-        "int" | "bool" | "bit" | "byte" | "short" | "unsigned" | "char" | "long" | "let" | "volatile" | "var" => {
+        "int" | "bool" | "bit" | "byte" | "short" | "unsigned" | "char" | "long" | "let"
+        | "volatile" | "var" => {
             "declare variables outside programs, as in `var x: int;`, `var b: bool = false;` or `var n: 0..255;`"
         }
         "active" | "proctype" | "init" | "run" | "process" | "thread" => {
@@ -72,7 +77,9 @@ pub fn opening_word(word: &str) -> Option<&'static str> {
         "goto" => "write `jump LABEL;`, and declare `block LABEL { }`",
         "d_step" => "write `atomic { }`",
         "elif" | "elsif" => "write `else if`",
-        "break" | "continue" | "return" => "leave a loop through its test, or write the loop with `cjump`",
+        "break" | "continue" | "return" => {
+            "leave a loop through its test, or write the loop with `cjump`"
+        }
         _ => return None,
     })
 }

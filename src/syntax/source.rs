@@ -34,7 +34,8 @@ impl Source {
             _ => eight_bit(bytes),
         };
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
-        let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+        let line_starts =
+            std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
         Source { name: name.into(), text, line_starts }
     }
 
@@ -55,7 +56,9 @@ impl Source {
 
     /// The text of `span` on one line, without line comments.
     pub fn quote(&self, span: Span) -> String {
-        let code = self.text[span.start..span.end].lines().map(|line| line.split("//").next().unwrap_or(line));
+        let code = self.text[span.start..span.end]
+            .lines()
+            .map(|line| line.split("//").next().unwrap_or(line));
         printable(&code.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" "))
     }
 
@@ -77,13 +80,16 @@ pub fn printable(text: &str) -> String {
 }
 
 fn sixteen_bit(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
-    let units: Vec<u16> = bytes.chunks(2).map(|pair| pair.try_into().map_or(0xFFFD, unit)).collect();
+    let units: Vec<u16> =
+        bytes.chunks(2).map(|pair| pair.try_into().map_or(0xFFFD, unit)).collect();
     String::from_utf16_lossy(&units)
 }
 
 fn eight_bit(bytes: &[u8]) -> String {
     const FROM_0X80: &str = "€?‚ƒ„…†‡ˆ‰Š‹Œ?Ž??‘’“”•–—˜™š›œ?žŸ";
-    let legacy = |byte: u8| FROM_0X80.chars().nth(usize::from(byte.wrapping_sub(0x80))).unwrap_or(char::from(byte));
+    let legacy = |byte: u8| {
+        FROM_0X80.chars().nth(usize::from(byte.wrapping_sub(0x80))).unwrap_or(char::from(byte))
+    };
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());

@@ -4,7 +4,9 @@ use nom::Parser;
 use nom::sequence::{preceded, terminated};
 
 use super::expressions::{access, binder, expression};
-use super::tokens::{Input, Parsed, after, braces, commas, exactly, fail, is_name, list, mismatch, name, nested};
+use super::tokens::{
+    Input, Parsed, after, braces, commas, exactly, fail, is_name, list, mismatch, name, nested,
+};
 use super::tokens::{peek, since, token};
 use super::tree::{Expr, Stmt, StmtKind, Thread};
 use super::{Diagnostic, habits};
@@ -36,7 +38,9 @@ fn statement_kind(input: Input<'_>) -> Parsed<'_, StmtKind<'_>> {
         "{" => braces(statement).map(StmtKind::Block).parse(input),
         "skip" => exactly(";").map(|_| StmtKind::Skip).parse(rest),
         "assert" => closed.map(StmtKind::Assert).parse(rest),
-        "for" if second.text == "(" => fail(mismatch(second, "a name").hint("write `for i in 0..N - 1 { }`")),
+        "for" if second.text == "(" => {
+            fail(mismatch(second, "a name").hint("write `for i in 0..N - 1 { }`"))
+        }
         "for" => (binder, block).map(|(binder, body)| StmtKind::For(binder, body)).parse(rest),
         "if" => (expression, block, after("else", alternative))
             .map(|(test, then, otherwise)| StmtKind::If(test, then, otherwise))
@@ -45,22 +49,33 @@ fn statement_kind(input: Input<'_>) -> Parsed<'_, StmtKind<'_>> {
             .map(|(test, body, then)| StmtKind::While(test, body, then))
             .parse(rest),
         "await" => match expression(rest)? {
-            (rest, _) if peek(rest)?.text == ";" => fail(mismatch(peek(rest)?, "`{`").hint("write `wait C;`")),
-            (rest, test) => block(rest).map(|(rest, body)| (rest, StmtKind::Await(Some(test), Some(body)))),
+            (rest, _) if peek(rest)?.text == ";" => {
+                fail(mismatch(peek(rest)?, "`{`").hint("write `wait C;`"))
+            }
+            (rest, test) => {
+                block(rest).map(|(rest, body)| (rest, StmtKind::Await(Some(test), Some(body))))
+            }
         },
         "wait" => closed.map(|test| StmtKind::Await(Some(test), None)).parse(rest),
         "atomic" => block.map(|body| StmtKind::Await(None, Some(body))).parse(rest),
         "par" => braces(thread).map(StmtKind::Par).parse(rest),
-        "jump" => terminated(name, exactly(";")).map(|label| StmtKind::Jump(None, label, None)).parse(rest),
+        "jump" => terminated(name, exactly(";"))
+            .map(|label| StmtKind::Jump(None, label, None))
+            .parse(rest),
         "cjump" => (expression, preceded(exactly("to"), name), after("else", block))
             .map(|(test, label, otherwise)| StmtKind::Jump(Some(test), label, otherwise))
             .parse(rest),
         // `hint (e);` is read as a call. It is a hint unless a proc has that name.
-        "hint" if second.text == "(" => call(input).or_else(|_| closed.map(StmtKind::Hint).parse(rest)),
-        "hint" if ![":=", "[", ",", "="].contains(&second.text) => closed.map(StmtKind::Hint).parse(rest),
+        "hint" if second.text == "(" => {
+            call(input).or_else(|_| closed.map(StmtKind::Hint).parse(rest))
+        }
+        "hint" if ![":=", "[", ",", "="].contains(&second.text) => {
+            closed.map(StmtKind::Hint).parse(rest)
+        }
         text if is_name(text) && second.text == "(" => call(input),
         text if is_name(text)
-            && [":=", "[", ",", "=", "'", ".", "++", "+=", "-=", "*=", "-"].contains(&second.text) =>
+            && [":=", "[", ",", "=", "'", ".", "++", "+=", "-=", "*=", "-"]
+                .contains(&second.text) =>
         {
             assignment(input)
         }
@@ -68,7 +83,9 @@ fn statement_kind(input: Input<'_>) -> Parsed<'_, StmtKind<'_>> {
             let error = mismatch(first, "a statement");
             fail(match habits::opening_word(text) {
                 Some(advice) => error.hint(advice),
-                None if is_name(text) => error.hint("write `x := e;` or `p();`").suggest(text, KEYWORDS),
+                None if is_name(text) => {
+                    error.hint("write `x := e;` or `p();`").suggest(text, KEYWORDS)
+                }
                 None => error,
             })
         }
@@ -80,7 +97,8 @@ fn alternative(input: Input<'_>) -> Parsed<'_, Stmt<'_>> {
 }
 
 fn call(input: Input<'_>) -> Parsed<'_, StmtKind<'_>> {
-    let (rest, (name, _, arguments, _)) = (name, exactly("("), list(expression, ")"), exactly(";")).parse(input)?;
+    let (rest, (name, _, arguments, _)) =
+        (name, exactly("("), list(expression, ")"), exactly(";")).parse(input)?;
     Ok((rest, StmtKind::Call(name, arguments)))
 }
 
@@ -89,9 +107,11 @@ fn assignment(input: Input<'_>) -> Parsed<'_, StmtKind<'_>> {
     if rest.trim_start().starts_with("--") {
         return fail(mismatch(peek(rest)?, "`:=`").hint("write `x := x - 1;`"));
     }
-    let (rest, (operator, values, _)) = (exactly(":="), commas(expression), exactly(";")).parse(rest)?;
+    let (rest, (operator, values, _)) =
+        (exactly(":="), commas(expression), exactly(";")).parse(rest)?;
     if places.len() != values.len() {
-        let message = format!("the left side has {} parts and the right side {}", places.len(), values.len());
+        let message =
+            format!("the left side has {} parts and the right side {}", places.len(), values.len());
         return fail(Diagnostic::new(operator.span, message).hint("write `x, y := 1, 2;`"));
     }
     Ok((rest, StmtKind::Assign(places, values)))
@@ -100,9 +120,12 @@ fn assignment(input: Input<'_>) -> Parsed<'_, StmtKind<'_>> {
 fn thread(input: Input<'_>) -> Parsed<'_, Thread<'_>> {
     let (rest, first) = token(input)?;
     if first.text != "thread" {
-        return fail(mismatch(first, "`thread`").hint("write `thread { }` or `thread for i in 0..1 { }`"));
+        return fail(
+            mismatch(first, "`thread`").hint("write `thread { }` or `thread for i in 0..1 { }`"),
+        );
     }
-    let (rest, name) = if is_name(peek(rest)?.text) { name.map(Some).parse(rest)? } else { (rest, None) };
+    let (rest, name) =
+        if is_name(peek(rest)?.text) { name.map(Some).parse(rest)? } else { (rest, None) };
     let (rest, (binder, body)) = (after("for", binder), block).parse(rest)?;
     Ok((rest, Thread { name, binder, body }))
 }

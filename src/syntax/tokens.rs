@@ -32,14 +32,15 @@ impl ParseError<Input<'_>> for Stop {
 
 /// The words that cannot be names. All other keywords are recognised by their context.
 const RESERVED: [&str; 25] = [
-    "assert", "atomic", "await", "cjump", "claim", "const", "else", "enum", "exists", "false", "for", "forall", "if",
-    "in", "jump", "par", "proc", "program", "skip", "then", "thread", "true", "var", "wait", "while",
+    "assert", "atomic", "await", "cjump", "claim", "const", "else", "enum", "exists", "false",
+    "for", "forall", "if", "in", "jump", "par", "proc", "program", "skip", "then", "thread",
+    "true", "var", "wait", "while",
 ];
 
 /// Longest first. Some belong to other languages only, and are read so that errors can name them.
 const LONG_SYMBOLS: [&str; 24] = [
-    "<==>", "==>", "<=>", ":=", "==", "!=", "<=", ">=", "&&", "||", "..", "~>", "++", "+=", "-=", "*=", "/=", "->",
-    "=>", "::", "<>", "<<", "/\\", "\\/",
+    "<==>", "==>", "<=>", ":=", "==", "!=", "<=", ">=", "&&", "||", "..", "~>", "++", "+=", "-=",
+    "*=", "/=", "->", "=>", "::", "<>", "<<", "/\\", "\\/",
 ];
 
 const MAX_TOKEN_BYTES: usize = 200;
@@ -49,11 +50,15 @@ pub fn fail<'a, T>(error: Diagnostic) -> Parsed<'a, T> {
 }
 
 /// Runs a parser over the whole of `text`.
-pub fn parse_all<'a, T>(text: &'a str, mut parser: impl FnMut(Input<'a>) -> Parsed<'a, T>) -> Result<T, Diagnostic> {
-    let parsed = parser(Input::new_extra(text, 0)).and_then(|(rest, value)| match peek(rest)?.text {
-        "" => Ok((rest, value)),
-        _ => expected(rest, "nothing more"),
-    });
+pub fn parse_all<'a, T>(
+    text: &'a str,
+    mut parser: impl FnMut(Input<'a>) -> Parsed<'a, T>,
+) -> Result<T, Diagnostic> {
+    let parsed =
+        parser(Input::new_extra(text, 0)).and_then(|(rest, value)| match peek(rest)?.text {
+            "" => Ok((rest, value)),
+            _ => expected(rest, "nothing more"),
+        });
     match parsed {
         Ok((_, value)) => Ok(value),
         Err(nom::Err::Failure(Stop(Some(error)))) => Err(*error),
@@ -72,14 +77,18 @@ pub fn since(first: Name<'_>, rest: Input<'_>) -> Span {
 
 fn block_comment(input: Input<'_>) -> Parsed<'_, Input<'_>> {
     let (rest, opening) = tag("/*")(input)?;
-    recognize((take_until::<_, _, Stop>("*/"), tag("*/")))
-        .parse(rest)
-        .or_else(|_| fail(Diagnostic::new(span_of(opening), "this comment is never closed").hint("end it with `*/`")))
+    recognize((take_until::<_, _, Stop>("*/"), tag("*/"))).parse(rest).or_else(|_| {
+        fail(
+            Diagnostic::new(span_of(opening), "this comment is never closed")
+                .hint("end it with `*/`"),
+        )
+    })
 }
 
 /// Spaces and comments.
 pub fn blank(input: Input<'_>) -> Parsed<'_, Input<'_>> {
-    let space = take_while1(|c: char| c.is_whitespace() || matches!(c, '\u{200B}' | '\u{FEFF}' | '\u{1A}'));
+    let space =
+        take_while1(|c: char| c.is_whitespace() || matches!(c, '\u{200B}' | '\u{FEFF}' | '\u{1A}'));
     let line_comment = recognize((tag("//"), take_till(|c| c == '\n')));
     recognize(many0_count(alt((space, line_comment, block_comment)))).parse(input)
 }
@@ -93,10 +102,12 @@ pub fn token(input: Input<'_>) -> Parsed<'_, Name<'_>> {
     let (input, _) = blank(input)?;
     let (rest, piece) = match LONG_SYMBOLS.iter().find(|symbol| input.starts_with(**symbol)) {
         Some(symbol) => input.take_split(symbol.len()),
-        None => alt((recognize((satisfy(in_word), take_while(in_word))), take(1usize), tag(""))).parse(input)?,
+        None => alt((recognize((satisfy(in_word), take_while(in_word))), take(1usize), tag("")))
+            .parse(input)?,
     };
     if piece.len() > MAX_TOKEN_BYTES {
-        let message = format!("this name or number exceeds the limit of {MAX_TOKEN_BYTES} characters");
+        let message =
+            format!("this name or number exceeds the limit of {MAX_TOKEN_BYTES} characters");
         return fail(Diagnostic::new(span_of(piece), message));
     }
     Ok((rest, Name { text: habits::ascii(piece.fragment()), span: span_of(piece) }))
@@ -112,7 +123,11 @@ pub fn is_name(text: &str) -> bool {
 
 /// Says that `found` stands where `wanted` should.
 pub fn mismatch(found: Name<'_>, wanted: &str) -> Diagnostic {
-    let shown = if found.text.is_empty() { "the end of the file".into() } else { format!("`{}`", found.text) };
+    let shown = if found.text.is_empty() {
+        "the end of the file".into()
+    } else {
+        format!("`{}`", found.text)
+    };
     let error = Diagnostic::new(found.span, format!("expected {wanted}, found {shown}"));
     Diagnostic { hint: habits::symbol(found.text).map(String::from), ..error }
 }
@@ -129,7 +144,8 @@ pub fn exactly<'a>(text: &'static str) -> impl Fn(Input<'a>) -> Parsed<'a, Name<
             let mut error = mismatch(found, &format!("`{text}`"));
             // A forgotten semicolon belongs to the line before the next token.
             if text == ";" && error.hint.is_none() {
-                error.span = Some(Span { start: input.location_offset(), end: input.location_offset() });
+                error.span =
+                    Some(Span { start: input.location_offset(), end: input.location_offset() });
             }
             fail(error)
         }
@@ -152,13 +168,17 @@ pub fn after<'a, T>(
     mut parser: impl Parser<Input<'a>, Output = T, Error = Stop>,
 ) -> impl FnMut(Input<'a>) -> Parsed<'a, Option<T>> {
     move |input| match token(input)? {
-        (rest, found) if found.text == text => parser.parse(rest).map(|(rest, value)| (rest, Some(value))),
+        (rest, found) if found.text == text => {
+            parser.parse(rest).map(|(rest, value)| (rest, Some(value)))
+        }
         _ => Ok((input, None)),
     }
 }
 
 /// One or more items with commas between them.
-pub fn commas<'a, T>(item: impl Fn(Input<'a>) -> Parsed<'a, T>) -> impl Fn(Input<'a>) -> Parsed<'a, Vec<T>> {
+pub fn commas<'a, T>(
+    item: impl Fn(Input<'a>) -> Parsed<'a, T>,
+) -> impl Fn(Input<'a>) -> Parsed<'a, Vec<T>> {
     move |input| {
         let (mut input, first) = item(input)?;
         let mut items = vec![first];
@@ -191,7 +211,9 @@ pub fn list<'a, T>(
 }
 
 /// Any number of items in braces. Stray semicolons between them mean nothing.
-pub fn braces<'a, T>(item: impl Fn(Input<'a>) -> Parsed<'a, T>) -> impl Fn(Input<'a>) -> Parsed<'a, Vec<T>> {
+pub fn braces<'a, T>(
+    item: impl Fn(Input<'a>) -> Parsed<'a, T>,
+) -> impl Fn(Input<'a>) -> Parsed<'a, Vec<T>> {
     move |input| {
         let (mut input, opening) = exactly("{")(input)?;
         let mut items = Vec::new();
@@ -200,7 +222,11 @@ pub fn braces<'a, T>(item: impl Fn(Input<'a>) -> Parsed<'a, T>) -> impl Fn(Input
             input = match next.text {
                 "}" => return Ok((rest, items)),
                 ";" => rest,
-                "" => return fail(Diagnostic::new(opening.span, "this `{` is never closed").hint("add a `}`")),
+                "" => {
+                    return fail(
+                        Diagnostic::new(opening.span, "this `{` is never closed").hint("add a `}`"),
+                    );
+                }
                 _ => item(input).map(|(rest, value)| {
                     items.push(value);
                     rest
@@ -211,9 +237,15 @@ pub fn braces<'a, T>(item: impl Fn(Input<'a>) -> Parsed<'a, T>) -> impl Fn(Input
 }
 
 /// Runs `parser` one level deeper. Every cycle of the grammar passes through here.
-pub fn nested<'a, T>(mut input: Input<'a>, parser: impl FnOnce(Input<'a>) -> Parsed<'a, T>) -> Parsed<'a, T> {
+pub fn nested<'a, T>(
+    mut input: Input<'a>,
+    parser: impl FnOnce(Input<'a>) -> Parsed<'a, T>,
+) -> Parsed<'a, T> {
     if input.extra >= MAX_NESTING {
-        return fail(Diagnostic::new(peek(input)?.span, format!("nesting exceeds the limit of {MAX_NESTING} levels")));
+        return fail(Diagnostic::new(
+            peek(input)?.span,
+            format!("nesting exceeds the limit of {MAX_NESTING} levels"),
+        ));
     }
     input.extra += 1;
     let (mut rest, value) = parser(input)?;

@@ -69,7 +69,8 @@ impl Builder<'_> {
     fn run(&mut self, statement: &Stmt, rest: Option<Point>) -> Point {
         match &*statement.kind {
             StmtKind::Seq(parts) => {
-                let rest = parts[1..].iter().rev().fold(rest, |rest, part| Some(self.run(part, rest)));
+                let rest =
+                    parts[1..].iter().rev().fold(rest, |rest, part| Some(self.run(part, rest)));
                 self.run(&parts[0], rest)
             }
             _ => self.point(Continuation::Run(Residual::Whole(statement.clone()), rest)),
@@ -82,26 +83,44 @@ impl Builder<'_> {
             Continuation::Run(Residual::Whole(statement), rest) => (statement, rest),
             Continuation::Run(..) => unreachable!("a continuation holds whole statements"),
         };
-        let opposite = |test: &Guard| Guard { holds: test.holds.not(), defined: test.defined.clone() };
+        let opposite =
+            |test: &Guard| Guard { holds: test.holds.not(), defined: test.defined.clone() };
         match &*statement.kind {
-            StmtKind::If(test, yes, no) => Instruction::Branch(opposite(test), self.run(no, rest), self.run(yes, rest)),
+            StmtKind::If(test, yes, no) => {
+                Instruction::Branch(opposite(test), self.run(no, rest), self.run(yes, rest))
+            }
             StmtKind::While(test, body, then) => {
                 let again = self.point(Continuation::Again(point));
-                Instruction::Branch(opposite(test), self.run(then, rest), self.run(body, Some(again)))
+                Instruction::Branch(
+                    opposite(test),
+                    self.run(then, rest),
+                    self.run(body, Some(again)),
+                )
             }
             StmtKind::CJump(test, label, otherwise) => {
                 let (code, always) = (&self.model.blocks[*label].body, *test == Guard::always());
                 match *code.kind {
                     // A halting label keeps its name.
-                    StmtKind::Skip if always && rest.is_none() && matches!(*otherwise.kind, StmtKind::Skip) => {
+                    StmtKind::Skip
+                        if always
+                            && rest.is_none()
+                            && matches!(*otherwise.kind, StmtKind::Skip) =>
+                    {
                         Instruction::Keep(statement, None)
                     }
                     _ if always => Instruction::Jump(self.run(code, rest)),
-                    _ => Instruction::Branch(test.clone(), self.run(code, rest), self.run(otherwise, rest)),
+                    _ => Instruction::Branch(
+                        test.clone(),
+                        self.run(code, rest),
+                        self.run(otherwise, rest),
+                    ),
                 }
             }
             StmtKind::Par(threads) => Instruction::Fork(
-                threads.iter().map(|thread| (thread.name.clone(), self.run(&thread.body, None))).collect(),
+                threads
+                    .iter()
+                    .map(|thread| (thread.name.clone(), self.run(&thread.body, None)))
+                    .collect(),
                 rest,
             ),
             _ => Instruction::Keep(statement, rest),

@@ -49,7 +49,8 @@ impl Lowered {
         let add = |model: &mut Model, suffix: &str, body: Stmt| {
             let name = format!("{name}_{suffix}");
             if let Some(known) = model.programs.iter().find(|known| known.name == name) {
-                let error = Diagnostic::new(known.span, format!("there is a program `{name}` already"));
+                let error =
+                    Diagnostic::new(known.span, format!("there is a program `{name}` already"));
                 return Err(error.hint("rename it, or lower the model that it was made from"));
             }
             model.programs.push(Named { name, body, span: *span });
@@ -61,10 +62,15 @@ impl Lowered {
             reference = add(&mut model, "halting", body)?;
         }
         let too_large = || {
-            Diagnostic::new(*span, format!("the jump form of `{name}` exceeds the limit of {MAX_POINTS} statements"))
+            Diagnostic::new(
+                *span,
+                format!("the jump form of `{name}` exceeds the limit of {MAX_POINTS} statements"),
+            )
         };
         let flow = Flow::new(&model, &model.programs[reference].body).ok_or_else(too_large)?;
-        let head = |instruction: &Instruction| if let Instruction::Jump(to) = instruction { Some(*to) } else { None };
+        let head = |instruction: &Instruction| {
+            if let Instruction::Jump(to) = instruction { Some(*to) } else { None }
+        };
         let heads = flow.instructions.iter().filter_map(head).collect();
         let first_label = model.blocks.len();
         let mut assembler = Assembler {
@@ -78,7 +84,8 @@ impl Lowered {
         };
         let body = assembler.path(flow.entry, 0)?;
         while let Some(&point) = assembler.targets.get(model.blocks.len() - first_label) {
-            let name = fresh(format!("{name}_{}", model.blocks.len() - first_label + 1), &mut taken);
+            let name =
+                fresh(format!("{name}_{}", model.blocks.len() - first_label + 1), &mut taken);
             model.blocks.push(Named { name, body: assembler.path(point, 0)?, span: *span });
             if assembler.statements > MAX_POINTS {
                 return Err(too_large());
@@ -122,10 +129,10 @@ impl Assembler<'_> {
     /// put in to share that code; a path passes each statement once, hence the quadratic bound.
     fn path(&mut self, start: Point, depth: usize) -> Result<Stmt, Diagnostic> {
         if depth >= MAX_NESTING {
-            let message = format!("the jump form exceeds the limit of {MAX_NESTING} levels of nesting");
-            return Err(
-                Diagnostic::new(self.span, message).hint("each test in a row nests the code after it one level deeper")
-            );
+            let message =
+                format!("the jump form exceeds the limit of {MAX_NESTING} levels of nesting");
+            return Err(Diagnostic::new(self.span, message)
+                .hint("each test in a row nests the code after it one level deeper"));
         }
         let (mut parts, mut next, span) = (Vec::new(), Some(start), self.span);
         while let Some(point) = next.take() {
@@ -140,14 +147,21 @@ impl Assembler<'_> {
                     let thread = |(name, entry): &(String, Point)| {
                         Ok(Thread { name: name.clone(), body: self.path(*entry, depth + 1)? })
                     };
-                    Stmt::new(StmtKind::Par(threads.iter().map(thread).collect::<Result<_, _>>()?), span)
+                    Stmt::new(
+                        StmtKind::Par(threads.iter().map(thread).collect::<Result<_, _>>()?),
+                        span,
+                    )
                 }
                 Instruction::Branch(test, target, otherwise) => {
                     if self.heads.contains(&point) {
                         self.label(point);
                     }
                     Stmt::new(
-                        StmtKind::CJump(test.clone(), self.label(*target), self.path(*otherwise, depth + 1)?),
+                        StmtKind::CJump(
+                            test.clone(),
+                            self.label(*target),
+                            self.path(*otherwise, depth + 1)?,
+                        ),
                         span,
                     )
                 }

@@ -12,15 +12,22 @@ type Line = (String, String);
 impl Lowered {
     /// A failed `cjump` goes on with the next line. `end` is where a thread has finished, and no step.
     pub fn listing(&self) -> String {
-        let mut threads: VecDeque<(String, Point)> = match &self.flow.instructions[self.flow.entry] {
+        let mut threads: VecDeque<(String, Point)> = match &self.flow.instructions[self.flow.entry]
+        {
             Instruction::Fork(threads, None) => threads.iter().cloned().collect(),
             _ => VecDeque::from([("main".into(), self.flow.entry)]),
         };
         let mut lists = Vec::new();
         while let Some((name, entry)) = threads.pop_front() {
             let lines = self.list(entry, &mut threads);
-            let width = lines.iter().map(|(label, _)| label.len()).filter(|length| *length < 8).max().unwrap_or(0);
-            let lines: String = lines.iter().map(|(label, text)| format!("  {label:>width$} {text}\n")).collect();
+            let width = lines
+                .iter()
+                .map(|(label, _)| label.len())
+                .filter(|length| *length < 8)
+                .max()
+                .unwrap_or(0);
+            let lines: String =
+                lines.iter().map(|(label, text)| format!("  {label:>width$} {text}\n")).collect();
             lists.push(format!("{name}:\n{lines}"));
         }
         lists.join("\n")
@@ -46,25 +53,43 @@ impl Lowered {
                 let (text, ends) = match &self.flow.instructions[point] {
                     Instruction::Keep(statement, rest) => {
                         next = *rest;
-                        let halt = if let StmtKind::CJump(_, label, _) = *statement.kind { Some(label) } else { None };
+                        let halt = if let StmtKind::CJump(_, label, _) = *statement.kind {
+                            Some(label)
+                        } else {
+                            None
+                        };
                         halts.extend(halt);
                         (self.one_line(statement), rest.is_none() && halt.is_none())
                     }
                     Instruction::Fork(children, rest) => {
                         next = *rest;
-                        let forks =
-                            self.flow.instructions[..=point].iter().filter(|i| matches!(i, Instruction::Fork(..)));
+                        let forks = self.flow.instructions[..=point]
+                            .iter()
+                            .filter(|i| matches!(i, Instruction::Fork(..)));
                         let fork = forks.count();
-                        let named = children.iter().map(|(child, entry)| (format!("par{fork}/{child}"), *entry));
+                        let named = children
+                            .iter()
+                            .map(|(child, entry)| (format!("par{fork}/{child}"), *entry));
                         let named: Vec<(String, Point)> = named.collect();
-                        let names = named.iter().map(|(name, _)| name.as_str()).collect::<Vec<_>>().join(", ");
+                        let names = named
+                            .iter()
+                            .map(|(name, _)| name.as_str())
+                            .collect::<Vec<_>>()
+                            .join(", ");
                         threads.extend(named.into_iter().filter(|_| first));
                         (format!("par {names};"), rest.is_none())
                     }
                     Instruction::Branch(test, target, otherwise) => {
                         next = Some(*otherwise);
                         pending.push_back(*target);
-                        (format!("cjump {} to {};", self.model.show_expr(&test.holds), self.number(*target)), false)
+                        (
+                            format!(
+                                "cjump {} to {};",
+                                self.model.show_expr(&test.holds),
+                                self.number(*target)
+                            ),
+                            false,
+                        )
                     }
                     Instruction::Jump(target) => {
                         pending.push_back(*target);
@@ -77,7 +102,11 @@ impl Lowered {
                 lines.extend((ends && !idle).then(|| (String::new(), "end".into())));
             }
         }
-        lines.extend(halts.into_iter().map(|label| (format!("{}:", self.model.blocks[label].name), "end".into())));
+        lines.extend(
+            halts
+                .into_iter()
+                .map(|label| (format!("{}:", self.model.blocks[label].name), "end".into())),
+        );
         lines
     }
 

@@ -19,13 +19,22 @@ impl Lowered {
         let (model, declarations) = (&self.model, parse_file(source)?);
         let mut text = with_values(source, &declarations, defines).trim_end().to_string();
         let low = &model.programs[model.programs.len() - 1].name;
-        let (name, reference) = (&model.programs[self.program].name, &model.programs[self.reference].name);
+        let (name, reference) =
+            (&model.programs[self.program].name, &model.programs[self.reference].name);
         let _ = writeln!(text, "\n\n// The jump form of `{name}`.");
-        let first_program = if self.reference == self.program { model.programs.len() - 1 } else { self.reference };
-        text.extend(model.programs[first_program..].iter().map(|program| self.declaration("program", program)));
-        text.extend(model.blocks[self.first_block..].iter().map(|block| self.declaration("block", block)));
+        let first_program =
+            if self.reference == self.program { model.programs.len() - 1 } else { self.reference };
+        text.extend(
+            model.programs[first_program..]
+                .iter()
+                .map(|program| self.declaration("program", program)),
+        );
+        text.extend(
+            model.blocks[self.first_block..].iter().map(|block| self.declaration("block", block)),
+        );
 
-        let mut taken: BTreeSet<String> = model.claims.iter().map(|claim| claim.name.clone()).collect();
+        let mut taken: BTreeSet<String> =
+            model.claims.iter().map(|claim| claim.name.clone()).collect();
         let equivalence = fresh(format!("{name}_lowered"), &mut taken);
         let _ = writeln!(text, "\nclaim {equivalence}: {low} equivalent {reference};");
         let written = declarations.iter().filter_map(|declaration| match declaration {
@@ -33,7 +42,9 @@ impl Lowered {
             _ => None,
         });
         for (claim, written) in model.claims.iter().zip(written) {
-            let (ClaimKind::Property(property), ClaimBody::Property(_, clauses)) = (&claim.kind, written) else {
+            let (ClaimKind::Property(property), ClaimBody::Property(_, clauses)) =
+                (&claim.kind, written)
+            else {
                 continue;
             };
             if property.program != self.program {
@@ -51,7 +62,9 @@ impl Lowered {
                 .map(|(_, span)| format!("  {};\n", &source[span.start..span.end]))
                 .collect();
             let (comment, link) = match &obstacle {
-                Some(reason) => (format!("// Searched afresh, not transferred: {reason}.\n"), String::new()),
+                Some(reason) => {
+                    (format!("// Searched afresh, not transferred: {reason}.\n"), String::new())
+                }
                 None => (String::new(), format!("  transfer {} by {equivalence};\n", claim.name)),
             };
             let title = fresh(format!("{}_low", claim.name), &mut taken);
@@ -73,8 +86,9 @@ impl Lowered {
     fn declaration(&self, keyword: &str, code: &Named) -> String {
         let text = format!("{keyword} {} {}", code.name, self.model.show_body(&code.body, 0));
         let margin = |line: &str| line.len() - line.trim_start().len();
-        text.lines()
-            .fold("\n".into(), |all: String, line| all + &line[margin(line).saturating_sub(MAX_MARGIN)..] + "\n")
+        text.lines().fold("\n".into(), |all: String, line| {
+            all + &line[margin(line).saturating_sub(MAX_MARGIN)..] + "\n"
+        })
     }
 }
 

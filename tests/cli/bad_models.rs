@@ -2,13 +2,15 @@
 
 use crate::support::Scratch;
 
-const PRELUDE: &str = "enum Mode { Idle, Busy } var x: 0..3; var flag, a[2]: bool; var mode: Mode; program p { }\n";
+const PRELUDE: &str =
+    "enum Mode { Idle, Busy } var x: 0..3; var flag, a[2]: bool; var mode: Mode; program p { }\n";
 
 /// Each case is the second line of a model, with `@` where the error is to point, and a part of the message.
 fn refuses(cases: &[(&str, &str)]) {
     let scratch = Scratch::new();
     for (line, message) in cases {
-        let place = format!("m.rg:2:{}: error: ", line.split('@').next().unwrap().chars().count() + 1);
+        let place =
+            format!("m.rg:2:{}: error: ", line.split('@').next().unwrap().chars().count() + 1);
         scratch
             .prove(format!("{PRELUDE}{}\n", line.replace('@', "")), "")
             .exits(2)
@@ -118,18 +120,34 @@ fn things_in_the_wrong_place() {
 
 #[test]
 fn each_limit_is_named() {
-    let doubling: String = (1..60).map(|n| format!("proc f{n}() {{ f{0}(); f{0}(); }}", n - 1)).collect();
+    let doubling: String =
+        (1..60).map(|n| format!("proc f{n}() {{ f{0}(); f{0}(); }}", n - 1)).collect();
     let calls: String = (1..900).map(|n| format!("proc f{n}() {{ f{}(); }}", n - 1)).collect();
     let cases = [
         (format!("program q {{ wait {}flag; }}", "(".repeat(100_000)), "limit of 500 levels"),
         (format!("program q {{ wait {}flag; }}", "!".repeat(100_000)), "limit of 500 levels"),
         (format!("program q {}", "{".repeat(100_000)), "limit of 500 levels"),
-        (format!("program q {{ {} {{ }} }}", "if flag { } else ".repeat(9_000)), "limit of 500 levels"),
+        (
+            format!("program q {{ {} {{ }} }}", "if flag { } else ".repeat(9_000)),
+            "limit of 500 levels",
+        ),
         (format!("proc f0() {{ }} {calls} program q {{ f899(); }}"), "limit of 500 levels"),
-        (format!("program q {{ x := {}1; }}", "x + ".repeat(100_000)), "limit of 2000 nested operators"),
-        (format!("program q {{ wait {}flag; }}", "flag ==> ".repeat(100_000)), "limit of 2000 nested operators"),
-        (format!("proc f0() {{ }} {doubling} program q {{ f59(); }}"), "limit of 2000000 statements"),
-        ("program q { for i in 0..99999 { for j in 0..99999 { } } }".into(), "limit of 2000000 statements"),
+        (
+            format!("program q {{ x := {}1; }}", "x + ".repeat(100_000)),
+            "limit of 2000 nested operators",
+        ),
+        (
+            format!("program q {{ wait {}flag; }}", "flag ==> ".repeat(100_000)),
+            "limit of 2000 nested operators",
+        ),
+        (
+            format!("proc f0() {{ }} {doubling} program q {{ f59(); }}"),
+            "limit of 2000000 statements",
+        ),
+        (
+            "program q { for i in 0..99999 { for j in 0..99999 { } } }".into(),
+            "limit of 2000000 statements",
+        ),
         ("var y[70000]: bool;".into(), "limit of 65536 cells"),
         (format!("const N = {};", "9".repeat(40)), "limit of 128 bits"),
         (format!("const N = {0} * {0};", "9".repeat(30)), "limit of 128 bits"),
@@ -139,7 +157,8 @@ fn each_limit_is_named() {
     let scratch = Scratch::new();
     for (text, limit) in cases {
         scratch.write("m.rg", format!("{PRELUDE}{text}"));
-        let run = scratch.shell("ulimit -v 1000000 || true; rgcert prove m.rg").exits(2).complains(limit);
+        let run =
+            scratch.shell("ulimit -v 1000000 || true; rgcert prove m.rg").exits(2).complains(limit);
         assert!(run.stderr.len() < 600, "{}", run.stderr);
     }
 }

@@ -39,7 +39,12 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
 fn tar(files: &Files) -> Vec<u8> {
     let mut archive = tar::Builder::new(Vec::new());
     for (path, bytes) in files {
-        archive.append(&header(&format!("bag/{path}"), EntryType::Regular, bytes.len()), bytes.as_slice()).unwrap();
+        archive
+            .append(
+                &header(&format!("bag/{path}"), EntryType::Regular, bytes.len()),
+                bytes.as_slice(),
+            )
+            .unwrap();
     }
     archive.into_inner().unwrap()
 }
@@ -51,13 +56,18 @@ fn verify(scratch: &Scratch, files: &Files) -> Run {
 
 /// Changes a file, and then every mention of its hash, as a forger would.
 fn forge(files: &mut Files, path: &str, old: &str, new: &str) {
-    let hash = |bytes: &[u8]| Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect::<String>();
+    let hash = |bytes: &[u8]| {
+        Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect::<String>()
+    };
     let before = String::from_utf8(files[path].clone()).unwrap();
     let after = before.replace(old, new);
     let (old_hash, new_hash) = (hash(before.as_bytes()), hash(after.as_bytes()));
     files.insert(path.into(), after.into());
     let mentions = |files: &Files| {
-        files.iter().find(|(_, bytes)| String::from_utf8_lossy(bytes).contains(&old_hash)).map(|(path, _)| path.clone())
+        files
+            .iter()
+            .find(|(_, bytes)| String::from_utf8_lossy(bytes).contains(&old_hash))
+            .map(|(path, _)| path.clone())
     };
     while let Some(other) = mentions(files).filter(|_| old_hash != new_hash) {
         forge(files, &other, &old_hash, &new_hash);
@@ -68,11 +78,17 @@ fn forge(files: &mut Files, path: &str, old: &str, new: &str) {
 fn a_bundle_is_checked_with_make_alone_and_stays_as_it_is() {
     let scratch = packaged();
     let before = scratch.files("bag");
-    scratch.shell("make -C bag; make -C bag/data; rgcert check bag/data").exits(0).says("Stand-in accepts the session");
+    scratch
+        .shell("make -C bag; make -C bag/data; rgcert check bag/data")
+        .exits(0)
+        .says("Stand-in accepts the session");
     assert!(scratch.files("bag") == before);
     let run = scratch.run("verify b.tar.gz --recheck --json").exits(0);
     assert_eq!(run.column("theorem"), json!(["adds_two_claim_holds", "stays_small_claim_fails"]));
-    assert_eq!((run.column("certified"), &run.json()["foreign_files"]), (json!([true, true]), &json!([])));
+    assert_eq!(
+        (run.column("certified"), &run.json()["foreign_files"]),
+        (json!([true, true]), &json!([]))
+    );
 
     scratch.write("tools/on-build", "echo '*** No'; exit 1");
     scratch.run("verify b.tar.gz --recheck").exits(1).complains("Isabelle rejects");
@@ -89,7 +105,10 @@ fn packaging_is_reproducible() {
     scratch
         .shell("SOURCE_DATE_EPOCH=86400 rgcert package out -o b.tar.gz; tar -xzOf b.tar.gz")
         .says("Bagging-Date: 1970-01-02");
-    scratch.shell("SOURCE_DATE_EPOCH=soon rgcert package out -o b.tar.gz").exits(2).complains("SOURCE_DATE_EPOCH");
+    scratch
+        .shell("SOURCE_DATE_EPOCH=soon rgcert package out -o b.tar.gz")
+        .exits(2)
+        .complains("SOURCE_DATE_EPOCH");
 }
 
 #[test]
@@ -105,7 +124,10 @@ fn a_change_to_any_one_file_is_noticed() {
     let mut files = intact.clone();
     let moved = files.remove("data/ROOT").unwrap();
     files.insert("data/ROOTS".into(), moved);
-    verify(&scratch, &files).exits(1).complains("missing: data/ROOT\n").complains("extra: data/ROOTS\n");
+    verify(&scratch, &files)
+        .exits(1)
+        .complains("missing: data/ROOT\n")
+        .complains("extra: data/ROOTS\n");
 }
 
 #[test]
@@ -116,11 +138,21 @@ fn matching_hashes_do_not_excuse_another_statement() {
         forge(&mut files, path, old, new);
         verify(&scratch, &files)
     };
-    forged("data/Model.thy", "x_var s = 2", "True").exits(1).complains("Model.thy is not what model.rg translates to");
-    forged("data/Audit.thy", "Model.adds_two_claim", "True").exits(1).complains("Audit.thy is not what");
-    forged("data/manifest.json", "\"refuted\"", "\"proved\"").exits(1).complains("does not list the claims");
-    forged("data/manifest.json", "\"format\": 1", "\"format\": 2").exits(1).complains("has format 2");
-    forged("data/evidence.json", "\"refuted\"", "\"proved\"").exits(1).complains("evidence.json does not agree");
+    forged("data/Model.thy", "x_var s = 2", "True")
+        .exits(1)
+        .complains("Model.thy is not what model.rg translates to");
+    forged("data/Audit.thy", "Model.adds_two_claim", "True")
+        .exits(1)
+        .complains("Audit.thy is not what");
+    forged("data/manifest.json", "\"refuted\"", "\"proved\"")
+        .exits(1)
+        .complains("does not list the claims");
+    forged("data/manifest.json", "\"format\": 1", "\"format\": 2")
+        .exits(1)
+        .complains("has format 2");
+    forged("data/evidence.json", "\"refuted\"", "\"proved\"")
+        .exits(1)
+        .complains("evidence.json does not agree");
     forged("data/library/Certificates/Claims.thy", "\\<in> I", "\\<in> UNIV")
         .exits(0)
         .says("review them: library/Certificates/Claims.thy");
@@ -136,13 +168,19 @@ fn only_accepted_bytes_are_packaged_as_certified() {
     scratch.run("package fresh -o c.tar.gz").exits(2).complains("--unchecked");
     scratch.run("package fresh -o c.tar.gz --unchecked").exits(0).says("NOT CHECKED");
     let run = scratch.run("verify c.tar.gz --json").exits(0);
-    assert_eq!((run.column("verdict"), run.column("certified")), (json!(["proved", "skipped"]), json!([false, false])));
+    assert_eq!(
+        (run.column("verdict"), run.column("certified")),
+        (json!(["proved", "skipped"]), json!([false, false]))
+    );
     scratch
         .shell("tar -xzf c.tar.gz; grep 'NOT CHECKED' RG_*/bag-info.txt; grep 'NOT CHECKED' RG_*/data/report.html")
         .exits(0);
 
     scratch.shell("cp -R out/check fresh/").exits(0);
-    scratch.run("package fresh -o c.tar.gz").exits(1).complains("Model.thy is not the file that Isabelle accepted");
+    scratch
+        .run("package fresh -o c.tar.gz")
+        .exits(1)
+        .complains("Model.thy is not the file that Isabelle accepted");
     scratch.write("tools/on-build", "exit 1");
     scratch.run("check out").exits(1).complains("Isabelle rejects");
     scratch.run("package out -o c.tar.gz").exits(2).complains("has not accepted");
@@ -164,7 +202,10 @@ fn unsafe_archives_are_refused() {
         (vec![], "missing: tagmanifest-sha256.txt"),
     ];
     for (headers, reason) in cases {
-        scratch.write("bad.tar.gz", gzip(&headers.iter().flat_map(|header| *header.as_bytes()).collect::<Vec<u8>>()));
+        scratch.write(
+            "bad.tar.gz",
+            gzip(&headers.iter().flat_map(|header| *header.as_bytes()).collect::<Vec<u8>>()),
+        );
         scratch.run("verify bad.tar.gz").exits(1).complains(reason);
     }
     scratch.write("bad.tar.gz", gzip(&[0; 1 << 20]).repeat(300));
@@ -176,7 +217,8 @@ fn unsafe_archives_are_refused() {
 fn damage_anywhere_in_the_archive_gets_a_verdict() {
     let scratch = packaged();
     let intact = tar(&scratch.files("bag"));
-    let headers: Vec<usize> = (0..intact.len()).step_by(512).filter(|at| intact[*at..].starts_with(b"bag/")).collect();
+    let headers: Vec<usize> =
+        (0..intact.len()).step_by(512).filter(|at| intact[*at..].starts_with(b"bag/")).collect();
     for (round, at) in headers.iter().enumerate() {
         let mut bytes = intact.clone();
         match round % 3 {
@@ -189,14 +231,17 @@ fn damage_anywhere_in_the_archive_gets_a_verdict() {
     }
 }
 
-pub const HOSTILE: &str = "*) \\<close> <script>alert(1)<\\script> $(touch ran) `touch ran` \"it's\" {{x}}";
+pub const HOSTILE: &str =
+    "*) \\<close> <script>alert(1)<\\script> $(touch ran) `touch ran` \"it's\" {{x}}";
 
 /// Proves a model whose file name and comments are [`HOSTILE`], into a folder of that name.
 pub fn prove_hostile(scratch: &Scratch) -> Run {
     let name = format!("{HOSTILE}.rg");
     scratch.write(
         &name,
-        COUNTER.replace("Both increments arrive.", HOSTILE).replace("x < 2", &format!("x /* {HOSTILE} */ < 2")),
+        COUNTER
+            .replace("Both increments arrive.", HOSTILE)
+            .replace("x < 2", &format!("x /* {HOSTILE} */ < 2")),
     );
     Run::of(scratch.command(RGCERT).args(["prove", &name, "-o", HOSTILE, "--check"]))
 }

@@ -17,12 +17,17 @@ fn only_files_that_rgcert_wrote_are_replaced() {
     scratch.write("out/Notes.thy", "mine");
     scratch.run("prove m.rg -o out --claim stays_small").exits(1);
     assert_eq!(scratch.read("out/Notes.thy"), "mine");
-    assert!(!scratch.path("out/Proof_1_adds_two.thy").exists() && !scratch.path("out/check").exists());
+    assert!(
+        !scratch.path("out/Proof_1_adds_two.thy").exists() && !scratch.path("out/check").exists()
+    );
 
     scratch.write("project/Makefile", "mine");
     scratch.run("prove m.rg -o project").exits(2).complains("Makefile\" is in the way");
     assert_eq!(scratch.files("project"), [("Makefile".into(), "mine".into())].into());
-    scratch.run("package out --unchecked -o m.rg").exits(2).complains("not a bundle that rgcert wrote");
+    scratch
+        .run("package out --unchecked -o m.rg")
+        .exits(2)
+        .complains("not a bundle that rgcert wrote");
     assert_eq!(scratch.read("m.rg"), COUNTER);
 }
 
@@ -58,7 +63,10 @@ fn concurrent_checks_build_the_library_once() {
 #[test]
 fn an_edited_folder_is_not_certified_even_if_isabelle_accepts_it() {
     let scratch = Scratch::new();
-    scratch.run("prove m.rg -o out --check").exits(1).says("certified by theorem adds_two_claim_holds");
+    scratch
+        .run("prove m.rg -o out --check")
+        .exits(1)
+        .says("certified by theorem adds_two_claim_holds");
     assert!(scratch.read("out/report.html").contains("Stand-in accepted this session"));
     scratch.edit("out/Audit.thy", "Model.adds_two_claim", "True");
     scratch.run("check out").exits(1).complains("changed: Audit.thy");
@@ -72,8 +80,14 @@ fn isabelle_does_not_outlive_rgcert() {
     scratch.run("prove m.rg -o out").exits(1);
     // Like Isabelle, the stand-in starts a prover in a process group of its own. The run ends only when all
     // holders of descriptor 5 have, so a process that is left behind gets to say so.
-    scratch.write("tools/prover", "echo started >&5; kill -KILL $(cat pid); sleep 100; echo survived >&5");
-    scratch.write("tools/on-build", "perl -e 'setpgrp; exec @ARGV' sh tools/prover; sleep 100; echo survived >&5");
+    scratch.write(
+        "tools/prover",
+        "echo started >&5; kill -KILL $(cat pid); sleep 100; echo survived >&5",
+    );
+    scratch.write(
+        "tools/on-build",
+        "perl -e 'setpgrp; exec @ARGV' sh tools/prover; sleep 100; echo survived >&5",
+    );
     let run = scratch.shell("sh -c 'echo $$ >pid; exec rgcert check out' 5>&1 || echo status $?");
     assert_eq!(run.exits(0).stdout, "started\nstatus 137\n");
 }

@@ -17,7 +17,11 @@ fn peterson() -> Option<Scratch> {
 /// Puts another proof in place of the certificate, in a session that permits `sorry`.
 fn prove_by(scratch: &Scratch, proof: &str) {
     scratch.write(PROOF, format!("theory Proof_1_exclusion imports Model begin\n{proof}\nend\n"));
-    scratch.edit("out/ROOT", "  theories\n    Model", "  options [quick_and_dirty]\n  theories\n    Model");
+    scratch.edit(
+        "out/ROOT",
+        "  theories\n    Model",
+        "  options [quick_and_dirty]\n  theories\n    Model",
+    );
 }
 
 #[test]
@@ -37,7 +41,9 @@ fn an_unpacked_bundle_passes_make() {
 fn a_certificate_without_a_needed_clause_is_rejected() {
     let Some(scratch) = peterson() else { return };
     let text = scratch.read(PROOF);
-    let is_clause = |line: &&str| line.contains("turn_var") && line.contains("\\<or>") && line.ends_with("\\<and>");
+    let is_clause = |line: &&str| {
+        line.contains("turn_var") && line.contains("\\<or>") && line.ends_with("\\<and>")
+    };
     scratch.edit(PROOF, &format!("{}\n", text.lines().find(is_clause).unwrap()), "");
     scratch
         .run("check out")
@@ -50,14 +56,22 @@ fn a_certificate_without_a_needed_clause_is_rejected() {
 fn a_faulty_program_in_the_model_theory_is_rejected() {
     let Some(scratch) = peterson() else { return };
     scratch.edit("out/Model.thy", "(0 := True)", "(0 := False)");
-    scratch.run("check out").exits(1).complains("Isabelle rejects claim `exclusion`").complains("changed: Model.thy");
+    scratch
+        .run("check out")
+        .exits(1)
+        .complains("Isabelle rejects claim `exclusion`")
+        .complains("changed: Model.thy");
 }
 
 #[test]
 fn a_skipped_proof_is_rejected() {
     let Some(scratch) = peterson() else { return };
     prove_by(&scratch, "theorem exclusion_proof: exclusion_claim sorry");
-    scratch.run("check out").exits(1).complains("rejects claim `exclusion`").complains("rests on an oracle");
+    scratch
+        .run("check out")
+        .exits(1)
+        .complains("rejects claim `exclusion`")
+        .complains("rests on an oracle");
 }
 
 #[test]
@@ -76,14 +90,17 @@ fn a_proof_that_rests_on_evaluation_is_rejected() {
 fn the_audit_starts_after_the_last_proof_is_checked() {
     let Some(scratch) = peterson() else { return };
     let marker = scratch.path("proof-ended").display().to_string();
-    let slow = format!("OS.Process.sleep (seconds 3.0); File.write (Path.explode {marker:?}) \"\"; all_tac st");
+    let slow = format!(
+        "OS.Process.sleep (seconds 3.0); File.write (Path.explode {marker:?}) \"\"; all_tac st"
+    );
     scratch.edit(
         PROOF,
         "\nend\n",
         &format!("\nlemma True by (tactic \\<open>fn st => ({slow})\\<close>, rule TrueI)\nend\n"),
     );
-    let probe =
-        format!("ML \\<open>error (\"ended: \" ^ Bool.toString (File.exists (Path.explode {marker:?})))\\<close>");
+    let probe = format!(
+        "ML \\<open>error (\"ended: \" ^ Bool.toString (File.exists (Path.explode {marker:?})))\\<close>"
+    );
     scratch.edit("out/Audit.thy", "\nbegin\n", &format!("\nbegin\n{probe}\n"));
     scratch.run("check out").exits(1).complains("ended: true");
 }
@@ -94,7 +111,10 @@ fn a_build_that_does_not_end_fails_at_the_time_limit() {
     scratch.run("check out").exits(0);
     scratch.edit(PROOF, "\nend\n", "\nML \\<open>OS.Process.sleep (seconds 300.0)\\<close>\nend\n");
     scratch.shell("RGCERT_CHECK_TIMEOUT=2 rgcert check out").exits(1).complains("Timeout");
-    scratch.shell("RGCERT_CHECK_TIMEOUT=2s rgcert check out").exits(2).complains("a whole number of seconds");
+    scratch
+        .shell("RGCERT_CHECK_TIMEOUT=2s rgcert check out")
+        .exits(2)
+        .complains("a whole number of seconds");
 }
 
 #[test]
@@ -107,7 +127,8 @@ fn a_new_axiom_is_rejected() {
 #[test]
 fn every_kind_of_counterexample_is_certified() {
     let Some(scratch) = Scratch::with_kernel() else { return };
-    let run = scratch.prove(source("tests/models/refutations.rg"), "-o out --check --json").exits(1);
+    let run =
+        scratch.prove(source("tests/models/refutations.rg"), "-o out --check --json").exits(1);
     assert_eq!(run.column("certified"), json!(vec![true; 15]), "{}", run.stderr);
 
     scratch.edit("out/Refutation_7_after_a_step.thy", "at_var = 1", "at_var = 2");

@@ -7,10 +7,13 @@ use crate::support::{Scratch, source};
 #[test]
 fn each_claim_gets_the_verdict_in_its_comment() {
     let (scratch, mut seen) = (Scratch::new(), 0);
-    let files = walkdir::WalkDir::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/known")).into_iter().flatten();
+    let files = walkdir::WalkDir::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/known"))
+        .into_iter()
+        .flatten();
     for file in files.filter(|file| file.file_type().is_file()) {
         let text = std::fs::read_to_string(file.path()).unwrap();
-        let expected: Vec<&str> = text.lines().filter_map(|line| Some(line.split_once("// expect: ")?.1)).collect();
+        let expected: Vec<&str> =
+            text.lines().filter_map(|line| Some(line.split_once("// expect: ")?.1)).collect();
         let run = scratch.prove(&text, "--json --timeout 600");
         assert_eq!(run.column("verdict"), json!(expected), "{file:?}: {}", run.column("reason"));
         seen += expected.len();
@@ -29,11 +32,16 @@ fn structured_programs_go_by_the_rules_of_the_report() {
         ("data/increment", "from_anywhere", "rely/guarantee rules with auxiliaries"),
         ("data/mutex_sets", "both_added", "rely/guarantee rules with auxiliaries"),
         ("data/mutex_sets", "nothing_else", "rely/guarantee rules with auxiliaries"),
-        ("live/mutex_termination", "spinning_ends", "rely/guarantee and refutation rules with auxiliaries"),
+        (
+            "live/mutex_termination",
+            "spinning_ends",
+            "rely/guarantee and refutation rules with auxiliaries",
+        ),
         ("live/mutex_sets_total", "total", "rely/guarantee and refutation rules with auxiliaries"),
         ("live/rankings", "meet_ends", "location invariant and rankings"),
     ] {
-        let run = scratch.prove(source(&format!("tests/known/{model}.rg")), &format!("--claim {claim}"));
+        let run =
+            scratch.prove(source(&format!("tests/known/{model}.rg")), &format!("--claim {claim}"));
         run.exits(0).says(&format!("{claim}  ({route})"));
     }
 }
@@ -42,13 +50,19 @@ fn structured_programs_go_by_the_rules_of_the_report() {
 fn an_outline_shows_auxiliaries_assertions_and_branches() {
     let scratch = Scratch::new();
     let outline = |model: &str, claim: &str| {
-        scratch.prove(source(&format!("tests/known/{model}.rg")), &format!("--claim {claim} --outline")).exits(0)
+        scratch
+            .prove(
+                source(&format!("tests/known/{model}.rg")),
+                &format!("--claim {claim} --outline"),
+            )
+            .exits(0)
     };
     outline("data/increment", "from_zero")
         .says("var aux1: 0..1 = 0;")
         .says("x, aux1 := x + 1, 1;")
         .says("rely aux1 == 0");
-    outline("live/mutex_sets_total", "total").says("branch: thread[0] stays for ever in `while flag1 && turn`");
+    outline("live/mutex_sets_total", "total")
+        .says("branch: thread[0] stays for ever in `while flag1 && turn`");
     outline("live/rankings", "meet_ends").says("the ranking y - x never rises").says("closed: ");
 }
 
@@ -74,6 +88,8 @@ fn threads_that_end_independently_do_not_multiply_the_proof() {
     let scratch = Scratch::new();
     let model = "const N = 2; var x[N]: 0..3; program p { par { thread for i in 0..N - 1 { while x[i] > 0 { x[i] := x[i] - 1; } } } }
         claim c for p { terminates; }";
-    let steps = |n: usize| scratch.prove(model, &format!("-D N={n} --outline")).exits(0).stdout.lines().count();
+    let steps = |n: usize| {
+        scratch.prove(model, &format!("-D N={n} --outline")).exits(0).stdout.lines().count()
+    };
     assert!(steps(8) <= 4 * steps(2), "{} {}", steps(2), steps(8));
 }

@@ -17,9 +17,18 @@ fn claims_are_transferred_where_they_can_be() {
     let scratch = Scratch::new();
     let once = lowered(&scratch, &source(MODEL), "--program mixed");
     let twice = lowered(&scratch, &once, "--program nested");
-    assert!(twice.contains("not transferred: only a componentwise correspondence keeps fairness"), "{twice}");
+    assert!(
+        twice.contains("not transferred: only a componentwise correspondence keeps fairness"),
+        "{twice}"
+    );
     let routes = scratch.prove(&twice, "--json").exits(0).column("route");
-    let new = json!(["simulation", "transfer by 5.2.1 and 9.4.3", "simulation", "transfer by 5.2.1", routes[2]]);
+    let new = json!([
+        "simulation",
+        "transfer by 5.2.1 and 9.4.3",
+        "simulation",
+        "transfer by 5.2.1",
+        routes[2]
+    ]);
     assert_eq!(json!(routes.as_array().unwrap()[3..]), new);
 }
 
@@ -36,8 +45,7 @@ fn the_listing_has_the_shape_of_the_reports() {
     let model = "var busy, flag: bool;
         program p { par { thread t { flag := true; while busy { busy := flag; } then { flag := false; } } } }";
     let scratch = Scratch::new();
-    let lines =
-        "t:\n     flag := true;\n  1: cjump !busy to 2;\n     busy := flag;\n     jump 1;\n  2: flag := false;\n";
+    let lines = "t:\n     flag := true;\n  1: cjump !busy to 2;\n     busy := flag;\n     jump 1;\n  2: flag := false;\n";
     assert_eq!(lowered(&scratch, model, "--program p --listing"), format!("{lines}     end\n"));
     let halting = lowered(&scratch, model, "--program p --listing --halt");
     assert_eq!(halting, format!("{lines}     jump p_halt_0;\n  p_halt_0: end\n"));
@@ -48,15 +56,15 @@ fn halting_labels_change_what_the_program_is_equivalent_to() {
     let scratch = Scratch::new();
     let model = lowered(&scratch, crate::support::COUNTER, "--program both --halt");
     assert!(model.contains("claim both_lowered: both_low equivalent both_halting;"), "{model}");
-    let verdicts = scratch.prove(model + "claim exact: both_low refines both;", "--json").column("verdict");
+    let verdicts =
+        scratch.prove(model + "claim exact: both_low refines both;", "--json").column("verdict");
     assert_eq!(verdicts, json!(["proved", "refuted", "proved", "proved", "refuted", "refuted"]));
 }
 
 #[test]
 fn conditionals_in_a_row_grow_quadratically() {
     let scratch = Scratch::new();
-    let model =
-        "const N = 1; var c[N], x: bool; program p { for i in 1..N { if c[i - 1] { x := !x; } else { x := true; } } }";
+    let model = "const N = 1; var c[N], x: bool; program p { for i in 1..N { if c[i - 1] { x := !x; } else { x := true; } } }";
     let [half, full] = [20, 40].map(|n| lowered(&scratch, model, &format!("--program p -D N={n}")));
     assert_eq!(full.matches("\nblock ").count(), 40);
     assert!(full.len() < 5 * half.len(), "{} bytes for 20, {} for 40", half.len(), full.len());
@@ -68,7 +76,11 @@ fn bad_requests_are_errors() {
     let scratch = Scratch::new();
     scratch.run("lower m.rg --program booth").exits(2).complains("did you mean `both`?");
     scratch.write("m.rg", "program p { }\nprogram p_low { }");
-    scratch.run("lower m.rg --program p").exits(2).complains("m.rg:2:").complains("`p_low` already");
+    scratch
+        .run("lower m.rg --program p")
+        .exits(2)
+        .complains("m.rg:2:")
+        .complains("`p_low` already");
     scratch.write("m.rg", "var x: bool; program p { for i in 0..600 { if x { } } }");
     scratch.run("lower m.rg --program p").exits(2).complains("500 levels of nesting");
 }
@@ -78,7 +90,8 @@ struct Generator(u64);
 
 impl Generator {
     fn below(&mut self, bound: usize) -> usize {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        self.0 =
+            self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         (self.0 >> 33) as usize % bound
     }
 
@@ -87,7 +100,17 @@ impl Generator {
     }
 
     fn test(&mut self) -> &'static str {
-        self.pick(&["p", "!p", "k < 2", "k == 0 || p", "a[k % 2]", "k < 2 && a[k]", "a[k]", "true", "false"])
+        self.pick(&[
+            "p",
+            "!p",
+            "k < 2",
+            "k == 0 || p",
+            "a[k % 2]",
+            "k < 2 && a[k]",
+            "a[k]",
+            "true",
+            "false",
+        ])
     }
 
     fn block(&mut self, depth: usize) -> String {
@@ -96,7 +119,14 @@ impl Generator {
     }
 
     fn statement(&mut self, depth: usize) -> String {
-        let simple = ["skip;", "p := !p;", "k := (k + 1) % 2;", "k := k + 1;", "a[k % 2] := p;", "p, k := k > 0, 0;"];
+        let simple = [
+            "skip;",
+            "p := !p;",
+            "k := (k + 1) % 2;",
+            "k := k + 1;",
+            "a[k % 2] := p;",
+            "p, k := k > 0, 0;",
+        ];
         let inner = depth.saturating_sub(1);
         match if depth == 0 { 0 } else { self.below(10) } {
             0..=2 => self.pick(&simple).into(),
@@ -104,13 +134,24 @@ impl Generator {
             5 => format!("while {} {} then {}", self.test(), self.block(inner), self.block(inner)),
             6 => format!("par {{ thread {} thread {} }}", self.block(inner), self.block(inner)),
             7 => format!("await {} {{ if {} {} }}", self.test(), self.test(), self.block(0)),
-            8 => format!("cjump {} to {} else {}", self.test(), self.pick(&["once", "again"]), self.block(inner)),
+            8 => format!(
+                "cjump {} to {} else {}",
+                self.test(),
+                self.pick(&["once", "again"]),
+                self.block(inner)
+            ),
             _ => self.block(inner),
         }
     }
 
     fn model(&mut self) -> String {
-        let clauses = ["", "invariant k < 2;", "post p || k == old(k);", "guarantee k' <= k + 1;", "deadlock_free;"];
+        let clauses = [
+            "",
+            "invariant k < 2;",
+            "post p || k == old(k);",
+            "guarantee k' <= k + 1;",
+            "deadlock_free;",
+        ];
         format!(
             "var p, a[2]: bool; var k: 0..2 = 0;
              block once {{ {} }} block again {{ cjump !p to once else {{ p := a[0]; a[0] := false; jump again; }} }}
@@ -137,7 +178,10 @@ fn random_programs_are_equivalent_to_their_jump_forms_and_keep_their_verdicts() 
             json!([verdicts[0], verdicts[1], "proved", verdicts[0], verdicts[1]]),
             "seed {seed}:\n{model}"
         );
-        assert!(verdicts[0] != "proved" || routes[3] == "transfer by 5.2.1", "seed {seed}:\n{model}");
+        assert!(
+            verdicts[0] != "proved" || routes[3] == "transfer by 5.2.1",
+            "seed {seed}:\n{model}"
+        );
         transferred += usize::from(verdicts[3] == "proved");
     }
     assert!(transferred >= 20, "only {transferred} claims were transferred");

@@ -7,11 +7,15 @@ use crate::support::{Scratch, source};
 /// Without Isabelle, only the verdicts are compared.
 fn verdicts_are_as_expected_and_certified(name: &str) {
     let text = source(&format!("tests/models/{name}.rg"));
-    let expected: Vec<&str> = text.lines().filter_map(|line| Some(line.split_once("// expect: ")?.1)).collect();
-    let (scratch, check) = Scratch::with_kernel().map_or_else(|| (Scratch::new(), ""), |kernel| (kernel, "--check"));
+    let expected: Vec<&str> =
+        text.lines().filter_map(|line| Some(line.split_once("// expect: ")?.1)).collect();
+    let (scratch, check) =
+        Scratch::with_kernel().map_or_else(|| (Scratch::new(), ""), |kernel| (kernel, "--check"));
     let run = scratch.prove(&text, &format!("-o out --json --timeout 600 {check}"));
     assert_eq!(run.column("verdict"), json!(expected), "{}", run.column("reason"));
-    let has_theorem = |claim: &&Value| claim["verdict"] == "proved" || claim["counterexample"]["cycle_start"].is_u64();
+    let has_theorem = |claim: &&Value| {
+        claim["verdict"] == "proved" || claim["counterexample"]["cycle_start"].is_u64()
+    };
     for claim in run.json()["claims"].as_array().unwrap().iter().filter(has_theorem) {
         assert_eq!(claim["certified"], !check.is_empty(), "{}\n{}", claim["name"], run.stderr);
     }

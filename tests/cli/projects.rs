@@ -8,9 +8,18 @@ fn make_redoes_only_what_changed() {
     scratch.run("init p").exits(0);
     scratch.run("init p").exits(2).complains("exists already");
     scratch.shell("cp p/models/lock.rg p/models/other.rg; make -C p -j4").exits(0);
-    scratch.run("verify p/evidence/other.tar.gz").exits(0).says("certified by theorem exclusion_claim_holds");
-    let searches =
-        |flags: &str| scratch.shell(&format!("make -C p -j4 {flags}")).exits(0).stdout.matches("rgcert prove").count();
+    scratch
+        .run("verify p/evidence/other.tar.gz")
+        .exits(0)
+        .says("certified by theorem exclusion_claim_holds");
+    let searches = |flags: &str| {
+        scratch
+            .shell(&format!("make -C p -j4 {flags}"))
+            .exits(0)
+            .stdout
+            .matches("rgcert prove")
+            .count()
+    };
     assert_eq!(searches(""), 0);
     scratch.edit("p/models/other.rg", "N = 2", "N = 3");
     assert_eq!(searches(""), 1);

@@ -22,7 +22,8 @@ claim free for eager { deadlock_free; terminates; }
 #[test]
 fn the_verdicts_are_as_the_model_expects() {
     let model = source(MODEL);
-    let expected: Vec<&str> = model.lines().filter_map(|line| Some(line.split_once("// expect: ")?.1)).collect();
+    let expected: Vec<&str> =
+        model.lines().filter_map(|line| Some(line.split_once("// expect: ")?.1)).collect();
     assert_eq!(Scratch::new().prove(&model, "--json").exits(1).column("verdict"), json!(expected));
 }
 
@@ -40,7 +41,11 @@ fn a_mismatch_shows_its_states_and_the_smallest_hiding_set() {
     let scratch = Scratch::new();
     let model = "var x, y, z: bool; program a { x := true; y := true; } program b { x, z := true, false; y := false; }
         claim c: a refines b;";
-    scratch.prove(model, "").exits(1).says("`b` cannot match the last step of `a`").says("`hiding y, z`");
+    scratch
+        .prove(model, "")
+        .exits(1)
+        .says("`b` cannot match the last step of `a`")
+        .says("`hiding y, z`");
     let mismatch = &scratch.prove(model, "--json").column("counterexample")[0]["mismatch"];
     assert_eq!(mismatch["hiding"], json!(["y", "z"]));
     assert_eq!(mismatch["left"][2], json!({"variable": "z", "value": "true"}));
@@ -49,14 +54,19 @@ fn a_mismatch_shows_its_states_and_the_smallest_hiding_set() {
 
 #[test]
 fn a_simulation_covers_states_that_cannot_be_reached() {
-    let model = "var x: 0..1 = 0; program a { x := 0; } program b { x := x; } claim c: a refines b;";
+    let model =
+        "var x: 0..1 = 0; program a { x := 0; } program b { x := x; } claim c: a refines b;";
     Scratch::new().prove(model, "").exits(1).says("`a` before its last step: x = 1");
 }
 
 #[test]
 fn steps_are_counted() {
     let model = "var x: bool; program a { x := true; } program b { x := true; skip; } claim c: a refines b;";
-    Scratch::new().prove(model, "").exits(1).says("`a` has finished, and `b` has not").says("no `hiding` set");
+    Scratch::new()
+        .prove(model, "")
+        .exits(1)
+        .says("`a` has finished, and `b` has not")
+        .says("no `hiding` set");
 }
 
 #[test]
@@ -92,11 +102,17 @@ fn a_transfer_is_refused_with_its_reason() {
         ("swapped { pre e; terminates; transfer source by permuted; }", "thread 0 does not refine"),
         ("shy { terminates; transfer free by guarded; }", "`shy` has an `await` that can block"),
         ("shy { deadlock_free; transfer free by guarded; }", "freedom from deadlock is not kept"),
-        ("swapped { pre e; post x == 1; transfer source by permuted; }", "`post x == 1` does not follow"),
+        (
+            "swapped { pre e; post x == 1; transfer source by permuted; }",
+            "`post x == 1` does not follow",
+        ),
         ("swapped { transfer source by permuted; }", "related to the start state x = 0, e = false"),
         ("swapped { pre e; rely changes(x); transfer source by permuted; }", "rely cannot follow"),
     ] {
-        scratch.prove(format!("{BASE}claim target for {claim}"), "--claim target").exits(3).says(reason);
+        scratch
+            .prove(format!("{BASE}claim target for {claim}"), "--claim target")
+            .exits(3)
+            .says(reason);
     }
 }
 
@@ -104,7 +120,13 @@ fn a_transfer_is_refused_with_its_reason() {
 fn a_transfer_needs_its_source_and_its_refinement() {
     let scratch = Scratch::new();
     let claims = "claim wrong for ordered { post x == 1; } claim target for swapped { transfer wrong by permuted; }";
-    scratch.prove(format!("{BASE}{claims}"), "").exits(1).says("the transfer rests on `wrong`, which is not proved");
+    scratch
+        .prove(format!("{BASE}{claims}"), "")
+        .exits(1)
+        .says("the transfer rests on `wrong`, which is not proved");
     let claims = "claim wrong: eager refines ordered; claim target for eager { pre e; transfer source by wrong; }";
-    scratch.prove(format!("{BASE}{claims}"), "").exits(1).says("the transfer rests on `wrong`, which is not proved");
+    scratch
+        .prove(format!("{BASE}{claims}"), "")
+        .exits(1)
+        .says("the transfer rests on `wrong`, which is not proved");
 }

@@ -5,7 +5,9 @@ use crate::support::{COUNTER, Scratch};
 #[test]
 fn encodings_and_line_ends_change_nothing() {
     let text = COUNTER.replace("Both increments arrive.", "Größe – 5 €");
-    let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect::<Vec<u8>>();
+    let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(unit).collect::<Vec<u8>>()
+    };
     let legacy = |c| match c {
         '–' => 0x96,
         '€' => 0x80,
@@ -26,7 +28,11 @@ fn encodings_and_line_ends_change_nothing() {
     let expected = scratch.prove(&text, "--json").exits(1).json()["claims"].clone();
     assert_eq!(expected[0]["requirement"]["text"], "Größe – 5 €");
     for (index, variant) in variants.iter().enumerate() {
-        assert_eq!(scratch.prove(variant, "--json").exits(1).json()["claims"], expected, "variant {index}");
+        assert_eq!(
+            scratch.prove(variant, "--json").exits(1).json()["claims"],
+            expected,
+            "variant {index}"
+        );
     }
 }
 
@@ -35,7 +41,10 @@ fn pasted_symbols_mean_their_operators() {
     let scratch = Scratch::new();
     let theory = |formula: &str| {
         scratch
-            .prove(format!("var x: 0..3; program p {{ }} claim c for p {{ invariant {formula}; }}"), "-o out")
+            .prove(
+                format!("var x: 0..3; program p {{ }} claim c for p {{ invariant {formula}; }}"),
+                "-o out",
+            )
             .exits(0);
         scratch.read("out/Model.thy")
     };

@@ -19,7 +19,8 @@ fn with_solver(behaviour: &str, script: &str) -> Run {
     let scratch = Scratch::new();
     scratch.write("m.rg", INTEGERS);
     scratch.write("text", format!("{PRELUDE}{behaviour}\n"));
-    let run = scratch.shell(&format!("cp text z3; chmod +x z3; export RGCERT_Z3=./z3; exec 5>&2; {script}"));
+    let run = scratch
+        .shell(&format!("cp text z3; chmod +x z3; export RGCERT_Z3=./z3; exec 5>&2; {script}"));
     assert!(!run.stderr.contains("survived"), "a process outlived rgcert");
     run.complains("started")
 }
@@ -37,7 +38,10 @@ fn all_unknown(run: Run, reason: &str) {
 fn without_z3_the_verdict_says_how_to_get_it() {
     let scratch = Scratch::new();
     scratch.write("m.rg", INTEGERS);
-    all_unknown(scratch.shell("RGCERT_Z3=./absent rgcert prove m.rg --json"), "pip install z3-solver");
+    all_unknown(
+        scratch.shell("RGCERT_Z3=./absent rgcert prove m.rg --json"),
+        "pip install z3-solver",
+    );
 }
 
 #[test]
@@ -54,7 +58,10 @@ fn sets_with_constant_elements_need_no_z3() {
 
 #[test]
 fn a_solver_that_hangs_is_stopped_with_its_children() {
-    all_unknown(with_solver("wait", "rgcert prove m.rg --json --timeout 2"), "the timeout of 2 s ran out");
+    all_unknown(
+        with_solver("wait", "rgcert prove m.rg --json --timeout 2"),
+        "the timeout of 2 s ran out",
+    );
 }
 
 #[test]
@@ -91,7 +98,10 @@ fn the_timeout_holds_inside_the_solvers() {
             "var a[25]: {ty}; program p {{ }}
              claim c for p {{ pre forall i in 0..24: 0 <= a[i] && a[i] <= 23 && forall j in 0..i - 1: a[i] != a[j]; }}"
         );
-        all_unknown(Scratch::new().prove(pigeons, "--json --timeout 1"), "the timeout of 1 s ran out");
+        all_unknown(
+            Scratch::new().prove(pigeons, "--json --timeout 1"),
+            "the timeout of 1 s ran out",
+        );
     }
 }
 
@@ -108,7 +118,9 @@ fn a_wrong_hint_is_reported_and_never_assumed() {
         );
         let run = Scratch::new().prove(model, "--json").exits(1);
         assert_eq!(run.column("verdict"), json!(["proved", "proved", "refuted"]));
-        let warning = |line| format!("line {line}: this hint is false in a reachable state, and was not used");
+        let warning = |line| {
+            format!("line {line}: this hint is false in a reachable state, and was not used")
+        };
         assert_eq!(run.column("warnings"), json!([[], [warning(3)], [warning(6)]]));
     }
 }

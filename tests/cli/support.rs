@@ -44,7 +44,11 @@ impl Run {
     pub fn of(command: &mut Command) -> Run {
         let output = command.output().unwrap();
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Run { status: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+        Run {
+            status: output.status.code(),
+            stdout: text(&output.stdout),
+            stderr: text(&output.stderr),
+        }
     }
 
     #[track_caller]
@@ -88,14 +92,19 @@ impl Scratch {
         // A script that this process has open for writing could not be run by another test's child.
         scratch.write("tools/text", STAND_IN);
         scratch.shell("cp tools/text tools/isabelle").exits(0);
-        fs::set_permissions(scratch.path("tools/isabelle"), PermissionsExt::from_mode(0o755)).unwrap();
+        fs::set_permissions(scratch.path("tools/isabelle"), PermissionsExt::from_mode(0o755))
+            .unwrap();
         scratch
     }
 
     /// With the real Isabelle, if there is one.
     pub fn with_kernel() -> Option<Scratch> {
         let isabelle = std::env::var_os("ISABELLE").unwrap_or("isabelle".into());
-        if Command::new(isabelle).arg("version").output().is_ok_and(|output| output.status.success()) {
+        if Command::new(isabelle)
+            .arg("version")
+            .output()
+            .is_ok_and(|output| output.status.success())
+        {
             return Some(Scratch { real_isabelle: true, ..Scratch::new() });
         }
         let thread = std::thread::current();
@@ -128,21 +137,33 @@ impl Scratch {
 
     /// Every file below a folder.
     pub fn files(&self, name: &str) -> BTreeMap<String, Vec<u8>> {
-        let paths = walkdir::WalkDir::new(self.path(name)).into_iter().map(|entry| entry.unwrap().into_path());
-        let relative = |path: &Path| path.strip_prefix(self.path(name)).unwrap().to_str().unwrap().to_string();
-        paths.filter(|path| path.is_file()).map(|path| (relative(&path), fs::read(path).unwrap())).collect()
+        let paths = walkdir::WalkDir::new(self.path(name))
+            .into_iter()
+            .map(|entry| entry.unwrap().into_path());
+        let relative =
+            |path: &Path| path.strip_prefix(self.path(name)).unwrap().to_str().unwrap().to_string();
+        paths
+            .filter(|path| path.is_file())
+            .map(|path| (relative(&path), fs::read(path).unwrap()))
+            .collect()
     }
 
     /// A command that runs in the folder, with `rgcert` on its PATH.
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
-        let path = format!("{}:{}", Path::new(RGCERT).parent().unwrap().display(), std::env::var("PATH").unwrap());
+        let path = format!(
+            "{}:{}",
+            Path::new(RGCERT).parent().unwrap().display(),
+            std::env::var("PATH").unwrap()
+        );
         command.current_dir(self.folder.path()).env("PATH", path);
         for name in ["SOURCE_DATE_EPOCH", "MAKEFLAGS", "MAKELEVEL"] {
             command.env_remove(name);
         }
         if !self.real_isabelle {
-            command.env("ISABELLE", self.path("tools/isabelle")).env("XDG_CACHE_HOME", self.path("tools/cache"));
+            command
+                .env("ISABELLE", self.path("tools/isabelle"))
+                .env("XDG_CACHE_HOME", self.path("tools/cache"));
         }
         command
     }

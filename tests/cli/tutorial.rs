@@ -15,7 +15,10 @@ fn the_tutorial_does_what_it_says() {
                 for exchange in format!("\n{dialogue}").split("\n$ ").skip(1) {
                     let (command, expected) = exchange.split_once('\n').unwrap_or((exchange, ""));
                     let run = scratch.shell(command).exits(expected.contains("refuted").into());
-                    expected.lines().flat_map(|line| line.split("...")).fold(run, |run, part| run.says(part.trim()));
+                    expected
+                        .lines()
+                        .flat_map(|line| line.split("..."))
+                        .fold(run, |run, part| run.says(part.trim()));
                     commands += 1;
                 }
             }

@@ -12,8 +12,9 @@ fn the_examples_get_the_verdicts_in_their_comments() {
         let name = entry.unwrap().file_name().into_string().unwrap();
         let text = source(&format!("examples/{name}"));
         let claims = text.lines().filter(|line| line.starts_with("claim "));
-        let expected: Vec<_> =
-            claims.map(|line| if line.ends_with("// refuted") { "refuted" } else { "proved" }).collect();
+        let expected: Vec<_> = claims
+            .map(|line| if line.ends_with("// refuted") { "refuted" } else { "proved" })
+            .collect();
         let run = scratch.prove(&text, "--json --timeout 600");
         assert_eq!(run.column("verdict"), json!(expected), "{name}: {}", run.column("reason"));
         run.exits(expected.contains(&"refuted").into());
@@ -25,17 +26,29 @@ fn the_examples_get_the_verdicts_in_their_comments() {
 #[test]
 fn prove_does_not_speak_for_isabelle() {
     let scratch = Scratch::new();
-    let run = scratch.run("prove m.rg -o out --claim adds_two").exits(0).says("Isabelle has not checked it");
+    let run = scratch
+        .run("prove m.rg -o out --claim adds_two")
+        .exits(0)
+        .says("Isabelle has not checked it");
     assert!(!run.stdout.contains("certified") && run.stderr.is_empty());
     let run = scratch.run("prove m.rg --claim adds_two --json").exits(0);
-    assert_eq!((run.column("verdict"), run.column("certified")), (json!(["proved", "skipped"]), json!([false, false])));
+    assert_eq!(
+        (run.column("verdict"), run.column("certified")),
+        (json!(["proved", "skipped"]), json!([false, false]))
+    );
 }
 
 #[test]
 fn the_exit_status_tells_the_worst_outcome() {
     let scratch = Scratch::new();
-    scratch.prove("var x: bool; program p { } claim c for p { pre x && !x; }", "").exits(1).says("vacuous  c");
-    scratch.prove(source("examples/filter.rg"), "-D N=6 --timeout 0.001").exits(3).says("unknown  exclusion");
+    scratch
+        .prove("var x: bool; program p { } claim c for p { pre x && !x; }", "")
+        .exits(1)
+        .says("vacuous  c");
+    scratch
+        .prove(source("examples/filter.rg"), "-D N=6 --timeout 0.001")
+        .exits(3)
+        .says("unknown  exclusion");
     scratch.write("m.rg", COUNTER);
     let missing = scratch.shell("ISABELLE=./absent rgcert prove m.rg -o out --check");
     missing.exits(4).says("proved   adds_two").complains("Isabelle is missing");
@@ -92,8 +105,7 @@ fn added_keywords_stay_usable_as_names() {
 
 #[test]
 fn defines_replace_constants() {
-    let model =
-        "const N = 1; const STRICT = false; var x: 0..N = N; program p { assert STRICT ==> x < 3; } claim c for p { }";
+    let model = "const N = 1; const STRICT = false; var x: 0..N = N; program p { assert STRICT ==> x < 3; } claim c for p { }";
     let scratch = Scratch::new();
     scratch.prove(model, "-D N=3").exits(0);
     scratch.prove(model, "-D N=3 -D STRICT=true").exits(1).says("the assertion fails");

@@ -39,56 +39,86 @@ impl Arithmetic {
     /// Takes note of the ranges of made-up variables.
     pub fn know(&mut self, ranges: Vec<(usize, Interval)>) {
         if ranges.len() > self.made_up {
-            (self.made_up, self.domain, self.solvers) = (ranges.len(), self.domain.with(ranges), [None, None]);
+            (self.made_up, self.domain, self.solvers) =
+                (ranges.len(), self.domain.with(ranges), [None, None]);
         }
     }
 
     /// Values of `terms` where all literals hold, or facts that rule the literals out.
     /// The bounds on each single variable are known to be consistent.
-    pub fn check(&mut self, literals: &[Literal], terms: &[Expr]) -> Result<Result<Values, Vec<Lemma>>, GiveUp> {
+    pub fn check(
+        &mut self,
+        literals: &[Literal],
+        terms: &[Expr],
+    ) -> Result<Result<Values, Vec<Lemma>>, GiveUp> {
         let (simple, mut relevant): (Vec<&Literal>, Vec<&Literal>) =
             literals.iter().partition(|l| bounds::bounded(&l.0).is_some());
-        let vars: BTreeSet<Var> = relevant.iter().map(|l| &l.0).chain(terms).flat_map(Expr::vars).collect();
+        let vars: BTreeSet<Var> =
+            relevant.iter().map(|l| &l.0).chain(terms).flat_map(Expr::vars).collect();
         // A bound may mention other variables too, which cancel out.
-        relevant.extend(simple.into_iter().filter(|l| bounds::bounded(&l.0).is_some_and(|var| vars.contains(&var))));
-        let formulas: Vec<Expr> = relevant.iter().map(|(atom, truth)| atom.signed(*truth)).collect();
+        relevant.extend(
+            simple
+                .into_iter()
+                .filter(|l| bounds::bounded(&l.0).is_some_and(|var| vars.contains(&var))),
+        );
+        let formulas: Vec<Expr> =
+            relevant.iter().map(|(atom, truth)| atom.signed(*truth)).collect();
         let domain = self.domain.covering(formulas.iter().chain(terms), 0)?;
         let solver = match &mut self.solvers[usize::from(!domain.is_finite())] {
             Some(solver) => solver,
             empty => empty.insert(Solver::new(&domain, &self.budget)?),
         };
         if let Some(core) = minimal_core(solver, &formulas)? {
-            return self.explain(core.into_iter().map(|index| relevant[index].clone()).collect()).map(Err);
+            return self
+                .explain(core.into_iter().map(|index| relevant[index].clone()).collect())
+                .map(Err);
         }
         let vars: Vec<Var> = terms.iter().flat_map(Expr::vars).collect();
         let values = solver.values(&vars)?;
-        let read = |var| vars.iter().position(|v| *v == var).map_or(Value::Int(0), |index| values[index].clone());
-        terms.iter().map(|term| Ok((term.clone(), term.eval(&read)?.number()))).collect::<Result<_, _>>().map(Ok)
+        let read = |var| {
+            vars.iter().position(|v| *v == var).map_or(Value::Int(0), |index| values[index].clone())
+        };
+        terms
+            .iter()
+            .map(|term| Ok((term.clone(), term.eval(&read)?.number())))
+            .collect::<Result<_, _>>()
+            .map(Ok)
     }
 
     fn explain(&self, mut core: Vec<Literal>) -> Result<Vec<Lemma>, GiveUp> {
         let vars: BTreeSet<Var> = core.iter().flat_map(|(atom, _)| atom.vars()).collect();
         let ranges: Vec<(Var, Interval)> =
             vars.iter().filter_map(|var| Some((*var, self.domain.range(*var)?))).collect();
-        let cases = ranges.iter().fold(1, |count: i128, (_, range)| count.saturating_mul(range.size()));
-        let cases = if ranges.len() == vars.len() && !vars.iter().copied().any(is_made_up) { cases } else { i128::MAX };
+        let cases =
+            ranges.iter().fold(1, |count: i128, (_, range)| count.saturating_mul(range.size()));
+        let cases = if ranges.len() == vars.len() && !vars.iter().copied().any(is_made_up) {
+            cases
+        } else {
+            i128::MAX
+        };
         let (plain, mut found) = (core.clone(), refute(&core));
         if found.is_none() {
             core.extend(
-                ranges.iter().flat_map(|(var, range)| range.holds_of(&Expr::var(*var)).conjuncts()).map(|b| (b, true)),
+                ranges
+                    .iter()
+                    .flat_map(|(var, range)| range.holds_of(&Expr::var(*var)).conjuncts())
+                    .map(|b| (b, true)),
             );
             found = refute(&core);
         }
-        let method =
-            |conflict: &Conflict| if conflict.iter().all(is_linear) { Method::Linear } else { Method::Integer };
+        let method = |conflict: &Conflict| {
+            if conflict.iter().all(is_linear) { Method::Linear } else { Method::Integer }
+        };
         match found {
             Some(conflicts) if cases > FEW_CASES || conflicts.len() <= FEW_CONFLICTS => {
-                Ok(conflicts.into_iter().map(|conflict| lemma(method(&conflict), conflict)).collect())
+                Ok(conflicts
+                    .into_iter()
+                    .map(|conflict| lemma(method(&conflict), conflict))
+                    .collect())
             }
             _ if cases <= MAX_CASES => enumerate(&ranges, &plain),
             _ => {
-                let reason =
-                    "a step of the proof is nonlinear, or beyond the arithmetic that Isabelle is sure to replay";
+                let reason = "a step of the proof is nonlinear, or beyond the arithmetic that Isabelle is sure to replay";
                 Err(GiveUp::Unsupported(reason.into()))
             }
         }
@@ -101,17 +131,24 @@ fn enumerate(ranges: &[(Var, Interval)], core: &[Literal]) -> Result<Vec<Lemma>,
     let (all, mut values): (Expr, Vec<i128>) =
         (Expr::and(literals.clone()), ranges.iter().map(|(_, range)| range.lo).collect());
     loop {
-        if all.holds(&|var| Value::Int(ranges.iter().position(|(v, _)| *v == var).map_or(0, |index| values[index])))? {
+        if all.holds(&|var| {
+            Value::Int(ranges.iter().position(|(v, _)| *v == var).map_or(0, |index| values[index]))
+        })? {
             return Err(GiveUp::Invalid("a solver's refutation has a counterexample".into()));
         }
-        let Some(digit) = (0..ranges.len()).find(|index| values[*index] < ranges[*index].1.hi) else { break };
+        let Some(digit) = (0..ranges.len()).find(|index| values[*index] < ranges[*index].1.hi)
+        else {
+            break;
+        };
         values[digit] += 1;
         (0..digit).for_each(|index| values[index] = ranges[index].1.lo);
     }
     let (mut lemmas, mut choices) = (Vec::new(), Vec::new());
     for (var, range) in ranges {
-        let options: Vec<Expr> = (range.lo..=range.hi).map(|n| Expr::var(*var).equals(&Expr::int(n))).collect();
-        let inside = range.holds_of(&Expr::var(*var)).conjuncts().into_iter().map(|bound| (bound, true));
+        let options: Vec<Expr> =
+            (range.lo..=range.hi).map(|n| Expr::var(*var).equals(&Expr::int(n))).collect();
+        let inside =
+            range.holds_of(&Expr::var(*var)).conjuncts().into_iter().map(|bound| (bound, true));
         lemmas.extend(bounds::conflicts(
             &inside.chain(options.iter().map(|option| (option.clone(), false))).collect::<Vec<_>>(),
         ));

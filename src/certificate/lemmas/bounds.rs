@@ -44,7 +44,11 @@ impl Bounds {
             facts.extend((hi..lo - 1).map(|k| vec![up_to(k), up_to(k + 1).not()]));
         }
         Some(
-            facts.into_iter().filter(|fact| fact[0] != fact[1].not()).map(|fact| lemma(Method::Linear, fact)).collect(),
+            facts
+                .into_iter()
+                .filter(|fact| fact[0] != fact[1].not())
+                .map(|fact| lemma(Method::Linear, fact))
+                .collect(),
         )
     }
 }
@@ -59,9 +63,11 @@ pub fn conflicts(literals: &[Literal]) -> Vec<Lemma> {
     let mut by_var: BTreeMap<Var, Bounds> = BTreeMap::new();
     for (atom, truth) in literals {
         let is_equation = atom.op() == Some(Op::Eq);
-        let form = if is_equation { Linear::difference(atom) } else { Linear::inequality(atom, *truth) };
+        let form =
+            if is_equation { Linear::difference(atom) } else { Linear::inequality(atom, *truth) };
         let (Some(var), Some(form)) = (bounded(atom), form) else { continue };
-        let (sign, literal, bounds) = (form.terms[0].1, atom.signed(*truth), by_var.entry(var).or_default());
+        let (sign, literal, bounds) =
+            (form.terms[0].1, atom.signed(*truth), by_var.entry(var).or_default());
         let value = -form.constant * sign;
         if is_equation && !truth {
             bounds.excluded.insert(value, literal);

@@ -61,7 +61,9 @@ pub fn refute(literals: &[Literal]) -> Option<Vec<Conflict>> {
             _ => system.rows.push(row(Linear::inequality(&plain, *truth)?)),
         }
     }
-    system.rows.extend(prover.terms.bounds.iter().map(|form| Row { form: form.clone(), reasons: Vec::new() }));
+    system.rows.extend(
+        prover.terms.bounds.iter().map(|form| Row { form: form.clone(), reasons: Vec::new() }),
+    );
     prover.close(system)?;
     Some(needed(prover.conflicts, literals))
 }
@@ -69,8 +71,10 @@ pub fn refute(literals: &[Literal]) -> Option<Vec<Conflict>> {
 /// Leaves out the roundings that led nowhere: those with a literal that nothing else denies.
 fn needed(mut conflicts: Vec<Conflict>, literals: &[Literal]) -> Vec<Conflict> {
     loop {
-        let (given, count) = (literals.iter().map(|(atom, truth)| atom.signed(*truth)), conflicts.len());
-        let forced: rustc_hash::FxHashSet<Expr> = conflicts.iter().flatten().map(Expr::not).chain(given).collect();
+        let (given, count) =
+            (literals.iter().map(|(atom, truth)| atom.signed(*truth)), conflicts.len());
+        let forced: rustc_hash::FxHashSet<Expr> =
+            conflicts.iter().flatten().map(Expr::not).chain(given).collect();
         conflicts.retain(|conflict| conflict.iter().all(|literal| forced.contains(literal)));
         if conflicts.len() == count {
             return conflicts;
@@ -81,7 +85,8 @@ fn needed(mut conflicts: Vec<Conflict>, literals: &[Literal]) -> Vec<Conflict> {
 impl Prover {
     fn record(&mut self, literals: impl IntoIterator<Item = Expr>) {
         let conflict = Expr::and(literals).conjuncts();
-        let evident = conflict.iter().any(|literal| literal.is_false() || conflict.contains(&literal.not()));
+        let evident =
+            conflict.iter().any(|literal| literal.is_false() || conflict.contains(&literal.not()));
         if !evident && !self.conflicts.contains(&conflict) {
             self.conflicts.push(conflict);
         }
@@ -116,13 +121,22 @@ impl Prover {
         }
         if let Some(row) = system.disequations.pop() {
             let sides = [self.assumed(row.form.offset(1)?)?, self.assumed(row.form.complement()?)?];
-            self.record(row.reasons.into_iter().chain(sides.iter().map(|side| side.reasons[0].not())));
-            return sides.into_iter().filter(|side| !side.reasons[0].is_false()).try_for_each(|side| {
-                self.close(System { rows: [system.rows.clone(), vec![side]].concat(), ..system.clone() })
-            });
+            self.record(
+                row.reasons.into_iter().chain(sides.iter().map(|side| side.reasons[0].not())),
+            );
+            return sides.into_iter().filter(|side| !side.reasons[0].is_false()).try_for_each(
+                |side| {
+                    self.close(System {
+                        rows: [system.rows.clone(), vec![side]].concat(),
+                        ..system.clone()
+                    })
+                },
+            );
         }
-        let rows: Vec<Row> = system.rows.iter().map(|row| self.rounded(row.clone())).collect::<Option<_>>()?;
-        let Some((upper, lower, width)) = narrowest_window(&rows).or_else(|| narrowest_window(&self.shadows(&rows)))
+        let rows: Vec<Row> =
+            system.rows.iter().map(|row| self.rounded(row.clone())).collect::<Option<_>>()?;
+        let Some((upper, lower, width)) =
+            narrowest_window(&rows).or_else(|| narrowest_window(&self.shadows(&rows)))
         else {
             return self.splinter(rows);
         };
@@ -136,7 +150,11 @@ impl Prover {
         for _ in 0..count {
             let less = self.assumed(row.form.offset(1)?)?;
             row.reasons.push(less.reasons[0].not());
-            self.close(System { rows: rows.to_vec(), equations: vec![row], disequations: Vec::new() })?;
+            self.close(System {
+                rows: rows.to_vec(),
+                equations: vec![row],
+                disequations: Vec::new(),
+            })?;
             row = less;
         }
         Some(row)
@@ -150,19 +168,32 @@ impl Prover {
             let b = -row.form.coefficient(term);
             if a > 1 && b > 1 { (a.saturating_mul(b) - a - b) / a + 1 } else { 0 }
         };
-        let cost = |term: &&Expr| rows.iter().fold(0, |sum: i128, row| sum.saturating_add(splinters(&rows, term, row)));
-        let term = rows.iter().flat_map(|row| &row.form.terms).map(|(term, _)| term).min_by_key(cost)?.clone();
+        let cost = |term: &&Expr| {
+            rows.iter().fold(0, |sum: i128, row| sum.saturating_add(splinters(&rows, term, row)))
+        };
+        let term = rows
+            .iter()
+            .flat_map(|row| &row.form.terms)
+            .map(|(term, _)| term)
+            .min_by_key(cost)?
+            .clone();
         for index in 0..rows.len() {
-            rows[index] = self.peel(&rows, rows[index].clone(), splinters(&rows, &term, &rows[index]))?;
+            rows[index] =
+                self.peel(&rows, rows[index].clone(), splinters(&rows, &term, &rows[index]))?;
         }
-        self.close(System { rows: without(&rows, &term).filter(|rest| rest.len() <= MAX_ROWS)?, ..System::default() })
+        self.close(System {
+            rows: without(&rows, &term).filter(|rest| rest.len() <= MAX_ROWS)?,
+            ..System::default()
+        })
     }
 
     /// Eliminates a term by an equation, after changes of variables that shrink its coefficients.
     /// An equation that has no integer solution, or no term, becomes two rows.
     fn solve(&mut self, system: &mut System, mut equation: Row) -> Option<()> {
         loop {
-            if equation.form.terms.is_empty() || equation.form.constant % equation.form.content() != 0 {
+            if equation.form.terms.is_empty()
+                || equation.form.constant % equation.form.content() != 0
+            {
                 system.rows.extend([equation.combined(-1, 0, &equation)?, equation]);
                 return Some(());
             }
@@ -173,11 +204,18 @@ impl Prover {
             if least.abs() > 1 {
                 let mut form = Linear::default();
                 for (term, k) in &zero.form.terms {
-                    form = form.plus((k - floor_mod(*k, least.abs()).ok()?) / least.abs(), &Linear::term(term))?;
+                    form = form.plus(
+                        (k - floor_mod(*k, least.abs()).ok()?) / least.abs(),
+                        &Linear::term(term),
+                    )?;
                 }
-                zero = Row { form: form.plus(-1, &Linear::term(&self.terms.name(&form)?))?, reasons: Vec::new() };
+                zero = Row {
+                    form: form.plus(-1, &Linear::term(&self.terms.name(&form)?))?,
+                    reasons: Vec::new(),
+                };
             }
-            let others = system.rows.iter_mut().chain(&mut system.equations).chain(&mut system.disequations);
+            let others =
+                system.rows.iter_mut().chain(&mut system.equations).chain(&mut system.disequations);
             for row in others.chain([&mut equation]) {
                 *row = row.combined(1, -row.form.coefficient(&term), &zero)?;
             }
@@ -204,11 +242,20 @@ impl Prover {
         for (term, _) in rows.iter().flat_map(|row| &row.form.terms) {
             terms.extend((!terms.contains(&term)).then_some(term));
         }
-        terms.into_iter().filter_map(|term| self.project(rows.to_vec(), true, Some(term))).flatten().collect()
+        terms
+            .into_iter()
+            .filter_map(|term| self.project(rows.to_vec(), true, Some(term)))
+            .flatten()
+            .collect()
     }
 
     /// Eliminates every term but `kept`, and stops early at a contradiction.
-    fn project(&mut self, mut rows: Vec<Row>, round: bool, kept: Option<&Expr>) -> Option<Vec<Row>> {
+    fn project(
+        &mut self,
+        mut rows: Vec<Row>,
+        round: bool,
+        kept: Option<&Expr>,
+    ) -> Option<Vec<Row>> {
         loop {
             if rows.iter().any(is_absurd) {
                 return Some(rows);
@@ -216,12 +263,18 @@ impl Prover {
             if round {
                 rows = rows.into_iter().map(|row| self.rounded(row)).collect::<Option<_>>()?;
             }
-            let terms =
-                rows.iter().flat_map(|row| &row.form.terms).map(|(term, _)| term).filter(|term| Some(*term) != kept);
+            let terms = rows
+                .iter()
+                .flat_map(|row| &row.form.terms)
+                .map(|(term, _)| term)
+                .filter(|term| Some(*term) != kept);
             let cheapest = terms
-                .map(|term| (term, signed(&rows, term, 1).count() * signed(&rows, term, -1).count()))
+                .map(|term| {
+                    (term, signed(&rows, term, 1).count() * signed(&rows, term, -1).count())
+                })
                 .min_by_key(|t| t.1);
-            let Some((term, _)) = cheapest.filter(|(_, added)| rows.len() + added <= MAX_ROWS) else {
+            let Some((term, _)) = cheapest.filter(|(_, added)| rows.len() + added <= MAX_ROWS)
+            else {
                 return Some(rows);
             };
             rows = without(&rows, term)?;
@@ -238,7 +291,11 @@ fn without(rows: &[Row], term: &Expr) -> Option<Vec<Row>> {
     let mut rest: Vec<Row> = signed(rows, term, 0).cloned().collect();
     for upper in signed(rows, term, 1) {
         for lower in signed(rows, term, -1) {
-            rest.push(upper.combined(-lower.form.coefficient(term), upper.form.coefficient(term), lower)?);
+            rest.push(upper.combined(
+                -lower.form.coefficient(term),
+                upper.form.coefficient(term),
+                lower,
+            )?);
         }
     }
     Some(rest)
@@ -250,7 +307,10 @@ fn is_absurd(row: &Row) -> bool {
 
 /// A row, its opposite, and how far the two are apart.
 fn narrowest_window(rows: &[Row]) -> Option<(Row, Row, i128)> {
-    let pairs = rows.iter().filter(|row| !row.form.terms.is_empty()).flat_map(|a| rows.iter().map(move |b| (a, b)));
+    let pairs = rows
+        .iter()
+        .filter(|row| !row.form.terms.is_empty())
+        .flat_map(|a| rows.iter().map(move |b| (a, b)));
     let windows = pairs.filter_map(|(a, b)| {
         let sum = a.form.plus(1, &b.form).filter(|sum| sum.terms.is_empty())?;
         Some((a.clone(), b.clone(), -sum.constant))

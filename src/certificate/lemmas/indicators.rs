@@ -50,7 +50,8 @@ impl Indicators {
     pub fn hidden(&mut self, expr: &Expr) -> Expr {
         match expr.op() {
             Some(Op::Ite) => {
-                let index = self.terms.iter().position(|known| known == expr).unwrap_or(self.terms.len());
+                let index =
+                    self.terms.iter().position(|known| known == expr).unwrap_or(self.terms.len());
                 self.terms.extend((index == self.terms.len()).then(|| expr.clone()));
                 Expr::var(Var { cell: FIRST_CELL + index, time: Time::Now, sort: Sort::Int })
             }
@@ -66,7 +67,9 @@ impl Indicators {
         for (term, value) in values {
             let (cells, own) = (term.vars(), self.hidden(term));
             literals.extend(cells.is_empty().then(|| (own.equals(value), true)));
-            let others = values.iter().filter(|(other, _)| other != term && !cells.is_empty() && other.vars() == cells);
+            let others = values
+                .iter()
+                .filter(|(other, _)| other != term && !cells.is_empty() && other.vars() == cells);
             for (other, _) in others.filter(|(_, theirs)| value.as_int() <= theirs.as_int()) {
                 let comparison = (own.at_most(&self.hidden(other)), true);
                 self.comparisons.insert(comparison.0.clone());
@@ -85,9 +88,13 @@ impl Indicators {
     pub fn restored(&self, fact: Lemma) -> Vec<Lemma> {
         let term = |var: Var| self.terms.get(var.cell.checked_sub(FIRST_CELL)?);
         let mut facts = Vec::new();
-        for comparison in fact.premises.iter().filter(|premise| self.comparisons.contains(premise)) {
-            let [a, b] = [0, 1].map(|side| comparison.args()[side].substitute(&|var| term(var).cloned()));
-            for (x, y) in a.args()[1..].iter().flat_map(|x| b.args()[1..].iter().map(move |y| (x, y))) {
+        for comparison in fact.premises.iter().filter(|premise| self.comparisons.contains(premise))
+        {
+            let [a, b] =
+                [0, 1].map(|side| comparison.args()[side].substitute(&|var| term(var).cloned()));
+            for (x, y) in
+                a.args()[1..].iter().flat_map(|x| b.args()[1..].iter().map(move |y| (x, y)))
+            {
                 let premises = [a.equals(x), b.equals(y), a.at_most(&b).not()];
                 facts.extend((x.as_int() <= y.as_int()).then(|| lemma(Method::Linear, premises)));
             }
@@ -98,9 +105,15 @@ impl Indicators {
                     let [lo, hi] = [range.lo, range.hi].map(Expr::int);
                     [term.equals(value), lo.at_most(term), term.at_most(&hi)]
                 };
-                let pairs = range(term).into_iter().flat_map(|r| said_of(term, r).into_iter().zip(said_of(value, r)));
+                let pairs = range(term)
+                    .into_iter()
+                    .flat_map(|r| said_of(term, r).into_iter().zip(said_of(value, r)));
                 let test = branch_premise(&term.args()[0], holds);
-                facts.extend(pairs.map(|(atom, plain)| lemma(Method::Branch, [test.clone(), atom.not(), plain])));
+                facts.extend(
+                    pairs.map(|(atom, plain)| {
+                        lemma(Method::Branch, [test.clone(), atom.not(), plain])
+                    }),
+                );
             }
         }
         facts.push(lemma(

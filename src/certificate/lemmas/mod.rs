@@ -84,16 +84,21 @@ impl Lemmas {
     pub fn establish(&mut self, hypotheses: &[&Expr], goal: &Expr) -> Result<(), GiveUp> {
         let denial = goal.not();
         let formulas: Vec<Expr> = hypotheses.iter().copied().chain([&denial]).cloned().collect();
-        let formulas: Vec<Expr> =
-            formulas.into_iter().map(|f| if mentions_element(&f) { f.expand_elements() } else { f }).collect();
-        let assumptions: Vec<Lit> = formulas.iter().map(|formula| self.skeleton.lit(formula)).collect();
+        let formulas: Vec<Expr> = formulas
+            .into_iter()
+            .map(|f| if mentions_element(&f) { f.expand_elements() } else { f })
+            .collect();
+        let assumptions: Vec<Lit> =
+            formulas.iter().map(|formula| self.skeleton.lit(formula)).collect();
         // Equations between elements of sets need a consistent value too, once a fact mentions them.
         let (mut prepared, mut equations) = (FxHashSet::default(), Vec::new());
         while self.skeleton.solve(&assumptions)? {
-            let mut case = Case { skeleton: &self.skeleton, atoms: Vec::new(), seen: FxHashSet::default() };
+            let mut case =
+                Case { skeleton: &self.skeleton, atoms: Vec::new(), seen: FxHashSet::default() };
             formulas.iter().chain(&equations).for_each(|formula| case.add(formula));
             let unseen: Vec<Expr> = case.atoms.iter().flat_map(|(atom, _)| atom.tests()).collect();
-            let unseen: Vec<Expr> = unseen.into_iter().filter(|test| !prepared.contains(test)).collect();
+            let unseen: Vec<Expr> =
+                unseen.into_iter().filter(|test| !prepared.contains(test)).collect();
             if !unseen.is_empty() {
                 // The model does not yet give these tests a value.
                 unseen.into_iter().for_each(|test| self.prepare(test, &mut prepared));
@@ -101,26 +106,48 @@ impl Lemmas {
             }
             let Resolved { literals, branches, values } = case.resolved(&mut self.indicators);
             // Once conditionals are resolved, an atom may be both true and false. That needs no arithmetic.
-            let affirmed: FxHashSet<&Expr> = literals.iter().filter(|l| l.1).map(|l| &l.0).collect();
-            let mut used: FxHashSet<Expr> =
-                literals.iter().filter(|l| !l.1 && affirmed.contains(&l.0)).map(|l| l.0.clone()).collect();
-            let mut lemmas = if used.is_empty() { self.refute_counting(&literals, &values)? } else { Vec::new() };
+            let affirmed: FxHashSet<&Expr> =
+                literals.iter().filter(|l| l.1).map(|l| &l.0).collect();
+            let mut used: FxHashSet<Expr> = literals
+                .iter()
+                .filter(|l| !l.1 && affirmed.contains(&l.0))
+                .map(|l| l.0.clone())
+                .collect();
+            let mut lemmas = if used.is_empty() {
+                self.refute_counting(&literals, &values)?
+            } else {
+                Vec::new()
+            };
             used.extend(lemmas.iter().flat_map(|l| &l.premises).map(|p| p.unsigned().0.clone()));
-            lemmas.extend(branches.into_iter().filter(|(atom, _)| used.contains(atom)).map(|(_, branch)| branch));
+            lemmas.extend(
+                branches
+                    .into_iter()
+                    .filter(|(atom, _)| used.contains(atom))
+                    .map(|(_, branch)| branch),
+            );
             let before = self.found.len() + equations.len();
-            for premise in lemmas.iter().filter(|lemma| lemma.method == Method::Sets).flat_map(|lemma| &lemma.premises)
+            for premise in lemmas
+                .iter()
+                .filter(|lemma| lemma.method == Method::Sets)
+                .flat_map(|lemma| &lemma.premises)
             {
                 let atom = premise.unsigned().0;
-                equations.extend((!atom.is_about_sets() && !equations.contains(atom)).then(|| atom.clone()));
+                equations.extend(
+                    (!atom.is_about_sets() && !equations.contains(atom)).then(|| atom.clone()),
+                );
             }
-            let restored: Vec<Lemma> = lemmas.into_iter().flat_map(|lemma| self.indicators.restored(lemma)).collect();
+            let restored: Vec<Lemma> =
+                lemmas.into_iter().flat_map(|lemma| self.indicators.restored(lemma)).collect();
             restored.into_iter().for_each(|lemma| self.add(lemma));
             if self.size > MAX_SIZE {
-                let reason = format!("the proof's arithmetic facts exceed the limit of {MAX_SIZE} symbols");
+                let reason =
+                    format!("the proof's arithmetic facts exceed the limit of {MAX_SIZE} symbols");
                 return Err(GiveUp::Unsupported(reason));
             }
             if self.found.len() + equations.len() == before {
-                return Err(GiveUp::Invalid("an obligation does not follow from its hypotheses".into()));
+                return Err(GiveUp::Invalid(
+                    "an obligation does not follow from its hypotheses".into(),
+                ));
             }
         }
         Ok(())
@@ -138,31 +165,43 @@ impl Lemmas {
     }
 
     fn add(&mut self, lemma: Lemma) {
-        let clause: Vec<Lit> = lemma.premises.iter().map(|premise| -self.skeleton.lit(premise)).collect();
+        let clause: Vec<Lit> =
+            lemma.premises.iter().map(|premise| -self.skeleton.lit(premise)).collect();
         if self.known.insert(lemma.clone()) {
             self.skeleton.clause(&clause);
-            self.size = lemma.premises.iter().fold(self.size, |size, premise| size.saturating_add(premise.size()));
+            self.size = lemma
+                .premises
+                .iter()
+                .fold(self.size, |size, premise| size.saturating_add(premise.size()));
             self.found.push(lemma);
         }
     }
 
     /// As [`Lemmas::refute`], given the values of the conditionals that are hidden. It uses those only if it must.
-    fn refute_counting(&mut self, literals: &[Literal], values: &[(Expr, Expr)]) -> Result<Vec<Lemma>, GiveUp> {
+    fn refute_counting(
+        &mut self,
+        literals: &[Literal],
+        values: &[(Expr, Expr)],
+    ) -> Result<Vec<Lemma>, GiveUp> {
         self.arithmetic.know(self.indicators.ranges());
         let general = self.indicators.general(values);
         let lemmas = self.refute(&[&general, literals].concat())?;
         if !lemmas.is_empty() || values.is_empty() {
             return Ok(lemmas);
         }
-        let exact = values.iter().map(|(term, value)| (self.indicators.hidden(term).equals(value), true));
+        let exact =
+            values.iter().map(|(term, value)| (self.indicators.hidden(term).equals(value), true));
         let all: Vec<Literal> = exact.chain(literals.iter().cloned()).collect();
         self.refute(&all)
     }
 
     /// Facts that rule the literals out; none if they can all hold.
     fn refute(&mut self, literals: &[Literal]) -> Result<Vec<Lemma>, GiveUp> {
-        let about =
-            |sort| literals.iter().filter(move |(atom, _)| atom.args().get(1).is_some_and(|arg| arg.sort() == sort));
+        let about = |sort| {
+            literals
+                .iter()
+                .filter(move |(atom, _)| atom.args().get(1).is_some_and(|arg| arg.sort() == sort))
+        };
         let numbers: Vec<Literal> = about(Sort::Int).cloned().collect();
         let lemmas = bounds::conflicts(&numbers);
         if !lemmas.is_empty() {
@@ -207,7 +246,8 @@ impl Case<'_> {
     }
 
     fn resolved(mut self, indicators: &mut Indicators) -> Resolved {
-        let (mut literals, mut branches, mut values) = (Vec::new(), Vec::new(), Vec::<(Expr, Expr)>::new());
+        let (mut literals, mut branches, mut values) =
+            (Vec::new(), Vec::new(), Vec::<(Expr, Expr)>::new());
         let mut next = 0;
         while let Some((atom, truth)) = self.atoms.get(next).cloned() {
             next += 1;
@@ -220,7 +260,9 @@ impl Case<'_> {
                     let test = &term.args()[0];
                     self.add(test);
                     let value = term.args()[if self.skeleton.truth(test) { 1 } else { 2 }].clone();
-                    values.extend(values.iter().all(|(known, _)| *known != term).then_some((term, value)));
+                    values.extend(
+                        values.iter().all(|(known, _)| *known != term).then_some((term, value)),
+                    );
                 }
                 literals.push((indicators.hidden(&atom), truth));
                 continue;
@@ -234,7 +276,10 @@ impl Case<'_> {
             });
             branches.push((
                 plain.clone(),
-                lemma(Method::Branch, premises.into_iter().chain([atom.signed(truth), plain.signed(!truth)])),
+                lemma(
+                    Method::Branch,
+                    premises.into_iter().chain([atom.signed(truth), plain.signed(!truth)]),
+                ),
             ));
             literals.push((plain, truth));
         }
@@ -252,10 +297,17 @@ fn minimal_core(solver: &mut Solver, formulas: &[Expr]) -> Result<Option<Vec<usi
             return Ok(None);
         }
         Ok(Some(
-            indices.iter().zip(solver.core(&chosen)?).filter(|(_, needed)| *needed).map(|(index, _)| *index).collect(),
+            indices
+                .iter()
+                .zip(solver.core(&chosen)?)
+                .filter(|(_, needed)| *needed)
+                .map(|(index, _)| *index)
+                .collect(),
         ))
     };
-    let Some(mut core) = unsatisfiable(&(0..formulas.len()).collect::<Vec<_>>())? else { return Ok(None) };
+    let Some(mut core) = unsatisfiable(&(0..formulas.len()).collect::<Vec<_>>())? else {
+        return Ok(None);
+    };
     for index in core.clone() {
         let rest: Vec<usize> = core.iter().copied().filter(|other| *other != index).collect();
         if rest.len() < core.len() {

@@ -18,7 +18,8 @@ impl Terms {
     /// None if the expression is not linear.
     pub fn without_quotients(&mut self, expr: &Expr) -> Option<Expr> {
         let Some(op) = expr.op() else { return Some(expr.clone()) };
-        let args: Vec<Expr> = expr.args().iter().map(|arg| self.without_quotients(arg)).collect::<Option<_>>()?;
+        let args: Vec<Expr> =
+            expr.args().iter().map(|arg| self.without_quotients(arg)).collect::<Option<_>>()?;
         match op {
             Op::Div => self.quotient(expr.args(), &args[0]),
             Op::Mod => {
@@ -32,10 +33,12 @@ impl Terms {
 
     /// `dividend` is the first of `args`, without its quotients.
     fn quotient(&mut self, args: &[Expr], dividend: &Expr) -> Option<Expr> {
-        let (term, divisor) = (Expr::app(Op::Div, args.to_vec()), args[1].as_int().filter(|k| *k != 0)?);
+        let (term, divisor) =
+            (Expr::app(Op::Div, args.to_vec()), args[1].as_int().filter(|k| *k != 0)?);
         if !self.quotients.contains_key(&term) {
             let name = self.name(&Linear::term(&term))?;
-            let remainder = Linear::of(dividend)?.plus(divisor.checked_neg()?, &Linear::term(&name))?;
+            let remainder =
+                Linear::of(dividend)?.plus(divisor.checked_neg()?, &Linear::term(&name))?;
             let size = remainder.times(divisor.signum())?;
             self.bounds.extend([size.times(-1)?, size.offset(1 - divisor.abs())?]);
             self.quotients.insert(term.clone(), name);
@@ -44,7 +47,11 @@ impl Terms {
     }
 
     pub fn name(&mut self, form: &Linear) -> Option<Expr> {
-        let name = Expr::var(Var { cell: usize::MAX - self.meanings.len(), time: Time::Now, sort: Sort::Int });
+        let name = Expr::var(Var {
+            cell: usize::MAX - self.meanings.len(),
+            time: Time::Now,
+            sort: Sort::Int,
+        });
         self.meanings.insert(name.clone(), self.meaning(form)?);
         Some(name)
     }

@@ -25,16 +25,24 @@ pub fn elements(literals: &[Literal]) -> Vec<Expr> {
 }
 
 /// A fact that rules the literals out where the elements are equal as their values are.
-pub fn conflicts(literals: &[Literal], values: &Values, budget: &Budget) -> Result<Vec<Lemma>, GiveUp> {
+pub fn conflicts(
+    literals: &[Literal],
+    values: &Values,
+    budget: &Budget,
+) -> Result<Vec<Lemma>, GiveUp> {
     fn ground(expr: &Expr, values: &Values) -> Expr {
         match (values.get(expr), expr.op()) {
             (Some(value), _) => Expr::int(*value),
-            (None, Some(op)) => Expr::app(op, expr.args().iter().map(|arg| ground(arg, values)).collect()),
+            (None, Some(op)) => {
+                Expr::app(op, expr.args().iter().map(|arg| ground(arg, values)).collect())
+            }
             (None, None) => expr.clone(),
         }
     }
-    let formulas: Vec<Expr> = literals.iter().map(|(atom, truth)| ground(atom, values).signed(*truth)).collect();
-    let witnesses = literals.iter().filter(|(atom, truth)| atom.op() != Some(Op::Member) && !truth).count();
+    let formulas: Vec<Expr> =
+        literals.iter().map(|(atom, truth)| ground(atom, values).signed(*truth)).collect();
+    let witnesses =
+        literals.iter().filter(|(atom, truth)| atom.op() != Some(Op::Member) && !truth).count();
     let mut solver = Solver::new(&Domain::default().covering(&formulas, witnesses)?, budget)?;
     let Some(core) = minimal_core(&mut solver, &formulas)? else { return Ok(Vec::new()) };
     let core: Vec<Literal> = core.into_iter().map(|index| literals[index].clone()).collect();

@@ -15,17 +15,24 @@ fn op(op: Op, a: &Expr, k: i128) -> Expr {
 }
 
 fn methods(ranges: &[Interval], hypothesis: &Expr, goal: &Expr) -> Result<Vec<Method>, GiveUp> {
-    let inside = Expr::and(ranges.iter().enumerate().map(|(cell, range)| range.holds_of(&int(cell))));
-    let mut lemmas =
-        Lemmas::new(&Domain::new(ranges.iter().copied().enumerate()), &Budget::new(Duration::from_secs(600)));
+    let inside =
+        Expr::and(ranges.iter().enumerate().map(|(cell, range)| range.holds_of(&int(cell))));
+    let mut lemmas = Lemmas::new(
+        &Domain::new(ranges.iter().copied().enumerate()),
+        &Budget::new(Duration::from_secs(600)),
+    );
     lemmas.establish(&[&inside, hypothesis], goal)?;
     Ok(lemmas.finish().into_iter().map(|lemma| lemma.method).collect())
 }
 
 #[test]
 fn a_false_obligation_is_refused() {
-    let refused = methods(&[Interval::new(0, 9); 2], &int(0).at_most(&int(1)), &int(1).at_most(&int(0)));
-    assert_eq!(refused, Err(GiveUp::Invalid("an obligation does not follow from its hypotheses".into())));
+    let refused =
+        methods(&[Interval::new(0, 9); 2], &int(0).at_most(&int(1)), &int(1).at_most(&int(0)));
+    assert_eq!(
+        refused,
+        Err(GiveUp::Invalid("an obligation does not follow from its hypotheses".into()))
+    );
 }
 
 #[test]
@@ -37,7 +44,8 @@ fn products_are_enumerated_and_parity_is_not() {
             .contains(&Method::Cases(1))
     );
     let even = |term: &Expr| op(Op::Eq, &op(Op::Mod, term, 2), 0);
-    let found = methods(&[Interval::new(0, 999)], &even(&int(0)), &even(&op(Op::Add, &int(0), 1)).not());
+    let found =
+        methods(&[Interval::new(0, 999)], &even(&int(0)), &even(&op(Op::Add, &int(0), 1)).not());
     assert_eq!(BTreeSet::from_iter(found.unwrap()), BTreeSet::from([Method::Integer]));
 }
 
@@ -60,24 +68,36 @@ fn quotients_by_constants_are_refuted_exactly_where_they_have_no_solution() {
     let wide = [Interval::new(-40, 40); 2];
     for _ in 0..150 {
         let mut atom = || {
-            let sum = Expr::binary(Op::Add, &op(Op::Mul, &int(0), random.pick(&[1, -1, 2, 3])), &int(random.below(2)));
-            let mut divided = |term: &Expr| op(random.pick(&[Op::Div, Op::Mod]), term, random.pick(&[2, 3, -2, 4, -5]));
+            let sum = Expr::binary(
+                Op::Add,
+                &op(Op::Mul, &int(0), random.pick(&[1, -1, 2, 3])),
+                &int(random.below(2)),
+            );
+            let mut divided = |term: &Expr| {
+                op(random.pick(&[Op::Div, Op::Mod]), term, random.pick(&[2, 3, -2, 4, -5]))
+            };
             let (once, other) = (divided(&sum), divided(&int(1)));
             let sides = [divided(&once), once, other, Expr::int(1)];
             let (left, right) = (&sides[random.below(2)], &sides[2 + random.below(2)]);
-            Expr::binary(random.pick(&[Op::Eq, Op::Eq, Op::Le, Op::Lt]), left, right).signed(random.below(3) > 0)
+            Expr::binary(random.pick(&[Op::Eq, Op::Eq, Op::Le, Op::Lt]), left, right)
+                .signed(random.below(3) > 0)
         };
         let literals = [atom(), atom(), atom(), atom()];
         let all = Expr::and(literals.clone());
         let mut points = (-60..60).flat_map(|x| (-60..60).map(move |y| [x, y]));
         let solvable = points.any(|point| all.holds(&|var| Value::Int(point[var.cell])).unwrap());
-        let bounds = wide.iter().enumerate().flat_map(|(cell, range)| range.holds_of(&int(cell)).conjuncts());
+        let bounds = wide
+            .iter()
+            .enumerate()
+            .flat_map(|(cell, range)| range.holds_of(&int(cell)).conjuncts());
         let unsigned = |literal: Expr| (literal.unsigned().0.clone(), literal.unsigned().1);
         let plain: Vec<Literal> = literals.into_iter().map(unsigned).collect();
         match solvable {
             true => assert_eq!(refute(&plain), None, "{all:?}"),
             false => assert!(
-                refute(&plain).or_else(|| refute(&[plain, bounds.map(unsigned).collect()].concat())).is_some(),
+                refute(&plain)
+                    .or_else(|| refute(&[plain, bounds.map(unsigned).collect()].concat()))
+                    .is_some(),
                 "{all:?}"
             ),
         }
@@ -86,11 +106,15 @@ fn quotients_by_constants_are_refuted_exactly_where_they_have_no_solution() {
 
 #[test]
 fn rows_with_rational_solutions_only_are_refuted() {
-    let form = |x: i128, y: i128| Expr::binary(Op::Add, &op(Op::Mul, &int(0), x), &op(Op::Mul, &int(1), y));
+    let form = |x: i128, y: i128| {
+        Expr::binary(Op::Add, &op(Op::Mul, &int(0), x), &op(Op::Mul, &int(1), y))
+    };
     // A triangle, so that no two rows are opposite; a third variable leaves it unbounded along one direction.
-    let sheared = |atom: Expr| atom.substitute(&|var| Some(Expr::binary(Op::Add, &Expr::var(var), &int(2))));
+    let sheared =
+        |atom: Expr| atom.substitute(&|var| Some(Expr::binary(Op::Add, &Expr::var(var), &int(2))));
     let triangle = |limit| {
-        [(-7, 2, -1), (3, -8, -1), (5, 6, limit)].map(|(x, y, most)| (sheared(op(Op::Le, &form(x, y), most)), true))
+        [(-7, 2, -1), (3, -8, -1), (5, 6, limit)]
+            .map(|(x, y, most)| (sheared(op(Op::Le, &form(x, y), most)), true))
     };
     assert!(refute(&triangle(10)).is_some());
     assert_eq!(refute(&triangle(11)), None);
@@ -98,12 +122,20 @@ fn rows_with_rational_solutions_only_are_refuted() {
 
 #[test]
 fn a_sum_of_conditionals_needs_few_facts() {
-    let flag =
-        |cell| Expr::ite(&Expr::var(Var { cell, time: Time::Now, sort: Sort::Bool }), &Expr::int(1), &Expr::int(0));
+    let flag = |cell| {
+        Expr::ite(
+            &Expr::var(Var { cell, time: Time::Now, sort: Sort::Bool }),
+            &Expr::int(1),
+            &Expr::int(0),
+        )
+    };
     let sum = (0..20).map(flag).reduce(|a, b| Expr::binary(Op::Add, &a, &b)).unwrap();
     assert!(methods(&[], &Expr::bool(true), &op(Op::Le, &sum, 20)).unwrap().len() <= 7 * 20);
     let refused = methods(&[], &Expr::bool(true), &op(Op::Le, &sum, 19));
-    assert_eq!(refused, Err(GiveUp::Invalid("an obligation does not follow from its hypotheses".into())));
+    assert_eq!(
+        refused,
+        Err(GiveUp::Invalid("an obligation does not follow from its hypotheses".into()))
+    );
 }
 
 #[test]
@@ -117,7 +149,12 @@ fn a_variable_that_only_others_confine_is_split_into_its_values() {
         Expr::int(2).at_most(&Expr::binary(Op::Add, &y, &z)),
     ];
     let with = |extra: Expr| {
-        refute(&std::iter::once(extra).chain(all_one.clone()).map(|atom| (atom, true)).collect::<Vec<_>>())
+        refute(
+            &std::iter::once(extra)
+                .chain(all_one.clone())
+                .map(|atom| (atom, true))
+                .collect::<Vec<_>>(),
+        )
     };
     assert!(with(op(Op::Le, &op(Op::Mod, &x, 2), 0)).is_some());
     assert!(with(op(Op::Le, &op(Op::Mod, &x, 2), 1)).is_none());

@@ -86,7 +86,11 @@ impl Mismatch {
         let formula = relation.between(&state_at(Time::Now), &state_at(RIGHT));
         let start = self.programs(claim).map(|program| Config::start(model, program, State::new()));
         let Some(first) = self.rounds.len().checked_sub(1) else {
-            return if start[0].finished() == start[1].finished() { Err(Flaw::Misplaced(0)) } else { Ok(Vec::new()) };
+            return if start[0].finished() == start[1].finished() {
+                Err(Flaw::Misplaced(0))
+            } else {
+                Ok(Vec::new())
+            };
         };
         let mut terms = vec![None; self.rounds.len()];
         terms[first] = Some(start);
@@ -111,14 +115,18 @@ impl Mismatch {
     ) -> Result<Exchange, Flaw> {
         let Round { states, position, replies } = &self.rounds[index];
         let related = |ours: &State, theirs: &State| {
-            let read = |var: Var| (if var.time == Time::Now { ours } else { theirs })[var.cell].clone();
+            let read =
+                |var: Var| (if var.time == Time::Now { ours } else { theirs })[var.cell].clone();
             relation.holds(&read).map_err(StepError::from)
         };
-        if states.iter().any(|state| state.len() != model.cell_count()) || !related(&states[0], &states[1])? {
+        if states.iter().any(|state| state.len() != model.cell_count())
+            || !related(&states[0], &states[1])?
+        {
             return Err(Flaw::Unrelated(index));
         }
         let [ours, theirs] = terms[index].take().ok_or(Flaw::Misplaced(index))?;
-        let (ours, theirs) = (ours.with_state(states[0].clone()), theirs.with_state(states[1].clone()));
+        let (ours, theirs) =
+            (ours.with_state(states[0].clone()), theirs.with_state(states[1].clone()));
         let step = ours.fire(model, position)?;
         let redex = ours.redexes().into_iter().find(|redex| redex.position == *position);
         let (mut matching, mut rejected) = (Vec::new(), Vec::new());
@@ -129,13 +137,19 @@ impl Mismatch {
                 Ok(reply) if reply.faulted && step.faulted => return Err(Flaw::Undefeated(index)),
                 Ok(reply) if reply.faulted => Obstacle::Faults,
                 Ok(_) if step.faulted => Obstacle::DoesNotFault,
-                Ok(reply) if !related(&step.next.state, &reply.next.state)? => Obstacle::Unrelated(reply.next.state),
+                Ok(reply) if !related(&step.next.state, &reply.next.state)? => {
+                    Obstacle::Unrelated(reply.next.state)
+                }
                 Ok(reply) => {
-                    let next = [&step.next, &reply.next].map(|config| config.with_state(State::new()));
+                    let next =
+                        [&step.next, &reply.next].map(|config| config.with_state(State::new()));
                     let at = replies.iter().position(|(position, _)| *position == other.position);
                     let defeated = match replies[at.ok_or(Flaw::Undefeated(index))?].1 {
                         None => next[0].finished() != next[1].finished(),
-                        Some(round) => round < index && *terms[round].get_or_insert_with(|| next.clone()) == next,
+                        Some(round) => {
+                            round < index
+                                && *terms[round].get_or_insert_with(|| next.clone()) == next
+                        }
                     };
                     if !defeated {
                         return Err(Flaw::Undefeated(index));

@@ -96,12 +96,16 @@ impl<T: Clone + Eq + std::hash::Hash> Numbering<T> {
 impl Duty {
     /// What it demands of related states.
     pub fn formula(&self, terms: &Terms, relation: &Relation) -> Expr {
-        let effects = |offers: &[OfferId]| offers.iter().map(|offer| &terms.effects[*offer]).collect::<Vec<_>>();
+        let effects = |offers: &[OfferId]| {
+            offers.iter().map(|offer| &terms.effects[*offer]).collect::<Vec<_>>()
+        };
         match self {
             Duty::Answers { step, replies, faulting } => {
                 relation.answers(&terms.effects[*step], &effects(replies), &effects(faulting))
             }
-            Duty::KeepsOpen { steps, replies } => relation.keeps_open(&effects(steps), &effects(replies)),
+            Duty::KeepsOpen { steps, replies } => {
+                relation.keeps_open(&effects(steps), &effects(replies))
+            }
         }
     }
 
@@ -121,7 +125,8 @@ impl Table {
         choices: &FxHashMap<Pair, Choice>,
         lemmas: &mut Lemmas,
     ) -> Result<Table, GiveUp> {
-        let (mut pairs, mut duties) = (Numbering::starting_with(roots.to_vec()), Numbering::starting_with(Vec::new()));
+        let (mut pairs, mut duties) =
+            (Numbering::starting_with(roots.to_vec()), Numbering::starting_with(Vec::new()));
         let mut rows = Vec::new();
         while let Some(&pair) = pairs.items.get(rows.len()) {
             let row = match choices.get(&pair) {
@@ -134,17 +139,29 @@ impl Table {
                 }
                 _ => None,
             };
-            rows.push(row.ok_or_else(|| GiveUp::Invalid("a row of the simulation does not fit its terms".into()))?);
+            rows.push(row.ok_or_else(|| {
+                GiveUp::Invalid("a row of the simulation does not fit its terms".into())
+            })?);
         }
         let related = relation.holds();
         for duty in &duties.items {
             lemmas.establish(&[&related], &duty.formula(terms, relation))?;
         }
-        Ok(Table { converse: relation.converse, offers: terms.offers.clone(), duties: duties.items, rows })
+        Ok(Table {
+            converse: relation.converse,
+            offers: terms.offers.clone(),
+            duties: duties.items,
+            rows,
+        })
     }
 }
 
-fn threads_row(terms: &mut Terms, pair: Pair, partners: &[usize], pairs: &mut Numbering<Pair>) -> Option<Row> {
+fn threads_row(
+    terms: &mut Terms,
+    pair: Pair,
+    partners: &[usize],
+    pairs: &mut Numbering<Pair>,
+) -> Option<Row> {
     let ((ours, our_rest), (theirs, their_rest)) = (terms.fork(pair.0)?, terms.fork(pair.1)?);
     let (mut free, mut links) = (Vec::from_iter(0..theirs.len()), Vec::new());
     for (thread, partner) in ours.iter().zip(partners) {
@@ -165,12 +182,20 @@ fn steps_row(
     duties: &mut Numbering<Duty>,
 ) -> Option<Served> {
     let (ours, theirs) = (terms.menu(pair.0), terms.menu(pair.1));
-    let offers = |indices: &[usize]| indices.iter().map(|at| Some(theirs.get(*at)?.offer)).collect::<Option<Vec<_>>>();
+    let offers = |indices: &[usize]| {
+        indices.iter().map(|at| Some(theirs.get(*at)?.offer)).collect::<Option<Vec<_>>>()
+    };
     let mut served = Vec::new();
     for (at, step) in ours.iter().enumerate() {
         let Answer { replies, faulting } = answers.get(at)?;
-        let duty = Duty::Answers { step: step.offer, replies: offers(replies)?, faulting: offers(faulting)? };
-        let links = replies.iter().map(|reply| (*reply, pairs.number((step.result, theirs[*reply].result))));
+        let duty = Duty::Answers {
+            step: step.offer,
+            replies: offers(replies)?,
+            faulting: offers(faulting)?,
+        };
+        let links = replies
+            .iter()
+            .map(|reply| (*reply, pairs.number((step.result, theirs[*reply].result))));
         served.push((duties.number(duty), links.collect()));
     }
     Some(served)

@@ -44,12 +44,16 @@ pub struct Relation {
 
 impl Relation {
     pub fn new(model: &Model, claim: &Refinement) -> Relation {
-        let hidden = |index: &usize| claim.hiding.as_ref().map_or(claim.via.is_some(), |names| names.contains(index));
+        let hidden = |index: &usize| {
+            claim.hiding.as_ref().map_or(claim.via.is_some(), |names| names.contains(index))
+        };
         let visible = (0..model.variables.len()).filter(|index| !hidden(index));
-        let shared: BTreeSet<Var> = visible.flat_map(|index| model.variables[index].cells()).collect();
+        let shared: BTreeSet<Var> =
+            visible.flat_map(|index| model.variables[index].cells()).collect();
         let sound = Expr::and([model.in_range(), Expr::var(FAULT).not()]);
         let identity = claim.via.is_none() && shared.len() + 1 == model.cell_count();
-        let mut relation = Relation { shared, converse: false, identity, formula: Expr::bool(true) };
+        let mut relation =
+            Relation { shared, converse: false, identity, formula: Expr::bool(true) };
         let parts = [sound.shift(Time::Now, RIGHT), sound, relation.equalities()];
         relation.formula = Expr::and(parts.into_iter().chain(claim.via.clone()));
         relation
@@ -61,7 +65,9 @@ impl Relation {
 
     /// The shared cells are equal, with the claim's left program at `Now`.
     pub fn equalities(&self) -> Expr {
-        Expr::and(self.shared.iter().map(|cell| Expr::var(*cell).equals(&Expr::var(cell.at(RIGHT)))))
+        Expr::and(
+            self.shared.iter().map(|cell| Expr::var(*cell).equals(&Expr::var(cell.at(RIGHT)))),
+        )
     }
 
     pub fn between(&self, refining: View, refined: View) -> Expr {
@@ -86,13 +92,16 @@ impl Relation {
 
     /// The reply can be made, does not fault, and keeps the states related.
     pub fn keeps(&self, step: &Effect, reply: &Effect) -> Expr {
-        let after = self.between(&|cell| step.after(cell), &|cell| self.opposite(&reply.after(cell)));
+        let after =
+            self.between(&|cell| step.after(cell), &|cell| self.opposite(&reply.after(cell)));
         Expr::and([self.opposite(&reply.open), self.opposite(&reply.faults).not(), after])
     }
 
     /// The library's `answers`.
     pub fn answers(&self, step: &Effect, replies: &[&Effect], faulting: &[&Effect]) -> Expr {
-        let faults = faulting.iter().map(|reply| self.opposite(&Expr::and([reply.open.clone(), reply.faults.clone()])));
+        let faults = faulting
+            .iter()
+            .map(|reply| self.opposite(&Expr::and([reply.open.clone(), reply.faults.clone()])));
         let kept = replies.iter().map(|reply| self.keeps(step, reply));
         step.open.implies(&Expr::ite(&step.faults, &Expr::or(faults), &Expr::or(kept)))
     }
@@ -114,7 +123,9 @@ pub fn spare_elements(exprs: &[Expr]) -> usize {
     let mut count = 1;
     let about_sets = |part: &Expr| part.args().first().is_some_and(|arg| arg.sort() == Sort::Set);
     for expr in exprs {
-        expr.walk(&mut |part| count += usize::from(matches!(part.op(), Some(Op::Eq | Op::Subset)) && about_sets(part)));
+        expr.walk(&mut |part| {
+            count += usize::from(matches!(part.op(), Some(Op::Eq | Op::Subset)) && about_sets(part))
+        });
     }
     (2 * count).min(16)
 }

@@ -114,7 +114,9 @@ impl<'a> Terms<'a> {
     fn offer(&mut self, offer: Offer) -> OfferId {
         let never = Expr::bool(false);
         self.effects.push(match &offer {
-            Offer::Silent => Effect { open: Expr::bool(true), faults: never, updates: BTreeMap::new() },
+            Offer::Silent => {
+                Effect { open: Expr::bool(true), faults: never, updates: BTreeMap::new() }
+            }
             Offer::Perform(statement) => {
                 let (open, updates) = self.encoding.action(statement);
                 let raised = |after: &Expr| Expr::and([Expr::var(FAULT).not(), after.clone()]);
@@ -151,13 +153,18 @@ impl<'a> Terms<'a> {
             }
             StmtKind::Seq(parts) => {
                 let parts: Vec<Term> = parts.iter().map(|part| self.of(part)).collect();
-                let nested = parts.into_iter().rev().reduce(|rest, part| self.number(Node::Seq(part, rest)));
+                let nested =
+                    parts.into_iter().rev().reduce(|rest, part| self.number(Node::Seq(part, rest)));
                 return nested.unwrap_or(SKIP);
             }
             StmtKind::If(guard, a, b) => Node::Cond(self.test(guard), self.of(a), self.of(b)),
             StmtKind::While(guard, a, b) => Node::While(self.test(guard), self.of(a), self.of(b)),
-            StmtKind::CJump(guard, label, otherwise) => Node::Jump(self.test(guard), *label, self.of(otherwise)),
-            StmtKind::Par(threads) => Node::Par(threads.iter().map(|thread| self.of(&thread.body)).collect()),
+            StmtKind::CJump(guard, label, otherwise) => {
+                Node::Jump(self.test(guard), *label, self.of(otherwise))
+            }
+            StmtKind::Par(threads) => {
+                Node::Par(threads.iter().map(|thread| self.of(&thread.body)).collect())
+            }
         };
         self.number(node)
     }
@@ -185,10 +192,16 @@ impl<'a> Terms<'a> {
             Node::Act(offer) => vec![here(offer, SKIP)],
             Node::Seq(SKIP, second) => vec![here(SILENT, second)],
             Node::Seq(first, second) => self.inside(first, 0, &|result| Node::Seq(result, second)),
-            Node::Par(threads) if threads.iter().all(|thread| *thread == SKIP) => vec![here(SILENT, SKIP)],
+            Node::Par(threads) if threads.iter().all(|thread| *thread == SKIP) => {
+                vec![here(SILENT, SKIP)]
+            }
             Node::Par(threads) => {
-                let with = |at: usize, result| Node::Par([&threads[..at], &[result], &threads[at + 1..]].concat());
-                (0..threads.len()).flat_map(|at| self.inside(threads[at], at + 1, &|result| with(at, result))).collect()
+                let with = |at: usize, result| {
+                    Node::Par([&threads[..at], &[result], &threads[at + 1..]].concat())
+                };
+                (0..threads.len())
+                    .flat_map(|at| self.inside(threads[at], at + 1, &|result| with(at, result)))
+                    .collect()
             }
             Node::Cond(test, yes, no) => both(test, yes, no),
             Node::While(test, body, exit) => {

@@ -17,7 +17,9 @@ pub fn edge_name(index: usize) -> String {
 
 /// A list in inner syntax that may take several lines.
 pub fn long_list(items: impl IntoIterator<Item = String>, indent: usize) -> String {
-    wrapped(list(items).split_inclusive(", ").map(|item| item.trim_end().to_string()), indent).trim_start().to_string()
+    wrapped(list(items).split_inclusive(", ").map(|item| item.trim_end().to_string()), indent)
+        .trim_start()
+        .to_string()
 }
 
 fn node_name(location: Location) -> String {
@@ -29,17 +31,23 @@ fn node(printer: &Printer, graph: &Graph, location: Location) -> String {
     match &node.action {
         Action::Act(stmt) => format!("Act {} {}", printer.action(stmt), node.next),
         Action::Last => format!("Act UNIV Skip {}", node.next),
-        Action::Test(guard, otherwise) => format!("Test {} {} {otherwise}", printer.test(guard), node.next),
+        Action::Test(guard, otherwise) => {
+            format!("Test {} {} {otherwise}", printer.test(guard), node.next)
+        }
         Action::Join(children) => {
-            let ends = children.iter().enumerate().map(|(index, child)| format!("({index}, {})", graph.exit(*child)));
+            let ends = children
+                .iter()
+                .enumerate()
+                .map(|(index, child)| format!("({index}, {})", graph.exit(*child)));
             format!("Join {} {}", long_list(ends, 6), node.next)
         }
     }
 }
 
 fn rules(flow: &[Flow]) -> Vec<String> {
-    let with =
-        |rule: &str, location: &Location| format!("rule flows_{rule}[where G = graph, OF at_{}]", node_name(*location));
+    let with = |rule: &str, location: &Location| {
+        format!("rule flows_{rule}[where G = graph, OF at_{}]", node_name(*location))
+    };
     let rule = |rule: &Flow| match rule {
         Flow::Skip => "rule flows_skip".into(),
         Flow::Basic(location) => with("basic", location),
@@ -79,15 +87,14 @@ pub fn graph_theory(model: &Model, program: usize, graph: &Graph) -> Theory {
         json!({"name": edge_name(index), "term": format!("Edge {} {} {branch}", thread(edge.from.thread), edge.from.at)})
     });
     let label = |index: usize| names::label(&model.blocks[index].name);
-    let jumps = graph
-        .landings
-        .iter()
-        .map(|l| format!("({}, {}, {}, {})", thread(l.entry.thread), label(l.label), l.entry.at, l.exit));
-    let landings = graph
-        .landings
-        .iter()
-        .map(|l| json!({"block": names::block(&model.blocks[l.label].name), "rules": rules(&l.flow)}));
-    let threads_facts = (0..graph.threads.len()).flat_map(|index| [format!("exit_{index}"), format!("live_{index}")]);
+    let jumps = graph.landings.iter().map(|l| {
+        format!("({}, {}, {}, {})", thread(l.entry.thread), label(l.label), l.entry.at, l.exit)
+    });
+    let landings = graph.landings.iter().map(
+        |l| json!({"block": names::block(&model.blocks[l.label].name), "rules": rules(&l.flow)}),
+    );
+    let threads_facts = (0..graph.threads.len())
+        .flat_map(|index| [format!("exit_{index}"), format!("live_{index}")]);
     let data = json!({
         "name": name,
         "cells": CELLS,

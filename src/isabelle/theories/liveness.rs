@@ -23,9 +23,22 @@ pub struct Refutations<'a> {
 }
 
 impl<'a> Refutations<'a> {
-    pub fn new(setting: &'a Setting<'a>, printer: &'a Printer<'a>, claim: &'a str) -> Refutations<'a> {
+    pub fn new(
+        setting: &'a Setting<'a>,
+        printer: &'a Printer<'a>,
+        claim: &'a str,
+    ) -> Refutations<'a> {
         let (regions, known, lemmas) = Default::default();
-        Refutations { setting, printer, claim, regions, known, lemmas, text: String::new(), facts: 0 }
+        Refutations {
+            setting,
+            printer,
+            claim,
+            regions,
+            known,
+            lemmas,
+            text: String::new(),
+            facts: 0,
+        }
     }
 
     /// Writes the lemma that no fair computation avoids the goal, and returns its name.
@@ -33,7 +46,9 @@ impl<'a> Refutations<'a> {
         let name = format!("closed_{}", self.lemmas.len());
         let tail = proof.start(self.setting, goal);
         let (lingers, first) = (self.lingers(&tail), self.name());
-        self.text = format!("lemma {name}: \"\\<not> {lingers}\"\nproof\n  assume {first}: \"{lingers}\"\n");
+        self.text = format!(
+            "lemma {name}: \"\\<not> {lingers}\"\nproof\n  assume {first}: \"{lingers}\"\n"
+        );
         let (last, _) = self.steps(first, tail, &proof.steps);
         self.lemmas.push(format!("{}  show False by (rule {last})\nqed\n", self.text));
         name
@@ -52,7 +67,8 @@ impl<'a> Refutations<'a> {
             .filter(|i| conjuncts.starts_with(&self.known[*i]))
             .max_by_key(|i| self.known[*i].len());
         let added = &conjuncts[wider.map_or(0, |index| self.known[index].len())..];
-        let inherited = wider.map_or(String::new(), |index| format!("region_{index} s0 pc s \\<and>\n    "));
+        let inherited =
+            wider.map_or(String::new(), |index| format!("region_{index} s0 pc s \\<and>\n    "));
         self.regions.push(inherited + &conjunction(self.printer, &Expr::and(added.to_vec())));
         self.known.push(conjuncts.to_vec());
         self.known.len() - 1
@@ -60,7 +76,11 @@ impl<'a> Refutations<'a> {
 
     fn lingers(&mut self, tail: &Tail) -> String {
         let all = tail.edges.len() == self.setting.graph.edges.len();
-        let edges = if all { "edges".into() } else { long_list(tail.edges.iter().map(|edge| edge_name(*edge)), 6) };
+        let edges = if all {
+            "edges".into()
+        } else {
+            long_list(tail.edges.iter().map(|edge| edge_name(*edge)), 6)
+        };
         let (fair, rely) = (fairness(self.setting.property.fairness), names::rely(self.claim));
         format!(
             "lingers {fair} graph {rely} (the_invariant s0) (region_{} s0)\n      {edges}",
@@ -69,7 +89,8 @@ impl<'a> Refutations<'a> {
     }
 
     fn have(&mut self, tail: Option<&Tail>, proof: &str) -> String {
-        let (name, statement) = (self.name(), tail.map_or("False".into(), |tail| self.lingers(tail)));
+        let (name, statement) =
+            (self.name(), tail.map_or("False".into(), |tail| self.lingers(tail)));
         let _ = writeln!(self.text, "  have {name}: \"{statement}\"\n    by {proof}");
         name
     }
@@ -95,14 +116,18 @@ impl<'a> Refutations<'a> {
                 format!("(rule lingers_rank[OF {fact}, where rank = {}]) replay", function(rank))
             }
             Step::Control { thread: index, rank, .. } => {
-                let (name, ranks) = (thread(*index), long_list(rank.iter().map(usize::to_string), 6));
+                let (name, ranks) =
+                    (thread(*index), long_list(rank.iter().map(usize::to_string), 6));
                 format!(
                     "(rule lingers_control[OF {fact}, where t = {name} and rank = \"\\<lambda>l. {ranks} ! nat l\"])\n      ({on_graph})"
                 )
             }
             Step::Fair { locations } => {
-                let locations = list(locations.iter().map(|l| format!("({}, {})", thread(l.thread), l.at)));
-                format!("(rule lingers_fair[OF {fact}, where Ls = \"{locations}\"])\n      ({on_graph}, replay)")
+                let locations =
+                    list(locations.iter().map(|l| format!("({}, {})", thread(l.thread), l.at)));
+                format!(
+                    "(rule lingers_fair[OF {fact}, where Ls = \"{locations}\"])\n      ({on_graph}, replay)"
+                )
             }
             Step::Helpful(l) => {
                 format!(
@@ -112,10 +137,17 @@ impl<'a> Refutations<'a> {
                 )
             }
             Step::Split { fact: stable, holds, fails } => {
-                let rule = format!("(rule lingers_split[OF {fact}, where S = {}]) replay", function(stable));
+                let rule = format!(
+                    "(rule lingers_split[OF {fact}, where S = {}]) replay",
+                    function(stable)
+                );
                 let sides = [(tail.with(stable.clone()), holds), (tail.with(stable.not()), fails)];
-                let (cases, yes, no) = (self.name(), self.lingers(&sides[0].0), self.lingers(&sides[1].0));
-                let _ = writeln!(self.text, "  have {cases}: \"{yes} \\<or>\n    {no}\"\n    by {rule}");
+                let (cases, yes, no) =
+                    (self.name(), self.lingers(&sides[0].0), self.lingers(&sides[1].0));
+                let _ = writeln!(
+                    self.text,
+                    "  have {cases}: \"{yes} \\<or>\n    {no}\"\n    by {rule}"
+                );
                 let [yes, no] = sides.map(|(side, steps)| self.branch(side, steps, next));
                 format!("(rule disjE[OF {cases}], erule {yes}, erule {no})")
             }

@@ -17,21 +17,28 @@ const CLAUSES: usize = 20;
 pub fn theories(model: &Model, index: usize, proof: &LocationProof) -> Vec<Theory> {
     let ClaimKind::Property(property) = &model.claims[index].kind else { return Vec::new() };
     let setting = Setting::on(model, property, proof.graph.clone());
-    vec![super::graph::graph_theory(model, property.program, &proof.graph), proof_theory(&setting, index, proof)]
+    vec![
+        super::graph::graph_theory(model, property.program, &proof.graph),
+        proof_theory(&setting, index, proof),
+    ]
 }
 
 fn proof_theory(setting: &Setting, index: usize, proof: &LocationProof) -> Theory {
     let (model, property) = (setting.model, setting.property);
     let (printer, claim) = (Printer::new(model), &model.claims[index].name);
     let basis = setting.basis();
-    let parts = basis.chunks(CLAUSES).chain(proof.invariant.chunks(CLAUSES)).enumerate().map(|(index, clauses)| {
-        let clauses: Vec<String> = clauses.iter().map(|clause| printer.conjunct(clause)).collect();
-        json!({"name": format!("part_{}", index + 1), "body": clauses.join(" \\<and>\n    ")})
-    });
+    let parts = basis.chunks(CLAUSES).chain(proof.invariant.chunks(CLAUSES)).enumerate().map(
+        |(index, clauses)| {
+            let clauses: Vec<String> =
+                clauses.iter().map(|clause| printer.conjunct(clause)).collect();
+            json!({"name": format!("part_{}", index + 1), "body": clauses.join(" \\<and>\n    ")})
+        },
+    );
     let parts: Vec<_> = parts.collect();
 
     let mut refutations = Refutations::new(setting, &printer, claim);
-    let mut methods = vec!["(rule location_invariant.invariant_rule[OF located]) replay".to_string()];
+    let mut methods =
+        vec!["(rule location_invariant.invariant_rule[OF located]) replay".to_string()];
     if printer.encoding.partial_tests {
         methods.push("(rule location_invariant.tests_rule[OF located]) replay".into());
     }
@@ -45,16 +52,20 @@ fn proof_theory(setting: &Setting, index: usize, proof: &LocationProof) -> Theor
             Goal::Eventually(_) => "reaches",
             Goal::LeadsTo(..) => "leads_to",
         };
-        let closed = proof.liveness.get(&position).map(|liveness| refutations.add(&clause.goal, liveness));
+        let closed =
+            proof.liveness.get(&position).map(|liveness| refutations.add(&clause.goal, liveness));
         methods.push(format!(
             "(rule location_invariant.{rule}_rule[OF located{}]) replay",
             closed.map_or(String::new(), |name| format!(" {name}"))
         ));
     }
     let statements = conjuncts(&printer, claim, property);
-    let clauses =
-        statements.iter().zip(methods).map(|(statement, method)| json!({"statement": statement, "method": method}));
-    let guarantees = property.clauses.iter().any(|clause| matches!(clause.goal, Goal::Guarantee(_)));
+    let clauses = statements
+        .iter()
+        .zip(methods)
+        .map(|(statement, method)| json!({"statement": statement, "method": method}));
+    let guarantees =
+        property.clauses.iter().any(|clause| matches!(clause.goal, Goal::Guarantee(_)));
     let name = names::proof_theory(index, claim);
     let data = json!({
         "name": name,

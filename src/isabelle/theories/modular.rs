@@ -21,7 +21,10 @@ fn note(thread: usize, at: usize) -> String {
 fn rule(graph: &Graph, roles: &[Role], flow: &Flow) -> Option<String> {
     let stable = |l: &Location| format!("in_{}_{}", l.thread, l.at);
     let update = |l: &Location| {
-        let mark = roles.iter().find(|role| role.thread == l.thread).and_then(|role| role.marks.get(&l.at));
+        let mark = roles
+            .iter()
+            .find(|role| role.thread == l.thread)
+            .and_then(|role| role.marks.get(&l.at));
         format!(
             "where g = \"\\<lambda>aux. aux{}\"",
             mark.map_or(String::new(), |mark| format!("({} := {mark})", l.thread))
@@ -39,16 +42,25 @@ fn rule(graph: &Graph, roles: &[Role], flow: &Flow) -> Option<String> {
     };
     Some(match flow {
         Flow::Skip => "rule outline_skip".into(),
-        Flow::Basic(l) => format!("rule outline_basic[{}, OF {}], (replay)[1]", update(l), stable(l)),
+        Flow::Basic(l) => {
+            format!("rule outline_basic[{}, OF {}], (replay)[1]", update(l), stable(l))
+        }
         Flow::Await(l) => {
-            format!("rule outline_await[{}, OF {}], simp only: busy_rules, (replay)[1]", update(l), stable(l))
+            format!(
+                "rule outline_await[{}, OF {}], simp only: busy_rules, (replay)[1]",
+                update(l),
+                stable(l)
+            )
         }
         Flow::Seq(l) => format!("rule outline_seq[OF {0}], (erule not_Skip | rule {0})", stable(l)),
         Flow::Last(l) => format!("rule outline_last[OF {}], (replay)[1]", stable(l)),
         Flow::Cond(l) => test("cond", l)?,
         Flow::While(l) => test("while", l)?,
         Flow::Child(thread) => {
-            format!("rule crew_Cons[OF {}]", stable(&Location { thread: *thread, at: graph.exit(*thread) }))
+            format!(
+                "rule crew_Cons[OF {}]",
+                stable(&Location { thread: *thread, at: graph.exit(*thread) })
+            )
         }
         Flow::NoMoreChildren => "rule crew_Nil".into(),
         Flow::Par(_) | Flow::Jump(_) => return None,
@@ -84,9 +96,11 @@ pub fn theories(model: &Model, index: usize, proof: &ModularProof) -> Vec<Theory
         })
     });
     let guarantees = setting.guarantees();
-    let promises =
-        guarantees.iter().map(|relation| format!("((s, s') \\<in> unchanged \\<or> {})", printer.conjunct(relation)));
-    let (program, rely) = (names::program(&model.programs[property.program].name), names::rely(claim));
+    let promises = guarantees.iter().map(|relation| {
+        format!("((s, s') \\<in> unchanged \\<or> {})", printer.conjunct(relation))
+    });
+    let (program, rely) =
+        (names::program(&model.programs[property.program].name), names::rely(claim));
     let invariant = "(rule summary_invariant[OF summarised, where S = allowed]) replay";
     let methods = property.clauses.iter().map(|clause| match clause.goal {
         Goal::Post(_) => "(rule summary_post[OF summarised]) replay".into(),

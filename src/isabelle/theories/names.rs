@@ -53,7 +53,9 @@ pub fn proof(claim: &str) -> String {
 /// Theory names carry an index, because file systems may not tell `a` from `A`.
 pub fn theory(kind: &str, index: usize, name: &str) -> String {
     let short: String = name.chars().take(60).collect();
-    format!("{kind}_{}_{}", index + 1, short.trim_end_matches('_')).trim_end_matches('_').to_string()
+    format!("{kind}_{}_{}", index + 1, short.trim_end_matches('_'))
+        .trim_end_matches('_')
+        .to_string()
 }
 
 /// The theory that proves the claim with this index in the model.

@@ -31,7 +31,8 @@ pub fn theory(model: &Model, index: usize, proof: &Simulation) -> Option<Theory>
     let ClaimKind::Refinement(claim) = &model.claims[index].kind else { return None };
     let (scribe, title) = (Scribe::new(model, index, claim), &model.claims[index].name);
     let name = names::proof_theory(index, title);
-    let mut text = format!("theory {name}\n  imports {CELLS} \"RGCert.Simulation_Tables\"\nbegin\n\n");
+    let mut text =
+        format!("theory {name}\n  imports {CELLS} \"RGCert.Simulation_Tables\"\nbegin\n\n");
     text += &scribe.preamble(&proof.facts, Vec::new());
     text += &scribe.code();
     let symmetric = claim.mutual && proof.tables.len() == 1;
@@ -41,15 +42,22 @@ pub fn theory(model: &Model, index: usize, proof: &Simulation) -> Option<Theory>
         text += &scribe.alignment(table.converse, &format!("{side}_alignment"));
         text += &scribe.duties(table, side, &format!("{side}_alignment"));
         let orders = if symmetric { vec![false, true] } else { vec![table.converse] };
-        let goals =
-            orders.into_iter().map(|swapped| format!("  \"{}\"\n", scribe.similar(swapped, table.converse, false)));
-        let (goals, programs, method) = (goals.collect::<String>(), scribe.definitions(), method(table, side));
+        let goals = orders
+            .into_iter()
+            .map(|swapped| format!("  \"{}\"\n", scribe.similar(swapped, table.converse, false)));
+        let (goals, programs, method) =
+            (goals.collect::<String>(), scribe.definitions(), method(table, side));
         let _ = write!(text, "lemma {side}:\n{goals}  unfolding {programs}\n  by {method}\n\n");
         results.push(side);
     }
     let mut unfold = format!("{}_def refines_iff_similar", names::claim(title));
     if symmetric {
-        let _ = writeln!(text, "lemma symmetric: \"{} = {}\"", scribe.relation(true), scribe.relation(false));
+        let _ = writeln!(
+            text,
+            "lemma symmetric: \"{} = {}\"",
+            scribe.relation(true),
+            scribe.relation(false)
+        );
         let _ = writeln!(text, "  by (rule symmetricI[OF forward_alignment]) ({REPLAY})\n");
         unfold += " symmetric";
     }
@@ -60,8 +68,9 @@ pub fn theory(model: &Model, index: usize, proof: &Simulation) -> Option<Theory>
 
 /// The method that replays a table whose duties have been proved under this name.
 pub fn method(table: &Table, name: &str) -> String {
-    let links =
-        |links: &[(usize, usize)]| links.iter().map(|(at, row)| format!("{at} {row}")).collect::<Vec<_>>().join(", ");
+    let links = |links: &[(usize, usize)]| {
+        links.iter().map(|(at, row)| format!("{at} {row}")).collect::<Vec<_>>().join(", ")
+    };
     let words = |row: &Row| match row {
         Row::Finished => vec!["finished".to_string()],
         Row::Threads { partners, after } => vec![format!("threads ({}) {after}", links(partners))],
@@ -77,7 +86,11 @@ pub fn method(table: &Table, name: &str) -> String {
 
 impl<'a> Scribe<'a> {
     pub fn new(model: &'a Model, index: usize, claim: &'a Refinement) -> Scribe<'a> {
-        Scribe { printer: Printer::new(model), claim, relation: names::relation(&model.claims[index].name) }
+        Scribe {
+            printer: Printer::new(model),
+            claim,
+            relation: names::relation(&model.claims[index].name),
+        }
     }
 
     pub fn relation(&self, converse: bool) -> String {
@@ -96,8 +109,13 @@ impl<'a> Scribe<'a> {
     }
 
     pub fn similar(&self, swapped: bool, converse: bool, alert: bool) -> String {
-        let (pair, alert) = (self.programs(swapped).join(", "), if alert { "True" } else { "False" });
-        format!("({pair}) \\<in> similar {} code {} {alert}", faults(&self.printer), self.relation(converse))
+        let (pair, alert) =
+            (self.programs(swapped).join(", "), if alert { "True" } else { "False" });
+        format!(
+            "({pair}) \\<in> similar {} code {} {alert}",
+            faults(&self.printer),
+            self.relation(converse)
+        )
     }
 
     /// The state `base` with new values in some cells, which come in order.
@@ -105,38 +123,61 @@ impl<'a> Scribe<'a> {
         let owner = |cell: Var| self.printer.model.owner(cell.cell);
         let field = |stores: &[(Var, Expr)]| {
             let name = self.printer.field(stores[0].0.cell);
-            let Some(array) = owner(stores[0].0).filter(|variable| variable.length.is_some()) else {
+            let Some(array) = owner(stores[0].0).filter(|variable| variable.length.is_some())
+            else {
                 return format!("{name} := {}", self.printer.expr(&stores[0].1));
             };
             let store = |(cell, value): &(Var, Expr)| {
                 format!("{} := {}", cell.cell - array.first_cell, self.printer.expr(value))
             };
-            format!("{name} := ({name} {base})({})", stores.iter().map(store).collect::<Vec<_>>().join(", "))
+            format!(
+                "{name} := ({name} {base})({})",
+                stores.iter().map(store).collect::<Vec<_>>().join(", ")
+            )
         };
-        let same_field =
-            |a: &(Var, Expr), b: &(Var, Expr)| owner(a.0).map(|v| v.first_cell) == owner(b.0).map(|v| v.first_cell);
+        let same_field = |a: &(Var, Expr), b: &(Var, Expr)| {
+            owner(a.0).map(|v| v.first_cell) == owner(b.0).map(|v| v.first_cell)
+        };
         let fields: Vec<String> = cells.chunk_by(same_field).map(field).collect();
-        if fields.is_empty() { base.into() } else { format!("{base}\\<lparr>{}\\<rparr>", fields.join(",\n    ")) }
+        if fields.is_empty() {
+            base.into()
+        } else {
+            format!("{base}\\<lparr>{}\\<rparr>", fields.join(",\n    "))
+        }
     }
 
     /// The function `aligned`, and the `rules` and `facts` for [`REPLAY`].
     pub fn preamble(&self, lemmas: &[Lemma], mut rules: Vec<String>) -> String {
         let model = self.printer.model;
         let shared = Relation::new(model, self.claim).shared;
-        let copies: Vec<(Var, Expr)> = shared.iter().map(|cell| (*cell, Expr::var(*cell))).collect();
+        let copies: Vec<(Var, Expr)> =
+            shared.iter().map(|cell| (*cell, Expr::var(*cell))).collect();
         let mut text = format!(
             "definition aligned :: \"state \\<Rightarrow> state \\<Rightarrow> state\"\n  where \"aligned s t = {}\"\n\n",
             self.updated("t", &copies)
         );
         text += "lemma aligned_cells:\n";
-        for cell in std::iter::once(FAULT).chain(model.variables.iter().flat_map(|variable| variable.cells())) {
-            let (field, array) = (self.printer.field(cell.cell), model.owner(cell.cell).filter(|v| v.length.is_some()));
-            let index = array.map_or(String::new(), |array| format!(" {}", cell.cell - array.first_cell));
+        for cell in std::iter::once(FAULT)
+            .chain(model.variables.iter().flat_map(|variable| variable.cells()))
+        {
+            let (field, array) = (
+                self.printer.field(cell.cell),
+                model.owner(cell.cell).filter(|v| v.length.is_some()),
+            );
+            let index =
+                array.map_or(String::new(), |array| format!(" {}", cell.cell - array.first_cell));
             let value = Expr::var(cell.at(if shared.contains(&cell) { Time::Now } else { RIGHT }));
-            let _ = writeln!(text, "  \"{field} (aligned s t){index} = {}\"", self.printer.argument(&value));
+            let _ = writeln!(
+                text,
+                "  \"{field} (aligned s t){index} = {}\"",
+                self.printer.argument(&value)
+            );
         }
         text += "  by (simp_all add: aligned_def)\n\n";
-        rules.extend(["cells offer_evaluation aligned_cells".into(), format!("{}_def", self.relation)]);
+        rules.extend([
+            "cells offer_evaluation aligned_cells".into(),
+            format!("{}_def", self.relation),
+        ]);
         let _ = write!(text, "lemmas rules =\n{}\n\n", wrapped(rules, 2));
         text + &facts(&self.printer, lemmas, "s t s' t' :: state") + "\n"
     }
@@ -145,9 +186,15 @@ impl<'a> Scribe<'a> {
     pub fn code(&self) -> String {
         let model = self.printer.model;
         let (mut text, mut names) = (String::new(), vec!["TrueI".to_string()]);
-        for label in model.labels_reached([self.claim.left, self.claim.right].map(|at| &model.programs[at].body)) {
-            let (name, block) = (names::label(&model.blocks[label].name), names::block(&model.blocks[label].name));
-            let _ = writeln!(text, "lemma code_{label}: \"code {name} = {block}\" by (simp add: code_def)");
+        for label in model
+            .labels_reached([self.claim.left, self.claim.right].map(|at| &model.programs[at].body))
+        {
+            let (name, block) =
+                (names::label(&model.blocks[label].name), names::block(&model.blocks[label].name));
+            let _ = writeln!(
+                text,
+                "lemma code_{label}: \"code {name} = {block}\" by (simp add: code_def)"
+            );
             names.push(format!("trans[OF code_{label} {block}_def]"));
         }
         format!("{text}lemmas code_at =\n{}\n\n", wrapped(names, 2))
@@ -155,8 +202,11 @@ impl<'a> Scribe<'a> {
 
     pub fn alignment(&self, converse: bool, name: &str) -> String {
         let equalities = Relation::new(self.printer.model, self.claim).equalities();
-        let swap = |var: Var| converse.then(|| Expr::var(var.at(if var.time == RIGHT { Time::Now } else { RIGHT })));
-        let (relation, same) = (self.relation(converse), conjunction(&self.printer, &equalities.substitute(&swap)));
+        let swap = |var: Var| {
+            converse.then(|| Expr::var(var.at(if var.time == RIGHT { Time::Now } else { RIGHT })))
+        };
+        let (relation, same) =
+            (self.relation(converse), conjunction(&self.printer, &equalities.substitute(&swap)));
         format!(
             "lemma {name}_cells:\n  \"(s, t) \\<in> {relation} \\<longrightarrow>\n    {same}\"\n  by (replay (simp) rules)\n\n\
              lemma {name}: \"aligns {relation} aligned\"\n  \
@@ -169,7 +219,11 @@ impl<'a> Scribe<'a> {
             Offer::Silent => "Silent".into(),
             Offer::Perform(statement) => format!("Perform {}", self.printer.action(statement)),
             Offer::Decide(guard, outcome) => {
-                format!("Decide {} {}", self.printer.test(guard), if *outcome { "True" } else { "False" })
+                format!(
+                    "Decide {} {}",
+                    self.printer.test(guard),
+                    if *outcome { "True" } else { "False" }
+                )
             }
         }
     }
@@ -177,7 +231,8 @@ impl<'a> Scribe<'a> {
     /// Proves the table's duties, and names them all `{name}_duties`.
     pub fn duties(&self, table: &Table, name: &str, alignment: &str) -> String {
         let (faults, relation) = (faults(&self.printer), self.relation(table.converse));
-        let offers = |offers: &[usize]| list(offers.iter().map(|offer| self.offer(&table.offers[*offer])));
+        let offers =
+            |offers: &[usize]| list(offers.iter().map(|offer| self.offer(&table.offers[*offer])));
         let (mut text, mut names) = (String::new(), Vec::new());
         for group in table.duties.chunks(GROUP) {
             names.push(format!("{name}_duties_{}", names.len()));
@@ -187,15 +242,29 @@ impl<'a> Scribe<'a> {
                     Duty::Answers { step, replies, faulting } => {
                         let (step, replies, faulting) =
                             (self.offer(&table.offers[*step]), offers(replies), offers(faulting));
-                        writeln!(text, "  \"answers {faults} {relation} ({step})\n    {replies} {faulting}\"")
+                        writeln!(
+                            text,
+                            "  \"answers {faults} {relation} ({step})\n    {replies} {faulting}\""
+                        )
                     }
                     Duty::KeepsOpen { steps, replies } => {
-                        writeln!(text, "  \"keeps_open {relation} {}\n    {}\"", offers(steps), offers(replies))
+                        writeln!(
+                            text,
+                            "  \"keeps_open {relation} {}\n    {}\"",
+                            offers(steps),
+                            offers(replies)
+                        )
                     }
                 };
             }
-            let _ = write!(text, "  by (each answersI[OF {alignment}] keeps_openI[OF {alignment}]) ({REPLAY})\n\n");
+            let _ = write!(
+                text,
+                "  by (each answersI[OF {alignment}] keeps_openI[OF {alignment}]) ({REPLAY})\n\n"
+            );
         }
-        format!("{text}lemmas {name}_duties =\n{}\n\n", wrapped(names.into_iter().chain(["TrueI".into()]), 2))
+        format!(
+            "{text}lemmas {name}_duties =\n{}\n\n",
+            wrapped(names.into_iter().chain(["TrueI".into()]), 2)
+        )
     }
 }

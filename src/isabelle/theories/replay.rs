@@ -20,13 +20,17 @@ pub fn cells_theory(model: &Model) -> Theory {
     let printer = Printer::new(model);
     let mut text = format!("theory {CELLS}\n  imports Model \"RGCert.Replay\"\nbegin\n\n");
     let mut rules = vec!["in_range_def".to_string(), "initial_def".into()];
-    for length in model.variables.iter().filter_map(|variable| variable.length).collect::<BTreeSet<_>>() {
+    for length in
+        model.variables.iter().filter_map(|variable| variable.length).collect::<BTreeSet<_>>()
+    {
         let others = list((1..length).map(|index| index.to_string()));
-        let _ = writeln!(text, "lemma element_{length}: \"element {length} a i = pick {others} a i\"");
+        let _ =
+            writeln!(text, "lemma element_{length}: \"element {length} a i = pick {others} a i\"");
         text += "  by (rule element_pick) (simp add: upto_rec1)\n\n";
         rules.push(format!("element_{length}"));
     }
-    let fields = std::iter::once(0).chain(model.variables.iter().map(|variable| variable.first_cell));
+    let fields =
+        std::iter::once(0).chain(model.variables.iter().map(|variable| variable.first_cell));
     rules.extend(fields.map(|cell| format!("if_distrib[of {}]", printer.field(cell))));
     rules.extend(printer.encoding.partial_tests.then(|| "flagged_def".into()));
     let _ = write!(text, "lemmas cells =\n{}\n\nend\n", wrapped(rules, 2));
@@ -47,12 +51,18 @@ pub fn wrapped(words: impl IntoIterator<Item = String>, indent: usize) -> String
 
 fn statement(printer: &Printer, lemma: &Lemma) -> String {
     let (premises, conclusion) = match lemma.method {
-        Method::Cases(count) => {
-            (&lemma.premises[..count], Expr::app(Op::Not, vec![Expr::and(lemma.premises[count..].to_vec())]))
-        }
+        Method::Cases(count) => (
+            &lemma.premises[..count],
+            Expr::app(Op::Not, vec![Expr::and(lemma.premises[count..].to_vec())]),
+        ),
         _ => (&lemma.premises[..], Expr::bool(false)),
     };
-    premises.iter().chain([&conclusion]).map(|part| printer.expr(part)).collect::<Vec<_>>().join(" \\<Longrightarrow> ")
+    premises
+        .iter()
+        .chain([&conclusion])
+        .map(|part| printer.expr(part))
+        .collect::<Vec<_>>()
+        .join(" \\<Longrightarrow> ")
 }
 
 fn groups<'a>(lemmas: &'a [&'a Lemma]) -> impl Iterator<Item = &'a [&'a Lemma]> {
@@ -85,7 +95,11 @@ pub fn facts(printer: &Printer, lemmas: &[Lemma], fixes: &str) -> String {
         let statements: Vec<String> =
             group.iter().map(|lemma| format!("    \"{}\"\n", statement(printer, lemma))).collect();
         let (name, statements) = (&names[names.len() - 1], statements.concat());
-        let _ = write!(text, "lemma {name}:\n  fixes {fixes}\n  shows\n{statements}  by {}+\n\n", method(group[0]));
+        let _ = write!(
+            text,
+            "lemma {name}:\n  fixes {fixes}\n  shows\n{statements}  by {}+\n\n",
+            method(group[0])
+        );
     }
     text + &format!("lemmas facts =\n{}\n", wrapped(names, 2))
 }

@@ -13,10 +13,13 @@ use crate::model::{Claim, ClaimKind, Fairness, Goal, Model, Named, Property, Var
 pub fn model_theory(model: &Model, claims: &[usize]) -> Theory {
     let printer = Printer::new(model);
     let values = model.enums.iter().flat_map(|e| e.values.iter().enumerate());
-    let code = |name: String, named: &Named| json!({"name": name, "term": printer.term(&named.body, 4)});
+    let code =
+        |name: String, named: &Named| json!({"name": name, "term": printer.term(&named.body, 4)});
     let claims: Vec<&Claim> = claims.iter().map(|index| &model.claims[*index]).collect();
     let has_guarantee = |claim: &&Claim| match &claim.kind {
-        ClaimKind::Property(property) => property.clauses.iter().any(|c| matches!(c.goal, Goal::Guarantee(_))),
+        ClaimKind::Property(property) => {
+            property.clauses.iter().any(|c| matches!(c.goal, Goal::Guarantee(_)))
+        }
         ClaimKind::Refinement(_) => false,
     };
     let data = json!({
@@ -32,7 +35,10 @@ pub fn model_theory(model: &Model, claims: &[usize]) -> Theory {
         "programs": model.programs.iter().map(|p| code(names::program(&p.name), p)).collect::<Vec<_>>(),
         "claims": claims.iter().map(|claim| json!({"definitions": definitions(&printer, claim)})).collect::<Vec<_>>(),
     });
-    Theory { name: "Model".into(), text: render(include_str!("../../../templates/Model.thy.hbs"), &data) }
+    Theory {
+        name: "Model".into(),
+        text: render(include_str!("../../../templates/Model.thy.hbs"), &data),
+    }
 }
 
 fn field(variable: &Variable) -> serde_json::Value {
@@ -86,22 +92,35 @@ fn definitions(printer: &Printer, claim: &Claim) -> Vec<serde_json::Value> {
                     format!("{{s. s \\<in> in_range \\<and> s \\<in> initial{pre}}}"),
                 ),
                 definition(names::rely(name), "state rel", rely),
-                definition(names::claim(name), "bool", conjuncts(printer, name, property).join(" \\<and>\n    ")),
+                definition(
+                    names::claim(name),
+                    "bool",
+                    conjuncts(printer, name, property).join(" \\<and>\n    "),
+                ),
             ]
         }
         ClaimKind::Refinement(refinement) => {
             let (relation, faults) = (names::relation(name), faults(printer));
             let equalities = Relation::new(printer.model, refinement).equalities();
-            let related = conjunction(printer, &Expr::and([equalities].into_iter().chain(refinement.via.clone())));
+            let related = conjunction(
+                printer,
+                &Expr::and([equalities].into_iter().chain(refinement.via.clone())),
+            );
             let sound = "s \\<in> in_range \\<and> t \\<in> in_range \\<and> \\<not> fault s \\<and> \\<not> fault t";
-            let [left, right] =
-                [refinement.left, refinement.right].map(|at| names::program(&printer.model.programs[at].name));
+            let [left, right] = [refinement.left, refinement.right]
+                .map(|at| names::program(&printer.model.programs[at].name));
             let mut body = format!("refines {faults} code {relation} {left} {right}");
             if refinement.mutual {
-                body += &format!(" \\<and>\n    refines {faults} code ({relation}\\<inverse>) {right} {left}");
+                body += &format!(
+                    " \\<and>\n    refines {faults} code ({relation}\\<inverse>) {right} {left}"
+                );
             }
             vec![
-                definition(relation, "state rel", format!("{{(s, t). {sound} \\<and>\n    {related}}}")),
+                definition(
+                    relation,
+                    "state rel",
+                    format!("{{(s, t). {sound} \\<and>\n    {related}}}"),
+                ),
                 definition(names::claim(name), "bool", body),
             ]
         }
@@ -110,7 +129,11 @@ fn definitions(printer: &Printer, claim: &Claim) -> Vec<serde_json::Value> {
 
 /// How the model shows its faults, as the library's `refines` takes it.
 pub fn faults(printer: &Printer) -> &'static str {
-    if printer.encoding.partial_tests { "(Faults fault (Some flagged))" } else { "(Faults fault None)" }
+    if printer.encoding.partial_tests {
+        "(Faults fault (Some flagged))"
+    } else {
+        "(Faults fault None)"
+    }
 }
 
 pub fn fairness(fairness: Fairness) -> &'static str {
@@ -132,9 +155,14 @@ pub fn conjuncts(printer: &Printer, name: &str, property: &Property) -> Vec<Stri
         parts.push(format!("tests_defined flagged {subject}"));
     }
     parts.extend(property.clauses.iter().map(|clause| match &clause.goal {
-        Goal::Invariant(formula) => format!("invariant {subject}\n      {{s. {}}}", conjunction(printer, formula)),
+        Goal::Invariant(formula) => {
+            format!("invariant {subject}\n      {{s. {}}}", conjunction(printer, formula))
+        }
         Goal::Post(formula) => {
-            format!("valid_rel code {rely} (Id_on {pre}) {program}\n      {{(s0, s). {}}} UNIV", printer.expr(formula))
+            format!(
+                "valid_rel code {rely} (Id_on {pre}) {program}\n      {{(s0, s). {}}} UNIV",
+                printer.expr(formula)
+            )
         }
         Goal::Guarantee(formula) => {
             format!(
@@ -144,9 +172,15 @@ pub fn conjuncts(printer: &Printer, name: &str, property: &Property) -> Vec<Stri
         }
         Goal::DeadlockFree => format!("deadlock_free {subject}"),
         Goal::Terminates => format!("terminates {fair} {subject}"),
-        Goal::Eventually(goal) => format!("reaches {fair} {subject}\n      {}", printer.states(goal)),
+        Goal::Eventually(goal) => {
+            format!("reaches {fair} {subject}\n      {}", printer.states(goal))
+        }
         Goal::LeadsTo(trigger, goal) => {
-            format!("leads_to {fair} {subject}\n      {} {}", printer.states(trigger), printer.states(goal))
+            format!(
+                "leads_to {fair} {subject}\n      {} {}",
+                printer.states(trigger),
+                printer.states(goal)
+            )
         }
     }));
     parts

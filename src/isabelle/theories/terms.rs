@@ -73,10 +73,15 @@ impl<'a> Printer<'a> {
 
     fn cell(&self, var: Var) -> String {
         if let Some(index) = var.cell.checked_sub(self.model.cell_count()) {
-            return if self.auxiliaries { format!("aux {index}") } else { format!("pc {}", thread(index)) };
+            return if self.auxiliaries {
+                format!("aux {index}")
+            } else {
+                format!("pc {}", thread(index))
+            };
         }
         let array = self.model.owner(var.cell).filter(|variable| variable.length.is_some());
-        let index = array.map_or(String::new(), |array| format!(" {}", var.cell - array.first_cell));
+        let index =
+            array.map_or(String::new(), |array| format!(" {}", var.cell - array.first_cell));
         format!("{} {}{index}", self.field(var.cell), state(var.time))
     }
 
@@ -103,10 +108,15 @@ impl<'a> Printer<'a> {
     }
 
     fn application(&self, op: Op, args: &[Expr]) -> (String, u32) {
-        let left =
-            |symbol, level| (format!("{} {symbol} {}", self.at(&args[0], level), self.at(&args[1], level + 1)), level);
-        let chain =
-            |symbol, level| (args.iter().map(|arg| self.at(arg, level + 1)).collect::<Vec<_>>().join(symbol), level);
+        let left = |symbol, level| {
+            (
+                format!("{} {symbol} {}", self.at(&args[0], level), self.at(&args[1], level + 1)),
+                level,
+            )
+        };
+        let chain = |symbol, level| {
+            (args.iter().map(|arg| self.at(arg, level + 1)).collect::<Vec<_>>().join(symbol), level)
+        };
         match op {
             Op::Not if args[0].op() == Some(Op::Eq) => self.relation("\\<noteq>", args[0].args()),
             Op::Not => (format!("\\<not> {}", self.at(&args[0], 40)), 40),
@@ -114,7 +124,12 @@ impl<'a> Printer<'a> {
             Op::Or => chain(" \\<or> ", 30),
             Op::Implies => chain(" \\<longrightarrow> ", 25),
             Op::Ite => (
-                format!("(if {} then {} else {})", self.expr(&args[0]), self.expr(&args[1]), self.at(&args[2], 10)),
+                format!(
+                    "(if {} then {} else {})",
+                    self.expr(&args[0]),
+                    self.expr(&args[1]),
+                    self.at(&args[2], 10)
+                ),
                 ARGUMENT,
             ),
             Op::Eq => self.relation("=", args),
@@ -130,11 +145,16 @@ impl<'a> Printer<'a> {
             Op::Div => left("div", 70),
             Op::Mod => left("mod", 70),
             Op::Neg => (format!("- {}", self.at(&args[0], 81)), 80),
-            Op::SetOf => {
-                (format!("{{{}}}", args.iter().map(|arg| self.expr(arg)).collect::<Vec<_>>().join(", ")), ARGUMENT)
-            }
+            Op::SetOf => (
+                format!(
+                    "{{{}}}",
+                    args.iter().map(|arg| self.expr(arg)).collect::<Vec<_>>().join(", ")
+                ),
+                ARGUMENT,
+            ),
             Op::Element => {
-                let first = args[1].as_var().expect("an array's cells are variables until it is expanded");
+                let first =
+                    args[1].as_var().expect("an array's cells are variables until it is expanded");
                 let array = format!("({} {})", self.field(first.cell), state(first.time));
                 (format!("element {} {array} {}", args.len() - 1, self.argument(&args[0])), 999)
             }
@@ -162,20 +182,29 @@ impl<'a> Printer<'a> {
                 }
             };
             let owner = self.model.owner(cell).expect("a store goes to a variable");
-            let index = owner.length.map(|_| index.unwrap_or_else(|| (cell - owner.first_cell).to_string()));
-            let text = index.map_or_else(|| self.expr(value), |index| format!("{index} := {}", self.expr(value)));
+            let index = owner
+                .length
+                .map(|_| index.unwrap_or_else(|| (cell - owner.first_cell).to_string()));
+            let text = index.map_or_else(
+                || self.expr(value),
+                |index| format!("{index} := {}", self.expr(value)),
+            );
             match fields.iter_mut().find(|(first, _)| *first == owner.first_cell) {
                 Some((_, stores)) => stores.push(text),
                 None => fields.push((owner.first_cell, vec![text])),
             }
         }
         let mut updates: Vec<String> = (fields.iter())
-            .map(|(cell, stores)| match (self.field(*cell), self.model.owner(*cell).and_then(|v| v.length)) {
-                (field, Some(_)) => format!("{field} := ({field} s)({})", stores.join(", ")),
-                (field, None) => format!("{field} := {}", stores[stores.len() - 1]),
+            .map(|(cell, stores)| {
+                match (self.field(*cell), self.model.owner(*cell).and_then(|v| v.length)) {
+                    (field, Some(_)) => format!("{field} := ({field} s)({})", stores.join(", ")),
+                    (field, None) => format!("{field} := {}", stores[stores.len() - 1]),
+                }
             })
             .collect();
-        updates.extend(Encoding::fault_after(assign).map(|fault| format!("fault := {}", self.expr(&fault))));
+        updates.extend(
+            Encoding::fault_after(assign).map(|fault| format!("fault := {}", self.expr(&fault))),
+        );
         if updates.is_empty() {
             return "Basic (\\<lambda>s. s)".into();
         }
@@ -189,7 +218,11 @@ impl<'a> Printer<'a> {
             _ => (Expr::bool(true), stmt.clone()),
         };
         let body = self.inside_await().term(&body, 0);
-        format!("{} ({})", self.states(&ready), body.split_whitespace().collect::<Vec<_>>().join(" "))
+        format!(
+            "{} ({})",
+            self.states(&ready),
+            body.split_whitespace().collect::<Vec<_>>().join(" ")
+        )
     }
 
     fn inside_await(&self) -> Printer<'a> {
@@ -213,7 +246,9 @@ impl<'a> Printer<'a> {
                 };
                 parts.iter().map(part).collect::<Vec<_>>().join(&format!(" ;;{}", line(0)))
             }
-            StmtKind::If(guard, a, b) => format!("Cond {}{}{}", self.test(guard), operand(self, a), operand(self, b)),
+            StmtKind::If(guard, a, b) => {
+                format!("Cond {}{}{}", self.test(guard), operand(self, a), operand(self, b))
+            }
             StmtKind::While(guard, a, b) => {
                 format!("While {}{}{}", self.test(guard), operand(self, a), operand(self, b))
             }
@@ -222,8 +257,10 @@ impl<'a> Printer<'a> {
                 format!("Await {}{}", self.states(&ready), operand(&self.inside_await(), &body))
             }
             StmtKind::Par(threads) => {
-                let threads: Vec<String> =
-                    threads.iter().map(|t| format!("{}{}", line(2), self.term(&t.body, indent + 2))).collect();
+                let threads: Vec<String> = threads
+                    .iter()
+                    .map(|t| format!("{}{}", line(2), self.term(&t.body, indent + 2)))
+                    .collect();
                 format!("Par [{}]", threads.join(","))
             }
             StmtKind::CJump(guard, label, otherwise) => {

@@ -24,7 +24,12 @@ struct Writer<'a> {
 /// The conjunct with this index of a theorem that states a claim.
 fn part(claim: &str, index: usize, count: usize) -> String {
     let last = if index + 1 < count { ", THEN conjunct1" } else { "" };
-    format!("{}[unfolded {}_def{}{last}]", names::proof(claim), names::claim(claim), ", THEN conjunct2".repeat(index))
+    format!(
+        "{}[unfolded {}_def{}{last}]",
+        names::proof(claim),
+        names::claim(claim),
+        ", THEN conjunct2".repeat(index)
+    )
 }
 
 /// None if the claim has no `transfer` clause.
@@ -37,13 +42,22 @@ pub fn theory(model: &Model, index: usize, proof: &Carried) -> Option<Theory> {
         1 + usize::from(scribe.printer.encoding.partial_tests),
     );
     let writer = Writer { passage, scribe, claims, leading };
-    let [name, source, refinement] =
-        [index, link.source, link.refinement].map(|at| names::proof_theory(at, &model.claims[at].name));
-    let mut text = format!("theory {name}\n  imports {source} {refinement} \"RGCert.Transfer_Tables\"\nbegin\n\n");
+    let [name, source, refinement] = [index, link.source, link.refinement]
+        .map(|at| names::proof_theory(at, &model.claims[at].name));
+    let mut text = format!(
+        "theory {name}\n  imports {source} {refinement} \"RGCert.Transfer_Tables\"\nbegin\n\n"
+    );
     text += "declare replay_defs [replay_defs del] replay_rules [replay_rules del] replay_facts [replay_facts del]\n\n";
-    let mut rules: Vec<String> = claims.iter().map(|claim| format!("{}_def", names::pre(claim))).collect();
+    let mut rules: Vec<String> =
+        claims.iter().map(|claim| format!("{}_def", names::pre(claim))).collect();
     rules.push("Int_iff empty_iff".into());
-    rules.extend(target.clauses.iter().any(|c| matches!(c.goal, Goal::Guarantee(_))).then(|| "unchanged_def".into()));
+    rules.extend(
+        target
+            .clauses
+            .iter()
+            .any(|c| matches!(c.goal, Goal::Guarantee(_)))
+            .then(|| "unchanged_def".into()),
+    );
     text += &writer.scribe.preamble(&proof.facts, rules);
     text += &writer.scribe.alignment(passage.relation.converse, "alignment");
     text += &writer.premises(proof);
@@ -54,44 +68,72 @@ pub fn theory(model: &Model, index: usize, proof: &Carried) -> Option<Theory> {
     text.extend(proof.componentwise.iter().map(|table| writer.componentwise(table)));
     let statements = conjuncts(&writer.scribe.printer, claims[0], target);
     for (at, statement) in statements.iter().enumerate() {
-        let _ = write!(text, "lemma clause_{at}:\n  \"{statement}\"\n  by {}\n\n", writer.clause(proof, at));
+        let _ = write!(
+            text,
+            "lemma clause_{at}:\n  \"{statement}\"\n  by {}\n\n",
+            writer.clause(proof, at)
+        );
     }
     let clauses: String = (0..statements.len()).map(|at| format!(" clause_{at}")).collect();
     let (theorem, claim) = (names::proof(claims[0]), names::claim(claims[0]));
-    let _ = write!(text, "theorem {theorem}: {claim}\n  unfolding {claim}_def by (intro conjI{clauses})\n\nend\n");
+    let _ = write!(
+        text,
+        "theorem {theorem}: {claim}\n  unfolding {claim}_def by (intro conjI{clauses})\n\nend\n"
+    );
     Some(Theory { name, text })
 }
 
 impl Writer<'_> {
     /// The fact that joins the source's clauses of one kind by the rule `both`, starting from `none`.
     fn joined(&self, both: &str, none: &str, kind: fn(&Goal) -> bool) -> String {
-        let chosen = self.passage.source.clauses.iter().enumerate().filter(|(_, clause)| kind(&clause.goal));
-        chosen.fold(none.into(), |rest, (at, _)| format!("{both}[OF source_{} {rest}]", self.leading + at))
+        let chosen =
+            self.passage.source.clauses.iter().enumerate().filter(|(_, clause)| kind(&clause.goal));
+        chosen.fold(none.into(), |rest, (at, _)| {
+            format!("{both}[OF source_{} {rest}]", self.leading + at)
+        })
     }
 
     /// The source's clauses, and the lemma `carried` with the premises of Proposition 5.2.1.
     fn premises(&self, proof: &Carried) -> String {
         let Passage { model, link, source, target, refinement, relation } = self.passage;
         let (printer, count) = (&self.scribe.printer, self.leading + source.clauses.len());
-        let mut text: String =
-            (0..count).map(|at| format!("lemmas source_{at} = {}\n", part(self.claims[1], at, count))).collect();
-        let refines =
-            part(&model.claims[link.refinement].name, relation.converse.into(), 1 + usize::from(refinement.mutual));
-        let faultless =
-            if self.leading == 1 { "faultless_total[OF source_0]" } else { "faultless_partial[OF source_0 source_1]" };
-        let invariants = self.joined("invariant_both", "source_0", |goal| matches!(goal, Goal::Invariant(_)));
-        let known = source.clauses.iter().fold("{s. \\<not> fault s}".into(), |rest, clause| match &clause.goal {
-            Goal::Invariant(formula) => format!("({{s. {}}} \\<inter> {rest})", conjunction(printer, formula)),
-            _ => rest,
-        });
+        let mut text: String = (0..count)
+            .map(|at| format!("lemmas source_{at} = {}\n", part(self.claims[1], at, count)))
+            .collect();
+        let refines = part(
+            &model.claims[link.refinement].name,
+            relation.converse.into(),
+            1 + usize::from(refinement.mutual),
+        );
+        let faultless = if self.leading == 1 {
+            "faultless_total[OF source_0]"
+        } else {
+            "faultless_partial[OF source_0 source_1]"
+        };
+        let invariants =
+            self.joined("invariant_both", "source_0", |goal| matches!(goal, Goal::Invariant(_)));
+        let known =
+            source.clauses.iter().fold("{s. \\<not> fault s}".into(), |rest, clause| match &clause
+                .goal
+            {
+                Goal::Invariant(formula) => {
+                    format!("({{s. {}}} \\<inter> {rest})", conjunction(printer, formula))
+                }
+                _ => rest,
+            });
         let rely = |name: &str, claim: &Property| match claim.rely {
             Some(_) => format!("{}_def", names::rely(name)),
             None => format!("only_stutters[OF {}_def]", names::rely(name)),
         };
         let states = |base: &str, witnesses: &[Witness]| {
-            list(witnesses.iter().map(|witness| self.scribe.updated(base, &Vec::from_iter(witness.clone()))))
+            list(
+                witnesses
+                    .iter()
+                    .map(|witness| self.scribe.updated(base, &Vec::from_iter(witness.clone()))),
+            )
         };
-        let [ours, theirs] = self.claims.map(|claim| format!("{} {}", names::rely(claim), names::pre(claim)));
+        let [ours, theirs] =
+            self.claims.map(|claim| format!("{} {}", names::rely(claim), names::pre(claim)));
         let _ = write!(
             text,
             "\nlemma carried:\n  \"carries {}\n    {theirs} {ours}\n    {known}\"\n  by (rule carriesI[\n      \
@@ -131,14 +173,21 @@ impl Writer<'_> {
 
     fn componentwise(&self, table: &Table) -> String {
         let Passage { model, source, target, .. } = self.passage;
-        let reached = [target, source].map(|claim| model.labels_reached([&model.programs[claim.program].body]));
-        let [ours, theirs] =
-            reached.each_ref().map(|labels| list(labels.iter().map(|at| names::label(&model.blocks[*at].name))));
+        let reached = [target, source]
+            .map(|claim| model.labels_reached([&model.programs[claim.program].body]));
+        let [ours, theirs] = reached
+            .each_ref()
+            .map(|labels| list(labels.iter().map(|at| names::label(&model.blocks[*at].name))));
         let code = (&reached[0] | &reached[1])
             .into_iter()
             .map(|at| format!("code_{at} {}_def", names::block(&model.blocks[at].name)));
-        let closed = format!("subgoal by (simp del: One_nat_def add: all_code_def\n{})\n", wrapped(code, 4));
-        let rule = if self.passage.threaded() { "keeps_fairness_threads" } else { "keeps_fairness_single" };
+        let closed =
+            format!("subgoal by (simp del: One_nat_def add: all_code_def\n{})\n", wrapped(code, 4));
+        let rule = if self.passage.threaded() {
+            "keeps_fairness_threads"
+        } else {
+            "keeps_fairness_single"
+        };
         format!(
             "{}lemma fair: \"keeps_fairness {}\"\n  unfolding {}\n  \
              apply (rule {rule}[where L = \"{ours}\" and M = \"{theirs}\"])\n  \
@@ -161,19 +210,29 @@ impl Writer<'_> {
                 "(rule carries.carry_tests[OF carried refl])".into()
             };
         };
-        let origin = proof.origins[index].map_or(String::new(), |origin| format!("source_{}", self.leading + origin));
+        let origin = proof.origins[index]
+            .map_or(String::new(), |origin| format!("source_{}", self.leading + origin));
         match self.passage.target.clauses[index].goal {
             Goal::Invariant(_) => replayed("invariant", String::new()),
-            Goal::Post(_) => {
-                replayed("post", format!(" {}", self.joined("post_both", "post_none", |g| matches!(g, Goal::Post(_)))))
-            }
+            Goal::Post(_) => replayed(
+                "post",
+                format!(
+                    " {}",
+                    self.joined("post_both", "post_none", |g| matches!(g, Goal::Post(_)))
+                ),
+            ),
             Goal::Guarantee(_) => {
-                let promised =
-                    self.joined("guarantee_both", "guarantee_none", |goal| matches!(goal, Goal::Guarantee(_)));
+                let promised = self.joined("guarantee_both", "guarantee_none", |goal| {
+                    matches!(goal, Goal::Guarantee(_))
+                });
                 replayed("guarantee", format!(" {promised}"))
             }
-            Goal::DeadlockFree => format!("(rule carries.carry_deadlock_free[OF carried {origin} alert])"),
-            Goal::Terminates => format!("(rule carries.carry_terminates[OF carried fair {origin}])"),
+            Goal::DeadlockFree => {
+                format!("(rule carries.carry_deadlock_free[OF carried {origin} alert])")
+            }
+            Goal::Terminates => {
+                format!("(rule carries.carry_terminates[OF carried fair {origin}])")
+            }
             Goal::Eventually(_) => replayed("reaches", format!(" fair {origin}")),
             Goal::LeadsTo(..) => replayed("leads_to", format!(" fair {origin}")),
         }

@@ -8,22 +8,31 @@ use crate::syntax::tree::{self, Declaration, Name};
 use crate::syntax::{Diagnostic, parse_expression};
 
 impl<'a> Elaborator<'a> {
-    pub(super) fn declare_all(&mut self, file: &'a [Declaration<'a>], defines: &[(String, String)]) -> Result<()> {
+    pub(super) fn declare_all(
+        &mut self,
+        file: &'a [Declaration<'a>],
+        defines: &[(String, String)],
+    ) -> Result<()> {
         let constants = || {
             file.iter().filter_map(|declaration| match declaration {
                 Declaration::Const(name, _) => Some(name.text),
                 _ => None,
             })
         };
-        if let Some((name, _)) = defines.iter().find(|(name, _)| constants().all(|known| known != name)) {
-            let error = Diagnostic::unlocated(format!("-D {name}: the model has no constant `{name}`"));
+        if let Some((name, _)) =
+            defines.iter().find(|(name, _)| constants().all(|known| known != name))
+        {
+            let error =
+                Diagnostic::unlocated(format!("-D {name}: the model has no constant `{name}`"));
             return Err(error.suggest(name, constants()));
         }
         for declaration in file {
             match declaration {
                 Declaration::Const(name, value) => {
                     let mut value = self.constant(value)?;
-                    if let Some((_, text)) = defines.iter().rfind(|(defined, _)| defined == name.text) {
+                    if let Some((_, text)) =
+                        defines.iter().rfind(|(defined, _)| defined == name.text)
+                    {
                         value = self.replacement(*name, value.ty, text)?;
                     }
                     self.values.declare(*name, Meaning::Constant(value))?;
@@ -32,8 +41,12 @@ impl<'a> Elaborator<'a> {
                 Declaration::Var(variables) => self.declare_variables(variables)?,
                 Declaration::Proc(proc) => self.procs.declare(proc.name, proc)?,
                 Declaration::Block(name, _) => self.labels.declare(*name, self.labels.0.len())?,
-                Declaration::Program(name, _) => self.programs.declare(*name, self.programs.0.len())?,
-                Declaration::Claim(claim) => self.claims.declare(claim.name, self.claims.0.len())?,
+                Declaration::Program(name, _) => {
+                    self.programs.declare(*name, self.programs.0.len())?
+                }
+                Declaration::Claim(claim) => {
+                    self.claims.declare(claim.name, self.claims.0.len())?
+                }
             }
         }
         Ok(())
@@ -43,11 +56,16 @@ impl<'a> Elaborator<'a> {
     fn replacement(&self, name: Name<'_>, ty: Type, text: &str) -> Result<Typed> {
         let value = match self.values.0.get(text) {
             Some(Meaning::Constant(value)) => Some(value.clone()),
-            _ => parse_expression(text).ok().and_then(|expr| Elaborator::default().constant(&expr).ok()),
+            _ => parse_expression(text)
+                .ok()
+                .and_then(|expr| Elaborator::default().constant(&expr).ok()),
         };
         value.filter(|value| value.ty == ty).ok_or_else(|| {
             let (constant, ty) = (name.text, self.model.show_type(ty));
-            Diagnostic::new(name.span, format!("-D {constant}={text}: `{constant}` needs a value of type {ty}"))
+            Diagnostic::new(
+                name.span,
+                format!("-D {constant}={text}: `{constant}` needs a value of type {ty}"),
+            )
         })
     }
 
@@ -61,10 +79,14 @@ impl<'a> Elaborator<'a> {
         let index = self.model.enums.len();
         self.enums.declare(name, index)?;
         for (number, value) in (0..).zip(values) {
-            let typed = Typed { ty: Type::Enum(index), ..Typed::total(Expr::named(number, value.text)) };
+            let typed =
+                Typed { ty: Type::Enum(index), ..Typed::total(Expr::named(number, value.text)) };
             self.values.declare(*value, Meaning::Constant(typed))?;
         }
-        self.model.enums.push(Enum { name: name.text.into(), values: values.iter().map(|v| v.text.into()).collect() });
+        self.model.enums.push(Enum {
+            name: name.text.into(),
+            values: values.iter().map(|v| v.text.into()).collect(),
+        });
         Ok(())
     }
 
@@ -91,9 +113,10 @@ impl<'a> Elaborator<'a> {
         let typed = self.constant(init)?;
         self.expect(ty, typed.ty, init.span)?;
         match (ty, typed.value.as_int()) {
-            (Type::Range(range), Some(value)) if !range.contains(value) => {
-                Err(Diagnostic::new(init.span, format!("{value} is outside the range {}..{}", range.lo, range.hi)))
-            }
+            (Type::Range(range), Some(value)) if !range.contains(value) => Err(Diagnostic::new(
+                init.span,
+                format!("{value} is outside the range {}..{}", range.lo, range.hi),
+            )),
             _ => Ok(typed.value),
         }
     }
@@ -105,15 +128,27 @@ impl<'a> Elaborator<'a> {
             let length = length.as_ref().map(|length| self.integer(length)).transpose()?;
             let (first_cell, cells) = (self.model.cell_count(), length.unwrap_or(1));
             if cells < 1 {
-                return Err(Diagnostic::new(name.span, format!("the array `{}` has length {cells}", name.text))
-                    .hint("an array needs at least one cell"));
+                return Err(Diagnostic::new(
+                    name.span,
+                    format!("the array `{}` has length {cells}", name.text),
+                )
+                .hint("an array needs at least one cell"));
             }
             if cells > (MAX_CELLS + 1 - first_cell) as i128 {
-                return Err(Diagnostic::new(name.span, format!("the state exceeds the limit of {MAX_CELLS} cells")));
+                return Err(Diagnostic::new(
+                    name.span,
+                    format!("the state exceeds the limit of {MAX_CELLS} cells"),
+                ));
             }
             self.values.declare(*name, Meaning::Variable(self.model.variables.len()))?;
             let length = length.map(|length| length as usize);
-            self.model.variables.push(Variable { name: name.text.into(), ty, length, first_cell, init: init.clone() });
+            self.model.variables.push(Variable {
+                name: name.text.into(),
+                ty,
+                length,
+                first_cell,
+                init: init.clone(),
+            });
         }
         Ok(())
     }

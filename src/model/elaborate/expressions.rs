@@ -49,7 +49,12 @@ impl<'a> Elaborator<'a> {
         Ok(typed.value.as_int().unwrap_or_default())
     }
 
-    pub(super) fn typed(&mut self, expr: &'a tree::Expr<'a>, ty: Type, context: Context) -> Result<Typed> {
+    pub(super) fn typed(
+        &mut self,
+        expr: &'a tree::Expr<'a>,
+        ty: Type,
+        context: Context,
+    ) -> Result<Typed> {
         let typed = self.expression(expr, context)?;
         self.expect(ty, typed.ty, expr.span)?;
         Ok(typed)
@@ -60,10 +65,16 @@ impl<'a> Elaborator<'a> {
         if wanted == found {
             return Ok(());
         }
-        let message = format!("expected {}, found {}", self.model.show_type(wanted), self.model.show_type(found));
+        let message = format!(
+            "expected {}, found {}",
+            self.model.show_type(wanted),
+            self.model.show_type(found)
+        );
         let error = Diagnostic::new(span, message);
         Err(match (wanted, found) {
-            (Type::Bool, Type::Int) => error.hint("write `true` or `false`, or compare, as in `x != 0`"),
+            (Type::Bool, Type::Int) => {
+                error.hint("write `true` or `false`, or compare, as in `x != 0`")
+            }
             (Type::Int, Type::Bool) => error.hint("`b ? 1 : 0` turns a bool into a number"),
             (Type::Set, Type::Int) => error.hint("`{x}` is the set of one number"),
             _ => error,
@@ -73,7 +84,9 @@ impl<'a> Elaborator<'a> {
     fn expression(&mut self, expr: &'a tree::Expr<'a>, context: Context) -> Result<Typed> {
         let span = expr.span;
         self.spend(1, span)?;
-        let strict = |op, operands: &[Typed]| Typed::strict(op, operands, Expr::bool(true)).map_err(overflow(span));
+        let strict = |op, operands: &[Typed]| {
+            Typed::strict(op, operands, Expr::bool(true)).map_err(overflow(span))
+        };
         let typed = match &expr.kind {
             ExprKind::Bool(value) => Typed::total(Expr::bool(*value)),
             ExprKind::Int(value) => Typed::total(Expr::int(*value)),
@@ -82,7 +95,10 @@ impl<'a> Elaborator<'a> {
             ExprKind::Negate(inner) => strict(Op::Neg, &[self.typed(inner, Type::Int, context)?])?,
             ExprKind::Chain(first, links) => self.chain(first, links, context)?,
             ExprKind::Conditional(parts) => {
-                let (test, then) = (self.typed(&parts[0], Type::Bool, context)?, self.expression(&parts[1], context)?);
+                let (test, then) = (
+                    self.typed(&parts[0], Type::Bool, context)?,
+                    self.expression(&parts[1], context)?,
+                );
                 let otherwise = self.typed(&parts[2], then.ty, context)?;
                 Typed::conditional(test, then, otherwise)
             }
@@ -96,7 +112,8 @@ impl<'a> Elaborator<'a> {
                 }
             }
             ExprKind::Set(elements) => {
-                let elements = elements.iter().map(|element| self.typed(element, Type::Int, context));
+                let elements =
+                    elements.iter().map(|element| self.typed(element, Type::Int, context));
                 strict(Op::SetOf, &elements.collect::<Result<Vec<_>>>()?)?
             }
             ExprKind::Old(inner) if matches!(context, Context::Post | Context::Old) => {
@@ -104,10 +121,16 @@ impl<'a> Elaborator<'a> {
             }
             ExprKind::Old(_) => {
                 let error = Diagnostic::new(span, "`old` is allowed only in `post`");
-                return Err(error.hint("in `rely` and `guarantee`, `x` is the value before the step and `x'` after it"));
+                return Err(error.hint(
+                    "in `rely` and `guarantee`, `x` is the value before the step and `x'` after it",
+                ));
             }
-            ExprKind::Keeps(places) if context == Context::Step => self.frame(places, true, span)?,
-            ExprKind::Changes(places) if context == Context::Step => self.frame(places, false, span)?,
+            ExprKind::Keeps(places) if context == Context::Step => {
+                self.frame(places, true, span)?
+            }
+            ExprKind::Changes(places) if context == Context::Step => {
+                self.frame(places, false, span)?
+            }
             ExprKind::Keeps(_) => return Err(only_in_steps(span, "`keeps`")),
             ExprKind::Changes(_) => return Err(only_in_steps(span, "`changes`")),
         };
@@ -124,17 +147,26 @@ impl<'a> Elaborator<'a> {
         if !["&&", "||", "==>"].contains(&symbol) {
             let mut left = self.expression(first, context)?;
             for (operator, right) in links {
-                left = shallow(self.binary((left, first.span), *operator, right, context)?, operator.span)?;
+                left = shallow(
+                    self.binary((left, first.span), *operator, right, context)?,
+                    operator.span,
+                )?;
             }
             return Ok(left);
         }
         let operands = std::iter::once(first).chain(links.iter().map(|(_, operand)| operand));
-        let parts = operands.map(|operand| self.typed(operand, Type::Bool, context)).collect::<Result<Vec<_>>>()?;
+        let parts = operands
+            .map(|operand| self.typed(operand, Type::Bool, context))
+            .collect::<Result<Vec<_>>>()?;
         if symbol != "==>" {
             return Ok(Typed::junction(if symbol == "&&" { Op::And } else { Op::Or }, parts));
         }
         let last = parts[links.len()].clone();
-        parts.into_iter().rev().skip(1).try_fold(last, |then, test| shallow(test.implies(then), first.span))
+        parts
+            .into_iter()
+            .rev()
+            .skip(1)
+            .try_fold(last, |then, test| shallow(test.implies(then), first.span))
     }
 
     fn binary(
@@ -161,8 +193,13 @@ impl<'a> Elaborator<'a> {
         };
         self.expect(ty, left.ty, left_span)?;
         let right = self.typed(right, if op == Op::Member { Type::Set } else { ty }, context)?;
-        let safe = if matches!(op, Op::Div | Op::Mod) { self.model.nonzero(&right.value) } else { Expr::bool(true) };
-        let copied = [&left.defined, &right.defined, &left.value, &right.value].map(|part| part.args().len());
+        let safe = if matches!(op, Op::Div | Op::Mod) {
+            self.model.nonzero(&right.value)
+        } else {
+            Expr::bool(true)
+        };
+        let copied = [&left.defined, &right.defined, &left.value, &right.value]
+            .map(|part| part.args().len());
         self.spend(1 + copied.iter().sum::<usize>() / 8, operator.span)?;
         let operands = if operator.text.starts_with('>') { [right, left] } else { [left, right] };
         let result = Typed::strict(op, &operands, safe).map_err(overflow(operator.span))?;
@@ -179,15 +216,17 @@ impl<'a> Elaborator<'a> {
     pub(super) fn variable(&self, name: Name<'_>) -> Result<usize> {
         match self.meaning(name)? {
             Meaning::Variable(index) => Ok(index),
-            Meaning::Constant(_) => {
-                Err(Diagnostic::new(name.span, format!("`{}` is a constant, not a variable", name.text)))
-            }
+            Meaning::Constant(_) => Err(Diagnostic::new(
+                name.span,
+                format!("`{}` is a constant, not a variable", name.text),
+            )),
         }
     }
 
     /// The state in which an access reads its variable.
     pub(super) fn time(access: &Access<'_>, context: Context) -> Result<Time> {
-        let (name, error) = (access.name.text, |message: String| Diagnostic::new(access.span, message));
+        let (name, error) =
+            (access.name.text, |message: String| Diagnostic::new(access.span, message));
         match (context, access.side) {
             (Context::Constant, _) => Err(error(format!("`{name}` is a variable, but a constant is needed here"))
                 .hint("bounds, lengths, start values and the arguments of procs are fixed before the program runs")),
@@ -205,15 +244,25 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The cell that an access names, and its index, which is defined where it is within bounds.
-    pub(super) fn place(&mut self, access: &'a Access<'a>, context: Context) -> Result<(Place, Type, Typed)> {
+    pub(super) fn place(
+        &mut self,
+        access: &'a Access<'a>,
+        context: Context,
+    ) -> Result<(Place, Type, Typed)> {
         let (variable, name) = (self.variable(access.name)?, access.name.text);
-        let (ty, length) = (self.model.variables[variable].ty, self.model.variables[variable].length);
+        let (ty, length) =
+            (self.model.variables[variable].ty, self.model.variables[variable].length);
         let mut index = match (length, &access.index) {
             (None, None) => Typed::total(Expr::int(0)),
             (Some(_), Some(index)) => self.typed(index, Type::Int, context)?,
-            (None, Some(_)) => return Err(Diagnostic::new(access.span, format!("`{name}` is not an array"))),
+            (None, Some(_)) => {
+                return Err(Diagnostic::new(access.span, format!("`{name}` is not an array")));
+            }
             (Some(_), None) => {
-                let error = Diagnostic::new(access.span, format!("`{name}` is an array, and needs an index"));
+                let error = Diagnostic::new(
+                    access.span,
+                    format!("`{name}` is an array, and needs an index"),
+                );
                 return Err(error.hint(format!("write `{name}[0]`")));
             }
         };
@@ -242,7 +291,8 @@ impl<'a> Elaborator<'a> {
         let value = match place {
             Place::Cell(var) => Expr::var(var.at(time)),
             Place::Element { variable, index } => {
-                let cells = self.model.variables[variable].cells().map(|var| Expr::var(var.at(time)));
+                let cells =
+                    self.model.variables[variable].cells().map(|var| Expr::var(var.at(time)));
                 Expr::app(Op::Element, std::iter::once(index).chain(cells).collect())
             }
         };
@@ -260,7 +310,8 @@ impl<'a> Elaborator<'a> {
             }
             let mut list = |var, condition| listed.entry(var).or_default().push(condition);
             if access.index.is_none() {
-                let cells: Vec<_> = self.model.variables[self.variable(access.name)?].cells().collect();
+                let cells: Vec<_> =
+                    self.model.variables[self.variable(access.name)?].cells().collect();
                 self.spend(cells.len(), span)?;
                 cells.into_iter().for_each(|var| list(var, Expr::bool(true)));
                 continue;
@@ -274,8 +325,11 @@ impl<'a> Elaborator<'a> {
                     .for_each(|(at, var)| list(var, index.equals(&Expr::int(at)))),
             }
         }
-        let mut cells: Vec<_> =
-            if listed_stay { listed.keys().copied().collect() } else { self.model.cells().skip(1).collect() };
+        let mut cells: Vec<_> = if listed_stay {
+            listed.keys().copied().collect()
+        } else {
+            self.model.cells().skip(1).collect()
+        };
         cells.sort();
         self.spend(3 * cells.len(), span)?;
         let value = Expr::and(cells.into_iter().map(|var| {

@@ -15,13 +15,18 @@ fn collect(statement: &Stmt, is_tail: bool, jumps: &mut Vec<Jump>) {
     match &*statement.kind {
         StmtKind::Skip | StmtKind::Assign(_) | StmtKind::Await(..) => {}
         StmtKind::Seq(parts) => {
-            parts.iter().enumerate().for_each(|(at, part)| collect(part, is_tail && at + 1 == parts.len(), jumps));
+            parts
+                .iter()
+                .enumerate()
+                .for_each(|(at, part)| collect(part, is_tail && at + 1 == parts.len(), jumps));
         }
         StmtKind::If(_, first, second) | StmtKind::While(_, first, second) => {
             collect(first, is_tail && matches!(*statement.kind, StmtKind::If(..)), jumps);
             collect(second, is_tail, jumps);
         }
-        StmtKind::Par(threads) => threads.iter().for_each(|thread| collect(&thread.body, false, jumps)),
+        StmtKind::Par(threads) => {
+            threads.iter().for_each(|thread| collect(&thread.body, false, jumps))
+        }
         StmtKind::CJump(_, target, otherwise) => {
             jumps.push(Jump { target: *target, is_tail, span: statement.span });
             collect(otherwise, is_tail, jumps);
@@ -58,13 +63,22 @@ fn components(jumps: &[Vec<Jump>]) -> Vec<Option<usize>> {
 
 pub fn check_recursion(model: &Model) -> Result<()> {
     let mut jumps: Vec<Vec<Jump>> = model.blocks.iter().map(|_| Vec::new()).collect();
-    model.blocks.iter().zip(&mut jumps).for_each(|(block, found)| collect(&block.body, true, found));
+    model
+        .blocks
+        .iter()
+        .zip(&mut jumps)
+        .for_each(|(block, found)| collect(&block.body, true, found));
     let component = components(&jumps);
     for (block, found) in jumps.iter().enumerate() {
-        if let Some(jump) = found.iter().find(|jump| !jump.is_tail && component[jump.target] == component[block]) {
+        if let Some(jump) =
+            found.iter().find(|jump| !jump.is_tail && component[jump.target] == component[block])
+        {
             let target = &model.blocks[jump.target].name;
-            let message = format!("code remains to run after this jump, and `{target}` can lead back to the jump");
-            let advice = "such a jump must come last in its block, outside `while` bodies and `par`";
+            let message = format!(
+                "code remains to run after this jump, and `{target}` can lead back to the jump"
+            );
+            let advice =
+                "such a jump must come last in its block, outside `while` bodies and `par`";
             return Err(Diagnostic::new(jump.span, message).hint(advice));
         }
     }

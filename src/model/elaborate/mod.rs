@@ -28,16 +28,21 @@ type Result<T> = std::result::Result<T, Diagnostic>;
 /// Reads a model. `defines` replace the values of constants.
 pub fn load(text: &str, defines: &[(String, String)]) -> Result<Model> {
     if text.len() > MAX_FILE_BYTES {
-        return Err(Diagnostic::unlocated(format!("the file exceeds the limit of {} MiB", MAX_FILE_BYTES >> 20)));
+        return Err(Diagnostic::unlocated(format!(
+            "the file exceeds the limit of {} MiB",
+            MAX_FILE_BYTES >> 20
+        )));
     }
-    on_large_stack(|| elaborate(&syntax::parse_file(text)?, defines))
-        .map_err(|error| Diagnostic::unlocated(format!("cannot start a thread to read the model: {error}")))?
+    on_large_stack(|| elaborate(&syntax::parse_file(text)?, defines)).map_err(|error| {
+        Diagnostic::unlocated(format!("cannot start a thread to read the model: {error}"))
+    })?
 }
 
 /// Runs `work`, which may recurse over a model, whatever the caller's stack.
 pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> std::io::Result<T> {
     std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work)?;
+        let thread =
+            std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work)?;
         Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     })
 }
@@ -48,7 +53,8 @@ fn elaborate<'a>(file: &'a [Declaration<'a>], defines: &[(String, String)]) -> R
     this.declare_all(file, defines)?;
     for declaration in file {
         if let Declaration::Block(name, body) | Declaration::Program(name, body) = declaration {
-            let named = Named { name: name.text.into(), body: this.statement(body)?, span: name.span };
+            let named =
+                Named { name: name.text.into(), body: this.statement(body)?, span: name.span };
             let is_block = matches!(declaration, Declaration::Block(..));
             (if is_block { &mut this.model.blocks } else { &mut this.model.programs }).push(named);
         }
@@ -84,7 +90,9 @@ impl<'a, T> Table<'a, T> {
     fn declare(&mut self, name: Name<'a>, value: T) -> Result<()> {
         match self.0.insert(name.text, value) {
             None => Ok(()),
-            Some(_) => Err(Diagnostic::new(name.span, format!("`{}` is declared twice", name.text))),
+            Some(_) => {
+                Err(Diagnostic::new(name.span, format!("`{}` is declared twice", name.text)))
+            }
         }
     }
 
@@ -119,8 +127,11 @@ impl<'a> Elaborator<'a> {
     fn spend(&mut self, nodes: usize, span: Span) -> Result<()> {
         self.nodes = self.nodes.saturating_add(nodes);
         if self.nodes > MAX_NODES {
-            let message = format!("unrolling exceeds the limit of {MAX_NODES} statements and operators");
-            return Err(Diagnostic::new(span, message).hint("use smaller bounds, or a `while` loop"));
+            let message =
+                format!("unrolling exceeds the limit of {MAX_NODES} statements and operators");
+            return Err(
+                Diagnostic::new(span, message).hint("use smaller bounds, or a `while` loop")
+            );
         }
         Ok(())
     }
@@ -132,7 +143,10 @@ impl<'a> Elaborator<'a> {
         mut work: impl FnMut(&mut Self, i128) -> Result<T>,
     ) -> Result<Vec<T>> {
         let range = Interval::new(self.integer(&binder.lo)?, self.integer(&binder.hi)?);
-        self.spend(usize::try_from(range.size().max(0)).unwrap_or(usize::MAX), binder.lo.span.to(binder.hi.span))?;
+        self.spend(
+            usize::try_from(range.size().max(0)).unwrap_or(usize::MAX),
+            binder.lo.span.to(binder.hi.span),
+        )?;
         let mut results = Vec::new();
         for value in range.lo..=range.hi {
             self.locals.push((binder.name.text, Typed::total(Expr::int(value))));
@@ -145,7 +159,10 @@ impl<'a> Elaborator<'a> {
     /// Runs `work` one level deeper.
     fn nested<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.depth >= MAX_NESTING {
-            return Err(Diagnostic::new(span, format!("nesting exceeds the limit of {MAX_NESTING} levels")));
+            return Err(Diagnostic::new(
+                span,
+                format!("nesting exceeds the limit of {MAX_NESTING} levels"),
+            ));
         }
         self.depth += 1;
         let result = work(self);

@@ -4,7 +4,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Result;
 use crate::syntax::Diagnostic;
-use crate::syntax::tree::{Access, Binder, ClaimBody, Clause, Declaration, Expr, ExprKind, Name, Stmt, StmtKind, Type};
+use crate::syntax::tree::{
+    Access, Binder, ClaimBody, Clause, Declaration, Expr, ExprKind, Name, Stmt, StmtKind, Type,
+};
 
 const MAX_PARAMETERS: usize = 100;
 
@@ -52,7 +54,9 @@ impl<'a> Scope<'a> {
                 if let Type::Range(lo, hi) = &variables.ty {
                     self.expressions([lo, hi])?;
                 }
-                self.expressions(variables.names.iter().flat_map(|(_, length)| length).chain(&variables.init))
+                self.expressions(
+                    variables.names.iter().flat_map(|(_, length)| length).chain(&variables.init),
+                )
             }
             Declaration::Proc(proc) => {
                 for parameter in &proc.parameters {
@@ -75,7 +79,9 @@ impl<'a> Scope<'a> {
             Declaration::Block(_, body) | Declaration::Program(_, body) => self.statement(body),
             Declaration::Claim(claim) => match &claim.body {
                 ClaimBody::Refinement(refinement) => self.expressions(&refinement.via),
-                ClaimBody::Property(_, clauses) => clauses.iter().try_for_each(|(clause, _)| self.clause(clause)),
+                ClaimBody::Property(_, clauses) => {
+                    clauses.iter().try_for_each(|(clause, _)| self.clause(clause))
+                }
             },
         }
     }
@@ -83,7 +89,9 @@ impl<'a> Scope<'a> {
     fn clause(&mut self, clause: &'a Clause<'a>) -> Result<()> {
         use Clause::{Eventually, Guarantee, Hint, Invariant, Post, Pre, Rely};
         match clause {
-            Pre(e) | Rely(e) | Post(e) | Guarantee(e) | Invariant(e) | Eventually(e) | Hint(e) => self.expression(e),
+            Pre(e) | Rely(e) | Post(e) | Guarantee(e) | Invariant(e) | Eventually(e) | Hint(e) => {
+                self.expression(e)
+            }
             Clause::LeadsTo(from, to) => self.expressions([from, to]),
             _ => Ok(()),
         }
@@ -122,25 +130,41 @@ impl<'a> Scope<'a> {
         let error = |message: String| Diagnostic::new(name.span, message);
         match self.procs.get(name.text) {
             Some(wanted) if *wanted == given => Ok(()),
-            Some(wanted) => Err(error(format!("`{}` has {wanted} parameter(s), but is given {given}", name.text))),
+            Some(wanted) => Err(error(format!(
+                "`{}` has {wanted} parameter(s), but is given {given}",
+                name.text
+            ))),
             None if name.text == "hint" && given == 1 => Ok(()),
             None if self.current_proc == Some(name.text) => {
-                Err(error(format!("proc `{}` calls itself", name.text)).hint("use `while`, or a block and `jump`"))
+                Err(error(format!("proc `{}` calls itself", name.text))
+                    .hint("use `while`, or a block and `jump`"))
             }
-            None if self.values.contains(name.text) => Err(error(format!("`{}` is not a proc", name.text))),
+            None if self.values.contains(name.text) => {
+                Err(error(format!("`{}` is not a proc", name.text)))
+            }
             None => Err(self.undeclared(name, "proc", self.procs.keys().copied())),
         }
     }
 
-    fn undeclared(&self, name: Name<'a>, kind: &str, known: impl Iterator<Item = &'a str>) -> Diagnostic {
+    fn undeclared(
+        &self,
+        name: Name<'a>,
+        kind: &str,
+        known: impl Iterator<Item = &'a str>,
+    ) -> Diagnostic {
         if self.anywhere.contains(name.text) {
             let message = format!("`{}` is used before its declaration", name.text);
             return Diagnostic::new(name.span, message).hint("move the declaration up");
         }
-        Diagnostic::new(name.span, format!("there is no {kind} `{}`", name.text)).suggest(name.text, known)
+        Diagnostic::new(name.span, format!("there is no {kind} `{}`", name.text))
+            .suggest(name.text, known)
     }
 
-    fn bind(&mut self, binder: &'a Binder<'a>, body: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+    fn bind(
+        &mut self,
+        binder: &'a Binder<'a>,
+        body: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
         self.expressions([&binder.lo, &binder.hi])?;
         self.locals.push(binder.name.text);
         body(self)?;
@@ -154,7 +178,10 @@ impl<'a> Scope<'a> {
             return self.expressions(&access.index);
         }
         if self.procs.contains_key(name.text) {
-            return Err(Diagnostic::new(name.span, format!("`{}` is a proc, and has no value", name.text)));
+            return Err(Diagnostic::new(
+                name.span,
+                format!("`{}` is a proc, and has no value", name.text),
+            ));
         }
         let known = self.values.iter().chain(&self.locals).copied().chain(["true", "false"]);
         Err(self.undeclared(name, "variable or constant", known))
@@ -168,13 +195,17 @@ impl<'a> Scope<'a> {
         match &expr.kind {
             ExprKind::Bool(_) | ExprKind::Int(_) => Ok(()),
             ExprKind::Access(access) => self.access(access),
-            ExprKind::Not(inner) | ExprKind::Negate(inner) | ExprKind::Old(inner) => self.expression(inner),
+            ExprKind::Not(inner) | ExprKind::Negate(inner) | ExprKind::Old(inner) => {
+                self.expression(inner)
+            }
             ExprKind::Chain(first, links) => {
                 self.expression(first)?;
                 self.expressions(links.iter().map(|(_, operand)| operand))
             }
             ExprKind::Conditional(parts) => self.expressions(parts.iter()),
-            ExprKind::Quantified(_, binder, body) => self.bind(binder, |scope| scope.expression(body)),
+            ExprKind::Quantified(_, binder, body) => {
+                self.bind(binder, |scope| scope.expression(body))
+            }
             ExprKind::Set(elements) => self.expressions(elements),
             ExprKind::Keeps(places) | ExprKind::Changes(places) => {
                 places.iter().try_for_each(|place| self.access(place))

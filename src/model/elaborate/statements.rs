@@ -20,10 +20,14 @@ impl<'a> Elaborator<'a> {
     pub(super) fn statement(&mut self, statement: &'a tree::Stmt<'a>) -> Result<Stmt> {
         let span = statement.span;
         self.spend(1, span)?;
-        let interleaves = matches!(*statement.kind, Syntax::While(..) | Syntax::Await(..) | Syntax::Par(_));
+        let interleaves =
+            matches!(*statement.kind, Syntax::While(..) | Syntax::Await(..) | Syntax::Par(_));
         if self.in_await && (interleaves || matches!(*statement.kind, Syntax::Jump(..))) {
-            return Err(Diagnostic::new(span, "this statement is not allowed inside `await` or `atomic`")
-                .hint("their bodies hold only assignments, `assert`, `skip`, `if`, `for` and calls"));
+            return Err(Diagnostic::new(
+                span,
+                "this statement is not allowed inside `await` or `atomic`",
+            )
+            .hint("their bodies hold only assignments, `assert`, `skip`, `if`, `for` and calls"));
         }
         let kind = match &*statement.kind {
             Syntax::Block(parts) => return self.nested(span, |this| this.block(parts, span)),
@@ -38,12 +42,16 @@ impl<'a> Elaborator<'a> {
                 let defined = self.typed(formula, Type::Bool, Context::State)?.formula();
                 StmtKind::Assign(Assign { stores: Vec::new(), defined })
             }
-            Syntax::If(test, then, otherwise) => {
-                StmtKind::If(self.guard(Some(test))?, self.statement(then)?, self.optional(otherwise, span)?)
-            }
-            Syntax::While(test, body, then) => {
-                StmtKind::While(self.guard(Some(test))?, self.statement(body)?, self.optional(then, span)?)
-            }
+            Syntax::If(test, then, otherwise) => StmtKind::If(
+                self.guard(Some(test))?,
+                self.statement(then)?,
+                self.optional(otherwise, span)?,
+            ),
+            Syntax::While(test, body, then) => StmtKind::While(
+                self.guard(Some(test))?,
+                self.statement(body)?,
+                self.optional(then, span)?,
+            ),
             Syntax::Await(test, body) => {
                 self.in_await = true;
                 let kind = StmtKind::Await(self.guard(test.as_ref())?, self.optional(body, span)?);
@@ -62,7 +70,9 @@ impl<'a> Elaborator<'a> {
     /// A part that may be left out of the statement at `whole`.
     fn optional(&mut self, part: &'a Option<tree::Stmt<'a>>, whole: Span) -> Result<Stmt> {
         match part {
-            Some(part) if matches!(*part.kind, Syntax::If(..)) => self.nested(whole, |this| this.statement(part)),
+            Some(part) if matches!(*part.kind, Syntax::If(..)) => {
+                self.nested(whole, |this| this.statement(part))
+            }
             Some(part) => self.statement(part),
             None => Ok(Stmt::new(StmtKind::Skip, whole)),
         }
@@ -82,10 +92,16 @@ impl<'a> Elaborator<'a> {
                 }
             };
             if self.in_await {
-                return Err(Diagnostic::new(part.span, "a hint is not allowed inside `await` or `atomic`")
-                    .hint("no other thread sees that point; put the hint before the statement"));
+                return Err(Diagnostic::new(
+                    part.span,
+                    "a hint is not allowed inside `await` or `atomic`",
+                )
+                .hint("no other thread sees that point; put the hint before the statement"));
             }
-            hints.push(Hint { formula: self.typed(formula, Type::Bool, Context::State)?.formula(), span: part.span });
+            hints.push(Hint {
+                formula: self.typed(formula, Type::Bool, Context::State)?.formula(),
+                span: part.span,
+            });
         }
         match hints.first() {
             None => Ok(sequence(statements, span)),
@@ -101,8 +117,9 @@ impl<'a> Elaborator<'a> {
     fn call(&mut self, name: tree::Name<'a>, arguments: &'a [tree::Expr<'a>]) -> Result<Stmt> {
         let proc = *self.procs.find(name, "proc")?;
         let pairs = proc.parameters.iter().zip(arguments);
-        let locals =
-            pairs.map(|(parameter, value)| Ok((parameter.text, self.constant(value)?))).collect::<Result<_>>()?;
+        let locals = pairs
+            .map(|(parameter, value)| Ok((parameter.text, self.constant(value)?)))
+            .collect::<Result<_>>()?;
         let outer = std::mem::replace(&mut self.locals, locals);
         let body = self.statement(&proc.body);
         self.locals = outer;
@@ -115,7 +132,11 @@ impl<'a> Elaborator<'a> {
         Ok(Guard { holds: typed.value, defined: typed.defined })
     }
 
-    fn assignment(&mut self, places: &'a [tree::Access<'a>], values: &'a [tree::Expr<'a>]) -> Result<Assign> {
+    fn assignment(
+        &mut self,
+        places: &'a [tree::Access<'a>],
+        values: &'a [tree::Expr<'a>],
+    ) -> Result<Assign> {
         let (mut stores, mut conditions) = (Vec::new(), Vec::new());
         for (access, value) in places.iter().zip(values) {
             Self::time(access, Context::State)?;
@@ -128,7 +149,8 @@ impl<'a> Elaborator<'a> {
             stores.push((place, typed.value));
         }
         let mut seen = rustc_hash::FxHashSet::default();
-        let distinct = conditions.iter().flat_map(Expr::conjuncts).filter(|part| seen.insert(part.clone()));
+        let distinct =
+            conditions.iter().flat_map(Expr::conjuncts).filter(|part| seen.insert(part.clone()));
         Ok(Assign { stores, defined: Expr::and(distinct) })
     }
 
@@ -141,11 +163,14 @@ impl<'a> Elaborator<'a> {
                 threads.push(Thread { name, body: self.statement(&group.body)? });
                 continue;
             };
-            let bodies = self.unroll(binder, |this, value| Ok((value, this.statement(&group.body)?)))?;
+            let bodies =
+                self.unroll(binder, |this, value| Ok((value, this.statement(&group.body)?)))?;
             for (value, body) in bodies {
                 // Among other threads, the variable's value would not tell an unnamed one apart.
-                let number = if name.is_some() || groups.len() == 1 { value } else { threads.len() as i128 };
-                threads.push(Thread { name: format!("{}[{number}]", name.unwrap_or("thread")), body });
+                let number =
+                    if name.is_some() || groups.len() == 1 { value } else { threads.len() as i128 };
+                threads
+                    .push(Thread { name: format!("{}[{number}]", name.unwrap_or("thread")), body });
             }
         }
         if threads.is_empty() {

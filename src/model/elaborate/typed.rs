@@ -19,7 +19,9 @@ pub struct Typed {
 /// Whether `expr` is `true`, `false`, a number or a set of numbers.
 pub fn is_literal(expr: &Expr) -> bool {
     let is_number = |expr: &Expr| expr.as_int().is_some();
-    expr.as_bool().is_some() || is_number(expr) || (expr.op() == Some(Op::SetOf) && expr.args().iter().all(is_number))
+    expr.as_bool().is_some()
+        || is_number(expr)
+        || (expr.op() == Some(Op::SetOf) && expr.args().iter().all(is_number))
 }
 
 impl Model {
@@ -33,8 +35,12 @@ impl Model {
             return Expr::bool(range.contains(value));
         }
         let known = self.bounds(expr);
-        let lower = known.is_none_or(|known| known.lo < range.lo).then(|| Expr::int(range.lo).at_most(expr));
-        let upper = known.is_none_or(|known| known.hi > range.hi).then(|| expr.at_most(&Expr::int(range.hi)));
+        let lower = known
+            .is_none_or(|known| known.lo < range.lo)
+            .then(|| Expr::int(range.lo).at_most(expr));
+        let upper = known
+            .is_none_or(|known| known.hi > range.hi)
+            .then(|| expr.at_most(&Expr::int(range.hi)));
         Expr::and(lower.into_iter().chain(upper))
     }
 
@@ -59,7 +65,11 @@ impl Typed {
     }
 
     fn over(operands: &[Typed], value: Expr, defined: Expr) -> Typed {
-        let below = if is_literal(&value) { None } else { operands.iter().map(|operand| operand.depth).max() };
+        let below = if is_literal(&value) {
+            None
+        } else {
+            operands.iter().map(|operand| operand.depth).max()
+        };
         Typed { defined, depth: 1 + below.unwrap_or(0), ..Typed::total(value) }
     }
 
@@ -74,11 +84,14 @@ impl Typed {
 
     /// Applies an operator that evaluates all its operands, and that faults unless `safe` holds.
     pub fn strict(op: Op, operands: &[Typed], safe: Expr) -> Result<Typed, Overflow> {
-        let defined = Expr::and(operands.iter().map(|operand| operand.defined.clone()).chain([safe]));
+        let defined =
+            Expr::and(operands.iter().map(|operand| operand.defined.clone()).chain([safe]));
         let values: Vec<Expr> = operands.iter().map(|operand| operand.value.clone()).collect();
         let value = match (op, values.as_slice()) {
             _ if op != Op::SetOf && defined.is_true() && values.iter().all(is_literal) => {
-                Expr::app(op, values).eval(&|_| unreachable!("literals have no variables"))?.to_expr()
+                Expr::app(op, values)
+                    .eval(&|_| unreachable!("literals have no variables"))?
+                    .to_expr()
             }
             (Op::Eq, [a, b]) if b.as_bool().is_some() => a.signed(b.is_true()),
             (Op::Eq, [a, b]) if a.as_bool().is_some() => b.signed(a.is_true()),
@@ -89,10 +102,16 @@ impl Typed {
 
     pub fn sum(terms: &[Typed]) -> Result<Typed, Overflow> {
         if terms.len() > LONGEST_SPINE {
-            return Typed::sum(&terms.chunks(LONGEST_SPINE).map(Typed::sum).collect::<Result<Vec<_>, _>>()?);
+            return Typed::sum(
+                &terms.chunks(LONGEST_SPINE).map(Typed::sum).collect::<Result<Vec<_>, _>>()?,
+            );
         }
-        let Some((first, rest)) = terms.split_first() else { return Ok(Typed::total(Expr::int(0))) };
-        rest.iter().try_fold(first.clone(), |sum, term| Typed::strict(Op::Add, &[sum, term.clone()], Expr::bool(true)))
+        let Some((first, rest)) = terms.split_first() else {
+            return Ok(Typed::total(Expr::int(0)));
+        };
+        rest.iter().try_fold(first.clone(), |sum, term| {
+            Typed::strict(Op::Add, &[sum, term.clone()], Expr::bool(true))
+        })
     }
 
     /// `&&` or `||`, evaluated from the left until an operand decides it.
@@ -124,9 +143,13 @@ impl Typed {
         if let Some(known) = test.value.as_bool() {
             return if known { then } else { otherwise };
         }
-        let branches = [test.value.implies(&then.defined), test.value.not().implies(&otherwise.defined)];
+        let branches =
+            [test.value.implies(&then.defined), test.value.not().implies(&otherwise.defined)];
         let defined = Expr::and(std::iter::once(test.defined.clone()).chain(branches));
-        let value = Expr::app(Op::Ite, vec![test.value.clone(), then.value.clone(), otherwise.value.clone()]);
+        let value = Expr::app(
+            Op::Ite,
+            vec![test.value.clone(), then.value.clone(), otherwise.value.clone()],
+        );
         Typed { ty: then.ty, ..Typed::over(&[test, then, otherwise], value, defined) }
     }
 }
@@ -137,7 +160,8 @@ fn short_circuit(unit: bool, parts: &[Typed]) -> Expr {
         [] => Expr::bool(true),
         [only] => only.defined.clone(),
         _ => {
-            let (front, back) = parts.split_at(if parts.len() > LONGEST_SPINE { parts.len() / 2 } else { 1 });
+            let (front, back) =
+                parts.split_at(if parts.len() > LONGEST_SPINE { parts.len() / 2 } else { 1 });
             let later = short_circuit(unit, back);
             if later.is_true() {
                 return short_circuit(unit, front);

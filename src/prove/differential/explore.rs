@@ -27,10 +27,12 @@ impl Explored {
     pub fn new(model: &Model, property: &Property) -> Option<Explored> {
         let pre = Expr::and([model.initial(), property.pre.clone()]);
         let starts = states::all(model).into_iter().filter(|state| holds(&pre, state, state));
-        let configs: Vec<Config> = starts.map(|state| Config::start(model, property.program, state)).collect();
+        let configs: Vec<Config> =
+            starts.map(|state| Config::start(model, property.program, state)).collect();
         let mut numbers: HashMap<Config, usize> = configs.iter().cloned().zip(0..).collect();
         let mut graph = Explored { starts: configs.len(), configs, ..Explored::default() };
-        let fixed: Vec<_> = property.rely.iter().flat_map(Expr::conjuncts).filter_map(|part| kept(&part)).collect();
+        let fixed: Vec<_> =
+            property.rely.iter().flat_map(Expr::conjuncts).filter_map(|part| kept(&part)).collect();
         while let Some(config) = graph.configs.get(graph.steps.len()).cloned() {
             let large = |value: &Value| matches!(value, Value::Int(n) if n.abs() > MAX_VALUE);
             if graph.configs.len() > MAX_CONFIGS || config.state.iter().any(large) {
@@ -55,7 +57,8 @@ impl Explored {
                     graph.configs.len() - 1
                 })
             };
-            let steps = next.into_iter().map(|(position, config)| (position, number(config))).collect();
+            let steps =
+                next.into_iter().map(|(position, config)| (position, number(config))).collect();
             graph.steps.push(steps);
         }
         Some(graph)
@@ -70,11 +73,17 @@ impl Explored {
     }
 
     /// What can be reached from `from` by leaving only configurations that are `open`.
-    fn reach(&self, from: impl IntoIterator<Item = usize>, open: impl Fn(usize) -> bool) -> BTreeSet<usize> {
+    fn reach(
+        &self,
+        from: impl IntoIterator<Item = usize>,
+        open: impl Fn(usize) -> bool,
+    ) -> BTreeSet<usize> {
         let mut pending: Vec<usize> = from.into_iter().collect();
         let mut seen: BTreeSet<usize> = pending.iter().copied().collect();
         while let Some(at) = pending.pop() {
-            pending.extend(self.steps[at].iter().map(|step| step.1).filter(|to| open(at) && seen.insert(*to)));
+            pending.extend(
+                self.steps[at].iter().map(|step| step.1).filter(|to| open(at) && seen.insert(*to)),
+            );
         }
         seen
     }
@@ -83,7 +92,9 @@ impl Explored {
     pub fn results(&self) -> impl Iterator<Item = (&State, &State)> {
         (0..self.starts).flat_map(move |start| {
             let reached = self.reach([start], |at| !self.configs[at].finished()).into_iter();
-            reached.filter(|at| self.configs[*at].finished()).map(move |end| (self.state(start), self.state(end)))
+            reached
+                .filter(|at| self.configs[*at].finished())
+                .map(move |end| (self.state(start), self.state(end)))
         })
     }
 
@@ -102,10 +113,16 @@ impl Explored {
                 let mut after = self.program_steps(at).map(|(_, to)| self.state(to));
                 after.all(|after| after == self.state(at) || holds(formula, self.state(at), after))
             }),
-            Goal::DeadlockFree => all.all(|at| self.configs[at].finished() || self.program_steps(at).count() > 0),
-            Goal::Terminates => comes((0..self.starts).collect(), &|at| self.configs[at].finished()),
+            Goal::DeadlockFree => {
+                all.all(|at| self.configs[at].finished() || self.program_steps(at).count() > 0)
+            }
+            Goal::Terminates => {
+                comes((0..self.starts).collect(), &|at| self.configs[at].finished())
+            }
             Goal::Eventually(answer) => comes((0..self.starts).collect(), &|at| is(answer, at)),
-            Goal::LeadsTo(request, answer) => comes(all.filter(|at| is(request, *at)).collect(), &|at| is(answer, at)),
+            Goal::LeadsTo(request, answer) => {
+                comes(all.filter(|at| is(request, *at)).collect(), &|at| is(answer, at))
+            }
         }
     }
 
@@ -133,9 +150,9 @@ impl Explored {
     /// The strongly connected components: what a pivot reaches and is reached from, and so on in the rest.
     fn components(&self, within: &BTreeSet<usize>) -> Vec<BTreeSet<usize>> {
         let mut sources: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-        within
-            .iter()
-            .for_each(|at| self.steps[*at].iter().for_each(|step| sources.entry(step.1).or_default().push(*at)));
+        within.iter().for_each(|at| {
+            self.steps[*at].iter().for_each(|step| sources.entry(step.1).or_default().push(*at))
+        });
         let (mut found, mut parts) = (Vec::new(), vec![within.clone()]);
         while let Some(part) = parts.pop() {
             let Some(&pivot) = part.iter().nth(part.len() / 2) else { continue };
@@ -143,7 +160,8 @@ impl Explored {
             let (mut component, mut pending) = (BTreeSet::from([pivot]), vec![pivot]);
             while let Some(at) = pending.pop() {
                 let before = sources.get(&at).into_iter().flatten();
-                pending.extend(before.filter(|from| ahead.contains(from) && component.insert(**from)));
+                pending
+                    .extend(before.filter(|from| ahead.contains(from) && component.insert(**from)));
             }
             parts.extend([&part - &ahead, &ahead - &component]);
             found.push(component);

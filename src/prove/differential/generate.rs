@@ -41,7 +41,10 @@ const EDITS: [(&[(&str, &str)], &str); 12] = [
     (&[("; y := ", "; m, y := Idle, "), ("{ y := ", "{ m, y := Done, ")], "hiding m"),
     (&[("flag := ", "flag := !")], "hiding flag"),
     (&[("skip;", "a[0] := 0;")], "hiding a, m"),
-    (&[("flag", "(!flag)"), ("(!flag) := ", "flag := !")], "hiding flag via left.flag != right.flag"),
+    (
+        &[("flag", "(!flag)"), ("(!flag) := ", "flag := !")],
+        "hiding flag via left.flag != right.flag",
+    ),
     (
         &[("Busy", "?!"), ("Done", "Busy"), ("?!", "Done")],
         "hiding m via right.m == (left.m == Busy ? Done : left.m == Done ? Busy : Idle)",
@@ -63,7 +66,9 @@ pub struct Generator {
 }
 
 pub fn property(model: &Model, claim: usize) -> &Property {
-    let ClaimKind::Property(property) = &model.claims[claim].kind else { panic!("not a claim about one program") };
+    let ClaimKind::Property(property) = &model.claims[claim].kind else {
+        panic!("not a claim about one program")
+    };
     property
 }
 
@@ -91,16 +96,23 @@ impl Generator {
 
     fn attempt(&mut self, paired: bool) -> Option<String> {
         let blocks = "block once@ { $A }\nblock again@ { $A cjump $C to again@ else { $A } }\n";
-        let (pattern, depth) = (self.random.pick(&PROGRAMS), if paired { 1 } else { 1 + self.random.below(2) });
+        let (pattern, depth) =
+            (self.random.pick(&PROGRAMS), if paired { 1 } else { 1 + self.random.below(2) });
         let mut body = self.random.fill(pattern, depth);
         let mut other = body.clone();
         if paired && self.one_in(3) {
-            let [first, second] = ["thread { $P }", "thread { $P $A }"].map(|thread| self.random.fill(thread, 1));
-            (body, other) = (format!("{{ par {{ {first} {second} }} }}"), format!("{{ par {{ {second} {first} }} }}"));
+            let [first, second] =
+                ["thread { $P }", "thread { $P $A }"].map(|thread| self.random.fill(thread, 1));
+            (body, other) = (
+                format!("{{ par {{ {first} {second} }} }}"),
+                format!("{{ par {{ {second} {first} }} }}"),
+            );
         }
         let mut text = self.random.fill(blocks, 0);
         let mut assumed = self.family.bounds().to_string();
-        for (assumption, odds) in [("pre $C || $C; ", 4), ("rely $R; ", 3), ("fairness weak; ", 2), ("hint $B; ", 8)] {
+        for (assumption, odds) in
+            [("pre $C || $C; ", 4), ("rely $R; ", 3), ("fairness weak; ", 2), ("hint $B; ", 8)]
+        {
             if self.one_in(odds) {
                 assumed += &self.random.fill(assumption, 2);
             }
@@ -115,23 +127,38 @@ impl Generator {
             return None;
         }
         let count = self.random.pick(&[1, 1, 2, 3]);
-        let clauses: Vec<String> = (0..count).map(|_| self.clause(&text, &assumed, &model, &explored)).collect();
+        let clauses: Vec<String> =
+            (0..count).map(|_| self.clause(&text, &assumed, &model, &explored)).collect();
         let claim = format!("{assumed}{}", clauses.join(" "));
         if !paired {
             return Some(format!("{text}claim c@ for p@ {{ {claim} }}\n"));
         }
-        let (edits, relation) = self.random.pick(&EDITS[..EDITS.len() - usize::from(self.family != Family::Finite)]);
+        let (edits, relation) =
+            self.random.pick(&EDITS[..EDITS.len() - usize::from(self.family != Family::Finite)]);
         let other = edits.iter().fold(other, |text, (old, new)| text.replace(old, new));
-        let sides = self.random.pick(&["p@ refines q@", "p@ refines q@", "p@ equivalent q@", "q@ refines p@"]);
+        let sides = self.random.pick(&[
+            "p@ refines q@",
+            "p@ refines q@",
+            "p@ equivalent q@",
+            "q@ refines p@",
+        ]);
         text += &format!("program q@ {other}\nclaim r@: {sides} {relation};\n");
         if sides.starts_with('p') && self.one_in(2) {
-            text += &format!("claim c@ for q@ {{ {claim} }}\nclaim t@ for p@ {{ {claim} transfer c@ by r@; }}\n");
+            text += &format!(
+                "claim c@ for q@ {{ {claim} }}\nclaim t@ for p@ {{ {claim} transfer c@ by r@; }}\n"
+            );
         }
         Some(text)
     }
 
     /// Mostly a clause that holds for a reason that lies in the program.
-    fn clause(&mut self, program: &str, assumed: &str, model: &Model, explored: &Explored) -> String {
+    fn clause(
+        &mut self,
+        program: &str,
+        assumed: &str,
+        model: &Model,
+        explored: &Explored,
+    ) -> String {
         if self.one_in(4) {
             return self.summary(model, explored);
         }
@@ -140,8 +167,10 @@ impl Generator {
         if self.one_in(5) {
             return candidates[0].clone();
         }
-        let claims =
-            candidates.iter().enumerate().map(|(k, clause)| format!("claim c{k} for p {{ {assumed}{clause} }}"));
+        let claims = candidates
+            .iter()
+            .enumerate()
+            .map(|(k, clause)| format!("claim c{k} for p {{ {assumed}{clause} }}"));
         let model = self.load(&(program.to_string() + &claims.collect::<String>()));
         let all = states::all(&model);
         let good = (0..candidates.len()).find(|k| {
@@ -169,7 +198,10 @@ impl Generator {
             0 => ("post", explored.results().map(|(_, end)| both(end)).collect()),
             1 => (
                 "post",
-                explored.results().map(|(s, t)| format!("old({}) && {}", is(first, s), is(second, t))).collect(),
+                explored
+                    .results()
+                    .map(|(s, t)| format!("old({}) && {}", is(first, s), is(second, t)))
+                    .collect(),
             ),
             _ => ("invariant", explored.configs.iter().map(|config| both(&config.state)).collect()),
         };
@@ -187,7 +219,9 @@ fn is_trivial(goal: &Goal, all: &[State], explored: &Explored) -> bool {
     match goal {
         Goal::Invariant(formula) | Goal::Post(formula) => all.iter().all(|s| holds(formula, s, s)),
         Goal::Eventually(answer) => reached.take(explored.starts).all(|s| holds(answer, s, s)),
-        Goal::LeadsTo(request, answer) => reached.all(|s| !holds(request, s, s) || holds(answer, s, s)),
+        Goal::LeadsTo(request, answer) => {
+            reached.all(|s| !holds(request, s, s) || holds(answer, s, s))
+        }
         _ => false,
     }
 }

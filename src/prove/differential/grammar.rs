@@ -27,14 +27,22 @@ impl Family {
 
     pub fn declarations(self, random: &mut Random) -> String {
         let (lo, x, y, a) = match self {
-            Family::Integers => (-1, "int", random.pick(&["int", "0..2"]), random.pick(&["int", "0..1", "0..1"])),
+            Family::Integers => {
+                (-1, "int", random.pick(&["int", "0..2"]), random.pick(&["int", "0..1", "0..1"]))
+            }
             // The search treats a range of more than 16 values by inequalities.
             Family::Finite if random.below(5) == 0 => (-2, "LO..HI", "-1..15", "0..1"),
             _ => (random.pick(&[-5, -2, -1, 0, 3]), "LO..HI", "0..2", "0..1"),
         };
-        let mut text = format!("const LO = {lo}; const HI = LO + 3; enum Mode {{ Idle, Busy, Done }}\n");
-        let mut variables =
-            vec![("flag", "bool", "false"), ("m", "Mode", "Idle"), ("x", x, "LO"), ("y", y, "0"), ("a[2]", a, "0")];
+        let mut text =
+            format!("const LO = {lo}; const HI = LO + 3; enum Mode {{ Idle, Busy, Done }}\n");
+        let mut variables = vec![
+            ("flag", "bool", "false"),
+            ("m", "Mode", "Idle"),
+            ("x", x, "LO"),
+            ("y", y, "0"),
+            ("a[2]", a, "0"),
+        ];
         if self == Family::Sets {
             variables.extend([("s", "set<int>", "{}"), ("t", "set<int>", "{1}")]);
         }
@@ -64,7 +72,10 @@ fn finite(kind: &str) -> (&'static str, &'static str) {
             "($I + $I)#($I - $I)#($I * $K)#($I / $K)#($I % $K)#(-$I)#($B ? $I : $I)#a[$I % 2]#$N#\
              (sum k in 0..1: a[k])",
         ),
-        "N" => ("($I * y)#($I / (y + 1))#($I % (y - 3))#($I / y)#a[y]", "($I * $I)#($I % $I)#($I / (y + 1))#a[$I]"),
+        "N" => (
+            "($I * y)#($I / (y + 1))#($I % (y - 3))#($I / y)#a[y]",
+            "($I * $I)#($I % $I)#($I / (y + 1))#a[$I]",
+        ),
         "K" => ("2#3#-2#-3", "2#2#3#4#-1#-2"),
         "C" => (
             "flag#!flag#(m == Busy)#(m != Done)#(m == Idle)#(x == LO)#(x < HI)#(x == HI)#(y == 0)#(y > 0)#(y == 2)",
@@ -83,7 +94,10 @@ fn finite(kind: &str) -> (&'static str, &'static str) {
              y, a[y % 2] := 1, 1;#y := 2;#m := Done;#skip;#$E#$E#$E",
             "if $B { $A } else { $A }#{ $A $A }#if x < HI { x := x + 1; }#assert $B || $B;#if y > 0 { y := y - 1; }",
         ),
-        "E" => ("x := x + 1;#y := $I;", "x := x + 1;#y := y + 1;#a[y] := 1;#x := HI;#y := 0;#flag := false;"),
+        "E" => (
+            "x := x + 1;#y := $I;",
+            "x := x + 1;#y := y + 1;#a[y] := 1;#x := HI;#y := 0;#flag := false;",
+        ),
         "P" => (
             "$A",
             "if $B { $P } else { $P }#if $C { $P }#while $B { $P }#while $C { $P $A } then { $A }#await $B { $A }#\
@@ -111,24 +125,34 @@ fn finite(kind: &str) -> (&'static str, &'static str) {
 fn integers(kind: &str) -> (&'static str, &'static str) {
     match kind {
         "N" => ("(x / $K)#(x % $K)", "(($I + x) / $K)#(($I - x) % $K)"),
-        "E" => ("x := $I;", "x := x + 1;#x := x - 2;#x := $I;#x := $I;#x := x / $K;#x := x + y;#y := y + 1;"),
+        "E" => (
+            "x := $I;",
+            "x := x + 1;#x := x - 2;#x := $I;#x := $I;#x := x / $K;#x := x + y;#y := y + 1;",
+        ),
         _ => finite(kind),
     }
 }
 
 fn sets(kind: &str) -> (&'static str, &'static str) {
     match kind {
-        "S" => ("s#s#t#t#{}#{0}#{1, 2}", "($S + $S)#($S - $S)#($S * $S)#(s + {1})#(t - {0})#($C ? $S : $S)#{y}"),
-        "C" => {
-            ("(0 in s)#(1 in t)#(s <= t)#flag#(y == 0)", "(1 in $S)#($S <= $S)#($S == $S)#(s != {})#(y in s)#$D#!flag")
-        }
+        "S" => (
+            "s#s#t#t#{}#{0}#{1, 2}",
+            "($S + $S)#($S - $S)#($S * $S)#(s + {1})#(t - {0})#($C ? $S : $S)#{y}",
+        ),
+        "C" => (
+            "(0 in s)#(1 in t)#(s <= t)#flag#(y == 0)",
+            "(1 in $S)#($S <= $S)#($S == $S)#(s != {})#(y in s)#$D#!flag",
+        ),
         "N" => ("(0 in s ? 1 : 0)", "(1 in $S ? $I : 0)"),
         "E" => ("s := $S;#t := $S;", "s := s + $S;#t := t - $S;#s, t := t, s;#s := $S;#t := $S;"),
         "R" => (
             "changes(flag)#changes(t) && t' <= t && t' <= {0, 1}",
             "changes(s) && s <= s' && s' <= {0, 1}#changes(s, t) && s' == t * {0, 1} && t' == {}#changes(m)",
         ),
-        "G" => ("(s <= s')#(t' <= t)#keeps(s)#keeps(t, x)", "($G || $G)#($C ==> $G)#(s' <= s + $S)#(s' - t' <= $S)"),
+        "G" => (
+            "(s <= s')#(t' <= t)#keeps(s)#keeps(t, x)",
+            "($G || $G)#($C ==> $G)#(s' <= s + $S)#(s' - t' <= $S)",
+        ),
         _ => finite(kind),
     }
 }

@@ -59,12 +59,19 @@ impl Tally {
 }
 
 fn generator(seed: u64) -> Generator {
-    Generator::new([Family::Finite, Family::Integers, Family::Finite, Family::Sets][seed as usize % 4], seed)
+    Generator::new(
+        [Family::Finite, Family::Integers, Family::Finite, Family::Sets][seed as usize % 4],
+        seed,
+    )
 }
 
 fn prove(text: &str) -> Session {
-    let options = Options { timeout: Duration::from_secs(setting("RGCERT_TIMEOUT", 60)), ..Options::default() };
-    crate::prove("random.rg", text.as_bytes(), &options).unwrap_or_else(|error| panic!("{text}\n{error}"))
+    let options = Options {
+        timeout: Duration::from_secs(setting("RGCERT_TIMEOUT", 60)),
+        ..Options::default()
+    };
+    crate::prove("random.rg", text.as_bytes(), &options)
+        .unwrap_or_else(|error| panic!("{text}\n{error}"))
 }
 
 /// The verdict by brute force, if that can tell.
@@ -74,7 +81,8 @@ fn expected(model: &Model, claim: &Claim) -> Option<Verdict> {
         ClaimKind::Refinement(refinement) => return simulate::verdict(model, refinement),
     };
     let explored = Explored::new(model, property)?;
-    let holds = !explored.faults && property.clauses.iter().all(|c| explored.satisfies(&c.goal, property.fairness));
+    let holds = !explored.faults
+        && property.clauses.iter().all(|c| explored.satisfies(&c.goal, property.fairness));
     Some(match (explored.starts, holds) {
         (0, _) => Verdict::Vacuous,
         (_, true) => Verdict::Proved,
@@ -86,15 +94,28 @@ fn kind(claim: &Claim) -> &'static str {
     match &claim.kind {
         ClaimKind::Refinement(_) => "refinement",
         ClaimKind::Property(property) if property.transfer.is_some() => "transfer",
-        ClaimKind::Property(property) if property.clauses.iter().any(|clause| clause.goal.is_liveness()) => "liveness",
+        ClaimKind::Property(property)
+            if property.clauses.iter().any(|clause| clause.goal.is_liveness()) =>
+        {
+            "liveness"
+        }
         ClaimKind::Property(_) => "safety",
     }
 }
 
-fn judge(tally: &mut Tally, family: Family, model: &Model, claim: &Claim, report: &ClaimReport, text: &str) {
-    let (kind, found, reason) = (kind(claim), report.verdict, report.reason.as_deref().unwrap_or_default());
+fn judge(
+    tally: &mut Tally,
+    family: Family,
+    model: &Model,
+    claim: &Claim,
+    report: &ClaimReport,
+    text: &str,
+) {
+    let (kind, found, reason) =
+        (kind(claim), report.verdict, report.reason.as_deref().unwrap_or_default());
     let expected = expected(model, claim);
-    let details = format!("`{}` is {found:?}, and {expected:?} by brute force. {reason}\n{text}", claim.name);
+    let details =
+        format!("`{}` is {found:?}, and {expected:?} by brute force. {reason}\n{text}", claim.name);
     tally.add(format!("{family:?} {kind}: {found:?}"), 1);
     tally.add("claims", 1);
     if found == Verdict::Unknown {
@@ -119,7 +140,10 @@ fn compare(seeds: Range<u64>) -> Tally {
         let (mut generator, mut tally) = (generator(seed), Tally::default());
         for number in 0..MODELS_PER_SEED {
             let body = generator.model(number);
-            let (model, text) = (generator.load(&body), format!("// seed {seed}\n{}{body}", generator.declarations));
+            let (model, text) = (
+                generator.load(&body),
+                format!("// seed {seed}\n{}{body}", generator.declarations),
+            );
             tally.add("models", 1);
             for (claim, report) in model.claims.iter().zip(prove(&text).claims()) {
                 judge(&mut tally, generator.family, &model, claim, report, &text);
@@ -151,7 +175,12 @@ fn certify(seeds: Range<u64>, models: usize) -> Option<Tally> {
                 tally.add(format!("certified {what}"), 1);
                 tally.add(format!("certified {what}: {:?} {}", generator.family, kind(claim)), 1);
             } else {
-                assert_ne!(report.verdict, Verdict::Proved, "`{}` is not certified\n{text}", claim.name);
+                assert_ne!(
+                    report.verdict,
+                    Verdict::Proved,
+                    "`{}` is not certified\n{text}",
+                    claim.name
+                );
             }
         }
     }
@@ -173,7 +202,10 @@ fn verdicts_agree_with_brute_force() {
     let tally = compare(0..8);
     for kind in ["safety", "liveness", "refinement"] {
         for verdict in ["Proved", "Refuted"] {
-            assert!(tally.count(&format!("Finite {kind}: {verdict}")) > 0, "no {kind} claim is {verdict}");
+            assert!(
+                tally.count(&format!("Finite {kind}: {verdict}")) > 0,
+                "no {kind} claim is {verdict}"
+            );
         }
     }
 }
@@ -183,7 +215,8 @@ fn isabelle_accepts_random_certificates() {
     match certify(1..2, 8) {
         Some(tally) => assert!(tally.count("certified proofs") > 0),
         None => {
-            let notice = b"\nSKIPPED isabelle_accepts_random_certificates: Isabelle is not installed\n";
+            let notice =
+                b"\nSKIPPED isabelle_accepts_random_certificates: Isabelle is not installed\n";
             std::io::stderr().write_all(notice).unwrap();
         }
     }
@@ -198,5 +231,10 @@ fn soak_verdicts() {
 #[test]
 #[ignore = "`make soak` runs it"]
 fn soak_certificates() {
-    assert!(certify(seeds(14), MODELS_PER_SEED).expect("the soak needs Isabelle").count("certified proofs") > 0);
+    assert!(
+        certify(seeds(14), MODELS_PER_SEED)
+            .expect("the soak needs Isabelle")
+            .count("certified proofs")
+            > 0
+    );
 }

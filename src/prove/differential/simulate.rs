@@ -15,7 +15,9 @@ const MAX_WORK: usize = 60_000;
 /// only a refutation is certain.
 pub fn verdict(model: &Model, claim: &Refinement) -> Option<Verdict> {
     let free = |var: Var| match &claim.hiding {
-        Some(hidden) => hidden.iter().any(|index| model.variables[*index].cells().any(|cell| cell == var)),
+        Some(hidden) => {
+            hidden.iter().any(|index| model.variables[*index].cells().any(|cell| cell == var))
+        }
         None => claim.via.is_some(),
     };
     let related = |left: &State, right: &State| {
@@ -24,7 +26,9 @@ pub fn verdict(model: &Model, claim: &Refinement) -> Option<Verdict> {
     };
     let mut pairs = Vec::new();
     for left in states::all(model) {
-        let rights = states::variations(model, &left, free).into_iter().filter(|right| related(&left, right));
+        let rights = states::variations(model, &left, free)
+            .into_iter()
+            .filter(|right| related(&left, right));
         pairs.extend(rights.map(|right| (left.clone(), right)));
     }
     if pairs.is_empty() {
@@ -32,7 +36,8 @@ pub fn verdict(model: &Model, claim: &Refinement) -> Option<Verdict> {
     }
     let swapped: Vec<_> = pairs.iter().map(|(left, right)| (right.clone(), left.clone())).collect();
     let holds = simulates(model, [claim.left, claim.right], &pairs, &related)?
-        && (!claim.mutual || simulates(model, [claim.right, claim.left], &swapped, &|a, b| related(b, a))?);
+        && (!claim.mutual
+            || simulates(model, [claim.right, claim.left], &swapped, &|a, b| related(b, a))?);
     if holds { states::is_finite(model).then_some(Verdict::Proved) } else { Some(Verdict::Refuted) }
 }
 
@@ -45,7 +50,11 @@ fn simulates(
 ) -> Option<bool> {
     let steps = |term: &Config, state: &State| -> Vec<_> {
         let config = term.with_state(state.clone());
-        config.redexes().iter().filter_map(|redex| config.fire(model, &redex.position).ok()).collect()
+        config
+            .redexes()
+            .iter()
+            .filter_map(|redex| config.fire(model, &redex.position).ok())
+            .collect()
     };
     let mut terms = vec![programs.map(|program| Config::start(model, program, Vec::new()))];
     let mut numbers = HashMap::from([(terms[0].clone(), 0)]);
@@ -66,8 +75,12 @@ fn simulates(
                     choices.extend(answers.iter().all(|answer| !answer.faulted).then(Vec::new));
                     continue;
                 }
-                let fitting = answers.iter().filter(|a| !a.faulted && related(&step.next.state, &a.next.state));
-                let next = fitting.map(|answer| [&step.next, &answer.next].map(|next| next.with_state(Vec::new())));
+                let fitting = answers
+                    .iter()
+                    .filter(|a| !a.faulted && related(&step.next.state, &a.next.state));
+                let next = fitting.map(|answer| {
+                    [&step.next, &answer.next].map(|next| next.with_state(Vec::new()))
+                });
                 let number = |pair| {
                     *numbers.entry(pair).or_insert_with_key(|pair| {
                         terms.push(pair.clone());
@@ -80,7 +93,9 @@ fn simulates(
         demands.push(choices);
     }
     let mut alive = vec![true; terms.len()];
-    let unmet = |alive: &[bool], at: usize| demands[at].iter().any(|choice| choice.iter().all(|to| !alive[*to]));
+    let unmet = |alive: &[bool], at: usize| {
+        demands[at].iter().any(|choice| choice.iter().all(|to| !alive[*to]))
+    };
     while let Some(at) = (0..terms.len()).rev().find(|at| alive[*at] && unmet(&alive, *at)) {
         alive[at] = false;
     }

@@ -57,7 +57,9 @@ impl Engine<'_> {
                 all_stand &= !self.is_sampled(&cube) && self.defend(&frame, &cube)?;
             }
             if all_stand {
-                std::mem::take(&mut self.guesses).into_iter().for_each(|cube| self.learn(cube, FOREVER));
+                std::mem::take(&mut self.guesses)
+                    .into_iter()
+                    .for_each(|cube| self.learn(cube, FOREVER));
                 return Ok(Guessed::Proved);
             }
         }
@@ -74,7 +76,8 @@ impl Engine<'_> {
             while self.queries.entered_by(frame, cube, transition)?.is_none() {
                 let preimage = self.queries.preimage(cube, transition);
                 if let Some(point) = self.rule_out(frame[0], &preimage)? {
-                    let next = self.successor(transition, &self.space.points[point].clone(), &preimage)?;
+                    let next =
+                        self.successor(transition, &self.space.points[point].clone(), &preimage)?;
                     let reached = self.space.link(point, transition, next);
                     self.space.explore(vec![reached], 30);
                     return Ok(false);
@@ -129,19 +132,30 @@ impl Engine<'_> {
         let model = self.queries.model(system.vars.iter().copied().collect())?;
         let cube = self.cube_of(formula)?;
         let mut exact = |var: &Var| -> Result<Vec<Vec<usize>>, GiveUp> {
-            let literals = cubes::cube(system, &system.plain(&Expr::var(*var).is(&model[var])), &model)?;
+            let literals =
+                cubes::cube(system, &system.plain(&Expr::var(*var).is(&model[var])), &model)?;
             let cube = self.queries.cube(&literals);
-            Ok(if var.sort == Sort::Int { vec![cube] } else { cube.into_iter().map(|number| vec![number]).collect() })
+            Ok(if var.sort == Sort::Int {
+                vec![cube]
+            } else {
+                cube.into_iter().map(|number| vec![number]).collect()
+            })
         };
-        let cells = system.vars.iter().filter(|var| !system.is_symbolic(**var) && graph.counted(var.cell).is_none());
+        let cells = system
+            .vars
+            .iter()
+            .filter(|var| !system.is_symbolic(**var) && graph.counted(var.cell).is_none());
         let mut data = cells.map(&mut exact).collect::<Result<Vec<_>, _>>()?.concat();
         let known = system
             .apart
             .iter()
             .map(|thread| graph.counter(*thread))
             .filter(|var| !system.is_unknown(*var, model[var].number()));
-        let views = known.map(|var| exact(&var)).chain([Ok(Vec::new())]).collect::<Result<Vec<_>, _>>()?;
-        let is_wide = |group: &Vec<usize>| self.queries.vars(group).iter().any(|var| system.is_symbolic(*var));
+        let views =
+            known.map(|var| exact(&var)).chain([Ok(Vec::new())]).collect::<Result<Vec<_>, _>>()?;
+        let is_wide = |group: &Vec<usize>| {
+            self.queries.vars(group).iter().any(|var| system.is_symbolic(*var))
+        };
         data.extend(self.groups(&cube).into_iter().rev().filter(is_wide));
         loop {
             let mut best: Option<(f64, Cube)> = None;
@@ -153,7 +167,8 @@ impl Engine<'_> {
                     .reduce(|best, other| if other.0 > best.0 { other } else { best });
             }
             let Some((_, guess)) = best else {
-                let point = self.space.start(system.vars.iter().map(|var| model[var].clone()).collect());
+                let point =
+                    self.space.start(system.vars.iter().map(|var| model[var].clone()).collect());
                 self.space.explore(vec![point], 30);
                 return Ok(Some(point));
             };
@@ -167,19 +182,35 @@ impl Engine<'_> {
     fn nearby(&self, vars: &BTreeSet<Var>) -> BTreeSet<Var> {
         let (system, graph) = (self.queries.system, &self.queries.system.setting.graph);
         let owners = |var: &Var| -> BTreeSet<usize> {
-            self.queries.writers(*var).iter().filter_map(|edge| Some(graph.edges.get(*edge)?.from.thread)).collect()
+            self.queries
+                .writers(*var)
+                .iter()
+                .filter_map(|edge| Some(graph.edges.get(*edge)?.from.thread))
+                .collect()
         };
-        let owned =
-            vars.iter().map(|var| graph.counted(var.cell).map_or_else(|| owners(var), |thread| [thread].into()));
-        let threads: BTreeSet<usize> =
-            owned.filter(|threads| threads.len() == 1).flatten().filter(|thread| *thread != 0).collect();
+        let owned = vars.iter().map(|var| {
+            graph.counted(var.cell).map_or_else(|| owners(var), |thread| [thread].into())
+        });
+        let threads: BTreeSet<usize> = owned
+            .filter(|threads| threads.len() == 1)
+            .flatten()
+            .filter(|thread| *thread != 0)
+            .collect();
         let mut locals: BTreeMap<usize, BTreeSet<Var>> = BTreeMap::new();
         for edge in graph.edges.iter().filter(|edge| threads.contains(&edge.from.thread)) {
-            let small =
-                |var: &&Var| var.time == Time::Now && var.cell != 0 && var.sort != Sort::Set && !system.is_wide(**var);
+            let small = |var: &&Var| {
+                var.time == Time::Now
+                    && var.cell != 0
+                    && var.sort != Sort::Set
+                    && !system.is_wide(**var)
+            };
             locals.entry(edge.from.thread).or_default().extend(edge.updates.keys().filter(small));
         }
-        locals.into_values().filter(|cells| cells.len() <= MAX_LOCALS && threads.len() <= 4).flatten().collect()
+        locals
+            .into_values()
+            .filter(|cells| cells.len() <= MAX_LOCALS && threads.len() <= 4)
+            .flatten()
+            .collect()
     }
 
     /// Of the cubes with the fewest parts that hold no sampled point, the one whose parts are commonest.
@@ -188,7 +219,8 @@ impl Engine<'_> {
             points: self.queries.points(&self.space, literals),
             literals: literals.clone(),
         };
-        let (parts, everything): (Vec<Part>, Part) = (groups.iter().map(&mut part).collect(), part(&Vec::new()));
+        let (parts, everything): (Vec<Part>, Part) =
+            (groups.iter().map(&mut part).collect(), part(&Vec::new()));
         let (mut found, mut nodes) = (Vec::new(), 0);
         for size in 1..=MAX_PARTS {
             if found.is_empty() {
@@ -198,19 +230,23 @@ impl Engine<'_> {
         if found.is_empty() {
             let mut kept: Vec<usize> = (0..parts.len()).collect();
             for index in (0..parts.len()).rev() {
-                let rest: Vec<usize> = kept.iter().copied().filter(|other| *other != index).collect();
-                if (0..everything.points.len())
-                    .all(|word| rest.iter().fold(everything.points[word], |w, p| w & parts[*p].points[word]) == 0)
-                {
+                let rest: Vec<usize> =
+                    kept.iter().copied().filter(|other| *other != index).collect();
+                if (0..everything.points.len()).all(|word| {
+                    rest.iter().fold(everything.points[word], |w, p| w & parts[*p].points[word])
+                        == 0
+                }) {
                     kept = rest;
                 }
             }
             found.push(kept);
         }
-        let widened = found
-            .iter()
-            .map(|chosen| self.widened(chosen.iter().map(|index| parts[*index].literals.clone()).collect()));
-        widened.reduce(|best, other| if other.0 > best.0 { other } else { best }).unwrap_or_default()
+        let widened = found.iter().map(|chosen| {
+            self.widened(chosen.iter().map(|index| parts[*index].literals.clone()).collect())
+        });
+        widened
+            .reduce(|best, other| if other.0 > best.0 { other } else { best })
+            .unwrap_or_default()
     }
 
     /// Lets each small cell take every further value that brings in no sampled point, and rates the result.
@@ -220,7 +256,8 @@ impl Engine<'_> {
         for index in 0..if self.complete { groups.len() } else { 0 } {
             let (cube, own) = (groups.concat(), groups[index].clone());
             if let Some(weaker) = own.first().and_then(|number| self.weakened(&cube, *number)) {
-                groups[index] = weaker.into_iter().filter(|number| !cube.contains(number)).collect();
+                groups[index] =
+                    weaker.into_iter().filter(|number| !cube.contains(number)).collect();
                 exact = true;
             }
         }
@@ -230,7 +267,9 @@ impl Engine<'_> {
                 let rest = self.queries.points(&self.space, &groups.concat());
                 let (system, literals) = (self.queries.system, &self.queries.literals);
                 let unknown = |number: &usize| {
-                    literals[*number].excludes.is_some_and(|(var, value)| system.is_unknown(var, value))
+                    literals[*number]
+                        .excludes
+                        .is_some_and(|(var, value)| system.is_unknown(var, value))
                 };
                 groups[index] = own
                     .into_iter()
@@ -241,12 +280,17 @@ impl Engine<'_> {
         let mut cube = groups.concat();
         cube.sort_unstable();
         let share = |group: &Vec<usize>| {
-            let count: u32 = self.queries.points(&self.space, group).iter().map(|word| word.count_ones()).sum();
+            let count: u32 =
+                self.queries.points(&self.space, group).iter().map(|word| word.count_ones()).sum();
             f64::from(count + 1) / self.space.points.len() as f64
         };
         let rating: f64 = groups.iter().map(share).product();
         // Auxiliary variables and inequalities from preimages are a last resort.
-        (rating / 100f64.powi((self.derived(&cube).len() + self.queries.auxiliaries(&cube)) as i32), cube)
+        (
+            rating
+                / 100f64.powi((self.derived(&cube).len() + self.queries.auxiliaries(&cube)) as i32),
+            cube,
+        )
     }
 }
 
@@ -266,7 +310,9 @@ fn cover(
         return;
     };
     let point = rest[word] & rest[word].wrapping_neg();
-    for (index, part) in parts.iter().enumerate().filter(|(_, part)| size > 0 && part.points[word] & point == 0) {
+    for (index, part) in
+        parts.iter().enumerate().filter(|(_, part)| size > 0 && part.points[word] & point == 0)
+    {
         if *nodes > MAX_NODES || found.len() >= MAX_COMPARED {
             return;
         }

@@ -55,19 +55,31 @@ pub fn cube(system: &System, formula: &Expr, model: &Assignment) -> Result<Vec<E
                     _ => model[var] == Value::Int(n),
                 };
                 literals.extend(
-                    (range.lo..=range.hi).filter(|n| !fits(*n)).map(|n| Expr::var(*var).equals(&Expr::int(n)).not()),
+                    (range.lo..=range.hi)
+                        .filter(|n| !fits(*n))
+                        .map(|n| Expr::var(*var).equals(&Expr::int(n)).not()),
                 );
             }
         }
     }
-    for input in formula.vars().into_iter().filter(|var| var.time == Time::Next && system.is_wide(*var)) {
+    for input in
+        formula.vars().into_iter().filter(|var| var.time == Time::Next && system.is_wide(*var))
+    {
         if fixed.contains(&input) {
-            forms.extend(inequalities(&Expr::var(input).is(&model[&input]), true, model).into_iter().flatten());
+            forms.extend(
+                inequalities(&Expr::var(input).is(&model[&input]), true, model)
+                    .into_iter()
+                    .flatten(),
+            );
         }
         forms = project(system, forms, input, model).ok_or(Overflow)?;
     }
     literals.extend(
-        forms.iter().chain(&consequences(&forms)).map(Linear::at_most_zero).filter(|literal| !literal.is_true()),
+        forms
+            .iter()
+            .chain(&consequences(&forms))
+            .map(Linear::at_most_zero)
+            .filter(|literal| !literal.is_true()),
     );
     Ok(literals)
 }
@@ -86,14 +98,25 @@ fn inequalities(atom: &Expr, holds: bool, model: &Assignment) -> Option<Vec<Line
 }
 
 /// Eliminates an input, by its greatest lower bound where that is exact, else by its value.
-fn project(system: &System, mut forms: Vec<Linear>, input: Var, model: &Assignment) -> Option<Vec<Linear>> {
+fn project(
+    system: &System,
+    mut forms: Vec<Linear>,
+    input: Var,
+    model: &Assignment,
+) -> Option<Vec<Linear>> {
     let term = Expr::var(input);
-    for bound in system.domain.range(input).iter().flat_map(|range| range.holds_of(&term).conjuncts()) {
+    for bound in
+        system.domain.range(input).iter().flat_map(|range| range.holds_of(&term).conjuncts())
+    {
         forms.push(Linear::inequality(&bound, true)?);
     }
-    let awkward = |(other, k): &(Expr, i128)| if *other == term { k.abs() > 1 } else { other.vars().contains(&input) };
+    let awkward = |(other, k): &(Expr, i128)| {
+        if *other == term { k.abs() > 1 } else { other.vars().contains(&input) }
+    };
     if forms.iter().flat_map(|form| &form.terms).any(awkward) {
-        let fixed = |form: &Linear| form.to_expr().substitute(&|var| (var == input).then(|| model[&input].to_expr()));
+        let fixed = |form: &Linear| {
+            form.to_expr().substitute(&|var| (var == input).then(|| model[&input].to_expr()))
+        };
         return forms.iter().map(|form| Linear::of(&fixed(form))).collect();
     }
     let lower = forms.iter().filter(|form| form.coefficient(&term) < 0);
@@ -101,7 +124,9 @@ fn project(system: &System, mut forms: Vec<Linear>, input: Var, model: &Assignme
         .max_by_key(|form| value_of(&form.to_expr(), model))
         .filter(|_| forms.iter().any(|f| f.coefficient(&term) > 0))
     {
-        Some(greatest) => forms.iter().map(|form| form.plus(form.coefficient(&term), greatest)).collect(),
+        Some(greatest) => {
+            forms.iter().map(|form| form.plus(form.coefficient(&term), greatest)).collect()
+        }
         None => Some(forms.into_iter().filter(|form| form.coefficient(&term) == 0).collect()),
     }
 }
@@ -109,7 +134,8 @@ fn project(system: &System, mut forms: Vec<Linear>, input: Var, model: &Assignme
 /// Sums of two forms in which a term cancels. They often say what the two only hint at.
 fn consequences(forms: &[Linear]) -> Vec<Linear> {
     let pairs = forms.iter().enumerate().flat_map(|(i, a)| forms[..i].iter().map(move |b| (a, b)));
-    let cancels = |(a, b): &(&Linear, &Linear)| a.terms.iter().any(|(term, k)| b.coefficient(term) == -k);
+    let cancels =
+        |(a, b): &(&Linear, &Linear)| a.terms.iter().any(|(term, k)| b.coefficient(term) == -k);
     pairs
         .filter(cancels)
         .filter_map(|(a, b)| a.plus(1, b))

@@ -25,7 +25,12 @@ impl Engine<'_> {
     }
 
     /// `part` are the literals of `cube` that were needed to block it in `frame`.
-    pub(super) fn generalise(&mut self, cube: Cube, part: Cube, frame: Lit) -> Result<Cube, GiveUp> {
+    pub(super) fn generalise(
+        &mut self,
+        cube: Cube,
+        part: Cube,
+        frame: Lit,
+    ) -> Result<Cube, GiveUp> {
         let mut attempt = Attempt { sampled: !self.is_sampled(&cube), cube, frame };
         let derived = self.derived(&attempt.cube);
         // Literals from the program's own formulas tend to last; those from preimages rarely do.
@@ -46,8 +51,9 @@ impl Engine<'_> {
 
     /// The literals about symbolic cells that come from preimages.
     pub(super) fn derived(&self, cube: &[usize]) -> Vec<usize> {
-        let wide =
-            |number: &usize| self.queries.vars(&[*number]).iter().any(|var| self.queries.system.is_symbolic(*var));
+        let wide = |number: &usize| {
+            self.queries.vars(&[*number]).iter().any(|var| self.queries.system.is_symbolic(*var))
+        };
         cube.iter().copied().filter(|number| wide(number) && !self.mined.contains(number)).collect()
     }
 
@@ -61,12 +67,17 @@ impl Engine<'_> {
                 None => singles.push(*number),
             }
         }
-        singles.sort_by_key(|number| (!derived.contains(number), self.queries.vars(&[*number]).len()));
+        singles
+            .sort_by_key(|number| (!derived.contains(number), self.queries.vars(&[*number]).len()));
         let by_value = |mut values: Vec<(i128, usize)>| {
             values.sort_unstable();
             values.into_iter().map(|(_, number)| number).collect()
         };
-        singles.into_iter().map(|number| vec![number]).chain(cells.into_values().map(by_value)).collect()
+        singles
+            .into_iter()
+            .map(|number| vec![number])
+            .chain(cells.into_values().map(by_value))
+            .collect()
     }
 
     fn drop_parts(&mut self, attempt: &mut Attempt, group: &[usize]) -> Result<(), GiveUp> {
@@ -85,10 +96,14 @@ impl Engine<'_> {
 
     /// Goes on with `candidate` if that is blocked too.
     fn replace(&mut self, attempt: &mut Attempt, candidate: Cube) -> Result<bool, GiveUp> {
-        if attempt.sampled && self.is_sampled(&candidate) || self.queries.outside_init(&candidate)?.is_none() {
+        if attempt.sampled && self.is_sampled(&candidate)
+            || self.queries.outside_init(&candidate)?.is_none()
+        {
             return Ok(false);
         }
-        let Answer::Blocked(part) = self.queries.entered(&[attempt.frame], &candidate)? else { return Ok(false) };
+        let Answer::Blocked(part) = self.queries.entered(&[attempt.frame], &candidate)? else {
+            return Ok(false);
+        };
         attempt.cube = candidate;
         self.shrink(attempt, part).map(|()| true)
     }
@@ -98,11 +113,15 @@ impl Engine<'_> {
         let system = self.queries.system;
         while attempt.sampled && part.len() < attempt.cube.len() {
             let Some(point) = self.queries.samples(&self.space, &part).next() else { break };
-            let fails = |number: &usize| !system.holds(&self.queries.literals[*number].expr, &self.space.points[point]);
+            let fails = |number: &usize| {
+                !system.holds(&self.queries.literals[*number].expr, &self.space.points[point])
+            };
             part.extend(self.groups(&attempt.cube).into_iter().flatten().rev().find(fails));
         }
         if part.len() < attempt.cube.len() && self.queries.outside_init(&part)?.is_none() {
-            part.extend(self.queries.outside_init(&attempt.cube)?.unwrap_or_else(|| attempt.cube.clone()));
+            part.extend(
+                self.queries.outside_init(&attempt.cube)?.unwrap_or_else(|| attempt.cube.clone()),
+            );
         }
         attempt.cube.retain(|number| part.contains(number));
         Ok(())
@@ -119,15 +138,16 @@ impl Engine<'_> {
     pub(super) fn weakened(&mut self, cube: &[usize], number: usize) -> Option<Cube> {
         let (system, rest) = (self.queries.system, without(cube, &[number]));
         let (atom, truth) = self.queries.literals[number].expr.unsigned();
-        let form =
-            (atom.op() == Some(Op::Le) && rest.len() < cube.len()).then(|| Linear::inequality(atom, truth))??;
+        let form = (atom.op() == Some(Op::Le) && rest.len() < cube.len())
+            .then(|| Linear::inequality(atom, truth))??;
         let (term, points) = (form.to_expr(), &self.space.points);
         let values = self
             .queries
             .samples(&self.space, &rest)
             .filter_map(|at| system.across(&term, &points[at], &points[at]).ok());
         let nearest = values.map(|value| value.number()).min().filter(|nearest| *nearest > 1)?;
-        let mut weaker = [rest, vec![self.queries.number(&form.offset(1 - nearest)?.at_most_zero())]].concat();
+        let mut weaker =
+            [rest, vec![self.queries.number(&form.offset(1 - nearest)?.at_most_zero())]].concat();
         weaker.sort_unstable();
         weaker.dedup();
         Some(weaker)

@@ -54,7 +54,11 @@ type Chain = Vec<(Cube, usize)>;
 
 impl<'a> Engine<'a> {
     /// `known` are invariants that are inductive without any that this engine finds.
-    pub fn new(system: &'a System<'a>, known: &[Expr], budget: &Budget) -> Result<Engine<'a>, GiveUp> {
+    pub fn new(
+        system: &'a System<'a>,
+        known: &[Expr],
+        budget: &Budget,
+    ) -> Result<Engine<'a>, GiveUp> {
         let mut solver = Solver::new(&system.domain, budget)?;
         let known: Vec<Expr> = known.iter().map(|clause| system.plain(clause)).collect();
         known.iter().for_each(|clause| solver.assert(clause));
@@ -93,15 +97,22 @@ impl<'a> Engine<'a> {
     /// A start state that satisfies the formula.
     pub fn start_in(&mut self, formula: &Expr) -> Result<Option<Point>, GiveUp> {
         let (system, solver) = (self.queries.system, &mut self.queries.solver);
-        solver.satisfiable(&[&system.init, formula])?.then(|| solver.values(&system.vars)).transpose()
+        solver
+            .satisfiable(&[&system.init, formula])?
+            .then(|| solver.values(&system.vars))
+            .transpose()
     }
 
     /// Whether the sample has every start state.
     pub fn knows_all_starts(&mut self) -> Result<bool, GiveUp> {
         let vars = &self.queries.system.vars;
         let other = |at: &usize| {
-            Expr::and(vars.iter().zip(self.space.points[*at].iter()).map(|(var, value)| Expr::var(*var).is(value)))
-                .not()
+            Expr::and(
+                vars.iter()
+                    .zip(self.space.points[*at].iter())
+                    .map(|(var, value)| Expr::var(*var).is(value)),
+            )
+            .not()
         };
         Ok(self.start_in(&Expr::and(self.space.starts.iter().map(other)))?.is_none())
     }
@@ -129,13 +140,16 @@ impl<'a> Engine<'a> {
     fn learn(&mut self, cube: Cube, level: usize) {
         let frame = self.frame(level);
         self.queries.exclude(frame, &cube);
-        self.lemmas.retain(|(known, at)| *at > level || !cube.iter().all(|number| known.binary_search(number).is_ok()));
+        self.lemmas.retain(|(known, at)| {
+            *at > level || !cube.iter().all(|number| known.binary_search(number).is_ok())
+        });
         self.lemmas.push((cube, level));
     }
 
     /// Takes as invariants the largest part of the candidates that is inductive, and says which.
     pub fn adopt(&mut self, candidates: &[Expr]) -> Result<Vec<bool>, GiveUp> {
-        let cubes: Vec<Cube> = candidates.iter().map(|candidate| self.queries.cube(&[candidate.not()])).collect();
+        let cubes: Vec<Cube> =
+            candidates.iter().map(|candidate| self.queries.cube(&[candidate.not()])).collect();
         let mut alive = cubes
             .iter()
             .map(|cube| Ok(self.queries.outside_init(cube)?.is_some()))
@@ -146,8 +160,10 @@ impl<'a> Engine<'a> {
                 .filter(|index| alive[*index])
                 .for_each(|index| self.queries.exclude(switch, &cubes[index]));
             for index in (0..cubes.len()).filter(|index| before[*index]) {
-                alive[index] =
-                    matches!(self.queries.entered(&[switch, self.forever], &cubes[index])?, Answer::Blocked(_));
+                alive[index] = matches!(
+                    self.queries.entered(&[switch, self.forever], &cubes[index])?,
+                    Answer::Blocked(_)
+                );
             }
             if alive == before {
                 cubes
@@ -176,7 +192,10 @@ impl<'a> Engine<'a> {
             }
             self.space.grow(4 * share);
             self.mine(&self.goals.clone());
-            let sampled = self.sampled(bad).pop_first().map(|(point, bad)| Ok(Guessed::Reached { bad, point }));
+            let sampled = self
+                .sampled(bad)
+                .pop_first()
+                .map(|(point, bad)| Ok(Guessed::Reached { bad, point }));
             if sampled.is_none() && self.observations < 2 {
                 self.observations += 1;
                 // A goal that counts by itself is tried alone first, as relating two tallies is costly.
@@ -227,7 +246,11 @@ impl<'a> Engine<'a> {
     }
 
     /// As [`Engine::reach`], by IC3 alone, which finds a shortest path.
-    pub fn shortest(&mut self, bad: &[Expr], effort: usize) -> Result<Option<(usize, Path)>, GiveUp> {
+    pub fn shortest(
+        &mut self,
+        bad: &[Expr],
+        effort: usize,
+    ) -> Result<Option<(usize, Path)>, GiveUp> {
         self.limited(effort, |engine| engine.search(bad))
     }
 
@@ -298,7 +321,8 @@ impl<'a> Engine<'a> {
                 }
                 Answer::Blocked(part) => {
                     let lemma = self.generalise(cube, part, frame)?;
-                    let mut reach = if self.holds_after(FOREVER, &lemma)? { FOREVER } else { earlier + 1 };
+                    let mut reach =
+                        if self.holds_after(FOREVER, &lemma)? { FOREVER } else { earlier + 1 };
                     while reach < level && self.holds_after(reach, &lemma)? {
                         reach += 1;
                     }
@@ -317,11 +341,17 @@ impl<'a> Engine<'a> {
 
     /// Moves lemmas to later frames. Those above a frame that empties hold for ever.
     fn propagate(&mut self) -> Result<(), GiveUp> {
-        let finite = |lemmas: &[(Cube, usize)]| lemmas.iter().map(|(_, at)| *at).filter(|at| *at != FOREVER).min();
+        let finite = |lemmas: &[(Cube, usize)]| {
+            lemmas.iter().map(|(_, at)| *at).filter(|at| *at != FOREVER).min()
+        };
         let Some(lowest) = finite(&self.lemmas) else { return Ok(()) };
         for level in lowest.. {
             let at = |lemmas: &[(Cube, usize)], levels: std::ops::Range<usize>| -> Vec<Cube> {
-                lemmas.iter().filter(|(_, at)| levels.contains(at)).map(|(cube, _)| cube.clone()).collect()
+                lemmas
+                    .iter()
+                    .filter(|(_, at)| levels.contains(at))
+                    .map(|(cube, _)| cube.clone())
+                    .collect()
             };
             for cube in at(&self.lemmas, level..level + 1) {
                 if self.holds_after(level, &cube)? {
@@ -329,7 +359,9 @@ impl<'a> Engine<'a> {
                 }
             }
             if at(&self.lemmas, level..level + 1).is_empty() {
-                at(&self.lemmas, level..FOREVER).into_iter().for_each(|cube| self.learn(cube, FOREVER));
+                at(&self.lemmas, level..FOREVER)
+                    .into_iter()
+                    .for_each(|cube| self.learn(cube, FOREVER));
                 break;
             }
         }
@@ -338,16 +370,28 @@ impl<'a> Engine<'a> {
 
     /// States along a chain of cubes.
     fn concrete(&mut self, chain: &Chain, bad: &Expr) -> Result<Path, GiveUp> {
-        let start = self.start_in(&self.queries.formula(&chain[chain.len() - 1].0))?.ok_or_else(broken)?;
-        let steps =
-            chain.windows(2).rev().map(|pair| (pair[1].1, self.queries.preimage(&pair[0].0, pair[1].1))).collect();
+        let start =
+            self.start_in(&self.queries.formula(&chain[chain.len() - 1].0))?.ok_or_else(broken)?;
+        let steps = chain
+            .windows(2)
+            .rev()
+            .map(|pair| (pair[1].1, self.queries.preimage(&pair[0].0, pair[1].1)))
+            .collect();
         self.extended(Path { points: vec![start], steps: Vec::new() }, steps, bad)
     }
 
     /// Takes each transition so that its condition holds, and then the step that `bad` speaks of.
-    fn extended(&mut self, mut path: Path, mut steps: Vec<(usize, Expr)>, bad: &Expr) -> Result<Path, GiveUp> {
-        let environment =
-            self.queries.system.environment().filter(|_| bad.vars().iter().any(|var| var.time == Time::Next));
+    fn extended(
+        &mut self,
+        mut path: Path,
+        mut steps: Vec<(usize, Expr)>,
+        bad: &Expr,
+    ) -> Result<Path, GiveUp> {
+        let environment = self
+            .queries
+            .system
+            .environment()
+            .filter(|_| bad.vars().iter().any(|var| var.time == Time::Next));
         steps.extend(environment.map(|step| (step, bad.clone())));
         for (step, condition) in steps {
             path.points.push(self.successor(step, &path.points[path.steps.len()], &condition)?);
@@ -357,10 +401,17 @@ impl<'a> Engine<'a> {
     }
 
     /// The successor by a transition, with inputs for which `condition` holds at `point`.
-    fn successor(&mut self, transition: usize, point: &Point, condition: &Expr) -> Result<Point, GiveUp> {
+    fn successor(
+        &mut self,
+        transition: usize,
+        point: &Point,
+        condition: &Expr,
+    ) -> Result<Point, GiveUp> {
         let (system, mut chosen) = (self.queries.system, point.clone());
         let inputs = &system.transitions[transition].inputs;
-        let here = || Expr::and(system.vars.iter().zip(point).map(|(var, value)| Expr::var(*var).is(value)));
+        let here = || {
+            Expr::and(system.vars.iter().zip(point).map(|(var, value)| Expr::var(*var).is(value)))
+        };
         if !inputs.is_empty() && !self.queries.solver.satisfiable(&[&here(), condition])? {
             return Err(broken());
         }

@@ -23,7 +23,10 @@ struct Fact {
 
 fn counter(system: &System, thread: usize) -> (Var, Interval) {
     let graph = &system.setting.graph;
-    (graph.counter(thread), system.small(graph.counter(thread)).unwrap_or(graph.counter_range(thread)))
+    (
+        graph.counter(thread),
+        system.small(graph.counter(thread)).unwrap_or(graph.counter_range(thread)),
+    )
 }
 
 impl Fact {
@@ -41,19 +44,28 @@ impl Fact {
         while let Some((thread, at)) = place {
             let (counter, range) = counter(system, thread);
             let others = (range.lo..=range.hi).filter(|location| !at.contains(location));
-            literals.extend(others.map(|location| Expr::var(counter).equals(&Expr::int(location)).not()));
-            place = system.setting.graph.threads[thread].parent.map(|(par, _)| (par.thread, [par.at as i128].into()));
+            literals.extend(
+                others.map(|location| Expr::var(counter).equals(&Expr::int(location)).not()),
+            );
+            place = system.setting.graph.threads[thread]
+                .parent
+                .map(|(par, _)| (par.thread, [par.at as i128].into()));
         }
         literals
     }
 
     /// Gives up the locations at which one of the points breaks it, and says whether anything is left.
     fn survives(&mut self, system: &System, points: &[Rc<Point>]) -> bool {
-        let Some((thread, at)) = &mut self.at else { return points.iter().all(|p| system.holds(&self.literal, p)) };
+        let Some((thread, at)) = &mut self.at else {
+            return points.iter().all(|p| system.holds(&self.literal, p));
+        };
         let live = system.setting.graph.live(*thread);
         for point in points {
             let here = system.location(*thread, point).at as i128;
-            if at.contains(&here) && system.holds(&live, point) && !system.holds(&self.literal, point) {
+            if at.contains(&here)
+                && system.holds(&live, point)
+                && !system.holds(&self.literal, point)
+            {
                 at.remove(&here);
             }
         }
@@ -78,14 +90,21 @@ impl Engine<'_> {
             let form = (atom.op() == Some(Op::Le)).then(|| Linear::inequality(atom, truth))??;
             let term = form.to_expr();
             let values = self.spread().filter_map(|point| system.across(&term, point, point).ok());
-            Some(form.offset(values.map(|value| value.number()).max()?.checked_neg()?)?.at_most_zero())
+            Some(
+                form.offset(values.map(|value| value.number()).max()?.checked_neg()?)?
+                    .at_most_zero(),
+            )
         };
         literals.extend(literals.iter().filter_map(tightest).collect::<Vec<_>>());
         literals.extend(if counting { tallies::tallies(system, &self.space) } else { Vec::new() });
         if !literals.is_empty() {
-            let is_data = |var: &Var| var.time != Time::Next && var.cell < system.setting.model.cell_count();
-            let flags =
-                system.vars.iter().filter(|var| var.sort == Sort::Bool && is_data(var)).map(|var| Expr::var(*var));
+            let is_data =
+                |var: &Var| var.time != Time::Next && var.cell < system.setting.model.cell_count();
+            let flags = system
+                .vars
+                .iter()
+                .filter(|var| var.sort == Sort::Bool && is_data(var))
+                .map(|var| Expr::var(*var));
             let goals = self.goals.iter().filter(|goal| goal.vars().iter().all(is_data)).cloned();
             literals.splice(..0, goals.chain(flags).flat_map(|formula| [formula.not(), formula]));
         }
@@ -99,13 +118,14 @@ impl Engine<'_> {
         let mut facts = Vec::new();
         for literal in self.literals(counting) {
             self.budget.check()?;
-            let broken: Vec<_> = self.spread().filter(|point| !system.holds(&literal, point)).cloned().collect();
+            let broken: Vec<_> =
+                self.spread().filter(|point| !system.holds(&literal, point)).cloned().collect();
             if broken.is_empty() {
                 facts.push(Fact { literal, at: None });
                 continue;
             }
-            for thread in
-                (0..graph.threads.len()).filter(|thread| system.apart.is_empty() || system.apart.contains(thread))
+            for thread in (0..graph.threads.len())
+                .filter(|thread| system.apart.is_empty() || system.apart.contains(thread))
             {
                 let everywhere = (0..=graph.exit(thread) as i128).collect();
                 let mut fact = Fact { literal: literal.clone(), at: Some((thread, everywhere)) };
@@ -125,7 +145,11 @@ impl Engine<'_> {
             return Ok(());
         }
         let mut solver = Solver::new(&system.domain, &self.budget)?;
-        let proved = self.lemmas.iter().filter(|(_, at)| *at == FOREVER).map(|(cube, _)| self.queries.clause(cube));
+        let proved = self
+            .lemmas
+            .iter()
+            .filter(|(_, at)| *at == FOREVER)
+            .map(|(cube, _)| self.queries.clause(cube));
         proved.chain(self.known.iter().cloned()).for_each(|clause| solver.assert(&clause));
 
         // The start states come first, and then each transition, until none of them in a row has broken a fact.
@@ -140,12 +164,15 @@ impl Engine<'_> {
                 let start = run.start(point);
                 run.explore(vec![start], RUN_OFF / 2);
                 run.walk(RUN_OFF);
-                let size =
-                    |facts: &[Fact]| facts.iter().map(|f| f.at.as_ref().map_or(1, |at| at.1.len())).sum::<usize>();
+                let size = |facts: &[Fact]| {
+                    facts.iter().map(|f| f.at.as_ref().map_or(1, |at| at.1.len())).sum::<usize>()
+                };
                 let before = size(&facts);
                 facts.retain_mut(|fact| fact.survives(system, &run.points));
                 if size(&facts) == before {
-                    return Err(GiveUp::Invalid("a solver's model does not satisfy its formula".into()));
+                    return Err(GiveUp::Invalid(
+                        "a solver's model does not satisfy its formula".into(),
+                    ));
                 }
                 quiet = 1;
             }
@@ -169,10 +196,15 @@ fn breaking(
     let formulas: Vec<Expr> = facts.iter().map(|fact| fact.formula(system)).collect();
     let all = Expr::and(formulas.clone());
     let Some(step) = step else {
-        return solver.satisfiable(&[&system.init, &all.not()])?.then(|| solver.values(&system.vars)).transpose();
+        return solver
+            .satisfiable(&[&system.init, &all.not()])?
+            .then(|| solver.values(&system.vars))
+            .transpose();
     };
     let transition = &system.transitions[step];
-    let touched = formulas.iter().filter(|fact| fact.vars().iter().any(|var| transition.updates.contains_key(var)));
+    let touched = formulas
+        .iter()
+        .filter(|fact| fact.vars().iter().any(|var| transition.updates.contains_key(var)));
     let after = Expr::and(touched.map(|fact| system.before(step, fact)));
     if !solver.satisfiable(&[&all, &transition.guard, &after.not()])? {
         return Ok(None);

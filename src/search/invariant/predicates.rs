@@ -29,45 +29,63 @@ pub fn families(system: &System, space: &Space, goals: &[Expr]) -> Vec<Family> {
         let stores = transition.updates.iter().filter(|(var, _)| system.is_wide(**var));
         comparisons.extend(stores.map(|(var, value)| Expr::var(*var).equals(value)));
     }
-    let stepped =
-        system.transitions.iter().flat_map(|transition| transition.updates.values().chain([&transition.guard]));
+    let stepped = system
+        .transitions
+        .iter()
+        .flat_map(|transition| transition.updates.values().chain([&transition.guard]));
     for formula in stepped.chain(goals).chain([&system.init]) {
-        formula.walk(&mut |part| comparisons.extend((part.is_atom() && !wide(part).is_empty()).then(|| part.clone())));
+        formula.walk(&mut |part| {
+            comparisons.extend((part.is_atom() && !wide(part).is_empty()).then(|| part.clone()))
+        });
     }
 
     comparisons.retain(|atom| !atom.is_about_sets());
     // An index is not compared with what it selects, nor one branch of a conditional with the other.
     let comparisons: Vec<Expr> =
         comparisons.iter().flat_map(|atom| branches(atom).unwrap_or(vec![atom.clone()])).collect();
-    let is_written = |var: &Var| system.transitions.iter().any(|transition| transition.updates.contains_key(var));
-    let splits: Vec<Expr> = tests(system).into_iter().filter(|atom| !wide(atom).is_empty()).take(MAX_SPLITS).collect();
+    let is_written = |var: &Var| {
+        system.transitions.iter().any(|transition| transition.updates.contains_key(var))
+    };
+    let splits: Vec<Expr> =
+        tests(system).into_iter().filter(|atom| !wide(atom).is_empty()).take(MAX_SPLITS).collect();
 
     let mut groups: Vec<BTreeSet<Var>> = Vec::new();
     for vars in comparisons.iter().map(wide) {
-        let (touched, others): (Vec<_>, Vec<_>) = groups.into_iter().partition(|group| !group.is_disjoint(&vars));
+        let (touched, others): (Vec<_>, Vec<_>) =
+            groups.into_iter().partition(|group| !group.is_disjoint(&vars));
         groups = others;
         groups.push(touched.into_iter().flatten().chain(vars).collect());
     }
     let family = |vars: BTreeSet<Var>| {
         // Of a constant that is only ever compared with numerals, nothing else can matter.
         let mentions = || comparisons.iter().filter(|atom| !wide(atom).is_disjoint(&vars));
-        let is_bound = |atom: &Expr| atom.vars() == vars && atom.op() != Some(Op::Eq) && atom.tests().is_empty();
+        let is_bound = |atom: &Expr| {
+            atom.vars() == vars && atom.op() != Some(Op::Eq) && atom.tests().is_empty()
+        };
         if vars.len() == 1 && !vars.iter().any(is_written) && mentions().all(is_bound) {
-            let atoms = distinct_atoms(mentions().filter_map(|atom| Linear::inequality(atom, true)));
+            let atoms =
+                distinct_atoms(mentions().filter_map(|atom| Linear::inequality(atom, true)));
             return Family { vars, atoms };
         }
-        let mut equations: Vec<Linear> = vars.iter().map(|var| Linear::term(&Expr::var(*var))).collect();
+        let mut equations: Vec<Linear> =
+            vars.iter().map(|var| Linear::term(&Expr::var(*var))).collect();
         if vars.len() <= MAX_COMPARED {
-            let pairs =
-                equations.iter().enumerate().flat_map(|(i, a)| equations[..i].iter().filter_map(|b| a.plus(-1, b)));
+            let pairs = equations
+                .iter()
+                .enumerate()
+                .flat_map(|(i, a)| equations[..i].iter().filter_map(|b| a.plus(-1, b)));
             equations.extend(pairs.collect::<Vec<_>>());
         }
-        let own = comparisons.iter().filter(|atom| !wide(atom).is_disjoint(&vars) && atom.tests().is_empty());
+        let own = comparisons
+            .iter()
+            .filter(|atom| !wide(atom).is_disjoint(&vars) && atom.tests().is_empty());
         let own = own.filter(|atom| {
-            atom.args().first().is_some_and(|arg| arg.sort() == Sort::Int) && atom.op() != Some(Op::Member)
+            atom.args().first().is_some_and(|arg| arg.sort() == Sort::Int)
+                && atom.op() != Some(Op::Member)
         });
         equations.extend(
-            own.filter(|atom| atom.vars().iter().all(|var| var.time != Time::Next)).filter_map(Linear::difference),
+            own.filter(|atom| atom.vars().iter().all(|var| var.time != Time::Next))
+                .filter_map(Linear::difference),
         );
         equations.extend(observed_equations(system, space, &vars, &splits));
         Family { vars, atoms: distinct_atoms(equations.iter().flat_map(both_sides)) }
@@ -75,8 +93,10 @@ pub fn families(system: &System, space: &Space, goals: &[Expr]) -> Vec<Family> {
     let mut all: Vec<Family> = groups.into_iter().map(family).collect();
     // Cells that never meet in a formula can still move in step, as two counters in one loop do.
     let vars: BTreeSet<Var> = all.iter().flat_map(|family| family.vars.clone()).collect();
-    let apart = |form: &Linear| !all.iter().any(|family| wide(&form.to_expr()).is_subset(&family.vars));
-    let across: Vec<Linear> = observed_equations(system, space, &vars, &splits).into_iter().filter(apart).collect();
+    let apart =
+        |form: &Linear| !all.iter().any(|family| wide(&form.to_expr()).is_subset(&family.vars));
+    let across: Vec<Linear> =
+        observed_equations(system, space, &vars, &splits).into_iter().filter(apart).collect();
     for form in across {
         all.push(Family { vars: wide(&form.to_expr()), atoms: distinct_atoms(both_sides(&form)) });
     }
@@ -112,13 +132,20 @@ fn branches(expr: &Expr) -> Option<Vec<Expr>> {
 
 /// Linear equations that hold in all sampled states, or in all those at some locations and on
 /// one side of a test.
-fn observed_equations(system: &System, space: &Space, vars: &BTreeSet<Var>, splits: &[Expr]) -> Vec<Linear> {
+fn observed_equations(
+    system: &System,
+    space: &Space,
+    vars: &BTreeSet<Var>,
+    splits: &[Expr],
+) -> Vec<Linear> {
     let threads = system.setting.graph.threads.len();
     let mut groups: BTreeMap<_, Vec<&Point>> = BTreeMap::new();
     for point in space.points.iter().step_by(space.points.len() / 1500 + 1) {
         let locations: Vec<_> = (0..threads).map(|thread| system.location(thread, point)).collect();
         groups.entry((0, 0, Vec::new())).or_default().push(point);
-        locations.iter().for_each(|location| groups.entry((1, 0, vec![*location])).or_default().push(point));
+        locations
+            .iter()
+            .for_each(|location| groups.entry((1, 0, vec![*location])).or_default().push(point));
         for (index, split) in splits.iter().enumerate() {
             groups
                 .entry((3, 2 * index + usize::from(system.holds(split, point)), locations.clone()))
@@ -130,8 +157,11 @@ fn observed_equations(system: &System, space: &Space, vars: &BTreeSet<Var>, spli
     let mut found: Vec<Linear> = Vec::new();
     for points in groups.values().filter(|points| points.len() > vars.len() + 3) {
         let remainders = vars.iter().filter_map(|var| remainder(system, points, *var));
-        for form in equations(system, points, vars).unwrap_or_default().into_iter().chain(remainders) {
-            let modest = form.terms.iter().all(|(_, k)| k.abs() <= MAX_COEFFICIENT) && !form.terms.is_empty();
+        for form in
+            equations(system, points, vars).unwrap_or_default().into_iter().chain(remainders)
+        {
+            let modest = form.terms.iter().all(|(_, k)| k.abs() <= MAX_COEFFICIENT)
+                && !form.terms.is_empty();
             if modest && !found.contains(&form) && found.len() < MAX_EQUATIONS {
                 found.push(form);
             }
@@ -142,7 +172,8 @@ fn observed_equations(system: &System, space: &Space, vars: &BTreeSet<Var>, spli
 
 /// The form `x % k - r`, if the points give the cell several values, all with one remainder.
 fn remainder(system: &System, points: &[&Point], var: Var) -> Option<Linear> {
-    let values: BTreeSet<i128> = points.iter().map(|point| point[system.slot(var)].number()).collect();
+    let values: BTreeSet<i128> =
+        points.iter().map(|point| point[system.slot(var)].number()).collect();
     let first = *values.first().filter(|_| values.len() > 3)?;
     let modulus = values.iter().fold(0, |divisor, value| gcd(divisor, value.saturating_sub(first)));
     let term = Linear::term(&Expr::binary(Op::Mod, &Expr::var(var), &Expr::int(modulus)));
@@ -154,7 +185,9 @@ fn tests(system: &System) -> Vec<Expr> {
     let mut atoms = Vec::new();
     for edge in &system.transitions[..system.setting.graph.edges.len()] {
         for expr in edge.updates.values().chain([&edge.guard]) {
-            expr.walk(&mut |part| atoms.extend((part.is_atom() && !atoms.contains(part)).then(|| part.clone())));
+            expr.walk(&mut |part| {
+                atoms.extend((part.is_atom() && !atoms.contains(part)).then(|| part.clone()))
+            });
         }
     }
     atoms
@@ -162,35 +195,53 @@ fn tests(system: &System) -> Vec<Expr> {
 
 /// The atoms about whole sets in the program and the goals, and the inclusions between the cells.
 fn set_family(system: &System, goals: &[Expr]) -> Family {
-    let vars: BTreeSet<Var> =
-        system.vars.iter().copied().filter(|var| var.sort == Sort::Set && system.is_symbolic(*var)).collect();
-    let sets: Vec<Expr> =
-        vars.iter().take(MAX_COMPARED).map(|var| Expr::var(*var)).chain([Value::set([]).to_expr()]).collect();
+    let vars: BTreeSet<Var> = system
+        .vars
+        .iter()
+        .copied()
+        .filter(|var| var.sort == Sort::Set && system.is_symbolic(*var))
+        .collect();
+    let sets: Vec<Expr> = vars
+        .iter()
+        .take(MAX_COMPARED)
+        .map(|var| Expr::var(*var))
+        .chain([Value::set([]).to_expr()])
+        .collect();
     let mut atoms = tests(system);
-    goals.iter().chain([&system.init]).for_each(|goal| goal.walk(&mut |part| atoms.push(part.clone())));
-    let pairs =
-        sets.iter().flat_map(|a| sets.iter().filter(move |b| a != *b && a.as_var().is_some()).map(move |b| (a, b)));
+    goals
+        .iter()
+        .chain([&system.init])
+        .for_each(|goal| goal.walk(&mut |part| atoms.push(part.clone())));
+    let pairs = sets.iter().flat_map(|a| {
+        sets.iter().filter(move |b| a != *b && a.as_var().is_some()).map(move |b| (a, b))
+    });
     atoms.extend(pairs.map(|(a, b)| Expr::binary(Op::Subset, a, b)));
     let mut seen = rustc_hash::FxHashSet::default();
     atoms.retain(|atom| {
-        atom.is_about_sets() && atom.vars().iter().all(|var| var.time != Time::Next) && seen.insert(atom.clone())
+        atom.is_about_sets()
+            && atom.vars().iter().all(|var| var.time != Time::Next)
+            && seen.insert(atom.clone())
     });
     Family { vars, atoms }
 }
 
 /// A basis of the forms that are 0 at every point.
 pub fn equations(system: &System, points: &[&Point], vars: &BTreeSet<Var>) -> Option<Vec<Linear>> {
-    let mut basis: Vec<Linear> =
-        std::iter::once(Linear::number(1)).chain(vars.iter().map(|v| Linear::term(&Expr::var(*v)))).collect();
+    let mut basis: Vec<Linear> = std::iter::once(Linear::number(1))
+        .chain(vars.iter().map(|v| Linear::term(&Expr::var(*v))))
+        .collect();
     for point in points {
         let value = |form: &Linear| {
-            let term = |(term, k): &(Expr, i128)| point[system.slot(term.as_var()?)].number().checked_mul(*k);
+            let term = |(term, k): &(Expr, i128)| {
+                point[system.slot(term.as_var()?)].number().checked_mul(*k)
+            };
             form.terms.iter().try_fold(form.constant, |sum, part| sum.checked_add(term(part)?))
         };
         let Some(pivot) = basis.iter().position(|form| value(form) != Some(0)) else { continue };
         let pivot = basis.remove(pivot);
         for form in &mut basis {
-            *form = form.times(value(&pivot)?)?.plus(value(form)?.checked_neg()?, &pivot)?.tightened();
+            *form =
+                form.times(value(&pivot)?)?.plus(value(form)?.checked_neg()?, &pivot)?.tightened();
             *form = form.times(form.terms.first()?.1.signum())?;
         }
     }

@@ -58,12 +58,26 @@ pub struct Queries<'a> {
 impl<'a> Queries<'a> {
     pub fn new(system: &'a System<'a>, mut solver: Solver) -> Queries<'a> {
         let mut writers: BTreeMap<Var, Vec<usize>> = BTreeMap::new();
-        for (index, transition) in system.transitions.iter().enumerate().filter(|(_, t)| !t.guard.is_false()) {
+        for (index, transition) in
+            system.transitions.iter().enumerate().filter(|(_, t)| !t.guard.is_false())
+        {
             transition.updates.keys().for_each(|var| writers.entry(*var).or_default().push(index));
         }
-        let guards = system.transitions.iter().map(|transition| solver.lit(&transition.guard)).collect();
+        let guards =
+            system.transitions.iter().map(|transition| solver.lit(&transition.guard)).collect();
         let (init, (literals, numbers, before)) = (solver.lit(&system.init), Default::default());
-        Queries { system, solver, literals, init, work: 0, limit: usize::MAX, numbers, guards, writers, before }
+        Queries {
+            system,
+            solver,
+            literals,
+            init,
+            work: 0,
+            limit: usize::MAX,
+            numbers,
+            guards,
+            writers,
+            before,
+        }
     }
 
     /// Counts work, in units of one call to the embedded solver.
@@ -86,11 +100,14 @@ impl<'a> Queries<'a> {
             return *number;
         }
         let excludes = match (expr.unsigned(), expr.unsigned().0.args()) {
-            ((atom, false), [cell, value]) if atom.op() == Some(Op::Eq) => cell.as_var().zip(value.as_int()),
+            ((atom, false), [cell, value]) if atom.op() == Some(Op::Eq) => {
+                cell.as_var().zip(value.as_int())
+            }
             _ => None,
         };
-        let excludes =
-            excludes.filter(|(var, value)| self.system.small(*var).is_some_and(|range| range.contains(*value)));
+        let excludes = excludes.filter(|(var, value)| {
+            self.system.small(*var).is_some_and(|range| range.contains(*value))
+        });
         let lit = self.solver.lit(expr);
         self.literals.push(Literal {
             expr: expr.clone(),
@@ -105,7 +122,12 @@ impl<'a> Queries<'a> {
     }
 
     pub fn cube(&mut self, literals: &[Expr]) -> Cube {
-        literals.iter().map(|literal| self.number(literal)).collect::<BTreeSet<_>>().into_iter().collect()
+        literals
+            .iter()
+            .map(|literal| self.number(literal))
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .collect()
     }
 
     pub fn lits(&self, cube: &[usize]) -> Vec<Lit> {
@@ -135,13 +157,17 @@ impl<'a> Queries<'a> {
                 None => others.push(literal.expr.not()),
             }
         }
-        let sets = values.iter().rev().filter_map(|(var, values)| Some(one_of(*var, self.system.small(*var)?, values)));
+        let sets = values
+            .iter()
+            .rev()
+            .filter_map(|(var, values)| Some(one_of(*var, self.system.small(*var)?, values)));
         Expr::or(sets.chain(others))
     }
 
     /// Makes the cube false wherever `switch` is true.
     pub fn exclude(&mut self, switch: Lit, cube: &[usize]) {
-        let clause: Vec<Lit> = self.lits(cube).into_iter().chain([switch]).map(|lit| -lit).collect();
+        let clause: Vec<Lit> =
+            self.lits(cube).into_iter().chain([switch]).map(|lit| -lit).collect();
         self.solver.clause(&clause);
     }
 
@@ -149,7 +175,8 @@ impl<'a> Queries<'a> {
         let count = space.points.len();
         for number in cube {
             let literal = &mut self.literals[*number];
-            let excluded = literal.excludes.map(|(var, value)| (self.system.slot(var), Value::Int(value)));
+            let excluded =
+                literal.excludes.map(|(var, value)| (self.system.slot(var), Value::Int(value)));
             literal.hits.resize(count.div_ceil(64), 0);
             for index in std::mem::replace(&mut literal.sampled, count)..count {
                 let holds = match &excluded {
@@ -168,15 +195,24 @@ impl<'a> Queries<'a> {
         let mut words: Vec<u64> =
             (0..count).step_by(64).map(|first| !0 >> (first + 64).saturating_sub(count)).collect();
         for number in cube {
-            words.iter_mut().zip(&self.literals[*number].hits).for_each(|(word, hits)| *word &= hits);
+            words
+                .iter_mut()
+                .zip(&self.literals[*number].hits)
+                .for_each(|(word, hits)| *word &= hits);
         }
         words
     }
 
     /// The sampled points in the cube.
-    pub fn samples(&mut self, space: &Space, cube: &[usize]) -> impl Iterator<Item = usize> + use<> {
+    pub fn samples(
+        &mut self,
+        space: &Space,
+        cube: &[usize],
+    ) -> impl Iterator<Item = usize> + use<> {
         let words = self.points(space, cube).into_iter().enumerate().filter(|(_, word)| *word != 0);
-        words.flat_map(|(index, word)| (0..64).filter(move |bit| word >> bit & 1 == 1).map(move |bit| index * 64 + bit))
+        words.flat_map(|(index, word)| {
+            (0..64).filter(move |bit| word >> bit & 1 == 1).map(move |bit| index * 64 + bit)
+        })
     }
 
     /// Whether a literal that was evaluated on the sample is false at one of the points.
@@ -205,13 +241,17 @@ impl<'a> Queries<'a> {
 
     fn before(&mut self, number: usize, transition: usize) -> Before {
         let (system, literal) = (self.system, &self.literals[number]);
-        if literal.vars.iter().all(|var| !system.transitions[transition].updates.contains_key(var)) {
+        if literal.vars.iter().all(|var| !system.transitions[transition].updates.contains_key(var))
+        {
             return Before::Same;
         }
         let solver = &mut self.solver;
         let compute = || {
             let formula = system.before(transition, &literal.expr);
-            formula.as_bool().map_or_else(|| Before::Formula(formula.clone(), solver.lit(&formula)), Before::Constant)
+            formula.as_bool().map_or_else(
+                || Before::Formula(formula.clone(), solver.lit(&formula)),
+                Before::Constant,
+            )
         };
         self.before.entry((number, transition)).or_insert_with(compute).clone()
     }
@@ -245,11 +285,24 @@ impl<'a> Queries<'a> {
     }
 
     /// The literals that keep one transition out of the cube; none if it gets in.
-    pub fn entered_by(&mut self, frame: &[Lit], cube: &[usize], transition: usize) -> Result<Option<Cube>, GiveUp> {
+    pub fn entered_by(
+        &mut self,
+        frame: &[Lit],
+        cube: &[usize],
+        transition: usize,
+    ) -> Result<Option<Cube>, GiveUp> {
         let graph = &self.system.setting.graph;
-        let source = graph.edges.get(transition).map(|edge| (graph.counter(edge.from.thread), edge.from.at as i128));
-        let target = graph.edges.get(transition).map(|edge| (graph.counter(edge.from.thread), edge.to as i128));
-        if let Some(number) = cube.iter().find(|number| target.is_some() && self.literals[**number].excludes == target)
+        let source = graph
+            .edges
+            .get(transition)
+            .map(|edge| (graph.counter(edge.from.thread), edge.from.at as i128));
+        let target = graph
+            .edges
+            .get(transition)
+            .map(|edge| (graph.counter(edge.from.thread), edge.to as i128));
+        if let Some(number) = cube
+            .iter()
+            .find(|number| target.is_some() && self.literals[**number].excludes == target)
         {
             return Ok(Some(vec![*number]));
         }
@@ -275,8 +328,13 @@ impl<'a> Queries<'a> {
         }
         let lits: Vec<Lit> = after.iter().map(|(_, lit)| *lit).collect();
         let left = (!outside).then(|| -self.solver.all(changed));
-        let assumptions: Vec<Lit> =
-            frame.iter().copied().chain([self.guards[transition]]).chain(left).chain(lits.clone()).collect();
+        let assumptions: Vec<Lit> = frame
+            .iter()
+            .copied()
+            .chain([self.guards[transition]])
+            .chain(left)
+            .chain(lits.clone())
+            .collect();
         if self.solve(&assumptions)? {
             return Ok(None);
         }

@@ -20,18 +20,22 @@ type Shares = BTreeMap<Location, Vec<i128>>;
 
 /// Equations between cells and the shares of the threads that hold in the whole sample. None unless one has a number in it.
 pub fn tallies(system: &System, space: &Space) -> Vec<Expr> {
-    let is_data = |var: &&Var| **var != FAULT && var.sort != Sort::Set && var.cell < system.setting.model.cell_count();
+    let is_data = |var: &&Var| {
+        **var != FAULT && var.sort != Sort::Set && var.cell < system.setting.model.cell_count()
+    };
     let cells: BTreeSet<Var> = system.vars.iter().filter(is_data).copied().collect();
     if cells.len() > MAX_CELLS {
         return Vec::new();
     }
     let shares = shares(system, space);
     let rests = space.points.iter().filter_map(|point| rest(system, &shares, point, None));
-    let rests: BTreeSet<Point> = rests.map(|rest| rest.into_iter().map(Value::Int).collect()).collect();
+    let rests: BTreeSet<Point> =
+        rests.map(|rest| rest.into_iter().map(Value::Int).collect()).collect();
     let forms = equations(system, &Vec::from_iter(&rests), &cells).unwrap_or_default();
     let found: Vec<(&Linear, Expr)> =
         forms.iter().filter_map(|form| Some((form, tally(system, &shares, form)?))).collect();
-    let counts = found.iter().any(|(form, _)| form.terms.iter().any(|(cell, _)| cell.sort() == Sort::Int));
+    let counts =
+        found.iter().any(|(form, _)| form.terms.iter().any(|(cell, _)| cell.sort() == Sort::Int));
     found.into_iter().filter(|_| counts).map(|(_, tally)| tally).collect()
 }
 
@@ -39,14 +43,22 @@ pub fn tallies(system: &System, space: &Space) -> Vec<Expr> {
 pub fn is_tally(literal: &Expr) -> bool {
     let atom = literal.unsigned().0;
     let mut count = 0;
-    atom.walk(&mut |part| count += usize::from(part.op() == Some(Op::Ite) && part.args()[1].as_int().is_some()));
+    atom.walk(&mut |part| {
+        count += usize::from(part.op() == Some(Op::Ite) && part.args()[1].as_int().is_some())
+    });
     atom.is_atom() && count >= MIN_THREADS
 }
 
 /// The point as numbers, less the shares of all threads but `except`.
-fn rest(system: &System, shares: &Shares, point: &Point, except: Option<usize>) -> Option<Vec<i128>> {
+fn rest(
+    system: &System,
+    shares: &Shares,
+    point: &Point,
+    except: Option<usize>,
+) -> Option<Vec<i128>> {
     let number = |value: &Value| if let Value::Set(_) = value { 0 } else { value.number() };
-    let mut threads = (0..system.setting.graph.threads.len()).filter(|thread| Some(*thread) != except);
+    let mut threads =
+        (0..system.setting.graph.threads.len()).filter(|thread| Some(*thread) != except);
     threads.try_fold(point.iter().map(number).collect(), |rest: Vec<i128>, thread| {
         difference(&rest, shares.get(&system.location(thread, point))?)
     })
@@ -67,7 +79,11 @@ fn shares(system: &System, space: &Space) -> Shares {
         if !shares.contains_key(&target) {
             let before = rest(system, &shares, &space.points[link.from], None);
             let after = rest(system, &shares, &space.points[link.to], Some(target.thread));
-            shares.extend(after.zip(before).and_then(|(after, before)| Some((target, difference(&after, &before)?))));
+            shares.extend(
+                after
+                    .zip(before)
+                    .and_then(|(after, before)| Some((target, difference(&after, &before)?))),
+            );
         }
     }
     shares
@@ -79,7 +95,8 @@ fn tally(system: &System, shares: &Shares, form: &Linear) -> Option<Expr> {
     let mut places: BTreeMap<(usize, i128), Vec<i128>> = BTreeMap::new();
     for (location, share) in shares {
         let part = |(cell, k): &(Expr, i128)| share[system.slot(cell.as_var()?)].checked_mul(*k);
-        let amount = form.terms.iter().try_fold(0, |sum: i128, term| sum.checked_add(part(term)?))?;
+        let amount =
+            form.terms.iter().try_fold(0, |sum: i128, term| sum.checked_add(part(term)?))?;
         if amount != 0 {
             places.entry((location.thread, amount)).or_default().push(location.at as i128);
         }
@@ -87,7 +104,10 @@ fn tally(system: &System, shares: &Shares, form: &Linear) -> Option<Expr> {
     let indicator = |test: &Expr| Linear::term(&Expr::ite(test, &Expr::int(1), &zero));
     let mut sum = Linear::number(form.constant);
     for (cell, k) in &form.terms {
-        sum = sum.plus(*k, &if cell.sort() == Sort::Bool { indicator(cell) } else { Linear::term(cell) })?;
+        sum = sum.plus(
+            *k,
+            &if cell.sort() == Sort::Bool { indicator(cell) } else { Linear::term(cell) },
+        )?;
     }
     for ((thread, amount), at) in &places {
         let there = one_of(graph.counter(*thread), graph.counter_range(*thread), at);

@@ -10,10 +10,13 @@ pub fn components(count: usize, edges: impl IntoIterator<Item = (usize, usize)>)
     // The vertex that a search of the reversed graph finishes last lies in a component with no way out.
     let (mut finished, mut seen) = (Vec::with_capacity(count), vec![false; count]);
     for root in 0..count {
-        let mut stack = if std::mem::replace(&mut seen[root], true) { Vec::new() } else { vec![root] };
+        let mut stack =
+            if std::mem::replace(&mut seen[root], true) { Vec::new() } else { vec![root] };
         while let Some(&vertex) = stack.last() {
             match backward[vertex].pop() {
-                Some(next) => stack.extend((!std::mem::replace(&mut seen[next], true)).then_some(next)),
+                Some(next) => {
+                    stack.extend((!std::mem::replace(&mut seen[next], true)).then_some(next))
+                }
                 None => finished.extend(stack.pop()),
             }
         }

@@ -28,15 +28,18 @@ pub fn find(planner: &Planner, view: &View, clause: usize) -> Option<Counterexam
     let runs = rounds.filter_map(|round| Some((repeated(planner, &round)?, round)));
     runs.take(MAX_TRIED).find_map(|(run, round)| {
         let stem = planner.space.path_to(|point| point == round[0].from)?.1;
-        let mut lassos = WARM_UPS.iter().filter_map(|warm_up| lasso(planner.system, &stem, &run, *warm_up, clause));
+        let mut lassos = WARM_UPS
+            .iter()
+            .filter_map(|warm_up| lasso(planner.system, &stem, &run, *warm_up, clause));
         lassos.find(|lasso| lasso.validate(setting.model, setting.property).is_ok())
     })
 }
 
 /// Whether two points differ in unbounded integers at most.
 fn alike(system: &System, a: &Point, b: &Point) -> bool {
-    let unbounded =
-        |slot: usize| system.vars[slot].sort == Sort::Int && system.domain.range(system.vars[slot]).is_none();
+    let unbounded = |slot: usize| {
+        system.vars[slot].sort == Sort::Int && system.domain.range(system.vars[slot]).is_none()
+    };
     (0..a.len()).all(|slot| a[slot] == b[slot] || unbounded(slot))
 }
 
@@ -45,7 +48,9 @@ fn rounds(planner: &Planner, leaving: &[Vec<Link>], origin: usize) -> Vec<Vec<Li
     let (points, mut found) = (&planner.space.points, Vec::new());
     let mut reached: FxHashMap<(usize, u64), (Link, u64)> = FxHashMap::default();
     let mut queue = VecDeque::from([(origin, 0)]);
-    while let Some((at, moved)) = queue.pop_front().filter(|_| reached.len() < MAX_NODES && found.len() < 3) {
+    while let Some((at, moved)) =
+        queue.pop_front().filter(|_| reached.len() < MAX_NODES && found.len() < 3)
+    {
         if at != origin && alike(planner.system, &points[origin], &points[at]) {
             let back = |(link, moved): &&(Link, u64)| reached.get(&(link.from, *moved));
             let mut links: Vec<Link> =
@@ -55,7 +60,11 @@ fn rounds(planner: &Planner, leaving: &[Vec<Link>], origin: usize) -> Vec<Vec<Li
             found.extend(neglected(planner, &visited, &links).is_empty().then_some(links));
         }
         for link in &leaving[at] {
-            let mover = planner.graph.edges.get(link.transition).map_or(0, |edge| 1 << (edge.from.thread % 64));
+            let mover = planner
+                .graph
+                .edges
+                .get(link.transition)
+                .map_or(0, |edge| 1 << (edge.from.thread % 64));
             let node = (link.to, moved | mover);
             if node != (origin, 0) && !reached.contains_key(&node) {
                 reached.insert(node, (*link, moved));
@@ -71,15 +80,23 @@ fn repeated(planner: &Planner, round: &[Link]) -> Option<Vec<Path>> {
     let (points, mut run) = (&planner.space.points, Vec::new());
     let mut at = (*points[round[0].from]).clone();
     for _ in 0..WARM_UPS[WARM_UPS.len() - 1] + 2 {
-        let mut path = Path { points: vec![at.clone()], steps: round.iter().map(|link| link.transition).collect() };
+        let mut path = Path {
+            points: vec![at.clone()],
+            steps: round.iter().map(|link| link.transition).collect(),
+        };
         for link in round {
-            let chosen = |slot: usize| match (&at[slot], &points[link.from][slot], &points[link.to][slot]) {
-                (Value::Int(now), Value::Int(from), Value::Int(to)) => {
-                    Some(Value::Int(now.checked_add(to.checked_sub(*from)?)?))
-                }
-                (_, _, to) => Some(to.clone()),
-            };
-            at = planner.system.successor(link.transition, &at, &(0..at.len()).map(chosen).collect::<Option<_>>()?)?;
+            let chosen =
+                |slot: usize| match (&at[slot], &points[link.from][slot], &points[link.to][slot]) {
+                    (Value::Int(now), Value::Int(from), Value::Int(to)) => {
+                        Some(Value::Int(now.checked_add(to.checked_sub(*from)?)?))
+                    }
+                    (_, _, to) => Some(to.clone()),
+                };
+            at = planner.system.successor(
+                link.transition,
+                &at,
+                &(0..at.len()).map(chosen).collect::<Option<_>>()?,
+            )?;
             path.points.push(at.clone());
         }
         run.push(path);
@@ -88,7 +105,13 @@ fn repeated(planner: &Planner, round: &[Link]) -> Option<Vec<Path>> {
 }
 
 /// The round after the warm-up is the cycle, and the next one shows its drift.
-fn lasso(system: &System, stem: &Path, run: &[Path], warm_up: usize, clause: usize) -> Option<Counterexample> {
+fn lasso(
+    system: &System,
+    stem: &Path,
+    run: &[Path],
+    warm_up: usize,
+    clause: usize,
+) -> Option<Counterexample> {
     let mut tracer = Tracer::new(system, &stem.points[0]).ok()?;
     let mut ends = Vec::new();
     for path in std::iter::once(stem).chain(&run[..warm_up + 2]) {
@@ -96,8 +119,17 @@ fn lasso(system: &System, stem: &Path, run: &[Path], warm_up: usize, clause: usi
         ends.push(tracer.trace.moves.len());
     }
     let (cycle_start, end) = (ends[warm_up], ends[warm_up + 1]);
-    let configs = tracer.trace.replay(system.setting.model, system.setting.property.program).ok()?.configs;
-    let drifts = configs[cycle_start + 1..=end].iter().zip(&configs[end + 1..]).map(|(a, b)| drift(&a.state, &b.state));
+    let configs =
+        tracer.trace.replay(system.setting.model, system.setting.property.program).ok()?.configs;
+    let drifts = configs[cycle_start + 1..=end]
+        .iter()
+        .zip(&configs[end + 1..])
+        .map(|(a, b)| drift(&a.state, &b.state));
     let trace = Trace { moves: tracer.trace.moves[..end].to_vec(), ..tracer.trace };
-    Some(Counterexample::Lasso { trace, cycle_start, clause, drifts: drifts.collect::<Option<_>>()? })
+    Some(Counterexample::Lasso {
+        trace,
+        cycle_start,
+        clause,
+        drifts: drifts.collect::<Option<_>>()?,
+    })
 }

@@ -14,7 +14,8 @@ pub fn stable(planner: &Planner, tail: &Tail, view: &View) -> Vec<Expr> {
     let mut found: Vec<(Expr, Vec<bool>)> = Vec::new();
     for fact in candidates(planner, tail, view).into_iter().flat_map(|fact| [fact.not(), fact]) {
         let truths = planner.truths(&fact);
-        let sides: Vec<bool> = view.points.iter().map(|point| truths[*point] == truths[view.points[0]]).collect();
+        let sides: Vec<bool> =
+            view.points.iter().map(|point| truths[*point] == truths[view.points[0]]).collect();
         let stays = view.links.iter().all(|link| !truths[link.from] || truths[link.to]);
         if stays && sides.contains(&false) && found.iter().all(|(_, known)| *known != sides) {
             found.push((fact, sides));
@@ -39,9 +40,9 @@ fn candidates(planner: &Planner, tail: &Tail, view: &View) -> Vec<Expr> {
             .into_iter()
             .zip(0..)
             .for_each(|(home, at)| homes.entry(home).or_default().push(at));
-        facts.extend(
-            homes.values().map(|locations| one_of(graph.counter(thread), graph.counter_range(thread), locations)),
-        );
+        facts.extend(homes.values().map(|locations| {
+            one_of(graph.counter(thread), graph.counter_range(thread), locations)
+        }));
     }
     facts.extend(ranks::falling(planner, tail, view).iter().map(|rank| Expr::int(0).at_most(rank)));
     for edge in &graph.edges {
@@ -53,11 +54,22 @@ fn candidates(planner: &Planner, tail: &Tail, view: &View) -> Vec<Expr> {
         let cell = Expr::var(*var);
         facts.extend((var.sort == Sort::Bool).then(|| cell.clone()));
         if var.sort == Sort::Set {
-            facts.extend(system.domain.named_and_spare().0.iter().map(|element| cell.has(&Expr::int(*element))));
+            facts.extend(
+                system
+                    .domain
+                    .named_and_spare()
+                    .0
+                    .iter()
+                    .map(|element| cell.has(&Expr::int(*element))),
+            );
             facts.push(cell.is(&Value::set([])));
         }
         facts.extend(
-            system.small(*var).iter().flat_map(|range| range.lo..=range.hi).map(|n| cell.equals(&Expr::int(n))),
+            system
+                .small(*var)
+                .iter()
+                .flat_map(|range| range.lo..=range.hi)
+                .map(|n| cell.equals(&Expr::int(n))),
         );
     }
     facts
@@ -65,12 +77,17 @@ fn candidates(planner: &Planner, tail: &Tail, view: &View) -> Vec<Expr> {
 
 /// The last resort where the states are finitely many: the later half of the view's components, as a decision tree.
 fn table(planner: &Planner, view: &View) -> Option<Expr> {
-    let component = components(planner.space.points.len(), view.links.iter().map(|link| (link.from, link.to)));
+    let component =
+        components(planner.space.points.len(), view.links.iter().map(|link| (link.from, link.to)));
     let mut numbers: Vec<usize> = view.points.iter().map(|point| component[*point]).collect();
     numbers.sort_unstable();
     numbers.dedup();
-    let middle = *numbers.get(numbers.len() / 2).filter(|_| numbers.len() > 1 && planner.tabulates)?;
-    separate(planner, &view.points.iter().map(|point| (*point, component[*point] < middle)).collect::<Vec<_>>())
+    let middle =
+        *numbers.get(numbers.len() / 2).filter(|_| numbers.len() > 1 && planner.tabulates)?;
+    separate(
+        planner,
+        &view.points.iter().map(|point| (*point, component[*point] < middle)).collect::<Vec<_>>(),
+    )
 }
 
 /// A formula that has the given truth at each point.
@@ -81,12 +98,16 @@ fn separate(planner: &Planner, points: &[(usize, bool)]) -> Option<Expr> {
     let system = planner.system;
     let other = points.iter().find(|(_, truth)| *truth != points[0].1)?;
     let (a, b) = (&planner.space.points[points[0].0], &planner.space.points[other.0]);
-    let differing =
-        system.vars.iter().filter(|var| var.time == Time::Now && a[system.slot(**var)] != b[system.slot(**var)]);
+    let differing = system
+        .vars
+        .iter()
+        .filter(|var| var.time == Time::Now && a[system.slot(**var)] != b[system.slot(**var)]);
     let test = |var: &crate::logic::Var| match (&a[system.slot(*var)], &b[system.slot(*var)]) {
         (Value::Int(x), Value::Int(y)) => Some(Expr::var(*var).at_most(&Expr::int(*x.min(y)))),
         (Value::Bool(_), _) => Some(Expr::var(*var)),
-        (Value::Set(x), Value::Set(y)) => Some(Expr::var(*var).has(&Expr::int(*x.symmetric_difference(y).next()?))),
+        (Value::Set(x), Value::Set(y)) => {
+            Some(Expr::var(*var).has(&Expr::int(*x.symmetric_difference(y).next()?)))
+        }
         _ => None,
     };
     let halves = |test: &Expr| -> (Vec<_>, Vec<_>) {

@@ -13,17 +13,27 @@ use crate::search::traces::Tracer;
 use crate::semantics::graph::Location;
 use crate::solver::GiveUp;
 
-pub fn find(planner: &Planner, view: &View, clause: usize) -> Result<Option<Counterexample>, GiveUp> {
+pub fn find(
+    planner: &Planner,
+    view: &View,
+    clause: usize,
+) -> Result<Option<Counterexample>, GiveUp> {
     let mut fair = Vec::new();
     fair_components(planner, view, &mut fair);
     let home: BTreeMap<usize, &View> =
         fair.iter().flat_map(|part| part.points.iter().map(move |point| (*point, part))).collect();
-    let Some((entry, stem)) = planner.space.path_to(|point| home.contains_key(&point)) else { return Ok(None) };
-    let links =
-        cycle(planner, home[&entry], entry).ok_or(GiveUp::Invalid("a fair component has no fair cycle".into()))?;
-    let points =
-        std::iter::once(entry).chain(links.iter().map(|link| link.to)).map(|at| (*planner.space.points[at]).clone());
-    let cycle = Path { points: points.collect(), steps: links.iter().map(|link| link.transition).collect() };
+    let Some((entry, stem)) = planner.space.path_to(|point| home.contains_key(&point)) else {
+        return Ok(None);
+    };
+    let links = cycle(planner, home[&entry], entry)
+        .ok_or(GiveUp::Invalid("a fair component has no fair cycle".into()))?;
+    let points = std::iter::once(entry)
+        .chain(links.iter().map(|link| link.to))
+        .map(|at| (*planner.space.points[at]).clone());
+    let cycle = Path {
+        points: points.collect(),
+        steps: links.iter().map(|link| link.transition).collect(),
+    };
 
     let mut tracer = Tracer::new(planner.system, &stem.points[0])?;
     tracer.follow(&stem)?;
@@ -35,7 +45,12 @@ pub fn find(planner: &Planner, view: &View, clause: usize) -> Result<Option<Coun
             tracer.disturb(before.state.clone());
         }
         if tracer.config == before {
-            return Ok(Some(Counterexample::Lasso { trace: tracer.trace, cycle_start, clause, drifts: Vec::new() }));
+            return Ok(Some(Counterexample::Lasso {
+                trace: tracer.trace,
+                cycle_start,
+                clause,
+                drifts: Vec::new(),
+            }));
         }
     }
     Err(GiveUp::Invalid("a cycle does not return to its configuration".into()))
@@ -58,18 +73,33 @@ fn movable(planner: &Planner, point: usize) -> BTreeSet<Location> {
 /// The locations that a computation through these points and links owes a step and never leaves.
 pub fn neglected(planner: &Planner, points: &[usize], links: &[Link]) -> BTreeSet<Location> {
     let each = points.iter().map(|point| movable(planner, *point));
-    let owed = each.reduce(|a, b| if planner.is_strong() { &a | &b } else { &a & &b }).unwrap_or_default();
-    &owed - &links.iter().filter_map(|link| Some(planner.graph.edges.get(link.transition)?.from)).collect()
+    let owed =
+        each.reduce(|a, b| if planner.is_strong() { &a | &b } else { &a & &b }).unwrap_or_default();
+    &owed
+        - &links
+            .iter()
+            .filter_map(|link| Some(planner.graph.edges.get(link.transition)?.from))
+            .collect()
 }
 
 /// The environment may stutter, so a single point counts as a cycle.
 fn fair_components(planner: &Planner, view: &View, fair: &mut Vec<View>) {
     let local: rustc_hash::FxHashMap<usize, usize> = view.points.iter().copied().zip(0..).collect();
-    let component = components(view.points.len(), view.links.iter().map(|link| (local[&link.from], local[&link.to])));
-    let mut parts =
-        vec![View { points: Vec::new(), links: Vec::new() }; component.iter().max().map_or(0, |last| last + 1)];
-    view.points.iter().zip(&component).for_each(|(point, number)| parts[*number].points.push(*point));
-    for link in view.links.iter().filter(|link| component[local[&link.from]] == component[local[&link.to]]) {
+    let component = components(
+        view.points.len(),
+        view.links.iter().map(|link| (local[&link.from], local[&link.to])),
+    );
+    let mut parts = vec![
+        View { points: Vec::new(), links: Vec::new() };
+        component.iter().max().map_or(0, |last| last + 1)
+    ];
+    view.points
+        .iter()
+        .zip(&component)
+        .for_each(|(point, number)| parts[*number].points.push(*point));
+    for link in
+        view.links.iter().filter(|link| component[local[&link.from]] == component[local[&link.to]])
+    {
         parts[component[local[&link.from]]].links.push(*link);
     }
     for part in parts {
@@ -77,8 +107,12 @@ fn fair_components(planner: &Planner, view: &View, fair: &mut Vec<View>) {
         if owed.is_empty() {
             fair.push(part);
         } else if planner.is_strong() && part.points.len() > 1 {
-            let calm: BTreeSet<usize> =
-                part.points.iter().copied().filter(|point| movable(planner, *point).is_disjoint(&owed)).collect();
+            let calm: BTreeSet<usize> = part
+                .points
+                .iter()
+                .copied()
+                .filter(|point| movable(planner, *point).is_disjoint(&owed))
+                .collect();
             fair_components(planner, &part.keeping(|point| calm.contains(&point)), fair);
         }
     }
@@ -92,11 +126,16 @@ fn cycle(planner: &Planner, part: &View, entry: usize) -> Option<Vec<Link>> {
         let at = links.last().map_or(entry, |link| link.to);
         let closed = [links.clone(), route(&leaving, &[at], |point| point == entry)?.1].concat();
         let points: Vec<usize> = closed.iter().map(|link| link.to).chain([entry]).collect();
-        let Some(owed) = neglected(planner, &points, &closed).pop_first() else { return Some(closed) };
-        let serving = |point: usize| {
-            leaving[point].iter().find(|link| planner.graph.edges.get(link.transition).is_some_and(|e| e.from == owed))
+        let Some(owed) = neglected(planner, &points, &closed).pop_first() else {
+            return Some(closed);
         };
-        let excused = |point: usize| !planner.is_strong() && !movable(planner, point).contains(&owed);
+        let serving = |point: usize| {
+            leaving[point].iter().find(|link| {
+                planner.graph.edges.get(link.transition).is_some_and(|e| e.from == owed)
+            })
+        };
+        let excused =
+            |point: usize| !planner.is_strong() && !movable(planner, point).contains(&owed);
         links.extend(route(&leaving, &[at], |point| serving(point).is_some() || excused(point))?.1);
         links.extend(serving(links.last().map_or(entry, |link| link.to)));
     }

@@ -34,10 +34,16 @@ pub fn decide(
     let start = Liveness { pending: Vec::new(), steps: Vec::new() }.start(setting, goal);
     let watch = system.watch.map_or(Expr::bool(true), Expr::var);
     let mut engine = Engine::new(system, invariant, budget)?;
-    let hints: Vec<Expr> = hints::formulas(system).into_iter().map(|(formula, _)| formula).collect();
+    let hints: Vec<Expr> =
+        hints::formulas(system).into_iter().map(|(formula, _)| formula).collect();
     engine.sample_more(0, 2_000)?;
     engine.mine(
-        &goal.formulas().into_iter().map(|formula| system.plain(formula)).chain(hints.clone()).collect::<Vec<_>>(),
+        &goal
+            .formulas()
+            .into_iter()
+            .map(|formula| system.plain(formula))
+            .chain(hints.clone())
+            .collect::<Vec<_>>(),
     );
     engine.adopt(&hints)?;
 
@@ -53,8 +59,9 @@ pub fn decide(
             return Ok(Err(lasso));
         }
         let Some(steps) = planner.close(start.clone(), view.clone())? else {
-            if let Some(lasso) =
-                (!system.domain.is_finite()).then(|| divergence::find(&planner, &view, clause)).flatten()
+            if let Some(lasso) = (!system.domain.is_finite())
+                .then(|| divergence::find(&planner, &view, clause))
+                .flatten()
             {
                 return Ok(Err(lasso));
             }
@@ -74,10 +81,15 @@ pub fn decide(
         };
         let mut demands = Vec::new();
         start.clone().obligations(setting, &steps, &mut demands);
-        let bad: Vec<Expr> =
-            demands.iter().map(|(_, demand)| system.plain(&Expr::and([watch.clone(), demand.not()]))).collect();
-        for ((step, _), formula) in
-            demands.iter().zip(&bad).filter(|(_, formula)| !proved.contains(*formula)).collect::<Vec<_>>()
+        let bad: Vec<Expr> = demands
+            .iter()
+            .map(|(_, demand)| system.plain(&Expr::and([watch.clone(), demand.not()])))
+            .collect();
+        for ((step, _), formula) in demands
+            .iter()
+            .zip(&bad)
+            .filter(|(_, formula)| !proved.contains(*formula))
+            .collect::<Vec<_>>()
         {
             match engine.reach(std::slice::from_ref(formula), effort) {
                 Ok(None) => drop(proved.insert(formula.clone())),
@@ -85,8 +97,14 @@ pub fn decide(
                     let last = engine.space.add(&path);
                     engine.space.explore(vec![last], 200);
                     // Where plans keep failing, one overlooked state at a time would take too long.
-                    if attempt >= 2 && system.domain.is_finite() && engine.space.points.len() < MAX_DOUBLED {
-                        engine.sample_more(engine.space.starts.len().min(500), engine.space.points.len())?;
+                    if attempt >= 2
+                        && system.domain.is_finite()
+                        && engine.space.points.len() < MAX_DOUBLED
+                    {
+                        engine.sample_more(
+                            engine.space.starts.len().min(500),
+                            engine.space.points.len(),
+                        )?;
                     }
                     continue 'plans;
                 }
@@ -100,7 +118,8 @@ pub fn decide(
         let mut pending = Vec::new();
         for clause in engine.invariant(&bad)? {
             let options = clause.disjuncts();
-            let rest = Expr::or(options.iter().filter(|option| *option.unsigned().0 != watch).cloned());
+            let rest =
+                Expr::or(options.iter().filter(|option| *option.unsigned().0 != watch).cloned());
             if options.contains(&watch.not()) { pending.push(rest) } else { invariant.push(rest) }
         }
         return Ok(Ok(Liveness { pending, steps }));

@@ -27,7 +27,10 @@ pub struct View {
 impl View {
     pub fn keeping(&self, inside: impl Fn(usize) -> bool) -> View {
         let links = self.links.iter().copied().filter(|link| inside(link.from) && inside(link.to));
-        View { points: self.points.iter().copied().filter(|point| inside(*point)).collect(), links: links.collect() }
+        View {
+            points: self.points.iter().copied().filter(|point| inside(*point)).collect(),
+            links: links.collect(),
+        }
     }
 
     pub fn within(&self, planner: &Planner, fact: &Expr) -> View {
@@ -54,7 +57,12 @@ pub struct Planner<'a> {
 }
 
 impl<'a> Planner<'a> {
-    pub fn new(system: &'a System<'a>, space: &'a Space<'a>, banned: &'a [Step], budget: &'a Budget) -> Planner<'a> {
+    pub fn new(
+        system: &'a System<'a>,
+        space: &'a Space<'a>,
+        banned: &'a [Step],
+        budget: &'a Budget,
+    ) -> Planner<'a> {
         let (graph, tabulates) = (&system.setting.graph, system.domain.is_finite());
         Planner {
             system,
@@ -95,28 +103,38 @@ impl<'a> Planner<'a> {
                 let sides = [fact.clone(), fact.not()]
                     .map(|side| self.narrow(tail.with(side.clone()), view.within(self, &side)));
                 let rest = sides.iter().filter_map(|(_, open)| open.as_ref());
-                let edges: BTreeSet<usize> = rest.clone().flat_map(|(tail, _)| tail.edges.clone()).collect();
+                let edges: BTreeSet<usize> =
+                    rest.clone().flat_map(|(tail, _)| tail.edges.clone()).collect();
                 let cost = (edges.len(), rest.map(|(_, view)| view.points.len()).sum());
-                let split = Step::Split { fact: fact.clone(), holds: Vec::new(), fails: Vec::new() };
-                if best.as_ref().is_none_or(|(known, ..)| cost < *known) && !self.is_banned(&split) {
+                let split =
+                    Step::Split { fact: fact.clone(), holds: Vec::new(), fails: Vec::new() };
+                if best.as_ref().is_none_or(|(known, ..)| cost < *known) && !self.is_banned(&split)
+                {
                     best = Some((cost, fact, sides));
                 }
                 if cost == (0, 0) {
                     break;
                 }
             }
-            let Some(((edges, _), fact, [(mut holds, mut yes), (mut fails, mut no)])) = best else { return Ok(None) };
+            let Some(((edges, _), fact, [(mut holds, mut yes), (mut fails, mut no)])) = best else {
+                return Ok(None);
+            };
             // Where neither side closes and together they lose no edge, each is closed by itself.
             if yes.is_some() && no.is_some() && edges == tail.edges.len() {
-                for (steps, (tail, view)) in
-                    [(&mut holds, yes.take()), (&mut fails, no.take())].into_iter().filter_map(|(s, o)| Some((s, o?)))
+                for (steps, (tail, view)) in [(&mut holds, yes.take()), (&mut fails, no.take())]
+                    .into_iter()
+                    .filter_map(|(s, o)| Some((s, o?)))
                 {
                     let Some(rest) = self.close(tail, view)? else { return Ok(None) };
                     steps.extend(rest);
                 }
             }
             let step = Step::Split { fact, holds, fails };
-            let joined = if yes.is_some() && no.is_some() { self.apply(&tail, &view, &step) } else { yes.or(no) };
+            let joined = if yes.is_some() && no.is_some() {
+                self.apply(&tail, &view, &step)
+            } else {
+                yes.or(no)
+            };
             steps.push(step);
             let Some((tail, view)) = joined else { break };
             let (more, rest) = self.narrow(tail, view);
@@ -139,7 +157,8 @@ impl<'a> Planner<'a> {
         let added = next.region[tail.region.len()..].iter().flat_map(Expr::conjuncts);
         let mut view = added.fold(view.clone(), |view, fact| view.within(self, &fact));
         view.links.retain(|link| {
-            link.transition >= self.graph.edges.len() || next.edges.binary_search(&link.transition).is_ok()
+            link.transition >= self.graph.edges.len()
+                || next.edges.binary_search(&link.transition).is_ok()
         });
         Some((next, view))
     }
@@ -165,13 +184,19 @@ impl<'a> Planner<'a> {
 
     /// The components of a thread's locations under the tail's edges.
     pub fn residences(&self, tail: &Tail, thread: usize) -> Vec<usize> {
-        let own = tail.edges.iter().map(|edge| &self.graph.edges[*edge]).filter(|edge| edge.from.thread == thread);
+        let own = tail
+            .edges
+            .iter()
+            .map(|edge| &self.graph.edges[*edge])
+            .filter(|edge| edge.from.thread == thread);
         components(self.graph.exit(thread) + 1, own.map(|edge| (edge.from.at, edge.to)))
     }
 
     fn control(&self, tail: &Tail) -> Option<Step> {
-        let moving: BTreeSet<usize> = tail.edges.iter().map(|edge| self.graph.edges[*edge].from.thread).collect();
-        let restarted: BTreeSet<usize> = moving.iter().flat_map(|thread| self.graph.descendants(*thread)).collect();
+        let moving: BTreeSet<usize> =
+            tail.edges.iter().map(|edge| self.graph.edges[*edge].from.thread).collect();
+        let restarted: BTreeSet<usize> =
+            moving.iter().flat_map(|thread| self.graph.descendants(*thread)).collect();
         moving.difference(&restarted).find_map(|thread| {
             let rank = self.residences(tail, *thread);
             let cyclic = |index: &usize| {
@@ -185,27 +210,35 @@ impl<'a> Planner<'a> {
 
     /// The locations that no edge of the tail leaves.
     pub fn unserved(&self, tail: &Tail) -> Vec<Location> {
-        let served: BTreeSet<Location> = tail.edges.iter().map(|edge| self.graph.edges[*edge].from).collect();
+        let served: BTreeSet<Location> =
+            tail.edges.iter().map(|edge| self.graph.edges[*edge].from).collect();
         self.graph.locations().filter(|location| !served.contains(location)).collect()
     }
 
     fn fair(&self, tail: &Tail) -> Option<Step> {
         let known = tail.formula().conjuncts();
-        let new = |l: &Location| !self.graph.movable(*l).not().conjuncts().iter().all(|part| known.contains(part));
+        let new = |l: &Location| {
+            !self.graph.movable(*l).not().conjuncts().iter().all(|part| known.contains(part))
+        };
         let mut locations = self.unserved(tail);
-        locations.retain(|location| (self.is_strong() || self.graph.unguarded(*location)) && new(location));
+        locations.retain(|location| {
+            (self.is_strong() || self.graph.unguarded(*location)) && new(location)
+        });
         (!locations.is_empty()).then_some(Step::Fair { locations })
     }
 
     fn helpful(&self, tail: &Tail, view: &View) -> Option<Step> {
-        let always =
-            |location: &Location| view.within(self, &self.graph.movable(*location)).points.len() == view.points.len();
-        (!self.is_strong()).then(|| self.unserved(tail).into_iter().find(always).map(Step::Helpful))?
+        let always = |location: &Location| {
+            view.within(self, &self.graph.movable(*location)).points.len() == view.points.len()
+        };
+        (!self.is_strong())
+            .then(|| self.unserved(tail).into_iter().find(always).map(Step::Helpful))?
     }
 
     fn untaken(&self, tail: &Tail, view: &View) -> Option<Step> {
         let taken: BTreeSet<usize> = view.links.iter().map(|link| link.transition).collect();
-        let kept: Vec<usize> = tail.edges.iter().copied().filter(|edge| taken.contains(edge)).collect();
+        let kept: Vec<usize> =
+            tail.edges.iter().copied().filter(|edge| taken.contains(edge)).collect();
         (kept.len() < tail.edges.len()).then_some(Step::Drop { kept })
     }
 }

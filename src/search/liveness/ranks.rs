@@ -15,29 +15,46 @@ const COEFFICIENTS: [i128; 7] = [0, 1, -1, 2, -2, 3, -3];
 pub fn step(planner: &Planner, tail: &Tail, view: &View) -> Option<Step> {
     falling(planner, tail, view).into_iter().find_map(|rank| {
         let values = values(planner, view, &rank)?;
-        let idle = view.links.iter().filter(|link| values[&link.to] == values[&link.from] || values[&link.from] < 0);
+        let idle = view
+            .links
+            .iter()
+            .filter(|link| values[&link.to] == values[&link.from] || values[&link.from] < 0);
         let idle: BTreeSet<usize> = idle.map(|link| link.transition).collect();
-        let kept: Vec<usize> = tail.edges.iter().copied().filter(|edge| idle.contains(edge)).collect();
-        (kept.len() < tail.edges.len()).then_some(Step::Rank { rank, kept }).filter(|step| !planner.is_banned(step))
+        let kept: Vec<usize> =
+            tail.edges.iter().copied().filter(|edge| idle.contains(edge)).collect();
+        (kept.len() < tail.edges.len())
+            .then_some(Step::Rank { rank, kept })
+            .filter(|step| !planner.is_banned(step))
     })
 }
 
-fn values(planner: &Planner, view: &View, term: &Expr) -> Option<rustc_hash::FxHashMap<usize, i128>> {
+fn values(
+    planner: &Planner,
+    view: &View,
+    term: &Expr,
+) -> Option<rustc_hash::FxHashMap<usize, i128>> {
     let (system, points) = (planner.system, &planner.space.points);
-    view.points.iter().map(|at| Some((*at, system.across(term, &points[*at], &points[*at]).ok()?.number()))).collect()
+    view.points
+        .iter()
+        .map(|at| Some((*at, system.across(term, &points[*at], &points[*at]).ok()?.number())))
+        .collect()
 }
 
 /// Terms that no step of the view raises and some step lowers, the simplest first.
 pub fn falling(planner: &Planner, tail: &Tail, view: &View) -> Vec<Expr> {
     let (system, points) = (planner.system, &planner.space.points);
-    let cells: Vec<Var> = system.setting.cells.iter().copied().filter(|var| var.sort == Sort::Int).collect();
+    let cells: Vec<Var> =
+        system.setting.cells.iter().copied().filter(|var| var.sort == Sort::Int).collect();
     let change = |link: &Link| -> Vec<i128> {
         let value = |at: usize, var: &Var| points[at][system.slot(*var)].number();
         cells.iter().map(|var| value(link.to, var).saturating_sub(value(link.from, var))).collect()
     };
-    let changes: BTreeSet<(usize, Vec<i128>)> = view.links.iter().map(|link| (link.transition, change(link))).collect();
-    let moving: Vec<Var> =
-        (0..cells.len()).filter(|i| changes.iter().any(|(_, by)| by[*i] != 0)).map(|i| cells[i]).collect();
+    let changes: BTreeSet<(usize, Vec<i128>)> =
+        view.links.iter().map(|link| (link.transition, change(link))).collect();
+    let moving: Vec<Var> = (0..cells.len())
+        .filter(|i| changes.iter().any(|(_, by)| by[*i] != 0))
+        .map(|i| cells[i])
+        .collect();
 
     let mut ranks = Vec::new();
     let terms: Vec<Expr> = cells.iter().map(|var| Expr::var(*var)).collect();
@@ -47,8 +64,10 @@ pub fn falling(planner: &Planner, tail: &Tail, view: &View) -> Vec<Expr> {
         let mut rises: BTreeMap<usize, i128> = BTreeMap::new();
         let mut falls = false;
         for (transition, by) in &changes {
-            let rise =
-                by.iter().zip(&slopes).fold(0, |sum: i128, (by, slope)| sum.saturating_add(by.saturating_mul(*slope)));
+            let rise = by
+                .iter()
+                .zip(&slopes)
+                .fold(0, |sum: i128, (by, slope)| sum.saturating_add(by.saturating_mul(*slope)));
             rises.entry(*transition).and_modify(|most| *most = rise.max(*most)).or_insert(rise);
             falls |= rise < 0;
         }
@@ -61,26 +80,46 @@ pub fn falling(planner: &Planner, tail: &Tail, view: &View) -> Vec<Expr> {
 /// The distances to the bounds that tests set, then small combinations of the cells that change.
 fn forms(planner: &Planner, tail: &Tail, moving: &[Var]) -> Vec<Linear> {
     let mut forms = Vec::new();
-    for formula in tail.edges.iter().map(|edge| &planner.graph.edges[*edge].guard).chain(&tail.region) {
+    for formula in
+        tail.edges.iter().map(|edge| &planner.graph.edges[*edge].guard).chain(&tail.region)
+    {
         formula.walk(&mut |atom| {
             if atom.is_atom()
                 && atom.op() != Some(Op::Member)
                 && atom.args().first().is_some_and(|arg| arg.sort() == Sort::Int)
             {
-                let difference =
-                    Linear::difference(atom).filter(|form| form.terms.iter().all(|(term, _)| term.as_var().is_some()));
-                forms.extend(difference.iter().flat_map(|form| [form.times(-1), Some(form.clone())]).flatten());
+                let difference = Linear::difference(atom)
+                    .filter(|form| form.terms.iter().all(|(term, _)| term.as_var().is_some()));
+                forms.extend(
+                    difference
+                        .iter()
+                        .flat_map(|form| [form.times(-1), Some(form.clone())])
+                        .flatten(),
+                );
             }
         });
     }
     forms.retain(|form| moving.iter().any(|var| form.coefficient(&Expr::var(*var)) != 0));
-    let singles = moving.iter().flat_map(|var| [1, -1].map(|k| Linear::term(&Expr::var(*var)).times(k))).flatten();
-    let sums = forms.iter().enumerate().flat_map(|(i, a)| forms[..i].iter().filter_map(|b| a.plus(1, b))).take(200);
+    let singles = moving
+        .iter()
+        .flat_map(|var| [1, -1].map(|k| Linear::term(&Expr::var(*var)).times(k)))
+        .flatten();
+    let sums = forms
+        .iter()
+        .enumerate()
+        .flat_map(|(i, a)| forms[..i].iter().filter_map(|b| a.plus(1, b)))
+        .take(200);
     let simple: Vec<Linear> = singles.chain(sums).map(|form| raised(planner, form)).collect();
     let mut known = planner.combinations.borrow_mut();
     let combined = known.entry(moving.to_vec()).or_insert_with(|| combinations(planner, moving));
     let mut seen = rustc_hash::FxHashSet::default();
-    forms.iter().chain(&simple).chain(&*combined).filter(|form| seen.insert(*form)).cloned().collect()
+    forms
+        .iter()
+        .chain(&simple)
+        .chain(&*combined)
+        .filter(|form| seen.insert(*form))
+        .cloned()
+        .collect()
 }
 
 /// Over ranges, a constant keeps a combination from being negative.
@@ -108,14 +147,21 @@ fn combinations(planner: &Planner, moving: &[Var]) -> Vec<Linear> {
 
 /// The form plus, for each thread, an amount by location that makes up for the edges that raise it.
 /// The flag says whether any amount was needed.
-fn compensated(planner: &Planner, form: &Linear, rises: &BTreeMap<usize, i128>) -> Option<(bool, Expr)> {
+fn compensated(
+    planner: &Planner,
+    form: &Linear,
+    rises: &BTreeMap<usize, i128>,
+) -> Option<(bool, Expr)> {
     let graph = planner.graph;
     let mut credit = BTreeMap::new();
     for round in 0.. {
         let mut settled = true;
         for (transition, rise) in rises {
-            let Some(edge) = graph.edges.get(*transition) else { if *rise > 0 { return None } else { continue } };
-            let needed = credit.get(&(edge.from.thread, edge.to)).unwrap_or(&0i128).saturating_add(*rise);
+            let Some(edge) = graph.edges.get(*transition) else {
+                if *rise > 0 { return None } else { continue }
+            };
+            let needed =
+                credit.get(&(edge.from.thread, edge.to)).unwrap_or(&0i128).saturating_add(*rise);
             if needed > *credit.get(&(edge.from.thread, edge.from.at)).unwrap_or(&0) {
                 credit.insert((edge.from.thread, edge.from.at), needed);
                 settled = false;
@@ -135,5 +181,8 @@ fn compensated(planner: &Planner, form: &Linear, rises: &BTreeMap<usize, i128>) 
         );
         *rest = Expr::ite(&here, &Expr::int(*amount), rest);
     }
-    Some((!credit.is_empty(), amounts.values().fold(form.to_expr(), |sum, amount| Expr::binary(Op::Add, &sum, amount))))
+    Some((
+        !credit.is_empty(),
+        amounts.values().fold(form.to_expr(), |sum, amount| Expr::binary(Op::Add, &sum, amount)),
+    ))
 }

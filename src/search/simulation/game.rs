@@ -92,17 +92,25 @@ impl<'a, 'm> Game<'a, 'm> {
             return Ok(Ok((Choice::Finished, Vec::new())));
         }
         let mut suspects = Vec::new();
-        if let (Some((ours, our_rest)), Some((theirs, their_rest))) = (self.terms.fork(pair.0), self.terms.fork(pair.1))
+        if let (Some((ours, our_rest)), Some((theirs, their_rest))) =
+            (self.terms.fork(pair.0), self.terms.fork(pair.1))
             && ours.len() == theirs.len()
         {
             let fits = |a: usize, b: usize| !self.is_lost((ours[a], theirs[b]));
             let twin = |a: usize| {
-                if ours[a] == theirs[a] { a } else { theirs.iter().position(|t| *t == ours[a]).unwrap_or(a) }
+                if ours[a] == theirs[a] {
+                    a
+                } else {
+                    theirs.iter().position(|t| *t == ours[a]).unwrap_or(a)
+                }
             };
-            if let Some(partners) = matching(ours.len(), &fits, &twin).filter(|_| !self.is_lost((our_rest, their_rest)))
+            if let Some(partners) =
+                matching(ours.len(), &fits, &twin).filter(|_| !self.is_lost((our_rest, their_rest)))
             {
-                let threads = ours.iter().zip(&partners).map(|(thread, partner)| (*thread, theirs[*partner]));
-                let rests_on = threads.chain([(our_rest, their_rest)]).map(|pair| (pair, true)).collect();
+                let threads =
+                    ours.iter().zip(&partners).map(|(thread, partner)| (*thread, theirs[*partner]));
+                let rests_on =
+                    threads.chain([(our_rest, their_rest)]).map(|pair| (pair, true)).collect();
                 return Ok(Ok((Choice::Threads(partners), rests_on)));
             }
             suspects.extend((0..ours.len()).filter(|thread| !fits(*thread, *thread)));
@@ -122,11 +130,13 @@ impl<'a, 'm> Game<'a, 'm> {
                 Err(states) => return Ok(Err(Loss { order, step: Some(at), states })),
             };
             let (thread, focus) = (threads(step).next(), self.focus.get(&pair).copied());
-            let urgent = thread.is_none_or(|thread| focus.map_or(suspects.contains(&thread), |focus| focus == thread));
+            let urgent = thread.is_none_or(|thread| {
+                focus.map_or(suspects.contains(&thread), |focus| focus == thread)
+            });
             for next in answer.replies.iter().map(|reply| (step.result, theirs[*reply].result)) {
-                if let Some(thread) =
-                    thread.filter(|_| !self.users.contains_key(&next) && !self.choices.contains_key(&next))
-                {
+                if let Some(thread) = thread.filter(|_| {
+                    !self.users.contains_key(&next) && !self.choices.contains_key(&next)
+                }) {
                     self.focus.insert(next, thread);
                 }
                 rests_on.push((next, urgent));
@@ -141,11 +151,19 @@ impl<'a, 'm> Game<'a, 'm> {
         if self.judge.never_open(step.offer) {
             return Ok(Ok(Answer::default()));
         }
-        let mut order: Vec<usize> = (0..menu.len()).filter(|at| !self.judge.never_open(menu[*at].offer)).collect();
-        order.sort_by_key(|at| (threads(step).ne(threads(&menu[*at])), !self.judge.same(step.offer, menu[*at].offer)));
-        let faults = |at: &usize| self.judge.may_fault(step.offer) && self.judge.may_fault(menu[*at].offer);
+        let mut order: Vec<usize> =
+            (0..menu.len()).filter(|at| !self.judge.never_open(menu[*at].offer)).collect();
+        order.sort_by_key(|at| {
+            (threads(step).ne(threads(&menu[*at])), !self.judge.same(step.offer, menu[*at].offer))
+        });
+        let faults =
+            |at: &usize| self.judge.may_fault(step.offer) && self.judge.may_fault(menu[*at].offer);
         let mut all = Answer {
-            replies: order.iter().copied().filter(|at| !self.is_lost((step.result, menu[*at].result))).collect(),
+            replies: order
+                .iter()
+                .copied()
+                .filter(|at| !self.is_lost((step.result, menu[*at].result)))
+                .collect(),
             faulting: order.iter().copied().filter(faults).collect(),
         };
         let mut breach = |answer: &Answer| {
@@ -164,7 +182,8 @@ impl<'a, 'm> Game<'a, 'm> {
             return Ok(Err(states));
         }
         for spare in order.iter().rev() {
-            let without = |indices: &[usize]| indices.iter().copied().filter(|at| at != spare).collect();
+            let without =
+                |indices: &[usize]| indices.iter().copied().filter(|at| at != spare).collect();
             let no_reply = Answer { replies: without(&all.replies), ..all.clone() };
             all = if breach(&no_reply)?.is_none() { no_reply } else { all };
             let no_fault = Answer { faulting: without(&all.faulting), ..all.clone() };
@@ -185,7 +204,12 @@ fn matching(
     fits: &dyn Fn(usize, usize) -> bool,
     favourite: &dyn Fn(usize) -> usize,
 ) -> Option<Vec<usize>> {
-    fn place(thread: usize, options: &[Vec<usize>], owners: &mut [Option<usize>], tried: &mut [bool]) -> bool {
+    fn place(
+        thread: usize,
+        options: &[Vec<usize>],
+        owners: &mut [Option<usize>],
+        tried: &mut [bool],
+    ) -> bool {
         let free = options[thread].iter().copied().find(|partner| owners[*partner].is_none());
         let partner = free.or_else(|| {
             options[thread].iter().copied().find(|partner| {
@@ -195,7 +219,8 @@ fn matching(
         });
         partner.inspect(|partner| owners[*partner] = Some(thread)).is_some()
     }
-    let options_of = |a: usize| [favourite(a), a].into_iter().chain(0..count).filter(|b| fits(a, *b)).collect();
+    let options_of =
+        |a: usize| [favourite(a), a].into_iter().chain(0..count).filter(|b| fits(a, *b)).collect();
     let options: Vec<Vec<usize>> = (0..count).map(options_of).collect();
     let mut owners = vec![None; count];
     if !(0..count).all(|thread| place(thread, &options, &mut owners, &mut vec![false; count])) {

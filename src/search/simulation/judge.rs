@@ -27,7 +27,9 @@ pub struct Judge<'a> {
 
 impl<'a> Judge<'a> {
     pub fn new(terms: &Terms, relation: &'a Relation, budget: &'a Budget) -> Judge<'a> {
-        let plain = |expr: &Expr| expr.substitute(&|var| (var == FAULT).then(|| Expr::bool(false))).simplified();
+        let plain = |expr: &Expr| {
+            expr.substitute(&|var| (var == FAULT).then(|| Expr::bool(false))).simplified()
+        };
         let effect = |effect: &Effect| Effect {
             open: plain(&effect.open),
             faults: plain(&effect.faults),
@@ -70,7 +72,9 @@ impl<'a> Judge<'a> {
                 let mut exprs = vec![related.clone()];
                 for effect in &terms.effects {
                     exprs.extend([effect.open.clone(), effect.faults.clone()]);
-                    exprs.extend(effect.updates.iter().map(|(cell, value)| Expr::var(*cell).equals(value)));
+                    exprs.extend(
+                        effect.updates.iter().map(|(cell, value)| Expr::var(*cell).equals(value)),
+                    );
                     // A `via` can put a stored value where an element of a set is expected.
                     exprs.push(self.relation.keeps(effect, effect).simplified());
                 }
@@ -95,8 +99,12 @@ impl<'a> Judge<'a> {
         let solver = self.solver(terms)?;
         if solver.satisfiable(&[&denial])? {
             let ours: Vec<Var> = terms.model.cells().collect();
-            let theirs: Vec<Var> =
-                ours.iter().copied().map(relation.aligned(Time::Now, RIGHT)).flat_map(|e| e.as_var()).collect();
+            let theirs: Vec<Var> = ours
+                .iter()
+                .copied()
+                .map(relation.aligned(Time::Now, RIGHT))
+                .flat_map(|e| e.as_var())
+                .collect();
             breach = Some(Rc::new([solver.values(&ours)?, solver.values(&theirs)?]));
         }
         self.known.insert(duty, breach.clone());

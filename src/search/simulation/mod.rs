@@ -37,12 +37,22 @@ pub fn decide(model: &Model, claim: &Refinement, budget: &Budget) -> Result<Verd
         Ok(games) => {
             let (mut lemmas, mut tables) = (Lemmas::new(&ranges(model), budget), Vec::new());
             for (relation, roots, choices) in games {
-                tables.push(Table::validated(&mut terms, &relation, (&roots, false), &choices, &mut lemmas)?);
+                tables.push(Table::validated(
+                    &mut terms,
+                    &relation,
+                    (&roots, false),
+                    &choices,
+                    &mut lemmas,
+                )?);
             }
-            Ok(Verdict::Proved(Box::new(Proof::Simulation(Simulation { tables, facts: lemmas.finish() }))))
+            Ok(Verdict::Proved(Box::new(Proof::Simulation(Simulation {
+                tables,
+                facts: lemmas.finish(),
+            }))))
         }
         Err(Refutation { converse, rounds, .. }) => {
-            let hiding = smallest_hiding(&mut terms, (left, right), claim, budget).unwrap_or(Hiding::Unsettled);
+            let hiding = smallest_hiding(&mut terms, (left, right), claim, budget)
+                .unwrap_or(Hiding::Unsettled);
             Ok(Verdict::Refuted(Counterexample::Mismatch(Mismatch { converse, rounds, hiding })))
         }
     }
@@ -79,7 +89,8 @@ fn search(
         let judge = Judge::new(terms, &relation, budget);
         let mut game = Game::new(terms, judge, false);
         if let Some(lost) = game.play(&roots)? {
-            return refute::refutation(&mut game, roots[lost], relation.converse || lost == 1).map(Err);
+            return refute::refutation(&mut game, roots[lost], relation.converse || lost == 1)
+                .map(Err);
         }
         let choices = game.choices;
         won.push((relation, roots, choices));
@@ -88,7 +99,12 @@ fn search(
 }
 
 /// Hiding more does not always help, so this goes breadth first through the sets that might.
-fn smallest_hiding(terms: &mut Terms, root: Pair, claim: &Refinement, budget: &Budget) -> Result<Hiding, GiveUp> {
+fn smallest_hiding(
+    terms: &mut Terms,
+    root: Pair,
+    claim: &Refinement,
+    budget: &Budget,
+) -> Result<Hiding, GiveUp> {
     if claim.via.is_some() && claim.hiding.is_none() {
         return Ok(Hiding::Irrelevant);
     }
@@ -96,7 +112,8 @@ fn smallest_hiding(terms: &mut Terms, root: Pair, claim: &Refinement, budget: &B
     let (mut seen, mut pending) = (BTreeSet::new(), VecDeque::from([BTreeSet::new()]));
     for _ in 0..MAX_HIDINGS {
         let Some(hidden) = pending.pop_front() else { return Ok(Hiding::Impossible) };
-        let attempt = Refinement { hiding: Some(hidden.iter().copied().collect()), ..claim.clone() };
+        let attempt =
+            Refinement { hiding: Some(hidden.iter().copied().collect()), ..claim.clone() };
         let differences = if relates_any(model, &attempt, budget)? {
             match search(terms, root, &attempt, budget)? {
                 Ok(_) => return Ok(Hiding::Smallest(hidden.into_iter().collect())),
@@ -107,7 +124,9 @@ fn smallest_hiding(terms: &mut Terms, root: Pair, claim: &Refinement, budget: &B
         };
         for (index, variable) in model.variables.iter().enumerate() {
             let larger = &hidden | &BTreeSet::from([index]);
-            if variable.cells().any(|cell| differences.contains(&cell)) && seen.insert(larger.clone()) {
+            if variable.cells().any(|cell| differences.contains(&cell))
+                && seen.insert(larger.clone())
+            {
                 pending.push_back(larger);
             }
         }

@@ -20,36 +20,55 @@ pub fn refutation(game: &mut Game, root: Pair, converse: bool) -> Result<Refutat
     // By the order of their loss, which puts each round after those that it leads to.
     let (mut rounds, mut differences, mut pending) = (BTreeMap::new(), BTreeSet::new(), vec![root]);
     while let Some(pair) = pending.pop() {
-        let Some(loss) = game.losses.get(&pair).filter(|loss| !rounds.contains_key(&loss.order)) else { continue };
+        let Some(loss) = game.losses.get(&pair).filter(|loss| !rounds.contains_key(&loss.order))
+        else {
+            continue;
+        };
         let (ours, theirs) = (game.terms.menu(pair.0), game.terms.menu(pair.1));
-        let step = &ours[loss.step.expect("a refinement claim does not ask that enabledness is kept")];
+        let step =
+            &ours[loss.step.expect("a refinement claim does not ask that enabledness is kept")];
         let effect = &game.terms.effects[step.offer];
         let read = |var: Var| loss.states[usize::from(var.time != Time::Now)][var.cell].clone();
         let mut replies = Vec::new();
         for reply in theirs.iter() {
             let answer = &game.terms.effects[reply.offer];
-            let possible = relation.opposite(&Expr::and([answer.open.clone(), answer.faults.not()]));
+            let possible =
+                relation.opposite(&Expr::and([answer.open.clone(), answer.faults.not()]));
             if effect.faults.holds(&read)? || !possible.holds(&read)? {
                 continue;
             }
             if relation.keeps(effect, answer).holds(&read)? {
                 let next = (step.result, reply.result);
                 let at = if threads(step).eq(threads(reply)) { 0 } else { replies.len() };
-                replies.insert(at, (reply.position.clone(), game.losses.get(&next).map(|loss| loss.order)));
+                replies.insert(
+                    at,
+                    (reply.position.clone(), game.losses.get(&next).map(|loss| loss.order)),
+                );
                 pending.push(next);
             }
-            for cell in effect.updates.keys().chain(answer.updates.keys()).filter(|cell| relation.shared.contains(cell))
+            for cell in effect
+                .updates
+                .keys()
+                .chain(answer.updates.keys())
+                .filter(|cell| relation.shared.contains(cell))
             {
-                if effect.after(*cell).eval(&read)? != relation.opposite(&answer.after(*cell)).eval(&read)? {
+                if effect.after(*cell).eval(&read)?
+                    != relation.opposite(&answer.after(*cell)).eval(&read)?
+                {
                     differences.insert(*cell);
                 }
             }
         }
-        rounds.insert(loss.order, Round { states: (*loss.states).clone(), position: step.position.clone(), replies });
+        rounds.insert(
+            loss.order,
+            Round { states: (*loss.states).clone(), position: step.position.clone(), replies },
+        );
     }
     let orders: Vec<usize> = rounds.keys().copied().collect();
     let mut rounds: Vec<Round> = rounds.into_values().collect();
-    for next in rounds.iter_mut().flat_map(|round| &mut round.replies).filter_map(|reply| reply.1.as_mut()) {
+    for next in
+        rounds.iter_mut().flat_map(|round| &mut round.replies).filter_map(|reply| reply.1.as_mut())
+    {
         *next = orders.partition_point(|order| order < next);
     }
     Ok(Refutation { converse, rounds, differences })

@@ -29,12 +29,23 @@ pub fn carry(passage: &Passage, budget: &Budget) -> Result<Verdict, GiveUp> {
     let mut carrier = Carrier { passage, budget, lemmas: Lemmas::new(&ranges(model), budget) };
     let asks = |kind: fn(&Goal) -> bool| target.clauses.iter().any(|clause| kind(&clause.goal));
     let componentwise = asks(Goal::is_liveness).then(|| carrier.componentwise()).transpose()?;
-    let origins = (0..target.clauses.len()).map(|index| carrier.origin(index)).collect::<Result<_, _>>()?;
+    let origins =
+        (0..target.clauses.len()).map(|index| carrier.origin(index)).collect::<Result<_, _>>()?;
     let alert = asks(|goal| *goal == Goal::DeadlockFree).then(|| carrier.alert()).transpose()?;
-    let starts = carrier.meet(&passage.start(), "no start state of the source is related to the start state")?;
-    let follow_ups =
-        carrier.meet(&passage.environment(), "the source's rely cannot follow the environment to the state")?;
-    let carried = Carried { starts, follow_ups, origins, alert, componentwise, facts: carrier.lemmas.finish() };
+    let starts = carrier
+        .meet(&passage.start(), "no start state of the source is related to the start state")?;
+    let follow_ups = carrier.meet(
+        &passage.environment(),
+        "the source's rely cannot follow the environment to the state",
+    )?;
+    let carried = Carried {
+        starts,
+        follow_ups,
+        origins,
+        alert,
+        componentwise,
+        facts: carrier.lemmas.finish(),
+    };
     Ok(Verdict::Proved(Box::new(Proof::Transfer(carried))))
 }
 
@@ -53,8 +64,17 @@ impl Carrier<'_> {
         }
         let model = self.passage.model;
         let found = witnesses(self.passage, demand, self.budget)?.map_err(|state| {
-            let cell = |var| format!("{} = {}", model.show_cell(var), model.show_value(var.cell, &state[var.cell]));
-            self.refused(&format!("{failure} {}", model.cells().skip(1).map(cell).collect::<Vec<_>>().join(", ")))
+            let cell = |var| {
+                format!(
+                    "{} = {}",
+                    model.show_cell(var),
+                    model.show_value(var.cell, &state[var.cell])
+                )
+            };
+            self.refused(&format!(
+                "{failure} {}",
+                model.cells().skip(1).map(cell).collect::<Vec<_>>().join(", ")
+            ))
         })?;
         self.lemmas.establish(&[&demand.given], &demand.met_by(&found))?;
         Ok(found)
@@ -65,7 +85,9 @@ impl Carrier<'_> {
         let Passage { model, source, target, .. } = self.passage;
         let goal = &target.clauses[index].goal;
         for origin in std::iter::once(None).chain((0..source.clauses.len()).map(Some)) {
-            let Some(condition) = self.passage.condition(goal, origin.map(|at| &source.clauses[at].goal)) else {
+            let Some(condition) =
+                self.passage.condition(goal, origin.map(|at| &source.clauses[at].goal))
+            else {
                 continue;
             };
             if !satisfiable(model, &condition.not(), self.budget)? {
@@ -80,9 +102,13 @@ impl Carrier<'_> {
             Goal::DeadlockFree => "deadlock_free".into(),
             Goal::Terminates => "terminates".into(),
             Goal::Eventually(formula) => format!("eventually {}", model.show_expr(formula)),
-            Goal::LeadsTo(from, to) => format!("leadsto {} ~> {}", model.show_expr(from), model.show_expr(to)),
+            Goal::LeadsTo(from, to) => {
+                format!("leadsto {} ~> {}", model.show_expr(from), model.show_expr(to))
+            }
         };
-        Err(self.refused(&format!("`{clause}` does not follow from the source's clauses in related states")))
+        Err(self.refused(&format!(
+            "`{clause}` does not follow from the source's clauses in related states"
+        )))
     }
 
     /// A simulation of the whole programs or of their threads, or the index of one that has none.
@@ -90,7 +116,9 @@ impl Carrier<'_> {
         let Passage { model, source, target, relation, .. } = self.passage;
         let (mut terms, [ours, theirs]) = Terms::new(model, [target.program, source.program]);
         let roots = match (terms.fork(ours), terms.fork(theirs)) {
-            (Some((ours, _)), Some((theirs, _))) if by_thread => ours.into_iter().zip(theirs).collect(),
+            (Some((ours, _)), Some((theirs, _))) if by_thread => {
+                ours.into_iter().zip(theirs).collect()
+            }
             _ => vec![(ours, theirs)],
         };
         let judge = Judge::new(&terms, relation, self.budget);
@@ -103,8 +131,7 @@ impl Carrier<'_> {
     }
 
     fn alert(&mut self) -> Result<Table, GiveUp> {
-        let reason =
-            "the refining program can be blocked where the other can step, so freedom from deadlock is not kept";
+        let reason = "the refining program can be blocked where the other can step, so freedom from deadlock is not kept";
         self.table(false, true)?.map_err(|_| self.refused(reason))
     }
 
@@ -114,7 +141,9 @@ impl Carrier<'_> {
             Some(reason) => reason,
             None => match self.table(self.passage.threaded(), false)? {
                 Ok(table) => return Ok(table),
-                Err(thread) => format!("thread {thread} does not refine the thread in the same place"),
+                Err(thread) => {
+                    format!("thread {thread} does not refine the thread in the same place")
+                }
             },
         };
         let rule = "a plain correspondence does not keep fairness, and this one is not componentwise (9.4.2)";

@@ -11,13 +11,21 @@ use crate::solver::{Budget, GiveUp, Solver};
 const MAX_WITNESSES: usize = 64;
 
 /// Witnesses that meet the demand, or a state of the refining program for which none exists.
-pub fn witnesses(passage: &Passage, demand: &Demand, budget: &Budget) -> Result<Result<Vec<Witness>, State>, GiveUp> {
+pub fn witnesses(
+    passage: &Passage,
+    demand: &Demand,
+    budget: &Budget,
+) -> Result<Result<Vec<Witness>, State>, GiveUp> {
     let model = passage.model;
-    let free: Vec<Var> =
-        model.cells().filter(|cell| *cell != FAULT && !passage.relation.shared.contains(cell)).collect();
-    let unknown: Witness = free.iter().map(|cell| (*cell, Expr::var(cell.at(RIGHT_NEXT)))).collect();
+    let free: Vec<Var> = model
+        .cells()
+        .filter(|cell| *cell != FAULT && !passage.relation.shared.contains(cell))
+        .collect();
+    let unknown: Witness =
+        free.iter().map(|cell| (*cell, Expr::var(cell.at(RIGHT_NEXT)))).collect();
     let (given, fits) = (demand.given.simplified(), demand.met_by(&[unknown]).simplified());
-    let read: Vec<Var> = (&given.vars() | &fits.vars()).into_iter().filter(|var| var.time != RIGHT_NEXT).collect();
+    let read: Vec<Var> =
+        (&given.vars() | &fits.vars()).into_iter().filter(|var| var.time != RIGHT_NEXT).collect();
     let mut found = Vec::new();
     while found.len() <= MAX_WITNESSES {
         let unmet = demand.met_by(&found).simplified().not();
@@ -27,8 +35,11 @@ pub fn witnesses(passage: &Passage, demand: &Demand, budget: &Budget) -> Result<
             return Ok(Ok(found));
         }
         let values = solver.values(&read)?;
-        let state = solver.values(&model.cells().map(|cell| cell.at(demand.base)).collect::<Vec<_>>())?;
-        solver.assert(&Expr::and(read.iter().zip(&values).map(|(var, value)| Expr::var(*var).is(value))));
+        let state =
+            solver.values(&model.cells().map(|cell| cell.at(demand.base)).collect::<Vec<_>>())?;
+        solver.assert(&Expr::and(
+            read.iter().zip(&values).map(|(var, value)| Expr::var(*var).is(value)),
+        ));
         solver.assert(&fits);
         if !solver.solve(&[])? {
             return Ok(Err(state));
@@ -42,14 +53,25 @@ pub fn witnesses(passage: &Passage, demand: &Demand, budget: &Budget) -> Result<
 
 /// Gives each cell the first likely expression that suits the one case asserted in the solver,
 /// and else a constant. `read` are the variables that have values in that case.
-fn generalise(solver: &mut Solver, fits: &Expr, free: &[Var], base: Time, read: &[Var]) -> Result<Witness, GiveUp> {
+fn generalise(
+    solver: &mut Solver,
+    fits: &Expr,
+    free: &[Var],
+    base: Time,
+    read: &[Var],
+) -> Result<Witness, GiveUp> {
     let (mut witness, constrained) = (Witness::new(), fits.vars());
     let unknown = |cell: &Var| Expr::var(cell.at(RIGHT_NEXT));
-    let mut open: Vec<Var> = free.iter().copied().filter(|cell| constrained.contains(&cell.at(RIGHT_NEXT))).collect();
+    let mut open: Vec<Var> =
+        free.iter().copied().filter(|cell| constrained.contains(&cell.at(RIGHT_NEXT))).collect();
     while !open.is_empty() {
-        let defined = open.iter().position(|cell| !definitions(fits, &unknown(cell), &witness).is_empty());
+        let defined =
+            open.iter().position(|cell| !definitions(fits, &unknown(cell), &witness).is_empty());
         let cell = open.remove(defined.unwrap_or(0));
-        let guesses = [cell.at(RIGHT), cell.at(base)].into_iter().filter(|var| read.contains(var)).map(Expr::var);
+        let guesses = [cell.at(RIGHT), cell.at(base)]
+            .into_iter()
+            .filter(|var| read.contains(var))
+            .map(Expr::var);
         let mut chosen = None;
         for candidate in definitions(fits, &unknown(&cell), &witness).into_iter().chain(guesses) {
             if solver.satisfiable(&[&unknown(&cell).equals(&candidate)])? {
@@ -78,9 +100,12 @@ fn definitions(formula: &Expr, unknown: &Expr, chosen: &Witness) -> Vec<Expr> {
             _ => (side == unknown).then_some(other),
         }
     }
-    let known = |var: Var| chosen.get(&var.at(Time::Now)).filter(|_| var.time == RIGHT_NEXT).cloned();
-    let equations = formula.substitute(&known).conjuncts().into_iter().filter(|part| part.op() == Some(Op::Eq));
-    let solved =
-        equations.flat_map(|eq| [(0, 1), (1, 0)].map(|(a, b)| solve(&eq.args()[a], eq.args()[b].clone(), unknown)));
+    let known =
+        |var: Var| chosen.get(&var.at(Time::Now)).filter(|_| var.time == RIGHT_NEXT).cloned();
+    let equations =
+        formula.substitute(&known).conjuncts().into_iter().filter(|part| part.op() == Some(Op::Eq));
+    let solved = equations.flat_map(|eq| {
+        [(0, 1), (1, 0)].map(|(a, b)| solve(&eq.args()[a], eq.args()[b].clone(), unknown))
+    });
     solved.flatten().filter(|value| value.vars().iter().all(|var| var.time != RIGHT_NEXT)).collect()
 }

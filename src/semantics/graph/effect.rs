@@ -15,7 +15,8 @@ pub struct Encoding<'a> {
 
 impl<'a> Encoding<'a> {
     pub fn new(model: &'a Model) -> Encoding<'a> {
-        let partial_tests = model.programs.iter().chain(&model.blocks).any(|named| has_partial_test(&named.body));
+        let partial_tests =
+            model.programs.iter().chain(&model.blocks).any(|named| has_partial_test(&named.body));
         Encoding { model, partial_tests }
     }
 
@@ -30,7 +31,10 @@ impl<'a> Encoding<'a> {
 
     /// An await's condition and body, in which assertions stand for every undefined test.
     pub fn awaited(guard: &Guard, body: &Stmt) -> (Expr, Stmt) {
-        (Expr::or([guard.defined.not(), guard.holds.clone()]), asserting(&guard.defined, total_tests(body)))
+        (
+            Expr::or([guard.defined.not(), guard.holds.clone()]),
+            asserting(&guard.defined, total_tests(body)),
+        )
     }
 
     /// The fault flag after an assignment, unless it stays as it is.
@@ -50,9 +54,12 @@ impl<'a> Encoding<'a> {
     }
 
     fn run(&self, stmt: &Stmt, cells: &mut BTreeMap<Var, Expr>) {
-        let value = |cells: &BTreeMap<Var, Expr>, var| cells.get(&var).cloned().unwrap_or_else(|| Expr::var(var));
-        let read =
-            |cells: &BTreeMap<Var, Expr>, expr: &Expr| expr.expand_elements().substitute(&|v| cells.get(&v).cloned());
+        let value = |cells: &BTreeMap<Var, Expr>, var| {
+            cells.get(&var).cloned().unwrap_or_else(|| Expr::var(var))
+        };
+        let read = |cells: &BTreeMap<Var, Expr>, expr: &Expr| {
+            expr.expand_elements().substitute(&|v| cells.get(&v).cloned())
+        };
         match &*stmt.kind {
             StmtKind::Assign(assign) => {
                 let before = cells.clone();
@@ -69,7 +76,9 @@ impl<'a> Encoding<'a> {
                         }
                     }
                 }
-                cells.extend(Encoding::fault_after(assign).map(|fault| (FAULT, read(&before, &fault))));
+                cells.extend(
+                    Encoding::fault_after(assign).map(|fault| (FAULT, read(&before, &fault))),
+                );
             }
             StmtKind::Seq(parts) => parts.iter().for_each(|part| self.run(part, cells)),
             StmtKind::If(guard, first, second) => {
@@ -77,8 +86,10 @@ impl<'a> Encoding<'a> {
                 let (mut yes, mut no) = (cells.clone(), cells.clone());
                 self.run(first, &mut yes);
                 self.run(second, &mut no);
-                let merged =
-                    yes.keys().chain(no.keys()).map(|v| (*v, Expr::ite(&test, &value(&yes, *v), &value(&no, *v))));
+                let merged = yes
+                    .keys()
+                    .chain(no.keys())
+                    .map(|v| (*v, Expr::ite(&test, &value(&yes, *v), &value(&no, *v))));
                 *cells = merged.collect();
             }
             _ => {}
@@ -94,7 +105,9 @@ fn has_partial_test(stmt: &Stmt) -> bool {
         StmtKind::If(guard, a, b) | StmtKind::While(guard, a, b) => {
             !guard.defined.is_true() || has_partial_test(a) || has_partial_test(b)
         }
-        StmtKind::CJump(guard, _, otherwise) => !guard.defined.is_true() || has_partial_test(otherwise),
+        StmtKind::CJump(guard, _, otherwise) => {
+            !guard.defined.is_true() || has_partial_test(otherwise)
+        }
     }
 }
 
@@ -106,7 +119,8 @@ fn asserting(defined: &Expr, stmt: Stmt) -> Stmt {
     if defined.is_true() {
         return stmt;
     }
-    let check = like(&stmt, StmtKind::Assign(Assign { stores: Vec::new(), defined: defined.clone() }));
+    let check =
+        like(&stmt, StmtKind::Assign(Assign { stores: Vec::new(), defined: defined.clone() }));
     like(&stmt, StmtKind::Seq(vec![check, stmt.clone()]))
 }
 
@@ -115,7 +129,10 @@ fn total_tests(stmt: &Stmt) -> Stmt {
         StmtKind::Seq(parts) => like(stmt, StmtKind::Seq(parts.iter().map(total_tests).collect())),
         StmtKind::If(guard, first, second) => {
             let total = Guard { holds: guard.holds.clone(), defined: Expr::bool(true) };
-            asserting(&guard.defined, like(stmt, StmtKind::If(total, total_tests(first), total_tests(second))))
+            asserting(
+                &guard.defined,
+                like(stmt, StmtKind::If(total, total_tests(first), total_tests(second))),
+            )
         }
         _ => stmt.clone(),
     }

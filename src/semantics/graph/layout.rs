@@ -49,7 +49,11 @@ impl Layout<'_> {
         self.points.len() - 1
     }
 
-    fn thread(&mut self, thread: &Thread, parent: Option<(Location, usize)>) -> Result<(), TooManyLocations> {
+    fn thread(
+        &mut self,
+        thread: &Thread,
+        parent: Option<(Location, usize)>,
+    ) -> Result<(), TooManyLocations> {
         self.threads.push(ThreadGraph { name: thread.name.clone(), parent, nodes: Vec::new() });
         let entry = Location { thread: self.threads.len() - 1, at: self.point(Point::Open) };
         let exit = self.point(Point::End);
@@ -120,7 +124,12 @@ impl Layout<'_> {
         Ok(())
     }
 
-    fn sequence(&mut self, parts: &[Stmt], mut entry: Location, exit: usize) -> Result<(), TooManyLocations> {
+    fn sequence(
+        &mut self,
+        parts: &[Stmt],
+        mut entry: Location,
+        exit: usize,
+    ) -> Result<(), TooManyLocations> {
         let Some((last, front)) = parts.split_last() else { return Ok(()) };
         let ends_in_skip = matches!((&*last.kind, self.points[exit]), (StmtKind::Skip, Point::End));
         for (index, part) in front.iter().enumerate() {
@@ -166,12 +175,22 @@ impl Layout<'_> {
         for (location, _) in &mut hints {
             resolve(location.thread, &mut location.at);
         }
-        for rule in flow.iter_mut().chain(landings.iter_mut().flat_map(|landing| &mut landing.flow)) {
+        for rule in flow.iter_mut().chain(landings.iter_mut().flat_map(|landing| &mut landing.flow))
+        {
             use Flow::{Await, Basic, Cond, Jump, Last, Par, Seq, While};
-            if let Basic(l) | Await(l) | Seq(l) | Last(l) | Cond(l) | While(l) | Jump(l) | Par(l) = rule {
+            if let Basic(l) | Await(l) | Seq(l) | Last(l) | Cond(l) | While(l) | Jump(l) | Par(l) =
+                rule
+            {
                 resolve(l.thread, &mut l.at);
             }
         }
-        Graph { threads, edges: Vec::new(), flow, landings, hints, first_counter: model.cell_count() }
+        Graph {
+            threads,
+            edges: Vec::new(),
+            flow,
+            landings,
+            hints,
+            first_counter: model.cell_count(),
+        }
     }
 }

@@ -123,7 +123,8 @@ impl Graph {
 
     /// Every location that has a node.
     pub fn locations(&self) -> impl Iterator<Item = Location> + '_ {
-        let of_thread = |thread: usize| (0..self.exit(thread)).map(move |at| Location { thread, at });
+        let of_thread =
+            |thread: usize| (0..self.exit(thread)).map(move |at| Location { thread, at });
         (0..self.threads.len()).flat_map(of_thread)
     }
 
@@ -167,7 +168,8 @@ impl Graph {
 
     /// The indices of the edges that leave `location`.
     pub fn leaving(&self, location: Location) -> std::ops::Range<usize> {
-        self.edges.partition_point(|e| e.from < location)..self.edges.partition_point(|e| e.from <= location)
+        self.edges.partition_point(|e| e.from < location)
+            ..self.edges.partition_point(|e| e.from <= location)
     }
 
     /// The thread is at `location` and can move.
@@ -180,7 +182,8 @@ impl Graph {
 
     /// Whether a thread at `location` can move in every state.
     pub fn unguarded(&self, location: Location) -> bool {
-        !matches!(self.node(location).action, Action::Join(_)) && self.movable(location) == self.at(location)
+        !matches!(self.node(location).action, Action::Join(_))
+            && self.movable(location) == self.at(location)
     }
 
     /// The threads that `thread` starts, directly or not.
@@ -189,7 +192,10 @@ impl Graph {
             Action::Join(children) => Some(children),
             _ => None,
         });
-        forks.flatten().flat_map(|child| std::iter::once(*child).chain(self.descendants(*child))).collect()
+        forks
+            .flatten()
+            .flat_map(|child| std::iter::once(*child).chain(self.descendants(*child)))
+            .collect()
     }
 
     /// The indices of the parallel compositions that lead from the root to `thread`.
@@ -202,7 +208,9 @@ impl Graph {
     fn edges_at(&self, encoding: &Encoding, from: Location) -> Vec<Edge> {
         let edge = |to: usize, branch, ready: Expr, mut updates: BTreeMap<Var, Expr>, defined| {
             updates.insert(self.counter(from.thread), Expr::int(to as i128));
-            updates.extend(self.descendants(from.thread).into_iter().map(|t| (self.counter(t), Expr::int(0))));
+            updates.extend(
+                self.descendants(from.thread).into_iter().map(|t| (self.counter(t), Expr::int(0))),
+            );
             Edge { from, to, branch, guard: Expr::and([self.at(from), ready]), updates, defined }
         };
         let node = self.node(from);
@@ -214,14 +222,17 @@ impl Graph {
             }
             Action::Last => vec![edge(node.next, true, always.clone(), BTreeMap::new(), always)],
             Action::Test(guard, otherwise) => {
-                let (test, defined) = (encoding.test(guard).expand_elements(), guard.defined.expand_elements());
+                let (test, defined) =
+                    (encoding.test(guard).expand_elements(), guard.defined.expand_elements());
                 vec![
                     edge(node.next, true, test.clone(), BTreeMap::new(), defined.clone()),
                     edge(*otherwise, false, test.not(), BTreeMap::new(), defined),
                 ]
             }
             Action::Join(children) => {
-                let ended = Expr::and(children.iter().map(|child| self.counter_is(*child, self.exit(*child))));
+                let ended = Expr::and(
+                    children.iter().map(|child| self.counter_is(*child, self.exit(*child))),
+                );
                 vec![edge(node.next, true, ended, BTreeMap::new(), always)]
             }
         }
