@@ -12,7 +12,7 @@ mod tests;
 
 pub use claim::{Claim, ClaimKind, Clause, Fairness, Goal, Property, Refinement, Transfer};
 pub use elaborate::{STACK_BYTES, load, on_large_stack};
-pub use state::{Enum, FAULT, Type, Variable};
+pub use state::{Choice, Enum, FAULT, Type, Variable};
 pub use term::{Assign, Guard, Hint, Place, Stmt, StmtKind, Thread};
 
 pub use crate::syntax::Span;
@@ -30,6 +30,7 @@ pub struct Model {
     pub enums: Vec<Enum>,
     /// In source order. Their cells are consecutive from 1; cell 0 is [`FAULT`].
     pub variables: Vec<Variable>,
+    pub choices: Vec<Choice>,
     /// A label is an index into this list.
     pub blocks: Vec<Named>,
     pub programs: Vec<Named>,

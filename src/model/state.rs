@@ -13,7 +13,7 @@ pub struct Enum {
     pub values: Vec<String>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
     Bool,
     Int,
@@ -47,6 +47,17 @@ pub struct Variable {
     pub first_cell: usize,
     /// A constant: the start value of each cell.
     pub init: Option<Expr>,
+}
+
+/// A value that the adversary picks afresh for each step that reads it. An expression reads the
+/// choice with index `k` in [`Model::choices`] as the variable with cell `k` at `Time::Choice`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Choice {
+    /// Tells the choices of one step apart: the number of the construct that chooses, then the
+    /// values of the loop variables around it.
+    pub key: Vec<i128>,
+    /// `Bool`, `Int` or `Range`.
+    pub ty: Type,
 }
 
 impl Variable {
