@@ -24,6 +24,7 @@ mod certificate;
 mod cli;
 mod error;
 mod evidence;
+mod format1;
 mod isabelle;
 mod logic;
 mod model;

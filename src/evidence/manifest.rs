@@ -5,10 +5,11 @@ use serde::{Deserialize, Serialize};
 use super::files::{Digests, is_confined};
 use super::story::Story;
 use crate::Error;
+use crate::format1::Standing;
 use crate::isabelle::Theorem;
 
 /// The version of the manifest's and the bundle's layout.
-pub const FORMAT: u32 = 1;
+pub const FORMAT: u32 = 2;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Manifest {
@@ -102,6 +103,15 @@ pub struct ClaimReport {
 }
 
 impl ClaimReport {
+    pub(super) fn standing(&self) -> Standing {
+        match self.verdict {
+            Verdict::Skipped => Standing::Skipped,
+            Verdict::Proved => Standing::Holds,
+            Verdict::Refuted if self.theorem.is_some() => Standing::Fails,
+            _ => Standing::Open,
+        }
+    }
+
     /// The theorem that this report promises, given the claim's index in the model.
     pub(crate) fn promised(&self, index: usize) -> Option<Theorem> {
         match self.verdict {
@@ -117,10 +127,11 @@ impl Manifest {
         let damaged = |problem: String| Error::Damaged(vec![format!("manifest.json {problem}")]);
         let unreadable = |error: serde_json::Error| damaged(format!("cannot be read: {error}"));
         let value: serde_json::Value = serde_json::from_slice(bytes).map_err(unreadable)?;
-        if let Some(format) = value["format"].as_u64().filter(|format| *format != u64::from(FORMAT))
+        if let Some(format) =
+            value["format"].as_u64().filter(|format| !(1..=u64::from(FORMAT)).contains(format))
         {
             return Err(damaged(format!(
-                "has format {format}, and this release reads format {FORMAT}"
+                "has format {format}, and this release reads formats 1 to {FORMAT}"
             )));
         }
         let manifest: Manifest = serde_json::from_value(value).map_err(unreadable)?;

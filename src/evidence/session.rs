@@ -31,6 +31,11 @@ fn theory_file(theory: Theory) -> (String, Vec<u8>) {
 
 /// The files that say what is claimed. They follow from the model and the verdicts alone.
 fn statements(model: &Model, manifest: &Manifest) -> Files {
+    if manifest.format == 1 {
+        let claims: Vec<_> = manifest.claims.iter().map(|c| (&*c.name, c.standing())).collect();
+        let texts = crate::format1::statements(model, &manifest.session, &claims);
+        return texts.into_iter().map(|(path, text)| (path.into(), text.into_bytes())).collect();
+    }
     let theorems = manifest.theorems();
     let theories = [model_theory(model, &manifest.stated()), audit_theory(&theorems)];
     let root = ("ROOT".into(), root(&manifest.session, &theorems).into_bytes());

@@ -147,9 +147,9 @@ fn matching_hashes_do_not_excuse_another_statement() {
     forged("data/manifest.json", "\"refuted\"", "\"proved\"")
         .exits(1)
         .complains("does not list the claims");
-    forged("data/manifest.json", "\"format\": 1", "\"format\": 2")
+    forged("data/manifest.json", "\"format\": 2", "\"format\": 3")
         .exits(1)
-        .complains("has format 2");
+        .complains("has format 3");
     forged("data/evidence.json", "\"refuted\"", "\"proved\"")
         .exits(1)
         .complains("evidence.json does not agree");

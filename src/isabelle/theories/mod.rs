@@ -18,7 +18,7 @@ use crate::certificate::Proof;
 use crate::model::Model;
 
 /// Fills in a template, escaping nothing.
-pub(super) fn render(template: &str, data: &serde_json::Value) -> String {
+pub fn render(template: &str, data: &serde_json::Value) -> String {
     let mut engine = handlebars::Handlebars::new();
     engine.set_strict_mode(true);
     engine.register_escape_fn(handlebars::no_escape);

@@ -1,0 +1,59 @@
+//! The statements of format 1, as its release wrote them.
+//!
+//! A folder or bundle is intact only if `Model.thy`, `Audit.thy` and `ROOT` are, byte for byte,
+//! what its model translates to. Nothing here is used for new sessions, and no text may change.
+
+use serde_json::{Value, json};
+
+use crate::isabelle::theories::{model_theory, render};
+use crate::model::Model;
+
+/// What a session says about one claim.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Standing {
+    Skipped,
+    /// Stated in `Model.thy`, with no theorem.
+    Open,
+    Holds,
+    Fails,
+}
+
+/// Isabelle's names cannot start with `_`, and source names cannot hold a prime.
+fn suffixed(name: &str, kind: &str) -> String {
+    format!("{}{name}_{kind}", if name.starts_with('_') { "u'" } else { "" })
+}
+
+fn theorem(index: usize, claim: &str, standing: Standing) -> Option<Value> {
+    let constant = suffixed(claim, "claim");
+    let (ending, kind, sign, fact) = match standing {
+        Standing::Skipped | Standing::Open => return None,
+        Standing::Holds => ("holds", "Proof", "", suffixed(claim, "proof")),
+        Standing::Fails => ("fails", "Refutation", "\\<not> ", "refutation".into()),
+    };
+    let short: String = claim.chars().take(60).collect();
+    Some(json!({
+        "name": format!("{constant}_{ending}"),
+        "theory": format!("{kind}_{}_{short}", index + 1).trim_end_matches('_'),
+        "statement": format!("{sign}Model.{constant}"),
+        "fact": fact,
+    }))
+}
+
+/// The three files by their names. `claims` has each claim of the model, in source order.
+pub fn statements(
+    model: &Model,
+    session: &str,
+    claims: &[(&str, Standing)],
+) -> [(&'static str, String); 3] {
+    let theorems: Vec<Value> = (claims.iter().enumerate())
+        .filter_map(|(index, (name, standing))| theorem(index, name, *standing))
+        .collect();
+    let stated: Vec<usize> =
+        (0..claims.len()).filter(|index| claims[*index].1 != Standing::Skipped).collect();
+    let data = json!({"name": session, "theorems": theorems});
+    [
+        ("Model.thy", model_theory(model, &stated).text),
+        ("Audit.thy", render(include_str!("../../templates/format1/Audit.thy.hbs"), &data)),
+        ("ROOT", render(include_str!("../../templates/format1/ROOT.hbs"), &data)),
+    ]
+}
