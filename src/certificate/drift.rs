@@ -2,7 +2,7 @@
 
 use crate::logic::{Expr, Linear, Op, Sort, Time, Value, Var};
 use crate::model::{Goal, Model, Property};
-use crate::semantics::{Encoding, Redex, RedexKind, Replay, State};
+use crate::semantics::{Encoding, Redex, RedexKind, Replay, State, with_picks};
 
 /// The number of rounds that have gone before.
 const ROUND: Var = Var { cell: 0, time: Time::Copy(0), sort: Sort::Int };
@@ -100,9 +100,10 @@ pub fn repeats(
         return false;
     }
     let (encoding, idle) = (Encoding::new(model), replay.idle_from(from));
-    states.windows(2).zip(&replay.fired[from..]).all(|(pair, fired)| {
+    let moves = replay.fired.iter().zip(&replay.picks).skip(from);
+    states.windows(2).zip(moves).all(|(pair, (fired, picks))| {
         let (now, next) = (&pair[0], &pair[1]);
-        let value = |expr: &Expr| evaluated(expr, now, next);
+        let value = |expr: &Expr| evaluated(&with_picks(expr, picks), now, next);
         let is_step = match fired.as_ref().map(|redex| (redex.kind, &redex.statement)) {
             Some((RedexKind::Assign | RedexKind::Await, Some(statement))) => {
                 let updates = encoding.action(statement).1;

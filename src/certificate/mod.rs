@@ -19,7 +19,7 @@ pub use liveness::{Liveness, Step, Tail};
 pub use locations::LocationProof;
 pub use modular::{ModularProof, Outline, Role};
 pub use proof::Proof;
-pub use setting::{Obligation, Setting, kept};
+pub use setting::{Obligation, Setting, kept, ranges};
 pub use validate::unanswered_from;
 
 use crate::model::Span;

@@ -43,6 +43,13 @@ pub fn kept(formula: &Expr) -> Option<Var> {
     (formula.op() == Some(Op::Eq) && a.cell == b.cell && a.time != b.time).then(|| a.at(Time::Now))
 }
 
+/// The ranges of the model's cells and choices.
+pub fn ranges(model: &Model) -> Domain {
+    let cells = model.cells().filter_map(|var| Some((var.cell, model.range(var.cell)?)));
+    let choices = (0..model.choices.len()).filter_map(|k| Some((k, model.choice_range(k)?)));
+    Domain::new(cells).with_choices(choices)
+}
+
 impl Goal {
     pub fn formulas(&self) -> Vec<&Expr> {
         match self {
@@ -84,7 +91,7 @@ impl<'a> Setting<'a> {
         let mut vars: BTreeSet<Var> =
             stated.chain(stepped).cloned().chain(relied).flat_map(|f| f.vars()).collect();
         vars.extend(graph.edges.iter().flat_map(|edge| edge.updates.keys()));
-        vars.retain(|var| (1..model.cell_count()).contains(&var.cell));
+        vars.retain(|var| !var.is_choice() && (1..model.cell_count()).contains(&var.cell));
         let cells: BTreeSet<Var> = vars.iter().map(|var| var.at(Time::Now)).collect();
         let remembered =
             vars.iter().filter(|var| var.time == Time::Old).map(|var| var.at(Time::Now)).collect();
@@ -109,12 +116,7 @@ impl<'a> Setting<'a> {
         let rely = property.rely.as_ref().map(|rely| relevant(after(rely)));
         let counters = (0..graph.threads.len())
             .map(|thread| (graph.counter(thread).cell, graph.counter_range(thread)));
-        let domain = Domain::new(
-            model
-                .cells()
-                .filter_map(|var| Some((var.cell, model.range(var.cell)?)))
-                .chain(counters),
-        );
+        let domain = ranges(model).with(counters);
         Setting { model, property, graph, cells, remembered, pre, rely, domain }
     }
 

@@ -193,7 +193,8 @@ mod tests {
     #[test]
     fn a_trace_must_meet_the_assumptions_and_show_its_failure() {
         let finite = |x, failure| {
-            let moves = vec![Move::Environment(state(x)), Move::Program(vec![0])];
+            let moves =
+                vec![Move::Environment(state(x)), Move::Program(vec![0], Default::default())];
             Counterexample::Finite {
                 trace: Trace { start: state(0), moves },
                 failure,

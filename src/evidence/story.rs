@@ -124,7 +124,7 @@ pub(crate) fn bindings(model: &Model, before: Option<&State>, state: &State) -> 
 impl Teller<'_> {
     /// The moves before `end` that change the state or fault; in the cycle, also the others that have a statement.
     fn shown(&self, end: usize, cycle_start: usize) -> impl Iterator<Item = usize> {
-        let Replay { configs, fired, fault } = self.replay;
+        let Replay { configs, fired, picks: _, fault } = self.replay;
         (0..end).filter(move |at| {
             let has_statement =
                 fired[*at].as_ref().is_some_and(|redex| redex.kind != RedexKind::SeqSkip);
@@ -158,7 +158,7 @@ impl Teller<'_> {
             return;
         };
         if let Some(fault) = self.replay.configs[at]
-            .fire(self.model, &redex.position)
+            .fire(self.model, &redex.position, &self.replay.picks[at])
             .ok()
             .and_then(|step| step.fault)
         {

@@ -92,7 +92,7 @@ fn position(path: &[usize]) -> String {
 
 fn mover(step: &Move) -> String {
     match step {
-        Move::Program(path) => format!("Program {}", position(path)),
+        Move::Program(path, _) => format!("Program {}", position(path)),
         Move::Environment(_) => "Environment".into(),
     }
 }
@@ -142,7 +142,7 @@ pub fn refutation_theory(
                     states.moves(&trace.moves, replay, 0..end - usize::from(takes_step), &[]),
                 ));
             }
-            if let (true, Some(Move::Program(path))) = (takes_step, trace.moves.last()) {
+            if let (true, Some(Move::Program(path, _))) = (takes_step, trace.moves.last()) {
                 arguments.push(("x", position(path)));
             }
             match failure {

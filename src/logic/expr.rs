@@ -23,6 +23,9 @@ pub enum Time {
     Old,
     /// A further copy of the state, such as one step of an unrolling.
     Copy(u32),
+    /// Picked by the adversary for one step. The variable's `cell` is then no cell, but an index
+    /// into the model's choices.
+    Choice,
 }
 
 /// One scalar cell of the state, at some time.
@@ -36,6 +39,15 @@ pub struct Var {
 impl Var {
     pub fn at(self, time: Time) -> Var {
         Var { time, ..self }
+    }
+
+    pub fn is_choice(self) -> bool {
+        self.time == Time::Choice
+    }
+
+    /// Whether a step gets this value from outside: from the environment, or as a choice.
+    pub fn is_input(self) -> bool {
+        matches!(self.time, Time::Next | Time::Choice)
     }
 }
 
@@ -314,6 +326,15 @@ impl Expr {
         let mut vars = BTreeSet::new();
         self.walk(&mut |expr| vars.extend(expr.as_var()));
         vars
+    }
+
+    pub fn reads_input(&self) -> bool {
+        self.vars().into_iter().any(Var::is_input)
+    }
+
+    /// The choices that it reads.
+    pub fn choices(&self) -> impl Iterator<Item = Var> + use<> {
+        self.vars().into_iter().filter(|var| var.is_choice())
     }
 
     /// Rebuilds the tree from the leaves up, applying `change` to each rebuilt node.

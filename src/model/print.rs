@@ -192,6 +192,7 @@ impl Printer<'_> {
             Time::Next => format!("{name}'{index}"),
             Time::Old => format!("old({name}{index})"),
             Time::Copy(_) => format!("right.{name}{index}"),
+            Time::Choice => "any".into(),
         }
     }
 

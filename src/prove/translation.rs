@@ -23,10 +23,10 @@ fn run(model: &Model, program: usize, random: &mut Random) -> Counterexample {
         let redexes = config.redexes();
         let position = redexes[random.below(redexes.len())].position.clone();
         // The environment steps in where a step is blocked, and before most faults, which would end the run.
-        match config.fire(model, &position) {
+        match config.fire(model, &position, &Default::default()) {
             Ok(step) if !step.faulted || random.below(3) == 0 => {
                 failure = if step.faulted { Failure::Fault } else { failure };
-                trace.moves.push(Move::Program(position));
+                trace.moves.push(Move::Program(position, Default::default()));
                 config = step.next;
             }
             _ => {

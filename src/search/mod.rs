@@ -1,5 +1,7 @@
 //! Finds a proof or a counterexample for each claim. Nothing here is trusted.
 
+#[cfg(test)]
+mod choice_tests;
 mod hints;
 mod invariant;
 mod liveness;

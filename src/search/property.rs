@@ -11,6 +11,7 @@ use crate::certificate::{
 };
 use crate::logic::{Expr, Op, Sort, Value};
 use crate::model::{Goal, Model, Property};
+use crate::semantics::with_picks;
 use crate::solver::{Budget, GiveUp};
 
 /// Solver calls for the questions that are not needed for the verdict.
@@ -151,7 +152,8 @@ fn counterexample(
     else {
         return Ok(None);
     };
-    let exhaustive = system.environment().is_none()
+    let exhaustive = engine.space.is_exhaustive()
+        && !bad.iter().any(Expr::reads_input)
         && engine.knows_all_starts()?
         && engine.space.explore_until(
             |point| bad.iter().any(|formula| system.holds(formula, point)),
@@ -165,11 +167,15 @@ fn counterexample(
             .flatten()
     };
     let shortest = nearest.is_some();
-    let (index, path) = nearest.unwrap_or_else(|| (index, shortened(system, path, &bad[index])));
+    let (index, mut path) = nearest.unwrap_or((index, path));
+    let picks = engine.picks_at(path.last(), &bad[index])?;
+    if !shortest {
+        path = shortened(system, path, &with_picks(&bad[index], &picks));
+    }
     let mut tracer = Tracer::new(system, &path.points[0])?;
     tracer.follow(&path)?;
     let (failure, obligation) = &duties[index];
-    obligation.edge.map(|edge| tracer.take(edge)).transpose()?;
+    obligation.edge.map(|edge| tracer.take(edge, &picks)).transpose()?;
     Ok(Some(Counterexample::Finite { trace: tracer.trace, failure: *failure, shortest }))
 }
 

@@ -3,16 +3,18 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::system::{Path, Point, System};
+use super::system::{Firing, Inputs, Path, Point, System};
 use crate::logic::{Expr, Sort, Time, Value, Var};
 use crate::solver::{Budget, GiveUp, Solver};
 
 /// The most values that the sample holds, over all its points.
 const MAX_VALUES: usize = 6_000_000;
-/// The most choices of the environment that are tried in one state.
-const CHOICES: usize = 32;
+/// The most combinations of a transition's inputs that are tried in one state.
+const TRIES: usize = 32;
 /// The steps from each varied start state.
 const SHORT_RUN: usize = 40;
 
@@ -30,15 +32,18 @@ pub struct Space<'a> {
     pub links: Vec<Link>,
     pub starts: Vec<usize>,
     index: FxHashMap<Rc<Point>, usize>,
-    linked: FxHashSet<Link>,
+    /// For each link, inputs with which it can be taken.
+    inputs: FxHashMap<Link, Inputs>,
+    /// By transition: all combinations of its inputs, where they are few.
+    all_inputs: Rc<[Option<Vec<Inputs>>]>,
     expanded: FxHashSet<usize>,
     /// A fixed seed keeps the output the same on every run.
-    seed: u64,
+    random: Xoshiro256PlusPlus,
 }
 
 impl<'a> Space<'a> {
     pub fn new(system: &'a System<'a>, budget: &Budget) -> Space<'a> {
-        let (points, links, starts, index, linked, expanded) = Default::default();
+        let (points, links, starts, index, inputs, expanded) = Default::default();
         Space {
             system,
             budget: *budget,
@@ -46,18 +51,17 @@ impl<'a> Space<'a> {
             links,
             starts,
             index,
-            linked,
+            inputs,
             expanded,
-            seed: 0x2545_f491_4f6c_dd1d,
+            all_inputs: (0..system.transitions.len())
+                .map(|t| system.all_inputs(t, TRIES))
+                .collect(),
+            random: Xoshiro256PlusPlus::seed_from_u64(0),
         }
     }
 
     fn random(&mut self, below: usize) -> usize {
-        self.seed = self
-            .seed
-            .wrapping_mul(6_364_136_223_846_793_005)
-            .wrapping_add(1_442_695_040_888_963_407);
-        (self.seed >> 33) as usize % below.max(1)
+        self.random.random_range(0..below.max(1) as u64) as usize
     }
 
     fn is_full(&self) -> bool {
@@ -72,12 +76,26 @@ impl<'a> Space<'a> {
         })
     }
 
-    pub fn link(&mut self, from: usize, transition: usize, next: Point) -> usize {
-        let link = Link { from, transition, to: self.intern(next) };
-        if self.linked.insert(link) {
+    pub fn link(&mut self, from: usize, firing: Firing, next: Point) -> usize {
+        let link = Link { from, transition: firing.transition, to: self.intern(next) };
+        self.inputs.entry(link).or_insert_with(|| {
             self.links.push(link);
-        }
+            firing.inputs
+        });
         link.to
+    }
+
+    pub fn firing(&self, link: &Link) -> Firing {
+        Firing { transition: link.transition, inputs: self.inputs[link].clone() }
+    }
+
+    /// The path from a point along these links.
+    pub fn path(&self, start: usize, links: &[Link]) -> Path {
+        let mut path = Path::starting_at((*self.points[start]).clone());
+        for link in links {
+            path.push(self.firing(link), (*self.points[link.to]).clone());
+        }
+        path
     }
 
     pub fn start(&mut self, point: Point) -> usize {
@@ -94,7 +112,7 @@ impl<'a> Space<'a> {
         path.steps
             .iter()
             .zip(&path.points[1..])
-            .fold(start, |from, (step, next)| self.link(from, *step, next.clone()))
+            .fold(start, |from, (step, next)| self.link(from, step.clone(), next.clone()))
     }
 
     fn any_value(&mut self, var: Var, near: i128) -> Value {
@@ -138,7 +156,7 @@ impl<'a> Space<'a> {
                 guesses.remove(blamed[self.random(blamed.len())]);
             }
             let (known, point) = (self.starts.len(), solver.values(&system.vars)?);
-            if !system.across(&system.init, &point, &point)?.is_true() {
+            if !system.value(&system.init, &point)?.is_true() {
                 return Err(GiveUp::Invalid(
                     "a solver's start state breaks the precondition".into(),
                 ));
@@ -177,33 +195,46 @@ impl<'a> Space<'a> {
         }
     }
 
-    /// One guess at a step of the environment, or of the watch.
-    fn disturb(&mut self, transition: usize, point: &Point) -> Option<Point> {
-        let (system, mut chosen) = (self.system, point.clone());
+    /// One guess at a transition's inputs. The environment often leaves a cell as it is.
+    fn guess_inputs(&mut self, transition: usize, point: &Point) -> Inputs {
+        let system = self.system;
         let inputs = &system.transitions[transition].inputs;
-        let odds = 1 + self.random(inputs.len());
-        for input in inputs {
-            let slot = system.slot(input.at(Time::Now));
-            if self.random(odds) == 0 {
-                chosen[slot] = self.any_value(
-                    *input,
-                    if input.sort == Sort::Int { point[slot].number() } else { 0 },
-                );
+        let odds = if inputs.is_empty() { 1 } else { 1 + self.random(inputs.len()) };
+        let guess = |input: &Var| {
+            if input.is_choice() {
+                return self.any_value(*input, 0);
             }
-        }
-        system.successor(transition, point, &chosen).filter(|next| next != point)
+            match &point[system.slot(*input)] {
+                now if self.random(odds) != 0 => now.clone(),
+                Value::Int(near) => self.any_value(*input, *near),
+                _ => self.any_value(*input, 0),
+            }
+        };
+        inputs.iter().map(guess).collect()
     }
 
-    /// A step of a thread; the numbers after the threads' stand for the other transitions.
-    fn step(&mut self, actor: usize, point: &Point) -> Option<(usize, Point)> {
-        let (system, graph) = (self.system, &self.system.setting.graph);
-        if let Some(other) = actor.checked_sub(graph.threads.len()) {
-            let transition = graph.edges.len() + other;
-            return self.disturb(transition, point).map(|next| (transition, next));
+    /// The step by a transition with these inputs, unless it is disabled or the environment stutters.
+    fn attempt(&self, transition: usize, point: &Point, inputs: Inputs) -> Option<(Firing, Point)> {
+        let next = self.system.successor(transition, point, &inputs)?;
+        let stutters = self.system.environment() == Some(transition) && next == *point;
+        (!stutters).then_some((Firing { transition, inputs }, next))
+    }
+
+    /// The transitions of a thread; the numbers after the threads' stand for the other transitions.
+    fn transitions_of(&self, actor: usize, point: &Point) -> std::ops::Range<usize> {
+        let graph = &self.system.setting.graph;
+        match actor.checked_sub(graph.threads.len()) {
+            Some(other) => graph.edges.len() + other..graph.edges.len() + other + 1,
+            None => graph.leaving(self.system.location(actor, point)),
         }
-        graph
-            .leaving(system.location(actor, point))
-            .find_map(|edge| Some((edge, system.successor(edge, point, point)?)))
+    }
+
+    /// One step of an actor.
+    fn step(&mut self, actor: usize, point: &Point) -> Option<(Firing, Point)> {
+        self.transitions_of(actor, point).find_map(|transition| {
+            let inputs = self.guess_inputs(transition, point);
+            self.attempt(transition, point, inputs)
+        })
     }
 
     fn actors(&self) -> usize {
@@ -211,19 +242,31 @@ impl<'a> Space<'a> {
         graph.threads.len() + self.system.transitions.len() - graph.edges.len()
     }
 
-    /// Takes every thread's step from a point, and some of the environment's.
+    /// Takes every transition from a point: with all its inputs if they are few, else with some.
     fn expand(&mut self, from: usize) -> Vec<usize> {
-        let environment =
-            self.system.environment().map(|_| self.system.setting.graph.threads.len());
-        let point = self.points[from].clone();
+        let (point, all_inputs) = (self.points[from].clone(), self.all_inputs.clone());
         self.expanded.insert(from);
-        let actors =
-            (0..self.actors()).chain(environment.into_iter().flat_map(|actor| [actor; CHOICES]));
-        actors
-            .filter_map(|actor| {
-                self.step(actor, &point).map(|(transition, next)| self.link(from, transition, next))
-            })
-            .collect()
+        let mut reached = Vec::new();
+        for actor in 0..self.actors() {
+            for transition in self.transitions_of(actor, &point) {
+                let listed = all_inputs[transition].as_ref();
+                for index in 0..listed.map_or(TRIES, Vec::len) {
+                    let inputs = match listed {
+                        Some(all) => all[index].clone(),
+                        None => self.guess_inputs(transition, &point),
+                    };
+                    if let Some((firing, next)) = self.attempt(transition, &point, inputs) {
+                        reached.push(self.link(from, firing, next));
+                    }
+                }
+            }
+        }
+        reached
+    }
+
+    /// Whether expanding a point finds all its successors.
+    pub fn is_exhaustive(&self) -> bool {
+        self.all_inputs.iter().all(Option::is_some)
     }
 
     /// Explores breadth first from `seeds`, until `count` more points are known.
@@ -240,7 +283,7 @@ impl<'a> Space<'a> {
 
     /// Whether every step from a sampled point has been taken.
     pub fn is_closed(&self) -> bool {
-        self.expanded.len() == self.points.len() && self.system.environment().is_none()
+        self.expanded.len() == self.points.len() && self.is_exhaustive()
     }
 
     /// Adds about `count` points, unless the sample is complete.
@@ -303,10 +346,10 @@ impl<'a> Space<'a> {
             }
             let point = self.points[at].clone();
             let moves = |turn: usize| Some((turn % actors, self.step(turn % actors, &point)?));
-            let Some((moved, (transition, next))) = (actor..actor + actors).find_map(moves) else {
+            let Some((moved, (firing, next))) = (actor..actor + actors).find_map(moves) else {
                 return taken;
             };
-            (actor, at) = (moved, self.link(at, transition, next));
+            (actor, at) = (moved, self.link(at, firing, next));
         }
         count
     }
@@ -321,14 +364,7 @@ impl<'a> Space<'a> {
     /// A path to a point that is `wanted`, as short as the sample allows.
     pub fn path_to(&self, wanted: impl Fn(usize) -> bool) -> Option<(usize, Path)> {
         let (start, links) = route(&self.successors(&self.links), &self.starts, wanted)?;
-        let points = std::iter::once(start)
-            .chain(links.iter().map(|link| link.to))
-            .map(|at| (*self.points[at]).clone());
-        let path = Path {
-            points: points.collect(),
-            steps: links.iter().map(|link| link.transition).collect(),
-        };
-        Some((links.last().map_or(start, |link| link.to), path))
+        Some((links.last().map_or(start, |link| link.to), self.path(start, &links)))
     }
 }
 

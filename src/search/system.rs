@@ -1,10 +1,11 @@
 //! A claim as a transition system whose states have no fault.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::certificate::{Setting, kept};
 use crate::logic::{Expr, Interval, Op, Overflow, Sort, Time, Value, Var};
 use crate::model::{FAULT, Goal};
+use crate::semantics::Picks;
 use crate::semantics::graph::{Action, Location};
 use crate::solver::{Domain, GiveUp};
 
@@ -31,15 +32,40 @@ pub struct Transition {
     /// It reads `inputs` too.
     pub guard: Expr,
     pub updates: BTreeMap<Var, Expr>,
-    /// The values that the environment chooses, at `Next`.
+    /// In order: the values that the environment stores, at `Next`, or the choices of an edge.
     pub inputs: Vec<Var>,
+}
+
+/// One value for each of [`Transition::inputs`].
+pub type Inputs = Vec<Value>;
+
+/// A transition as it is taken once.
+#[derive(Clone, Debug)]
+pub struct Firing {
+    pub transition: usize,
+    pub inputs: Inputs,
 }
 
 /// `steps[i]` is the transition from `points[i]`, and the first point is a start state.
 #[derive(Clone, Debug)]
 pub struct Path {
     pub points: Vec<Point>,
-    pub steps: Vec<usize>,
+    pub steps: Vec<Firing>,
+}
+
+impl Path {
+    pub fn starting_at(point: Point) -> Path {
+        Path { points: vec![point], steps: Vec::new() }
+    }
+
+    pub fn last(&self) -> &Point {
+        &self.points[self.steps.len()]
+    }
+
+    pub fn push(&mut self, step: Firing, next: Point) {
+        self.steps.push(step);
+        self.points.push(next);
+    }
 }
 
 pub struct System<'a> {
@@ -107,11 +133,12 @@ impl<'a> System<'a> {
                 .iter()
                 .filter(|(var, _)| **var != FAULT)
                 .map(|(var, value)| (*var, system.plain(value)));
-            system.transitions.push(Transition {
-                guard,
-                updates: updates.collect(),
-                inputs: Vec::new(),
-            });
+            let updates: BTreeMap<Var, Expr> = updates.collect();
+            let mut inputs = BTreeSet::new();
+            if !setting.model.choices.is_empty() {
+                inputs.extend(updates.values().chain([&guard]).flat_map(Expr::choices));
+            }
+            system.transitions.push(Transition { guard, updates, inputs: Vec::from_iter(inputs) });
         }
         if let Some(rely) = &setting.rely {
             let same: Vec<Var> = rely.conjuncts().iter().filter_map(kept).collect();
@@ -219,7 +246,7 @@ impl<'a> System<'a> {
     /// An expression without the fault flag and arrays, whose atoms about sets can be literals.
     pub fn plain(&self, expr: &Expr) -> Expr {
         let lower = &mut |part: Expr| match part.as_var() {
-            Some(var) if var.cell == FAULT.cell => Expr::bool(false),
+            Some(var) if var.cell == FAULT.cell && !var.is_choice() => Expr::bool(false),
             None if part.is_about_sets() && self.sets == Sets::Pointwise => {
                 part.pointwise(self.domain.universe())
             }
@@ -236,9 +263,8 @@ impl<'a> System<'a> {
 
     /// The range of an integer cell that is treated value by value.
     pub fn small(&self, var: Var) -> Option<Interval> {
-        self.domain
-            .range(var)
-            .filter(|range| range.size() <= SMALL || var.cell >= self.setting.model.cell_count())
+        let is_counter = !var.is_choice() && var.cell >= self.setting.model.cell_count();
+        self.domain.range(var).filter(|range| range.size() <= SMALL || is_counter)
     }
 
     pub fn is_wide(&self, var: Var) -> bool {
@@ -250,26 +276,68 @@ impl<'a> System<'a> {
         self.is_wide(var) || var.sort == Sort::Set && self.sets == Sets::Whole
     }
 
-    /// The value of an expression that reads `Next` in `next`.
-    pub fn across(&self, expr: &Expr, point: &Point, next: &Point) -> Result<Value, Overflow> {
-        expr.eval(&|var| {
-            (if var.time == Time::Next { next } else { point })[self.slot(var)].clone()
-        })
+    /// The value of an expression in a point. The environment stutters, and each pick is the least.
+    pub fn value(&self, expr: &Expr, point: &Point) -> Result<Value, Overflow> {
+        expr.eval(&|var| self.read(var, point))
+    }
+
+    fn read(&self, var: Var, point: &Point) -> Value {
+        if !var.is_choice() {
+            return point[self.slot(var)].clone();
+        }
+        self.domain.range(var).map_or_else(|| Value::default_of(var.sort), |r| Value::Int(r.lo))
     }
 
     /// A formula that overflows counts as false: points only guide the search.
     pub fn holds(&self, formula: &Expr, point: &Point) -> bool {
-        self.across(formula, point, point).is_ok_and(|value| value.is_true())
+        self.value(formula, point).is_ok_and(|value| value.is_true())
     }
 
-    /// The successor by a transition whose inputs are read in `inputs`, if it is enabled.
-    pub fn successor(&self, transition: usize, point: &Point, inputs: &Point) -> Option<Point> {
-        let Transition { guard, updates, .. } = &self.transitions[transition];
-        let mut next = self.across(guard, point, inputs).ok()?.is_true().then(|| point.clone())?;
+    /// The successor by a transition with these inputs, if it is enabled.
+    pub fn successor(&self, transition: usize, point: &Point, inputs: &[Value]) -> Option<Point> {
+        let Transition { guard, updates, inputs: names } = &self.transitions[transition];
+        let read = |var: Var| match names.binary_search(&var) {
+            Ok(index) => inputs[index].clone(),
+            Err(_) => self.read(var, point),
+        };
+        let mut next = guard.holds(&read).ok()?.then(|| point.clone())?;
         for (var, value) in updates {
-            next[self.slot(*var)] = self.across(value, point, inputs).ok()?;
+            next[self.slot(*var)] = value.eval(&read).ok()?;
         }
         Some(next)
+    }
+
+    /// Every combination of a transition's inputs, if there are at most `limit`.
+    pub fn all_inputs(&self, transition: usize, limit: usize) -> Option<Vec<Inputs>> {
+        let mut all = vec![Inputs::new()];
+        for input in &self.transitions[transition].inputs {
+            let values: Vec<Value> = match (input.sort, self.domain.range(*input)) {
+                (Sort::Bool, _) => vec![Value::Bool(false), Value::Bool(true)],
+                (_, Some(range)) if range.size() <= limit as i128 => {
+                    (range.lo..=range.hi).map(Value::Int).collect()
+                }
+                _ => return None,
+            };
+            if all.len() * values.len() > limit {
+                return None;
+            }
+            let longer =
+                |front: &Inputs, last: &Value| [&front[..], std::slice::from_ref(last)].concat();
+            all = all
+                .iter()
+                .flat_map(|front| values.iter().map(|last| longer(front, last)))
+                .collect();
+        }
+        Some(all)
+    }
+
+    /// The inputs of a firing that are choices.
+    pub fn picks(&self, firing: &Firing) -> Picks {
+        let inputs = self.transitions[firing.transition].inputs.iter().zip(&firing.inputs);
+        inputs
+            .filter(|(var, _)| var.is_choice())
+            .map(|(var, value)| (var.cell, value.clone()))
+            .collect()
     }
 
     pub fn location(&self, thread: usize, point: &Point) -> Location {

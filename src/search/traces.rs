@@ -3,7 +3,7 @@
 use super::system::{Path, Point, System};
 use crate::logic::{Expr, Value, Var};
 use crate::semantics::graph::Action;
-use crate::semantics::{Config, Move, Redex, RedexKind, State, Trace};
+use crate::semantics::{Config, Move, Picks, Redex, RedexKind, State, Trace};
 use crate::solver::GiveUp;
 
 /// The most steps that are replayed in trying to shorten one path.
@@ -34,10 +34,10 @@ impl<'a> Tracer<'a> {
 
     pub fn follow(&mut self, path: &Path) -> Result<(), GiveUp> {
         for (step, next) in path.steps.iter().zip(&path.points[1..]) {
-            if *step < self.system.setting.graph.edges.len() {
-                self.take(*step)?;
+            if step.transition < self.system.setting.graph.edges.len() {
+                self.take(step.transition, &self.system.picks(step))?;
                 self.settle()?;
-            } else if self.system.environment() == Some(*step) {
+            } else if self.system.environment() == Some(step.transition) {
                 self.disturb(overlay(self.system, self.config.state.clone(), next));
             }
         }
@@ -49,14 +49,17 @@ impl<'a> Tracer<'a> {
         self.trace.moves.push(Move::Environment(state));
     }
 
-    fn fire(&mut self, position: Vec<usize>) -> Result<(), GiveUp> {
-        let step = self.config.fire(self.system.setting.model, &position);
+    fn fire(&mut self, redex: Redex, picks: &Picks) -> Result<(), GiveUp> {
+        let model = self.system.setting.model;
+        let picks =
+            redex.statement.map_or_else(Picks::new, |stmt| model.completed_picks(&stmt, picks));
+        let step = self.config.fire(model, &redex.position, &picks);
         self.config = step.map_err(|error| GiveUp::Invalid(error.to_string()))?.next;
-        self.trace.moves.push(Move::Program(position));
+        self.trace.moves.push(Move::Program(redex.position, picks));
         Ok(())
     }
 
-    pub fn take(&mut self, edge: usize) -> Result<(), GiveUp> {
+    pub fn take(&mut self, edge: usize, picks: &Picks) -> Result<(), GiveUp> {
         let graph = &self.system.setting.graph;
         let (from, lineage) =
             (graph.edges[edge].from, graph.lineage(graph.edges[edge].from.thread));
@@ -67,8 +70,8 @@ impl<'a> Tracer<'a> {
         self.fire(
             redex
                 .filter(fits)
-                .ok_or(GiveUp::Invalid("a thread is not where the graph has it".into()))?
-                .position,
+                .ok_or(GiveUp::Invalid("a thread is not where the graph has it".into()))?,
+            picks,
         )
     }
 
@@ -81,10 +84,13 @@ impl<'a> Tracer<'a> {
                     next.redexes().iter().any(|other| other.thread.starts_with(&redex.thread))
                 };
                 redex.kind == RedexKind::SeqSkip
-                    && self.config.fire(model, &redex.position).is_ok_and(|step| goes_on(step.next))
+                    && self
+                        .config
+                        .fire(model, &redex.position, &Picks::new())
+                        .is_ok_and(|step| goes_on(step.next))
             };
             let Some(redex) = self.config.redexes().into_iter().find(silent) else { return Ok(()) };
-            self.fire(redex.position)?;
+            self.fire(redex, &Picks::new())?;
         }
     }
 }
@@ -103,22 +109,13 @@ pub fn shortened(system: &System, mut path: Path, bad: &Expr) -> Path {
             let mut trial =
                 Path { points: path.points[..=at].to_vec(), steps: path.steps[..at].to_vec() };
             // A later step that no longer fits is left out too.
-            for index in at + size..path.steps.len() {
-                if let Some(next) = system.successor(
-                    path.steps[index],
-                    &trial.points[trial.steps.len()],
-                    &path.points[index + 1],
-                ) {
-                    trial.points.push(next);
-                    trial.steps.push(path.steps[index]);
+            for step in path.steps.iter().skip(at + size) {
+                if let Some(next) = system.successor(step.transition, trial.last(), &step.inputs) {
+                    trial.push(step.clone(), next);
                 }
             }
             work += path.steps.len();
-            if system.holds(bad, &trial.points[trial.steps.len()]) {
-                path = trial
-            } else {
-                at += size
-            }
+            if system.holds(bad, trial.last()) { path = trial } else { at += size }
         }
         size /= 2;
     }

@@ -1,6 +1,7 @@
 //! Says in words why a step faults.
 
-use super::{State, value_in};
+use super::interpreter::value_with;
+use super::{Picks, State};
 use crate::logic::{Expr, Op};
 use crate::model::{Model, Place, Stmt, StmtKind};
 
@@ -9,6 +10,7 @@ use crate::model::{Model, Place, Stmt, StmtKind};
 pub struct Fault {
     pub statement: Stmt,
     pub state: State,
+    pub picks: Picks,
 }
 
 impl Fault {
@@ -26,7 +28,7 @@ impl Fault {
     }
 
     fn number(&self, expr: &Expr) -> Option<i128> {
-        Some(value_in(&self.state, expr).ok()?.number())
+        Some(value_with(&self.state, &self.picks, expr).ok()?.number())
     }
 
     fn store(&self, model: &Model, place: &Place, value: &Expr) -> Option<String> {

@@ -2,7 +2,7 @@
 
 use super::fault::Fault;
 use super::residual::{Residual, Shape};
-use super::{Position, State};
+use super::{Picks, Position, State};
 use crate::logic::{Expr, Overflow, Value, Var};
 use crate::model::{Assign, FAULT, Guard, Model, Place, Span, Stmt, StmtKind};
 
@@ -56,6 +56,8 @@ pub enum StepError {
     NoRedex,
     #[error("the await at this position is blocked")]
     Blocked,
+    #[error("a choice of the step has no pick of its type")]
+    BadPick,
     #[error(transparent)]
     Overflow(#[from] Overflow),
 }
@@ -63,6 +65,14 @@ pub enum StepError {
 /// The value of an expression that reads one state.
 pub fn value_in(state: &State, expr: &Expr) -> Result<Value, Overflow> {
     expr.eval(&|var: Var| state[var.cell].clone())
+}
+
+/// The value of an expression of a step. Each choice that it reads has a pick.
+pub(super) fn value_with(state: &State, picks: &Picks, expr: &Expr) -> Result<Value, Overflow> {
+    expr.eval(&|var: Var| match var.is_choice() {
+        true => picks.get(&var.cell).cloned().unwrap_or_else(|| Value::default_of(var.sort)),
+        false => state[var.cell].clone(),
+    })
 }
 
 fn holds(state: &State, formula: &Expr) -> Result<bool, Overflow> {
@@ -96,9 +106,14 @@ impl Config {
         self.term.finished_threads()
     }
 
-    /// Takes the program step at `position`.
-    pub fn fire(&self, model: &Model, position: &[usize]) -> Result<Step, StepError> {
-        let mut machine = Machine { model, state: self.state.clone(), fault: None };
+    /// Takes the program step at `position`, with these values for the choices that it reads.
+    pub fn fire(
+        &self,
+        model: &Model,
+        position: &[usize],
+        picks: &Picks,
+    ) -> Result<Step, StepError> {
+        let mut machine = Machine { model, picks, state: self.state.clone(), fault: None };
         let term = machine.rewrite(&self.term, position)?;
         Ok(Step {
             next: Config { term, state: machine.state },
@@ -160,6 +175,7 @@ fn collect(term: &Residual, path: &mut Position, names: &mut Vec<String>, found:
 /// One step in progress.
 struct Machine<'a> {
     model: &'a Model,
+    picks: &'a Picks,
     state: State,
     fault: Option<Fault>,
 }
@@ -188,6 +204,9 @@ impl Machine<'_> {
 
     fn act(&mut self, statement: &Stmt) -> Result<Residual, StepError> {
         let skip = || Residual::skip(statement.span);
+        if !self.model.admits_picks(statement, self.picks) {
+            return Err(StepError::BadPick);
+        }
         Ok(match &*statement.kind {
             StmtKind::If(test, then, otherwise) => {
                 Residual::of(if self.test(statement, test)? { then } else { otherwise })
@@ -216,16 +235,21 @@ impl Machine<'_> {
         })
     }
 
+    fn value(&self, expr: &Expr) -> Result<Value, Overflow> {
+        value_with(&self.state, self.picks, expr)
+    }
+
     fn demand(&mut self, statement: &Stmt, defined: &Expr) -> Result<(), Overflow> {
-        if self.fault.is_none() && !holds(&self.state, defined)? {
-            self.fault = Some(Fault { statement: statement.clone(), state: self.state.clone() });
+        if self.fault.is_none() && !self.value(defined)?.is_true() {
+            let (state, picks) = (self.state.clone(), self.picks.clone());
+            self.fault = Some(Fault { statement: statement.clone(), state, picks });
         }
         Ok(())
     }
 
     fn test(&mut self, statement: &Stmt, test: &Guard) -> Result<bool, Overflow> {
         self.demand(statement, &test.defined)?;
-        holds(&self.state, &test.holds)
+        Ok(self.value(&test.holds)?.is_true())
     }
 
     /// Runs an assignment or an await's body to its end.
@@ -249,13 +273,11 @@ impl Machine<'_> {
         for (place, value) in &assign.stores {
             let cell = match place {
                 Place::Cell(var) => Some(*var),
-                Place::Element { variable, index } => {
-                    usize::try_from(value_in(&self.state, index)?.number())
-                        .ok()
-                        .and_then(|at| self.model.variables[*variable].cells().nth(at))
-                }
+                Place::Element { variable, index } => usize::try_from(self.value(index)?.number())
+                    .ok()
+                    .and_then(|at| self.model.variables[*variable].cells().nth(at)),
             };
-            writes.extend(cell.zip(Some(value_in(&self.state, value)?)));
+            writes.extend(cell.zip(Some(self.value(value)?)));
         }
         writes.into_iter().for_each(|(var, value)| self.state[var.cell] = value);
         Ok(())

@@ -3,6 +3,7 @@
 mod fault;
 pub mod graph;
 mod interpreter;
+mod picks;
 mod residual;
 #[cfg(test)]
 mod tests;
@@ -10,5 +11,6 @@ mod trace;
 
 pub use graph::{Encoding, Graph};
 pub use interpreter::{Config, Redex, RedexKind, StepError, value_in};
+pub use picks::{Picks, with_picks};
 pub use residual::Residual;
 pub use trace::{Move, Position, Replay, ReplayError, State, Trace};

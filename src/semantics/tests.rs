@@ -19,7 +19,7 @@ fn run(body: &str) -> (Vec<(RedexKind, Position)>, Vec<i128>, bool) {
     let (model, mut config) = start(body);
     let (mut steps, mut faulted) = (Vec::new(), false);
     while let Some(redex) = config.redexes().into_iter().next() {
-        let step = config.fire(&model, &redex.position).unwrap();
+        let step = config.fire(&model, &redex.position, &Default::default()).unwrap();
         steps.push((redex.kind, redex.position));
         (config, faulted) = (step.next, faulted || step.faulted);
     }
@@ -75,9 +75,13 @@ fn a_fault_sets_the_flag_unless_it_is_in_a_plain_test() {
 #[test]
 fn only_an_enabled_redex_fires() {
     let (model, config) = start("par { thread { wait x == 1; } thread { } }");
-    assert_eq!(config.fire(&model, &[1, 0]).unwrap_err(), StepError::Blocked);
+    assert_eq!(config.fire(&model, &[1, 0], &Default::default()).unwrap_err(), StepError::Blocked);
     for position in [&[][..], &[0], &[1], &[2, 0], &[3, 0], &[1, 0, 0]] {
-        assert_eq!(config.fire(&model, position).unwrap_err(), StepError::NoRedex, "{position:?}");
+        assert_eq!(
+            config.fire(&model, position, &Default::default()).unwrap_err(),
+            StepError::NoRedex,
+            "{position:?}"
+        );
     }
 }
 

@@ -1,6 +1,6 @@
 //! Computations, step for step.
 
-use super::{Config, Redex, StepError};
+use super::{Config, Picks, Redex, StepError};
 use crate::logic::{Value, Var};
 use crate::model::Model;
 
@@ -12,7 +12,8 @@ pub type Position = Vec<usize>;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Move {
-    Program(Position),
+    /// The step at this position, with a pick for each choice that it reads.
+    Program(Position, Picks),
     /// The environment moves to this state.
     Environment(State),
 }
@@ -30,6 +31,8 @@ pub struct Replay {
     pub configs: Vec<Config>,
     /// The redex that each move fired; none for the environment.
     pub fired: Vec<Option<Redex>>,
+    /// The picks of each move; the environment has none.
+    pub picks: Vec<Picks>,
     /// The first move that faults.
     pub fault: Option<usize>,
 }
@@ -54,14 +57,19 @@ impl Trace {
             well_formed.then(|| state.clone()).ok_or(ReplayError::Malformed)
         };
         let start = Config::start(model, program, checked(&self.start)?);
-        let mut replay = Replay { configs: vec![start], fired: Vec::new(), fault: None };
+        let picks = self.moves.iter().map(|next| match next {
+            Move::Program(_, picks) => picks.clone(),
+            Move::Environment(_) => Picks::new(),
+        });
+        let mut replay =
+            Replay { configs: vec![start], fired: Vec::new(), picks: picks.collect(), fault: None };
         for (index, next) in self.moves.iter().enumerate() {
             let config = &replay.configs[index];
             let (redex, next) = match next {
                 Move::Environment(state) => (None, config.with_state(checked(state)?)),
-                Move::Program(position) => {
+                Move::Program(position, picks) => {
                     let step = config
-                        .fire(model, position)
+                        .fire(model, position, picks)
                         .map_err(|error| ReplayError::Stuck(index, error))?;
                     replay.fault = replay.fault.or(step.faulted.then_some(index));
                     (

@@ -13,6 +13,8 @@ const MAX_ELEMENTS: i128 = 256;
 pub struct Domain {
     /// By cell; a cell has the same range at every time.
     ranges: Arc<BTreeMap<usize, Interval>>,
+    /// By the number of the choice.
+    choices: Arc<BTreeMap<usize, Interval>>,
     /// The integers that formulas can name as elements, in order, and then the spare ones.
     universe: Arc<Vec<i128>>,
     spare: usize,
@@ -64,6 +66,7 @@ impl Domain {
         let universe = named.into_iter().chain((beyond..).take(spare)).collect();
         Ok(Domain {
             ranges: self.ranges.clone(),
+            choices: self.choices.clone(),
             universe: Arc::new(universe),
             spare,
             unbounded: unbounded || open_sets,
@@ -81,8 +84,14 @@ impl Domain {
         }
     }
 
+    /// This domain with these ranges for the choices.
+    pub fn with_choices(self, ranges: impl IntoIterator<Item = (usize, Interval)>) -> Domain {
+        Domain { choices: Arc::new(ranges.into_iter().collect()), ..self }
+    }
+
     pub fn range(&self, var: Var) -> Option<Interval> {
-        self.ranges.get(&var.cell).copied()
+        let ranges = if var.is_choice() { &self.choices } else { &self.ranges };
+        ranges.get(&var.cell).copied()
     }
 
     pub fn is_finite(&self) -> bool {

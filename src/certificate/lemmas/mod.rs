@@ -54,6 +54,7 @@ fn branch_premise(test: &Expr, holds: bool) -> Expr {
 
 pub struct Lemmas {
     skeleton: Solver,
+    domain: Domain,
     arithmetic: arithmetic::Arithmetic,
     indicators: Indicators,
     budget: Budget,
@@ -67,6 +68,7 @@ impl Lemmas {
     pub fn new(domain: &Domain, budget: &Budget) -> Lemmas {
         Lemmas {
             skeleton: Solver::propositional(budget),
+            domain: domain.clone(),
             arithmetic: arithmetic::Arithmetic::new(domain, budget),
             indicators: Indicators::default(),
             budget: *budget,
@@ -83,7 +85,12 @@ impl Lemmas {
     /// Shows that the hypotheses imply the goal. They must include the ranges of the cells involved.
     pub fn establish(&mut self, hypotheses: &[&Expr], goal: &Expr) -> Result<(), GiveUp> {
         let denial = goal.not();
-        let formulas: Vec<Expr> = hypotheses.iter().copied().chain([&denial]).cloned().collect();
+        // The kernel knows the range of each choice as a fact.
+        let chosen = goal
+            .choices()
+            .filter_map(|var| Some(self.domain.range(var)?.holds_of(&Expr::var(var))));
+        let formulas: Vec<Expr> =
+            hypotheses.iter().copied().chain([&denial]).cloned().chain(chosen).collect();
         let formulas: Vec<Expr> = formulas
             .into_iter()
             .map(|f| if mentions_element(&f) { f.expand_elements() } else { f })

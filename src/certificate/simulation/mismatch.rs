@@ -3,7 +3,7 @@
 use super::relation::{RIGHT, Relation, state_at};
 use crate::logic::{Expr, Time, Var};
 use crate::model::{Model, Refinement};
-use crate::semantics::{Config, Position, Redex, State, StepError};
+use crate::semantics::{Config, Picks, Position, Redex, State, StepError};
 
 /// A step of the refining program from two related states. A simulation must serve all related
 /// states, so these need not be the ones that the round before has left.
@@ -11,6 +11,7 @@ use crate::semantics::{Config, Position, Redex, State, StepError};
 pub struct Round {
     pub states: [State; 2],
     pub position: Position,
+    pub picks: Picks,
     /// Each step that matches it, and the round that defeats the resulting terms. That is an
     /// earlier one in the list, or none if just one of the terms has finished.
     pub replies: Vec<(Position, Option<usize>)>,
@@ -113,7 +114,7 @@ impl Mismatch {
         index: usize,
         terms: &mut [Option<[Config; 2]>],
     ) -> Result<Exchange, Flaw> {
-        let Round { states, position, replies } = &self.rounds[index];
+        let Round { states, position, picks, replies } = &self.rounds[index];
         let related = |ours: &State, theirs: &State| {
             let read =
                 |var: Var| (if var.time == Time::Now { ours } else { theirs })[var.cell].clone();
@@ -127,11 +128,12 @@ impl Mismatch {
         let [ours, theirs] = terms[index].take().ok_or(Flaw::Misplaced(index))?;
         let (ours, theirs) =
             (ours.with_state(states[0].clone()), theirs.with_state(states[1].clone()));
-        let step = ours.fire(model, position)?;
+        let step = ours.fire(model, position, picks)?;
         let redex = ours.redexes().into_iter().find(|redex| redex.position == *position);
         let (mut matching, mut rejected) = (Vec::new(), Vec::new());
         for other in theirs.redexes() {
-            let obstacle = match theirs.fire(model, &other.position) {
+            // A reply that chooses is an error here: one pick would not show that none matches.
+            let obstacle = match theirs.fire(model, &other.position, &Picks::new()) {
                 Err(StepError::Blocked) => Obstacle::Blocked,
                 Err(error) => return Err(error.into()),
                 Ok(reply) if reply.faulted && step.faulted => return Err(Flaw::Undefeated(index)),

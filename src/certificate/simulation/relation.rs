@@ -7,7 +7,6 @@ use std::collections::BTreeSet;
 use super::terms::Effect;
 use crate::logic::{Expr, Op, Sort, Time, Var};
 use crate::model::{FAULT, Model, Refinement};
-use crate::solver::Domain;
 
 pub const RIGHT: Time = Time::Copy(0);
 
@@ -20,8 +19,12 @@ pub fn state_at(time: Time) -> impl Fn(Var) -> Expr {
 }
 
 /// A formula about two states: the first is read at `time`, and the second at any other.
+/// Choices stay as they are.
 pub fn about(formula: &Expr, time: Time, first: View, second: View) -> Expr {
-    let value = |var: Var| Some((if var.time == time { first } else { second })(var.at(Time::Now)));
+    let value = |var: Var| {
+        let view = if var.time == time { first } else { second };
+        (!var.is_choice()).then(|| view(var.at(Time::Now)))
+    };
     formula.expand_elements().substitute(&value)
 }
 
@@ -111,11 +114,6 @@ impl Relation {
         let any = |effects: &[&Effect]| Expr::or(effects.iter().map(|effect| effect.open.clone()));
         self.opposite(&any(replies)).implies(&any(steps))
     }
-}
-
-/// The ranges of the model's cells.
-pub fn ranges(model: &Model) -> Domain {
-    Domain::new(model.cells().filter_map(|var| Some((var.cell, model.range(var.cell)?))))
 }
 
 /// How many unnamed elements a search gives to sets: a witness for each comparison on each side.

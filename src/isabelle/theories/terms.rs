@@ -29,7 +29,7 @@ pub fn list(items: impl IntoIterator<Item = String>) -> String {
 
 fn state(time: Time) -> &'static str {
     match time {
-        Time::Now => "s",
+        Time::Now | Time::Choice => "s",
         Time::Next => "s'",
         Time::Old => "s0",
         Time::Copy(0) => "t",

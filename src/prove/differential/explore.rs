@@ -40,7 +40,7 @@ impl Explored {
             }
             let mut next = Vec::new();
             for redex in config.redexes() {
-                match config.fire(model, &redex.position) {
+                match config.fire(model, &redex.position, &Default::default()) {
                     Ok(step) if step.faulted => graph.faults = true,
                     Ok(step) => next.push((Some(redex.position), step.next)),
                     Err(error) => assert_eq!(error, StepError::Blocked),

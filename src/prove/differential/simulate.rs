@@ -53,7 +53,7 @@ fn simulates(
         config
             .redexes()
             .iter()
-            .filter_map(|redex| config.fire(model, &redex.position).ok())
+            .filter_map(|redex| config.fire(model, &redex.position, &Default::default()).ok())
             .collect()
     };
     let mut terms = vec![programs.map(|program| Config::start(model, program, Vec::new()))];

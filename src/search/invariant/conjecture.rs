@@ -76,9 +76,9 @@ impl Engine<'_> {
             while self.queries.entered_by(frame, cube, transition)?.is_none() {
                 let preimage = self.queries.preimage(cube, transition);
                 if let Some(point) = self.rule_out(frame[0], &preimage)? {
-                    let next =
+                    let (firing, next) =
                         self.successor(transition, &self.space.points[point].clone(), &preimage)?;
-                    let reached = self.space.link(point, transition, next);
+                    let reached = self.space.link(point, firing, next);
                     self.space.explore(vec![reached], 30);
                     return Ok(false);
                 }
@@ -188,7 +188,7 @@ impl Engine<'_> {
                 .filter_map(|edge| Some(graph.edges.get(*edge)?.from.thread))
                 .collect()
         };
-        let owned = vars.iter().map(|var| {
+        let owned = vars.iter().filter(|var| !var.is_choice()).map(|var| {
             graph.counted(var.cell).map_or_else(|| owners(var), |thread| [thread].into())
         });
         let threads: BTreeSet<usize> = owned

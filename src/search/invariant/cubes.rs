@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::logic::{Expr, Linear, Op, Overflow, Time, Value, Var};
+use crate::logic::{Expr, Linear, Op, Overflow, Value, Var};
 use crate::search::system::System;
 use crate::solver::GiveUp;
 
@@ -32,7 +32,7 @@ pub fn cube(system: &System, formula: &Expr, model: &Assignment) -> Result<Vec<E
             });
             fixed.extend(atom.is_about_sets().then(|| atom.vars()).into_iter().flatten());
             let chosen = |var: Var| {
-                (var.time == Time::Next && (atom.is_about_sets() || !system.is_wide(var)))
+                (var.is_input() && (atom.is_about_sets() || !system.is_wide(var)))
                     .then(|| model[&var].to_expr())
             };
             let atom = atom.substitute(&chosen);
@@ -62,9 +62,7 @@ pub fn cube(system: &System, formula: &Expr, model: &Assignment) -> Result<Vec<E
             }
         }
     }
-    for input in
-        formula.vars().into_iter().filter(|var| var.time == Time::Next && system.is_wide(*var))
-    {
+    for input in formula.vars().into_iter().filter(|var| var.is_input() && system.is_wide(*var)) {
         if fixed.contains(&input) {
             forms.extend(
                 inequalities(&Expr::var(input).is(&model[&input]), true, model)

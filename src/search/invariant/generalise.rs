@@ -144,7 +144,7 @@ impl Engine<'_> {
         let values = self
             .queries
             .samples(&self.space, &rest)
-            .filter_map(|at| system.across(&term, &points[at], &points[at]).ok());
+            .filter_map(|at| system.value(&term, &points[at]).ok());
         let nearest = values.map(|value| value.number()).min().filter(|nearest| *nearest > 1)?;
         let mut weaker =
             [rest, vec![self.queries.number(&form.offset(1 - nearest)?.at_most_zero())]].concat();

@@ -16,8 +16,9 @@ use queries::{Answer, Cube, Queries};
 pub use tallies::is_tally;
 
 use super::space::Space;
-use super::system::{Path, Point, System};
-use crate::logic::{Expr, Overflow, Time};
+use super::system::{Firing, Path, Point, System};
+use crate::logic::{Expr, Overflow, Time, Value, Var};
+use crate::semantics::Picks;
 use crate::solver::{Budget, GiveUp, Lit, Solver};
 
 /// The work for the first attempt with each method.
@@ -223,7 +224,7 @@ impl<'a> Engine<'a> {
     pub fn sampled(&mut self, bad: &[Expr]) -> BTreeMap<usize, usize> {
         let mut found = BTreeMap::new();
         for (index, formula) in bad.iter().enumerate().rev() {
-            if formula.vars().iter().all(|var| var.time != Time::Next) {
+            if !formula.reads_input() {
                 let cube = self.queries.cube(&formula.conjuncts());
                 found.extend(self.queries.samples(&self.space, &cube).map(|point| (point, index)));
             }
@@ -377,7 +378,7 @@ impl<'a> Engine<'a> {
             .rev()
             .map(|pair| (pair[1].1, self.queries.preimage(&pair[0].0, pair[1].1)))
             .collect();
-        self.extended(Path { points: vec![start], steps: Vec::new() }, steps, bad)
+        self.extended(Path::starting_at(start), steps, bad)
     }
 
     /// Takes each transition so that its condition holds, and then the step that `bad` speaks of.
@@ -394,10 +395,57 @@ impl<'a> Engine<'a> {
             .filter(|_| bad.vars().iter().any(|var| var.time == Time::Next));
         steps.extend(environment.map(|step| (step, bad.clone())));
         for (step, condition) in steps {
-            path.points.push(self.successor(step, &path.points[path.steps.len()], &condition)?);
-            path.steps.push(step);
+            let (firing, next) = self.successor(step, path.last(), &condition)?;
+            path.push(firing, next);
         }
+        self.sample_picks(&path, bad)?;
         Ok(path)
+    }
+
+    /// Adds to the sample the steps from a path's end whose picks make `bad` true there. Random
+    /// picks may never hit on them, and a liveness plan must learn of them.
+    fn sample_picks(&mut self, path: &Path, bad: &Expr) -> Result<(), GiveUp> {
+        let (system, picks) = (self.queries.system, self.picks_at(path.last(), bad)?);
+        if picks.is_empty() {
+            return Ok(());
+        }
+        let last = self.space.add(path);
+        for (transition, of) in system.transitions.iter().enumerate() {
+            if !of.inputs.iter().any(|var| var.is_choice() && picks.contains_key(&var.cell)) {
+                continue;
+            }
+            let pick = |var: &Var| match picks.get(&var.cell) {
+                Some(value) => Ok(value.clone()),
+                None => system.value(&Expr::var(*var), path.last()),
+            };
+            let inputs = of.inputs.iter().map(pick).collect::<Result<Vec<_>, _>>()?;
+            if let Some(next) = system.successor(transition, path.last(), &inputs) {
+                self.space.link(last, Firing { transition, inputs }, next);
+            }
+        }
+        Ok(())
+    }
+
+    /// Picks with which the formula holds at the point.
+    pub fn picks_at(&mut self, point: &Point, formula: &Expr) -> Result<Picks, GiveUp> {
+        let choices: Vec<Var> = formula.choices().collect();
+        let values = self.inputs_at(point, &choices, formula)?;
+        Ok(choices.iter().map(|choice| choice.cell).zip(values).collect())
+    }
+
+    /// Values of the inputs for which `condition` holds at `point`.
+    fn inputs_at(
+        &mut self,
+        point: &Point,
+        inputs: &[Var],
+        condition: &Expr,
+    ) -> Result<Vec<Value>, GiveUp> {
+        let vars = self.queries.system.vars.iter();
+        let here = || Expr::and(vars.zip(point).map(|(var, value)| Expr::var(*var).is(value)));
+        if !inputs.is_empty() && !self.queries.solver.satisfiable(&[&here(), condition])? {
+            return Err(broken());
+        }
+        self.queries.solver.values(inputs)
     }
 
     /// The successor by a transition, with inputs for which `condition` holds at `point`.
@@ -406,19 +454,11 @@ impl<'a> Engine<'a> {
         transition: usize,
         point: &Point,
         condition: &Expr,
-    ) -> Result<Point, GiveUp> {
-        let (system, mut chosen) = (self.queries.system, point.clone());
-        let inputs = &system.transitions[transition].inputs;
-        let here = || {
-            Expr::and(system.vars.iter().zip(point).map(|(var, value)| Expr::var(*var).is(value)))
-        };
-        if !inputs.is_empty() && !self.queries.solver.satisfiable(&[&here(), condition])? {
-            return Err(broken());
-        }
-        for input in inputs {
-            chosen[system.slot(*input)] = self.queries.solver.value(*input)?;
-        }
-        system.successor(transition, point, &chosen).ok_or_else(broken)
+    ) -> Result<(Firing, Point), GiveUp> {
+        let system = self.queries.system;
+        let inputs = self.inputs_at(point, &system.transitions[transition].inputs, condition)?;
+        let next = system.successor(transition, point, &inputs).ok_or_else(broken)?;
+        Ok((Firing { transition, inputs }, next))
     }
 }
 

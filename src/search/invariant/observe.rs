@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::{Engine, FOREVER, tallies};
-use crate::logic::{Expr, Interval, Linear, Op, Sort, Time, Var};
+use crate::logic::{Expr, Interval, Linear, Op, Sort, Var};
 use crate::search::space::Space;
 use crate::search::system::{Point, System, one_of};
 use crate::solver::{GiveUp, Solver};
@@ -89,7 +89,7 @@ impl Engine<'_> {
             let (atom, truth) = literal.unsigned();
             let form = (atom.op() == Some(Op::Le)).then(|| Linear::inequality(atom, truth))??;
             let term = form.to_expr();
-            let values = self.spread().filter_map(|point| system.across(&term, point, point).ok());
+            let values = self.spread().filter_map(|point| system.value(&term, point).ok());
             Some(
                 form.offset(values.map(|value| value.number()).max()?.checked_neg()?)?
                     .at_most_zero(),
@@ -99,7 +99,7 @@ impl Engine<'_> {
         literals.extend(if counting { tallies::tallies(system, &self.space) } else { Vec::new() });
         if !literals.is_empty() {
             let is_data =
-                |var: &Var| var.time != Time::Next && var.cell < system.setting.model.cell_count();
+                |var: &Var| !var.is_input() && var.cell < system.setting.model.cell_count();
             let flags = system
                 .vars
                 .iter()
@@ -210,9 +210,6 @@ fn breaking(
         return Ok(None);
     }
     let point = solver.values(&system.vars)?;
-    let mut chosen = point.clone();
-    for input in &transition.inputs {
-        chosen[system.slot(*input)] = solver.value(*input)?;
-    }
-    system.successor(step, &point, &chosen).map(Some).ok_or_else(super::broken)
+    let inputs = solver.values(&transition.inputs)?;
+    system.successor(step, &point, &inputs).map(Some).ok_or_else(super::broken)
 }

@@ -22,7 +22,11 @@ pub struct Family {
 pub fn families(system: &System, space: &Space, goals: &[Expr]) -> Vec<Family> {
     let wide = |expr: &Expr| -> BTreeSet<Var> {
         let now = |var: Var| if var.time == Time::Next { var.at(Time::Now) } else { var };
-        expr.vars().into_iter().filter(|var| system.is_wide(*var)).map(now).collect()
+        expr.vars()
+            .into_iter()
+            .filter(|var| !var.is_choice() && system.is_wide(*var))
+            .map(now)
+            .collect()
     };
     let mut comparisons = Vec::new();
     for transition in &system.transitions {
@@ -46,8 +50,11 @@ pub fn families(system: &System, space: &Space, goals: &[Expr]) -> Vec<Family> {
     let is_written = |var: &Var| {
         system.transitions.iter().any(|transition| transition.updates.contains_key(var))
     };
-    let splits: Vec<Expr> =
-        tests(system).into_iter().filter(|atom| !wide(atom).is_empty()).take(MAX_SPLITS).collect();
+    let splits: Vec<Expr> = tests(system)
+        .into_iter()
+        .filter(|atom| !wide(atom).is_empty() && !atom.reads_input())
+        .take(MAX_SPLITS)
+        .collect();
 
     let mut groups: Vec<BTreeSet<Var>> = Vec::new();
     for vars in comparisons.iter().map(wide) {
@@ -84,7 +91,7 @@ pub fn families(system: &System, space: &Space, goals: &[Expr]) -> Vec<Family> {
                 && atom.op() != Some(Op::Member)
         });
         equations.extend(
-            own.filter(|atom| atom.vars().iter().all(|var| var.time != Time::Next))
+            own.filter(|atom| atom.vars().iter().all(|var| !var.is_input()))
                 .filter_map(Linear::difference),
         );
         equations.extend(observed_equations(system, space, &vars, &splits));
@@ -219,7 +226,7 @@ fn set_family(system: &System, goals: &[Expr]) -> Family {
     let mut seen = rustc_hash::FxHashSet::default();
     atoms.retain(|atom| {
         atom.is_about_sets()
-            && atom.vars().iter().all(|var| var.time != Time::Next)
+            && atom.vars().iter().all(|var| !var.is_input())
             && seen.insert(atom.clone())
     });
     Family { vars, atoms }

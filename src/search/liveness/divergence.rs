@@ -80,24 +80,19 @@ fn repeated(planner: &Planner, round: &[Link]) -> Option<Vec<Path>> {
     let (points, mut run) = (&planner.space.points, Vec::new());
     let mut at = (*points[round[0].from]).clone();
     for _ in 0..WARM_UPS[WARM_UPS.len() - 1] + 2 {
-        let mut path = Path {
-            points: vec![at.clone()],
-            steps: round.iter().map(|link| link.transition).collect(),
-        };
+        let mut path = Path::starting_at(at.clone());
         for link in round {
-            let chosen =
-                |slot: usize| match (&at[slot], &points[link.from][slot], &points[link.to][slot]) {
-                    (Value::Int(now), Value::Int(from), Value::Int(to)) => {
-                        Some(Value::Int(now.checked_add(to.checked_sub(*from)?)?))
-                    }
-                    (_, _, to) => Some(to.clone()),
-                };
-            at = planner.system.successor(
-                link.transition,
-                &at,
-                &(0..at.len()).map(chosen).collect::<Option<_>>()?,
-            )?;
-            path.points.push(at.clone());
+            let mut firing = planner.space.firing(link);
+            let names = &planner.system.transitions[link.transition].inputs;
+            for (var, input) in names.iter().zip(&mut firing.inputs) {
+                if !var.is_choice() && var.sort == Sort::Int {
+                    let slot = planner.system.slot(*var);
+                    let change = input.number().checked_sub(points[link.from][slot].number())?;
+                    *input = Value::Int(at[slot].number().checked_add(change)?);
+                }
+            }
+            at = planner.system.successor(link.transition, &at, &firing.inputs)?;
+            path.push(firing, at.clone());
         }
         run.push(path);
     }

@@ -47,7 +47,9 @@ fn candidates(planner: &Planner, tail: &Tail, view: &View) -> Vec<Expr> {
     facts.extend(ranks::falling(planner, tail, view).iter().map(|rank| Expr::int(0).at_most(rank)));
     for edge in &graph.edges {
         for expr in edge.updates.values().chain([&edge.guard]) {
-            expr.walk(&mut |part| facts.extend(part.is_atom().then(|| part.clone())));
+            expr.walk(&mut |part| {
+                facts.extend((part.is_atom() && !part.reads_input()).then(|| part.clone()))
+            });
         }
     }
     for var in &system.setting.cells {

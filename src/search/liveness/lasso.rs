@@ -8,7 +8,7 @@ use crate::certificate::Counterexample;
 use crate::logic::{Value, Var};
 use crate::model::FAULT;
 use crate::search::space::{Link, route};
-use crate::search::system::Path;
+
 use crate::search::traces::Tracer;
 use crate::semantics::graph::Location;
 use crate::solver::GiveUp;
@@ -27,13 +27,7 @@ pub fn find(
     };
     let links = cycle(planner, home[&entry], entry)
         .ok_or(GiveUp::Invalid("a fair component has no fair cycle".into()))?;
-    let points = std::iter::once(entry)
-        .chain(links.iter().map(|link| link.to))
-        .map(|at| (*planner.space.points[at]).clone());
-    let cycle = Path {
-        points: points.collect(),
-        steps: links.iter().map(|link| link.transition).collect(),
-    };
+    let cycle = planner.space.path(entry, &links);
 
     let mut tracer = Tracer::new(planner.system, &stem.points[0])?;
     tracer.follow(&stem)?;

@@ -36,7 +36,7 @@ fn values(
     let (system, points) = (planner.system, &planner.space.points);
     view.points
         .iter()
-        .map(|at| Some((*at, system.across(term, &points[*at], &points[*at]).ok()?.number())))
+        .map(|at| Some((*at, system.value(term, &points[*at]).ok()?.number())))
         .collect()
 }
 

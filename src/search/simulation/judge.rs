@@ -4,16 +4,17 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::certificate::simulation::relation::{RIGHT, ranges, spare_elements};
+use crate::certificate::ranges;
+use crate::certificate::simulation::relation::{RIGHT, spare_elements};
 use crate::certificate::simulation::terms::{Effect, OfferId, Terms};
 use crate::certificate::simulation::{Duty, Relation};
 use crate::logic::{Expr, Time, Var};
 use crate::model::FAULT;
-use crate::semantics::State;
+use crate::semantics::{Picks, State};
 use crate::solver::{Budget, GiveUp, Solver};
 
-/// Related states in which a duty is not met.
-pub type Breach = Rc<[State; 2]>;
+/// Related states in which a duty is not met, and the picks with which it is not.
+pub type Breach = Rc<([State; 2], Picks)>;
 
 pub struct Judge<'a> {
     pub relation: &'a Relation,
@@ -105,7 +106,11 @@ impl<'a> Judge<'a> {
                 .map(relation.aligned(Time::Now, RIGHT))
                 .flat_map(|e| e.as_var())
                 .collect();
-            breach = Some(Rc::new([solver.values(&ours)?, solver.values(&theirs)?]));
+            let mut picks = Picks::new();
+            for choice in denial.choices() {
+                picks.insert(choice.cell, solver.value(choice)?);
+            }
+            breach = Some(Rc::new(([solver.values(&ours)?, solver.values(&theirs)?], picks)));
         }
         self.known.insert(duty, breach.clone());
         Ok(breach)

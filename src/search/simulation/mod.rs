@@ -14,10 +14,10 @@ use refute::Refutation;
 use rustc_hash::FxHashMap;
 pub use transfer::carry;
 
-use crate::certificate::simulation::relation::{ranges, spare_elements};
+use crate::certificate::simulation::relation::spare_elements;
 use crate::certificate::simulation::terms::Terms;
 use crate::certificate::simulation::{Choice, Hiding, Mismatch, Pair, Relation, Simulation, Table};
-use crate::certificate::{Counterexample, Lemmas, Proof, Verdict};
+use crate::certificate::{Counterexample, Lemmas, Proof, Verdict, ranges};
 use crate::logic::Expr;
 use crate::model::{Model, Refinement};
 use crate::solver::{Budget, GiveUp, Solver};

@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::game::{Game, threads};
-use crate::certificate::simulation::{Pair, Round};
+use crate::certificate::simulation::{Offer, Pair, Round};
 use crate::logic::{Expr, Time, Var};
+use crate::semantics::Picks;
 use crate::solver::GiveUp;
 
 pub struct Refutation {
@@ -28,9 +29,24 @@ pub fn refutation(game: &mut Game, root: Pair, converse: bool) -> Result<Refutat
         let step =
             &ours[loss.step.expect("a refinement claim does not ask that enabledness is kept")];
         let effect = &game.terms.effects[step.offer];
-        let read = |var: Var| loss.states[usize::from(var.time != Time::Now)][var.cell].clone();
+        let (states, picks) = &*loss.states;
+        let picks = match &game.terms.offers[step.offer] {
+            Offer::Perform(statement) => game.terms.model.completed_picks(statement, picks),
+            _ => Picks::new(),
+        };
+        let read = |var: Var| match var.time {
+            Time::Choice => picks[&var.cell].clone(),
+            time => states[usize::from(time != Time::Now)][var.cell].clone(),
+        };
         let mut replies = Vec::new();
         for reply in theirs.iter() {
+            if let Offer::Perform(statement) = &game.terms.offers[reply.offer]
+                && !game.terms.model.choices_of(statement).is_empty()
+            {
+                // The game lets a reply pick only as its step does, or asks it to match with every pick.
+                let reason = "no simulation was found, and the refined program has choices, so one may exist";
+                return Err(GiveUp::Unsupported(reason.into()));
+            }
             let answer = &game.terms.effects[reply.offer];
             let possible =
                 relation.opposite(&Expr::and([answer.open.clone(), answer.faults.not()]));
@@ -61,7 +77,7 @@ pub fn refutation(game: &mut Game, root: Pair, converse: bool) -> Result<Refutat
         }
         rounds.insert(
             loss.order,
-            Round { states: (*loss.states).clone(), position: step.position.clone(), replies },
+            Round { states: states.clone(), position: step.position.clone(), picks, replies },
         );
     }
     let orders: Vec<usize> = rounds.keys().copied().collect();

@@ -1,0 +1,134 @@
+//! Steps that choose, on models in which the variables `pick_*` are turned into choices.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::certificate::{Counterexample, Verdict};
+use crate::logic::{Expr, Time, Value, Var};
+use crate::model::{Assign, Choice, ClaimKind, Guard, Model, Place, Stmt, StmtKind, Thread, load};
+use crate::semantics::{Config, Move, Picks, StepError};
+
+/// The choices come first, so that their numbers are those of the fault flag and of other cells.
+const DECLARATIONS: &str = "var pick_flag: bool; var pick_small: 1..3; var pick_wide: 0..99999;
+    var pick_int: int; var x: 0..5 = 0; var b: bool = false; var n: int = 0;";
+const CHOICES: usize = 4;
+
+fn chosen(expr: &Expr) -> Expr {
+    expr.substitute(&|var| {
+        let choice = Var { cell: var.cell.checked_sub(1)?, time: Time::Choice, ..var };
+        (choice.cell < CHOICES).then(|| Expr::var(choice))
+    })
+}
+
+fn choosing(stmt: &Stmt) -> Stmt {
+    let test = |test: &Guard| Guard { holds: chosen(&test.holds), defined: chosen(&test.defined) };
+    let store = |(place, value): &(Place, Expr)| (place.clone(), chosen(value));
+    let thread = |thread: &Thread| Thread { body: choosing(&thread.body), ..thread.clone() };
+    let kind = match &*stmt.kind {
+        StmtKind::Assign(Assign { stores, defined }) => StmtKind::Assign(Assign {
+            stores: stores.iter().map(store).collect(),
+            defined: chosen(defined),
+        }),
+        StmtKind::Seq(parts) => StmtKind::Seq(parts.iter().map(choosing).collect()),
+        StmtKind::If(guard, a, b) => StmtKind::If(test(guard), choosing(a), choosing(b)),
+        StmtKind::While(guard, a, b) => StmtKind::While(test(guard), choosing(a), choosing(b)),
+        StmtKind::Await(guard, body) => StmtKind::Await(test(guard), choosing(body)),
+        StmtKind::Par(threads) => StmtKind::Par(threads.iter().map(thread).collect()),
+        _ => return stmt.clone(),
+    };
+    Stmt { kind: Arc::new(kind), ..stmt.clone() }
+}
+
+fn model(text: &str) -> Model {
+    let mut model = load(&format!("{DECLARATIONS} {text}"), &[]).unwrap();
+    let choice = |k: usize| Choice { key: vec![k as i128], ty: model.variables[k].ty };
+    model.choices = (0..CHOICES).map(choice).collect();
+    model.programs.iter_mut().for_each(|program| program.body = choosing(&program.body));
+    model
+}
+
+/// The verdict in a word, and the picks along a counterexample, which must be valid.
+fn decided(text: &str) -> (String, Vec<Value>) {
+    let model = model(text);
+    let evidence = match super::decide(&model, 0, Duration::from_secs(120)).verdict {
+        Verdict::Proved(_) => return ("proved".into(), Vec::new()),
+        Verdict::Vacuous(reason) | Verdict::Unknown(reason) => return (reason, Vec::new()),
+        Verdict::Refuted(evidence) => evidence,
+    };
+    let picks: Vec<Picks> = match (&model.claims[0].kind, &evidence) {
+        (ClaimKind::Refinement(claim), Counterexample::Mismatch(found)) => {
+            found.validate(&model, claim).unwrap();
+            found.rounds.iter().map(|round| round.picks.clone()).collect()
+        }
+        (ClaimKind::Property(claim), _) => evidence.validate(&model, claim).unwrap().picks,
+        _ => panic!("the counterexample does not fit its claim"),
+    };
+    ("refuted".into(), picks.into_iter().flat_map(Picks::into_values).collect())
+}
+
+#[test]
+fn claims_hold_for_all_picks_in_range() {
+    for (body, clauses) in [
+        ("x := pick_small;", "post 1 <= x && x <= 3;"),
+        ("x := pick_wide % 6; b := pick_flag;", "guarantee x' == x || b' == b;"),
+        ("while x < 3 { x := x + pick_small; }", "terminates; deadlock_free;"),
+        ("atomic { if pick_flag { x := 2; } else { x := 4; } }", "post x == 2 || x == 4;"),
+        ("n := pick_int; while n > 0 { n := n - pick_small; }", "post n <= 0; terminates;"),
+        ("par { thread { n := n + pick_wide; } thread { n := n + pick_wide; } }", "post n >= 0;"),
+    ] {
+        let text = format!("program p {{ {body} }} claim c for p {{ {clauses} }}");
+        assert_eq!(decided(&text).0, "proved", "{text}");
+    }
+}
+
+#[test]
+fn counterexamples_record_their_picks() {
+    let int = Value::Int;
+    for (body, clauses, picks) in [
+        ("x := pick_small; x := x + pick_small;", "", vec![int(3), int(3)]),
+        ("b := pick_flag;", "post !b;", vec![Value::Bool(true)]),
+        ("n := pick_wide; b := true;", "invariant !b || n != 70123;", vec![int(70123)]),
+        ("assert pick_int != -4711;", "", vec![int(-4711)]),
+        ("while x == 0 { x := pick_wide == 5077 ? 0 : 1; }", "terminates;", vec![int(5077)]),
+    ] {
+        let text = format!("program p {{ {body} }} claim c for p {{ {clauses} }}");
+        let (verdict, mut found) = decided(&text);
+        // A lasso may go round its cycle twice.
+        found.truncate(picks.len());
+        assert_eq!((verdict.as_str(), found), ("refuted", picks), "{text}");
+    }
+}
+
+#[test]
+fn a_drifting_cycle_repeats_its_picks() {
+    let text = "program p { while n >= 0 { n := n + pick_small; } } claim c for p { terminates; }";
+    assert_eq!(decided(text).0, "refuted");
+}
+
+#[test]
+fn a_refinement_holds_for_all_picks_of_its_left_side() {
+    let decide = |left: &str, right: &str| {
+        decided(&format!("program l {{ {left} }} program r {{ {right} }} claim c: l refines r;"))
+    };
+    assert_eq!(decide("b := pick_small > 0;", "b := true;").0, "proved");
+    assert_eq!(
+        decide("b := pick_small < 3;", "b := true;"),
+        ("refuted".into(), vec![Value::Int(3)])
+    );
+    assert!(decide("b := true;", "b := pick_flag;").0.contains("the refined program has choices"));
+}
+
+#[test]
+fn the_interpreter_refuses_a_pick_that_is_missing_or_out_of_range() {
+    let model = model("program p { x := pick_small; } claim c for p { post x == 1; }");
+    let Verdict::Refuted(Counterexample::Finite { trace, .. }) =
+        super::decide(&model, 0, Duration::from_secs(120)).verdict
+    else {
+        panic!("the claim is false")
+    };
+    assert!(matches!(&trace.moves[..], [Move::Program(_, picks)] if picks.len() == 1));
+    let config = Config::start(&model, 0, trace.start);
+    for picks in [Picks::new(), [(1, Value::Int(4))].into(), [(1, Value::Bool(true))].into()] {
+        assert_eq!(config.fire(&model, &[0], &picks).unwrap_err(), StepError::BadPick);
+    }
+}
