@@ -118,6 +118,9 @@ next
   with vc[of pc s s'] show ?case by (auto simp: disturbed_def)
 qed
 
+lemma wf_no_pairs: "wf {}"
+  by (simp add: wf_def)
+
 text \<open>Edges that cannot be taken within \<open>A\<close>.\<close>
 
 theorem lingers_drop:
@@ -125,7 +128,7 @@ theorem lingers_drop:
     and vc: "\<And>pc s. I pc s \<longrightarrow> A pc s \<longrightarrow>
       sift (\<lambda>e. True) (\<lambda>e. wp G e (\<lambda>pc' s'. \<not> A pc' s') pc s) Es Es'"
   shows "lingers F G R I A Es'"
-proof (rule lingers_wf[OF assms(1) wf_empty, where rank = "\<lambda>_ _. ()"], goal_cases)
+proof (rule lingers_wf[OF assms(1) wf_no_pairs, where rank = "\<lambda>_ _. ()"], goal_cases)
   case (1 e pc s pc' s')
   with vc[of pc s] show ?case by (auto dest!: siftD[of _ _ _ _ e] wpD)
 qed simp

@@ -14,6 +14,14 @@ end
 structure Replay: REPLAY =
 struct
 
+fun only rules ctxt = fold Simplifier.add_simp rules (put_simpset HOL_basic_ss ctxt)
+
+(*By its attribute, because no ML function adds a simproc in all releases of Isabelle.*)
+fun with_records ctxt =
+  let val add = map (Attrib.attribute ctxt) @{attributes [simproc add: Record.select_update]}
+  in snd (Thm.proof_attributes add @{thm TrueI} ctxt) end
+
+
 (* replay *)
 
 fun closed_comparison (t as Const _ $ a $ _) =
@@ -24,8 +32,7 @@ fun closed_comparison (t as Const _ $ a $ _) =
 (*Unfolds the definitions, and evaluates each distinct atom once.*)
 fun normaliser ctxt defs rules =
   let
-    val by_rules = (put_simpset HOL_basic_ss ctxt addsimps rules) addsimprocs [Record.simproc]
-    val simp = Simplifier.rewrite by_rules
+    val simp = Simplifier.rewrite (with_records (only rules ctxt))
     fun ground ct =
       if closed_comparison (Thm.term_of ct) then Simplifier.rewrite ctxt ct else Conv.all_conv ct
     val by_head = Symtab.make (map (fn th =>
@@ -71,8 +78,7 @@ fun replay_tac ctxt defs rules facts =
 
 (* facts about atoms *)
 
-fun rewrite_goal ctxt rules =
-  CONVERSION (Simplifier.full_rewrite (put_simpset HOL_basic_ss ctxt addsimps rules))
+fun rewrite_goal ctxt rules = CONVERSION (Simplifier.full_rewrite (only rules ctxt))
 
 (*Replaces each conditional whose test is a premise by its branch.*)
 fun resolve_ifs_tac ctxt =
