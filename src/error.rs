@@ -28,10 +28,14 @@ pub enum Error {
     Rejected(String),
     /// Neither `$ISABELLE` nor `isabelle` on the `PATH` can be run.
     #[error(
-        "error: Isabelle is missing, so nothing was checked\n  hint: install an official release (2024 to 2025-2), \
+        "error: Isabelle is missing, so nothing was checked\n  hint: install an official release (2024 to 2026), \
          then put its bin folder on the PATH or set ISABELLE to its executable"
     )]
     IsabelleMissing,
+    /// Isabelle neither accepted nor rejected the session: it could not start or build the library,
+    /// ran out of time or memory, or was killed. The text says which, and names its version.
+    #[error("error: {0}")]
+    NoVerdict(String),
 }
 
 impl Error {
@@ -41,6 +45,7 @@ impl Error {
             Error::Damaged(_) | Error::Rejected(_) => 1,
             Error::Model(_) | Error::Usage(_) | Error::Io { .. } => 2,
             Error::IsabelleMissing => 4,
+            Error::NoVerdict(_) => 5,
         }
     }
 

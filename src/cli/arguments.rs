@@ -17,7 +17,8 @@ Exit status:
   1  a claim is refuted or vacuous, Isabelle rejects, or a folder or bundle is damaged
   2  bad input or usage
   3  a claim is unknown, and none is refuted or vacuous
-  4  Isabelle is missing";
+  4  Isabelle is missing
+  5  Isabelle gave no verdict: it failed by itself, ran out of time, or was killed";
 
 const PROVE_EXAMPLES: &str = "\
 Examples:

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::{Session, files};
 use crate::Error;
-use crate::isabelle::{Build, Complaint, build};
+use crate::isabelle::{Build, Complaint, Failure, build, fixed_files};
 use crate::syntax::printable;
 
 /// How many lines of each of Isabelle's errors are shown.
@@ -12,7 +12,7 @@ const SHOWN_LINES: usize = 8;
 
 /// Has Isabelle check the session in `folder`, and records the result there.
 ///
-/// Isabelle is `$ISABELLE`, or else `isabelle` on the `PATH`. `progress` gets each line that it prints.
+/// Isabelle is `$ISABELLE`, or else `isabelle` on the `PATH`. `progress` gets each line it prints.
 pub fn check(folder: &Path, progress: &dyn Fn(&str)) -> Result<Session, Error> {
     let session = Session::read(folder)?;
     if folder.join("../bagit.txt").exists() {
@@ -37,6 +37,11 @@ pub fn check(folder: &Path, progress: &dyn Fn(&str)) -> Result<Session, Error> {
     }
 }
 
+/// The first lines of what Isabelle said, to follow a line of ours.
+fn indented(lines: &[String]) -> String {
+    lines.iter().take(SHOWN_LINES).map(|line| format!("\n    {:.200}", printable(line))).collect()
+}
+
 impl Session {
     /// Has Isabelle check the session in a temporary folder.
     pub(crate) fn recheck(&self, progress: &dyn Fn(&str)) -> Result<Session, Error> {
@@ -58,6 +63,7 @@ impl Session {
             Build::NotRun(output) => {
                 Err(Error::Usage(format!("the check could not be run:\n{}", output.trim_end())))
             }
+            Build::NoVerdict(failure) => Err(Error::NoVerdict(self.excuse(&failure))),
             Build::Rejected(complaints) => {
                 let mut lines: Vec<String> =
                     complaints.iter().map(|complaint| self.explain(complaint)).collect();
@@ -68,6 +74,31 @@ impl Session {
                 lines.push("Isabelle rejects the session, so no claim is certified.".into());
                 Err(Error::Rejected(lines.join("\n")))
             }
+        }
+    }
+
+    fn excuse(&self, failure: &Failure) -> String {
+        let mut text = printable(&failure.reason) + &indented(&failure.details);
+        if failure.is_in_library() {
+            text += "\n  hint: this says nothing about the model or its proofs. ";
+            text += self.library_advice();
+        }
+        text
+    }
+
+    /// A session is checked with its own copy of the library, which its hashes cover.
+    fn library_advice(&self) -> &'static str {
+        let mut library = fixed_files().filter(|(path, _)| path.starts_with("library/"));
+        if library.all(|(path, text)| self.text(&path) == text) {
+            "The library is written for Isabelle2024 to Isabelle2026; set ISABELLE to one of those."
+        } else if self.manifest.format == 1 {
+            "The session has format 1, whose library builds on Isabelle2024 and Isabelle2025 only. \
+             Set ISABELLE to one of those, or write the session anew: run `rgcert prove` on its \
+             model.rg."
+        } else {
+            "The session holds the library of another release of rgcert. Set ISABELLE to the \
+             release that it was written for, or write the session anew: run `rgcert prove` on \
+             its model.rg."
         }
     }
 
@@ -83,8 +114,7 @@ impl Session {
     }
 
     fn explain(&self, complaint: &Complaint) -> String {
-        let shown = complaint.message.iter().take(SHOWN_LINES);
-        let message: String = shown.map(|line| format!("\n    {:.200}", printable(line))).collect();
+        let message = indented(&complaint.message);
         let Some((file, line)) = &complaint.place else {
             return format!("error: Isabelle reports{message}");
         };

@@ -15,6 +15,27 @@ pub enum Build {
     IsabelleMissing,
     /// With the script's output.
     NotRun(String),
+    NoVerdict(Failure),
+}
+
+/// Why Isabelle neither accepted nor rejected a session.
+pub struct Failure {
+    /// One sentence, with Isabelle's version.
+    pub reason: String,
+    /// Isabelle's errors, or all that it printed if it marked none.
+    pub details: Vec<String>,
+}
+
+impl Failure {
+    /// The script ends with the reason.
+    fn read(log: &str) -> Failure {
+        let (output, reason) = log.trim_end().rsplit_once('\n').unwrap_or(("", log.trim_end()));
+        Failure { reason: reason.into(), details: errors(output).map(String::from).collect() }
+    }
+
+    pub fn is_in_library(&self) -> bool {
+        self.reason.contains("could not build the library")
+    }
 }
 
 /// One error in Isabelle's log.
@@ -25,7 +46,9 @@ pub struct Complaint {
     pub message: Vec<String>,
 }
 
-/// Checks the session with the built-in script, never the folder's own. `progress` gets each line of output.
+/// Checks the session with the built-in script, never the folder's own.
+///
+/// `progress` gets each line of output.
 pub fn build(folder: &Path, progress: &dyn Fn(&str)) -> io::Result<Build> {
     let mut child = Command::new("sh")
         .args(["-c", SUPERVISOR, CHECK_SCRIPT])
@@ -47,7 +70,12 @@ pub fn build(folder: &Path, progress: &dyn Fn(&str)) -> io::Result<Build> {
         Some(0) => Build::Accepted,
         Some(1) => Build::Rejected(complaints(&log)),
         Some(4) => Build::IsabelleMissing,
-        _ => Build::NotRun(log),
+        Some(5) => Build::NoVerdict(Failure::read(&log)),
+        Some(_) => Build::NotRun(log),
+        None => {
+            let reason = "the check was killed, so the session is neither accepted nor rejected.";
+            Build::NoVerdict(Failure::read(&(log + reason)))
+        }
     })
 }
 
@@ -57,13 +85,16 @@ fn place(line: &str) -> Option<(String, usize)> {
     Some((path.split('"').next()?.rsplit('/').next()?.into(), number.parse().ok()?))
 }
 
-/// Isabelle marks the lines of an error with `***`, and ends most errors with `At command`.
+/// The lines that Isabelle marks as errors with `***`, or else all lines.
+fn errors(log: &str) -> impl Iterator<Item = &str> {
+    let any_marked = log.lines().any(|line| line.starts_with("***"));
+    let lines = log.lines().filter(move |line| !any_marked || line.starts_with("***"));
+    lines.map(|line| line.trim_start_matches("***").trim())
+}
+
+/// Isabelle ends most errors with `At command`.
 fn complaints(log: &str) -> Vec<Complaint> {
-    let mut errors: Vec<&str> =
-        log.lines().filter_map(|line| line.strip_prefix("***")).map(str::trim).collect();
-    if errors.is_empty() {
-        errors = log.lines().collect();
-    }
+    let errors: Vec<&str> = errors(log).collect();
     let complaint = |lines: &[&str]| {
         let text = lines.iter().filter(|line| !line.starts_with("At command"));
         let shorten = |line: &&str| line.split(" (line ").next().unwrap_or(line).to_string();

@@ -6,17 +6,17 @@
 #   isabelle build -d FOLDER/library -D FOLDER
 #
 # but Isabelle would check the library again for each folder that holds a copy of it. So the library
-# is copied to a cache, under the hash of its content, and is checked there once.
+# is copied to one place, beside the heap that Isabelle builds from it, and is checked there once.
 #
 # RGCERT_CHECK_TIMEOUT limits each build to so many seconds.
 #
-# Exit status: 0 accepted, 1 rejected, 2 the check could not be run, 4 Isabelle is missing.
+# Exit status: 0 accepted, 1 rejected, 2 the check could not be run, 4 Isabelle is missing,
+# 5 Isabelle gave no verdict, for the reason in the last line of output.
 
 set -eu
 unset CDPATH
 folder=$1
 isabelle=${ISABELLE:-isabelle}
-cache=${XDG_CACHE_HOME:-$HOME/.cache}/rgcert
 limit=${RGCERT_CHECK_TIMEOUT:-0}
 status=2
 trap 'exit "$status"' EXIT
@@ -26,7 +26,19 @@ case $limit in *[!0-9]*)
   exit
 esac
 
+# usage: give_up REASON
+give_up() {
+  echo "$version $1, so the session is neither accepted nor rejected." >&2
+  status=5
+  exit
+}
+
 if ! version=$("$isabelle" version 2>/dev/null); then
+  # A program that has something to say is there, but broken.
+  if command -v "$isabelle" >/dev/null && "$isabelle" version 2>&1 | grep . >&2; then
+    version="Isabelle (of unknown version)"
+    give_up "could not start"
+  fi
   echo "Isabelle is missing: put its bin folder on the PATH, or set ISABELLE to its executable" >&2
   status=4
   exit
@@ -37,9 +49,10 @@ sha256() {
 }
 
 # The hash of each file below a folder.
-digests() {
-  (cd "$1" && find . -type f | sed 's|^\./||' | LC_ALL=C sort | while read -r file; do sha256 "$file"; done)
-}
+digests() (
+  cd "$1"
+  find . -type f | sed 's|^\./||' | LC_ALL=C sort | while read -r file; do sha256 "$file"; done
+)
 
 # usage: lock -s|-x DESCRIPTOR. The system releases the lock, however this script ends.
 lock() {
@@ -50,64 +63,120 @@ lock() {
   fi
 }
 
+heaps=$("$isabelle" getenv -b ISABELLE_HEAPS) || give_up "could not start"
+home=$("$isabelle" getenv -b ISABELLE_HOME) || give_up "could not start"
+
+# From Isabelle2025-1 on, a build prints every theorem unless this option is off, and Isabelle2025-1
+# then even permits `sorry`. Earlier releases refuse the option.
+quiet=
+if grep -qs 'option show_results ' "$home/etc/options"; then quiet=show_results=false; fi
+
 session=$(sed -n 's/^session \([A-Za-z0-9_]*\) .*/\1/p' "$folder/ROOT")
-heaps=$("$isabelle" getenv -b ISABELLE_HEAPS)
+cache=${heaps:?Isabelle names no folder for its heaps}/rgcert
 work=$cache/sessions/${session:?the ROOT file names no session}
-mkdir -p "$heaps" "$cache/sessions" "$cache/libraries"
+mkdir -p "$cache/sessions" "$cache/libraries"
 
 # Isabelle reads a private copy, so the hashes that are recorded are those of the bytes it read.
 exec 8>"$work.lock" 9>"$heaps/rgcert.lock"
 lock -x 8
-trap 'rm -rf "$work" "$work.log"; exit "$status"' EXIT
-trap 'exit' HUP INT TERM
+trap 'rm -rf "$work" "$work.log" "$work.output" "$work.code"; exit "$status"' EXIT
+trap 'give_up "was stopped"' HUP INT TERM
 rm -rf "$work"
 mkdir "$work"
-for file in ROOT Makefile check.sh manifest.json model.rg library; do cp -RL "$folder/$file" "$work/"; done
+for file in ROOT Makefile check.sh manifest.json model.rg library; do
+  cp -RL "$folder/$file" "$work/"
+done
 cp "$folder"/*.thy "$work/"
 chmod -R u+w "$work"
+echo "$version" >"$work.log"
 
+# Isabelle keeps one built library. The stamp says which.
 library=$cache/libraries/$(digests "$work/library" | sha256 | cut -c 1-32)
+stamp=$heaps/rgcert.library
 ready() {
-  diff -r "$work/library" "$library" >/dev/null 2>&1 && [ "$(cat "$heaps/rgcert.library" 2>/dev/null)" = "$library" ]
+  [ "$(cat "$stamp" 2>/dev/null)" = "$version $library" ] &&
+    diff -r "$work/library" "$library" >/dev/null 2>&1
 }
 
-# Runs `isabelle build`, shows its output, and keeps it for the record.
+# Runs `isabelle build`, shows its output, keeps it for the record, and sets `code` to its status.
 build() {
-  { "$isabelle" build -o "timeout=$limit" -d "$library" "$@" 2>&1 && touch "$work/built"; } | tee -a "$work.log"
-  rm "$work/built" 2>/dev/null
+  {
+    code=0
+    "$isabelle" build -o "timeout=$limit" ${quiet:+-o "$quiet"} -d "$library" "$@" 2>&1 || code=$?
+    echo "$code" >"$work.code"
+  } | tee "$work.output"
+  cat "$work.output" >>"$work.log"
+  code=$(cat "$work.code")
 }
 
-prepare() {
-  rm -rf "$heaps/rgcert.library" "$library"
-  cp -R "$work/library" "$library" || exit
-  echo "Checking the library, once for this version of it. This takes a few minutes."
-  build -b RGCert && echo "$library" >"$heaps/rgcert.library"
+# Whether a line of the last build's output matches an extended regular expression.
+said() {
+  grep -Eq "$1" "$work.output"
+}
+
+# usage: blame_isabelle SUBJECT FOLDER. Gives up unless the last build failed over the theories.
+# Isabelle's status alone does not tell. It is 1 for a failed proof, but also if Java does not
+# start, and 2 for a theory with a bad header, but also for a broken installation.
+blame_isabelle() {
+  if [ "$code" = 142 ] || said '^\*\*\* Timeout$'; then
+    give_up "ran out of time on $1 (RGCERT_CHECK_TIMEOUT is $limit)"
+  elif said '^(\*\*\* )?(Run out of store|.*java\.lang\.OutOfMemoryError)' ||
+    said '^\*\*\* (exception )?Interrupt_Breakdown'; then
+    give_up "ran out of memory on $1"
+  elif [ "$code" -gt 128 ] ||
+    said '^\*\*\* (Interrupt$|Prover terminated: .* (129|1[34][0-9]))'; then
+    give_up "was killed while it checked $1"
+  elif said '^(Pure|HOL) FAILED'; then
+    give_up "could not build its own HOL"
+  elif said '^\*\*\* (Prover terminated|Session startup failed)' ||
+    { said . && ! said '^\*\*\* '; } || { [ "$code" != 1 ] && ! said "/rgcert/$2/"; }; then
+    give_up "could not start"
+  fi
+}
+
+library_fails() {
+  rm -f "$stamp"
+  blame_isabelle "the library" libraries
+  give_up "could not build the library"
 }
 
 # Many sessions may use the library at once, but none while it is being replaced.
-check() {
-  lock -s 9 || exit
-  until ready; do
-    lock -x 9 || exit
-    ready || prepare || return 1
-    lock -s 9 || exit
-  done
-  build -c -d "$work" "$session"
-}
+lock -s 9
+until ready; do
+  lock -x 9
+  if ! ready; then
+    rm -rf "$stamp" "$library"
+    cp -R "$work/library" "$library"
+    echo "Checking the library, once for this version of it. This takes a few minutes."
+    build -b RGCert
+    [ "$code" = 0 ] || library_fails
+    echo "$version $library" >"$stamp"
+  fi
+  lock -s 9
+done
 
-echo "$version" >"$work.log"
-if check; then verdict=0; else verdict=1; fi
+build -c -d "$work" "$session"
+if [ "$code" != 0 ]; then
+  # Isabelle builds the library again by itself if its heap is gone or HOL has changed.
+  if said '^RGCert FAILED'; then library_fails; fi
+  blame_isabelle "the session" sessions
+fi
 
 # A bundle keeps the record that it was packaged with.
 if [ ! -f "$folder/../bagit.txt" ]; then
   mkdir -p "$folder/check"
   rm -f "$folder/check/accepted.sha256"
   cp "$work.log" "$folder/check/isabelle.log"
-  if [ "$verdict" = 0 ]; then
+  if [ "$code" = 0 ]; then
     digests "$work" >"$folder/check/accepted.part"
     mv "$folder/check/accepted.part" "$folder/check/accepted.sha256"
   fi
 fi
 
-if [ "$verdict" = 0 ]; then echo "$version accepts the session."; else echo "$version rejects the session."; fi
-status=$verdict
+if [ "$code" = 0 ]; then
+  echo "$version accepts the session."
+  status=0
+else
+  echo "$version rejects the session."
+  status=1
+fi

@@ -85,13 +85,12 @@ fn a_proof_that_rests_on_evaluation_is_rejected() {
     scratch.run("check out").exits(1).complains("exclusion_claim_holds rests on an oracle");
 }
 
-/// In one group with the proofs, the audit leaves Isabelle waiting for ever in about one run of three.
 #[test]
 fn the_audit_starts_after_the_last_proof_is_checked() {
     let Some(scratch) = peterson() else { return };
     let marker = scratch.path("proof-ended").display().to_string();
     let slow = format!(
-        "OS.Process.sleep (seconds 3.0); File.write (Path.explode {marker:?}) \"\"; all_tac st"
+        "Isabelle_System.bash \"sleep 3\"; File.write (Path.explode {marker:?}) \"\"; all_tac st"
     );
     scratch.edit(
         PROOF,
@@ -105,12 +104,27 @@ fn the_audit_starts_after_the_last_proof_is_checked() {
     scratch.run("check out").exits(1).complains("ended: true");
 }
 
+/// An audit that merely joins the proofs leaves Isabelle waiting for ever in some of these runs.
 #[test]
-fn a_build_that_does_not_end_fails_at_the_time_limit() {
+fn the_audit_ends_even_in_one_group_with_the_proofs() {
+    let Some(scratch) = Scratch::with_kernel() else { return };
+    scratch.prove(source("examples/peterson.rg"), "-o out").exits(0);
+    scratch.edit("out/ROOT", "  theories [threads = 1]\n", "");
+    scratch.shell("make -C out").exits(0).says("accepts the session");
+}
+
+#[test]
+fn a_build_that_runs_out_of_time_or_is_killed_has_no_verdict() {
     let Some(scratch) = peterson() else { return };
     scratch.run("check out").exits(0);
-    scratch.edit(PROOF, "\nend\n", "\nML \\<open>OS.Process.sleep (seconds 300.0)\\<close>\nend\n");
-    scratch.shell("RGCERT_CHECK_TIMEOUT=2 rgcert check out").exits(1).complains("Timeout");
+    scratch.edit(
+        PROOF,
+        "\nbegin\n",
+        "\nbegin\nML \\<open>Isabelle_System.bash \"sleep 300\"\\<close>\n",
+    );
+    scratch.shell("RGCERT_CHECK_TIMEOUT=2 rgcert check out").exits(5).complains("ran out of time");
+    scratch.edit(PROOF, "\"sleep 300\"", "(\"kill -KILL \" ^ string_of_int (ML_Pid.get ()))");
+    scratch.run("check out").exits(5).complains("was killed while it checked the session");
     scratch
         .shell("RGCERT_CHECK_TIMEOUT=2s rgcert check out")
         .exits(2)

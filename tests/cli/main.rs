@@ -2,6 +2,7 @@
 
 mod bad_models;
 mod bundles;
+mod failures;
 mod folders;
 mod kernel;
 mod known;

@@ -24,7 +24,7 @@ const STAND_IN: &str = r#"#!/bin/sh
 here=$(dirname "$0")
 case $1 in
   version) echo Stand-in ;;
-  getenv) echo "$here/heaps" ;;
+  getenv) if [ "$3" = ISABELLE_HEAPS ]; then echo "$here/cache"; else echo "$here"; fi ;;
   build) echo "$*" >>"$here/builds"; [ ! -f "$here/on-build" ] || . "$here/on-build" ;;
 esac
 "#;
@@ -97,16 +97,15 @@ impl Scratch {
         scratch
     }
 
-    /// With the real Isabelle, if there is one.
+    /// With the real Isabelle, if there is one. Whoever sets `ISABELLE` expects that there is.
     pub fn with_kernel() -> Option<Scratch> {
         let isabelle = std::env::var_os("ISABELLE").unwrap_or("isabelle".into());
-        if Command::new(isabelle)
-            .arg("version")
-            .output()
-            .is_ok_and(|output| output.status.success())
-        {
+        let version = Command::new(&isabelle).arg("version").output();
+        if version.as_ref().is_ok_and(|output| output.status.success()) {
             return Some(Scratch { real_isabelle: true, ..Scratch::new() });
         }
+        let is_set = std::env::var_os("ISABELLE").is_some();
+        assert!(!is_set, "ISABELLE is {isabelle:?}, which does not run: {version:?}");
         let thread = std::thread::current();
         // Not `eprintln!`, whose output the test harness hides.
         let notice = format!("\nSKIPPED {}: Isabelle is not installed\n", thread.name().unwrap());
@@ -161,9 +160,7 @@ impl Scratch {
             command.env_remove(name);
         }
         if !self.real_isabelle {
-            command
-                .env("ISABELLE", self.path("tools/isabelle"))
-                .env("XDG_CACHE_HOME", self.path("tools/cache"));
+            command.env("ISABELLE", self.path("tools/isabelle"));
         }
         command
     }
