@@ -10,6 +10,7 @@ mod lower;
 mod models;
 mod projects;
 mod refinement;
+mod releases;
 mod saved_files;
 mod solvers;
 mod support;

@@ -1,0 +1,49 @@
+//! The library and the certificates use only what all supported releases of Isabelle have.
+
+use std::fs;
+
+use crate::support::Scratch;
+
+const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
+
+/// Each of these builds on some supported release, and must not on top of `Common_HOL`.
+const MISSES: [(&str, &str, &str); 3] = [
+    ("Lemma", "thm wf_empty", "Undefined fact: \"wf_empty\""),
+    ("Infix", "ML \\<open>@{context} addsimps []\\<close>", "Type error"),
+    (
+        "Rule",
+        "lemma \"length xs \\<le> i \\<Longrightarrow> xs[i := x] = xs\" by simp",
+        "Failed to",
+    ),
+];
+
+#[test]
+fn the_library_and_the_examples_build_on_the_common_part_of_all_releases() {
+    let Some(scratch) = Scratch::with_kernel() else { return };
+    let mut sessions = String::new();
+    for entry in fs::read_dir(format!("{PROJECT}/examples")).unwrap() {
+        let model = entry.unwrap().path();
+        let name = model.file_stem().unwrap().to_str().unwrap();
+        let run = scratch.prove(fs::read(&model).unwrap(), &format!("-o {name}"));
+        assert!(matches!(run.status, Some(0 | 1)), "{name}: {}{}", run.stdout, run.stderr);
+        sessions += &format!(" -D {name}");
+    }
+    let build = |sessions: &str| {
+        scratch.shell(&format!(
+            "REAL_ISABELLE=${{ISABELLE:-isabelle}} '{PROJECT}/tests/releases/isabelle' build \
+             -o timeout=${{RGCERT_CHECK_TIMEOUT:-0}} -D '{PROJECT}/isabelle' {sessions}"
+        ))
+    };
+    build(&sessions).exits(0);
+
+    let mut root = String::from("session Misses = RGCert + theories");
+    for (name, text, _) in MISSES {
+        let theory = format!("theory {name} imports RGCert.Replay begin\n{text}\nend\n");
+        scratch.write(&format!("misses/{name}.thy"), theory);
+        root += &format!(" {name}");
+    }
+    scratch.write("misses/ROOT", root);
+    MISSES.iter().fold(build("-D misses").exits(1), |run, (name, _, error)| {
+        run.says(error).says(&format!("misses/{name}.thy"))
+    });
+}
