@@ -7,6 +7,7 @@
 # make library   have Isabelle check the whole library, case study included
 # make later     follow the tutorial on a HOL without what other releases of Isabelle lack
 # make fixture   record the format-2 bundle that the tests verify, unless it is there
+# make released  record the hashes of the library, so that later releases verify its bundles
 
 CARGO ?= cargo
 ISABELLE ?= isabelle
@@ -17,7 +18,7 @@ FIXTURE_MODEL ?= tests/fixtures/bundle-v1.rg
 Z3_VERSION := 5.5.0.0
 Z3 := .tools/z3-$(Z3_VERSION)/bin/z3
 
-.PHONY: bench build test soak lint library later fixture
+.PHONY: bench build test soak lint library later fixture released
 build:
 	$(CARGO) build --release --locked
 
@@ -54,6 +55,14 @@ fixture: tests/fixtures/bundle-v2.tar.gz
 tests/fixtures/bundle-v2.tar.gz:
 	$(CARGO) run --locked -- prove $(FIXTURE_MODEL) -o target/fixture --check || [ $$? = 1 ]
 	$(CARGO) run --locked -- package target/fixture -o $@
+	$(MAKE) released
+
+# `verify` accepts only a library that is built in or listed here, so each release adds its own.
+released:
+	rm -rf target/released
+	$(CARGO) run --locked -- prove templates/project/lock.rg -o target/released
+	cd target/released && { echo; find Makefile check.sh library -type f | LC_ALL=C sort | \
+	  xargs shasum -a 256; } >>$(CURDIR)/src/evidence/released.sha256
 
 $(Z3):
 	$(PYTHON) -m pip install --quiet --upgrade --only-binary :all: --target .tools/z3-$(Z3_VERSION) z3-solver==$(Z3_VERSION)

@@ -6,9 +6,10 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
+use super::archive;
 use super::files::{self, Digests, Files};
-use super::session::REPORT;
-use super::{Session, archive};
+use super::layout::REPORT;
+use super::session::Session;
 use crate::Error;
 
 pub const PAYLOAD: &str = "data/";
@@ -17,6 +18,9 @@ pub const TAG_MANIFEST: &str = "tagmanifest-sha256.txt";
 pub const STATEMENT: &str = "statement.intoto.json";
 /// In the payload: the verdicts, and which of them are certified.
 pub const EVIDENCE: &str = "evidence.json";
+pub const INFO: &str = "bag-info.txt";
+/// Beside the payload, and the same in every release.
+pub const MAKEFILE: (&str, &str) = ("Makefile", include_str!("../../templates/bundle/Makefile"));
 
 /// Writes the evidence bundle for the session in `folder` to `output`, and returns the session as packaged.
 ///
@@ -100,6 +104,14 @@ pub fn statement(session: &Session, payload: &Digests) -> Value {
     })
 }
 
+/// The line of `bag-info.txt` that says whether the session was checked.
+pub fn description(session: &Session) -> String {
+    match session.accepted_by() {
+        Some(isabelle) => format!("External-Description: Accepted by {isabelle}"),
+        None => "External-Description: NOT CHECKED by Isabelle; no claim is certified".into(),
+    }
+}
+
 fn bag(session: &Session, epoch: Option<u64>) -> Files {
     let derived = [
         (REPORT.into(), session.report().into_bytes()),
@@ -110,21 +122,17 @@ fn bag(session: &Session, epoch: Option<u64>) -> Files {
         contents.map(|(path, bytes)| (format!("{PAYLOAD}{path}"), bytes)).collect();
     let digests = files::digests(&payload);
     let info = format!(
-        "Bag-Software-Agent: {}\n{}External-Description: {}\nPayload-Oxum: {}.{}\n",
+        "Bag-Software-Agent: {}\n{}{}\nPayload-Oxum: {}.{}\n",
         crate::syntax::printable(&session.manifest.tool),
         epoch.map_or(String::new(), |epoch| format!("Bagging-Date: {}\n", date(epoch))),
-        session
-            .accepted_by()
-            .map_or("NOT CHECKED by Isabelle; no claim is certified".into(), |by| format!(
-                "Accepted by {by}"
-            )),
+        description(session),
         payload.values().map(Vec::len).sum::<usize>(),
         payload.len(),
     );
     let mut bag = Files::from([
         ("bagit.txt".into(), "BagIt-Version: 1.0\nTag-File-Character-Encoding: UTF-8\n".into()),
-        ("bag-info.txt".into(), info.into()),
-        ("Makefile".into(), include_str!("../../templates/bundle/Makefile").into()),
+        (INFO.into(), info.into()),
+        (MAKEFILE.0.into(), MAKEFILE.1.into()),
         (PAYLOAD_MANIFEST.into(), files::listing(&digests)),
         (STATEMENT.into(), files::json(&statement(session, &digests))),
     ]);

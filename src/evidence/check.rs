@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use super::{Session, files};
+use super::session::Session;
+use super::{files, releases};
 use crate::Error;
-use crate::isabelle::{Build, Complaint, Failure, build, fixed_files};
+use crate::isabelle::{Build, Complaint, Failure, build};
 use crate::syntax::printable;
 
 /// How many lines of each of Isabelle's errors are shown.
@@ -23,6 +24,7 @@ pub fn check(folder: &Path, progress: &dyn Fn(&str)) -> Result<Session, Error> {
     let mut others = session.manifest.files.clone();
     others.retain(|path, _| path.contains('/') || !(path.ends_with(".thy") || path == "ROOT"));
     Error::unless_sound(files::differences(&others, &session.files))?;
+    session.may_write_report(folder)?;
     let outcome = session.submit(folder, progress);
     let session = Session::read(folder)?;
     let outcome = outcome
@@ -88,8 +90,7 @@ impl Session {
 
     /// A session is checked with its own copy of the library, which its hashes cover.
     fn library_advice(&self) -> &'static str {
-        let mut library = fixed_files().filter(|(path, _)| path.starts_with("library/"));
-        if library.all(|(path, text)| self.text(&path) == text) {
+        if releases::unlike_this_release(&self.files).is_empty() {
             "The library is written for Isabelle2024 to Isabelle2026; set ISABELLE to one of those."
         } else if self.manifest.format == 1 {
             "The session has format 1, whose library builds on Isabelle2024 and Isabelle2025 only. \

@@ -1,21 +1,14 @@
 //! A session in memory: how it is put together, and whether its parts agree.
 
 use super::files::{self, Files};
-use super::manifest::{FORMAT, Manifest, ModelInfo};
-use super::{ClaimReport, html};
+use super::layout::{ACCEPTED, LOG, MANIFEST, MODEL};
+use super::manifest::{ClaimReport, FORMAT, Manifest, ModelInfo};
+use super::{releases, report};
 use crate::Error;
 use crate::isabelle::theories::model_theory;
 use crate::isabelle::{Theory, audit_theory, fixed_files, root};
 use crate::model::{self, Model};
 use crate::syntax::{Source, printable};
-
-pub const MANIFEST: &str = "manifest.json";
-pub const MODEL: &str = "model.rg";
-pub const REPORT: &str = "report.html";
-/// Isabelle's version on the first line, then its output.
-pub const LOG: &str = "check/isabelle.log";
-/// The hashes of the files that Isabelle accepted.
-pub const ACCEPTED: &str = "check/accepted.sha256";
 
 /// The verdicts on a model's claims, and the files from which Isabelle can certify them.
 #[derive(Clone, Debug)]
@@ -50,15 +43,10 @@ impl Session {
         claims: Vec<ClaimReport>,
         proofs: Vec<Theory>,
     ) -> Self {
-        let stem = info.name.strip_suffix(".rg").unwrap_or(&info.name);
-        let stem: String =
-            stem.chars().filter(|c| c.is_ascii_alphanumeric() || *c == '_').take(30).collect();
-        // Isabelle keeps one result per session name, so different models must have different names.
-        let identity = files::sha256(&[source, &files::json(&(&info, &claims))].concat());
         let mut manifest = Manifest {
             format: FORMAT,
             tool: concat!("rgcert ", env!("CARGO_PKG_VERSION")).into(),
-            session: format!("RG_{stem}_{}", &identity[..10]),
+            session: session_name(&info, source, &claims),
             model: info,
             claims,
             files: files::Digests::new(),
@@ -93,7 +81,7 @@ impl Session {
 
     /// The self-contained HTML report.
     pub fn report(&self) -> String {
-        html::render(&self.manifest, &self.source().text, self.accepted_by())
+        report::render(&self.manifest, &self.source().text, self.accepted_by().as_deref())
     }
 
     /// The results as one JSON object. Each claim says whether it is certified.
@@ -110,7 +98,7 @@ impl Session {
         })
     }
 
-    fn source(&self) -> Source {
+    pub(super) fn source(&self) -> Source {
         Source::decode(MODEL, self.files.get(MODEL).map_or(&[], Vec::as_slice))
     }
 
@@ -131,9 +119,11 @@ impl Session {
             .collect()
     }
 
-    /// Checks the files against the manifest, and the statements against the model.
+    /// Checks the files against the manifest, the library against the releases, and the statements
+    /// against the model.
     pub(super) fn validate(&self) -> Result<(), Error> {
         Error::unless_sound(files::differences(&self.manifest.files, &self.files))?;
+        Error::unless_sound(releases::problems(&self.files))?;
         let source = self.source();
         let model = model::load(&source.text, &self.manifest.model.defines).map_err(|error| {
             Error::Damaged(vec![error.render(&source, "the enclosed model is not valid")])
@@ -158,11 +148,22 @@ impl Session {
         )
     }
 
-    /// The files of the library and the scripts that are not those of this release.
-    pub(super) fn foreign_library(&self) -> Vec<String> {
-        let differs = |(path, text): &(String, &str)| {
-            self.files.get(path).is_none_or(|bytes| bytes != text.as_bytes())
-        };
-        fixed_files().filter(differs).map(|(path, _)| path).collect()
+    /// Whether the manifest is as it was written. No hash covers it, but the session's name follows
+    /// from it and the model.
+    pub(super) fn has_unedited_manifest(&self) -> bool {
+        let Manifest { model, claims, session, files: listed, .. } = &self.manifest;
+        let intact = |bytes: &&Vec<u8>| listed.get(MODEL) == Some(&files::sha256(bytes));
+        let source = self.files.get(MODEL).filter(intact);
+        self.files.get(MANIFEST) == Some(&files::json(&self.manifest))
+            && source.is_none_or(|source| *session == session_name(model, source, claims))
     }
+}
+
+/// Isabelle keeps one result per session name, so different models must have different names.
+fn session_name(info: &ModelInfo, source: &[u8], claims: &[ClaimReport]) -> String {
+    let stem = info.name.strip_suffix(".rg").unwrap_or(&info.name);
+    let stem: String =
+        stem.chars().filter(|c| c.is_ascii_alphanumeric() || *c == '_').take(30).collect();
+    let identity = files::sha256(&[source, &files::json(&(info, claims))].concat());
+    format!("RG_{stem}_{}", &identity[..10])
 }

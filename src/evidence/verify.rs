@@ -4,10 +4,12 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::bag::{EVIDENCE, PAYLOAD, PAYLOAD_MANIFEST, STATEMENT, TAG_MANIFEST, statement};
+use super::bag::{EVIDENCE, INFO, MAKEFILE, PAYLOAD, PAYLOAD_MANIFEST, STATEMENT, TAG_MANIFEST};
 use super::files::{self, Digests, Files};
-use super::session::{ACCEPTED, LOG, MANIFEST, REPORT};
-use super::{Manifest, Session, archive};
+use super::layout::{ACCEPTED, LOG, MANIFEST, REPORT};
+use super::manifest::Manifest;
+use super::session::Session;
+use super::{archive, bag, releases};
 use crate::Error;
 use crate::syntax::printable;
 
@@ -18,10 +20,12 @@ pub struct Verified {
     /// The session in the bundle, with the record of its check.
     pub session: Session,
     /// The files of the library and the scripts in which the bundle differs from this release.
+    /// They are those of an earlier one.
     pub foreign_files: Vec<String>,
 }
 
-/// Checks a bundle's hashes, and that its `Model.thy` is what its model translates to.
+/// Checks a bundle's hashes, that its `Model.thy` is what its model translates to, that its report
+/// shows its verdicts, and that a release of rgcert shipped its library.
 pub fn verify(bundle: &Path) -> Result<Verified, Error> {
     let file = std::fs::File::open(bundle).map_err(Error::at(bundle))?;
     if bundle.is_dir() {
@@ -57,20 +61,34 @@ pub fn verify(bundle: &Path) -> Result<Verified, Error> {
             .filter(|path| !is_known(path))
             .map(|path| format!("extra: {PAYLOAD}{path}")),
     );
-    for (path, expected) in [
-        (format!("{PAYLOAD}{EVIDENCE}"), session.summary()),
-        (STATEMENT.into(), statement(&session, &listed)),
-    ] {
-        if bag.get(&path).and_then(|bytes| serde_json::from_slice::<Value>(bytes).ok())
-            != Some(expected)
-        {
-            problems.push(format!(
-                "{path} does not agree with the session and the record of its check"
-            ));
-        }
-    }
+    problems.extend(misleading(&bag, &session, &listed));
     Error::unless_sound(problems)?;
-    Ok(Verified { foreign_files: session.foreign_library(), session })
+    Ok(Verified { foreign_files: releases::unlike_this_release(&session.files), session })
+}
+
+/// Names each file that `package` derives from the session, and that says something else.
+fn misleading(bag: &Files, session: &Session, payload: &Digests) -> Vec<String> {
+    let content = |path: &str| bag.get(path).map_or(&[][..], Vec::as_slice);
+    let json = |path: &str| serde_json::from_slice::<Value>(content(path)).ok();
+    let (report, evidence) = (format!("{PAYLOAD}{REPORT}"), format!("{PAYLOAD}{EVIDENCE}"));
+    let info = String::from_utf8_lossy(content(INFO));
+    let descriptions = info.lines().filter(|line| line.starts_with("External-Description:"));
+    let agreement = [
+        (&*report, content(&report) == session.report().as_bytes()),
+        (&*evidence, json(&evidence) == Some(session.summary())),
+        (STATEMENT, json(STATEMENT) == Some(bag::statement(session, payload))),
+        (INFO, descriptions.eq([bag::description(session)])),
+    ];
+    let mut problems: Vec<String> = (agreement.iter().filter(|(_, agrees)| !agrees))
+        .map(|(path, _)| {
+            format!("{path} does not agree with the session and the record of its check")
+        })
+        .collect();
+    let (makefile, shipped) = MAKEFILE;
+    if content(makefile) != shipped.as_bytes() {
+        problems.push(format!("{makefile} is not the one that rgcert ships"));
+    }
+    problems
 }
 
 /// Compares the bag with its two lists of hashes, and returns that of the payload.

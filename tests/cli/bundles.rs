@@ -1,6 +1,7 @@
 //! `package` and `verify`.
 
 use std::collections::BTreeMap;
+use std::fs;
 use std::io::Write;
 
 use flate2::Compression;
@@ -154,8 +155,17 @@ fn matching_hashes_do_not_excuse_another_statement() {
         .exits(1)
         .complains("evidence.json does not agree");
     forged("data/library/Certificates/Claims.thy", "\\<in> I", "\\<in> UNIV")
-        .exits(0)
-        .says("review them: library/Certificates/Claims.thy");
+        .exits(1)
+        .complains("no release of rgcert up to this one shipped this library")
+        .complains("differs in library/Certificates/Claims.thy\n");
+    forged("data/check.sh", "status=1", "status=0").exits(1).complains("differs in check.sh\n");
+    forged("Makefile", "@sh", "@echo").exits(1).complains("Makefile is not the one that rgcert");
+    forged("data/report.html", ">refuted<", ">proved<")
+        .exits(1)
+        .complains("data/report.html does not agree");
+    forged("bag-info.txt", "Stand-in", "Isabelle2026")
+        .exits(1)
+        .complains("bag-info.txt does not agree");
 }
 
 #[test]
@@ -264,12 +274,43 @@ fn the_users_text_stays_text() {
     assert!(!scratch.files("").keys().any(|path| path.ends_with("/ran") || path == "ran"));
 }
 
-/// `make fixture` records this bundle. Every later release must verify it.
+/// `make fixture` records these bundles. Every later release must verify them, and package their
+/// sessions to the same files.
 #[test]
-fn a_version_1_bundle_still_verifies() {
-    let fixture = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/bundle-v1.tar.gz");
-    let run = Run::of(Scratch::new().command(RGCERT).args(["verify", fixture, "--json"])).exits(0);
-    assert_eq!(run.json()["format"], 1);
-    assert_eq!(run.column("verdict"), json!(["proved", "refuted", "proved"]));
-    assert_eq!(run.column("certified"), json!([true, true, true]));
+fn released_bundles_still_verify_and_package() {
+    let fixtures = (1..).map(|format| {
+        (format, format!("{}/tests/fixtures/bundle-v{format}.tar.gz", env!("CARGO_MANIFEST_DIR")))
+    });
+    let mut recorded = fixtures.map_while(|(format, path)| Some((format, fs::read(path).ok()?)));
+    let first = recorded.next().expect("the bundle of format 1 is there");
+    for (format, bundle) in [first].into_iter().chain(recorded) {
+        let scratch = Scratch::new();
+        scratch.write("old.tar.gz", bundle);
+        let run = scratch.run("verify old.tar.gz --json").exits(0);
+        assert_eq!(run.json()["format"], format);
+        assert_eq!(run.column("verdict"), json!(["proved", "refuted", "proved"]));
+        assert_eq!(run.column("certified"), json!([true, true, true]));
+
+        scratch.shell("tar -xzf old.tar.gz; mv RG_* old; cp -R old/data out").exits(0);
+        scratch
+            .shell("rgcert package out -o new.tar.gz; tar -xzf new.tar.gz; mv RG_* new")
+            .exits(0);
+        assert!(scratch.files("old") == scratch.files("new"));
+        scratch.shell("rgcert check out; rgcert package out -o new.tar.gz").exits(0);
+        scratch.run("verify new.tar.gz").exits(0).says("Stand-in accepted");
+
+        for (path, old, new, complaint) in [
+            ("data/report.html", ">refuted<", ">proved<", "report.html does not agree"),
+            (
+                "data/library/Framework/Steps.thy",
+                "begin",
+                "begin ",
+                "in library/Framework/Steps.thy\n",
+            ),
+        ] {
+            let mut files = scratch.files("old");
+            forge(&mut files, path, old, new);
+            verify(&scratch, &files).exits(1).complains(complaint);
+        }
+    }
 }

@@ -91,3 +91,69 @@ fn isabelle_does_not_outlive_rgcert() {
     let run = scratch.shell("sh -c 'echo $$ >pid; exec rgcert check out' 5>&1 || echo status $?");
     assert_eq!(run.exits(0).stdout, "started\nstatus 137\n");
 }
+
+#[test]
+fn an_edited_file_is_neither_replaced_nor_removed() {
+    let scratch = Scratch::new();
+    scratch.run("prove m.rg -o out --check").exits(1);
+    let edits = [
+        ("model.rg", "x < 2", "x < 3"),
+        ("Makefile", "check:", "check: mine"),
+        ("Model.thy", "begin", "begin (* mine *)"),
+        ("library/ROOT", "chapter", "(* mine *) chapter"),
+        ("report.html", "<body>", "<body>Reviewed."),
+        ("manifest.json", "Both increments", "All increments"),
+        ("manifest.json", "\"tool\"", "\"reviewed\": true, \"tool\""),
+    ];
+    for (name, old, new) in edits {
+        let path = format!("out/{name}");
+        let written = scratch.read(&path);
+        scratch.edit(&path, old, new);
+        let before = scratch.files("out");
+        let run = scratch.run("prove m.rg -o out").exits(2);
+        assert_eq!(run.stderr.matches("is in the way: it was edited").count(), 1, "{}", run.stderr);
+        run.complains(&format!("{path}\" is in the way"));
+        assert!(scratch.files("out") == before, "{name}");
+        scratch.write(&path, written);
+    }
+
+    // The next session has no such theory, so it is not in the way.
+    scratch.write("out/Proof_1_adds_two.thy", "mine");
+    scratch.run("prove m.rg -o out --claim stays_small").exits(1);
+    assert_eq!(scratch.read("out/Proof_1_adds_two.thy"), "mine");
+
+    scratch.shell("rm out/model.rg; ln -s ../m.rg out/model.rg").exits(0);
+    scratch.run("prove m.rg -o out --claim stays_small").exits(2).complains("model.rg\" is in the");
+    scratch.shell("rm out/model.rg; rgcert prove m.rg -o out --claim stays_small").exits(1);
+
+    scratch.edit("out/report.html", "<body>", "<body>Reviewed.");
+    scratch.run("check out").exits(2).complains("report.html\" is in the way");
+    assert!(scratch.read("out/report.html").contains("Reviewed."));
+}
+
+#[test]
+fn a_folder_of_format_1_is_replaced_unless_it_was_edited() {
+    let scratch = Scratch::new();
+    scratch.write("old.tar.gz", include_bytes!("../fixtures/bundle-v1.tar.gz"));
+    scratch.shell("tar -xzf old.tar.gz; mv RG_*/data out; cp -R out edited").exits(0);
+    scratch.run("prove m.rg -o out").exits(1).says("Wrote out");
+    assert!(!scratch.path("out/Proof_1_counted.thy").exists());
+
+    scratch.edit("edited/report.html", "</body>", "Reviewed.</body>");
+    scratch.run("prove m.rg -o edited").exits(2).complains("report.html\" is in the way");
+}
+
+#[test]
+fn what_a_killed_run_leaves_is_not_taken_for_edits() {
+    let scratch = Scratch::new();
+    scratch.run("prove m.rg -o out").exits(1);
+    scratch.run("prove m.rg -o next --claim adds_two").exits(0);
+    // This is the folder just after the run that writes `next` has renamed its manifest.
+    scratch.write("out/.rgcert-stage/replaced.sha256", {
+        let listing = "cd out; find . -type f | cut -c 3- | xargs shasum -a 256";
+        scratch.shell(listing).exits(0).stdout
+    });
+    scratch.shell("cp next/manifest.json out/").exits(0);
+    scratch.run("prove m.rg -o out --claim adds_two").exits(0);
+    assert!(scratch.files("out") == scratch.files("next"));
+}

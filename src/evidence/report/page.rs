@@ -1,28 +1,26 @@
-//! The HTML report. The template engine escapes every value.
+//! The data for the report's template.
 
 use serde_json::{Value, json};
 
-use super::story::{Step, Story, show_bindings};
-use super::{ClaimReport, Manifest};
+use crate::evidence::layout::MODEL;
+use crate::evidence::manifest::{ClaimReport, Manifest};
+use crate::evidence::story::{Step, Story, show_bindings};
+
+pub const TEMPLATE: &str = include_str!("../../../templates/report.html.hbs");
 
 /// With more threads than this, lanes would be too narrow to read, and the steps share one.
 const MAX_LANES: usize = 8;
 
-pub fn render(manifest: &Manifest, source: &str, isabelle: Option<String>) -> String {
+pub fn data(manifest: &Manifest, source: &str, isabelle: Option<&str>) -> Value {
     let checked = isabelle.is_some();
     let lines =
         source.lines().zip(1..).map(|(text, number)| json!({"number": number, "text": text}));
-    let data = json!({
+    json!({
         "tool": manifest.tool, "model": manifest.model, "session": manifest.session, "isabelle": isabelle,
-        "digest": manifest.files.get(super::session::MODEL),
+        "digest": manifest.files.get(MODEL),
         "claims": manifest.claims.iter().map(|report| claim(report, checked)).collect::<Vec<_>>(),
         "source": lines.collect::<Vec<_>>(),
-    });
-    let mut engine = handlebars::Handlebars::new();
-    engine.set_strict_mode(true);
-    engine
-        .render_template(include_str!("../../templates/report.html.hbs"), &data)
-        .expect("the template fits its data")
+    })
 }
 
 /// A sentence in pieces, of which those between backquotes are code.
