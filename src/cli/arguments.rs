@@ -42,11 +42,15 @@ pub enum Command {
     /// Search for a proof or a counterexample for each claim of a model
     #[command(after_help = PROVE_EXAMPLES)]
     Prove(Prove),
-    /// Have Isabelle check a session; it is $ISABELLE, or else `isabelle` on the PATH
-    #[command(after_help = "Example:\n  rgcert check out")]
+    /// Have Isabelle check sessions; it is $ISABELLE, or else `isabelle` on the PATH
+    #[command(after_help = "Examples:\n  rgcert check out\n  rgcert check build/*/")]
     Check {
-        /// A folder that `rgcert prove -o` wrote
-        dir: PathBuf,
+        /// Folders that `rgcert prove -o` wrote; they are checked in one build
+        #[arg(value_name = "DIR", required = true)]
+        dirs: Vec<PathBuf>,
+        /// Run Isabelle even on a folder that it has accepted, and that has not changed since
+        #[arg(long)]
+        recheck: bool,
     },
     /// Print a model again, with a program compiled to jumps and its claims carried over
     #[command(

@@ -1,6 +1,8 @@
 //! The command line: arguments, progress and printing.
 
+mod answer;
 mod arguments;
+mod check;
 mod init;
 mod lower;
 mod print;
@@ -10,31 +12,13 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
-use serde_json::{Value, json};
+use serde_json::json;
 
+use self::answer::Answer;
 use self::arguments::{Arguments, Command, Prove};
 use self::terminal::{Progress, uninterrupted};
 use crate::evidence::read_model;
-use crate::{Error, Options, Session, Verdict};
-
-/// What a command has to say, for a person and for a program.
-struct Answer {
-    text: String,
-    json: Value,
-    status: u8,
-    /// What went wrong after there were results to show.
-    error: Option<Error>,
-}
-
-impl Answer {
-    fn about(session: &Session, text: String) -> Answer {
-        Answer { text, json: session.summary(), status: 0, error: None }
-    }
-
-    fn plain(text: String) -> Answer {
-        Answer { json: json!({"claims": [], "output": text}), text, status: 0, error: None }
-    }
-}
+use crate::{Error, Options, Verdict};
 
 /// Runs the `rgcert` command on the arguments of this process.
 pub fn run_command_line() -> ExitCode {
@@ -63,12 +47,7 @@ pub fn run_command_line() -> ExitCode {
 fn run(command: Command) -> Result<Answer, Error> {
     match command {
         Command::Prove(arguments) => prove(arguments),
-        Command::Check { dir } => {
-            let session = Progress::during("checking", |progress| {
-                crate::check(&dir, &|line| progress.show(line))
-            })?;
-            Ok(Answer::about(&session, print::certification(&session)))
-        }
+        Command::Check { dirs, recheck } => check::check(&dirs, recheck),
         Command::Package { dir, output, unchecked } => {
             let session = uninterrupted(|| crate::package(&dir, &output, unchecked))?;
             Ok(Answer::about(

@@ -16,18 +16,25 @@ const SHOWN_LINES: usize = 8;
 /// Isabelle is `$ISABELLE`, or else `isabelle` on the `PATH`. `progress` gets each line it prints.
 pub fn check(folder: &Path, progress: &dyn Fn(&str)) -> Result<Session, Error> {
     let session = Session::read(folder)?;
-    if folder.join("../bagit.txt").exists() {
+    if is_in_bundle(folder) {
         session.validate()?;
         return session.recheck(progress);
     }
-    // Edited theories still go to Isabelle, whose complaint tells more than a hash.
-    let mut others = session.manifest.files.clone();
-    others.retain(|path, _| path.contains('/') || !(path.ends_with(".thy") || path == "ROOT"));
-    Error::unless_sound(files::differences(&others, &session.files))?;
-    session.may_write_report(folder)?;
-    let outcome = session.submit(folder, progress);
+    session.admit(folder)?;
+    let run = build(&[folder], progress).map_err(Error::at("sh".as_ref()))?;
+    conclude(folder, session.interpret(&run.outcome))
+}
+
+/// Such a folder keeps the record that it was packaged with.
+pub(super) fn is_in_bundle(folder: &Path) -> bool {
+    folder.join("../bagit.txt").exists()
+}
+
+/// After Isabelle's `answer`: makes sure that it is about the folder as `prove` wrote it, and
+/// brings the report up to date.
+pub(super) fn conclude(folder: &Path, answer: Result<(), Error>) -> Result<Session, Error> {
     let session = Session::read(folder)?;
-    let outcome = outcome
+    let outcome = answer
         .and_then(|()| session.validate())
         .and_then(|()| Error::unless_sound(session.stale()));
     match outcome {
@@ -58,14 +65,24 @@ impl Session {
         self
     }
 
-    fn submit(&self, folder: &Path, progress: &dyn Fn(&str)) -> Result<(), Error> {
-        match build(folder, progress).map_err(Error::at("sh".as_ref()))? {
+    /// An error if there is no point in running Isabelle on the folder.
+    pub(super) fn admit(&self, folder: &Path) -> Result<(), Error> {
+        // Edited theories still go to Isabelle, whose complaint tells more than a hash.
+        let mut others = self.manifest.files.clone();
+        others.retain(|path, _| path.contains('/') || !(path.ends_with(".thy") || path == "ROOT"));
+        Error::unless_sound(files::differences(&others, &self.files))?;
+        self.may_write_report(folder)
+    }
+
+    /// What the outcome of a build means for this session.
+    pub(super) fn interpret(&self, outcome: &Build) -> Result<(), Error> {
+        match outcome {
             Build::Accepted => Ok(()),
             Build::IsabelleMissing => Err(Error::IsabelleMissing),
             Build::NotRun(output) => {
                 Err(Error::Usage(format!("the check could not be run:\n{}", output.trim_end())))
             }
-            Build::NoVerdict(failure) => Err(Error::NoVerdict(self.excuse(&failure))),
+            Build::NoVerdict(failure) => Err(Error::NoVerdict(self.excuse(failure))),
             Build::Rejected(complaints) => {
                 let mut lines: Vec<String> =
                     complaints.iter().map(|complaint| self.explain(complaint)).collect();

@@ -2,6 +2,7 @@
 
 mod archive;
 mod bag;
+mod batch;
 mod check;
 mod files;
 mod folder;
@@ -15,8 +16,9 @@ pub mod story;
 mod verify;
 
 pub use bag::package;
+pub use batch::{Checked, check_all};
 pub use check::check;
 pub use files::read_model;
-pub use manifest::{ClaimReport, Manifest, ModelInfo, Requirement, Verdict};
+pub use manifest::{ClaimReport, ModelInfo, Requirement, Verdict};
 pub use session::Session;
 pub use verify::{Verified, verify};

@@ -36,7 +36,7 @@ fn this_release() -> Digests {
 }
 
 /// The hashes of the files that are the same in every session of a release.
-fn fixed_part(session: &Files) -> Digests {
+pub fn fixed_part(session: &Files) -> Digests {
     let is_fixed =
         |path: &str| path.starts_with("library/") || path == "Makefile" || path == "check.sh";
     let fixed = session.iter().filter(|(path, _)| is_fixed(path));

@@ -9,6 +9,13 @@ use super::session::CHECK_SCRIPT;
 
 const SUPERVISOR: &str = include_str!("supervisor.sh");
 
+/// The result of one run of Isabelle.
+pub struct Run {
+    pub outcome: Build,
+    /// The names of the sessions that it accepted, which are all of them only if the outcome says so.
+    pub accepted: Vec<String>,
+}
+
 pub enum Build {
     Accepted,
     Rejected(Vec<Complaint>),
@@ -36,6 +43,11 @@ impl Failure {
     pub fn is_in_library(&self) -> bool {
         self.reason.contains("could not build the library")
     }
+
+    /// Whether it may be due to one session, and not to the library or the installation.
+    pub fn is_in_session(&self) -> bool {
+        self.reason.contains("the session,") || self.reason.contains("the session (")
+    }
 }
 
 /// One error in Isabelle's log.
@@ -46,13 +58,24 @@ pub struct Complaint {
     pub message: Vec<String>,
 }
 
-/// Checks the session with the built-in script, never the folder's own.
+/// The version of the Isabelle that [`build`] would run, if it runs.
+pub fn version() -> Option<String> {
+    let isabelle = std::env::var_os("ISABELLE").filter(|name| !name.is_empty());
+    let output =
+        Command::new(isabelle.unwrap_or("isabelle".into())).arg("version").output().ok()?;
+    let text = String::from_utf8_lossy(&output.stdout);
+    text.lines().next().filter(|_| output.status.success()).map(String::from)
+}
+
+/// Checks sessions in one run, with the built-in script and never a folder's own. They must have
+/// different names and the same library.
 ///
 /// `progress` gets each line of output.
-pub fn build(folder: &Path, progress: &dyn Fn(&str)) -> io::Result<Build> {
+pub fn build(folders: &[&Path], progress: &dyn Fn(&str)) -> io::Result<Run> {
+    let folders = folders.iter().map(std::path::absolute).collect::<io::Result<Vec<_>>>()?;
     let mut child = Command::new("sh")
         .args(["-c", SUPERVISOR, CHECK_SCRIPT])
-        .arg(std::path::absolute(folder)?)
+        .args(folders)
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .process_group(0)
@@ -66,7 +89,8 @@ pub fn build(folder: &Path, progress: &dyn Fn(&str)) -> io::Result<Build> {
         progress(&line);
         log += &(line + "\n");
     }
-    Ok(match child.wait()?.code() {
+    let accepted = log.lines().filter_map(accepted_session).map(String::from).collect();
+    let outcome = match child.wait()?.code() {
         Some(0) => Build::Accepted,
         Some(1) => Build::Rejected(complaints(&log)),
         Some(4) => Build::IsabelleMissing,
@@ -76,7 +100,15 @@ pub fn build(folder: &Path, progress: &dyn Fn(&str)) -> io::Result<Build> {
             let reason = "the check was killed, so the session is neither accepted nor rejected.";
             Build::NoVerdict(Failure::read(&(log + reason)))
         }
-    })
+    };
+    Ok(Run { outcome, accepted })
+}
+
+/// The session that a line of the script's output names as accepted.
+fn accepted_session(line: &str) -> Option<&str> {
+    let (_, name) =
+        line.split_once(" accepts the session ").filter(|_| !line.starts_with("***"))?;
+    name.strip_suffix('.')
 }
 
 /// The last `(line N of "PATH")` in a line of the log.

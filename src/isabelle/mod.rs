@@ -5,7 +5,7 @@ mod refutation;
 mod session;
 pub mod theories;
 
-pub use build::{Build, Complaint, Failure, build};
+pub use build::{Build, Complaint, Failure, build, version};
 pub use refutation::refutation_theory;
 pub use session::{Theorem, audit_theory, fixed_files, root};
 

@@ -1,7 +1,7 @@
 #!/bin/sh
-# usage: sh -c "$(cat supervisor.sh)" SCRIPT FOLDER, as the leader of a process group
+# usage: sh -c "$(cat supervisor.sh)" SCRIPT FOLDER..., as the leader of a process group
 #
-# Runs the text SCRIPT on FOLDER. Standard input is a pipe that only rgcert holds open, so that its
+# Runs the text SCRIPT on the folders. Standard input is a pipe that only rgcert holds open, so that its
 # end, however it comes about, stops every process of the check.
 
 # Isabelle gives each prover a process group of its own, and does not always stop it when told to end.
@@ -22,4 +22,4 @@ exec 3<&0 </dev/null 2>&1
   for group in $(other_groups); do kill -s KILL -- "$group"; done
   kill -s TERM 0
 ) >/dev/null 2>&1 &
-exec sh -c "$0" check.sh "$1" 3<&-
+exec sh -c "$0" check.sh "$@" 3<&-

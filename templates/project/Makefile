@@ -22,12 +22,11 @@ $(error there is no .rg file in models/)
 endif
 
 PROVED := $(NAMES:%=build/%.proved)
-CHECKED := $(NAMES:%=build/%.checked)
 BUNDLES := $(NAMES:%=evidence/%.tar.gz)
 
 .PHONY: package check prove clean always
 package: $(BUNDLES)
-check: $(CHECKED)
+check: build/checked
 prove: $(PROVED)
 
 # This file changes when the options or the version of rgcert do.
@@ -38,15 +37,17 @@ build/settings: always
 
 # A bundle of an earlier version of the model must not pass for one of this version.
 $(PROVED): build/%.proved: models/%.rg build/settings
-	@rm -f $@ build/$*.checked evidence/$*.tar.gz
+	@rm -f $@ build/checked evidence/$*.tar.gz
 	$(RGCERT) prove $< -o build/$* $(PROVE_FLAGS)
 	@touch $@
 
-$(CHECKED): build/%.checked: build/%.proved
-	$(RGCERT) check build/$*
+# One run of Isabelle takes all sessions that have changed, since starting it costs as much as a
+# small proof.
+build/checked: $(PROVED)
+	$(RGCERT) check $(NAMES:%=build/%)
 	@touch $@
 
-$(BUNDLES): evidence/%.tar.gz: build/%.checked
+$(BUNDLES): evidence/%.tar.gz: build/%.proved | build/checked
 	$(RGCERT) package build/$* -o $@
 
 clean:

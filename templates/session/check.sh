@@ -1,5 +1,5 @@
 #!/bin/sh
-# usage: sh check.sh FOLDER
+# usage: sh check.sh FOLDER...
 #
 # Has Isabelle check the session in FOLDER. In effect this is
 #
@@ -8,6 +8,8 @@
 # but Isabelle would check the library again for each folder that holds a copy of it. So the library
 # is copied to one place, beside the heap that Isabelle builds from it, and is checked there once.
 #
+# Several folders are checked in one build. They must hold different sessions and the same library.
+#
 # RGCERT_CHECK_TIMEOUT limits each build to so many seconds.
 #
 # Exit status: 0 accepted, 1 rejected, 2 the check could not be run, 4 Isabelle is missing,
@@ -15,7 +17,7 @@
 
 set -eu
 unset CDPATH
-folder=$1
+: "${1:?usage: sh check.sh FOLDER...}"
 isabelle=${ISABELLE:-isabelle}
 limit=${RGCERT_CHECK_TIMEOUT:-0}
 status=2
@@ -71,31 +73,55 @@ home=$("$isabelle" getenv -b ISABELLE_HOME) || give_up "could not start"
 quiet=
 if grep -qs 'option show_results ' "$home/etc/options"; then quiet=show_results=false; fi
 
-session=$(sed -n 's/^session \([A-Za-z0-9_]*\) .*/\1/p' "$folder/ROOT")
+# usage: enter FOLDER. Sets `session` to its name, and `work` to the place of its private copy.
+enter() {
+  session=$(sed -n 's/^session \([A-Za-z0-9_]*\) .*/\1/p' "$1/ROOT")
+  work=$cache/sessions/${session:?the ROOT file names no session}
+}
+
 cache=${heaps:?Isabelle names no folder for its heaps}/rgcert
-work=$cache/sessions/${session:?the ROOT file names no session}
 mkdir -p "$cache/sessions" "$cache/libraries"
+enter "$1"
+first=$work
+
+# Isabelle keeps one result per session, so only one run at a time may check it. A run with several
+# folders locks all sessions, since the shell has too few descriptors for a lock on each.
+exec 7>"$cache/sessions.lock" 8>"$first.lock" 9>"$heaps/rgcert.lock"
+if [ $# = 1 ]; then lock -s 7; else lock -x 7; fi
+lock -x 8
+copies=
+tidy() {
+  for session in $copies; do rm -rf "$cache/sessions/$session"; done
+  rm -f "$first.log" "$first.output" "$first.code"
+}
+trap 'tidy; exit "$status"' EXIT
+trap 'give_up "was stopped"' HUP INT TERM
 
 # Isabelle reads a private copy, so the hashes that are recorded are those of the bytes it read.
-exec 8>"$work.lock" 9>"$heaps/rgcert.lock"
-lock -x 8
-trap 'rm -rf "$work" "$work.log" "$work.output" "$work.code"; exit "$status"' EXIT
-trap 'give_up "was stopped"' HUP INT TERM
-rm -rf "$work"
-mkdir "$work"
-for file in ROOT Makefile check.sh manifest.json model.rg library; do
-  cp -RL "$folder/$file" "$work/"
+for folder; do
+  enter "$folder"
+  case "$copies " in *" $session "*)
+    echo "two folders hold the session $session" >&2
+    exit
+  esac
+  copies="$copies $session"
+  rm -rf "$work"
+  mkdir "$work"
+  for file in ROOT Makefile check.sh manifest.json model.rg library; do
+    cp -RL "$folder/$file" "$work/"
+  done
+  cp "$folder"/*.thy "$work/"
+  chmod -R u+w "$work"
+  diff -qr "$first/library" "$work/library" >&2
 done
-cp "$folder"/*.thy "$work/"
-chmod -R u+w "$work"
-echo "$version" >"$work.log"
+echo "$version" >"$first.log"
 
 # Isabelle keeps one built library. The stamp says which.
-library=$cache/libraries/$(digests "$work/library" | sha256 | cut -c 1-32)
+library=$cache/libraries/$(digests "$first/library" | sha256 | cut -c 1-32)
 stamp=$heaps/rgcert.library
 ready() {
   [ "$(cat "$stamp" 2>/dev/null)" = "$version $library" ] &&
-    diff -r "$work/library" "$library" >/dev/null 2>&1
+    diff -r "$first/library" "$library" >/dev/null 2>&1
 }
 
 # Runs `isabelle build`, shows its output, keeps it for the record, and sets `code` to its status.
@@ -103,15 +129,15 @@ build() {
   {
     code=0
     "$isabelle" build -o "timeout=$limit" ${quiet:+-o "$quiet"} -d "$library" "$@" 2>&1 || code=$?
-    echo "$code" >"$work.code"
-  } | tee "$work.output"
-  cat "$work.output" >>"$work.log"
-  code=$(cat "$work.code")
+    echo "$code" >"$first.code"
+  } | tee "$first.output"
+  cat "$first.output" >>"$first.log"
+  code=$(cat "$first.code")
 }
 
 # Whether a line of the last build's output matches an extended regular expression.
 said() {
-  grep -Eq "$1" "$work.output"
+  grep -Eq "$1" "$first.output"
 }
 
 # usage: blame_isabelle SUBJECT FOLDER. Gives up unless the last build failed over the theories.
@@ -146,7 +172,7 @@ until ready; do
   lock -x 9
   if ! ready; then
     rm -rf "$stamp" "$library"
-    cp -R "$work/library" "$library"
+    cp -R "$first/library" "$library"
     echo "Checking the library, once for this version of it. This takes a few minutes."
     build -b RGCert
     [ "$code" = 0 ] || library_fails
@@ -155,28 +181,51 @@ until ready; do
   lock -s 9
 done
 
-build -c -d "$work" "$session"
-if [ "$code" != 0 ]; then
-  # Isabelle builds the library again by itself if its heap is gone or HOL has changed.
-  if said '^RGCert FAILED'; then library_fails; fi
-  blame_isabelle "the session" sessions
-fi
+# Builds the sessions side by side, since much of a small one's time is spent on a single core.
+build_sessions() {
+  set --
+  for session in $copies; do set -- "$@" -d "$cache/sessions/$session"; done
+  # shellcheck disable=SC2086 # The names are single words.
+  build -c -j "$(getconf _NPROCESSORS_ONLN || echo 1)" "$@" $copies
+}
 
-# A bundle keeps the record that it was packaged with.
-if [ ! -f "$folder/../bagit.txt" ]; then
-  mkdir -p "$folder/check"
-  rm -f "$folder/check/accepted.sha256"
-  cp "$work.log" "$folder/check/isabelle.log"
-  if [ "$code" = 0 ]; then
-    digests "$work" >"$folder/check/accepted.part"
-    mv "$folder/check/accepted.part" "$folder/check/accepted.sha256"
+# usage: record FOLDER accepts|rejects, after `enter FOLDER`
+record() {
+  # A bundle keeps the record that it was packaged with.
+  if [ -f "$1/../bagit.txt" ]; then return; fi
+  mkdir -p "$1/check"
+  rm -f "$1/check/accepted.sha256"
+  if [ "$copies" = " $session" ]; then
+    cp "$first.log" "$1/check/isabelle.log"
+  else
+    { echo "$version"; grep -w "$session" "$first.output" || true; } >"$1/check/isabelle.log"
   fi
+  if [ "$2" = accepts ]; then
+    digests "$work" >"$1/check/accepted.part"
+    mv "$1/check/accepted.part" "$1/check/accepted.sha256"
+  fi
+}
+
+build_sessions
+for folder; do
+  enter "$folder"
+  if [ "$code" = 0 ] || { [ $# != 1 ] && said "^Finished $session "; }; then
+    record "$folder" accepts
+    echo "$version accepts the session $session."
+  fi
+done
+if [ "$code" = 0 ]; then
+  status=0
+  exit
 fi
 
-if [ "$code" = 0 ]; then
-  echo "$version accepts the session."
-  status=0
-else
+# Isabelle builds the library again by itself if its heap is gone or HOL has changed.
+if said '^RGCert FAILED'; then library_fails; fi
+blame_isabelle "the session" sessions
+if [ $# = 1 ]; then
+  record "$1" rejects
   echo "$version rejects the session."
-  status=1
+else
+  echo "$version rejects some of the other sessions. Check each by itself to learn which."
 fi
+status=1

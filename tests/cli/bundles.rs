@@ -192,7 +192,7 @@ fn only_accepted_bytes_are_packaged_as_certified() {
         .exits(1)
         .complains("Model.thy is not the file that Isabelle accepted");
     scratch.write("tools/on-build", "exit 1");
-    scratch.run("check out").exits(1).complains("Isabelle rejects");
+    scratch.run("check out --recheck").exits(1).complains("Isabelle rejects");
     scratch.run("package out -o c.tar.gz").exits(2).complains("has not accepted");
 }
 

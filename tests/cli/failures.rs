@@ -39,13 +39,14 @@ fn each_failure_is_named_and_leaves_the_record_alone() {
             fail_with(&scratch, output, status);
             let reason = format!("Stand-in {}", reason.replace('#', subject));
             let last_line = output.rsplit(['\n', '*']).next().unwrap().trim();
-            let run = scratch.run("check out").exits(5).complains(&reason).complains(last_line);
+            let run =
+                scratch.run("check out --recheck").exits(5).complains(&reason).complains(last_line);
             assert!(!run.stderr.contains("rejects"), "{}", run.stderr);
             scratch.shell("sh out/check.sh out").exits(5).complains(&reason);
             assert!(scratch.files("out") == before);
         }
         scratch.write("tools/on-build", "");
-        scratch.run("check out").exits(0);
+        scratch.run("check out --recheck").exits(0);
     }
 }
 
@@ -54,14 +55,14 @@ fn a_library_that_does_not_build_is_not_held_against_the_proof() {
     let scratch = proved();
     let check = || {
         fail_with(&scratch, BROKEN_LIBRARY, 1);
-        let run = scratch.run("check out --json").exits(5).complains("Undefined fact");
+        let run = scratch.run("check out --recheck --json").exits(5).complains("Undefined fact");
         let error = run.json()["error"].as_str().unwrap().to_string();
         assert!(error.contains("Stand-in could not build the library"), "{error}");
         run.complains("written for Isabelle2024 to Isabelle2026");
     };
     check();
     scratch.write("tools/on-build", "");
-    scratch.run("check out").exits(0);
+    scratch.run("check out --recheck").exits(0);
     // Now it is Isabelle that decides to build the library again, on the way to the session.
     check();
 }
@@ -77,9 +78,9 @@ fn a_bundle_of_format_1_names_the_releases_that_can_check_it() {
 #[test]
 fn a_theory_that_isabelle_cannot_read_is_rejected() {
     let scratch = proved();
-    scratch.run("check out").exits(0);
+    scratch.run("check out --recheck").exits(0);
     fail_with(&scratch, "*** Bad header (line 1 of \"heaps/rgcert/sessions/S/Model.thy\")", 2);
-    scratch.run("check out").exits(1).complains("Model.thy:1: error: Isabelle rejects");
+    scratch.run("check out --recheck").exits(1).complains("Model.thy:1: error: Isabelle rejects");
 }
 
 #[test]
@@ -88,14 +89,18 @@ fn a_broken_installation_is_not_called_missing() {
     scratch
         .shell("sed 's/echo Stand-in/echo Bad settings >\\&2; exit 2/' tools/text >tools/isabelle")
         .exits(0);
-    scratch.run("check out").exits(5).complains("could not start").complains("Bad settings");
+    scratch
+        .run("check out --recheck")
+        .exits(5)
+        .complains("could not start")
+        .complains("Bad settings");
 }
 
 #[test]
 fn cache_folders_do_not_make_each_other_build_the_library() {
     let scratch = proved();
     scratch
-        .shell("for cache in a b a; do XDG_CACHE_HOME=$PWD/$cache rgcert check out; done")
+        .shell("for cache in a b a; do XDG_CACHE_HOME=$PWD/$cache rgcert check out --recheck; done")
         .exits(0);
     let builds = scratch.read("tools/builds");
     assert_eq!(builds.matches("-b RGCert").count(), 1, "{builds}");
@@ -109,10 +114,10 @@ fn cache_folders_do_not_make_each_other_build_the_library() {
 #[test]
 fn results_are_not_printed_where_isabelle_has_the_option() {
     let scratch = proved();
-    scratch.run("check out").exits(0);
+    scratch.run("check out --recheck").exits(0);
     assert!(!scratch.read("tools/builds").contains("show_results"));
     scratch.write("tools/etc/options", "option show_results : bool = true for content\n");
-    scratch.run("check out").exits(0);
+    scratch.run("check out --recheck").exits(0);
     assert!(scratch.read("tools/builds").contains("-o show_results=false"));
 }
 

@@ -154,3 +154,16 @@ fn hostile_names_and_comments_do_not_reach_isabelle() {
     let Some(scratch) = Scratch::with_kernel() else { return };
     prove_hostile(&scratch).exits(1).says("accepted the session, with 2 theorem(s)");
 }
+
+#[test]
+fn one_build_tells_an_accepted_session_from_a_rejected_one() {
+    let Some(scratch) = peterson() else { return };
+    scratch.prove(crate::support::COUNTER, "-o good").exits(1);
+    scratch.edit("out/Model.thy", "\nbegin\n", "\nbegin\nlemma False by simp\n");
+    scratch.shell("sh good/check.sh out good").exits(1).says("accepts the session RG_m_");
+    assert!(!scratch.path("out/check").exists());
+    scratch
+        .run("package good -o b.tar.gz")
+        .exits(0)
+        .says("accepted the session, with 2 theorem(s)");
+}

@@ -1,6 +1,7 @@
 //! Tests of the `rgcert` command as users run it. They are one program, which is linked once.
 
 mod bad_models;
+mod batches;
 mod bundles;
 mod failures;
 mod folders;

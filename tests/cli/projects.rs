@@ -20,9 +20,11 @@ fn make_redoes_only_what_changed() {
             .matches("rgcert prove")
             .count()
     };
-    assert_eq!(searches(""), 0);
+    let builds = || scratch.read("tools/builds").matches(" -c ").count();
+    assert_eq!((searches(""), builds()), (0, 1));
     scratch.edit("p/models/other.rg", "N = 2", "N = 3");
-    assert_eq!(searches(""), 1);
+    assert_eq!((searches(""), builds()), (1, 2));
+    assert!(!scratch.read("tools/builds").lines().last().unwrap().contains("RG_lock_"));
     assert_eq!(searches("PROVE_FLAGS='-D N=1'"), 2);
 
     scratch.edit("p/models/other.rg", "await !locked", "atomic");
