@@ -26,7 +26,7 @@ test soak later: export RGCERT_Z3 = $(CURDIR)/$(Z3)
 test soak later: export RGCERT_CHECK_TIMEOUT = $(KERNEL_SECONDS)
 test: $(Z3)
 	$(CARGO) test --locked
-	@if "$(ISABELLE)" version >/dev/null 2>&1; then $(MAKE) library later; \
+	@if "$(ISABELLE)" version >/dev/null 2>&1; then $(MAKE) later; \
 	else echo "WARNING: Isabelle is not installed, so ALL KERNEL TESTS WERE SKIPPED."; fi
 
 bench: export RGCERT_Z3 = $(CURDIR)/$(Z3)
