@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::{Lemma, Lemmas, Setting};
 use crate::logic::{Expr, Interval, Time, Var};
 use crate::model::{FAULT, Goal, Stmt, StmtKind};
-use crate::semantics::graph::{Action, Flow, Location};
+use crate::semantics::graph::{Action, Flow, Location, has_partial_test};
 use crate::semantics::{Encoding, Graph};
 use crate::solver::{Budget, GiveUp};
 
@@ -57,7 +57,7 @@ impl Setting<'_> {
             matches!(goal, Goal::Invariant(_) | Goal::Post(_) | Goal::Guarantee(_))
                 || *goal == Goal::Terminates && busy
         };
-        let total = !Encoding::new(self.model).partial_tests;
+        let total = !has_partial_test(&self.model.programs[self.property.program].body);
         (forks == usize::from(is_par)
             && total
             && self.property.clauses.iter().all(|clause| fits(&clause.goal)))
@@ -238,7 +238,7 @@ impl Outline {
         let unchanged = Expr::and(
             updates
                 .iter()
-                .filter(|(var, _)| **var != FAULT)
+                .filter(|(var, _)| setting.model.is_shared(var.cell))
                 .map(|(var, value)| value.equals(&Expr::var(*var))),
         );
         updates.extend(

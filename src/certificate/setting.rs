@@ -225,7 +225,8 @@ impl<'a> Setting<'a> {
                 let relation = relation.expand_elements();
                 self.of_edges(|index| {
                     let edge = &graph.edges[index];
-                    let written = edge.updates.iter().filter(|(var, _)| self.cells.contains(var));
+                    let written =
+                        edge.updates.iter().filter(|(var, _)| self.model.is_shared(var.cell));
                     let unchanged =
                         Expr::and(written.map(|(var, value)| value.equals(&Expr::var(*var))));
                     let next = |var: Var| {

@@ -63,7 +63,7 @@ impl Counterexample {
                 require(replay.fault.is_some(), Invalid::NoFault)?
             }
             Counterexample::Finite { failure: Failure::Clause(index), .. } => {
-                require(breaks_at_end(goal(index)?, &replay)?, Invalid::ClauseHolds(index))?;
+                require(breaks_at_end(model, goal(index)?, &replay)?, Invalid::ClauseHolds(index))?;
             }
             Counterexample::Lasso { cycle_start, clause, ref drifts, .. } => {
                 check_cycle(property.fairness, &replay, cycle_start)?;
@@ -103,7 +103,7 @@ fn check_assumptions(model: &Model, property: &Property, replay: &Replay) -> Res
     Ok(())
 }
 
-fn breaks_at_end(goal: &Goal, replay: &Replay) -> Result<bool, Overflow> {
+fn breaks_at_end(model: &Model, goal: &Goal, replay: &Replay) -> Result<bool, Overflow> {
     let (last, earlier) = (replay.last(), &replay.configs[..replay.fired.len()]);
     Ok(match goal {
         Goal::Invariant(formula) => !holds(formula, &last.state, &last.state)?,
@@ -113,7 +113,8 @@ fn breaks_at_end(goal: &Goal, replay: &Replay) -> Result<bool, Overflow> {
         }
         Goal::Guarantee(formula) => match (earlier.last(), replay.fired.last()) {
             (Some(before), Some(Some(_))) => {
-                before.state != last.state && !holds(formula, &before.state, &last.state)?
+                let (before, after) = (&before.state, &last.state);
+                !holds(&model.unchanged(), before, after)? && !holds(formula, before, after)?
             }
             _ => false,
         },
@@ -172,8 +173,9 @@ pub fn unanswered_from(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::instance::load;
     use crate::logic::Value;
-    use crate::model::{ClaimKind, load};
+    use crate::model::ClaimKind;
     use crate::semantics::{Move, StepError, Trace};
 
     fn state(x: i128) -> State {

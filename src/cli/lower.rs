@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::arguments::define;
-use crate::Error;
 use crate::evidence::read_model;
-use crate::model::{self, on_large_stack};
-use crate::syntax::{Diagnostic, Source};
+use crate::model::on_large_stack;
+use crate::syntax::{Diagnostic, Diagnostics, Source};
 use crate::transform::Lowered;
+use crate::{Error, instance};
 
 #[derive(Args)]
 pub struct Lower {
@@ -37,8 +37,8 @@ pub fn lower(arguments: &Lower) -> Result<String, Error> {
     printed.map_err(|error| Error::Model(error.render(&source, "error")))
 }
 
-fn printed(source: &str, arguments: &Lower) -> Result<String, Diagnostic> {
-    let (model, name) = (model::load(source, &arguments.defines)?, &arguments.program);
+fn printed(source: &str, arguments: &Lower) -> Result<String, Diagnostics> {
+    let (model, name) = (instance::load(source, &arguments.defines)?, &arguments.program);
     let names = || model.programs.iter().map(|program| program.name.as_str());
     let missing = || {
         Diagnostic::unlocated(format!("--program: there is no program `{name}`"))
@@ -51,12 +51,13 @@ fn printed(source: &str, arguments: &Lower) -> Result<String, Diagnostic> {
     }
     let text = lowered.text(source, &arguments.defines)?;
     // The jump form is larger than its source, and may break a limit that the source keeps.
-    let unreadable = |error| {
+    let unreadable = |errors: Diagnostics| {
+        let error = &errors.all()[0];
         Diagnostic::new(
             model.programs[program].span,
             format!("the jump form cannot be read back: {error}"),
         )
     };
-    model::load(&text, &[]).map_err(unreadable)?;
+    instance::load(&text, &[]).map_err(unreadable)?;
     Ok(text)
 }

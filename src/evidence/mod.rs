@@ -3,6 +3,7 @@
 mod archive;
 mod bag;
 mod batch;
+mod bindings;
 mod check;
 mod files;
 mod folder;

@@ -4,11 +4,10 @@ use super::files::{self, Files};
 use super::layout::{ACCEPTED, LOG, MANIFEST, MODEL};
 use super::manifest::{ClaimReport, FORMAT, Manifest, ModelInfo};
 use super::{releases, report};
-use crate::Error;
-use crate::isabelle::theories::model_theory;
 use crate::isabelle::{Theory, audit_theory, fixed_files, root};
 use crate::model::{self, Model};
 use crate::syntax::{Source, printable};
+use crate::{Error, format1, instance, statement};
 
 /// The verdicts on a model's claims, and the files from which Isabelle can certify them.
 #[derive(Clone, Debug)]
@@ -24,15 +23,19 @@ fn theory_file(theory: Theory) -> (String, Vec<u8>) {
 
 /// The files that say what is claimed. They follow from the model and the verdicts alone.
 fn statements(model: &Model, manifest: &Manifest) -> Files {
-    if manifest.format == 1 {
-        let claims: Vec<_> = manifest.claims.iter().map(|c| (&*c.name, c.standing())).collect();
-        let texts = crate::format1::statements(model, &manifest.session, &claims);
-        return texts.into_iter().map(|(path, text)| (path.into(), text.into_bytes())).collect();
-    }
     let theorems = manifest.theorems();
-    let theories = [model_theory(model, &manifest.stated()), audit_theory(&theorems)];
+    let text = statement::model_theory(&model.stated, &manifest.stated());
+    let theories = [Theory { name: "Model".into(), text }, audit_theory(&theorems)];
     let root = ("ROOT".into(), root(&manifest.session, &theorems).into_bytes());
     theories.into_iter().map(theory_file).chain([root]).collect()
+}
+
+/// As [`statements`], for a session of the first format.
+fn first_statements(source: &Source, manifest: &Manifest) -> Option<Files> {
+    let claims: Vec<_> = manifest.claims.iter().map(|c| (&*c.name, c.standing())).collect();
+    let defines = &manifest.model.defines;
+    let texts = format1::statements(&source.text, defines, &manifest.session, &claims)?;
+    Some(texts.into_iter().map(|(path, text)| (path.into(), text.into_bytes())).collect())
 }
 
 impl Session {
@@ -125,9 +128,10 @@ impl Session {
         Error::unless_sound(files::differences(&self.manifest.files, &self.files))?;
         Error::unless_sound(releases::problems(&self.files))?;
         let source = self.source();
-        let model = model::load(&source.text, &self.manifest.model.defines).map_err(|error| {
-            Error::Damaged(vec![error.render(&source, "the enclosed model is not valid")])
-        })?;
+        let model =
+            instance::load(&source.text, &self.manifest.model.defines).map_err(|error| {
+                Error::Damaged(vec![error.render(&source, "the enclosed model is not valid")])
+            })?;
         let agrees = |(index, (claim, report)): (usize, (&model::Claim, &ClaimReport))| {
             claim.name == report.name
                 && report.theorem == report.promised(index).map(|theorem| theorem.name)
@@ -140,8 +144,13 @@ impl Session {
                 "{MANIFEST} does not list the claims of {MODEL}"
             )]));
         }
-        let expected = model::on_large_stack(|| statements(&model, &self.manifest))
-            .map_err(Error::at(MODEL.as_ref()))?;
+        let expected = model::on_large_stack(|| match self.manifest.format {
+            1 => first_statements(&source, &self.manifest),
+            _ => Some(statements(&model, &self.manifest)),
+        });
+        let expected = expected.map_err(Error::at(MODEL.as_ref()))?.ok_or_else(|| {
+            Error::Damaged(vec![format!("{MODEL} is not in the language of format 1")])
+        })?;
         let wrong = expected.iter().filter(|(path, bytes)| self.files.get(*path) != Some(bytes));
         Error::unless_sound(
             wrong.map(|(path, _)| format!("{path} is not what {MODEL} translates to")).collect(),

@@ -4,8 +4,9 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use super::bindings::bindings;
 use crate::certificate::{Counterexample, Drift, Failure, unanswered_from};
-use crate::model::{Goal, Model, Property, Stmt, StmtKind};
+use crate::model::{Goal, Model, Property, Stmt, StmtKind, Wording};
 use crate::semantics::{Config, Redex, RedexKind, Replay, State, value_in};
 use crate::syntax::Source;
 
@@ -107,20 +108,6 @@ fn show_drift(model: &Model, drift: &Drift) -> String {
     format!("the values are those of the first round; each round changes {}", changes.join(", "))
 }
 
-/// The cells of `state`, or those that differ from `before`.
-pub(crate) fn bindings(model: &Model, before: Option<&State>, state: &State) -> Vec<Binding> {
-    let changed = model
-        .cells()
-        .skip(1)
-        .filter(|var| before.is_none_or(|before| before[var.cell] != state[var.cell]));
-    changed
-        .map(|var| Binding {
-            variable: model.show_cell(var),
-            value: model.show_value(var.cell, &state[var.cell]),
-        })
-        .collect()
-}
-
 impl Teller<'_> {
     /// The moves before `end` that change the state or fault; in the cycle, also the others that have a statement.
     fn shown(&self, end: usize, cycle_start: usize) -> impl Iterator<Item = usize> {
@@ -128,9 +115,14 @@ impl Teller<'_> {
         (0..end).filter(move |at| {
             let has_statement =
                 fired[*at].as_ref().is_some_and(|redex| redex.kind != RedexKind::SeqSkip);
-            configs[*at].state != configs[at + 1].state
+            let statement = fired[*at].as_ref().and_then(|redex| redex.statement.as_ref());
+            let wording = statement.map_or(Wording::Plain, |statement| statement.wording);
+            let changes =
+                !bindings(self.model, Some(&configs[*at].state), &configs[at + 1].state).is_empty();
+            changes
                 || *fault == Some(*at)
-                || (*at >= cycle_start && has_statement)
+                || matches!(wording, Wording::Branch(_))
+                || (*at >= cycle_start && has_statement && wording != Wording::Hidden)
         })
     }
 
@@ -141,8 +133,11 @@ impl Teller<'_> {
         Step {
             thread: redex.map_or("environment".into(), |redex| redex.thread_name.clone()),
             line: redex.map(|redex| self.source.line(redex.span)),
-            statement: statement.map_or(String::new(), |statement| {
-                show_statement(self.model, statement, (!faults).then_some(before))
+            statement: statement.map_or(String::new(), |statement| match statement.wording {
+                Wording::Quoted(span) | Wording::Branch(span) => {
+                    shortened(&self.source.text[span.start..span.end])
+                }
+                _ => show_statement(self.model, statement, (!faults).then_some(before)),
             }),
             changes: if faults {
                 Vec::new()
@@ -179,6 +174,9 @@ impl Teller<'_> {
         };
         story.line = self.source.line(clause.span);
         story.failure = format!("`{}` {how}", self.source.quote(clause.span).trim_end_matches(';'));
+        if !clause.values.is_empty() {
+            story.failure += &format!(", for {}", clause.values.join(", "));
+        }
         if clause.goal == Goal::DeadlockFree {
             story.notes =
                 self.replay.last().redexes().iter().map(|redex| self.waiting(redex)).collect();

@@ -3,10 +3,19 @@
 //! A folder or bundle is intact only if `Model.thy`, `Audit.thy` and `ROOT` are, byte for byte,
 //! what its model translates to. Nothing here is used for new sessions, and no text may change.
 
+mod claims;
+mod code;
+mod expressions;
+mod formulas;
+#[cfg(test)]
+mod tests;
+mod translation;
+mod values;
+
 use serde_json::{Value, json};
 
-use crate::isabelle::theories::{model_theory, render};
-use crate::model::Model;
+use crate::statement::text::render;
+use crate::syntax::parse_file;
 
 /// What a session says about one claim.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,20 +49,21 @@ fn theorem(index: usize, claim: &str, standing: Standing) -> Option<Value> {
 }
 
 /// The three files by their names. `claims` has each claim of the model, in source order.
+/// There are none if the model, which must be valid, uses what format 1's language lacks.
 pub fn statements(
-    model: &Model,
+    source: &str,
+    defines: &[(String, String)],
     session: &str,
     claims: &[(&str, Standing)],
-) -> [(&'static str, String); 3] {
+) -> Option<[(&'static str, String); 3]> {
     let theorems: Vec<Value> = (claims.iter().enumerate())
         .filter_map(|(index, (name, standing))| theorem(index, name, *standing))
         .collect();
-    let stated: Vec<usize> =
-        (0..claims.len()).filter(|index| claims[*index].1 != Standing::Skipped).collect();
+    let standings = claims.iter().map(|(_, standing)| *standing);
     let data = json!({"name": session, "theorems": theorems});
-    [
-        ("Model.thy", model_theory(model, &stated).text),
+    Some([
+        ("Model.thy", translation::model_theory(&parse_file(source).ok()?, defines, standings)?),
         ("Audit.thy", render(include_str!("../../templates/format1/Audit.thy.hbs"), &data)),
         ("ROOT", render(include_str!("../../templates/format1/ROOT.hbs"), &data)),
-    ]
+    ])
 }

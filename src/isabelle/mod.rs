@@ -3,6 +3,7 @@
 mod build;
 mod refutation;
 mod session;
+mod streams;
 pub mod theories;
 
 pub use build::{Build, Complaint, Failure, build, version};

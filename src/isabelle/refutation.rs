@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 use serde_json::json;
 
 use super::Theory;
-use super::theories::statement::conjuncts;
+use super::streams::Streams;
+use super::theories::instance::conjuncts;
 use super::theories::terms::{Printer, list};
 use super::theories::{names, render};
 use crate::certificate::{Counterexample, Drift, Failure, unanswered_from};
@@ -26,40 +27,35 @@ pub fn theory_name(index: usize, claim: &str) -> String {
 /// Gives each distinct state of a computation a constant.
 struct States<'a> {
     printer: Printer<'a>,
-    numbers: FxHashMap<(&'a State, Option<&'a Drift>), usize>,
+    replay: &'a Replay,
+    streams: Streams,
+    numbers: FxHashMap<(&'a State, Option<&'a Drift>, usize), usize>,
     /// Each with whether it takes the number `k` of the round.
     records: Vec<(String, bool)>,
 }
 
 impl<'a> States<'a> {
-    fn name(&mut self, state: &'a State, drift: Option<&'a Drift>) -> String {
-        let number = *self.numbers.entry((state, drift)).or_insert(self.records.len());
+    /// The state after so many moves.
+    fn name(&mut self, moves: usize, drift: Option<&'a Drift>) -> String {
+        let (state, used) = (&self.replay.configs[moves].state, self.streams.used(moves));
+        let number = *self.numbers.entry((state, drift, used)).or_insert(self.records.len());
         if number == self.records.len() {
-            self.records.push((record(&self.printer, state, drift), drift.is_some()));
+            let record = record(&self.printer, state, drift, &format!("stream_{used}"));
+            self.records.push((record, drift.is_some()));
         }
         format!("state_{number}{}", if drift.is_some() { " k" } else { "" })
     }
 
     /// The moves with these indices, each with the state that it leads to.
-    fn moves(
-        &mut self,
-        all: &[Move],
-        replay: &'a Replay,
-        indices: Range<usize>,
-        drifts: &'a [Drift],
-    ) -> String {
+    fn moves(&mut self, all: &[Move], indices: Range<usize>, drifts: &'a [Drift]) -> String {
         let entries = indices.enumerate().map(|(number, at)| {
-            format!(
-                "({}, {})",
-                mover(&all[at]),
-                self.name(&replay.configs[at + 1].state, drifts.get(number))
-            )
+            format!("({}, {})", mover(&all[at]), self.name(at + 1, drifts.get(number)))
         });
         format!("[{}]", entries.collect::<Vec<_>>().join(",\n        "))
     }
 }
 
-fn record(printer: &Printer, state: &State, drift: Option<&Drift>) -> String {
+fn record(printer: &Printer, state: &State, drift: Option<&Drift>, stream: &str) -> String {
     let model = printer.model;
     let value = |cell: usize| {
         let first = printer.argument(&model.with_label(cell, state[cell].to_expr()));
@@ -73,17 +69,24 @@ fn record(printer: &Printer, state: &State, drift: Option<&Drift>) -> String {
         }
     };
     let fields = model.variables.iter().map(|variable| {
-        let text = match variable.length {
-            None => value(variable.first_cell),
-            Some(length) => {
-                let cells = (0..length)
-                    .map(|at| format!("cell {at} {} (", value(variable.first_cell + at)));
-                format!("{}undefined{}", cells.collect::<String>(), ")".repeat(length))
-            }
-        };
-        format!(",\n    {} = {text}", printer.field(variable.first_cell))
+        let mut cells: Vec<String> = variable.cells().map(|cell| value(cell.cell)).collect();
+        for dimension in variable.dimensions.iter().rev() {
+            cells = cells.chunks(dimension.length.max(1)).map(row).collect();
+        }
+        let text = cells.first().map_or("undefined", String::as_str);
+        format!(",\n    {} = {text}", names::variable(&variable.name))
     });
-    format!("\\<lparr>fault = {}{}\\<rparr>", value(FAULT.cell), fields.collect::<String>())
+    let mut fields: String = fields.collect();
+    if model.stated.chooses {
+        fields += &format!(",\n    choices = {stream}");
+    }
+    format!("\\<lparr>fault = {}{fields}\\<rparr>", value(FAULT.cell))
+}
+
+/// The function with these values from 0 on.
+fn row(values: &[String]) -> String {
+    let cells = values.iter().enumerate().map(|(at, value)| format!("(cell {at} {value} "));
+    format!("{}undefined{}", cells.collect::<String>(), ")".repeat(values.len()))
 }
 
 fn position(path: &[usize]) -> String {
@@ -128,8 +131,14 @@ pub fn refutation_theory(
         return None;
     }
     let printer = Printer::new(model);
-    let mut states = States { printer, numbers: FxHashMap::default(), records: Vec::new() };
-    let mut arguments = vec![("s", states.name(&replay.configs[0].state, None))];
+    let cycle_start = match evidence {
+        Counterexample::Lasso { cycle_start, .. } => *cycle_start,
+        _ => end,
+    };
+    let streams = Streams::new(model, replay, cycle_start);
+    let mut states =
+        States { printer, replay, streams, numbers: FxHashMap::default(), records: Vec::new() };
+    let mut arguments = vec![("s", states.name(0, None))];
     let parts = conjuncts(&printer, &claim.name, property);
     let first_clause = parts.len() - property.clauses.len();
     let (rule, broken) = match evidence {
@@ -139,7 +148,7 @@ pub fn refutation_theory(
             if rule != "post_broken_at_start" {
                 arguments.push((
                     "ms",
-                    states.moves(&trace.moves, replay, 0..end - usize::from(takes_step), &[]),
+                    states.moves(&trace.moves, 0..end - usize::from(takes_step), &[]),
                 ));
             }
             if let (true, Some(Move::Program(path, _))) = (takes_step, trace.moves.last()) {
@@ -155,10 +164,10 @@ pub fn refutation_theory(
             let request = unanswered_from(goal, replay, *cycle_start).ok()??;
             // The rule wants the unanswered request in the stem, which one more round of the cycle achieves.
             let stem = if request > *cycle_start { end } else { *cycle_start };
-            arguments.push(("stem", states.moves(&trace.moves, replay, 0..stem, &[])));
-            let entry = states.name(&replay.configs[*cycle_start].state, drifts.last());
+            arguments.push(("stem", states.moves(&trace.moves, 0..stem, &[])));
+            let entry = states.name(*cycle_start, drifts.last());
             arguments.push(("entry", format!("\\<lambda>k. {entry}")));
-            let cycle = states.moves(&trace.moves, replay, *cycle_start..end, drifts);
+            let cycle = states.moves(&trace.moves, *cycle_start..end, drifts);
             arguments.push(("cycle", format!("\\<lambda>k. {cycle}")));
             let rule = match goal {
                 Goal::Terminates => "never_terminates",
@@ -176,11 +185,12 @@ pub fn refutation_theory(
     definitions.push(names::program(&model.programs[property.program].name));
     definitions.extend(model.blocks.iter().map(|block| names::block(&block.name)));
     definitions.extend((rule == "guarantee_broken").then(|| "unchanged".into()));
-    definitions.extend((rule == "test_undefined").then(|| "flagged".into()));
+    definitions.extend(printer.encoding.partial_tests.then(|| "flagged".into()));
     let name = theory_name(index, &claim.name);
     let data = json!({
         "theory": name, "states": states.records, "fact": FACT, "claim": names::claim(&claim.name),
         "broken": parts[broken], "rule": rule, "arguments": arguments, "definitions": definitions,
+        "streams": model.stated.chooses.then(|| states.streams.data()),
     });
     Some(Theory {
         name,

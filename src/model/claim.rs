@@ -31,7 +31,8 @@ pub struct Property {
     pub program: usize,
     /// The `pre` clauses alone, without ranges and start values.
     pub pre: Expr,
-    /// The `rely` clauses alone, over `Now` and `Next`. With none, the environment only stutters.
+    /// The `rely` clauses over `Now` and `Next`, and that locals stay. With no such clause, the
+    /// environment only stutters.
     pub rely: Option<Expr>,
     pub fairness: Fairness,
     pub clauses: Vec<Clause>,
@@ -43,6 +44,8 @@ pub struct Property {
 pub struct Clause {
     pub goal: Goal,
     pub span: Span,
+    /// The value of each `forall` that stands before the clause, as in `i = 1`.
+    pub values: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -77,7 +80,7 @@ pub struct Refinement {
     pub left: usize,
     pub right: usize,
     pub mutual: bool,
-    /// The variables after `hiding`, if there is such a part.
+    /// The variables after `hiding`, and the locals that only one side has.
     pub hiding: Option<Vec<usize>>,
     /// The formula after `via`; it reads `left.x` at `Now` and `right.x` at `Copy(0)`.
     pub via: Option<Expr>,

@@ -1,21 +1,22 @@
 //! A model after names, types and unrolling: the report's terms, and the claims about them.
 
+mod access;
 mod assumptions;
 mod claim;
-mod elaborate;
 mod print;
 mod reach;
+mod stack;
 mod state;
 mod term;
-#[cfg(test)]
-mod tests;
 
+pub use access::Access;
 pub use claim::{Claim, ClaimKind, Clause, Fairness, Goal, Property, Refinement, Transfer};
-pub use elaborate::{STACK_BYTES, load, on_large_stack};
-pub use state::{Choice, Enum, FAULT, Type, Variable};
+pub use stack::{STACK_BYTES, on_large_stack};
+pub use state::{Choice, Dimension, FAULT, Type, Variable};
 pub use term::{Assign, Guard, Hint, Place, Stmt, StmtKind, Thread};
 
 pub use crate::syntax::Span;
+pub use crate::typed::{Enum, Role, Wording};
 
 /// A program or a block.
 #[derive(Clone, Debug)]
@@ -27,6 +28,8 @@ pub struct Named {
 
 #[derive(Clone, Debug, Default)]
 pub struct Model {
+    /// The model as the source states it.
+    pub stated: std::sync::Arc<crate::typed::Model>,
     pub enums: Vec<Enum>,
     /// In source order. Their cells are consecutive from 1; cell 0 is [`FAULT`].
     pub variables: Vec<Variable>,

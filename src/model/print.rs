@@ -1,6 +1,6 @@
 //! Expressions and statements in `.rg` syntax. Reading the text back gives the same terms.
 
-use super::{Assign, Model, Place, Stmt, StmtKind, Type, Variable};
+use super::{Access, Assign, Model, Place, Stmt, StmtKind, Type, Variable, Wording};
 use crate::logic::{Expr, Kind, Op, Time, Value, Var};
 
 const COMPARISON: u8 = 4;
@@ -12,8 +12,6 @@ type Namer<'a> = &'a dyn Fn(Var) -> Option<String>;
 struct Printer<'a> {
     model: &'a Model,
     namer: Namer<'a>,
-    /// Whether `Now` and `Copy(0)` are `left.` and `right.`.
-    two_sided: bool,
 }
 
 impl Model {
@@ -23,12 +21,7 @@ impl Model {
 
     /// As [`Model::show_expr`], with `namer` asked first about each variable.
     pub fn show_expr_with(&self, expr: &Expr, namer: Namer<'_>) -> String {
-        Printer { model: self, namer, two_sided: false }.show(expr, 0)
-    }
-
-    /// A formula over `Now` and `Copy(0)`, as it stands after `via`.
-    pub fn show_relation(&self, expr: &Expr) -> String {
-        Printer { model: self, namer: &|_| None, two_sided: true }.show(expr, 0)
+        Printer { model: self, namer }.show(expr, 0)
     }
 
     /// `x` or `a[1]`.
@@ -62,14 +55,22 @@ impl Model {
         }
     }
 
-    /// The declaration of a variable.
+    /// An index, by its name if it is a value of the enum `names`.
+    pub fn show_index(&self, names: Option<usize>, index: i128) -> String {
+        let name =
+            names.and_then(|names| self.enums[names].values.get(usize::try_from(index).ok()?));
+        name.map_or_else(|| index.to_string(), String::clone)
+    }
+
+    /// The declaration of a variable that is no array.
     pub fn show_variable(&self, variable: &Variable) -> String {
-        let length = variable.length.map_or(String::new(), |length| format!("[{length}]"));
-        let init = variable
-            .init
-            .as_ref()
-            .map_or(String::new(), |init| format!(" = {}", self.show_expr(init)));
-        format!("var {}{length}: {}{init};", variable.name, self.show_type(variable.ty))
+        let init = variable.init.iter().map(|init| format!(" = {}", self.show_expr(&init[0])));
+        format!(
+            "var {}: {}{};",
+            variable.name,
+            self.show_type(variable.ty),
+            init.collect::<String>()
+        )
     }
 
     /// An assignment or an `assert`, with its semicolon.
@@ -77,14 +78,19 @@ impl Model {
         if assign.stores.is_empty() {
             return format!("assert {};", self.show_expr(&assign.defined));
         }
-        let place = |place: &Place| match place {
-            Place::Cell(var) => self.show_cell(*var),
-            Place::Element { variable, index } => {
-                format!("{}[{}]", self.variables[*variable].name, self.show_expr(index))
+        let store = |(place, value): &(Place, Expr)| match place {
+            Place::Cell(var) => {
+                (self.show_cell(*var), self.show_expr(&self.with_label(var.cell, value.clone())))
+            }
+            Place::Element { variable, offsets } => {
+                let variable = &self.variables[*variable];
+                let access = Access { variable, time: Time::Now, offsets: offsets.clone() };
+                let printer = Printer { model: self, namer: &|_| None };
+                let value = self.with_label(variable.first_cell, value.clone());
+                (printer.access(&access), self.show_expr(&value))
             }
         };
-        let (places, values): (Vec<_>, Vec<_>) =
-            assign.stores.iter().map(|(p, e)| (place(p), self.show_expr(e))).unzip();
+        let (places, values): (Vec<_>, Vec<_>) = assign.stores.iter().map(store).unzip();
         format!("{} := {};", places.join(", "), values.join(", "))
     }
 
@@ -92,6 +98,7 @@ impl Model {
     /// and the closing brace by `indent` levels. Hints are shown as `hint` statements.
     pub fn show_body(&self, body: &Stmt, indent: usize) -> String {
         let margin = "  ".repeat(indent);
+        let body = without_idle_check(body);
         let inside = match &*body.kind {
             StmtKind::Skip if body.hints.is_empty() => return "{ }".into(),
             StmtKind::Seq(parts) if body.hints.is_empty() => {
@@ -106,7 +113,10 @@ impl Model {
     pub fn show_stmt(&self, statement: &Stmt, indent: usize) -> String {
         let margin = "  ".repeat(indent);
         let body = |part: &Stmt| self.show_body(part, indent);
-        let is_empty = |part: &Stmt| matches!(*part.kind, StmtKind::Skip) && part.hints.is_empty();
+        let is_empty = |part: &Stmt| {
+            matches!(*without_idle_check(part).kind, StmtKind::Skip) && part.hints.is_empty()
+        };
+        let statement = without_idle_check(statement);
         let tail = |word: &str, part: &Stmt| {
             if is_empty(part) { String::new() } else { format!(" {word} {}", body(part)) }
         };
@@ -166,6 +176,21 @@ impl Model {
     }
 }
 
+/// The statement without an assertion before it that only the theories need.
+fn without_idle_check(statement: &Stmt) -> &Stmt {
+    let is_idle = |first: &Stmt| {
+        let idle = Assign::new(Vec::new(), Expr::bool(true));
+        first.wording == Wording::Hidden
+            && matches!(&*first.kind, StmtKind::Assign(a) if *a == idle)
+    };
+    match &*statement.kind {
+        StmtKind::Seq(parts) if parts.len() == 2 && is_idle(&parts[0]) => {
+            without_idle_check(&parts[1])
+        }
+        _ => statement,
+    }
+}
+
 /// `thread`, followed by the thread's name as an identifier if the source gave it one.
 fn thread_heading(name: &str) -> String {
     if name.starts_with("thread[") {
@@ -175,32 +200,50 @@ fn thread_heading(name: &str) -> String {
 }
 
 impl Printer<'_> {
-    /// `var`, or with `index` that cell of its array.
-    fn variable(&self, var: Var, index: Option<&Expr>) -> String {
-        if let Some(name) = (self.namer)(var).filter(|_| index.is_none()) {
-            return name;
+    fn cell(&self, var: Var) -> String {
+        match ((self.namer)(var), self.model.access_of_cell(var)) {
+            (Some(name), _) => name,
+            (None, Some(access)) => self.access(&access),
+            (None, None) if var.is_choice() => "any".into(),
+            (None, None) => format!("cell_{}", var.cell),
         }
-        let owner = self.model.owner(var.cell);
-        let name = owner.map_or_else(|| format!("cell_{}", var.cell), |owner| owner.name.clone());
-        let position =
-            owner.filter(|owner| owner.length.is_some()).map(|owner| var.cell - owner.first_cell);
-        let index = index.map(|index| self.show(index, 0)).or(position.map(|at| at.to_string()));
-        let index = index.map_or(String::new(), |index| format!("[{index}]"));
-        match var.time {
-            Time::Now if self.two_sided => format!("left.{name}{index}"),
-            Time::Now => format!("{name}{index}"),
-            Time::Next => format!("{name}'{index}"),
-            Time::Old => format!("old({name}{index})"),
-            Time::Copy(_) => format!("right.{name}{index}"),
-            Time::Choice => "any".into(),
+    }
+
+    fn access(&self, Access { variable, time, offsets }: &Access) -> String {
+        let pattern = &variable.pattern;
+        // The time is marked at the variable's name, which may stand inside `len(..)`.
+        let start = pattern.rfind('(').map_or(0, |at| at + 1);
+        let end = pattern.find(['[', '.', ')']).unwrap_or(pattern.len());
+        let (side, prime) = match time {
+            Time::Copy(_) => ("right.", ""),
+            Time::Next => ("", "'"),
+            _ => ("", ""),
+        };
+        let mut text = format!("{}{side}{}{prime}", &pattern[..start], &pattern[start..end]);
+        let mut pieces = pattern[end..].split("{}");
+        text += pieces.next().unwrap_or_default();
+        for ((dimension, offset), piece) in variable.dimensions.iter().zip(offsets).zip(pieces) {
+            let first = Expr::int(dimension.first);
+            text += &match (offset.as_int(), offset.op(), offset.args()) {
+                (Some(at), ..) => {
+                    self.model.show_index(dimension.names, at.saturating_add(dimension.first))
+                }
+                _ if dimension.first == 0 => self.show(offset, 0),
+                (_, Some(Op::Sub), [index, base]) if *base == first => self.show(index, 0),
+                _ => self.show(&Expr::binary(Op::Add, offset, &first), 0),
+            };
+            text += piece;
         }
+        if *time == Time::Old { format!("old({text})") } else { text }
     }
 
     /// The two sides of a comparison; a number that is compared with an enum gets its name.
     fn comparison(&self, symbol: &str, sides: &[Expr]) -> (u8, String) {
         let side = |this: &Expr, other: &Expr| match other.as_var() {
-            Some(var) => self.show(&self.model.with_label(var.cell, this.clone()), COMPARISON + 1),
-            None => self.show(this, COMPARISON + 1),
+            Some(var) if !var.is_choice() => {
+                self.show(&self.model.with_label(var.cell, this.clone()), COMPARISON + 1)
+            }
+            _ => self.show(this, COMPARISON + 1),
         };
         (
             COMPARISON,
@@ -215,7 +258,7 @@ impl Printer<'_> {
             Kind::Int(value) => {
                 return expr.label().map_or_else(|| value.to_string(), String::from);
             }
-            Kind::Var(var) => return self.variable(*var, None),
+            Kind::Var(var) => return self.cell(*var),
             Kind::App(op, args) => (*op, args.as_slice()),
         };
         let join = |symbol: &str, floor| {
@@ -259,19 +302,12 @@ impl Printer<'_> {
             Op::Div => infix("/", 6),
             Op::Mod => infix("%", 6),
             Op::SetOf => return format!("{{{}}}", join(", ", 0)),
-            Op::Element => match self.whole_array(&args[1..]) {
-                Some(first) => return self.variable(first, Some(&args[0])),
+            Op::Element => match self.model.access(expr) {
+                Some(access) => return self.access(&access),
                 None => return self.show(&selection(&args[0], &args[1..]), floor),
             },
         };
         if level < floor { format!("({text})") } else { text }
-    }
-
-    /// The first of `cells`, if they are one array at one time. Substitution may have made them anything.
-    fn whole_array(&self, cells: &[Expr]) -> Option<Var> {
-        let first = cells[0].as_var()?;
-        let array = self.model.owner(first.cell)?.cells().map(|var| Some(var.at(first.time)));
-        array.eq(cells.iter().map(Expr::as_var)).then_some(first)
     }
 }
 

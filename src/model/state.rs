@@ -1,17 +1,11 @@
 //! Variables, and the scalar cells into which they are laid out.
 
-use super::Model;
+use super::{Model, Role};
 use crate::logic::{Expr, Interval, Sort, Time, Var};
+use crate::typed::Queue;
 
 /// The flag that a faulting step sets. It is no variable of the model.
 pub const FAULT: Var = Var { cell: 0, time: Time::Now, sort: Sort::Bool };
-
-/// An enum's values are the integers from 0, in order.
-#[derive(Clone, Debug)]
-pub struct Enum {
-    pub name: String,
-    pub values: Vec<String>,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
@@ -24,11 +18,6 @@ pub enum Type {
 }
 
 impl Type {
-    /// The type of the values that expressions compute with: a range is just `int`.
-    pub fn widened(self) -> Type {
-        if let Type::Range(_) = self { Type::Int } else { self }
-    }
-
     pub fn sort(self) -> Sort {
         match self {
             Type::Bool => Sort::Bool,
@@ -38,15 +27,39 @@ impl Type {
     }
 }
 
+/// The indices of an array: `length` integers from `first` on.
+#[derive(Clone, Debug)]
+pub struct Dimension {
+    pub first: i128,
+    pub length: usize,
+    /// The enum whose values are the indices.
+    pub names: Option<usize>,
+}
+
+impl Dimension {
+    /// The offset from the first index, if it is a number within bounds.
+    pub fn literal(&self, offset: &Expr) -> Option<usize> {
+        usize::try_from(offset.as_int()?).ok().filter(|at| *at < self.length)
+    }
+}
+
+/// A scalar or an array of scalars. Structs and queues are made of several.
 #[derive(Clone, Debug)]
 pub struct Variable {
+    /// Unique, as in `box'value`.
     pub name: String,
+    /// A cell as the source writes it, with `{}` for each index, as in `box[{}].value`.
+    pub pattern: String,
     pub ty: Type,
-    /// `Some` for an array; at least 1.
+    /// Outermost first. The cells lie row by row.
+    pub dimensions: Vec<Dimension>,
+    /// The number of cells of an array.
     pub length: Option<usize>,
     pub first_cell: usize,
-    /// A constant: the start value of each cell.
-    pub init: Option<Expr>,
+    /// A constant for each cell.
+    pub init: Option<Vec<Expr>>,
+    pub role: Role,
+    pub queue: Option<Queue>,
 }
 
 /// A value that the adversary picks afresh for each step that reads it. An expression reads the
@@ -61,7 +74,45 @@ pub struct Choice {
 }
 
 impl Variable {
-    /// The cell with this index, which is within bounds.
+    /// A shared variable that is no array.
+    pub fn scalar(name: &str, ty: Type, first_cell: usize, init: Option<Expr>) -> Variable {
+        Variable {
+            name: name.into(),
+            pattern: name.into(),
+            ty,
+            dimensions: Vec::new(),
+            length: None,
+            first_cell,
+            init: init.map(|value| vec![value]),
+            role: Role::Shared,
+            queue: None,
+        }
+    }
+
+    /// Its name in messages, as in `box.value`.
+    pub fn shown(&self) -> String {
+        self.pattern.replace("[{}]", "")
+    }
+
+    /// The offset in each dimension of the cell at this position.
+    pub fn offsets(&self, mut position: usize) -> Vec<usize> {
+        let mut offsets = vec![0; self.dimensions.len()];
+        for (offset, dimension) in offsets.iter_mut().zip(&self.dimensions).rev() {
+            (*offset, position) = (position % dimension.length, position / dimension.length);
+        }
+        offsets
+    }
+
+    /// The cell with these offsets, if all are numbers within bounds.
+    pub fn cell_at(&self, offsets: &[Expr]) -> Option<Var> {
+        let mut position = 0;
+        for (dimension, offset) in self.dimensions.iter().zip(offsets) {
+            position = position * dimension.length + dimension.literal(offset)?;
+        }
+        Some(self.cell(position))
+    }
+
+    /// The cell at this position, which is within bounds.
     pub fn cell(&self, index: usize) -> Var {
         Var { cell: self.first_cell + index, time: Time::Now, sort: self.ty.sort() }
     }
@@ -90,6 +141,21 @@ impl Model {
         self.variables[..after].last().filter(|_| cell < self.cell_count())
     }
 
+    pub fn start_value(&self, cell: usize) -> Option<&Expr> {
+        let variable = self.owner(cell)?;
+        Some(&variable.init.as_ref()?[cell - variable.first_cell])
+    }
+
+    /// The cells that the environment and guarantees speak of: all but locals and [`FAULT`].
+    pub fn shared_cells(&self) -> impl Iterator<Item = Var> {
+        let shared = self.variables.iter().filter(|variable| variable.role == Role::Shared);
+        shared.flat_map(Variable::cells)
+    }
+
+    pub fn is_shared(&self, cell: usize) -> bool {
+        self.owner(cell).is_some_and(|variable| variable.role == Role::Shared)
+    }
+
     /// The values that a cell of a range or enum type may hold.
     pub fn range(&self, cell: usize) -> Option<Interval> {
         match self.owner(cell)?.ty {
@@ -106,20 +172,18 @@ impl Model {
         )
     }
 
-    /// No variable differs between `Now` and `Next`.
+    /// No shared variable differs between `Now` and `Next`.
     pub fn unchanged(&self) -> Expr {
         Expr::and(
-            self.cells().skip(1).map(|var| Expr::var(var.at(Time::Next)).equals(&Expr::var(var))),
+            self.shared_cells().map(|var| Expr::var(var.at(Time::Next)).equals(&Expr::var(var))),
         )
     }
 
     /// No fault has happened, and every initialised cell has its start value.
     pub fn initial(&self) -> Expr {
-        let values = self.variables.iter().flat_map(|variable| {
-            variable.cells().filter_map(|var| {
-                let (cell, init) = (Expr::var(var), variable.init.as_ref()?);
-                Some(init.as_bool().map_or_else(|| cell.equals(init), |value| cell.signed(value)))
-            })
+        let values = self.cells().filter_map(|var| {
+            let (cell, init) = (Expr::var(var), self.start_value(var.cell)?);
+            Some(init.as_bool().map_or_else(|| cell.equals(init), |value| cell.signed(value)))
         });
         Expr::and(std::iter::once(Expr::var(FAULT).not()).chain(values))
     }

@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use super::Span;
+use super::{Span, Wording};
 use crate::logic::{Expr, Var};
 
 /// A test. Evaluating it faults where `defined` is false.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Guard {
     pub holds: Expr,
-    /// Literally `true` where ranges alone show that it cannot fault.
     pub defined: Expr,
 }
 
@@ -18,7 +17,7 @@ pub enum Place {
     /// A scalar variable, or an array cell with a constant index within bounds.
     Cell(Var),
     /// Any other cell of the array with this index in [`super::Model::variables`].
-    Element { variable: usize, index: Expr },
+    Element { variable: usize, offsets: Vec<Expr> },
 }
 
 /// A basic step: an assignment, or an `assert`, which stores nothing.
@@ -27,8 +26,15 @@ pub struct Assign {
     /// All read first, then written from left to right.
     pub stores: Vec<(Place, Expr)>,
     /// The step faults where this is false: it covers asserts, indices, divisors and ranges.
-    /// Literally `true` where ranges alone show that it cannot fault.
     pub defined: Expr,
+    /// The step has used its choices. That changes no cell, but the state in the theories.
+    pub advances: bool,
+}
+
+impl Assign {
+    pub fn new(stores: Vec<(Place, Expr)>, defined: Expr) -> Assign {
+        Assign { stores, defined, advances: false }
+    }
 }
 
 /// A candidate invariant. It is never assumed.
@@ -65,6 +71,7 @@ pub enum StmtKind {
 pub struct Stmt {
     pub kind: Arc<StmtKind>,
     pub span: Span,
+    pub wording: Wording,
     /// Hints for the program point just before this statement.
     pub hints: Vec<Hint>,
 }
@@ -96,6 +103,6 @@ impl StmtKind {
 impl Stmt {
     /// A statement without hints.
     pub fn new(kind: StmtKind, span: Span) -> Stmt {
-        Stmt { kind: Arc::new(kind), span, hints: Vec::new() }
+        Stmt { kind: Arc::new(kind), span, wording: Wording::Plain, hints: Vec::new() }
     }
 }

@@ -15,11 +15,12 @@ use rayon::prelude::*;
 use crate::certificate::{self, Counterexample, Outcome, Proof};
 use crate::evidence::story::Story;
 use crate::evidence::{ClaimReport, ModelInfo, Requirement, Session, Verdict, mismatch};
+use crate::isabelle::theories::instance::instance_theory;
 use crate::isabelle::theories::proof_theories;
 use crate::isabelle::{Theorem, Theory, refutation_theory};
 use crate::model::{self, ClaimKind, Model};
 use crate::syntax::{Diagnostic, Source};
-use crate::{Error, search};
+use crate::{Error, instance, search, slips};
 
 /// What to search for, and for how long.
 #[derive(Clone, Debug)]
@@ -46,7 +47,8 @@ pub fn prove(name: &str, bytes: &[u8], options: &Options) -> Result<Session, Err
 }
 
 pub(crate) fn load(source: &Source, defines: &[(String, String)]) -> Result<Model, Error> {
-    model::load(&source.text, defines).map_err(|error| Error::Model(error.render(source, "error")))
+    instance::load(&source.text, defines)
+        .map_err(|error| Error::Model(error.render(source, "error")))
 }
 
 /// As [`prove`], telling `progress` how many claims there are and which one is being started.
@@ -86,6 +88,11 @@ pub(crate) fn prove_with(
         let proofs: Vec<_> = findings.iter().filter_map(|found| Some((found.index, found.proof.as_deref()?))).collect();
         let mut theories = proof_theories(&model, &proofs);
         theories.extend(findings.iter().filter_map(|found| found.refutation.clone()));
+        let certified = findings.iter().filter(|found| found.report.theorem.is_some());
+        let certified: Vec<usize> = certified.map(|found| found.index).collect();
+        if !certified.is_empty() {
+            theories.push(instance_theory(&model, &certified));
+        }
         let name = Path::new(name).file_name().map_or(name.into(), |name| name.to_string_lossy().into());
         let info = ModelInfo { name, defines: options.defines.clone() };
         Session::new(&model, info, bytes, findings.into_iter().map(|found| found.report).collect(), theories)
@@ -137,7 +144,7 @@ impl<'a> Finding<'a> {
             verdict: Verdict::Skipped,
             line: source.line(claim.span),
             requirement: claim.doc.as_deref().map(Requirement::parse),
-            assumptions: model.assumptions(claim),
+            assumptions: model.assumptions(source, index),
             theorem: None,
             route: None,
             reason: Some("left out by --claim".into()),
@@ -171,6 +178,7 @@ impl<'a> Finding<'a> {
             format!("line {}: {}", self.source.line(warning.span), warning.message)
         };
         self.report.warnings = outcome.warnings.iter().map(locate).collect();
+        self.warn(&slips::in_text(self.model, self.index));
         (self.report.verdict, self.report.reason) = match outcome.verdict {
             certificate::Verdict::Vacuous(reason) => (Verdict::Vacuous, Some(reason)),
             certificate::Verdict::Unknown(reason) => (Verdict::Unknown, Some(reason)),
@@ -187,6 +195,13 @@ impl<'a> Finding<'a> {
             }
         };
         Ok(())
+    }
+
+    fn warn(&mut self, warnings: &[Diagnostic]) {
+        for Diagnostic { message, span, .. } in warnings {
+            let line = span.map_or(self.report.line, |span| self.source.line(span));
+            self.report.warnings.push(format!("line {line}: {message}"));
+        }
     }
 
     fn refute(&mut self, counterexample: &Counterexample) -> Result<(), String> {

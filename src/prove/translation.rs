@@ -7,7 +7,9 @@ use super::Finding;
 use crate::Error;
 use crate::certificate::{Counterexample, Failure};
 use crate::evidence::{ModelInfo, Session, Verdict};
-use crate::model::{Model, load};
+use crate::instance::load;
+use crate::isabelle::theories::instance::instance_theory;
+use crate::model::Model;
 use crate::random::Random;
 use crate::semantics::{Config, Move, Trace};
 use crate::syntax::Source;
@@ -62,6 +64,7 @@ fn isabelle_proves_random_runs() {
         reports.push(finding.report);
         theories.push(finding.refutation.unwrap());
     }
+    theories.push(instance_theory(&model, &Vec::from_iter(0..runs)));
     assert!(0 < faults && faults < runs, "{faults} of {runs} runs fault");
     let info = ModelInfo { name: source.name.clone(), defines: Vec::new() };
     match Session::new(&model, info, text.as_bytes(), reports, theories).recheck(&|_| ()) {

@@ -1,50 +1,28 @@
-//! Steps that choose, on models in which the variables `pick_*` are turned into choices.
+//! Steps that choose.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use crate::certificate::{Counterexample, Verdict};
-use crate::logic::{Expr, Time, Value, Var};
-use crate::model::{Assign, Choice, ClaimKind, Guard, Model, Place, Stmt, StmtKind, Thread, load};
+use crate::instance::load;
+use crate::logic::Value;
+use crate::model::{ClaimKind, Model};
 use crate::semantics::{Config, Move, Picks, StepError};
 
-/// The choices come first, so that their numbers are those of the fault flag and of other cells.
-const DECLARATIONS: &str = "var pick_flag: bool; var pick_small: 1..3; var pick_wide: 0..99999;
-    var pick_int: int; var x: 0..5 = 0; var b: bool = false; var n: int = 0;";
-const CHOICES: usize = 4;
+const DECLARATIONS: &str = "var x: 0..5 = 0; var b: bool = false; var n: int = 0;";
 
-fn chosen(expr: &Expr) -> Expr {
-    expr.substitute(&|var| {
-        let choice = Var { cell: var.cell.checked_sub(1)?, time: Time::Choice, ..var };
-        (choice.cell < CHOICES).then(|| Expr::var(choice))
-    })
-}
-
-fn choosing(stmt: &Stmt) -> Stmt {
-    let test = |test: &Guard| Guard { holds: chosen(&test.holds), defined: chosen(&test.defined) };
-    let store = |(place, value): &(Place, Expr)| (place.clone(), chosen(value));
-    let thread = |thread: &Thread| Thread { body: choosing(&thread.body), ..thread.clone() };
-    let kind = match &*stmt.kind {
-        StmtKind::Assign(Assign { stores, defined }) => StmtKind::Assign(Assign {
-            stores: stores.iter().map(store).collect(),
-            defined: chosen(defined),
-        }),
-        StmtKind::Seq(parts) => StmtKind::Seq(parts.iter().map(choosing).collect()),
-        StmtKind::If(guard, a, b) => StmtKind::If(test(guard), choosing(a), choosing(b)),
-        StmtKind::While(guard, a, b) => StmtKind::While(test(guard), choosing(a), choosing(b)),
-        StmtKind::Await(guard, body) => StmtKind::Await(test(guard), choosing(body)),
-        StmtKind::Par(threads) => StmtKind::Par(threads.iter().map(thread).collect()),
-        _ => return stmt.clone(),
-    };
-    Stmt { kind: Arc::new(kind), ..stmt.clone() }
-}
-
+/// Each statement that reads `pick_*` becomes one step that first chooses that value.
 fn model(text: &str) -> Model {
-    let mut model = load(&format!("{DECLARATIONS} {text}"), &[]).unwrap();
-    let choice = |k: usize| Choice { key: vec![k as i128], ty: model.variables[k].ty };
-    model.choices = (0..CHOICES).map(choice).collect();
-    model.programs.iter_mut().for_each(|program| program.body = choosing(&program.body));
-    model
+    let types = [("flag", "bool"), ("small", "1..3"), ("wide", "0..99999"), ("int", "int")];
+    let choosing = |statement: &str| {
+        let start = statement.rfind(['{', '}']).map_or(0, |at| at + 1);
+        let (before, own) = statement.split_at(start);
+        match types.iter().find(|(name, _)| own.contains(&format!("pick_{name}"))) {
+            Some((name, ty)) => format!("{before} atomic {{ var pick_{name}: {ty} = any; {own} }}"),
+            None => statement.into(),
+        }
+    };
+    let text: String = text.split_inclusive(';').map(choosing).collect();
+    load(&format!("{DECLARATIONS} {text}"), &[]).unwrap()
 }
 
 /// The verdict in a word, and the picks along a counterexample, which must be valid.
@@ -72,7 +50,7 @@ fn claims_hold_for_all_picks_in_range() {
         ("x := pick_small;", "post 1 <= x && x <= 3;"),
         ("x := pick_wide % 6; b := pick_flag;", "guarantee x' == x || b' == b;"),
         ("while x < 3 { x := x + pick_small; }", "terminates; deadlock_free;"),
-        ("atomic { if pick_flag { x := 2; } else { x := 4; } }", "post x == 2 || x == 4;"),
+        ("atomic choose { when true { x := 2; } when true { x := 4; } }", "post x == 2 || x == 4;"),
         ("n := pick_int; while n > 0 { n := n - pick_small; }", "post n <= 0; terminates;"),
         ("par { thread { n := n + pick_wide; } thread { n := n + pick_wide; } }", "post n >= 0;"),
     ] {
@@ -128,7 +106,7 @@ fn the_interpreter_refuses_a_pick_that_is_missing_or_out_of_range() {
     };
     assert!(matches!(&trace.moves[..], [Move::Program(_, picks)] if picks.len() == 1));
     let config = Config::start(&model, 0, trace.start);
-    for picks in [Picks::new(), [(1, Value::Int(4))].into(), [(1, Value::Bool(true))].into()] {
+    for picks in [Picks::new(), [(0, Value::Int(4))].into(), [(0, Value::Bool(true))].into()] {
         assert_eq!(config.fire(&model, &[0], &picks).unwrap_err(), StepError::BadPick);
     }
 }

@@ -1,7 +1,6 @@
 //! Proofs as a person would write them down, in `.rg` syntax.
 
 use std::fmt::Write;
-use std::sync::Arc;
 
 use crate::certificate::{LocationProof, ModularProof, Role, Setting, Step, Tail};
 use crate::logic::{Expr, Interval, Op, Time};
@@ -24,13 +23,7 @@ fn with_counters(
         }
         let (ty, first_cell) =
             (Type::Range(Interval::new(0, values(thread) - 1)), graph.counter(thread).cell);
-        extended.variables.push(Variable {
-            name,
-            ty,
-            length: None,
-            first_cell,
-            init: Some(Expr::int(0)),
-        });
+        extended.variables.push(Variable::scalar(&name, ty, first_cell, Some(Expr::int(0))));
     }
     extended
 }
@@ -72,8 +65,8 @@ fn annotated(stmt: &Stmt, graph: &Graph, role: &Role, at: &mut usize) -> Stmt {
         .marks
         .get(&here)
         .map(|mark| (Place::Cell(graph.counter(role.thread)), Expr::int(*mark)));
-    let plain = |kind| Stmt { kind: Arc::new(kind), span: stmt.span, hints: Vec::new() };
-    let assign = |stores| plain(StmtKind::Assign(Assign { stores, defined: Expr::bool(true) }));
+    let plain = |kind| Stmt::new(kind, stmt.span);
+    let assign = |stores| plain(StmtKind::Assign(Assign::new(stores, Expr::bool(true))));
     let atomic = |guard, body: &Stmt, mark| {
         StmtKind::Await(
             guard,

@@ -20,8 +20,7 @@ impl<'a> Tracer<'a> {
     pub fn new(system: &'a System<'a>, start: &Point) -> Result<Tracer<'a>, GiveUp> {
         let model = system.setting.model;
         let unused = |var: Var| {
-            let init =
-                model.owner(var.cell).and_then(|variable| variable.init.as_ref()?.constant());
+            let init = model.start_value(var.cell).and_then(|value| value.constant());
             init.or(model.range(var.cell).map(|range| Value::Int(range.lo)))
                 .unwrap_or_else(|| Value::default_of(var.sort))
         };

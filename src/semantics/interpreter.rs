@@ -273,9 +273,11 @@ impl Machine<'_> {
         for (place, value) in &assign.stores {
             let cell = match place {
                 Place::Cell(var) => Some(*var),
-                Place::Element { variable, index } => usize::try_from(self.value(index)?.number())
-                    .ok()
-                    .and_then(|at| self.model.variables[*variable].cells().nth(at)),
+                Place::Element { variable, offsets } => {
+                    let values = offsets.iter().map(|offset| Ok(self.value(offset)?.to_expr()));
+                    let values = values.collect::<Result<Vec<_>, Overflow>>()?;
+                    self.model.variables[*variable].cell_at(&values)
+                }
             };
             writes.extend(cell.zip(Some(self.value(value)?)));
         }

@@ -32,8 +32,8 @@ impl Model {
             found.extend(assign.defined.choices());
             for (place, value) in &assign.stores {
                 found.extend(value.choices());
-                if let Place::Element { index, .. } = place {
-                    found.extend(index.choices());
+                if let Place::Element { offsets, .. } = place {
+                    found.extend(offsets.iter().flat_map(Expr::choices));
                 }
             }
         });

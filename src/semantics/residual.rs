@@ -30,6 +30,7 @@ impl Residual {
         Residual::Whole(Stmt {
             kind: statement.kind.clone(),
             span: statement.span,
+            wording: statement.wording,
             hints: Vec::new(),
         })
     }

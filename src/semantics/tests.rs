@@ -2,8 +2,9 @@
 
 use super::RedexKind::{Assign, Await, Join, SeqSkip, Test};
 use super::{Config, Position, RedexKind, StepError};
+use crate::instance::load;
 use crate::logic::Value;
-use crate::model::{Model, load};
+use crate::model::Model;
 
 fn start(body: &str) -> (Model, Config) {
     let model =

@@ -1,98 +1,131 @@
 //! The grammar of claims.
 
-use nom::Parser;
-use nom::sequence::preceded;
+use std::ops::Range;
 
-use super::Span;
-use super::expressions::expression;
-use super::tokens::{
-    Input, Parsed, after, blank, braces, commas, exactly, expected, fail, mismatch, name, since,
-    token,
-};
-use super::tree::{Claim, ClaimBody, Clause, Refinement};
+use super::parser::{Parsed, Parser, mismatch};
+use super::tokens::is_name;
+use super::tree::{Claim, ClaimBody, Clause, ClauseKind, Fairness, Refinement};
 
-const CLAUSES: [&str; 12] = [
+const CLAUSES: [&str; 14] = [
     "pre",
     "rely",
     "post",
     "guarantee",
     "invariant",
+    "reachable",
     "deadlock_free",
     "terminates",
     "eventually",
+    "always",
     "leadsto",
     "fairness",
     "hint",
     "transfer",
 ];
 
-pub fn claim(input: Input<'_>) -> Parsed<'_, Claim<'_>> {
-    let (input, comments) = blank(input)?;
-    let (input, (first, claim_name)) = (token, name).parse(input)?;
-    let (rest, next) = token(input)?;
-    let (rest, body) = match next.text {
-        "for" => (name, braces(clause))
-            .map(|(program, clauses)| ClaimBody::Property(program, clauses))
-            .parse(rest)?,
-        ":" => refinement.map(ClaimBody::Refinement).parse(rest)?,
-        _ => return expected(input, "`for PROGRAM` or `: A refines B`"),
-    };
-    // The first line of the comments is the end of the previous declaration's line, if there is one.
-    let doc = documentation(comments.lines().skip(usize::from(comments.location_offset() > 0)));
-    Ok((rest, Claim { name: claim_name, doc, body, span: since(first, rest) }))
-}
-
 fn documentation<'a>(lines: impl Iterator<Item = &'a str>) -> Option<String> {
-    let marked = lines
-        .filter_map(|line| line.trim().strip_prefix("///"))
-        .filter(|text| !text.starts_with('/'));
-    Some(marked.map(str::trim).collect::<Vec<_>>().join("\n"))
-        .filter(|text| !text.trim().is_empty())
+    let marked = lines.filter_map(|line| line.trim().strip_prefix("///"));
+    let text: Vec<&str> = marked.filter(|text| !text.starts_with('/')).map(str::trim).collect();
+    Some(text.join("\n")).filter(|text| !text.trim().is_empty())
 }
 
-fn refinement(input: Input<'_>) -> Parsed<'_, Refinement<'_>> {
-    let (rest, (left, relation)) = (name, token).parse(input)?;
-    if !["refines", "equivalent"].contains(&relation.text) {
-        return fail(mismatch(relation, "`refines` or `equivalent`"));
+impl<'a> Parser<'a> {
+    /// What follows `claim`. `comments` is the text between the last declaration and that word.
+    pub fn claim(&mut self, comments: Range<usize>) -> Parsed<Claim<'a>> {
+        // The first line of the comments ends the previous declaration's line, if there is one.
+        let doc = documentation(self.text[comments.clone()].lines().skip(comments.start.min(1)));
+        let name = self.name()?;
+        let body = if self.accept("for") {
+            ClaimBody::Property(self.name()?, self.braces(Self::clause)?)
+        } else if self.accept(":") {
+            ClaimBody::Refinement(self.refinement()?)
+        } else {
+            return self.expected("`for PROGRAM` or `: A refines B`");
+        };
+        Ok(Claim { name, doc, body })
     }
-    let hidden = || after("hiding", commas(name));
-    let (rest, (right, hiding, via)) = (name, hidden(), after("via", expression)).parse(rest)?;
-    let (rest, hiding) = if hiding.is_none() { hidden()(rest)? } else { (rest, hiding) };
-    Ok((
-        exactly(";")(rest)?.0,
-        Refinement { left, right, mutual: relation.text == "equivalent", hiding, via },
-    ))
-}
 
-fn clause(input: Input<'_>) -> Parsed<'_, (Clause<'_>, Span)> {
-    let (rest, first) = token(input)?;
-    let (rest, clause) = match first.text {
-        "pre" => expression.map(Clause::Pre).parse(rest)?,
-        "rely" => expression.map(Clause::Rely).parse(rest)?,
-        "post" => expression.map(Clause::Post).parse(rest)?,
-        "guarantee" => expression.map(Clause::Guarantee).parse(rest)?,
-        "invariant" => expression.map(Clause::Invariant).parse(rest)?,
-        "eventually" => expression.map(Clause::Eventually).parse(rest)?,
-        "hint" => expression.map(Clause::Hint).parse(rest)?,
-        "leadsto" => (expression, preceded(exactly("~>"), expression))
-            .map(|(p, q)| Clause::LeadsTo(p, q))
-            .parse(rest)?,
-        "deadlock_free" => (rest, Clause::DeadlockFree),
-        "terminates" => (rest, Clause::Terminates),
-        "transfer" => (name, preceded(exactly("by"), name))
-            .map(|(claim, by)| Clause::Transfer(claim, by))
-            .parse(rest)?,
-        "fairness" => match token(rest)? {
-            (rest, kind) if ["weak", "strong"].contains(&kind.text) => {
-                (rest, Clause::Fairness { weak: kind.text == "weak" })
-            }
-            _ => return expected(rest, "`weak` or `strong`"),
-        },
-        text => {
-            let error =
-                mismatch(first, "a clause").hint(format!("the clauses are {}", CLAUSES.join(", ")));
-            return fail(error.suggest(text, CLAUSES));
+    fn refinement(&mut self) -> Parsed<Refinement<'a>> {
+        let left = self.name()?;
+        let mutual = self.accept("equivalent");
+        if !mutual && !self.accept("refines") {
+            return self.expected("`refines` or `equivalent`");
         }
-    };
-    Ok((exactly(";")(rest)?.0, (clause, since(first, rest))))
+        let right = self.name()?;
+        let hidden = |this: &mut Self| this.after("hiding", |this| this.commas(Self::name));
+        let mut hiding = hidden(self)?;
+        let via = self.after("via", Self::expression)?;
+        if hiding.is_none() {
+            hiding = hidden(self)?;
+        }
+        self.expect(";")?;
+        Ok(Refinement { left, right, mutual, hiding, via })
+    }
+
+    fn clause(&mut self) -> Parsed<Clause<'a>> {
+        let first = self.peek();
+        let mut binders = Vec::new();
+        while self.accept("forall") {
+            binders.push(self.binder()?);
+            self.expect(":")?;
+        }
+        let kind = self.clause_kind()?;
+        let span = self.since(first);
+        self.expect(";")?;
+        Ok(Clause { binders, kind, span })
+    }
+
+    fn clause_kind(&mut self) -> Parsed<ClauseKind<'a>> {
+        let first = self.peek();
+        if !CLAUSES.contains(&first.text) {
+            let advice = format!("the clauses are {}", CLAUSES.join(", "));
+            return Err(mismatch(first, "a clause").hint(advice).suggest(first.text, CLAUSES));
+        }
+        Ok(match self.advance().text {
+            "pre" => ClauseKind::Pre(self.expression()?),
+            "rely" => ClauseKind::Rely(self.expression()?),
+            "post" => ClauseKind::Post(self.expression()?),
+            "guarantee" => ClauseKind::Guarantee(self.expression()?),
+            "invariant" => ClauseKind::Invariant(self.expression()?),
+            "reachable" => ClauseKind::Reachable(self.expression()?),
+            "hint" => ClauseKind::Hint(self.expression()?),
+            "eventually" if self.always_is_a_keyword() => {
+                self.advance();
+                ClauseKind::EventuallyAlways(self.expression()?)
+            }
+            "eventually" => ClauseKind::Eventually(self.expression()?),
+            "always" => {
+                let advice = "write `invariant P;` for what always holds";
+                self.expect("eventually").map_err(|error| error.hint(advice))?;
+                ClauseKind::AlwaysEventually(self.expression()?)
+            }
+            "leadsto" => {
+                let trigger = self.expression()?;
+                self.expect("~>")?;
+                ClauseKind::LeadsTo(trigger, self.expression()?)
+            }
+            "deadlock_free" => ClauseKind::DeadlockFree,
+            "terminates" => ClauseKind::Terminates,
+            "transfer" => {
+                let source = self.name()?;
+                self.expect("by")?;
+                ClauseKind::Transfer(source, self.name()?)
+            }
+            _ if self.accept("strong") => ClauseKind::Fairness(Fairness::Strong),
+            _ if self.accept("weak") => ClauseKind::Fairness(Fairness::Weak),
+            _ if self.accept("minimal") => ClauseKind::Fairness(Fairness::Minimal),
+            _ => return self.expected("`strong`, `weak` or `minimal`"),
+        })
+    }
+
+    /// Whether `always` comes next, and a whole formula after it.
+    fn always_is_a_keyword(&self) -> bool {
+        let next = self.ahead(1).text;
+        self.peek().text == "always"
+            && match next {
+                "-" => !self.values.contains("always"),
+                "(" | "{" | "!" | "true" | "false" | "forall" | "exists" => true,
+                _ => is_name(next) || next.starts_with(|c: char| c.is_ascii_digit()),
+            }
+    }
 }

@@ -1,89 +1,112 @@
 //! The grammar of a file and its declarations.
 
-use nom::Parser;
-use nom::bytes::complete::tag;
-use nom::sequence::{preceded, terminated};
+use super::parser::{Parsed, Parser, mismatch};
+use super::tree::{Declaration, DeclarationKind, Declarator, Def, Name, Proc, Type, Variables};
+use super::{Diagnostic, Diagnostics, MAX_FILE_BYTES, habits};
 
-use super::claims::claim;
-use super::expressions::{expression, subscript};
-use super::statements::{block, closed};
-use super::tokens::{
-    Input, Parsed, after, blank, commas, exactly, fail, list, mismatch, name, parse_all, peek,
-    token,
-};
-use super::tree::{Declaration, ExprKind, Proc, Type, Variables};
-use super::{Diagnostic, habits};
+const KEYWORDS: [&str; 10] =
+    ["const", "enum", "type", "struct", "var", "def", "proc", "block", "program", "claim"];
 
-const KEYWORDS: [&str; 7] = ["const", "enum", "var", "proc", "block", "program", "claim"];
-
-pub fn parse_file(text: &str) -> Result<Vec<Declaration<'_>>, Diagnostic> {
-    parse_all(text, |mut input| {
+pub fn parse_file(text: &str) -> Result<Vec<Declaration<'_>>, Diagnostics> {
+    if text.len() > MAX_FILE_BYTES {
+        let message = format!("the file exceeds the limit of {} MiB", MAX_FILE_BYTES >> 20);
+        return Err(Diagnostic::unlocated(message).into());
+    }
+    Parser::run(text, |parser| {
         let mut declarations = Vec::new();
-        loop {
-            match token(input)? {
-                (rest, end) if end.text.is_empty() => return Ok((rest, declarations)),
-                (rest, stray) if stray.text == ";" => input = rest,
-                _ => {
-                    let (rest, next) = declaration(input)?;
-                    declarations.push(next);
-                    input = rest;
-                }
+        while !parser.peek().text.is_empty() {
+            if !parser.accept(";") {
+                declarations.extend(parser.recovering(Parser::declaration)?);
             }
         }
+        Ok(declarations)
     })
 }
 
-fn declaration(input: Input<'_>) -> Parsed<'_, Declaration<'_>> {
-    let (rest, first) = token(input)?;
-    match first.text {
-        "const" => (name, exactly("="), closed)
-            .map(|(name, _, value)| Declaration::Const(name, value))
-            .parse(rest),
-        "enum" => (name, preceded(exactly("{"), list(name, "}")))
-            .map(|(name, values)| Declaration::Enum(name, values))
-            .parse(rest),
-        "var" => terminated(variables, exactly(";")).map(Declaration::Var).parse(rest),
-        "proc" => (name, preceded(exactly("("), list(name, ")")), block)
-            .map(|(name, parameters, body)| Declaration::Proc(Proc { name, parameters, body }))
-            .parse(rest),
-        "block" => (name, block).map(|(name, body)| Declaration::Block(name, body)).parse(rest),
-        "program" => (name, block).map(|(name, body)| Declaration::Program(name, body)).parse(rest),
-        "claim" => claim.map(Declaration::Claim).parse(input),
-        text => {
-            let error =
-                mismatch(first, "`const`, `enum`, `var`, `proc`, `block`, `program` or `claim`");
-            fail(match habits::opening_word(text) {
+impl<'a> Parser<'a> {
+    fn declaration(&mut self) -> Parsed<Declaration<'a>> {
+        let (first, comments_start) = (self.peek(), self.end());
+        if !KEYWORDS.contains(&first.text) {
+            let error = mismatch(first, "a declaration, such as `var`, `program` or `claim`");
+            return Err(match habits::opening_word(first.text) {
                 Some(advice) => error.hint(advice),
-                None => error.suggest(text, KEYWORDS),
-            })
+                None => error.suggest(first.text, KEYWORDS),
+            });
         }
+        let kind = match self.advance().text {
+            "const" => {
+                let name = self.value_name()?;
+                self.expect("=")?;
+                DeclarationKind::Const(name, self.closed()?)
+            }
+            "enum" => DeclarationKind::Enum(self.name()?, self.list(["{", "}"], Self::value_name)?),
+            "type" => {
+                let name = self.name()?;
+                self.expect("=")?;
+                let ty = self.ty()?;
+                self.expect(";")?;
+                DeclarationKind::Type(name, ty)
+            }
+            "struct" => DeclarationKind::Struct(self.name()?, self.list(["{", "}"], Self::field)?),
+            "var" => DeclarationKind::Var(self.variables()?),
+            "def" => DeclarationKind::Def(self.def()?),
+            "proc" => DeclarationKind::Proc(self.proc()?),
+            "block" => DeclarationKind::Block(self.name()?, self.block()?),
+            "program" => DeclarationKind::Program(self.name()?, self.block()?),
+            _ => DeclarationKind::Claim(self.claim(comments_start..first.span.start)?),
+        };
+        Ok(Declaration { kind, span: self.since(first) })
     }
-}
 
-fn variables(input: Input<'_>) -> Parsed<'_, Variables<'_>> {
-    let (rest, names) = commas(|input| (name, subscript).parse(input))(input)?;
-    if peek(rest)?.text != ":" {
-        return fail(mismatch(peek(rest)?, "`:` and a type").hint("write `var x: 0..3 = 0;`"));
+    fn value_name(&mut self) -> Parsed<Name<'a>> {
+        let name = self.name()?;
+        self.values.insert(name.text);
+        Ok(name)
     }
-    let (rest, (_, ty, init)) = (token, type_of, after("=", expression)).parse(rest)?;
-    Ok((rest, Variables { names, ty, init }))
-}
 
-fn type_of(input: Input<'_>) -> Parsed<'_, Type<'_>> {
-    const TYPES: &str = "the types are `bool`, `int`, `LO..HI`, `set<int>` and enums; an array is `var a[3]: bool;`";
-    let (rest, first) = token(input)?;
-    if first.text == "set" && peek(rest)?.text == "<" {
-        let element = (token, exactly("int"), blank, tag(">")).map(|_| Type::Set).parse(rest);
-        return element
-            .or_else(|_| fail(Diagnostic::new(first.span, "the only type of sets is `set<int>`")));
-    }
-    match (expression, after("..", expression)).parse(input)? {
-        (rest, (lo, Some(hi))) => Ok((rest, Type::Range(lo, hi))),
-        (rest, (other, None))
-            if other.span == first.span && matches!(other.kind, ExprKind::Access(_)) =>
-        {
-            Ok((rest, Type::Named(first)))
+    fn declarator(&mut self) -> Parsed<Declarator<'a>> {
+        let mut declarator = Declarator { name: self.name()?, dimensions: Vec::new() };
+        while self.peek().text == "[" {
+            declarator.dimensions.push(self.subscript()?);
         }
-        (_, (other, None)) => fail(Diagnostic::new(other.span, "this is not a type").hint(TYPES)),
+        Ok(declarator)
+    }
+
+    fn field(&mut self) -> Parsed<(Declarator<'a>, Type<'a>)> {
+        let declarator = self.declarator()?;
+        self.expect(":")?;
+        Ok((declarator, self.ty()?))
+    }
+
+    /// What follows `var`, with its semicolon.
+    pub fn variables(&mut self) -> Parsed<Variables<'a>> {
+        let names = self.commas(Self::declarator)?;
+        self.values.extend(names.iter().map(|declarator| declarator.name.text));
+        if !self.accept(":") {
+            return Err(mismatch(self.peek(), "`:` and a type").hint("write `var x: 0..3 = 0;`"));
+        }
+        let variables = Variables { names, ty: self.ty()?, init: self.after("=", Self::value)? };
+        self.expect(";")?;
+        Ok(variables)
+    }
+
+    fn def(&mut self) -> Parsed<Def<'a>> {
+        let name = self.name()?;
+        let has_parameters = self.peek().text == "(";
+        let parameters =
+            if has_parameters { self.list(["(", ")"], Self::name)? } else { Vec::new() };
+        self.expect("=").map_err(|error| {
+            error.hint("write `def NAME(a) = EXPR;`, or `proc NAME(i) { }` for statements")
+        })?;
+        Ok(Def { name, parameters, body: self.closed()? })
+    }
+
+    fn proc(&mut self) -> Parsed<Proc<'a>> {
+        let name = self.name()?;
+        let parameter = |this: &mut Self| Ok((this.value_name()?, this.after(":", Self::ty)?));
+        let parameters = self.list(["(", ")"], parameter)?;
+        let (result, body) = (self.after(":", Self::ty)?, self.block()?);
+        self.procs.insert(name.text);
+        Ok(Proc { name, parameters, result, body })
     }
 }

@@ -5,6 +5,9 @@ use super::{Source, Span, printable};
 /// How many characters of a long line are shown on each side of the error.
 const CONTEXT: usize = 80;
 
+/// One run reports no more errors than this.
+pub const MAX_ERRORS: usize = 20;
+
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{message}")]
 pub struct Diagnostic {
@@ -70,5 +73,34 @@ impl Diagnostic {
             text += &format!("\n  hint: {}", printable(hint));
         }
         text
+    }
+}
+
+/// The errors of one run: at least one, in the order of the source.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostics(Vec<Diagnostic>);
+
+impl Diagnostics {
+    /// Code that is checked once for each call reports the same error each time; one is kept.
+    pub fn new(mut errors: Vec<Diagnostic>) -> Diagnostics {
+        errors.sort_by_key(|error| error.span.map(|span| span.start));
+        errors.dedup_by_key(|error| error.span);
+        errors.truncate(MAX_ERRORS);
+        Diagnostics(errors)
+    }
+
+    pub fn all(&self) -> &[Diagnostic] {
+        &self.0
+    }
+
+    pub fn render(&self, source: &Source, severity: &str) -> String {
+        let each: Vec<_> = self.0.iter().map(|error| error.render(source, severity)).collect();
+        each.join("\n")
+    }
+}
+
+impl From<Diagnostic> for Diagnostics {
+    fn from(error: Diagnostic) -> Diagnostics {
+        Diagnostics(vec![error])
     }
 }

@@ -41,7 +41,7 @@ pub fn symbol(token: &str) -> Option<&'static str> {
             "write `==>` for implication, `~>` in `leadsto`, and `await C { }` for a guard"
         }
         "<=>" | "<==>" | "⇔" | "↔" | "⟷" | "≡" => "write `==`",
-        "::" => "write `if C { } else { }` or `while C { }`",
+        "::" => "write `choose { when C { } when D { } }`",
         "∪" => "write `+` for union",
         "∩" => "write `*` for intersection",
         "\\" | "∖" => "write `-` for the difference of sets",
@@ -64,22 +64,23 @@ pub fn symbol(token: &str) -> Option<&'static str> {
 pub fn opening_word(word: &str) -> Option<&'static str> {
     Some(match word {
         "int" | "bool" | "bit" | "byte" | "short" | "unsigned" | "char" | "long" | "let"
-        | "volatile" | "var" => {
-            "declare variables outside programs, as in `var x: int;`, `var b: bool = false;` or `var n: 0..255;`"
+        | "volatile" => {
+            "declare a variable as in `var x: int;`, `var b: bool = false;` or `var n: 0..255;`"
         }
         "active" | "proctype" | "init" | "run" | "process" | "thread" => {
             "start threads with `program NAME { par { thread { } thread { } } }`"
         }
-        "void" | "fn" | "def" | "function" | "inline" | "procedure" => "write `proc NAME(i) { }`",
-        "mtype" | "typedef" => "write `enum NAME { A, B }`",
+        "void" | "fn" | "function" | "inline" | "procedure" => "write `proc NAME(i) { }`",
+        "mtype" => "write `enum NAME { A, B }`",
+        "typedef" | "record" => "write `struct NAME { a: bool, b: 0..3 }`",
+        "chan" => "write `var q: queue<bool, 2>;`",
         "ltl" | "never" => "write `claim NAME for PROGRAM { invariant I; }`",
-        "do" | "loop" => "write `while C { }`",
+        "do" | "repeat" => "write `while C { }` or `loop { }`",
+        "either" | "select" | "switch" | "case" => "write `choose { when C { } else { } }`",
+        "havoc" => "write `x := any;`",
         "goto" => "write `jump LABEL;`, and declare `block LABEL { }`",
         "d_step" => "write `atomic { }`",
         "elif" | "elsif" => "write `else if`",
-        "break" | "continue" | "return" => {
-            "leave a loop through its test, or write the loop with `cjump`"
-        }
         _ => return None,
     })
 }

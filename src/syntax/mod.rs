@@ -5,13 +5,14 @@ mod declarations;
 mod diagnostic;
 mod expressions;
 mod habits;
+mod parser;
 mod source;
 mod statements;
-mod tokens;
+pub mod tokens;
 pub mod tree;
 
 pub use declarations::parse_file;
-pub use diagnostic::Diagnostic;
+pub use diagnostic::{Diagnostic, Diagnostics, MAX_ERRORS};
 pub use expressions::parse_expression;
 pub use source::{Source, Span, printable};
 

@@ -1,12 +1,7 @@
 //! The syntax tree.
 
 use super::Span;
-
-#[derive(Clone, Copy, Debug)]
-pub struct Name<'a> {
-    pub text: &'a str,
-    pub span: Span,
-}
+pub use super::tokens::Token as Name;
 
 #[derive(Debug)]
 pub struct Expr<'a> {
@@ -18,7 +13,14 @@ pub struct Expr<'a> {
 pub enum ExprKind<'a> {
     Bool(bool),
     Int(i128),
-    Access(Box<Access<'a>>),
+    Name(Name<'a>),
+    /// `x'`.
+    Primed(Name<'a>),
+    Index(Box<Expr<'a>>, Box<Expr<'a>>),
+    /// A field of a struct, a local of a thread, or a variable of `left` or `right`.
+    Dot(Box<Expr<'a>>, Name<'a>),
+    /// Of a built-in function, a `def`, a struct's constructor or a proc.
+    Call(Name<'a>, Vec<Expr<'a>>),
     Not(Box<Expr<'a>>),
     Negate(Box<Expr<'a>>),
     /// Operators of one precedence, in their ASCII spelling. A flat list keeps the tree shallow.
@@ -26,40 +28,24 @@ pub enum ExprKind<'a> {
     Conditional(Box<[Expr<'a>; 3]>),
     Quantified(Quantifier, Box<Binder<'a>>, Box<Expr<'a>>),
     Set(Vec<Expr<'a>>),
-    Old(Box<Expr<'a>>),
-    Keeps(Vec<Access<'a>>),
-    Changes(Vec<Access<'a>>),
+    /// `[a, b]`, the cells of an array.
+    List(Vec<Expr<'a>>),
+    /// `any in A..B`.
+    AnyIn(Box<[Expr<'a>; 2]>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Quantifier {
     Forall,
     Exists,
     Sum,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
-    Left,
-    Right,
-}
-
-/// `x`, `a[i]`, `a'[i]` or `left.x`.
-#[derive(Debug)]
-pub struct Access<'a> {
-    pub side: Option<Side>,
-    pub name: Name<'a>,
-    pub primed: bool,
-    pub index: Option<Expr<'a>>,
-    pub span: Span,
-}
-
-/// `i in LO..HI`.
+/// `i in LO..HI`, or `i in TYPE`.
 #[derive(Debug)]
 pub struct Binder<'a> {
     pub name: Name<'a>,
-    pub lo: Expr<'a>,
-    pub hi: Expr<'a>,
+    pub values: Type<'a>,
 }
 
 #[derive(Debug)]
@@ -71,19 +57,45 @@ pub struct Stmt<'a> {
 #[derive(Debug)]
 pub enum StmtKind<'a> {
     Skip,
-    Assign(Vec<Access<'a>>, Vec<Expr<'a>>),
+    Assign(Vec<Expr<'a>>, Vec<Expr<'a>>),
     Assert(Expr<'a>),
     Hint(Expr<'a>),
     Block(Vec<Stmt<'a>>),
     Call(Name<'a>, Vec<Expr<'a>>),
     For(Binder<'a>, Stmt<'a>),
     If(Expr<'a>, Stmt<'a>, Option<Stmt<'a>>),
-    While(Expr<'a>, Stmt<'a>, Option<Stmt<'a>>),
+    /// `loop` has no test.
+    While(Option<Expr<'a>>, Stmt<'a>, Option<Stmt<'a>>),
     /// `atomic` has no test, and `wait` no body.
     Await(Option<Expr<'a>>, Option<Stmt<'a>>),
     Par(Vec<Thread<'a>>),
     /// `jump` has no test.
     Jump(Option<Expr<'a>>, Name<'a>, Option<Stmt<'a>>),
+    Local(Variables<'a>),
+    Region(Name<'a>, Stmt<'a>),
+    Choose(Choose<'a>),
+    /// The queue, and the value.
+    Send(Expr<'a>, Expr<'a>),
+    /// The queue, and where the value goes.
+    Receive(Expr<'a>, Expr<'a>),
+    Break,
+    Continue,
+    Return(Option<Expr<'a>>),
+}
+
+#[derive(Debug)]
+pub struct Choose<'a> {
+    pub atomic: bool,
+    /// The `else` branch, if there is one, comes last.
+    pub branches: Vec<Branch<'a>>,
+}
+
+#[derive(Debug)]
+pub struct Branch<'a> {
+    /// `when C` or `else`.
+    pub heading: Span,
+    pub test: Option<Expr<'a>>,
+    pub body: Stmt<'a>,
 }
 
 #[derive(Debug)]
@@ -94,17 +106,32 @@ pub struct Thread<'a> {
 }
 
 #[derive(Debug)]
-pub enum Type<'a> {
+pub struct Type<'a> {
+    pub kind: TypeKind<'a>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum TypeKind<'a> {
     Set,
-    /// `bool`, `int` or an enum.
+    /// `bool`, `int`, or a declared type.
     Named(Name<'a>),
     Range(Expr<'a>, Expr<'a>),
+    /// The type of the values, and how many fit.
+    Queue(Box<Type<'a>>, Expr<'a>),
+}
+
+/// `x`, or `a[N][Side]`.
+#[derive(Debug)]
+pub struct Declarator<'a> {
+    pub name: Name<'a>,
+    /// Each a length, or the name of a type.
+    pub dimensions: Vec<Expr<'a>>,
 }
 
 #[derive(Debug)]
 pub struct Variables<'a> {
-    /// An index is the length of an array.
-    pub names: Vec<(Name<'a>, Option<Expr<'a>>)>,
+    pub names: Vec<Declarator<'a>>,
     pub ty: Type<'a>,
     pub init: Option<Expr<'a>>,
 }
@@ -112,15 +139,33 @@ pub struct Variables<'a> {
 #[derive(Debug)]
 pub struct Proc<'a> {
     pub name: Name<'a>,
-    pub parameters: Vec<Name<'a>>,
+    /// A parameter with a type is a local, and one without is a constant.
+    pub parameters: Vec<(Name<'a>, Option<Type<'a>>)>,
+    pub result: Option<Type<'a>>,
     pub body: Stmt<'a>,
 }
 
 #[derive(Debug)]
-pub enum Declaration<'a> {
+pub struct Def<'a> {
+    pub name: Name<'a>,
+    pub parameters: Vec<Name<'a>>,
+    pub body: Expr<'a>,
+}
+
+#[derive(Debug)]
+pub struct Declaration<'a> {
+    pub kind: DeclarationKind<'a>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum DeclarationKind<'a> {
     Const(Name<'a>, Expr<'a>),
     Enum(Name<'a>, Vec<Name<'a>>),
+    Type(Name<'a>, Type<'a>),
+    Struct(Name<'a>, Vec<(Declarator<'a>, Type<'a>)>),
     Var(Variables<'a>),
+    Def(Def<'a>),
     Proc(Proc<'a>),
     Block(Name<'a>, Stmt<'a>),
     Program(Name<'a>, Stmt<'a>),
@@ -132,12 +177,11 @@ pub struct Claim<'a> {
     pub name: Name<'a>,
     pub doc: Option<String>,
     pub body: ClaimBody<'a>,
-    pub span: Span,
 }
 
 #[derive(Debug)]
 pub enum ClaimBody<'a> {
-    Property(Name<'a>, Vec<(Clause<'a>, Span)>),
+    Property(Name<'a>, Vec<Clause<'a>>),
     Refinement(Refinement<'a>),
 }
 
@@ -151,17 +195,36 @@ pub struct Refinement<'a> {
 }
 
 #[derive(Debug)]
-pub enum Clause<'a> {
+pub struct Clause<'a> {
+    /// Each `forall i in A..B:` that stands before the clause.
+    pub binders: Vec<Binder<'a>>,
+    pub kind: ClauseKind<'a>,
+    /// Without the semicolon.
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fairness {
+    Strong,
+    Weak,
+    Minimal,
+}
+
+#[derive(Debug)]
+pub enum ClauseKind<'a> {
     Pre(Expr<'a>),
     Rely(Expr<'a>),
     Post(Expr<'a>),
     Guarantee(Expr<'a>),
     Invariant(Expr<'a>),
+    Reachable(Expr<'a>),
     Eventually(Expr<'a>),
+    AlwaysEventually(Expr<'a>),
+    EventuallyAlways(Expr<'a>),
     Hint(Expr<'a>),
     LeadsTo(Expr<'a>, Expr<'a>),
     DeadlockFree,
     Terminates,
-    Fairness { weak: bool },
+    Fairness(Fairness),
     Transfer(Name<'a>, Name<'a>),
 }

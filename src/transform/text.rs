@@ -6,16 +6,16 @@ use std::fmt::Write;
 use super::Lowered;
 use super::jumps::fresh;
 use crate::certificate::transfer::never_componentwise;
-use crate::model::{ClaimKind, Named, Property, Span};
-use crate::syntax::tree::{ClaimBody, Clause, Declaration};
-use crate::syntax::{Diagnostic, parse_file};
+use crate::model::{ClaimKind, Named, Property};
+use crate::syntax::tree::{ClaimBody, Clause, ClauseKind, Declaration, DeclarationKind};
+use crate::syntax::{Diagnostics, parse_file};
 
 /// Deeper code is not indented further, or the text would grow faster than the program.
 const MAX_MARGIN: usize = 24;
 
 impl Lowered {
     /// `source` is the text that the model was loaded from, with these values for constants.
-    pub fn text(&self, source: &str, defines: &[(String, String)]) -> Result<String, Diagnostic> {
+    pub fn text(&self, source: &str, defines: &[(String, String)]) -> Result<String, Diagnostics> {
         let (model, declarations) = (&self.model, parse_file(source)?);
         let mut text = with_values(source, &declarations, defines).trim_end().to_string();
         let low = &model.programs[model.programs.len() - 1].name;
@@ -37,8 +37,8 @@ impl Lowered {
             model.claims.iter().map(|claim| claim.name.clone()).collect();
         let equivalence = fresh(format!("{name}_lowered"), &mut taken);
         let _ = writeln!(text, "\nclaim {equivalence}: {low} equivalent {reference};");
-        let written = declarations.iter().filter_map(|declaration| match declaration {
-            Declaration::Claim(claim) => Some(&claim.body),
+        let written = declarations.iter().filter_map(|declaration| match &declaration.kind {
+            DeclarationKind::Claim(claim) => Some(&claim.body),
             _ => None,
         });
         for (claim, written) in model.claims.iter().zip(written) {
@@ -51,15 +51,15 @@ impl Lowered {
                 continue;
             }
             let obstacle = self.obstacle(property);
-            let kept = |clause: &&(Clause, Span)| match clause.0 {
-                Clause::Transfer(..) => false,
-                Clause::Hint(_) => obstacle.is_some(),
+            let kept = |clause: &&Clause| match clause.kind {
+                ClauseKind::Transfer(..) => false,
+                ClauseKind::Hint(_) => obstacle.is_some(),
                 _ => true,
             };
             let body: String = clauses
                 .iter()
                 .filter(kept)
-                .map(|(_, span)| format!("  {};\n", &source[span.start..span.end]))
+                .map(|Clause { span, .. }| format!("  {};\n", &source[span.start..span.end]))
                 .collect();
             let (comment, link) = match &obstacle {
                 Some(reason) => {
@@ -96,7 +96,7 @@ impl Lowered {
 fn with_values(source: &str, declarations: &[Declaration], defines: &[(String, String)]) -> String {
     let (mut text, mut copied) = (String::new(), 0);
     for declaration in declarations {
-        let Declaration::Const(name, written) = declaration else { continue };
+        let DeclarationKind::Const(name, written) = &declaration.kind else { continue };
         if let Some((_, value)) = defines.iter().rfind(|(defined, _)| defined == name.text) {
             let _ = write!(text, "{}{value}", &source[copied..written.span.start]);
             copied = written.span.end;

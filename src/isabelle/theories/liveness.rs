@@ -3,8 +3,8 @@
 use std::fmt::Write;
 
 use super::graph::{edge_name, long_list};
+use super::instance::{conjunction, fairness};
 use super::names;
-use super::statement::{conjunction, fairness};
 use super::terms::{Printer, list, thread};
 use crate::certificate::{Liveness, Setting, Step, Tail};
 use crate::logic::Expr;

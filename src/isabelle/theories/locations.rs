@@ -2,8 +2,8 @@
 
 use serde_json::json;
 
+use super::instance::conjuncts;
 use super::liveness::Refutations;
-use super::statement::conjuncts;
 use super::terms::Printer;
 use super::{names, render, replay};
 use crate::certificate::{LocationProof, Setting};

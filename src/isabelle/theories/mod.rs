@@ -1,31 +1,21 @@
-//! The theories that state a model's claims and prove them.
+//! The theories that prove a model's claims.
 
 mod graph;
+pub mod instance;
 mod liveness;
 mod locations;
 mod modular;
 pub mod names;
 mod refinement;
 mod replay;
-pub mod statement;
 pub mod terms;
 mod transfer;
 
-pub use statement::model_theory;
+pub use crate::statement::text::render;
 
 use super::Theory;
 use crate::certificate::Proof;
 use crate::model::Model;
-
-/// Fills in a template, escaping nothing.
-pub fn render(template: &str, data: &serde_json::Value) -> String {
-    let mut engine = handlebars::Handlebars::new();
-    engine.set_strict_mode(true);
-    engine.register_escape_fn(handlebars::no_escape);
-    let clauses = include_str!("../../../templates/Clauses.thy.hbs");
-    engine.register_partial("Clauses", clauses).expect("the built-in templates are well-formed");
-    engine.render_template(template, data).expect("the built-in templates fit their data")
-}
 
 /// The theories that prove the claims with these indices, each after those that it imports.
 pub fn proof_theories(model: &Model, proofs: &[(usize, &Proof)]) -> Vec<Theory> {

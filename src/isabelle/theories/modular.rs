@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::graph::long_list;
-use super::statement::{conjunction, conjuncts};
+use super::instance::{conjunction, conjuncts};
 use super::terms::Printer;
 use super::{names, render, replay};
 use crate::certificate::{ModularProof, Role, Setting};
@@ -111,8 +111,14 @@ pub fn theories(model: &Model, index: usize, proof: &ModularProof) -> Vec<Theory
         ),
         _ => invariant.to_string(),
     });
+    let mut first = vec![invariant.to_string()];
+    if printer.encoding.partial_tests {
+        first.push(format!(
+            "(rule total_tests_defined) (simp only: {program}_def total_tests_rules fault_flagged)"
+        ));
+    }
     let statements = conjuncts(&printer, claim, property);
-    let clauses = statements.iter().zip(std::iter::once(invariant.to_string()).chain(methods));
+    let clauses = statements.iter().zip(first.into_iter().chain(methods));
     let name = names::proof_theory(index, claim);
     let data = json!({
         "name": name,

@@ -2,16 +2,16 @@
 
 use std::fmt::Write;
 
+use super::instance::{conjunction, faults};
 use super::names;
 use super::replay::{CELLS, facts, wrapped};
-use super::statement::{conjunction, faults};
 use super::terms::{Printer, list};
 use crate::certificate::Lemma;
 use crate::certificate::simulation::relation::RIGHT;
 use crate::certificate::simulation::{Duty, Offer, Relation, Row, Simulation, Table};
 use crate::isabelle::Theory;
 use crate::logic::{Expr, Time, Var};
-use crate::model::{ClaimKind, FAULT, Model, Refinement};
+use crate::model::{ClaimKind, FAULT, Model, Place, Refinement};
 
 /// Isabelle's time for a statement grows faster than the number of its parts.
 const GROUP: usize = 50;
@@ -120,25 +120,8 @@ impl<'a> Scribe<'a> {
 
     /// The state `base` with new values in some cells, which come in order.
     pub fn updated(&self, base: &str, cells: &[(Var, Expr)]) -> String {
-        let owner = |cell: Var| self.printer.model.owner(cell.cell);
-        let field = |stores: &[(Var, Expr)]| {
-            let name = self.printer.field(stores[0].0.cell);
-            let Some(array) = owner(stores[0].0).filter(|variable| variable.length.is_some())
-            else {
-                return format!("{name} := {}", self.printer.expr(&stores[0].1));
-            };
-            let store = |(cell, value): &(Var, Expr)| {
-                format!("{} := {}", cell.cell - array.first_cell, self.printer.expr(value))
-            };
-            format!(
-                "{name} := ({name} {base})({})",
-                stores.iter().map(store).collect::<Vec<_>>().join(", ")
-            )
-        };
-        let same_field = |a: &(Var, Expr), b: &(Var, Expr)| {
-            owner(a.0).map(|v| v.first_cell) == owner(b.0).map(|v| v.first_cell)
-        };
-        let fields: Vec<String> = cells.chunk_by(same_field).map(field).collect();
+        let store = |(cell, value): &(Var, Expr)| (Place::Cell(*cell), value.clone());
+        let fields = self.printer.updates(base, &cells.iter().map(store).collect::<Vec<_>>());
         if fields.is_empty() {
             base.into()
         } else {
@@ -160,12 +143,9 @@ impl<'a> Scribe<'a> {
         for cell in std::iter::once(FAULT)
             .chain(model.variables.iter().flat_map(|variable| variable.cells()))
         {
-            let (field, array) = (
-                self.printer.field(cell.cell),
-                model.owner(cell.cell).filter(|v| v.length.is_some()),
-            );
-            let index =
-                array.map_or(String::new(), |array| format!(" {}", cell.cell - array.first_cell));
+            let field = self.printer.field(cell.cell);
+            let offsets = model.access_of_cell(cell).into_iter().flat_map(|access| access.offsets);
+            let index: String = offsets.map(|at| format!(" {}", self.printer.expr(&at))).collect();
             let value = Expr::var(cell.at(if shared.contains(&cell) { Time::Now } else { RIGHT }));
             let _ = writeln!(
                 text,
@@ -173,7 +153,7 @@ impl<'a> Scribe<'a> {
                 self.printer.argument(&value)
             );
         }
-        text += "  by (simp_all add: aligned_def)\n\n";
+        text += "  by (simp_all add: aligned_def alter_def)\n\n";
         rules.extend([
             "cells offer_evaluation aligned_cells".into(),
             format!("{}_def", self.relation),

@@ -3,10 +3,11 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
+use super::names;
 use super::terms::{Printer, list};
 use crate::certificate::{Lemma, Method};
 use crate::isabelle::Theory;
-use crate::logic::{Expr, Op};
+use crate::logic::{Expr, Op, Sort, Time, Var};
 use crate::model::Model;
 
 /// The theory that every proof theory imports. Its facts `cells` evaluate the model's state.
@@ -18,20 +19,20 @@ const GROUP_SYMBOLS: usize = 400;
 
 pub fn cells_theory(model: &Model) -> Theory {
     let printer = Printer::new(model);
-    let mut text = format!("theory {CELLS}\n  imports Model \"RGCert.Replay\"\nbegin\n\n");
-    let mut rules = vec!["in_range_def".to_string(), "initial_def".into()];
-    for length in
-        model.variables.iter().filter_map(|variable| variable.length).collect::<BTreeSet<_>>()
-    {
+    let mut text = format!("theory {CELLS}\n  imports Instance \"RGCert.Replay\"\nbegin\n\n");
+    let mut rules = vec!["in_range_def".to_string(), "initial_def".into(), "alter_apply".into()];
+    let dimensions = model.variables.iter().flat_map(|variable| &variable.dimensions);
+    for length in dimensions.map(|dimension| dimension.length).collect::<BTreeSet<_>>() {
         let others = list((1..length).map(|index| index.to_string()));
         let _ =
             writeln!(text, "lemma element_{length}: \"element {length} a i = pick {others} a i\"");
         text += "  by (rule element_pick) (simp add: upto_rec1)\n\n";
         rules.push(format!("element_{length}"));
     }
+    let fields = model.variables.iter().map(|variable| names::variable(&variable.name));
     let fields =
-        std::iter::once(0).chain(model.variables.iter().map(|variable| variable.first_cell));
-    rules.extend(fields.map(|cell| format!("if_distrib[of {}]", printer.field(cell))));
+        fields.chain(["fault".into()]).chain(model.stated.chooses.then(|| "choices".into()));
+    rules.extend(fields.map(|field| format!("if_distrib[of {field}]")));
     rules.extend(printer.encoding.partial_tests.then(|| "flagged_def".into()));
     let _ = write!(text, "lemmas cells =\n{}\n\nend\n", wrapped(rules, 2));
     Theory { name: CELLS.into(), text }
@@ -100,6 +101,17 @@ pub fn facts(printer: &Printer, lemmas: &[Lemma], fixes: &str) -> String {
             "lemma {name}:\n  fixes {fixes}\n  shows\n{statements}  by {}+\n\n",
             method(group[0])
         );
+    }
+    for index in 0..printer.model.choices.len() {
+        let Some(range) = printer.model.choice_range(index) else { continue };
+        let choice = Expr::var(Var { cell: index, time: Time::Choice, sort: Sort::Int });
+        names.push(format!("choice_{index}"));
+        let _ = writeln!(text, "lemma choice_{index}:\n  fixes s :: state\n  shows");
+        for bound in range.holds_of(&choice).conjuncts() {
+            let _ =
+                writeln!(text, "    \"{} \\<Longrightarrow> False\"", printer.expr(&bound.not()));
+        }
+        text += "  by (simp_all add: any_in_def split: if_splits)\n\n";
     }
     text + &format!("lemmas facts =\n{}\n", wrapped(names, 2))
 }

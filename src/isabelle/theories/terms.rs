@@ -3,10 +3,14 @@
 //! A cell is read in the state `s`, in `s'` for `Next`, in `s0` for `Old`, and in `t` or `t'` for
 //! the first two copies. A thread's counter is `pc T<n>`.
 
+use indexmap::IndexMap;
+
 use super::names;
-use crate::logic::{Expr, Kind, Op, Sort, Time, Var};
-use crate::model::{Assign, Guard, Model, Place, Stmt, StmtKind};
+use crate::logic::{Expr, Kind, Op, Sort, Var};
+use crate::model::{Access, Assign, Guard, Model, Place, Stmt, StmtKind, Type};
 use crate::semantics::Encoding;
+pub use crate::statement::text::list;
+use crate::statement::text::{self, APPLICATION, ARGUMENT, CONJUNCT, Phrase, fitted, state};
 
 #[derive(Clone, Copy)]
 pub struct Printer<'a> {
@@ -16,25 +20,8 @@ pub struct Printer<'a> {
     pub auxiliaries: bool,
 }
 
-/// Binds as tightly as a function's argument must.
-const ARGUMENT: u32 = 1000;
-
 pub fn thread(index: usize) -> String {
     if index == 0 { "Root".into() } else { format!("T{index}") }
-}
-
-pub fn list(items: impl IntoIterator<Item = String>) -> String {
-    format!("[{}]", items.into_iter().collect::<Vec<_>>().join(", "))
-}
-
-fn state(time: Time) -> &'static str {
-    match time {
-        Time::Now | Time::Choice => "s",
-        Time::Next => "s'",
-        Time::Old => "s0",
-        Time::Copy(0) => "t",
-        Time::Copy(_) => "t'",
-    }
 }
 
 /// Whether Isabelle can infer the type of an integer or a set from something in it.
@@ -58,7 +45,7 @@ impl<'a> Printer<'a> {
 
     /// An expression that can stand beside `\<and>`.
     pub fn conjunct(&self, expr: &Expr) -> String {
-        self.at(expr, 36)
+        self.at(expr, CONJUNCT)
     }
 
     /// An expression that can be a function's argument.
@@ -72,6 +59,9 @@ impl<'a> Printer<'a> {
     }
 
     fn cell(&self, var: Var) -> String {
+        if var.is_choice() {
+            return self.choice(var.cell);
+        }
         if let Some(index) = var.cell.checked_sub(self.model.cell_count()) {
             return if self.auxiliaries {
                 format!("aux {index}")
@@ -79,86 +69,66 @@ impl<'a> Printer<'a> {
                 format!("pc {}", thread(index))
             };
         }
-        let array = self.model.owner(var.cell).filter(|variable| variable.length.is_some());
-        let index =
-            array.map_or(String::new(), |array| format!(" {}", var.cell - array.first_cell));
-        format!("{} {}{index}", self.field(var.cell), state(var.time))
+        match self.model.access_of_cell(var) {
+            Some(access) => self.access(&access),
+            None => format!("fault {}", state(var.time)),
+        }
+    }
+
+    fn access(&self, Access { variable, time, offsets }: &Access) -> String {
+        let mut text = format!("{} {}", names::variable(&variable.name), state(*time));
+        for (dimension, offset) in variable.dimensions.iter().zip(offsets) {
+            text = match dimension.literal(offset) {
+                Some(at) => format!("{text} {at}"),
+                None => format!("element {} ({text}) {}", dimension.length, self.argument(offset)),
+            };
+        }
+        text
+    }
+
+    /// What the step from `s` picks for the choice with this index.
+    pub fn choice(&self, index: usize) -> String {
+        let choice = &self.model.choices[index];
+        let number = |value| fitted(text::number(value), ARGUMENT);
+        let function = match choice.ty {
+            Type::Bool => "any_bool".into(),
+            Type::Range(range) => format!("any_in {} {}", number(range.lo), number(range.hi)),
+            _ => "any_int".into(),
+        };
+        format!("{function} (choices s) {}", list(choice.key.iter().map(i128::to_string)))
     }
 
     fn at(&self, expr: &Expr, context: u32) -> String {
-        let (text, strength) = match expr.kind() {
+        fitted(self.phrase(expr), context)
+    }
+
+    fn phrase(&self, expr: &Expr) -> Phrase {
+        match expr.kind() {
             Kind::Bool(b) => (if *b { "True" } else { "False" }.into(), ARGUMENT),
-            Kind::Int(n) => match expr.label() {
-                Some(name) => (names::value(name), ARGUMENT),
-                None => (n.to_string(), if *n < 0 { 80 } else { ARGUMENT }),
-            },
-            Kind::Var(var) => (self.cell(*var), 999),
-            Kind::App(op, args) => self.application(*op, args),
-        };
-        if strength < context { format!("({text})") } else { text }
-    }
-
-    fn relation(&self, symbol: &str, args: &[Expr]) -> (String, u32) {
-        let left = match args[0].sort() {
-            _ if args.iter().any(is_typed) => self.at(&args[0], 51),
-            Sort::Set => format!("({} :: int set)", self.at(&args[0], 51)),
-            _ => format!("({} :: int)", self.at(&args[0], 51)),
-        };
-        (format!("{left} {symbol} {}", self.at(&args[1], 51)), 50)
-    }
-
-    fn application(&self, op: Op, args: &[Expr]) -> (String, u32) {
-        let left = |symbol, level| {
-            (
-                format!("{} {symbol} {}", self.at(&args[0], level), self.at(&args[1], level + 1)),
-                level,
-            )
-        };
-        let chain = |symbol, level| {
-            (args.iter().map(|arg| self.at(arg, level + 1)).collect::<Vec<_>>().join(symbol), level)
-        };
-        match op {
-            Op::Not if args[0].op() == Some(Op::Eq) => self.relation("\\<noteq>", args[0].args()),
-            Op::Not => (format!("\\<not> {}", self.at(&args[0], 40)), 40),
-            Op::And => chain(" \\<and> ", 35),
-            Op::Or => chain(" \\<or> ", 30),
-            Op::Implies => chain(" \\<longrightarrow> ", 25),
-            Op::Ite => (
-                format!(
-                    "(if {} then {} else {})",
-                    self.expr(&args[0]),
-                    self.expr(&args[1]),
-                    self.at(&args[2], 10)
-                ),
-                ARGUMENT,
-            ),
-            Op::Eq => self.relation("=", args),
-            Op::Le => self.relation("\\<le>", args),
-            Op::Lt => self.relation("<", args),
-            Op::Subset => self.relation("\\<subseteq>", args),
-            Op::Member => self.relation("\\<in>", args),
-            Op::Add => left("+", 65),
-            Op::Sub | Op::Diff => left("-", 65),
-            Op::Union => left("\\<union>", 65),
-            Op::Inter => left("\\<inter>", 70),
-            Op::Mul => left("*", 70),
-            Op::Div => left("div", 70),
-            Op::Mod => left("mod", 70),
-            Op::Neg => (format!("- {}", self.at(&args[0], 81)), 80),
-            Op::SetOf => (
-                format!(
-                    "{{{}}}",
-                    args.iter().map(|arg| self.expr(arg)).collect::<Vec<_>>().join(", ")
-                ),
-                ARGUMENT,
-            ),
-            Op::Element => {
-                let first =
-                    args[1].as_var().expect("an array's cells are variables until it is expanded");
-                let array = format!("({} {})", self.field(first.cell), state(first.time));
-                (format!("element {} {array} {}", args.len() - 1, self.argument(&args[0])), 999)
+            Kind::Int(n) => {
+                expr.label().map_or(text::number(*n), |name| (names::value(name), ARGUMENT))
             }
+            Kind::Var(var) => (self.cell(*var), APPLICATION),
+            Kind::App(Op::Element, _) => match self.model.access(expr) {
+                Some(access) => (self.access(&access), APPLICATION),
+                None => self.phrase(&expr.expand_elements()),
+            },
+            Kind::App(Op::Not, args) if args[0].op() == Some(Op::Eq) => {
+                self.relation("\\<noteq>", args[0].args())
+            }
+            Kind::App(op, args) => match text::relation(*op) {
+                Some(symbol) => self.relation(symbol, args),
+                None => text::application(*op, args.len(), &|at, level| self.at(&args[at], level)),
+            },
         }
+    }
+
+    fn relation(&self, symbol: &str, args: &[Expr]) -> Phrase {
+        let mut left = self.at(&args[0], 51);
+        if !args.iter().any(is_typed) {
+            left = format!("({left} :: {})", text::sort(args[0].sort()));
+        }
+        (format!("{left} {symbol} {}", self.at(&args[1], 51)), 50)
     }
 
     /// The set of the states `s` that satisfy a formula.
@@ -171,40 +141,34 @@ impl<'a> Printer<'a> {
         self.states(&self.encoding.test(guard))
     }
 
-    fn basic(&self, assign: &Assign) -> String {
-        // For each field, in order of first use: its new value, or the array's updates.
-        let mut fields: Vec<(usize, Vec<String>)> = Vec::new();
-        for (place, value) in &assign.stores {
-            let (cell, index) = match place {
-                Place::Cell(var) => (var.cell, None),
-                Place::Element { variable, index } => {
-                    (self.model.variables[*variable].first_cell, Some(self.expr(index)))
+    /// The updates of the fields of the state `base` that make these stores, from left to right.
+    pub fn updates(&self, base: &str, stores: &[(Place, Expr)]) -> Vec<String> {
+        let mut fields: IndexMap<String, String> = IndexMap::new();
+        for (place, value) in stores {
+            let (cell, offsets) = match place {
+                Place::Cell(var) => {
+                    (var.cell, self.model.access_of_cell(*var).map_or(Vec::new(), |a| a.offsets))
+                }
+                Place::Element { variable, offsets } => {
+                    (self.model.variables[*variable].first_cell, offsets.clone())
                 }
             };
-            let owner = self.model.owner(cell).expect("a store goes to a variable");
-            let index = owner
-                .length
-                .map(|_| index.unwrap_or_else(|| (cell - owner.first_cell).to_string()));
-            let text = index.map_or_else(
-                || self.expr(value),
-                |index| format!("{index} := {}", self.expr(value)),
-            );
-            match fields.iter_mut().find(|(first, _)| *first == owner.first_cell) {
-                Some((_, stores)) => stores.push(text),
-                None => fields.push((owner.first_cell, vec![text])),
-            }
+            let offsets: Vec<String> = offsets.iter().map(|offset| self.argument(offset)).collect();
+            let name = self.field(cell);
+            let field = fields.entry(name.clone()).or_insert_with(|| format!("({name} {base})"));
+            *field = text::stored(field, &offsets, &self.expr(value));
         }
-        let mut updates: Vec<String> = (fields.iter())
-            .map(|(cell, stores)| {
-                match (self.field(*cell), self.model.owner(*cell).and_then(|v| v.length)) {
-                    (field, Some(_)) => format!("{field} := ({field} s)({})", stores.join(", ")),
-                    (field, None) => format!("{field} := {}", stores[stores.len() - 1]),
-                }
-            })
-            .collect();
-        updates.extend(
-            Encoding::fault_after(assign).map(|fault| format!("fault := {}", self.expr(&fault))),
-        );
+        fields.into_iter().map(|(name, value)| format!("{name} := {value}")).collect()
+    }
+
+    fn basic(&self, assign: &Assign) -> String {
+        let fault =
+            Encoding::fault_after(assign).map(|new| format!("fault := {}", self.expr(&new)));
+        let mut updates = Vec::from_iter(fault);
+        updates.extend(self.updates("s", &assign.stores));
+        if assign.advances {
+            updates.push("choices := later (choices s)".into());
+        }
         if updates.is_empty() {
             return "Basic (\\<lambda>s. s)".into();
         }

@@ -2,10 +2,10 @@
 
 use std::fmt::Write;
 
+use super::instance::{conjunction, conjuncts, faults};
 use super::names;
 use super::refinement::{REPLAY, Scribe, method};
 use super::replay::wrapped;
-use super::statement::{conjunction, conjuncts, faults};
 use super::terms::list;
 use crate::certificate::simulation::Table;
 use crate::certificate::transfer::{Carried, Passage, Witness};

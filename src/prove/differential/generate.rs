@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 use super::explore::Explored;
 use super::grammar::Family;
 use super::states::{self, holds};
+use crate::instance::load;
 use crate::logic::{Expr, Time};
-use crate::model::{ClaimKind, Goal, Model, Property, Type, load};
+use crate::model::{ClaimKind, Goal, Model, Property, Type};
 use crate::random::Random;
 use crate::semantics::State;
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use crate::logic::{Expr, Var};
-use crate::model::{Assign, FAULT, Guard, Model, Place, Stmt, StmtKind};
+use crate::model::{Assign, FAULT, Guard, Model, Place, Stmt, StmtKind, Variable};
 
 #[derive(Clone, Copy)]
 pub struct Encoding<'a> {
@@ -15,9 +15,7 @@ pub struct Encoding<'a> {
 
 impl<'a> Encoding<'a> {
     pub fn new(model: &'a Model) -> Encoding<'a> {
-        let partial_tests =
-            model.programs.iter().chain(&model.blocks).any(|named| has_partial_test(&named.body));
-        Encoding { model, partial_tests }
+        Encoding { model, partial_tests: model.stated.partial_tests }
     }
 
     /// The set of a conditional, a loop or a jump outside an await.
@@ -67,11 +65,16 @@ impl<'a> Encoding<'a> {
                     let stored = read(&before, stored);
                     match place {
                         Place::Cell(var) => drop(cells.insert(*var, stored)),
-                        Place::Element { variable, index } => {
-                            let index = read(&before, index);
-                            for (k, var) in self.model.variables[*variable].cells().enumerate() {
-                                let hit = Expr::int(k as i128).equals(&index);
-                                cells.insert(var, Expr::ite(&hit, &stored, &value(cells, var)));
+                        Place::Element { variable, offsets } => {
+                            let array = &self.model.variables[*variable];
+                            let indices: Vec<_> =
+                                offsets.iter().map(|o| read(&before, o)).collect();
+                            for (position, var) in array.cells().enumerate() {
+                                let tests = hits(array, position, offsets, &indices);
+                                let Some(tests) = tests else { continue };
+                                let old = value(cells, var);
+                                let guarded = |new, test: &Expr| Expr::ite(test, &new, &old);
+                                cells.insert(var, tests.iter().rev().fold(stored.clone(), guarded));
                             }
                         }
                     }
@@ -97,7 +100,22 @@ impl<'a> Encoding<'a> {
     }
 }
 
-fn has_partial_test(stmt: &Stmt) -> bool {
+/// The tests, outermost first, under which a store goes to the cell at this position; none if a
+/// constant offset rules it out. `values` are those of the `offsets`.
+fn hits(array: &Variable, position: usize, offsets: &[Expr], values: &[Expr]) -> Option<Vec<Expr>> {
+    let mut tests = Vec::new();
+    for (number, at) in array.offsets(position).into_iter().enumerate() {
+        match array.dimensions[number].literal(&offsets[number]) {
+            Some(known) if known == at => {}
+            Some(_) => return None,
+            None => tests.push(Expr::int(at as i128).equals(&values[number])),
+        }
+    }
+    Some(tests)
+}
+
+/// Whether a test outside an await can be undefined.
+pub fn has_partial_test(stmt: &Stmt) -> bool {
     match &*stmt.kind {
         StmtKind::Skip | StmtKind::Assign(_) | StmtKind::Await(..) => false,
         StmtKind::Seq(parts) => parts.iter().any(has_partial_test),
@@ -119,8 +137,7 @@ fn asserting(defined: &Expr, stmt: Stmt) -> Stmt {
     if defined.is_true() {
         return stmt;
     }
-    let check =
-        like(&stmt, StmtKind::Assign(Assign { stores: Vec::new(), defined: defined.clone() }));
+    let check = like(&stmt, StmtKind::Assign(Assign::new(Vec::new(), defined.clone())));
     like(&stmt, StmtKind::Seq(vec![check, stmt.clone()]))
 }
 

@@ -8,7 +8,7 @@ mod layout;
 
 use std::collections::BTreeMap;
 
-pub use effect::Encoding;
+pub use effect::{Encoding, has_partial_test};
 
 use crate::logic::{Expr, Interval, Sort, Time, Var};
 use crate::model::{Guard, Hint, Model, Span, Stmt};

@@ -1,7 +1,9 @@
-//! What elaboration builds, as the printer shows it.
+//! What an instance is, as the printer shows it.
 
-use super::{ClaimKind, Goal, Model, StmtKind, load};
+use super::load;
+use crate::model::{ClaimKind, Goal, Model, StmtKind};
 use crate::random::Random;
+use crate::syntax::Diagnostic;
 
 const VARIABLES: &str =
     "enum Mode { Idle, Busy } var a[2]: 0..3; var i: 0..2; var j: 0..1; var n: int; var m: Mode;";
@@ -46,17 +48,17 @@ fn constants_fold_and_statements_keep_their_shape() {
 }
 
 #[test]
-fn only_faults_that_ranges_allow_are_kept() {
+fn a_step_is_defined_where_its_indices_divisors_and_ranges_are() {
     for (assignment, expected) in [
-        ("a[j] := j + 2;", "true"),
-        ("n := 1 / (j + 1);", "true"),
-        ("a[i] := a[j] + 1;", "i <= 1 && a[j] + 1 <= 3"),
+        ("a[1] := 3;", "true"),
+        ("n := 1 / (j + 1);", "j + 1 != 0"),
+        ("a[i] := a[0] + 1;", "0 <= i && i <= 1 && 0 <= a[0] + 1 && a[0] + 1 <= 3"),
         ("j := n % i;", "i != 0 && 0 <= n % i && n % i <= 1"),
         ("a[2] := 0;", "false"),
         ("n := 1 / 0;", "false"),
         ("n := false && a[2] == 0 ? 1 : 0;", "true"),
-        ("n := i == 2 || a[i] == 0 ? 1 : 0;", "i != 2 ==> i <= 1"),
-        ("n := a[i] == 0 && false ? 1 : 0;", "i <= 1"),
+        ("n := i == 2 || a[i] == 0 ? 1 : 0;", "i != 2 ==> 0 <= i && i <= 1"),
+        ("n := a[i] == 0 && false ? 1 : 0;", "0 <= i && i <= 1"),
     ] {
         assert_eq!(defined(assignment), expected, "{assignment}");
     }
@@ -102,7 +104,7 @@ fn long_flat_models_load_on_a_small_stack() {
     let model = program(&"n := n + 1; ".repeat(50_000));
     assert!(matches!(&*model.programs[0].body.kind, StmtKind::Seq(parts) if parts.len() == 50_000));
     assert_eq!(defined("n := sum k in 1..50000: j;"), "true");
-    assert!(defined("assert forall k in 1..20000: a[i] < k;").starts_with("i <= 1 && "));
+    assert!(defined("assert forall k in 1..20000: a[i] < k;").starts_with("0 <= i && i <= 1 && "));
 }
 
 /// `RGCERT_FUZZ=1000000` runs it for longer.
@@ -110,9 +112,10 @@ fn long_flat_models_load_on_a_small_stack() {
 fn mutated_models_load_or_get_a_located_error() {
     let texts = [
         include_str!("../../tests/models/refutations.rg"),
+        include_str!("../../tests/models/forms.rg"),
         include_str!("../../examples/peterson.rg"),
     ];
-    let words = "hint ( ) { } [ ] ' ; , .. old keeps changes left. via sum forall 0 -1 é ≤ /* /// \0 170141183460469231731687303715884105727";
+    let words = "hint ( ) { } [ ] ' ; , .. old keeps changes left. via any in var break; return loop choose when else . len head queue int sum forall 0 -1 é ≤ /* /// \0 170141183460469231731687303715884105727";
     let rounds = std::env::var("RGCERT_FUZZ").map_or(3_000, |rounds| rounds.parse().unwrap());
     let mut loaded = 0;
     for seed in 0..rounds {
@@ -128,10 +131,10 @@ fn mutated_models_load_or_get_a_located_error() {
         let source = crate::syntax::Source::decode("m.rg", pieces.concat().as_bytes());
         match load(&source.text, &[]) {
             Ok(_) => loaded += 1,
-            Err(error) => assert!(
-                error.span.is_some() && error.render(&source, "error").contains('^'),
-                "seed {seed}"
-            ),
+            Err(errors) => {
+                let is_located = |error: &Diagnostic| error.render(&source, "error").contains('^');
+                assert!(errors.all().iter().all(is_located), "seed {seed}");
+            }
         }
     }
     assert!(0 < loaded && loaded < rounds);

@@ -1,5 +1,8 @@
 //! Jumps that would give a program infinitely many residual terms, or make a step look like none.
 
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+
 use super::Result;
 use crate::model::{Model, Span, Stmt, StmtKind};
 use crate::syntax::Diagnostic;
@@ -34,31 +37,18 @@ fn collect(statement: &Stmt, is_tail: bool, jumps: &mut Vec<Jump>) {
     }
 }
 
-/// Numbers the blocks so that two have the same number if each can lead to the other (Kosaraju).
-fn components(jumps: &[Vec<Jump>]) -> Vec<Option<usize>> {
-    let mut sources = vec![Vec::new(); jumps.len()];
-    let (mut visited, mut finished) = (vec![false; jumps.len()], Vec::new());
-    let mut stack: Vec<(usize, bool)> = (0..jumps.len()).map(|block| (block, false)).collect();
-    while let Some((block, leaving)) = stack.pop() {
-        if leaving {
-            finished.push(block);
-        } else if !std::mem::replace(&mut visited[block], true) {
-            stack.push((block, true));
-            for jump in &jumps[block] {
-                sources[jump.target].push(block);
-                stack.push((jump.target, false));
-            }
-        }
+/// Numbers the blocks so that two have the same number if each can lead to the other.
+fn components(jumps: &[Vec<Jump>]) -> Vec<usize> {
+    let mut graph = DiGraph::<(), ()>::new();
+    let nodes: Vec<_> = jumps.iter().map(|_| graph.add_node(())).collect();
+    for (block, found) in jumps.iter().enumerate() {
+        graph.extend_with_edges(found.iter().map(|jump| (nodes[block], nodes[jump.target])));
     }
-    let mut component = vec![None; jumps.len()];
-    let mut stack: Vec<(usize, usize)> = finished.into_iter().map(|block| (block, block)).collect();
-    while let Some((block, root)) = stack.pop() {
-        if component[block].is_none() {
-            component[block] = Some(root);
-            stack.extend(sources[block].iter().map(|source| (*source, root)));
-        }
+    let mut numbers = vec![0; jumps.len()];
+    for (number, component) in kosaraju_scc(&graph).iter().enumerate() {
+        component.iter().for_each(|block| numbers[block.index()] = number);
     }
-    component
+    numbers
 }
 
 pub fn check_recursion(model: &Model) -> Result<()> {
@@ -79,7 +69,7 @@ pub fn check_recursion(model: &Model) -> Result<()> {
             );
             let advice =
                 "such a jump must come last in its block, outside `while` bodies and `par`";
-            return Err(Diagnostic::new(jump.span, message).hint(advice));
+            return Err(Diagnostic::new(jump.span, message).hint(advice).into());
         }
     }
     Ok(())

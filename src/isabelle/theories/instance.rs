@@ -1,75 +1,64 @@
-//! `Model.thy`: the state, the programs, and one definition that states each claim.
+//! `Instance.thy`: the definitions of `Model.thy` in the form that was searched, each with the
+//! proof that nothing has changed.
 
 use serde_json::json;
 
-use super::terms::{Printer, list};
-use super::{names, render};
+use super::terms::Printer;
+use super::{names, render, replay};
 use crate::certificate::simulation::Relation;
 use crate::isabelle::Theory;
-use crate::logic::{Expr, Sort};
-use crate::model::{Claim, ClaimKind, Fairness, Goal, Model, Named, Property, Variable};
+use crate::logic::Expr;
+use crate::model::{Claim, ClaimKind, Fairness, Goal, Model, Property};
+use crate::statement::{self, text};
 
-/// The theory that a reviewer reads. It states the claims with these indices.
-pub fn model_theory(model: &Model, claims: &[usize]) -> Theory {
+/// Restates what the theorems about the claims with these indices need.
+pub fn instance_theory(model: &Model, claims: &[usize]) -> Theory {
     let printer = Printer::new(model);
-    let values = model.enums.iter().flat_map(|e| e.values.iter().enumerate());
-    let code =
-        |name: String, named: &Named| json!({"name": name, "term": printer.term(&named.body, 4)});
-    let claims: Vec<&Claim> = claims.iter().map(|index| &model.claims[*index]).collect();
-    let has_guarantee = |claim: &&Claim| match &claim.kind {
-        ClaimKind::Property(property) => {
-            property.clauses.iter().any(|c| matches!(c.goal, Goal::Guarantee(_)))
-        }
-        ClaimKind::Refinement(_) => false,
-    };
-    let data = json!({
-        "fields": model.variables.iter().map(field).collect::<Vec<_>>(),
-        "values": values.map(|(n, name)| json!({"name": names::value(name), "number": n})).collect::<Vec<_>>(),
-        "in_range": conjunction(&printer, &model.in_range()),
-        "initial": conjunction(&printer, &model.initial()),
-        "unchanged": claims.iter().any(has_guarantee).then(|| conjunction(&printer, &model.unchanged())),
-        "partial_tests": printer.encoding.partial_tests,
-        "labels": model.blocks.iter().map(|b| names::label(&b.name)).collect::<Vec<_>>(),
-        "blocks": model.blocks.iter().map(|b| code(names::block(&b.name), b)).collect::<Vec<_>>(),
-        "code": list(model.blocks.iter().map(|b| format!("({}, {})", names::label(&b.name), names::block(&b.name)))),
-        "programs": model.programs.iter().map(|p| code(names::program(&p.name), p)).collect::<Vec<_>>(),
-        "claims": claims.iter().map(|claim| json!({"definitions": definitions(&printer, claim)})).collect::<Vec<_>>(),
-    });
-    Theory {
-        name: "Model".into(),
-        text: render(include_str!("../../../templates/Model.thy.hbs"), &data),
+    let states = |formula: &Expr| format!("{{s. {}}}", conjunction(&printer, formula));
+    let mut restated = vec![
+        definition("in_range".into(), "=", states(&model.in_range())),
+        definition("initial".into(), "=", states(&model.initial())),
+    ];
+    if statement::has_guarantee(&model.stated, claims) {
+        let unchanged = conjunction(&printer, &model.unchanged());
+        restated.push(definition("unchanged".into(), "=", format!("{{(s, s'). {unchanged}}}")));
     }
+    for block in &model.blocks {
+        restated.push(definition(names::block(&block.name), "=", printer.term(&block.body, 4)));
+    }
+    for (index, program) in model.programs.iter().enumerate() {
+        if claims.iter().any(|claim| is_about(&model.claims[*claim], index)) {
+            let term = printer.term(&program.body, 4);
+            restated.push(definition(names::program(&program.name), "=", term));
+        }
+    }
+    restated.extend(claims.iter().flat_map(|claim| definitions(&printer, &model.claims[*claim])));
+    let unfolded = statement::unfolded(&model.stated).into_iter().map(|name| name + "_def");
+    let data = json!({
+        "unfolded": replay::wrapped(unfolded, 2),
+        "restated": restated,
+        "partial_tests": printer.encoding.partial_tests,
+    });
+    let text = render(include_str!("../../../templates/Instance.thy.hbs"), &data);
+    Theory { name: "Instance".into(), text }
 }
 
-fn field(variable: &Variable) -> serde_json::Value {
-    let cell = match variable.ty.sort() {
-        Sort::Bool => "bool",
-        Sort::Int => "int",
-        Sort::Set => "int set",
-    };
-    let array = if variable.length.is_some() { "int \\<Rightarrow> " } else { "" };
-    json!({"name": names::variable(&variable.name), "type": format!("{array}{cell}")})
+fn is_about(claim: &Claim, program: usize) -> bool {
+    match &claim.kind {
+        ClaimKind::Property(property) => property.program == program,
+        ClaimKind::Refinement(claim) => [claim.left, claim.right].contains(&program),
+    }
 }
 
 /// A conjunction, broken into lines.
 pub fn conjunction(printer: &Printer, formula: &Expr) -> String {
-    let mut text = String::new();
-    let mut column = 0;
-    for part in formula.conjuncts().iter().map(|part| printer.conjunct(part)) {
-        if !text.is_empty() {
-            let fits = column + part.len() < 100;
-            text += if fits { " \\<and> " } else { " \\<and>\n    " };
-            column = if fits { column + 8 } else { 0 };
-        }
-        column += part.len();
-        text += &part;
-    }
-    if text.is_empty() { "True".into() } else { text }
+    text::conjunction(formula.conjuncts().iter().map(|part| printer.conjunct(part)))
 }
 
-fn definition(name: String, ty: &str, body: String) -> serde_json::Value {
-    let equals = if ty == "bool" { "\\<longleftrightarrow>" } else { "=" };
-    json!({"name": name, "type": ty, "equals": equals, "body": body})
+const IFF: &str = "\\<longleftrightarrow>";
+
+fn definition(name: String, equals: &str, body: String) -> serde_json::Value {
+    json!({"name": name, "equals": equals, "body": body})
 }
 
 fn definitions(printer: &Printer, claim: &Claim) -> Vec<serde_json::Value> {
@@ -88,13 +77,13 @@ fn definitions(printer: &Printer, claim: &Claim) -> Vec<serde_json::Value> {
             vec![
                 definition(
                     names::pre(name),
-                    "state set",
+                    "=",
                     format!("{{s. s \\<in> in_range \\<and> s \\<in> initial{pre}}}"),
                 ),
-                definition(names::rely(name), "state rel", rely),
+                definition(names::rely(name), "=", rely),
                 definition(
                     names::claim(name),
-                    "bool",
+                    IFF,
                     conjuncts(printer, name, property).join(" \\<and>\n    "),
                 ),
             ]
@@ -116,12 +105,8 @@ fn definitions(printer: &Printer, claim: &Claim) -> Vec<serde_json::Value> {
                 );
             }
             vec![
-                definition(
-                    relation,
-                    "state rel",
-                    format!("{{(s, t). {sound} \\<and>\n    {related}}}"),
-                ),
-                definition(names::claim(name), "bool", body),
+                definition(relation, "=", format!("{{(s, t). {sound} \\<and>\n    {related}}}")),
+                definition(names::claim(name), IFF, body),
             ]
         }
     }
@@ -129,11 +114,7 @@ fn definitions(printer: &Printer, claim: &Claim) -> Vec<serde_json::Value> {
 
 /// How the model shows its faults, as the library's `refines` takes it.
 pub fn faults(printer: &Printer) -> &'static str {
-    if printer.encoding.partial_tests {
-        "(Faults fault (Some flagged))"
-    } else {
-        "(Faults fault None)"
-    }
+    statement::faults(printer.encoding.partial_tests)
 }
 
 pub fn fairness(fairness: Fairness) -> &'static str {

@@ -1,0 +1,171 @@
+//! From a typed model to the instance that is searched: calls are expanded, binders unrolled and
+//! constants evaluated.
+//!
+//! None of this is trusted. `Instance.thy` has the kernel take the same steps, and compare. So
+//! nothing may be simplified here that the library's method `instance_of` does not simplify.
+
+mod claims;
+mod code;
+mod expressions;
+mod jumps;
+mod state;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
+
+use crate::logic::Expr;
+use crate::model::{Choice, Model, Named, on_large_stack};
+use crate::syntax::{self, Diagnostic, Diagnostics, MAX_FILE_BYTES, Span};
+use crate::typed::{self, Binder};
+
+/// How many statements, values of binders and cells at computed indices an instance may have.
+const MAX_NODES: usize = 2_000_000;
+/// An operator counts for less, as the conditions for faults repeat the source's expressions.
+const OPERATORS_PER_NODE: usize = 8;
+
+/// Why a typed model has no instance.
+enum Failure {
+    Error(Diagnostic),
+    /// Code with a type error is expanded.
+    Dormant,
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(error: Diagnostic) -> Failure {
+        Failure::Error(error)
+    }
+}
+
+type Result<T> = std::result::Result<T, Failure>;
+
+/// Reads a model. `defines` replace the values of constants.
+pub fn load(text: &str, defines: &[(String, String)]) -> std::result::Result<Model, Diagnostics> {
+    if text.len() > MAX_FILE_BYTES {
+        let message = format!("the file exceeds the limit of {} MiB", MAX_FILE_BYTES >> 20);
+        return Err(Diagnostic::unlocated(message).into());
+    }
+    let read = || instantiate(Arc::new(typed::check(&syntax::parse_file(text)?, defines)?));
+    on_large_stack(read).map_err(|error| {
+        Diagnostic::unlocated(format!("cannot start a thread to read the model: {error}"))
+    })?
+}
+
+pub fn instantiate(stated: Arc<typed::Model>) -> std::result::Result<Model, Diagnostics> {
+    let mut unroller = Unroller {
+        stated: &stated,
+        model: Model { stated: stated.clone(), ..Model::default() },
+        constants: Vec::new(),
+        bounds: FxHashMap::default(),
+        choices: IndexSet::new(),
+        span: Span::default(),
+        operators: 0,
+    };
+    match unroller.all() {
+        Ok(()) => Ok(Model { choices: unroller.choices.into_iter().collect(), ..unroller.model }),
+        Err(Failure::Error(error)) => Err(error.into()),
+        Err(Failure::Dormant) => Err(Diagnostics::new(stated.dormant_errors.clone())),
+    }
+}
+
+struct Unroller<'a> {
+    stated: &'a typed::Model,
+    model: Model,
+    /// The values of the constants that have been declared.
+    constants: Vec<Expr>,
+    /// The value of each parameter and bound variable, by its id.
+    bounds: FxHashMap<usize, Expr>,
+    choices: IndexSet<Choice>,
+    /// The statement, clause or declaration that an error is about.
+    span: Span,
+    /// The work so far, in operators.
+    operators: usize,
+}
+
+impl Unroller<'_> {
+    fn all(&mut self) -> Result<()> {
+        let stated = self.stated;
+        for constant in &stated.constants {
+            self.span = constant.span;
+            let value = self.expr(&constant.value)?;
+            self.constants.push(value);
+        }
+        self.model.enums.clone_from(&stated.enums);
+        for variable in &stated.variables {
+            self.declare(variable)?;
+        }
+        for (condition, error) in &stated.demands {
+            if !self.holds(condition)? {
+                return Err(error.clone().into());
+            }
+        }
+        self.model.blocks = self.named(&stated.blocks)?;
+        self.model.programs = self.named(&stated.programs)?;
+        jumps::check_recursion(&self.model)?;
+        for claim in &stated.claims {
+            let claim = self.claim(claim)?;
+            self.model.claims.push(claim);
+        }
+        Ok(())
+    }
+
+    fn named(&mut self, all: &[typed::Named]) -> Result<Vec<Named>> {
+        let one = |named: &typed::Named| {
+            let body = self.statement(&named.body, false)?;
+            Ok(Named { name: named.name.clone(), body, span: named.span })
+        };
+        all.iter().map(one).collect()
+    }
+
+    fn fail<T>(&self, message: impl Into<String>) -> Result<T> {
+        Err(Diagnostic::new(self.span, message).into())
+    }
+
+    fn spend(&mut self, nodes: usize, span: Span) -> Result<()> {
+        self.spend_operators(nodes.saturating_mul(OPERATORS_PER_NODE), span)
+    }
+
+    fn spend_operators(&mut self, operators: usize, span: Span) -> Result<()> {
+        self.operators = self.operators.saturating_add(operators);
+        if self.operators <= MAX_NODES * OPERATORS_PER_NODE {
+            return Ok(());
+        }
+        let message =
+            format!("unrolling exceeds the limit of {MAX_NODES} statements and operators");
+        Err(Diagnostic::new(span, message).hint("use smaller bounds, or a `while` loop").into())
+    }
+
+    /// Runs `work` once for each value of the binder's variable.
+    fn unroll<T>(
+        &mut self,
+        binder: &Binder,
+        mut work: impl FnMut(&mut Self, i128) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let (lo, hi) = (self.integer(&binder.lo)?, self.integer(&binder.hi)?);
+        let count = hi.saturating_sub(lo).saturating_add(1).max(0);
+        self.spend(usize::try_from(count).unwrap_or(usize::MAX), binder.span)?;
+        // A `def` that is its own argument puts one binder inside itself.
+        let outer = self.bounds.get(&binder.variable.id).cloned();
+        let mut results = Vec::new();
+        for value in lo..=hi {
+            self.bounds.insert(binder.variable.id, Expr::int(value));
+            results.push(work(self, value)?);
+        }
+        self.bounds.extend(outer.map(|value| (binder.variable.id, value)));
+        Ok(results)
+    }
+
+    /// Runs `work` once for each combination of the binders' values.
+    fn unroll_all<T>(
+        &mut self,
+        binders: &[Binder],
+        work: &mut dyn FnMut(&mut Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let Some((binder, inner)) = binders.split_first() else { return Ok(vec![work(self)?]) };
+        let each = self.unroll(binder, |this, _| this.unroll_all(inner, work))?;
+        Ok(each.into_iter().flatten().collect())
+    }
+}

@@ -1,0 +1,127 @@
+//! What each claim says, in the words of the library's theories `Claims` and `Refinement`.
+
+use serde_json::Value;
+
+use super::expressions::Printer;
+use super::text::CONJUNCT;
+use super::{definition, names, state};
+use crate::logic::Time;
+use crate::typed::{
+    Binder, Claim, ClaimKind, Clause, Expr, Fairness, Goal, Guard, Property, Refinement, Role,
+};
+
+const AND: &str = " \\<and>\n    ";
+
+/// How a model shows its faults, as the library's `refines` takes it.
+pub fn faults(partial_tests: bool) -> &'static str {
+    if partial_tests { "(Faults fault (Some flagged))" } else { "(Faults fault None)" }
+}
+
+fn fairness(fairness: Fairness) -> &'static str {
+    match fairness {
+        Fairness::Strong => "Strong",
+        Fairness::Weak => "Weak",
+        Fairness::Minimal => "Minimal",
+    }
+}
+
+impl Printer<'_> {
+    /// The claim's definitions. The last one states it.
+    pub fn claim(&self, claim: &Claim) -> Vec<Value> {
+        match &claim.kind {
+            ClaimKind::Property(property) => self.property(&claim.name, property),
+            ClaimKind::Refinement(refinement) => self.refinement(&claim.name, refinement),
+        }
+    }
+
+    /// Each assumption, after an `\<and>`.
+    fn assumed(&self, clauses: &[Clause<Guard>]) -> String {
+        let formula = |clause: &Clause<Guard>| clause.content.formula().for_all(&clause.binders);
+        clauses
+            .iter()
+            .map(|clause| format!("{AND}{}", self.conjunction(&formula(clause))))
+            .collect()
+    }
+
+    fn property(&self, name: &str, property: &Property) -> Vec<Value> {
+        let pre = format!(
+            "{{s. s \\<in> in_range \\<and> s \\<in> initial{}}}",
+            self.assumed(&property.pre)
+        );
+        let has_locals = self.model.variables.iter().any(|variable| variable.role != Role::Shared);
+        let rely = match property.rely[..] {
+            [] => "Id".into(),
+            _ => format!(
+                "Id \\<union> {{(s, s'). s' \\<in> in_range \\<and> fault s' = fault s{}{}}}",
+                self.assumed(&property.rely),
+                if has_locals { " \\<and> same_locals s s'" } else { "" },
+            ),
+        };
+        let program = names::program(&self.model.programs[property.program].name);
+        let subject = [names::rely(name), names::pre(name), program];
+        let computations = format!("code {}", subject.join(" "));
+        let mut parts = vec![format!("invariant {computations} {{s. \\<not> fault s}}")];
+        if self.model.partial_tests {
+            parts.push(format!("tests_defined flagged {computations}"));
+        }
+        for Clause { binders, content, .. } in &property.goals {
+            parts.push(self.for_each(binders, &|| self.goal(content, &subject, property.fairness)));
+        }
+        vec![
+            definition(&names::pre(name), "state set", "", &pre),
+            definition(&names::rely(name), "state rel", "", &rely),
+            definition(&names::claim(name), "bool", "", &parts.join(AND)),
+        ]
+    }
+
+    fn for_each(&self, binders: &[Binder], clause: &dyn Fn() -> String) -> String {
+        let Some((binder, inner)) = binders.split_first() else { return clause() };
+        let ends = self.ends(&binder.lo, &binder.hi);
+        let (name, body) = self.under(binder, || self.for_each(inner, clause));
+        format!("(\\<forall>{name} \\<in> {{{ends}}}. {body})")
+    }
+
+    fn goal(&self, goal: &Goal, [rely, pre, program]: &[String; 3], kind: Fairness) -> String {
+        let all = format!("code {rely} {pre} {program}");
+        let fair = format!("{} {all}", fairness(kind));
+        let states = |formula: &Guard| format!("\n      {}", self.states(&formula.formula()));
+        match goal {
+            Goal::Invariant(formula) => format!("invariant {all}{}", states(formula)),
+            Goal::Reachable(formula) => format!("can_reach {all}{}", states(formula)),
+            Goal::Post(formula) => format!(
+                "valid_rel code {rely} (Id_on {pre}) {program}\n      {{(s0, s). {}}} UNIV",
+                self.expr(&formula.formula())
+            ),
+            Goal::Guarantee(formula) => format!(
+                "valid {all} UNIV\n      {{(s, s'). (s, s') \\<in> unchanged \\<or> {}}}",
+                self.at(&formula.formula(), CONJUNCT)
+            ),
+            Goal::DeadlockFree => format!("deadlock_free {all}"),
+            Goal::Terminates => format!("terminates {fair}"),
+            Goal::Eventually(goal) => format!("reaches {fair}{}", states(goal)),
+            Goal::EventuallyAlways(goal) => format!("stabilises {fair}{}", states(goal)),
+            Goal::LeadsTo(trigger, goal) => {
+                format!("leads_to {fair}{}{}", states(trigger), states(goal))
+            }
+        }
+    }
+
+    fn refinement(&self, name: &str, claim: &Refinement) -> Vec<Value> {
+        let (relation, faults) = (names::relation(name), faults(self.model.partial_tests));
+        let equal =
+            claim.equal.iter().map(|id| state::same(self.model, *id, [Time::Now, Time::Copy(0)]));
+        let related = Expr::all(equal.chain(claim.via.iter().map(|via| via.content.formula())));
+        let sound = "s \\<in> in_range \\<and> t \\<in> in_range \\<and> \\<not> fault s \\<and> \\<not> fault t";
+        let pairs = format!("{{(s, t). {sound}{AND}{}}}", self.conjunction(&related));
+        let [left, right] =
+            [claim.left, claim.right].map(|at| names::program(&self.model.programs[at].name));
+        let mut body = format!("refines {faults} code {relation} {left} {right}");
+        if claim.mutual {
+            body += &format!("{AND}refines {faults} code ({relation}\\<inverse>) {right} {left}");
+        }
+        vec![
+            definition(&relation, "state rel", "", &pairs),
+            definition(&names::claim(name), "bool", "", &body),
+        ]
+    }
+}

@@ -1,0 +1,86 @@
+//! `Model.thy`: the typed model in Isabelle's syntax, construct for construct.
+//!
+//! Nothing is unrolled, evaluated or simplified here. A reviewer reads this theory, and the
+//! theorems of `Audit.thy` are about its constants.
+
+mod claims;
+mod code;
+mod expressions;
+pub mod names;
+mod state;
+pub mod text;
+
+use serde_json::{Value, json};
+
+pub use self::claims::faults;
+use self::expressions::Printer;
+use self::text::{list, render};
+use crate::typed::{ClaimKind, Expr, Goal, Model, Named, ProcId, Role};
+
+fn definition(name: &str, ty: &str, parameters: &str, body: &str) -> Value {
+    let equals = if ty.ends_with("bool") { "\\<longleftrightarrow>" } else { "=" };
+    json!({"name": name, "type": ty, "parameters": parameters, "equals": equals, "body": body})
+}
+
+/// The names of the definitions that the kernel unfolds to arrive at an instance.
+pub fn unfolded(model: &Model) -> Vec<String> {
+    let constants = model.constants.iter().map(|constant| names::constant(&constant.name));
+    let arrays = model.variables.iter().filter(|variable| state::has_accessor(variable));
+    let procs = names::procs(model);
+    let has_locals = model.variables.iter().any(|variable| variable.role != Role::Shared);
+    (constants.chain(arrays.map(|variable| names::accessor(&variable.name))).chain(procs))
+        .chain(has_locals.then(|| "same_locals".into()))
+        .collect()
+}
+
+/// Whether one of these claims has a `guarantee`, and so needs the relation `unchanged`.
+pub fn has_guarantee(model: &Model, claims: &[usize]) -> bool {
+    claims.iter().any(|index| match &model.claims[*index].kind {
+        ClaimKind::Property(property) => {
+            property.goals.iter().any(|clause| matches!(clause.content, Goal::Guarantee(_)))
+        }
+        ClaimKind::Refinement(_) => false,
+    })
+}
+
+/// The text of `Model.thy`. It states the claims with these indices.
+pub fn model_theory(model: &Model, claims: &[usize]) -> String {
+    let printer = Printer::new(model);
+    let constants = model.constants.iter().map(|constant| {
+        let (ty, value) =
+            (text::sort(printer.sort(&constant.value)), printer.at(&constant.value, 51));
+        json!({"name": names::constant(&constant.name), "type": ty, "value": value})
+    });
+    let values = model.enums.iter().flat_map(|each| each.values.iter().enumerate());
+    let values = values.map(|(number, name)| json!({"name": names::value(name), "number": number}));
+    let code = |name: String, named: &Named| {
+        definition(&name, "state com", "", &printer.statement(&named.body, 4))
+    };
+    let blocks =
+        || model.blocks.iter().map(|block| (names::label(&block.name), names::block(&block.name)));
+    let same = |wanted: &dyn Fn(Role) -> bool| -> Expr {
+        let chosen = model.variable_ids().filter(|id| wanted(model.variable(*id).role));
+        Expr::all(chosen.map(|id| state::stays(model, id)))
+    };
+    let locals = same(&|role| role != Role::Shared);
+    let data = json!({
+        "constants": constants.collect::<Vec<_>>(),
+        "values": values.collect::<Vec<_>>(),
+        "fields": model.variables.iter().map(state::field).collect::<Vec<_>>(),
+        "chooses": model.chooses,
+        "accessors": state::accessors(&printer),
+        "in_range": state::in_range(&printer),
+        "initial": state::initial(&printer),
+        "unchanged": has_guarantee(model, claims)
+            .then(|| printer.conjunction(&same(&|role| role == Role::Shared))),
+        "same_locals": (!locals.is_true()).then(|| printer.conjunction(&locals)),
+        "partial_tests": model.partial_tests,
+        "labels": blocks().map(|(label, _)| label).collect::<Vec<_>>(),
+        "procs": (0..model.procs.len()).map(|id| printer.proc(ProcId(id))).collect::<Vec<_>>(),
+        "blocks": model.blocks.iter().map(|b| code(names::block(&b.name), b)).collect::<Vec<_>>(),
+        "code": list(blocks().map(|(label, block)| format!("({label}, {block})"))),
+        "programs": model.programs.iter().map(|p| code(names::program(&p.name), p)).collect::<Vec<_>>(),
+        "claims": claims.iter().flat_map(|at| printer.claim(&model.claims[*at])).collect::<Vec<_>>(),
+    });
+    render(include_str!("../../templates/Model.thy.hbs"), &data)
+}

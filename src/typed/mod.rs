@@ -1,0 +1,94 @@
+//! A model after names and types, and before anything is unrolled or evaluated.
+//!
+//! It keeps constants, procs, binders and arrays, and says exactly when each step faults. The forms
+//! that the report's terms lack (locals, choice, queues, early exits) are spelt out in those terms.
+//! `statement` prints this model, so what it says is what a theorem is about.
+
+mod check;
+mod claim;
+mod code;
+mod expr;
+mod state;
+
+pub use check::check;
+pub use claim::{Claim, ClaimKind, Clause, Fairness, Goal, Property, Refinement};
+pub use code::{Assign, Guard, Hint, Stmt, StmtKind, Store, Threads, Wording};
+pub use expr::{Binder, Bound, Expr, Kind, Quantifier};
+pub use state::{Dimension, Enum, Queue, Role, Scalar, Variable};
+
+use crate::logic::Sort;
+use crate::syntax::{Diagnostic, Span};
+
+/// An index into [`Model::constants`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ConstantId(pub usize);
+
+/// An index into [`Model::variables`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct VariableId(pub usize);
+
+/// An index into [`Model::procs`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ProcId(pub usize);
+
+#[derive(Clone, Debug)]
+pub struct Constant {
+    pub name: String,
+    pub value: Expr,
+    pub span: Span,
+}
+
+/// A proc of the source, for one list of argument types. One with locals or a result has a copy
+/// for each call, whose first parameters are the loop and thread variables around that call.
+#[derive(Clone, Debug)]
+pub struct Proc {
+    pub name: String,
+    pub parameters: Vec<(Bound, Sort)>,
+    /// Whether it is called inside an atomic body.
+    pub atomic: bool,
+    pub body: Stmt,
+}
+
+/// A program or a block.
+#[derive(Clone, Debug)]
+pub struct Named {
+    pub name: String,
+    pub body: Stmt,
+    pub span: Span,
+    /// Slips in the code, of which each claim about it warns.
+    pub warnings: Vec<Diagnostic>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    pub constants: Vec<Constant>,
+    pub enums: Vec<Enum>,
+    /// The shared variables in source order, then the locals.
+    pub variables: Vec<Variable>,
+    /// Each comes after those that it calls.
+    pub procs: Vec<Proc>,
+    /// A label is an index into this list.
+    pub blocks: Vec<Named>,
+    pub programs: Vec<Named>,
+    pub claims: Vec<Claim>,
+    /// Some test outside an atomic body has an index, a divisor or the head of a queue.
+    pub partial_tests: bool,
+    /// Some step chooses.
+    pub chooses: bool,
+    /// Conditions on the constants, such as that a list is as long as its array, each with the
+    /// error that it is if false.
+    pub demands: Vec<(Expr, Diagnostic)>,
+    /// Type errors in code that may never be expanded: an unused proc, or the body of an empty
+    /// loop. Models with such code have been valid, so these are errors only if it is expanded.
+    pub dormant_errors: Vec<Diagnostic>,
+}
+
+impl Model {
+    pub fn variable(&self, id: VariableId) -> &Variable {
+        &self.variables[id.0]
+    }
+
+    pub fn variable_ids(&self) -> impl Iterator<Item = VariableId> + use<> {
+        (0..self.variables.len()).map(VariableId)
+    }
+}
