@@ -1,7 +1,7 @@
 section \<open>Replaying a certificate's obligations\<close>
 
 theory Replay
-  imports Ranking_Rule Composition
+  imports Ranking_Rule Composition Diagrams
 begin
 
 lemma nnf_rules:
@@ -33,18 +33,33 @@ lemma equal_chains:
   "((x::int) = y \<longleftrightarrow> y = x) \<and> (x = y \<longrightarrow> (x = z \<longleftrightarrow> y = z) \<and> (z = x \<longleftrightarrow> z = y))"
   by auto
 
-text \<open>A quotient that arithmetic sees as a variable with two bounds.\<close>
+text \<open>A linear fact is proved by adding up its premises, with weights that the certificate gives.\<close>
 
-definition quotient_of_int :: "int \<Rightarrow> int \<Rightarrow> int"
-  where "quotient_of_int a k = a div k"
+lemma as_bounds:
+  fixes a b :: int
+  shows "a \<le> b \<Longrightarrow> a \<le> b" "a < b \<Longrightarrow> a + 1 \<le> b" "\<not> a \<le> b \<Longrightarrow> b + 1 \<le> a" "\<not> a < b \<Longrightarrow> b \<le> a"
+    and "a = b \<Longrightarrow> a \<le> b"
+  by simp_all
 
-lemma to_quotients: "a div k \<equiv> quotient_of_int a k" "a mod k \<equiv> a - k * quotient_of_int a k"
-  by (simp_all add: quotient_of_int_def minus_mult_div_eq_mod)
+lemma either_side: "(a::int) \<noteq> b \<Longrightarrow> a < b \<or> b < a"
+  by auto
 
-lemma quotient_bounds:
-  "0 < k \<Longrightarrow> k * quotient_of_int a k \<le> a \<and> a < k * quotient_of_int a k + k"
-  "k < 0 \<Longrightarrow> a \<le> k * quotient_of_int a k \<and> k * quotient_of_int a k + k < a"
-  unfolding quotient_of_int_def
+lemma scaled: "(a::int) \<le> b \<Longrightarrow> numeral k * a \<le> numeral k * b"
+  by simp
+
+lemma absurd_sum:
+  fixes a b :: int
+  shows "a \<le> b \<Longrightarrow> a - b \<equiv> 1 \<Longrightarrow> False" "a \<le> b \<Longrightarrow> a - b \<equiv> numeral k \<Longrightarrow> False"
+  using zero_less_numeral[of k, where 'a = int] by (simp_all only: atomize_eq atomize_imp) arith+
+
+text \<open>To that sum, quotients and remainders are variables. These facts give them their meaning.\<close>
+
+lemma quotient_facts:
+  fixes a k :: int
+  shows "0 < k \<Longrightarrow> \<not> k * (a div k) \<le> a \<Longrightarrow> False" "0 < k \<Longrightarrow> \<not> a < k * (a div k) + k \<Longrightarrow> False"
+    and "k < 0 \<Longrightarrow> \<not> a \<le> k * (a div k) \<Longrightarrow> False" "k < 0 \<Longrightarrow> \<not> k * (a div k) + k < a \<Longrightarrow> False"
+    and "0 < k \<Longrightarrow> \<not> 0 \<le> a mod k \<Longrightarrow> False" "0 < k \<Longrightarrow> \<not> a mod k < k \<Longrightarrow> False"
+    and "a mod k \<noteq> a - k * (a div k) \<Longrightarrow> False"
   using pos_mod_bound[of k a] pos_mod_sign[of k a] neg_mod_bound[of k a] neg_mod_sign[of k a]
     minus_mult_div_eq_mod[of a k]
   by linarith+
@@ -112,11 +127,12 @@ method_setup replay = \<open>
 method_setup resolve_ifs = \<open>Scan.succeed (SIMPLE_METHOD' o Replay.resolve_ifs_tac)\<close>
   "refute premises by replacing each conditional whose test is a premise by its branch"
 
-method_setup linear = \<open>Scan.succeed (SIMPLE_METHOD' o Replay.linear_tac)\<close>
-  "refute linear premises that have no rational solution"
+method_setup by_equation = \<open>Scan.succeed (SIMPLE_METHOD' o Replay.by_equation_tac)\<close>
+  "refute the last two premises by rewriting one with the first"
 
-method_setup integer = \<open>Scan.succeed (SIMPLE_METHOD' o Replay.integer_tac)\<close>
-  "refute linear premises that have no integer solution"
+method_setup weighted_sums =
+  \<open>Scan.lift Parse.embedded >> (fn weights => fn ctxt => SIMPLE_METHOD (Replay.sums_tac ctxt weights))\<close>
+  "refute the premises of each goal by adding them up with the given weights"
 
 method_setup each_value = \<open>Scan.succeed (SIMPLE_METHOD' o Replay.each_value_tac)\<close>
   "evaluate the goal at each value that the premises list"

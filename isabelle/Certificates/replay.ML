@@ -5,8 +5,8 @@ signature REPLAY =
 sig
   val replay_tac: Proof.context -> thm list -> thm list -> thm list -> tactic
   val resolve_ifs_tac: Proof.context -> int -> tactic
-  val linear_tac: Proof.context -> int -> tactic
-  val integer_tac: Proof.context -> int -> tactic
+  val by_equation_tac: Proof.context -> int -> tactic
+  val sums_tac: Proof.context -> string -> tactic
   val each_value_tac: Proof.context -> int -> tactic
   val instances_tac: Proof.context -> int -> tactic
 end
@@ -63,7 +63,9 @@ fun replay_tac ctxt defs rules facts =
     val normal = normaliser ctxt defs rules
     val atomize = Conv.fconv_rule (Object_Logic.atomize ctxt)
     val facts' = map (Conv.fconv_rule (Conv.arg_conv normal) o atomize o pin ctxt) facts
-    val prove = Propositional.prove facts'
+    val propositional = Propositional.prove facts'
+    fun prove goal =
+      if Diagram.occurs (Thm.term_of goal) then Diagram.prove ctxt facts' goal else propositional goal
     fun solve goal =
       let
         val params = map Free (Logic.strip_params goal)
@@ -80,55 +82,61 @@ fun replay_tac ctxt defs rules facts =
 
 fun rewrite_goal ctxt rules = CONVERSION (Simplifier.full_rewrite (only rules ctxt))
 
-(*Replaces each conditional whose test is a premise by its branch.*)
-fun resolve_ifs_tac ctxt =
+(*The equations that the premises give make the last but one the opposite of the last.*)
+fun clash_tac equations ctxt =
   Subgoal.FOCUS_PREMS (fn {context = ctxt, prems, ...} =>
     let
-      val eqs = maps (fn th => map_filter (fn rule => try (op RS) (th, rule)) @{thms if_rules}) prems
+      val eqs = equations prems
       fun resolve ct = (Conv.rewrs_conv eqs then_conv resolve else_conv Conv.sub_conv (K resolve) ctxt) ct
       val (stated, denied) = apply2 (fn i => nth (rev prems) i) (1, 0)
       val sides = [Conv.fconv_rule resolve stated, denied]
     in resolve_tac ctxt @{thms clash} 1 THEN ALLGOALS (resolve_tac ctxt sides) end) ctxt
 
-fun arithmetic_tac ctxt = SOLVED' (Lin_Arith.tac ctxt) ORELSE' SOLVED' (Cooper.tac true [] [] ctxt)
+val resolve_ifs_tac =
+  clash_tac (maps (fn th => map_filter (fn rule => try (op RS) (th, rule)) @{thms if_rules}))
 
-fun conditionals (t as Const (\<^const_name>\<open>If\<close>, _) $ _ $ _ $ _) = insert (op aconv) t
-  | conditionals (t $ u) = conditionals t #> conditionals u
-  | conditionals _ = I
+val by_equation_tac = clash_tac (fn prems => [hd prems RS @{thm eq_reflection}])
 
-(*A conditional term is just an integer here. Arithmetic is far quicker with a variable in its place.*)
-fun linear_tac ctxt =
-  SUBGOAL (fn (goal, i) =>
-    (case conditionals goal [] of
-      [] => arithmetic_tac ctxt i
-    | terms =>
-        let
-          val (names, inner) = Variable.variant_fixes (map (K "u") terms) (Variable.declare_term goal ctxt)
-          val vars = map (fn name => Free (name, \<^typ>\<open>int\<close>)) names
-          val general = Thm.cterm_of inner (subst_free (terms ~~ vars) goal)
-          val instance =
-            Goal.conclude #> Drule.forall_intr_list (map (Thm.cterm_of inner) vars)
-            #> Drule.forall_elim_list (map (Thm.cterm_of inner) terms)
-        in
-          (case SINGLE (arithmetic_tac inner 1) (Goal.init general) of
-            SOME th => compose_tac ctxt (false, instance th, 0) i
-          | NONE => no_tac)
-        end))
+(*A negative weight is for an equation, which is then read from right to left.*)
+fun weighted ctxt (weight, th) =
+  let
+    val oriented = if weight < 0 then th RS @{thm sym} else th
+    val bound = Seq.hd (Drule.multi_resolves (SOME ctxt) [oriented] @{thms as_bounds})
+    val factor = Thm.cterm_of ctxt (HOLogic.mk_numeral (abs weight))
+  in if abs weight = 1 then bound else Thm.instantiate' [] [SOME factor] (bound RS @{thm scaled}) end
 
-(*Each quotient by a numeral becomes a term of its own, with the bounds that define it.*)
-fun integer_tac ctxt =
-  rewrite_goal ctxt @{thms to_quotients} THEN'
-  SUBGOAL (fn (goal, i) =>
-    let
-      fun quotients (t as Const (\<^const_name>\<open>quotient_of_int\<close>, _) $ a $ _) =
-            insert (op aconv) t #> quotients a
-        | quotients (t $ u) = quotients t #> quotients u
-        | quotients _ = I
-      fun bounds (_ $ a $ k) =
-        nth @{thms quotient_bounds} (if snd (HOLogic.dest_number k) > 0 then 0 else 1)
-        |> Thm.instantiate' [] (map (SOME o Thm.cterm_of ctxt) [k, a])
-        |> (fn rule => Seq.hd (simp_tac ctxt 1 rule))
-    in (Method.insert_tac ctxt (map bounds (quotients goal [])) THEN' linear_tac ctxt) i end)
+(*False from the premises, by one list of weights, or by one for each side of a disequation.*)
+fun refute_sum ctxt normal [weights] prems =
+      let
+        val bounds = map (weighted ctxt) (filter (fn (weight, _) => weight <> 0) (weights ~~ prems))
+        val sum = foldl1 (fn (a, b) => @{thm add_mono} OF [a, b]) bounds
+        val (a, b) = Thm.dest_binop (Thm.dest_arg (Thm.cprop_of sum))
+        val difference = normal (Thm.mk_binop \<^cterm>\<open>(-) :: int \<Rightarrow> _\<close> a b)
+      in Seq.hd (Drule.multi_resolves (SOME ctxt) [sum, difference] @{thms absurd_sum}) end
+  | refute_sum ctxt normal cases prems =
+      let
+        val index = find_index (fn th => can (op RS) (th, @{thm either_side})) prems
+        val either = nth prems index RS @{thm either_side}
+        val (below, above) = Thm.dest_binop (Thm.dest_arg (Thm.cprop_of either))
+        fun side (ct, weights) =
+          let val assumed = Thm.apply \<^cterm>\<open>Trueprop\<close> ct in
+            refute_sum ctxt normal [weights] (nth_map index (K (Thm.assume assumed)) prems)
+            |> Thm.implies_intr assumed
+          end
+      in fold (Thm.elim_implies o side) ([below, above] ~~ cases) (either RS @{thm both_cases}) end
+
+(*In the text, ";" ends the weights of a goal, and "|" stands between its cases.*)
+fun sums_tac ctxt text =
+  let
+    val ring = the (Semiring_Normalizer.match ctxt \<^cterm>\<open>0 + 0 :: int\<close>)
+    val normal = Semiring_Normalizer.semiring_normalize_wrapper ctxt ring
+    val numbers = map_filter Int.fromString o String.tokens Char.isSpace
+    fun solve weights (goal, _) =
+      let val premises = Drule.strip_imp_prems goal in
+        refute_sum ctxt normal (map numbers (space_explode "|" weights)) (map Thm.assume premises)
+        |> Drule.implies_intr_list premises |> Thm.elim_implies |> PRIMITIVE
+      end
+  in EVERY (map (fn weights => CSUBGOAL (solve weights) 1) (fst (split_last (space_explode ";" text)))) end
 
 fun each_value_tac ctxt =
   (TRY o REPEAT_ALL_NEW (eresolve_tac ctxt @{thms disjE})) THEN_ALL_NEW SOLVED' (asm_simp_tac ctxt)

@@ -1,19 +1,28 @@
 //! A proof by the rule for invariants over control locations, and its validation.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use super::diagram::{Diagram, MAX_WORK};
 use super::{Lemma, Lemmas, Liveness, Setting};
-use crate::logic::Expr;
+use crate::logic::{Expr, Var};
 use crate::model::Goal;
 use crate::semantics::Graph;
 use crate::solver::{Budget, GiveUp};
 
+/// What is known of the reachable states.
+pub enum Invariant {
+    /// With [`Setting::basis`], they are inductive.
+    Clauses(Vec<Expr>),
+    Diagram(Arc<Diagram>),
+}
+
 #[derive(Clone, Debug)]
 pub struct LocationProof {
     pub graph: Arc<Graph>,
-    /// With [`Setting::basis`], these clauses are inductive.
+    /// With [`Setting::basis`], these clauses are inductive. There are none beside a diagram.
     pub invariant: Vec<Expr>,
+    pub diagram: Option<Arc<Diagram>>,
     /// By the index of the clause.
     pub liveness: BTreeMap<usize, Liveness>,
     pub lemmas: Vec<Lemma>,
@@ -23,23 +32,14 @@ impl LocationProof {
     /// Checks every obligation that the kernel will meet.
     pub fn validated(
         setting: &Setting,
-        invariant: Vec<Expr>,
+        invariant: Invariant,
         liveness: BTreeMap<usize, Liveness>,
         budget: &Budget,
     ) -> Result<LocationProof, GiveUp> {
         let mut lemmas = Lemmas::new(&setting.domain, budget);
-        let clauses = [setting.basis(), invariant.clone()].concat();
-        let whole = Expr::and(clauses.clone());
-        lemmas.establish(&[&setting.pre], &setting.at_start(&whole))?;
-
-        let mut goals: Vec<Expr> =
-            setting.faultless().into_iter().map(|obligation| obligation.formula).collect();
-        goals.extend(preservation(setting, &clauses));
+        let mut goals = setting.safety_goals();
         for (index, clause) in setting.property.clauses.iter().enumerate() {
             lemmas.establish(&[&setting.pre], &setting.at_once(&clause.goal))?;
-            goals.extend(
-                setting.obligations(&clause.goal).into_iter().map(|obligation| obligation.formula),
-            );
             if !clause.goal.is_liveness() {
                 continue;
             }
@@ -71,34 +71,39 @@ impl LocationProof {
             tail.obligations(setting, &proof.steps, &mut demands);
             goals.extend(demands.into_iter().map(|(_, demand)| demand));
         }
-        goals.iter().try_for_each(|goal| lemmas.establish(&[&whole], goal))?;
-        Ok(LocationProof {
-            graph: setting.graph.clone(),
-            invariant,
-            liveness,
-            lemmas: lemmas.finish(),
-        })
+        let (invariant, diagram) = match invariant {
+            Invariant::Clauses(invariant) => {
+                let clauses = [setting.basis(), invariant.clone()].concat();
+                let whole = Expr::and(clauses.clone());
+                lemmas.establish(&[&setting.pre], &setting.at_start(&whole))?;
+                for goal in preservation(setting, &clauses).chain(goals) {
+                    lemmas.establish(&[&whole], &goal)?;
+                }
+                (invariant, None)
+            }
+            Invariant::Diagram(diagram) => {
+                diagram.check(setting, &goals, MAX_WORK, budget)?;
+                (Vec::new(), Some(diagram))
+            }
+        };
+        let (graph, lemmas) = (setting.graph.clone(), lemmas.finish());
+        Ok(LocationProof { graph, invariant, diagram, liveness, lemmas })
     }
 }
 
 /// Each step preserves the clauses whose cells it writes.
-fn preservation(setting: &Setting, clauses: &[Expr]) -> Vec<Expr> {
-    let supports: Vec<_> = clauses.iter().map(Expr::vars).collect();
-    let of_edge = |index: usize| {
-        let written = |support: &std::collections::BTreeSet<_>| {
-            setting.graph.edges[index].updates.keys().any(|v| support.contains(v))
-        };
-        let touched = clauses
-            .iter()
-            .zip(&supports)
-            .filter(|(_, support)| written(support))
-            .map(|(clause, _)| clause.clone());
-        setting.after_edge(index, &Expr::and(touched))
+fn preservation<'a>(setting: &'a Setting, clauses: &'a [Expr]) -> impl Iterator<Item = Expr> + 'a {
+    let mut readers: BTreeMap<Var, Vec<usize>> = BTreeMap::new();
+    for (index, clause) in clauses.iter().enumerate() {
+        clause.vars().into_iter().for_each(|var| readers.entry(var).or_default().push(index));
+    }
+    let of_edge = move |edge: usize| {
+        let written = setting.graph.edges[edge].updates.keys();
+        let touched: BTreeSet<&usize> =
+            written.filter_map(|var| readers.get(var)).flatten().collect();
+        setting
+            .after_edge(edge, &Expr::and(touched.into_iter().map(|index| clauses[*index].clone())))
     };
-    setting
-        .all_edges()
-        .into_iter()
-        .map(of_edge)
-        .chain(setting.after_steps(&[], &Expr::and(clauses.to_vec())))
-        .collect()
+    let disturbed = setting.after_steps(&[], &Expr::and(clauses.to_vec()));
+    setting.all_edges().into_iter().map(of_edge).chain(disturbed)
 }

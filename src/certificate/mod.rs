@@ -1,6 +1,7 @@
 //! Proofs and counterexamples as plain data, and their validation.
 
 mod counterexample;
+pub mod diagram;
 mod drift;
 mod lemmas;
 mod liveness;
@@ -16,7 +17,7 @@ pub use counterexample::{Counterexample, Failure};
 pub use drift::{Drift, drift};
 pub use lemmas::{Lemma, Lemmas, Method};
 pub use liveness::{Liveness, Step, Tail};
-pub use locations::LocationProof;
+pub use locations::{Invariant, LocationProof};
 pub use modular::{ModularProof, Outline, Role};
 pub use proof::Proof;
 pub use setting::{Obligation, Setting, kept, ranges};

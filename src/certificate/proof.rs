@@ -24,6 +24,12 @@ impl Proof {
                     (true, true) => "rely/guarantee and refutation rules with auxiliaries",
                 }
             }
+            Proof::Locations(proof) if proof.diagram.is_some() && proof.liveness.is_empty() => {
+                "diagram of the reachable states"
+            }
+            Proof::Locations(proof) if proof.diagram.is_some() => {
+                "diagram of the reachable states and rankings"
+            }
             Proof::Locations(proof) if proof.liveness.is_empty() => "location invariant",
             Proof::Simulation(_) => "simulation",
             Proof::Transfer(proof) if proof.componentwise.is_some() => {

@@ -88,8 +88,8 @@ impl<'a> Setting<'a> {
             .edges
             .iter()
             .flat_map(|edge| edge.updates.values().chain([&edge.guard, &edge.defined]));
-        let mut vars: BTreeSet<Var> =
-            stated.chain(stepped).cloned().chain(relied).flat_map(|f| f.vars()).collect();
+        let relied: Vec<Expr> = relied.collect();
+        let mut vars = Expr::vars_of(stated.chain(stepped).chain(&relied));
         vars.extend(graph.edges.iter().flat_map(|edge| edge.updates.keys()));
         vars.retain(|var| !var.is_choice() && (1..model.cell_count()).contains(&var.cell));
         let cells: BTreeSet<Var> = vars.iter().map(|var| var.at(Time::Now)).collect();
@@ -138,6 +138,18 @@ impl<'a> Setting<'a> {
             return Err(GiveUp::Unsupported(reason));
         }
         Ok(())
+    }
+
+    /// The formula without the checks that the declared ranges of cells and choices settle.
+    pub fn within_ranges(&self, formula: &Expr) -> Expr {
+        let is_data = |var: Var| var.is_choice() || var.cell < self.model.cell_count();
+        formula.within(&|var| self.domain.range(var).filter(|_| is_data(var)))
+    }
+
+    /// What the safety clauses demand of each reachable state, and that no step faults.
+    pub fn safety_goals(&self) -> Vec<Expr> {
+        let stated = self.property.clauses.iter().flat_map(|clause| self.obligations(&clause.goal));
+        self.faultless().into_iter().chain(stated).map(|obligation| obligation.formula).collect()
     }
 
     /// Whether the cell has no start value of its own.

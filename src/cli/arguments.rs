@@ -35,6 +35,9 @@ pub struct Arguments {
     /// Print the result as one JSON object
     #[arg(long, global = true)]
     pub json: bool,
+    /// Tell on standard error what the search tries, and for how long
+    #[arg(short, long, global = true)]
+    pub verbose: bool,
 }
 
 #[derive(Subcommand)]

@@ -23,6 +23,9 @@ use crate::{Error, Options, Verdict};
 /// Runs the `rgcert` command on the arguments of this process.
 pub fn run_command_line() -> ExitCode {
     let arguments = Arguments::parse();
+    if arguments.verbose {
+        terminal::show_log();
+    }
     let mut answer = run(arguments.command).unwrap_or_else(|error| Answer {
         text: String::new(),
         json: json!({"claims": []}),

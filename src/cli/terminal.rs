@@ -56,3 +56,16 @@ pub fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
     }
     result
 }
+
+/// Prints each event of the search, and the time of each phase as it ends.
+pub fn show_log() {
+    let log = tracing_subscriber::fmt()
+        .with_max_level(tracing::Level::DEBUG)
+        .with_span_events(tracing_subscriber::fmt::format::FmtSpan::CLOSE)
+        .with_timer(tracing_subscriber::fmt::time::uptime())
+        .with_level(false)
+        .with_target(false)
+        .with_writer(std::io::stderr);
+    // It fails only if a program that embeds the command line has a log of its own.
+    log.try_init().ok();
+}

@@ -19,6 +19,8 @@ pub const FACT: &str = "refutation";
 
 /// Beyond this product of moves and cells, a counterexample is replayed on the interpreter only.
 const MAX_SIZE: usize = 100_000;
+/// So is one with more moves, as the kernel's time grows faster than their number.
+const MAX_MOVES: usize = 1_000;
 
 pub fn theory_name(index: usize, claim: &str) -> String {
     names::theory("Refutation", index, claim)
@@ -127,7 +129,7 @@ pub fn refutation_theory(
     let claim = &model.claims[index];
     let ClaimKind::Property(property) = &claim.kind else { return None };
     let end = replay.fired.len();
-    if end.saturating_mul(model.cell_count()) > MAX_SIZE {
+    if end > MAX_MOVES || end.saturating_mul(model.cell_count()) > MAX_SIZE {
         return None;
     }
     let printer = Printer::new(model);

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::deadline::count_step;
 use super::{Expr, Kind, Op, Sort, Var};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -83,6 +84,7 @@ impl Expr {
             Kind::Var(var) => return Ok(read(*var)),
             Kind::App(op, args) => (*op, args),
         };
+        count_step();
         let arg = |i: usize| args[i].eval(read);
         let truth = |i: usize| args[i].holds(read);
         let number = |i: usize| arg(i).map(|value| value.number());
@@ -124,7 +126,7 @@ impl Expr {
 
     /// The value of an expression without variables.
     pub fn constant(&self) -> Option<Value> {
-        if !self.vars().is_empty() {
+        if self.is_open() {
             return None;
         }
         self.eval(&|var| Value::default_of(var.sort)).ok()

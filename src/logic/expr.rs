@@ -6,6 +6,8 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 
+use super::deadline::count_step;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Sort {
     Bool,
@@ -36,7 +38,35 @@ pub struct Var {
     pub sort: Sort,
 }
 
+/// What a variable stands for that is no cell of any model.
+#[derive(Clone, Copy)]
+pub enum Purpose {
+    /// A conditional between two numerals.
+    Conditional = 1,
+    /// A quotient, or a sum of other terms.
+    Quotient,
+    /// An element in which two sets differ.
+    Witness,
+}
+
+/// Each purpose has so many cells, above all real ones.
+const MADE_UP: usize = usize::MAX / 8;
+
 impl Var {
+    /// The integer variable with this number among those for the purpose.
+    pub fn made_up(purpose: Purpose, number: usize) -> Var {
+        Var { cell: purpose as usize * MADE_UP + number, time: Time::Now, sort: Sort::Int }
+    }
+
+    pub fn is_made_up(self) -> bool {
+        self.cell >= MADE_UP
+    }
+
+    /// The number that it was made up with, if for this purpose.
+    pub fn number_as(self, purpose: Purpose) -> Option<usize> {
+        (self.cell / MADE_UP == purpose as usize).then_some(self.cell % MADE_UP)
+    }
+
     pub fn at(self, time: Time) -> Var {
         Var { time, ..self }
     }
@@ -98,6 +128,9 @@ struct Node {
     hash: u64,
     /// The number of nodes, with shared ones counted at each use.
     size: usize,
+    /// Whether it has a variable, and whether it has an [`Op::Element`].
+    is_open: bool,
+    has_element: bool,
     /// The name of an enum value. It is for printing, and takes no part in equality.
     label: Option<Arc<str>>,
 }
@@ -135,12 +168,16 @@ impl std::fmt::Debug for Expr {
 
 impl Expr {
     fn new(kind: Kind, sort: Sort, label: Option<Arc<str>>) -> Expr {
+        count_step();
         let mut hasher = FxHasher::default();
         kind.hash(&mut hasher);
         let hash = hasher.finish();
         let args = if let Kind::App(_, args) = &kind { args.as_slice() } else { &[] };
         let size = args.iter().fold(1, |size: usize, arg| size.saturating_add(arg.size()));
-        Expr(Arc::new(Node { kind, sort, hash, size, label }))
+        let is_open = matches!(kind, Kind::Var(_)) || args.iter().any(Expr::is_open);
+        let has_element =
+            matches!(kind, Kind::App(Op::Element, _)) || args.iter().any(Expr::has_element);
+        Expr(Arc::new(Node { kind, sort, hash, size, is_open, has_element, label }))
     }
 
     pub fn bool(value: bool) -> Expr {
@@ -254,6 +291,14 @@ impl Expr {
         self.0.size
     }
 
+    pub fn is_open(&self) -> bool {
+        self.0.is_open
+    }
+
+    pub fn has_element(&self) -> bool {
+        self.0.has_element
+    }
+
     pub fn label(&self) -> Option<&str> {
         self.0.label.as_deref()
     }
@@ -315,6 +360,7 @@ impl Expr {
         let mut seen = FxHashSet::default();
         let mut stack = vec![self];
         while let Some(expr) = stack.pop() {
+            count_step();
             if seen.insert(expr) {
                 visit(expr);
                 stack.extend(expr.args().iter().rev());
@@ -326,6 +372,11 @@ impl Expr {
         let mut vars = BTreeSet::new();
         self.walk(&mut |expr| vars.extend(expr.as_var()));
         vars
+    }
+
+    /// The variables of all the expressions. What they share is visited once.
+    pub fn vars_of<'a>(exprs: impl IntoIterator<Item = &'a Expr>) -> BTreeSet<Var> {
+        Expr::app(Op::And, exprs.into_iter().cloned().collect()).vars()
     }
 
     pub fn reads_input(&self) -> bool {
@@ -344,6 +395,7 @@ impl Expr {
             change: &mut impl FnMut(Expr) -> Expr,
             done: &mut FxHashMap<Expr, Expr>,
         ) -> Expr {
+            count_step();
             let Kind::App(op, args) = expr.kind() else {
                 return change(expr.clone());
             };

@@ -64,7 +64,28 @@ impl Interval {
     }
 }
 
+/// Bounds are not worked out for longer terms, as shared parts would be visited at each use.
+const MAX_BOUNDED: usize = 20_000;
+
 impl Expr {
+    /// The expression without the comparisons that the ranges of its variables settle.
+    pub fn within(&self, range: &impl Fn(Var) -> Option<Interval>) -> Expr {
+        let settled = |atom: &Expr| {
+            let (op @ (Op::Eq | Op::Le | Op::Lt), [a, b]) = (atom.op()?, atom.args()) else {
+                return None;
+            };
+            (atom.size() <= MAX_BOUNDED).then_some(())?;
+            let (a, b) = (a.interval(range)?, b.interval(range)?);
+            match op {
+                Op::Le if a.hi <= b.lo => Some(true),
+                Op::Lt if a.hi < b.lo => Some(true),
+                Op::Lt if b.hi <= a.lo => Some(false),
+                Op::Eq if a.hi < b.lo => Some(false),
+                _ => (b.hi < a.lo).then_some(false),
+            }
+        };
+        self.rewrite(&mut |part| settled(&part).map_or(part, Expr::bool)).simplified()
+    }
     /// Bounds on an integer expression, if the bounds on its variables give any.
     pub fn interval(&self, range: &impl Fn(Var) -> Option<Interval>) -> Option<Interval> {
         let (op, args) = match self.kind() {
@@ -79,6 +100,10 @@ impl Expr {
                 args[2..].iter().try_fold(first, |all, arg| Some(all.hull(arg.interval(range)?)))
             }
             Op::Neg => Interval::apply(Op::Sub, Interval::new(0, 0), args[0].interval(range)?),
+            // A remainder is bounded by its divisor, whatever the dividend.
+            Op::Mod if args[1].interval(range).is_some_and(|divisor| !divisor.contains(0)) => {
+                Interval::apply(op, Interval::new(0, 0), args[1].interval(range)?)
+            }
             Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Mod => {
                 Interval::apply(op, args[0].interval(range)?, args[1].interval(range)?)
             }

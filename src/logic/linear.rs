@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::{Expr, Kind, Op, floor_div};
+use super::{Expr, Kind, Op, Sort, floor_div};
 
 /// A constant plus multiples of terms. A term is a variable, or something that is not linear.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -39,9 +39,19 @@ impl Linear {
 
     /// None if a coefficient overflows.
     pub fn of(expr: &Expr) -> Option<Linear> {
-        let arg = |i: usize| Linear::of(&expr.args()[i]);
+        Linear::read(expr, true)
+    }
+
+    /// As [`Linear::of`], by the laws of rings alone: `7 / 2` stays a term.
+    pub fn formal(expr: &Expr) -> Option<Linear> {
+        Linear::read(expr, false)
+    }
+
+    fn read(expr: &Expr, evaluating: bool) -> Option<Linear> {
+        let arg = |i: usize| Linear::read(&expr.args()[i], evaluating);
         match expr.kind() {
             Kind::Int(n) => Some(Linear::number(*n)),
+            Kind::Var(_) => Some(Linear::term(expr)),
             Kind::App(Op::Add, _) => arg(0)?.plus(1, &arg(1)?),
             Kind::App(Op::Sub, _) => arg(0)?.plus(-1, &arg(1)?),
             Kind::App(Op::Neg, _) => arg(0)?.times(-1),
@@ -51,10 +61,10 @@ impl Linear {
                 }
                 _ => Some(Linear::term(expr)),
             },
-            _ => Some(
-                expr.constant()
-                    .map_or_else(|| Linear::term(expr), |value| Linear::number(value.number())),
-            ),
+            _ => Some(match expr.constant().filter(|_| evaluating) {
+                Some(value) => Linear::number(value.number()),
+                None => Linear::term(expr),
+            }),
         }
     }
 
@@ -179,5 +189,38 @@ fn shifted(expr: Option<Expr>, amount: i128) -> Expr {
             &expr,
             &Expr::int(amount.abs()),
         ),
+    }
+}
+
+/// With fewer conditionals than this, a sum is best taken case by case.
+pub const MIN_TALLY: usize = 3;
+
+impl Expr {
+    /// Whether this is a product of unknowns, or a division by an unknown or by 0.
+    pub fn is_nonlinear(&self) -> bool {
+        match (self.op(), self.args()) {
+            (Some(Op::Mul), [a, b]) => a.constant().is_none() && b.constant().is_none(),
+            (Some(Op::Div | Op::Mod), [_, b]) => b.constant().is_none_or(|k| k.number() == 0),
+            _ => false,
+        }
+    }
+
+    /// Whether this is a literal that adds up many conditionals with a numeral as their value.
+    pub fn is_tally(&self) -> bool {
+        let (atom, mut count) = (self.unsigned().0, 0);
+        atom.walk(&mut |part| {
+            count += usize::from(part.op() == Some(Op::Ite) && part.args()[1].as_int().is_some())
+        });
+        atom.is_atom() && count >= MIN_TALLY
+    }
+
+    /// The same expression with like terms collected in each of its comparisons of integers.
+    pub fn with_linear_atoms(&self) -> Expr {
+        let normal = |atom: &Expr| match (atom.op()?, atom.args().first()?.sort()) {
+            (Op::Le | Op::Lt, _) => Some(Linear::inequality(atom, true)?.at_most_zero()),
+            (Op::Eq, Sort::Int) => Some(Linear::difference(atom)?.is_zero()),
+            _ => None,
+        };
+        self.rewrite(&mut |part| normal(&part).unwrap_or(part)).simplified()
     }
 }

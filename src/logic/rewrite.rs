@@ -5,6 +5,9 @@ use super::{Expr, Op, Sort, Value};
 impl Expr {
     /// Turns each read at a computed index into conditionals over the array's cells.
     pub fn expand_elements(&self) -> Expr {
+        if !self.has_element() {
+            return self.clone();
+        }
         self.rewrite(&mut |expr| match (expr.op(), expr.args()) {
             (Some(Op::Element), [index, first, others @ ..]) => {
                 let case = |rest, (k, cell): (usize, &Expr)| {

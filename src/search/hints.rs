@@ -35,7 +35,7 @@ pub fn adopt(
         let message = match engine.reach(&[formula.not()], effort) {
             Ok(None) => continue,
             Ok(Some(_)) => "this hint is false in a reachable state, and was not used",
-            Err(GiveUp::Effort(_)) => "this hint could not be proved, and was not used",
+            Err(GiveUp::Effort) => "this hint could not be proved, and was not used",
             Err(reason) => return Err(reason),
         };
         let warning = Warning { message: message.into(), span: *span };

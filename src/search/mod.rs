@@ -2,14 +2,21 @@
 
 #[cfg(test)]
 mod choice_tests;
+mod explicit;
+mod hazards;
 mod hints;
 mod invariant;
+mod lifting;
 mod liveness;
 mod modular;
 mod outline;
+mod progress;
 mod property;
+pub mod reachability;
+mod safety;
 mod simulation;
 mod space;
+mod straight;
 mod system;
 mod traces;
 
@@ -19,19 +26,21 @@ use crate::certificate::simulation::Table;
 use crate::certificate::transfer::Passage;
 use crate::certificate::{Outcome, Proof, Verdict};
 use crate::model::{ClaimKind, Model, Property};
-use crate::solver::Budget;
+use crate::solver::{Budget, GiveUp};
 
 /// Decides the claim with index `claim`, giving up after `timeout`.
 pub fn decide(model: &Model, claim: usize, timeout: Duration) -> Outcome {
-    let (budget, mut warnings) = (Budget::new(timeout), Vec::new());
-    let verdict = match &model.claims[claim].kind {
-        ClaimKind::Property(property) => property::decide(model, property, &budget, &mut warnings),
+    let _span = tracing::info_span!("claim", name = model.claims[claim].name).entered();
+    let (budget, mut notes) = (Budget::new(timeout), property::Notes::default());
+    let verdict = budget.enforce(|| match &model.claims[claim].kind {
+        ClaimKind::Property(property) => property::decide(model, property, &budget, &mut notes),
         ClaimKind::Refinement(refinement) => simulation::decide(model, refinement, &budget),
+    });
+    let unknown = |reason: GiveUp| match model.claims[claim].kind {
+        ClaimKind::Property(_) => Verdict::Unknown(notes.progress.explain(&reason)),
+        _ => Verdict::Unknown(reason.to_string()),
     };
-    Outcome {
-        verdict: verdict.unwrap_or_else(|reason| Verdict::Unknown(reason.to_string())),
-        warnings,
-    }
+    Outcome { verdict: verdict.unwrap_or_else(unknown), warnings: notes.warnings }
 }
 
 /// As [`decide`], but a claim with a `transfer` clause is carried over from the two claims that
@@ -47,7 +56,10 @@ pub fn decide_after(
         .into_iter()
         .find(|named| !proved(*named))
     {
-        None => simulation::carry(&passage, &Budget::new(timeout)),
+        None => {
+            let budget = Budget::new(timeout);
+            budget.enforce(|| simulation::carry(&passage, &budget))
+        }
         // A counterexample says more than that the transfer fails. A proof would hide that it does.
         Some(named) => match decide(model, claim, timeout) {
             outcome @ Outcome { verdict: Verdict::Refuted(_) | Verdict::Vacuous(_), .. } => {

@@ -5,8 +5,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::invariant::{Engine, is_tally};
-use super::property::{lifted, violations};
+use tracing::{debug, debug_span};
+
+use super::hazards::Hazards;
+use super::invariant::Engine;
+use super::lifting::lifted;
 use super::system::{System, one_of};
 use crate::certificate::{ModularProof, Outline, Role};
 use crate::logic::{Expr, Interval, Value, Var};
@@ -36,25 +39,29 @@ pub fn prove(
     let sizes = || threads.iter().map(|thread| setting.graph.exit(*thread) + 1);
     let interferences =
         sizes().sum::<usize>().pow(2) - sizes().map(|size| size * size).sum::<usize>();
-    let counts_many = threads.len() > MAX_COUNTED && invariant.iter().any(is_tally);
+    let counts_many = threads.len() > MAX_COUNTED && invariant.iter().any(Expr::is_tally);
+    let _span = debug_span!("thread-modular").entered();
     let outline = if threads == [0] {
-        Ok(Some(outline(system, &threads, lifted(system, invariant)?)))
+        Some(outline(system, &threads, lifted(system, invariant)))
     } else if hard || counts_many || interferences > MAX_INTERFERENCES {
-        Ok(None)
+        None
     } else {
         // The claim is known to hold, so the wish for a better proof must leave time for the plain one.
         let half = Budget::new(budget.remaining() / 2);
-        attempt(system, &threads, false, &half)
-            .and_then(|found| {
-                found
-                    .map_or_else(|| attempt(system, &threads, true, &half), |found| Ok(Some(found)))
-            })
-            .or_else(|reason| if half.check().is_err() { Ok(None) } else { Err(reason) })
+        let found = half.enforce(|| match attempt(system, &threads, false, &half)? {
+            None => attempt(system, &threads, true, &half),
+            found => Ok(found),
+        });
+        found.unwrap_or_else(|reason| {
+            debug!(%reason, "no outline is found");
+            None
+        })
     };
-    match outline
-        .and_then(|found| found.map(|outline| outline.validated(setting, budget)).transpose())
-    {
-        Err(GiveUp::Invalid(_) | GiveUp::Unsupported(_)) => Ok(None),
+    match outline.map(|outline| outline.validated(setting, budget)).transpose() {
+        Err(reason) if !matches!(reason, GiveUp::Timeout(_)) => {
+            debug!(%reason, "the outline is dropped, and the location rule is used");
+            Ok(None)
+        }
         result => result,
     }
 }
@@ -66,8 +73,8 @@ fn attempt(
     budget: &Budget,
 ) -> Result<Option<Outline>, GiveUp> {
     let setting = whole.setting;
-    let system = System::new(setting, whole.sets)?.apart(threads, auxiliaries);
-    let mut bad = violations(&system).1;
+    let system = whole.afresh()?.apart(threads, auxiliaries);
+    let mut bad = Hazards::of(&system).bad;
     if setting.property.clauses.iter().any(|clause| clause.goal == Goal::Terminates) {
         let graph = &setting.graph;
         let spin = |thread: &usize| {
@@ -94,7 +101,7 @@ fn attempt(
     {
         return Ok(None);
     }
-    Ok(Some(outline(&system, threads, lifted(&system, &engine.invariant(&bad)?)?)))
+    Ok(Some(outline(&system, threads, lifted(&system, &engine.invariant(&bad)?))))
 }
 
 fn with_value(formula: &Expr, var: Var, value: usize) -> Expr {
@@ -104,6 +111,7 @@ fn with_value(formula: &Expr, var: Var, value: usize) -> Expr {
 /// Distributes clauses, each about one thread's counter at most, over the program points.
 fn outline(system: &System, threads: &[usize], clauses: Vec<Expr>) -> Outline {
     let graph = &system.setting.graph;
+    let clauses = [system.narrowed_ranges(), clauses].concat();
     let clauses = clauses.iter().map(|clause| {
         if threads == [0] { clause.clone() } else { with_value(clause, graph.counter(0), 0) }
     });

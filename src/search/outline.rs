@@ -140,8 +140,8 @@ pub fn modular(model: &Model, property: &Property, proof: &ModularProof) -> Stri
             graph.threads[role.thread].name
         );
         let stable = &role.assertions[outline.stable(role)];
-        for (index, assertion) in stable.iter().enumerate() {
-            if !stable[..index].contains(assertion) && assertion.as_bool().is_none() {
+        for assertion in stable.iter().collect::<indexmap::IndexSet<_>>() {
+            if assertion.as_bool().is_none() {
                 let _ = writeln!(
                     text,
                     "  //   rely {};",
@@ -208,6 +208,13 @@ pub fn locations(model: &Model, property: &Property, proof: &LocationProof) -> S
         .invariant
         .iter()
         .for_each(|clause| text += &format!("invariant {};\n", show(&shown, clause)));
+    if let Some(diagram) = &proof.diagram {
+        let _ = writeln!(
+            text,
+            "// invariant: the reachable states, as a decision diagram of {} nodes",
+            diagram.nodes.len()
+        );
+    }
     let setting = Setting::on(model, property, proof.graph.clone());
     for (index, liveness) in &proof.liveness {
         let tail = liveness.start(&setting, &property.clauses[*index].goal);

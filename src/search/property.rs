@@ -1,38 +1,50 @@
 //! Decides a claim about one program: first its safety clauses, then each liveness clause.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use super::invariant::Engine;
+use tracing::{debug, debug_span};
+
+use super::lifting::lifted;
+use super::liveness::{Decision, Explored};
+use super::progress::Progress;
+use super::safety::{Finding, Portfolio};
 use super::system::{Sets, System};
-use super::traces::{Tracer, shortened};
-use super::{hints, liveness, modular};
+use super::{liveness, modular, straight};
+use crate::certificate::diagram::Diagram;
 use crate::certificate::{
-    Counterexample, Failure, Lemmas, LocationProof, Obligation, Proof, Setting, Verdict, Warning,
+    Counterexample, Invariant, Lemmas, Liveness, LocationProof, Proof, Setting, Verdict, Warning,
 };
-use crate::logic::{Expr, Op, Sort, Value};
+use crate::logic::{Expr, Sort};
 use crate::model::{Goal, Model, Property};
-use crate::semantics::with_picks;
 use crate::solver::{Budget, GiveUp};
 
-/// Solver calls for the questions that are not needed for the verdict.
-const SIDE_EFFORT: usize = 20_000;
+/// Solver calls for one liveness clause, where all states have been explored.
+const LIVENESS_EFFORT: usize = 60_000;
 
-/// IC3 is not asked for a shortest trace if the one at hand is longer than this.
-const MAX_FRAMES: usize = 300;
+/// What a search has to tell, however it ends.
+#[derive(Default)]
+pub struct Notes {
+    pub warnings: Vec<Warning>,
+    pub progress: Progress,
+}
 
 pub fn decide(
     model: &Model,
     property: &Property,
     budget: &Budget,
-    warnings: &mut Vec<Warning>,
+    notes: &mut Notes,
 ) -> Result<Verdict, GiveUp> {
     let setting = Setting::new(model, property)?;
+    if let Some(proof) = straight::prove(&setting, budget)? {
+        return Ok(Verdict::Proved(Box::new(Proof::Modular(proof))));
+    }
     let has_sets = setting.cells.iter().any(|var| var.sort == Sort::Set);
-    match attempt(&setting, Sets::Pointwise, budget, warnings) {
-        // One element did not stand for all the others, as the model compares sets.
-        Err(GiveUp::Invalid(_)) if has_sets => {
-            warnings.clear();
-            attempt(&setting, Sets::Whole, budget, warnings)
+    match attempt(&setting, Sets::Pointwise, budget, notes) {
+        Err(GiveUp::Invalid(reason)) if has_sets => {
+            debug!(reason, "one element does not stand for all others, as the model compares sets");
+            *notes = Notes::default();
+            attempt(&setting, Sets::Whole, budget, notes)
         }
         other => other,
     }
@@ -42,44 +54,110 @@ fn attempt(
     setting: &Setting,
     sets: Sets,
     budget: &Budget,
-    warnings: &mut Vec<Warning>,
+    notes: &mut Notes,
 ) -> Result<Verdict, GiveUp> {
+    let Notes { warnings, progress } = notes;
     let system = System::new(setting, sets)?;
-    let mut engine = Engine::new(&system, &[], budget)?;
-    if engine.space.starts.is_empty() {
+    let Some(mut portfolio) = Portfolio::new(&system, budget, progress)? else {
         Lemmas::new(&setting.domain, budget).establish(&[&setting.pre], &Expr::bool(false))?;
         return Ok(Verdict::Vacuous("no start state satisfies the precondition".into()));
-    }
-    let (duties, bad) = violations(&system);
-    let suggested = hints::formulas(&system);
-    engine.mine(
-        &[bad.clone(), suggested.iter().map(|(formula, _)| formula.clone()).collect()].concat(),
-    );
-    warnings.extend(hints::adopt(&mut engine, &suggested, SIDE_EFFORT)?);
-    if let Some(counterexample) = counterexample(&system, &mut engine, &duties, &bad)? {
-        return refuted(setting, counterexample);
-    }
-    setting.replayable()?;
-    warnings.extend(never_finishes(&system, &mut engine));
-    let mut invariant = engine.invariant(&bad)?;
-    if let Some(proof) = modular::prove(&system, &invariant, engine.has_struggled(), budget)? {
-        return Ok(Verdict::Proved(Box::new(Proof::Modular(proof))));
+    };
+    warnings.extend(portfolio.adopt_hints()?);
+    let finding = portfolio.run()?;
+    if !matches!(finding, Finding::Refuted(_)) {
+        setting.replayable()?;
+        warnings.extend(portfolio.never_finishes());
     }
 
-    let mut proofs = BTreeMap::new();
-    for (index, clause) in
-        setting.property.clauses.iter().enumerate().filter(|(_, clause)| clause.goal.is_liveness())
-    {
-        let watched = System::new(setting, sets)?.watching(&clause.goal);
-        match liveness::decide(&watched, index, &mut invariant, budget)? {
-            Ok(mut proof) => {
-                proof.pending = lifted(&system, &proof.pending)?;
-                proofs.insert(index, proof);
-            }
-            Err(lasso) => return refuted(setting, lasso),
+    // Where a diagram can step in, the search for clauses that prove liveness is cut short at first.
+    let effort = if portfolio.is_complete() { LIVENESS_EFFORT } else { usize::MAX };
+    let reason = match conclude(&system, finding.clone(), effort, budget) {
+        Err(reason @ (GiveUp::Limit(_) | GiveUp::Effort)) => reason,
+        result => return result,
+    };
+    debug!(%reason, "no proof came of it, so all states are explored");
+    let explored = portfolio.last_resort(reason.clone());
+    match explored.and_then(|explored| conclude(&system, explored, usize::MAX, budget)) {
+        Err(GiveUp::Limit(_) | GiveUp::Effort) if reason == GiveUp::Effort => {
+            conclude(&system, finding, usize::MAX, budget)
+        }
+        result => result,
+    }
+}
+
+/// Makes a verdict of what is known about the safety clauses. Each liveness clause gets `effort`.
+fn conclude(
+    system: &System,
+    finding: Finding,
+    effort: usize,
+    budget: &Budget,
+) -> Result<Verdict, GiveUp> {
+    let setting = system.setting;
+    match finding {
+        Finding::Refuted(counterexample) => refuted(setting, counterexample),
+        Finding::Diagram(diagram) => by_diagram(system, diagram, budget),
+        Finding::Clauses { clauses, narrowing, hard } if narrowing.is_empty() => {
+            by_clauses(system, clauses, hard, effort, budget)
+        }
+        Finding::Clauses { clauses, narrowing, hard } => {
+            let narrowed = System::narrowed(setting, system.sets, &narrowing)?;
+            by_clauses(&narrowed, clauses, hard, effort, budget)
         }
     }
-    let proof = LocationProof::validated(setting, lifted(&system, &invariant)?, proofs, budget)?;
+}
+
+/// The indices of the liveness clauses, with their goals.
+fn liveness_goals<'a>(setting: &Setting<'a>) -> impl Iterator<Item = (usize, &'a Goal)> + use<'a> {
+    let goals = setting.property.clauses.iter().map(|clause| &clause.goal);
+    goals.enumerate().filter(|(_, goal)| goal.is_liveness())
+}
+
+fn by_clauses(
+    system: &System,
+    mut clauses: Vec<Expr>,
+    hard: bool,
+    effort: usize,
+    budget: &Budget,
+) -> Result<Verdict, GiveUp> {
+    if let Some(proof) = modular::prove(system, &clauses, hard, budget)? {
+        return Ok(Verdict::Proved(Box::new(Proof::Modular(proof))));
+    }
+    let mut proofs = BTreeMap::new();
+    for (index, goal) in liveness_goals(system.setting) {
+        let _span = debug_span!("liveness", clause = index).entered();
+        let watched = system.afresh()?.watching(goal);
+        match liveness::decide(&watched, index, &mut clauses, effort, budget)? {
+            Decision::Proved(mut proof) => {
+                proof.pending = lifted(system, &proof.pending);
+                proofs.insert(index, proof);
+            }
+            Decision::Refuted(lasso) => return refuted(system.setting, lasso),
+        }
+    }
+    let invariant = [system.narrowed_ranges(), lifted(system, &clauses)].concat();
+    proved(system.setting, Invariant::Clauses(invariant), proofs, budget)
+}
+
+fn by_diagram(system: &System, diagram: Arc<Diagram>, budget: &Budget) -> Result<Verdict, GiveUp> {
+    let mut proofs = BTreeMap::new();
+    if liveness_goals(system.setting).next().is_some() {
+        let explored = Explored::new(system, budget)?;
+        for (index, _) in liveness_goals(system.setting) {
+            let _span = debug_span!("liveness", clause = index).entered();
+            proofs.insert(index, explored.prove(index)?);
+        }
+    }
+    proved(system.setting, Invariant::Diagram(diagram), proofs, budget)
+}
+
+fn proved(
+    setting: &Setting,
+    invariant: Invariant,
+    liveness: BTreeMap<usize, Liveness>,
+    budget: &Budget,
+) -> Result<Verdict, GiveUp> {
+    let _span = debug_span!("validate").entered();
+    let proof = LocationProof::validated(setting, invariant, liveness, budget)?;
     Ok(Verdict::Proved(Box::new(Proof::Locations(proof))))
 }
 
@@ -88,150 +166,4 @@ fn refuted(setting: &Setting, counterexample: Counterexample) -> Result<Verdict,
         .validate(setting.model, setting.property)
         .map_err(|error| GiveUp::Invalid(error.to_string()))?;
     Ok(Verdict::Refuted(counterexample))
-}
-
-/// The safety obligations and their negations. Those about states come first, as their traces are
-/// a step shorter, and then faults.
-pub fn violations(system: &System) -> (Vec<(Failure, Obligation)>, Vec<Expr>) {
-    let setting = system.setting;
-    let mut duties: Vec<_> =
-        setting.faultless().into_iter().map(|obligation| (Failure::Fault, obligation)).collect();
-    for (index, clause) in setting.property.clauses.iter().enumerate() {
-        duties.extend(
-            setting
-                .obligations(&clause.goal)
-                .into_iter()
-                .map(|obligation| (Failure::Clause(index), obligation)),
-        );
-    }
-    duties.sort_by_key(|(_, obligation)| obligation.edge.is_some());
-    let parts = |duty: (Failure, Obligation)| {
-        system
-            .plain(&duty.1.formula)
-            .conjuncts()
-            .into_iter()
-            .map(move |part| (duty.clone(), part.not()))
-    };
-    duties.into_iter().flat_map(parts).unzip()
-}
-
-fn counterexample(
-    system: &System,
-    engine: &mut Engine,
-    duties: &[(Failure, Obligation)],
-    bad: &[Expr],
-) -> Result<Option<Counterexample>, GiveUp> {
-    for (index, clause) in system.setting.property.clauses.iter().enumerate() {
-        if let Some(start) =
-            engine.start_in(&system.plain(&system.setting.at_once(&clause.goal)).not())?
-        {
-            let trace = Tracer::new(system, &start)?.trace;
-            return Ok(Some(Counterexample::Finite {
-                trace,
-                failure: Failure::Clause(index),
-                shortest: true,
-            }));
-        }
-    }
-    let sampled = |engine: &mut Engine| {
-        let broken = engine.sampled(bad);
-        let nearest = |wanted: &dyn Fn(usize) -> bool| {
-            let (at, path) =
-                engine.space.path_to(|at| broken.get(&at).is_some_and(|index| wanted(*index)))?;
-            Some((broken[&at], path))
-        };
-        let any = nearest(&|_| true)?;
-        Some(
-            nearest(&|index| duties[index].1.edge.is_none())
-                .filter(|state| state.1.steps.len() <= any.1.steps.len())
-                .unwrap_or(any),
-        )
-    };
-    let Some((index, path)) =
-        sampled(engine).map_or_else(|| engine.reach(bad, usize::MAX), |found| Ok(Some(found)))?
-    else {
-        return Ok(None);
-    };
-    let exhaustive = engine.space.is_exhaustive()
-        && !bad.iter().any(Expr::reads_input)
-        && engine.knows_all_starts()?
-        && engine.space.explore_until(
-            |point| bad.iter().any(|formula| system.holds(formula, point)),
-            SIDE_EFFORT,
-        );
-    let nearest = if exhaustive {
-        sampled(engine)
-    } else {
-        (path.steps.len() <= MAX_FRAMES)
-            .then(|| engine.shortest(bad, SIDE_EFFORT).ok().flatten())
-            .flatten()
-    };
-    let shortest = nearest.is_some();
-    let (index, mut path) = nearest.unwrap_or((index, path));
-    let picks = engine.picks_at(path.last(), &bad[index])?;
-    if !shortest {
-        path = shortened(system, path, &with_picks(&bad[index], &picks));
-    }
-    let mut tracer = Tracer::new(system, &path.points[0])?;
-    tracer.follow(&path)?;
-    let (failure, obligation) = &duties[index];
-    obligation.edge.map(|edge| tracer.take(edge, &picks)).transpose()?;
-    Ok(Some(Counterexample::Finite { trace: tracer.trace, failure: *failure, shortest }))
-}
-
-fn never_finishes(system: &System, engine: &mut Engine) -> Option<Warning> {
-    let post = system
-        .setting
-        .property
-        .clauses
-        .iter()
-        .find(|clause| matches!(clause.goal, Goal::Post(_)))?;
-    let finished = system.setting.graph.finished();
-    let never = !engine.space.points.iter().any(|point| system.holds(&finished, point))
-        && matches!(engine.reach(&[finished], SIDE_EFFORT), Ok(None));
-    never.then(|| Warning {
-        message: "the program can never finish, so this postcondition says nothing".into(),
-        span: post.span,
-    })
-}
-
-/// Restates each clause about the spare element for all the integers that it stands for.
-pub fn lifted(system: &System, clauses: &[Expr]) -> Result<Vec<Expr>, GiveUp> {
-    if system.sets == Sets::Whole {
-        return Ok(clauses.to_vec());
-    }
-    let (named, spare) = system.domain.named_and_spare();
-    let lift = |clause: &Expr| {
-        let mut options = clause.disjuncts().to_vec();
-        for element in spare.iter().map(|element| Expr::int(*element)) {
-            let about = |option: &Expr| {
-                option.unsigned().0.op() == Some(Op::Member)
-                    && option.unsigned().0.args()[0] == element
-            };
-            let (members, others): (Vec<Expr>, Vec<Expr>) = options.into_iter().partition(about);
-            let sets = |sign| {
-                members
-                    .iter()
-                    .map(Expr::unsigned)
-                    .filter(move |m| m.1 == sign)
-                    .map(|m| m.0.args()[1].clone())
-            };
-            let inside = sets(false).reduce(|a, b| Expr::binary(Op::Inter, &a, &b));
-            let outside = sets(true).fold(Value::set(named.iter().copied()).to_expr(), |a, b| {
-                Expr::binary(Op::Union, &a, &b)
-            });
-            options = others
-                .into_iter()
-                .chain(inside.map(|inside| Expr::binary(Op::Subset, &inside, &outside)))
-                .collect();
-        }
-        Expr::or(options)
-    };
-    let mut all: Vec<Expr> = Vec::new();
-    for clause in clauses.iter().map(lift) {
-        if !all.contains(&clause) {
-            all.push(clause);
-        }
-    }
-    Ok(all)
 }

@@ -7,7 +7,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::system::{Firing, Inputs, Path, Point, System};
+use super::system::{Firing, Inputs, MAX_COMBINATIONS, Path, Point, System};
 use crate::logic::{Expr, Sort, Time, Value, Var};
 use crate::solver::{Budget, GiveUp, Solver};
 
@@ -43,6 +43,15 @@ pub struct Space<'a> {
 
 impl<'a> Space<'a> {
     pub fn new(system: &'a System<'a>, budget: &Budget) -> Space<'a> {
+        Space::trying(system, TRIES, budget)
+    }
+
+    /// A space that tries as many inputs as the explicit exploration does.
+    pub fn listing(system: &'a System<'a>, budget: &Budget) -> Space<'a> {
+        Space::trying(system, MAX_COMBINATIONS, budget)
+    }
+
+    fn trying(system: &'a System<'a>, tries: usize, budget: &Budget) -> Space<'a> {
         let (points, links, starts, index, inputs, expanded) = Default::default();
         Space {
             system,
@@ -54,7 +63,7 @@ impl<'a> Space<'a> {
             inputs,
             expanded,
             all_inputs: (0..system.transitions.len())
-                .map(|t| system.all_inputs(t, TRIES))
+                .map(|t| system.all_inputs(t, tries))
                 .collect(),
             random: Xoshiro256PlusPlus::seed_from_u64(0),
         }
@@ -99,8 +108,8 @@ impl<'a> Space<'a> {
     }
 
     pub fn start(&mut self, point: Point) -> usize {
-        let start = self.intern(point);
-        if !self.starts.contains(&start) {
+        let (known, start) = (self.points.len(), self.intern(point));
+        if start == known || !self.starts.contains(&start) {
             self.starts.push(start);
         }
         start
@@ -337,6 +346,9 @@ impl<'a> Space<'a> {
     fn run(&mut self, mut at: usize, count: usize, persistence: Option<usize>) -> usize {
         let (actors, mut actor) = (self.actors(), 0);
         for taken in 0..count {
+            if self.points.len() * self.system.vars.len() > MAX_VALUES {
+                return taken;
+            }
             match persistence {
                 None => actor += 1,
                 Some(persistence) if self.random(persistence + 1) == 0 => {

@@ -10,7 +10,10 @@ use crate::semantics::graph::{Action, Location};
 use crate::solver::{Domain, GiveUp};
 
 /// Cells with more values than this are reasoned about by inequalities, not value by value.
-const SMALL: i128 = 16;
+pub const SMALL: i128 = 16;
+
+/// An exploration tries all inputs of a transition if they have at most so many combinations.
+pub const MAX_COMBINATIONS: usize = 1_024;
 
 /// The spare elements with which comparisons of whole sets can fail.
 const WITNESSES: usize = 4;
@@ -68,6 +71,9 @@ impl Path {
     }
 }
 
+/// Ranges that are smaller than the declared ones.
+pub type Narrowing = BTreeMap<Var, Interval>;
+
 pub struct System<'a> {
     pub setting: &'a Setting<'a>,
     pub domain: Domain,
@@ -84,12 +90,31 @@ pub struct System<'a> {
     pub apart: Vec<usize>,
     /// By thread.
     pub auxiliaries: BTreeMap<usize, Var>,
+    pub narrowing: Narrowing,
+    /// The states in which a step would take a cell out of its narrowed range.
+    pub escapes: Vec<(Var, Expr)>,
     /// By twice the cell, plus 1 for `Old`.
     slots: Vec<usize>,
 }
 
 impl<'a> System<'a> {
     pub fn new(setting: &'a Setting<'a>, sets: Sets) -> Result<System<'a>, GiveUp> {
+        System::narrowed(setting, sets, &Narrowing::new())
+    }
+
+    /// The same claim again, as it was before it was watched or taken apart.
+    pub fn afresh(&self) -> Result<System<'a>, GiveUp> {
+        System::narrowed(self.setting, self.sets, &self.narrowing)
+    }
+
+    /// The system in which some cells have smaller ranges, and no step leaves those. The cells must
+    /// start within them, and the environment must keep the cells.
+    pub fn narrowed(
+        setting: &'a Setting<'a>,
+        sets: Sets,
+        narrowing: &Narrowing,
+    ) -> Result<System<'a>, GiveUp> {
+        let ranges = setting.domain.with(narrowing.iter().map(|(var, range)| (var.cell, *range)));
         let (graph, property) = (&setting.graph, setting.property);
         let old = setting.remembered.iter().map(|var| var.at(Time::Old));
         let vars: Vec<Var> =
@@ -102,9 +127,9 @@ impl<'a> System<'a> {
         let stated = property.clauses.iter().flat_map(|clause| clause.goal.formulas());
         let all =
             cells.iter().chain(stepped).chain(stated).chain([&setting.pre]).chain(&setting.rely);
-        let whole = setting.domain.covering(all.clone(), WITNESSES)?;
+        let whole = ranges.covering(all.clone(), WITNESSES)?;
         let sets = if whole.has_open_sets() { Sets::Whole } else { sets };
-        let domain = if sets == Sets::Whole { whole } else { setting.domain.covering(all, 1)? };
+        let domain = if sets == Sets::Whole { whole } else { ranges.covering(all, 1)? };
         let mut system = System {
             setting,
             sets,
@@ -114,6 +139,8 @@ impl<'a> System<'a> {
             transitions: Vec::new(),
             watch: None,
             apart: Vec::new(),
+            narrowing: narrowing.clone(),
+            escapes: Vec::new(),
             auxiliaries: BTreeMap::new(),
             slots: Vec::new(),
         };
@@ -127,13 +154,23 @@ impl<'a> System<'a> {
         system.init = system.plain(&Expr::and(counters.chain(old).chain([setting.pre.clone()])));
         for edge in &graph.edges {
             let safe = edge.updates.get(&FAULT).map_or(Expr::bool(true), Expr::not);
-            let guard = system.plain(&Expr::and([edge.guard.clone(), edge.defined.clone(), safe]));
+            let mut guard =
+                system.checked(&Expr::and([edge.guard.clone(), edge.defined.clone(), safe]));
             let updates = edge
                 .updates
                 .iter()
                 .filter(|(var, _)| **var != FAULT)
                 .map(|(var, value)| (*var, system.plain(value)));
             let updates: BTreeMap<Var, Expr> = updates.collect();
+            let enabled = guard.clone();
+            for (var, value) in &updates {
+                let Some(range) = narrowing.get(var) else { continue };
+                let stays = range.holds_of(value).within(&|var| system.domain.range(var));
+                if !stays.is_true() {
+                    system.escapes.push((*var, Expr::and([enabled.clone(), stays.not()])));
+                    guard = Expr::and([guard, stays]);
+                }
+            }
             let mut inputs = BTreeSet::new();
             if !setting.model.choices.is_empty() {
                 inputs.extend(updates.values().chain([&guard]).flat_map(Expr::choices));
@@ -141,7 +178,7 @@ impl<'a> System<'a> {
             system.transitions.push(Transition { guard, updates, inputs: Vec::from_iter(inputs) });
         }
         if let Some(rely) = &setting.rely {
-            let same: Vec<Var> = rely.conjuncts().iter().filter_map(kept).collect();
+            let same: BTreeSet<Var> = rely.conjuncts().iter().filter_map(kept).collect();
             let stays =
                 |var: Var| same.contains(&var.at(Time::Now)).then(|| Expr::var(var.at(Time::Now)));
             let inputs: Vec<Var> = setting
@@ -153,7 +190,12 @@ impl<'a> System<'a> {
             let updates =
                 inputs.iter().map(|input| (input.at(Time::Now), Expr::var(*input))).collect();
             system.transitions.push(Transition {
-                guard: system.plain(&rely.substitute(&stays)),
+                // The ranges of the cells that it keeps go without saying.
+                guard: system.plain(
+                    &rely
+                        .substitute(&stays)
+                        .within(&|var| setting.domain.range(var).filter(|_| !var.is_input())),
+                ),
                 updates,
                 inputs,
             });
@@ -254,6 +296,18 @@ impl<'a> System<'a> {
             _ => part,
         };
         expr.expand_elements().rewrite(lower).simplified()
+    }
+
+    /// As [`System::plain`], and without the checks that the declared ranges settle.
+    pub fn checked(&self, formula: &Expr) -> Expr {
+        self.plain(&self.setting.within_ranges(formula))
+    }
+
+    /// The narrowed ranges, which every invariant of this system takes for granted.
+    pub fn narrowed_ranges(&self) -> Vec<Expr> {
+        let range =
+            |var: &Var| Some(self.narrowing.get(&var.at(Time::Now))?.holds_of(&Expr::var(*var)));
+        Expr::and(self.vars.iter().filter_map(range)).conjuncts()
     }
 
     /// What must hold before a transition for `post` to hold after it.

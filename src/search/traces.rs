@@ -1,6 +1,7 @@
 //! From paths of the transition system to computations with every step of the report.
 
 use super::system::{Path, Point, System};
+use crate::certificate::Counterexample;
 use crate::logic::{Expr, Value, Var};
 use crate::semantics::graph::Action;
 use crate::semantics::{Config, Move, Picks, Redex, RedexKind, State, Trace};
@@ -119,4 +120,32 @@ pub fn shortened(system: &System, mut path: Path, bad: &Expr) -> Path {
         size /= 2;
     }
     path
+}
+
+/// The computation that follows the stem and then goes round the cycle for ever.
+pub fn lasso(
+    system: &System,
+    stem: &Path,
+    cycle: &Path,
+    clause: usize,
+) -> Result<Counterexample, GiveUp> {
+    let mut tracer = Tracer::new(system, &stem.points[0])?;
+    tracer.follow(stem)?;
+    // Two residual terms can share a location; after one round the term repeats too.
+    for _ in 0..2 {
+        let (cycle_start, before) = (tracer.trace.moves.len(), tracer.config.clone());
+        tracer.follow(cycle)?;
+        if cycle.steps.is_empty() {
+            tracer.disturb(before.state.clone());
+        }
+        if tracer.config == before {
+            return Ok(Counterexample::Lasso {
+                trace: tracer.trace,
+                cycle_start,
+                clause,
+                drifts: Vec::new(),
+            });
+        }
+    }
+    Err(GiveUp::Invalid("a cycle does not return to its configuration".into()))
 }

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::logic::Overflow;
+use crate::logic::{Overflow, deadline};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum GiveUp {
@@ -16,13 +16,38 @@ pub enum GiveUp {
     #[error("Z3 failed: {0}")]
     Solver(String),
     /// One attempt used up its share of work; another may still succeed.
-    #[error("the search met its limit on {0}")]
-    Effort(&'static str),
+    #[error("the search met its limit on solver calls")]
+    Effort,
+    #[error("{0}")]
+    Limit(Limit),
     #[error("{0}")]
     Unsupported(String),
     /// Validation refused what the search had found.
     #[error("the search's result did not pass validation: {0}")]
     Invalid(String),
+}
+
+/// A size that more time would not help with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Limit {
+    #[error("the search met its limit on the size of a formula")]
+    FormulaSize,
+    #[error("the search met its limit on pairs of residual terms (one million)")]
+    TermPairs,
+    #[error("the search met its limit on the cases in which it chooses a related state (64)")]
+    Witnesses,
+    #[error("a proof was found, but Isabelle would take too long to check it")]
+    KernelWork,
+    #[error(
+        "a step of the proof is nonlinear, or beyond the arithmetic that Isabelle is sure to replay"
+    )]
+    Arithmetic,
+    #[error(
+        "the claim holds in every reachable state, as all were explored, but no certificate is small enough for Isabelle"
+    )]
+    NoSmallCertificate,
+    #[error("the search found neither a ranking nor a fair cycle")]
+    NoRanking,
 }
 
 impl From<Overflow> for GiveUp {
@@ -50,6 +75,14 @@ impl Budget {
 
     pub fn expired(&self) -> GiveUp {
         GiveUp::Timeout(self.limit)
+    }
+
+    /// Runs `work`, and stops it even where it does not ask for the time.
+    pub fn enforce<T>(&self, work: impl FnOnce() -> Result<T, GiveUp>) -> Result<T, GiveUp> {
+        // Where the work does ask, it gets a moment to wind up by itself.
+        let end =
+            self.limit.checked_add(self.limit / 50).and_then(|limit| self.start.checked_add(limit));
+        deadline::until(end, work).unwrap_or_else(|| Err(self.expired()))
     }
 
     pub fn check(&self) -> Result<(), GiveUp> {

@@ -3,12 +3,15 @@
 use rustc_hash::FxHashMap;
 
 use super::process::Z3;
-use super::{Budget, GiveUp, Lit};
+use super::{Budget, GiveUp, Limit, Lit};
 
 pub const TRUE: Lit = 1;
 
 /// Circuits beyond this many variables would exhaust memory before the timeout.
 const MAX_VARIABLES: Lit = 20_000_000;
+
+/// What makes a limit last about as long on either solver.
+const Z3_STEPS_PER_CONFLICT: usize = 100;
 
 pub fn constant(value: bool) -> Lit {
     if value { TRUE } else { -TRUE }
@@ -34,6 +37,7 @@ pub struct Gates {
     conjunctions: FxHashMap<Vec<Lit>, Lit>,
     /// A formula could not be encoded; the next `solve` says so.
     refusal: Option<GiveUp>,
+    conflicts: Option<usize>,
 }
 
 impl Gates {
@@ -54,6 +58,7 @@ impl Gates {
             last: 0,
             conjunctions: FxHashMap::default(),
             refusal: None,
+            conflicts: None,
         };
         gates.fresh();
         gates.add(&[TRUE]);
@@ -71,12 +76,19 @@ impl Gates {
         self.refusal.get_or_insert(reason);
     }
 
+    pub fn limit_calls(&mut self, conflicts: usize) {
+        self.conflicts = Some(conflicts);
+        if let Engine::External(z3) = &mut self.engine {
+            z3.limit(conflicts.saturating_mul(Z3_STEPS_PER_CONFLICT));
+        }
+    }
+
     pub fn fresh(&mut self) -> Lit {
         if self.last % 4096 == 0 && self.budget.check().is_err() {
             self.refuse(self.budget.expired());
         }
         if self.last >= MAX_VARIABLES {
-            self.refuse(GiveUp::Effort("the size of a formula"));
+            self.refuse(GiveUp::Limit(Limit::FormulaSize));
             return TRUE;
         }
         self.last += 1;
@@ -147,7 +159,13 @@ impl Gates {
         self.budget.check()?;
         match &mut self.engine {
             Engine::Embedded(solver) => {
-                solver.solve_with(assumptions.iter().copied()).ok_or(self.budget.expired())
+                if let Some(conflicts) = self.conflicts {
+                    let set =
+                        solver.set_limit("conflicts", i32::try_from(conflicts).unwrap_or(i32::MAX));
+                    set.map_err(|error| GiveUp::Unsupported(error.to_string()))?;
+                }
+                let answer = solver.solve_with(assumptions.iter().copied());
+                answer.ok_or_else(|| self.budget.check().err().unwrap_or(GiveUp::Effort))
             }
             Engine::External(z3) => z3.solve(assumptions),
         }

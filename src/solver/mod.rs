@@ -4,13 +4,14 @@ mod blast;
 mod budget;
 mod domain;
 mod gates;
+pub mod horn;
 mod open_sets;
 mod process;
 mod smt;
 
 use std::collections::BTreeSet;
 
-pub use budget::{Budget, GiveUp};
+pub use budget::{Budget, GiveUp, Limit};
 pub use domain::Domain;
 use gates::{Gates, TRUE};
 use rustc_hash::FxHashMap;
@@ -151,6 +152,16 @@ impl Solver {
         }
     }
 
+    /// From now on, a call that takes more than about so many conflicts ends in [`GiveUp::Effort`].
+    pub fn limit_calls(&mut self, conflicts: usize) {
+        self.gates.limit_calls(conflicts);
+    }
+
+    /// The number of formulas that have a literal.
+    pub fn formulas(&self) -> usize {
+        self.lits.len()
+    }
+
     /// Whether the assertions and the assumptions have a model.
     pub fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, GiveUp> {
         self.gates.solve(assumptions)
@@ -165,6 +176,30 @@ impl Solver {
     /// After an unsatisfiable call: the assumptions among `lits` that it needed.
     pub fn core(&mut self, lits: &[Lit]) -> Result<Vec<bool>, GiveUp> {
         self.gates.core(lits)
+    }
+
+    /// Of formulas that are unsatisfiable together, the indices of a part that needs all its
+    /// members. Earlier ones are given up first.
+    pub fn minimal_core(&mut self, formulas: &[Expr]) -> Result<Option<Vec<usize>>, GiveUp> {
+        let lits: Vec<Lit> = formulas.iter().map(|formula| self.lit(formula)).collect();
+        let mut unsatisfiable = |indices: &[usize]| -> Result<Option<Vec<usize>>, GiveUp> {
+            let chosen: Vec<Lit> = indices.iter().map(|index| lits[*index]).collect();
+            if self.solve(&chosen)? {
+                return Ok(None);
+            }
+            let needed = indices.iter().zip(self.core(&chosen)?).filter(|(_, needed)| *needed);
+            Ok(Some(needed.map(|(index, _)| *index).collect()))
+        };
+        let Some(mut core) = unsatisfiable(&Vec::from_iter(0..formulas.len()))? else {
+            return Ok(None);
+        };
+        for index in core.clone() {
+            let rest: Vec<usize> = core.iter().copied().filter(|other| *other != index).collect();
+            if rest.len() < core.len() {
+                core = unsatisfiable(&rest)?.unwrap_or(core);
+            }
+        }
+        Ok(Some(core))
     }
 
     /// In the last model of a propositional solver: a formula that it has seen.

@@ -4,7 +4,7 @@
 //! A model stays one when its sets are cut down to those elements.
 
 use super::{Lit, Solver};
-use crate::logic::{Expr, Op, Sort, Time, Var};
+use crate::logic::{Expr, Op, Purpose, Var};
 
 #[derive(Default)]
 pub struct OpenSets {
@@ -23,9 +23,7 @@ impl Solver {
             self.add_element(element);
             return lit;
         }
-        let witness = |index| {
-            Expr::var(Var { cell: usize::MAX - index, time: Time::Copy(0), sort: Sort::Int })
-        };
+        let witness = |index| Expr::var(Var::made_up(Purpose::Witness, index));
         let mut named: Vec<Expr> =
             (0..self.domain.named_and_spare().1.len()).map(witness).collect();
         atom.walk(&mut |part| {

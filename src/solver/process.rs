@@ -45,7 +45,7 @@ impl Sexp {
     }
 
     /// An integer, or a Boolean as 0 or 1.
-    fn number(&self) -> Option<i128> {
+    pub fn number(&self) -> Option<i128> {
         match (self.word(), self.items()) {
             ("true", _) => Some(1),
             ("false", _) => Some(0),
@@ -87,6 +87,7 @@ pub struct Z3 {
     budget: Budget,
     /// Commands that go out with the next question.
     pending: String,
+    is_limited: bool,
     /// The names whose values are fetched, together, from each model.
     watched: Vec<String>,
     model: FxHashMap<String, i128>,
@@ -136,6 +137,7 @@ impl Z3 {
             lines,
             budget: *budget,
             pending,
+            is_limited: false,
             watched: Vec::new(),
             model: FxHashMap::default(),
         })
@@ -145,9 +147,24 @@ impl Z3 {
         self.pending += command;
     }
 
+    /// Limits each later question to so many of Z3's own steps, which do not depend on the machine.
+    pub fn limit(&mut self, steps: usize) {
+        self.is_limited = true;
+        let _ = write!(self.pending, "(set-option :rlimit {})", steps.min(u32::MAX as usize));
+    }
+
     pub fn ask(&mut self, question: &str) -> Result<Sexp, GiveUp> {
+        self.send(question)?;
+        self.answer()
+    }
+
+    /// Lets Z3 work on a question, while this thread goes on.
+    pub fn send(&mut self, question: &str) -> Result<(), GiveUp> {
         let request = std::mem::take(&mut self.pending) + question + "\n";
-        self.requests.send(request).map_err(|_| GiveUp::Solver("it stopped reading".into()))?;
+        self.requests.send(request).map_err(|_| GiveUp::Solver("it stopped reading".into()))
+    }
+
+    pub fn answer(&mut self) -> Result<Sexp, GiveUp> {
         let (mut answer, mut depth) = (String::new(), 0);
         while depth > 0 || answer.trim().is_empty() {
             let line =
@@ -163,6 +180,9 @@ impl Z3 {
             if answer.len() > MAX_ANSWER {
                 return Err(GiveUp::Solver("its answer does not end".into()));
             }
+        }
+        if self.is_limited && answer.starts_with("(error") && answer.contains("resource limit") {
+            return Err(GiveUp::Effort);
         }
         let parsed = Sexp::parse(&answer)
             .filter(|sexp| sexp.items().first().is_none_or(|head| head.word() != "error"));
@@ -185,6 +205,7 @@ impl Z3 {
         match answer.word() {
             "sat" => Ok(true),
             "unsat" => Ok(false),
+            "unknown" if self.is_limited => Err(GiveUp::Effort),
             "unknown" => {
                 Err(GiveUp::Solver("it could not decide a formula; it may be nonlinear".into()))
             }

@@ -9,12 +9,12 @@ use crate::logic::{Expr, Kind, Op, Sort, Value, Var};
 
 const SET: &str = "(Array Int Bool)";
 
-fn numeral(n: i128) -> String {
+pub fn numeral(n: i128) -> String {
     if n < 0 { format!("(- {})", n.unsigned_abs()) } else { n.to_string() }
 }
 
 /// An operator, applied. SMT-LIB's division is Euclidean, and ours rounds down.
-fn application(op: Op, args: &[String]) -> String {
+pub fn application(op: Op, args: &[String]) -> String {
     let symbol = match op {
         Op::Div | Op::Mod => {
             let (a, b) = (&args[0], &args[1]);

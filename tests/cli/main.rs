@@ -13,6 +13,7 @@ mod projects;
 mod refinement;
 mod releases;
 mod saved_files;
+mod search;
 mod solvers;
 mod support;
 mod tutorial;

@@ -50,3 +50,8 @@ fn sets() {
 fn corners() {
     verdicts_are_as_expected_and_certified("corners");
 }
+
+#[test]
+fn exploration() {
+    verdicts_are_as_expected_and_certified("exploration");
+}

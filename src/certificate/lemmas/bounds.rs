@@ -3,8 +3,9 @@
 
 use std::collections::BTreeMap;
 
-use super::{Lemma, Literal, Method, lemma};
-use crate::logic::{Expr, Linear, Op, Var};
+use super::fact::{Lemma, Literal, is_linear};
+use super::weights::linear;
+use crate::logic::{Expr, Interval, Linear, Op, Var};
 
 /// Bounds further apart than this are compared at once, not link by link.
 const MAX_CHAIN: i128 = 24;
@@ -43,23 +44,27 @@ impl Bounds {
         } else {
             facts.extend((hi..lo - 1).map(|k| vec![up_to(k), up_to(k + 1).not()]));
         }
-        Some(
-            facts
-                .into_iter()
-                .filter(|fact| fact[0] != fact[1].not())
-                .map(|fact| lemma(Method::Linear, fact))
-                .collect(),
-        )
+        facts.into_iter().filter(|fact| fact[0] != fact[1].not()).map(linear).collect()
     }
 }
 
 /// The variable that a comparison bounds, if its linear form is that variable and a constant.
 pub fn bounded(atom: &Expr) -> Option<Var> {
-    let form = Linear::difference(atom).filter(|_| super::arithmetic::is_linear(atom))?;
+    let form = Linear::difference(atom).filter(|_| is_linear(atom))?;
     if let [(term, 1 | -1)] = form.terms.as_slice() { term.as_var() } else { None }
 }
 
 pub fn conflicts(literals: &[Literal]) -> Vec<Lemma> {
+    by_variable(literals).into_iter().filter_map(|(var, own)| own.conflict(var)).flatten().collect()
+}
+
+/// The values that the literals leave a variable, if they bound it on both sides.
+pub fn range(literals: &[Literal], var: Var) -> Option<Interval> {
+    let own = by_variable(literals).remove(&var)?;
+    Some(Interval::new(own.lower?.0, own.upper?.0)).filter(|range| range.lo <= range.hi)
+}
+
+fn by_variable(literals: &[Literal]) -> BTreeMap<Var, Bounds> {
     let mut by_var: BTreeMap<Var, Bounds> = BTreeMap::new();
     for (atom, truth) in literals {
         let is_equation = atom.op() == Some(Op::Eq);
@@ -80,5 +85,5 @@ pub fn conflicts(literals: &[Literal]) -> Vec<Lemma> {
             bounds.raise(value, &literal);
         }
     }
-    by_var.into_iter().filter_map(|(var, bounds)| bounds.conflict(var)).flatten().collect()
+    by_var
 }

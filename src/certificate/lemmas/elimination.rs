@@ -4,7 +4,7 @@
 //! Each rounding and each split becomes a comparison of its own. So the result is a list of
 //! conflicts that hold over the rationals, which is all that the kernel is sure to prove.
 
-use super::Literal;
+use super::fact::Literal;
 use super::quotients::Terms;
 use crate::logic::{Expr, Linear, Op, floor_mod};
 
@@ -49,7 +49,8 @@ struct Prover {
     cases: usize,
 }
 
-/// Conflicts that rule the literals out propositionally. None if they are nonlinear, or no contradiction is found.
+/// Conflicts that rule the literals out propositionally. None if no contradiction is found.
+/// A term that is not linear counts as a variable.
 pub fn refute(literals: &[Literal]) -> Option<Vec<Conflict>> {
     let (mut prover, mut system) = (Prover::default(), System::default());
     for (atom, truth) in literals {

@@ -3,24 +3,15 @@
 
 use rustc_hash::FxHashSet;
 
-use super::arithmetic::is_linear;
-use super::{Lemma, Literal, Method, branch_premise, lemma};
-use crate::logic::{Expr, Interval, Op, Sort, Time, Var};
-
-/// Fewer conditionals than this are resolved.
-const MANY: usize = 3;
-/// The cells of the made-up variables start here, clear of the model's and of those for quotients.
-const FIRST_CELL: usize = usize::MAX / 2;
+use super::fact::{Lemma, Literal, Method, branch_premise, is_linear, lemma};
+use super::weights::linear;
+use crate::logic::{Expr, Interval, Op, Purpose, Var};
 
 #[derive(Default)]
 pub struct Indicators {
     terms: Vec<Expr>,
     /// The atoms that [`Indicators::general`] has made up.
     comparisons: FxHashSet<Expr>,
-}
-
-pub fn is_made_up(var: Var) -> bool {
-    var.cell >= FIRST_CELL
 }
 
 fn range(term: &Expr) -> Option<Interval> {
@@ -40,7 +31,7 @@ fn conditionals(expr: &Expr, found: &mut Vec<Expr>) {
 impl Indicators {
     /// The conditionals of a linear comparison, if they are many and all between numerals.
     pub fn of(atom: &Expr) -> Option<Vec<Expr>> {
-        (atom.tests().len() >= MANY && !atom.is_about_sets() && is_linear(atom)).then_some(())?;
+        (atom.is_tally() && !atom.is_about_sets() && is_linear(atom)).then_some(())?;
         let mut terms = Vec::new();
         conditionals(atom, &mut terms);
         terms.iter().all(|term| range(term).is_some()).then_some(terms)
@@ -53,7 +44,7 @@ impl Indicators {
                 let index =
                     self.terms.iter().position(|known| known == expr).unwrap_or(self.terms.len());
                 self.terms.extend((index == self.terms.len()).then(|| expr.clone()));
-                Expr::var(Var { cell: FIRST_CELL + index, time: Time::Now, sort: Sort::Int })
+                Expr::var(Var::made_up(Purpose::Conditional, index))
             }
             Some(op) => Expr::app(op, expr.args().iter().map(|arg| self.hidden(arg)).collect()),
             None => expr.clone(),
@@ -81,12 +72,13 @@ impl Indicators {
 
     /// By cell.
     pub fn ranges(&self) -> Vec<(usize, Interval)> {
-        (FIRST_CELL..).zip(self.terms.iter().filter_map(range)).collect()
+        let cells = (0..).map(|index| Var::made_up(Purpose::Conditional, index).cell);
+        cells.zip(self.terms.iter().filter_map(range)).collect()
     }
 
     /// The fact in terms of the conditionals, and the facts that give each its value and its range.
     pub fn restored(&self, fact: Lemma) -> Vec<Lemma> {
-        let term = |var: Var| self.terms.get(var.cell.checked_sub(FIRST_CELL)?);
+        let term = |var: Var| self.terms.get(var.number_as(Purpose::Conditional)?);
         let mut facts = Vec::new();
         for comparison in fact.premises.iter().filter(|premise| self.comparisons.contains(premise))
         {
@@ -95,15 +87,13 @@ impl Indicators {
             for (x, y) in
                 a.args()[1..].iter().flat_map(|x| b.args()[1..].iter().map(move |y| (x, y)))
             {
-                let premises = [a.equals(x), b.equals(y), a.at_most(&b).not()];
-                facts.extend((x.as_int() <= y.as_int()).then(|| lemma(Method::Linear, premises)));
+                facts.extend(linear(vec![a.equals(x), b.equals(y), a.at_most(&b).not()]));
             }
         }
         for term in Expr::and(fact.premises.clone()).vars().into_iter().filter_map(term) {
             for (holds, value) in [(true, &term.args()[1]), (false, &term.args()[2])] {
                 let said_of = |term: &Expr, range: Interval| {
-                    let [lo, hi] = [range.lo, range.hi].map(Expr::int);
-                    [term.equals(value), lo.at_most(term), term.at_most(&hi)]
+                    [vec![term.equals(value)], range.holds_of(term).conjuncts()].concat()
                 };
                 let pairs = range(term)
                     .into_iter()
@@ -117,7 +107,7 @@ impl Indicators {
             }
         }
         facts.push(lemma(
-            fact.method,
+            fact.method.clone(),
             fact.premises.iter().map(|premise| premise.substitute(&|var| term(var).cloned())),
         ));
         facts

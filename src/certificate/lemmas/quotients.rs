@@ -1,8 +1,8 @@
-//! Reads comparisons as the kernel's method `integer` does: a quotient is a variable with two bounds.
+//! Reads comparisons so that a quotient by a constant is a variable with two bounds.
 
 use rustc_hash::FxHashMap;
 
-use crate::logic::{Expr, Linear, Op, Sort, Time, Var};
+use crate::logic::{Expr, Linear, Op, Purpose, Var};
 
 /// Variables that are made up for quotients and for sums of other terms.
 #[derive(Default)]
@@ -15,9 +15,11 @@ pub struct Terms {
 }
 
 impl Terms {
-    /// None if the expression is not linear.
+    /// None if a coefficient overflows.
     pub fn without_quotients(&mut self, expr: &Expr) -> Option<Expr> {
-        let Some(op) = expr.op() else { return Some(expr.clone()) };
+        let Some(op) = expr.op().filter(|_| !expr.is_nonlinear()) else {
+            return Some(expr.clone());
+        };
         let args: Vec<Expr> =
             expr.args().iter().map(|arg| self.without_quotients(arg)).collect::<Option<_>>()?;
         match op {
@@ -26,15 +28,13 @@ impl Terms {
                 let whole = Expr::binary(Op::Mul, &args[1], &self.quotient(expr.args(), &args[0])?);
                 Some(Expr::binary(Op::Sub, &args[0], &whole))
             }
-            Op::Mul if args.iter().all(|arg| arg.as_int().is_none()) => None,
             _ => Some(Expr::app(op, args)),
         }
     }
 
     /// `dividend` is the first of `args`, without its quotients.
     fn quotient(&mut self, args: &[Expr], dividend: &Expr) -> Option<Expr> {
-        let (term, divisor) =
-            (Expr::app(Op::Div, args.to_vec()), args[1].as_int().filter(|k| *k != 0)?);
+        let (term, divisor) = (Expr::app(Op::Div, args.to_vec()), args[1].constant()?.number());
         if !self.quotients.contains_key(&term) {
             let name = self.name(&Linear::term(&term))?;
             let remainder =
@@ -47,11 +47,7 @@ impl Terms {
     }
 
     pub fn name(&mut self, form: &Linear) -> Option<Expr> {
-        let name = Expr::var(Var {
-            cell: usize::MAX - self.meanings.len(),
-            time: Time::Now,
-            sort: Sort::Int,
-        });
+        let name = Expr::var(Var::made_up(Purpose::Quotient, self.meanings.len()));
         self.meanings.insert(name.clone(), self.meaning(form)?);
         Some(name)
     }

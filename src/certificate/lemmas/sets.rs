@@ -1,6 +1,6 @@
 //! Conflicts among literals about sets.
 
-use super::{Lemma, Literal, Method, Values, lemma, minimal_core};
+use super::fact::{Lemma, Literal, Method, Values, lemma};
 use crate::logic::{Expr, Op};
 use crate::solver::{Budget, Domain, GiveUp, Solver};
 
@@ -44,7 +44,7 @@ pub fn conflicts(
     let witnesses =
         literals.iter().filter(|(atom, truth)| atom.op() != Some(Op::Member) && !truth).count();
     let mut solver = Solver::new(&Domain::default().covering(&formulas, witnesses)?, budget)?;
-    let Some(core) = minimal_core(&mut solver, &formulas)? else { return Ok(Vec::new()) };
+    let Some(core) = solver.minimal_core(&formulas)? else { return Ok(Vec::new()) };
     let core: Vec<Literal> = core.into_iter().map(|index| literals[index].clone()).collect();
     let mut premises: Vec<Expr> = core.iter().map(|(atom, truth)| atom.signed(*truth)).collect();
     let terms = elements(&core);
@@ -53,4 +53,10 @@ pub fn conflicts(
         premises.extend(others.map(|b| a.equals(b).signed(values[a] == values[b])));
     }
     Ok(vec![lemma(Method::Sets, premises)])
+}
+
+/// The equations between elements on which a fact about sets depends.
+pub fn equations(fact: &Lemma) -> impl Iterator<Item = Expr> {
+    let atoms = fact.premises.iter().map(|premise| premise.unsigned().0);
+    atoms.filter(|atom| fact.method == Method::Sets && !atom.is_about_sets()).cloned()
 }

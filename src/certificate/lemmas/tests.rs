@@ -1,4 +1,3 @@
-use std::collections::BTreeSet;
 use std::time::Duration;
 
 use super::elimination::refute;
@@ -46,7 +45,7 @@ fn products_are_enumerated_and_parity_is_not() {
     let even = |term: &Expr| op(Op::Eq, &op(Op::Mod, term, 2), 0);
     let found =
         methods(&[Interval::new(0, 999)], &even(&int(0)), &even(&op(Op::Add, &int(0), 1)).not());
-    assert_eq!(BTreeSet::from_iter(found.unwrap()), BTreeSet::from([Method::Integer]));
+    assert!(found.unwrap().iter().all(|m| matches!(m, Method::Linear(_) | Method::Quotient)));
 }
 
 #[test]
@@ -158,4 +157,28 @@ fn a_variable_that_only_others_confine_is_split_into_its_values() {
     };
     assert!(with(op(Op::Le, &op(Op::Mod, &x, 2), 0)).is_some());
     assert!(with(op(Op::Le, &op(Op::Mod, &x, 2), 1)).is_none());
+}
+
+#[test]
+fn a_linear_fact_comes_with_its_weights() {
+    let (x, y) = (int(0), int(1));
+    let sum = Expr::binary(Op::Add, &op(Op::Mul, &x, 55), &op(Op::Mul, &y, 34));
+    let premises =
+        |most| vec![op(Op::Le, &sum, most).not(), op(Op::Lt, &x, 3), Expr::int(1).equals(&y)];
+    let weights = |premises| weights::linear(premises).map(|fact| fact.method);
+    assert_eq!(weights(premises(144)), Some(Method::Linear(vec![vec![1, 55, -34]])));
+    assert_eq!(weights(premises(143)), None);
+    let squeezed = vec![x.equals(&y).not(), x.at_most(&y), y.at_most(&x)];
+    assert_eq!(weights(squeezed), Some(Method::Linear(vec![vec![1, 0, 1], vec![1, 1, 0]])));
+}
+
+#[test]
+fn wide_remainders_and_products_need_no_enumeration() {
+    let (x, n, wide) = (int(0), int(1), Interval::new(-100_000, 100_000));
+    let below = Expr::binary(Op::Lt, &Expr::binary(Op::Mod, &x, &n), &n);
+    let found = methods(&[wide, Interval::new(1, 100)], &Expr::bool(true), &below).unwrap();
+    assert!(found.contains(&Method::Quotient) && found.len() <= 4, "{found:?}");
+    let grows = x.at_most(&Expr::binary(Op::Mul, &x, &n));
+    let found = methods(&[wide, Interval::new(1, 3)], &Expr::int(0).at_most(&x), &grows).unwrap();
+    assert!(found.contains(&Method::Substitution), "{found:?}");
 }

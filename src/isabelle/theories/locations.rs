@@ -2,13 +2,15 @@
 
 use serde_json::json;
 
+use super::diagram::diagram;
 use super::instance::conjuncts;
 use super::liveness::Refutations;
 use super::terms::Printer;
 use super::{names, render, replay};
 use crate::certificate::{LocationProof, Setting};
 use crate::isabelle::Theory;
-use crate::model::{ClaimKind, Goal, Model};
+use crate::logic::Expr;
+use crate::model::{ClaimKind, FAULT, Goal, Model};
 
 /// Clauses in one definition; Isabelle parses several short ones faster than one long one.
 const CLAUSES: usize = 20;
@@ -26,7 +28,11 @@ pub fn theories(model: &Model, index: usize, proof: &LocationProof) -> Vec<Theor
 fn proof_theory(setting: &Setting, index: usize, proof: &LocationProof) -> Theory {
     let (model, property) = (setting.model, setting.property);
     let (printer, claim) = (Printer::new(model), &model.claims[index].name);
-    let basis = setting.basis();
+    // A diagram gives the values of the cells by itself.
+    let basis = match proof.diagram {
+        Some(_) => vec![Expr::var(FAULT).not()],
+        None => setting.basis(),
+    };
     let parts = basis.chunks(CLAUSES).chain(proof.invariant.chunks(CLAUSES)).enumerate().map(
         |(index, clauses)| {
             let clauses: Vec<String> =
@@ -77,6 +83,7 @@ fn proof_theory(setting: &Setting, index: usize, proof: &LocationProof) -> Theor
         "rely": names::rely(claim),
         "exit": proof.graph.exit(0),
         "parts": parts,
+        "diagram": proof.diagram.as_ref().map(|states| diagram(&printer, states)),
         "regions": refutations.regions,
         "refutations": refutations.lemmas,
         "guarantees": guarantees,

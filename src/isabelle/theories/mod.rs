@@ -1,5 +1,6 @@
 //! The theories that prove a model's claims.
 
+mod diagram;
 mod graph;
 pub mod instance;
 mod liveness;

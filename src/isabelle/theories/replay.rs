@@ -79,27 +79,45 @@ fn groups<'a>(lemmas: &'a [&'a Lemma]) -> impl Iterator<Item = &'a [&'a Lemma]> 
     })
 }
 
-/// Proves the lemmas, and names them all `facts`. `fixes` gives the types of their variables.
-pub fn facts(printer: &Printer, lemmas: &[Lemma], fixes: &str) -> String {
-    let method = |lemma: &Lemma| match lemma.method {
+fn method_name(lemma: &Lemma) -> &'static str {
+    match lemma.method {
         Method::Branch => "resolve_ifs",
-        Method::Linear => "linear",
-        Method::Integer => "integer",
+        Method::Substitution => "by_equation",
+        Method::Linear(_) => "weighted_sums",
+        Method::Quotient => "(fact quotient_facts)",
         Method::Cases(_) => "each_value",
         Method::Sets => "instances",
+    }
+}
+
+/// The proof of a group of lemmas with the same method.
+fn proof(group: &[&Lemma]) -> String {
+    let weights = |lemma: &&Lemma| {
+        let Method::Linear(cases) = &lemma.method else { return None };
+        let case =
+            |weights: &Vec<i128>| Vec::from_iter(weights.iter().map(i128::to_string)).join(" ");
+        Some(Vec::from_iter(cases.iter().map(case)).join(" | ") + ";")
     };
+    match group.iter().map(weights).collect::<Option<Vec<String>>>() {
+        Some(weights) => format!("(weighted_sums \\<open>\n{}\\<close>)", wrapped(weights, 4)),
+        None => format!("{}+", method_name(group[0])),
+    }
+}
+
+/// Proves the lemmas, and names them all `facts`. `fixes` gives the types of their variables.
+pub fn facts(printer: &Printer, lemmas: &[Lemma], fixes: &str) -> String {
     let mut sorted: Vec<&Lemma> = lemmas.iter().collect();
-    sorted.sort_by_key(|lemma| lemma.method);
+    sorted.sort_by_key(|lemma| method_name(lemma));
     let (mut text, mut names) = (String::new(), vec!["TrueI".to_string()]);
-    for group in sorted.chunk_by(|a, b| method(a) == method(b)).flat_map(groups) {
+    for group in sorted.chunk_by(|a, b| method_name(a) == method_name(b)).flat_map(groups) {
         names.push(format!("facts_{}", names.len()));
         let statements: Vec<String> =
             group.iter().map(|lemma| format!("    \"{}\"\n", statement(printer, lemma))).collect();
         let (name, statements) = (&names[names.len() - 1], statements.concat());
         let _ = write!(
             text,
-            "lemma {name}:\n  fixes {fixes}\n  shows\n{statements}  by {}+\n\n",
-            method(group[0])
+            "lemma {name}:\n  fixes {fixes}\n  shows\n{statements}  by {}\n\n",
+            proof(group)
         );
     }
     for index in 0..printer.model.choices.len() {

@@ -1,7 +1,6 @@
 //! Picks few of the lemmas, because each costs the kernel time.
 
 use super::queries::Cube;
-use super::tallies::is_tally;
 use super::{Engine, FOREVER, cubes};
 use crate::logic::Expr;
 use crate::solver::{GiveUp, Lit};
@@ -31,7 +30,7 @@ impl Engine<'_> {
             .collect();
         // A tally stands for many clauses.
         cubes.sort_by_cached_key(|cube| {
-            let is_clause = !is_tally(&self.queries.formula(cube));
+            let is_clause = !self.queries.formula(cube).is_tally();
             (self.queries.auxiliaries(cube), is_clause, self.queries.vars(cube).len(), cube.len())
         });
         let mut duties: Vec<Duty> =

@@ -13,7 +13,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use conjecture::Guessed;
 use queries::{Answer, Cube, Queries};
-pub use tallies::is_tally;
+use tracing::{debug, debug_span};
 
 use super::space::Space;
 use super::system::{Firing, Path, Point, System};
@@ -26,6 +26,15 @@ const FIRST_SHARE: usize = 1_500;
 
 /// The level of a cube that is unreachable in any number of steps.
 const FOREVER: usize = usize::MAX;
+
+/// How much work one turn gets.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Share {
+    /// Enough for an easy question.
+    Brief,
+    /// Each round has three times as much as the one before.
+    Round(u32),
+}
 
 pub struct Engine<'a> {
     pub space: Space<'a>,
@@ -182,37 +191,98 @@ impl<'a> Engine<'a> {
     ///
     /// IC3 and guessing take turns with growing shares of `effort`, as neither is always the faster.
     pub fn reach(&mut self, bad: &[Expr], effort: usize) -> Result<Option<(usize, Path)>, GiveUp> {
-        let (end, mut share) = (self.queries.work.saturating_add(effort), FIRST_SHARE + bad.len());
-        while self.queries.work < end {
-            match self.shortest(bad, share) {
-                Err(GiveUp::Effort("solver calls")) => {}
+        let end = self.queries.work.saturating_add(effort);
+        for round in 0.. {
+            match self.turn(bad, Share::Round(round)) {
+                Err(GiveUp::Effort) if self.queries.work < end => {}
                 result => return result,
             }
+        }
+        Err(GiveUp::Effort)
+    }
+
+    /// One round of [`Engine::reach`]. It ends in [`GiveUp::Effort`] if it settles nothing.
+    pub fn turn(&mut self, bad: &[Expr], share: Share) -> Result<Option<(usize, Path)>, GiveUp> {
+        let share = match share {
+            Share::Brief => FIRST_SHARE / 6 + bad.len(),
+            Share::Round(round) => {
+                (FIRST_SHARE + bad.len()).saturating_mul(3usize.saturating_pow(round.min(20)))
+            }
+        };
+
+        // 1. IC3 settles easy questions at once, and with a shortest path.
+        match debug_span!("ic3", share).in_scope(|| self.shortest(bad, share)) {
+            Err(GiveUp::Effort) => {}
+            result => return result,
+        }
+
+        // 2. A larger sample may hold a bad state, and otherwise makes for better guesses.
+        let sampled = debug_span!("sample").in_scope(|| {
             if !self.queries.system.domain.is_finite() {
                 self.space.vary_starts(share / 3);
             }
             self.space.grow(4 * share);
             self.mine(&self.goals.clone());
-            let sampled = self
-                .sampled(bad)
-                .pop_first()
-                .map(|(point, bad)| Ok(Guessed::Reached { bad, point }));
-            if sampled.is_none() && self.observations < 2 {
-                self.observations += 1;
-                // A goal that counts by itself is tried alone first, as relating two tallies is costly.
-                self.observe(self.observations == 2 || !bad.iter().any(is_tally))?;
-            }
-            match sampled.unwrap_or_else(|| self.limited(8 * share, |engine| engine.guess(bad))) {
-                Ok(Guessed::Proved) => return Ok(None),
-                Ok(Guessed::Reached { bad: index, point }) => {
-                    let stem = self.space.path_to(|at| at == point).ok_or_else(broken)?.1;
-                    return Ok(Some((index, self.extended(stem, Vec::new(), &bad[index])?)));
-                }
-                Err(GiveUp::Effort("solver calls")) => share *= 3,
-                Err(reason) => return Err(reason),
-            }
+            self.sampled(bad).pop_first()
+        });
+        if let Some((point, index)) = sampled {
+            return self.reached(bad, index, point);
         }
-        Err(GiveUp::Effort("solver calls"))
+
+        // 3. Simple facts that hold in the sample save the guesses from finding them piecemeal.
+        if self.observations < 2 {
+            self.observations += 1;
+            // A goal that counts by itself is tried alone first, as relating two tallies is costly.
+            let counting = self.observations == 2 || !bad.iter().any(Expr::is_tally);
+            debug_span!("observe").in_scope(|| self.observe_if_possible(counting))?;
+        }
+
+        // 4. Guessing gets the larger share, as its calls are cheaper.
+        let _span = debug_span!("guess", points = self.space.points.len()).entered();
+        match self.limited(8 * share, |engine| engine.guess(bad))? {
+            Guessed::Proved => Ok(None),
+            Guessed::Reached { bad: index, point } => self.reached(bad, index, point),
+        }
+    }
+
+    fn reached(
+        &mut self,
+        bad: &[Expr],
+        index: usize,
+        point: usize,
+    ) -> Result<Option<(usize, Path)>, GiveUp> {
+        let stem = self.space.path_to(|at| at == point).ok_or_else(broken)?.1;
+        Ok(Some((index, self.extended(stem, Vec::new(), &bad[index])?)))
+    }
+
+    /// The observation has a solver of its own, and the search can do without it.
+    fn observe_if_possible(&mut self, counting: bool) -> Result<(), GiveUp> {
+        match self.observe(counting) {
+            Err(reason @ (GiveUp::Solver(_) | GiveUp::Effort)) => {
+                debug!(%reason, "the observation is skipped");
+                Ok(())
+            }
+            result => result,
+        }
+    }
+
+    /// The clauses that are known to be invariants.
+    pub fn invariants(&self) -> Vec<Expr> {
+        let proved = self.lemmas.iter().filter(|(_, level)| *level == FOREVER);
+        proved
+            .map(|(cube, _)| self.queries.clause(cube))
+            .chain(self.known.iter().cloned())
+            .collect()
+    }
+
+    /// The solver calls so far, weighted by their cost.
+    pub fn work(&self) -> usize {
+        self.queries.work
+    }
+
+    /// The number of IC3's frames: no path of fewer steps is bad.
+    pub fn depth(&self) -> usize {
+        self.frames.len()
     }
 
     /// Whether a question has taken more than one turn of each method.
@@ -236,12 +306,12 @@ impl<'a> Engine<'a> {
     pub fn guess_only(&mut self, bad: &[Expr], effort: usize) -> Result<bool, GiveUp> {
         self.space.explore((0..self.space.points.len()).collect(), FIRST_SHARE);
         let mut guessed = self.limited(effort / 3, |engine| engine.guess(bad));
-        if matches!(guessed, Err(GiveUp::Effort(_))) {
-            self.observe(false)?;
+        if matches!(guessed, Err(GiveUp::Effort)) {
+            self.observe_if_possible(false)?;
             guessed = self.limited(effort - effort / 3, |engine| engine.guess(bad));
         }
         match guessed {
-            Err(GiveUp::Effort(_)) => Ok(false),
+            Err(GiveUp::Effort) => Ok(false),
             result => Ok(matches!(result?, Guessed::Proved)),
         }
     }

@@ -145,12 +145,7 @@ impl Engine<'_> {
             return Ok(());
         }
         let mut solver = Solver::new(&system.domain, &self.budget)?;
-        let proved = self
-            .lemmas
-            .iter()
-            .filter(|(_, at)| *at == FOREVER)
-            .map(|(cube, _)| self.queries.clause(cube));
-        proved.chain(self.known.iter().cloned()).for_each(|clause| solver.assert(&clause));
+        self.invariants().iter().for_each(|clause| solver.assert(clause));
 
         // The start states come first, and then each transition, until none of them in a row has broken a fact.
         let (steps, mut quiet) = (system.transitions.len() + 1, 0);

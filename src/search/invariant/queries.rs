@@ -83,7 +83,7 @@ impl<'a> Queries<'a> {
     /// Counts work, in units of one call to the embedded solver.
     pub fn spend(&mut self, work: usize) -> Result<(), GiveUp> {
         self.work += work;
-        if self.work > self.limit { Err(GiveUp::Effort("solver calls")) } else { Ok(()) }
+        if self.work > self.limit { Err(GiveUp::Effort) } else { Ok(()) }
     }
 
     pub fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, GiveUp> {

@@ -5,15 +5,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::predicates::equations;
-use crate::logic::{Expr, Linear, Op, Sort, Value, Var};
+use crate::logic::{Expr, Linear, MIN_TALLY, Sort, Value, Var};
 use crate::model::FAULT;
 use crate::search::space::Space;
 use crate::search::system::{Point, System, one_of};
 use crate::semantics::graph::Location;
 
 const MAX_CELLS: usize = 48;
-/// With fewer terms for threads than this, facts about single locations say as much.
-const MIN_THREADS: usize = 3;
 
 /// By location, how much its thread has added to each slot of a point on its way there.
 type Shares = BTreeMap<Location, Vec<i128>>;
@@ -37,16 +35,6 @@ pub fn tallies(system: &System, space: &Space) -> Vec<Expr> {
     let counts =
         found.iter().any(|(form, _)| form.terms.iter().any(|(cell, _)| cell.sort() == Sort::Int));
     found.into_iter().filter(|_| counts).map(|(_, tally)| tally).collect()
-}
-
-/// Whether a literal adds up conditionals.
-pub fn is_tally(literal: &Expr) -> bool {
-    let atom = literal.unsigned().0;
-    let mut count = 0;
-    atom.walk(&mut |part| {
-        count += usize::from(part.op() == Some(Op::Ite) && part.args()[1].as_int().is_some())
-    });
-    atom.is_atom() && count >= MIN_THREADS
 }
 
 /// The point as numbers, less the shares of all threads but `except`.
@@ -114,5 +102,5 @@ fn tally(system: &System, shares: &Shares, form: &Linear) -> Option<Expr> {
         sum = sum.plus(amount.checked_neg()?, &indicator(&there))?;
     }
     let threads: BTreeSet<usize> = places.keys().map(|(thread, _)| *thread).collect();
-    (threads.len() >= MIN_THREADS).then(|| sum.is_zero())
+    (threads.len() >= MIN_TALLY).then(|| sum.is_zero())
 }

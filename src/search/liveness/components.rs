@@ -1,36 +1,16 @@
 //! Strongly connected components.
 
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+
 /// The component of each vertex. An edge never leads to a component with a greater number.
 pub fn components(count: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> Vec<usize> {
-    let (mut forward, mut backward) = (vec![Vec::new(); count], vec![Vec::new(); count]);
-    for (from, to) in edges {
-        forward[from].push(to);
-        backward[to].push(from);
-    }
-    // The vertex that a search of the reversed graph finishes last lies in a component with no way out.
-    let (mut finished, mut seen) = (Vec::with_capacity(count), vec![false; count]);
-    for root in 0..count {
-        let mut stack =
-            if std::mem::replace(&mut seen[root], true) { Vec::new() } else { vec![root] };
-        while let Some(&vertex) = stack.last() {
-            match backward[vertex].pop() {
-                Some(next) => {
-                    stack.extend((!std::mem::replace(&mut seen[next], true)).then_some(next))
-                }
-                None => finished.extend(stack.pop()),
-            }
-        }
-    }
-    let (mut component, mut number) = (vec![usize::MAX; count], 0);
-    for root in finished.into_iter().rev() {
-        let mut stack = if component[root] == usize::MAX { vec![root] } else { continue };
-        while let Some(vertex) = stack.pop() {
-            if component[vertex] == usize::MAX {
-                component[vertex] = number;
-                stack.extend(&forward[vertex]);
-            }
-        }
-        number += 1;
+    let mut graph = DiGraph::<(), ()>::with_capacity(count, 0);
+    let nodes: Vec<NodeIndex> = (0..count).map(|_| graph.add_node(())).collect();
+    graph.extend_with_edges(edges.into_iter().map(|(from, to)| (nodes[from], nodes[to])));
+    let mut component = vec![0; count];
+    for (number, members) in kosaraju_scc(&graph).into_iter().enumerate() {
+        members.into_iter().for_each(|node| component[node.index()] = number);
     }
     component
 }

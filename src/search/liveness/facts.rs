@@ -93,7 +93,7 @@ fn table(planner: &Planner, view: &View) -> Option<Expr> {
 }
 
 /// A formula that has the given truth at each point.
-fn separate(planner: &Planner, points: &[(usize, bool)]) -> Option<Expr> {
+pub fn separate(planner: &Planner, points: &[(usize, bool)]) -> Option<Expr> {
     if points.iter().all(|(_, truth)| *truth == points[0].1) {
         return Some(Expr::bool(points[0].1));
     }

@@ -8,8 +8,7 @@ use crate::certificate::Counterexample;
 use crate::logic::{Value, Var};
 use crate::model::FAULT;
 use crate::search::space::{Link, route};
-
-use crate::search::traces::Tracer;
+use crate::search::traces::lasso;
 use crate::semantics::graph::Location;
 use crate::solver::GiveUp;
 
@@ -29,25 +28,14 @@ pub fn find(
         .ok_or(GiveUp::Invalid("a fair component has no fair cycle".into()))?;
     let cycle = planner.space.path(entry, &links);
 
-    let mut tracer = Tracer::new(planner.system, &stem.points[0])?;
-    tracer.follow(&stem)?;
-    // Two residual terms can share a location; after one round the term repeats too.
-    for _ in 0..2 {
-        let (cycle_start, before) = (tracer.trace.moves.len(), tracer.config.clone());
-        tracer.follow(&cycle)?;
-        if links.is_empty() {
-            tracer.disturb(before.state.clone());
-        }
-        if tracer.config == before {
-            return Ok(Some(Counterexample::Lasso {
-                trace: tracer.trace,
-                cycle_start,
-                clause,
-                drifts: Vec::new(),
-            }));
-        }
-    }
-    Err(GiveUp::Invalid("a cycle does not return to its configuration".into()))
+    lasso(planner.system, &stem, &cycle, clause).map(Some)
+}
+
+/// Whether a fair computation can stay in the view.
+pub fn exists(planner: &Planner, view: &View) -> bool {
+    let mut fair = Vec::new();
+    fair_components(planner, view, &mut fair);
+    !fair.is_empty()
 }
 
 /// The locations at which a thread can move in the point.

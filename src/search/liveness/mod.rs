@@ -3,126 +3,210 @@
 
 mod components;
 mod divergence;
+mod explored;
 mod facts;
 mod lasso;
 mod plan;
 mod ranks;
 
+pub use explored::Explored;
+use plan::Planner;
 use rustc_hash::FxHashSet;
+use tracing::{debug, debug_span};
 
 use super::hints;
 use super::invariant::Engine;
-use super::system::System;
-use crate::certificate::{Counterexample, Liveness, Step};
+use super::system::{Path, System};
+use crate::certificate::{Counterexample, Liveness, Step, Tail};
 use crate::logic::Expr;
-use crate::solver::{Budget, GiveUp};
+use crate::solver::{Budget, GiveUp, Limit};
 
 const MAX_PLANS: usize = 300;
 /// A sample of this size no longer doubles when a plan fails.
 const MAX_DOUBLED: usize = 20_000;
+/// The most states that are added at once because no plan was found, by whether the types are finite.
+const MAX_SAMPLING: [usize; 2] = [64_000, 4_000_000];
 /// Solver calls for one obligation over unbounded integers, before its step is given up.
 const EFFORT: usize = 40_000;
 
-/// A proof of the clause with this index, or a lasso. `invariant` gains what the proof needs.
+pub enum Decision {
+    Proved(Liveness),
+    Refuted(Counterexample),
+}
+
+/// What the sample says.
+enum Plan {
+    Steps(Vec<Step>),
+    Refuted(Counterexample),
+    NotFound,
+}
+
+/// What the invariant engine says of a plan's obligations.
+enum Check {
+    /// These formulas, which would break them, are unreachable.
+    Holds(Vec<Expr>),
+    /// The path leads to a state that breaks one.
+    Overlooked(Path),
+    /// An obligation of this step could be neither proved nor refuted.
+    Undecided(Step),
+}
+
+struct Search<'a> {
+    system: &'a System<'a>,
+    budget: &'a Budget,
+    clause: usize,
+    /// The computations that would break the clause.
+    start: Tail,
+    /// It holds where the clause's goal is owed.
+    watch: Expr,
+    engine: Engine<'a>,
+    /// The solver calls that the whole search may make.
+    effort: usize,
+    banned: Vec<Step>,
+    proved: FxHashSet<Expr>,
+    /// The states to add when the next plan is not found.
+    sampling: usize,
+    /// Sampling has run out of new steps, so the reachable states seem to be finitely many.
+    is_saturated: bool,
+}
+
+/// Decides the clause with this index within `effort`. `invariant` gains what a proof needs.
 pub fn decide(
     system: &System,
     clause: usize,
     invariant: &mut Vec<Expr>,
+    effort: usize,
     budget: &Budget,
-) -> Result<Result<Liveness, Counterexample>, GiveUp> {
-    let (setting, goal) = (system.setting, &system.setting.property.clauses[clause].goal);
-    let start = Liveness { pending: Vec::new(), steps: Vec::new() }.start(setting, goal);
-    let watch = system.watch.map_or(Expr::bool(true), Expr::var);
-    let mut engine = Engine::new(system, invariant, budget)?;
-    let hints: Vec<Expr> =
-        hints::formulas(system).into_iter().map(|(formula, _)| formula).collect();
-    engine.sample_more(0, 2_000)?;
-    engine.mine(
-        &goal
-            .formulas()
-            .into_iter()
-            .map(|formula| system.plain(formula))
-            .chain(hints.clone())
-            .collect::<Vec<_>>(),
-    );
-    engine.adopt(&hints)?;
-
-    let (mut banned, mut proved, mut sampling) = (Vec::<Step>::new(), FxHashSet::default(), 4_000);
-    let effort = if system.domain.is_finite() { usize::MAX } else { EFFORT };
-    // Whether sampling has run out of new steps, so that the reachable states seem to be finitely many.
-    let mut complete = false;
-    'plans: for attempt in 0..MAX_PLANS {
-        let mut planner = plan::Planner::new(system, &engine.space, &banned, budget);
-        planner.tabulates |= complete;
-        let view = planner.whole().within(&planner, &Expr::and([watch.clone(), start.formula()]));
-        if let Some(lasso) = lasso::find(&planner, &view, clause)? {
-            return Ok(Err(lasso));
-        }
-        let Some(steps) = planner.close(start.clone(), view.clone())? else {
-            if let Some(lasso) = (!system.domain.is_finite())
-                .then(|| divergence::find(&planner, &view, clause))
-                .flatten()
-            {
-                return Ok(Err(lasso));
+) -> Result<Decision, GiveUp> {
+    let mut search = Search::new(system, clause, invariant, effort, budget)?;
+    for attempt in 0..MAX_PLANS {
+        let steps = match search.plan()? {
+            Plan::Steps(steps) => steps,
+            Plan::Refuted(lasso) => return Ok(Decision::Refuted(lasso)),
+            Plan::NotFound if search.sample_more()? => continue,
+            Plan::NotFound => break,
+        };
+        match search.check(&steps)? {
+            Check::Holds(bad) => {
+                let pending = search.support(&bad, invariant)?;
+                return Ok(Decision::Proved(Liveness { pending, steps }));
             }
-            let known = engine.space.links.len();
-            engine.sample_more(16, sampling)?;
-            if engine.space.links.len() == known {
-                if std::mem::replace(&mut complete, true) {
-                    break;
-                }
+            Check::Overlooked(path) => search.learn(&path, attempt)?,
+            Check::Undecided(step) => search.banned.push(step),
+        }
+    }
+    Err(GiveUp::Limit(Limit::NoRanking))
+}
+
+impl<'a> Search<'a> {
+    fn new(
+        system: &'a System<'a>,
+        clause: usize,
+        invariant: &[Expr],
+        effort: usize,
+        budget: &'a Budget,
+    ) -> Result<Search<'a>, GiveUp> {
+        let goal = &system.setting.property.clauses[clause].goal;
+        let mut engine = Engine::new(system, invariant, budget)?;
+        engine.sample_more(0, 2_000)?;
+        let hints = Vec::from_iter(hints::formulas(system).into_iter().map(|(formula, _)| formula));
+        let stated = goal.formulas().into_iter().map(|formula| system.plain(formula));
+        engine.mine(&Vec::from_iter(stated.chain(hints.clone())));
+        engine.adopt(&hints)?;
+        Ok(Search {
+            system,
+            budget,
+            clause,
+            start: Liveness { pending: Vec::new(), steps: Vec::new() }.start(system.setting, goal),
+            watch: system.watch.map_or(Expr::bool(true), Expr::var),
+            engine,
+            effort,
+            banned: Vec::new(),
+            proved: FxHashSet::default(),
+            sampling: 4_000,
+            is_saturated: false,
+        })
+    }
+
+    /// A fair cycle in the sample, or steps that are right about it, or a cycle that drifts.
+    fn plan(&self) -> Result<Plan, GiveUp> {
+        let _span = debug_span!("plan", points = self.engine.space.points.len()).entered();
+        let mut planner = Planner::new(self.system, &self.engine.space, &self.banned, self.budget);
+        planner.tabulates |= self.is_saturated;
+        let owed = Expr::and([self.watch.clone(), self.start.formula()]);
+        let view = planner.whole().within(&planner, &owed);
+        if let Some(lasso) = lasso::find(&planner, &view, self.clause)? {
+            return Ok(Plan::Refuted(lasso));
+        }
+        if let Some(steps) = planner.close(self.start.clone(), view.clone())? {
+            return Ok(Plan::Steps(steps));
+        }
+        if self.system.domain.is_finite() {
+            return Ok(Plan::NotFound);
+        }
+        Ok(divergence::find(&planner, &view, self.clause).map_or(Plan::NotFound, Plan::Refuted))
+    }
+
+    /// Enlarges the sample, and says whether another plan is worth a try.
+    fn sample_more(&mut self) -> Result<bool, GiveUp> {
+        let known = self.engine.space.links.len();
+        self.engine.sample_more(16, self.sampling)?;
+        if self.engine.space.links.len() == known {
+            // A plan may list states from now on, so it gets one more try.
+            return Ok(!std::mem::replace(&mut self.is_saturated, true));
+        }
+        self.sampling *= 4;
+        Ok(self.sampling <= MAX_SAMPLING[usize::from(self.system.domain.is_finite())])
+    }
+
+    fn check(&mut self, steps: &[Step]) -> Result<Check, GiveUp> {
+        let mut demands = Vec::new();
+        self.start.clone().obligations(self.system.setting, steps, &mut demands);
+        let _span = debug_span!("check", obligations = demands.len()).entered();
+        let mut bad = Vec::new();
+        for (step, demand) in demands {
+            let broken = self.system.plain(&Expr::and([self.watch.clone(), demand.not()]));
+            bad.push(broken.clone());
+            if self.proved.contains(&broken) {
                 continue;
             }
-            sampling *= 4;
-            if sampling > if system.domain.is_finite() { 4_000_000 } else { 64_000 } {
-                break;
-            }
-            continue;
-        };
-        let mut demands = Vec::new();
-        start.clone().obligations(setting, &steps, &mut demands);
-        let bad: Vec<Expr> = demands
-            .iter()
-            .map(|(_, demand)| system.plain(&Expr::and([watch.clone(), demand.not()])))
-            .collect();
-        for ((step, _), formula) in demands
-            .iter()
-            .zip(&bad)
-            .filter(|(_, formula)| !proved.contains(*formula))
-            .collect::<Vec<_>>()
-        {
-            match engine.reach(std::slice::from_ref(formula), effort) {
-                Ok(None) => drop(proved.insert(formula.clone())),
-                Ok(Some((_, path))) => {
-                    let last = engine.space.add(&path);
-                    engine.space.explore(vec![last], 200);
-                    // Where plans keep failing, one overlooked state at a time would take too long.
-                    if attempt >= 2
-                        && system.domain.is_finite()
-                        && engine.space.points.len() < MAX_DOUBLED
-                    {
-                        engine.sample_more(
-                            engine.space.starts.len().min(500),
-                            engine.space.points.len(),
-                        )?;
-                    }
-                    continue 'plans;
-                }
-                Err(GiveUp::Effort(_)) => {
-                    banned.push((*step).clone());
-                    continue 'plans;
-                }
+            let left = self.effort.checked_sub(self.engine.work()).ok_or(GiveUp::Effort)?;
+            let effort = if self.system.domain.is_finite() { left } else { left.min(EFFORT) };
+            match self.engine.reach(std::slice::from_ref(&broken), effort) {
+                Ok(None) => drop(self.proved.insert(broken)),
+                Ok(Some((_, path))) => return Ok(Check::Overlooked(path)),
+                Err(GiveUp::Effort) if effort < left => return Ok(Check::Undecided(step.clone())),
                 Err(reason) => return Err(reason),
             }
         }
-        let mut pending = Vec::new();
-        for clause in engine.invariant(&bad)? {
-            let options = clause.disjuncts();
-            let rest =
-                Expr::or(options.iter().filter(|option| *option.unsigned().0 != watch).cloned());
-            if options.contains(&watch.not()) { pending.push(rest) } else { invariant.push(rest) }
-        }
-        return Ok(Ok(Liveness { pending, steps }));
+        Ok(Check::Holds(bad))
     }
-    Err(GiveUp::Unsupported("the search found neither a ranking nor a fair cycle".into()))
+
+    /// Adds a path that a plan has overlooked to the sample.
+    fn learn(&mut self, path: &Path, attempt: usize) -> Result<(), GiveUp> {
+        debug!(steps = path.steps.len(), "the plan has overlooked a state");
+        let space = &mut self.engine.space;
+        let last = space.add(path);
+        space.explore(vec![last], 200);
+        // Where plans keep failing, one overlooked state at a time would take too long.
+        let (starts, points) = (space.starts.len(), space.points.len());
+        if attempt >= 2 && self.system.domain.is_finite() && points < MAX_DOUBLED {
+            self.engine.sample_more(starts.min(500), points)?;
+        }
+        Ok(())
+    }
+
+    /// Of the clauses that rule the formulas out, returns those that hold only while the goal is
+    /// owed, and adds the others to the invariant.
+    fn support(&mut self, bad: &[Expr], invariant: &mut Vec<Expr>) -> Result<Vec<Expr>, GiveUp> {
+        let mut pending = Vec::new();
+        for clause in self.engine.invariant(bad)? {
+            let options = clause.disjuncts();
+            let rest = options.iter().filter(|option| *option.unsigned().0 != self.watch);
+            let list =
+                if options.contains(&self.watch.not()) { &mut pending } else { &mut *invariant };
+            list.push(Expr::or(rest.cloned()));
+        }
+        Ok(pending)
+    }
 }

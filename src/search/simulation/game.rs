@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::judge::{Breach, Judge};
 use crate::certificate::simulation::terms::{SKIP, Step, Terms};
 use crate::certificate::simulation::{Answer, Choice, Duty, Pair};
-use crate::solver::GiveUp;
+use crate::solver::{GiveUp, Limit};
 
 const MAX_PAIRS: usize = 1_000_000;
 
@@ -64,7 +64,7 @@ impl<'a, 'm> Game<'a, 'm> {
                 continue;
             }
             if self.users.len() > MAX_PAIRS {
-                return Err(GiveUp::Effort("pairs of residual terms (one million)"));
+                return Err(GiveUp::Limit(Limit::TermPairs));
             }
             match self.choose(pair)? {
                 Ok((choice, rests_on)) => {

@@ -6,7 +6,7 @@ use crate::certificate::transfer::{Demand, Passage, RIGHT_NEXT, Witness};
 use crate::logic::{Expr, Op, Time, Var};
 use crate::model::FAULT;
 use crate::semantics::State;
-use crate::solver::{Budget, GiveUp, Solver};
+use crate::solver::{Budget, GiveUp, Limit, Solver};
 
 const MAX_WITNESSES: usize = 64;
 
@@ -48,7 +48,7 @@ pub fn witnesses(
         witness.retain(|cell, value| value.as_var() != Some(cell.at(demand.base)));
         found.push(witness);
     }
-    Err(GiveUp::Effort("the cases in which it chooses a related state (64)"))
+    Err(GiveUp::Limit(Limit::Witnesses))
 }
 
 /// Gives each cell the first likely expression that suits the one case asserted in the solver,

@@ -35,6 +35,14 @@ impl<'a> Encoding<'a> {
         )
     }
 
+    /// As [`Encoding::awaited`], for an assignment too.
+    pub fn atomic(stmt: &Stmt) -> (Expr, Stmt) {
+        match &*stmt.kind {
+            StmtKind::Await(guard, body) => Encoding::awaited(guard, body),
+            _ => (Expr::bool(true), stmt.clone()),
+        }
+    }
+
     /// The fault flag after an assignment, unless it stays as it is.
     pub fn fault_after(assign: &Assign) -> Option<Expr> {
         (!assign.defined.is_true()).then(|| Expr::or([Expr::var(FAULT), assign.defined.not()]))
@@ -42,10 +50,7 @@ impl<'a> Encoding<'a> {
 
     /// When an assignment or an await can step, and the cells that it then writes.
     pub fn action(&self, stmt: &Stmt) -> (Expr, BTreeMap<Var, Expr>) {
-        let (ready, body) = match &*stmt.kind {
-            StmtKind::Await(guard, body) => Encoding::awaited(guard, body),
-            _ => (Expr::bool(true), stmt.clone()),
-        };
+        let (ready, body) = Encoding::atomic(stmt);
         let mut cells = BTreeMap::new();
         self.run(&body, &mut cells);
         (ready.expand_elements(), cells)

@@ -188,14 +188,23 @@ impl Graph {
 
     /// The threads that `thread` starts, directly or not.
     pub fn descendants(&self, thread: usize) -> Vec<usize> {
-        let forks = self.threads[thread].nodes.iter().filter_map(|node| match &node.action {
-            Action::Join(children) => Some(children),
-            _ => None,
-        });
-        forks
-            .flatten()
-            .flat_map(|child| std::iter::once(*child).chain(self.descendants(*child)))
-            .collect()
+        // The threads are numbered in preorder.
+        let below = |other: &usize| self.forks_above(*other).any(|fork| fork.thread == thread);
+        (thread + 1..self.threads.len()).take_while(below).collect()
+    }
+
+    /// Where the thread's ancestors stand while it runs, from its parent outwards.
+    pub fn forks_above(&self, thread: usize) -> impl Iterator<Item = Location> + '_ {
+        let fork = |thread: usize| self.threads[thread].parent.map(|(fork, _)| fork);
+        std::iter::successors(fork(thread), move |inner| fork(inner.thread))
+    }
+
+    /// The innermost thread that is or starts each of the two.
+    pub fn common_ancestor(&self, a: usize, b: usize) -> usize {
+        let line = |thread| {
+            std::iter::once(thread).chain(self.forks_above(thread).map(|fork| fork.thread))
+        };
+        line(a).find(|ancestor| line(b).any(|other| other == *ancestor)).unwrap_or(0)
     }
 
     /// The indices of the parallel compositions that lead from the root to `thread`.

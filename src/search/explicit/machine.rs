@@ -1,0 +1,387 @@
+//! The successors of one state, and the ways in which it breaks the claim.
+
+use rand::SeedableRng;
+use rand::seq::IndexedRandom;
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::code::{Code, Compiler, Memory, Term, Trap, lowered, raised};
+use super::usage::Usage;
+use crate::certificate::Failure;
+use crate::logic::{Expr, Sort, Time, Var};
+use crate::model::Goal;
+use crate::search::system::{Firing, MAX_COMBINATIONS, System};
+use crate::semantics::Encoding;
+use crate::semantics::graph::{Action, Location};
+
+/// So many combinations of inputs are drawn where they are too many to try.
+const DRAWN: usize = 24;
+
+/// A transition, and the index of a combination of its inputs.
+#[derive(Clone, Copy, Debug)]
+pub struct Taken {
+    pub transition: usize,
+    combination: usize,
+}
+
+struct Compiled {
+    /// For an edge: the test faults unless this holds.
+    defined: Term,
+    ready: Term,
+    body: Code,
+    /// The new values of the counters.
+    counters: Vec<(usize, i64)>,
+    /// The slots that die with this step.
+    dying: Vec<usize>,
+    /// The register of each input, and the combinations of their values.
+    inputs: Vec<usize>,
+    combinations: Vec<Vec<i64>>,
+    /// It can follow the thread's last step at once, without loss of any violation.
+    merges: bool,
+    finishes: bool,
+}
+
+/// What a step comes to.
+pub enum Outcome {
+    /// The successor is in the memory, with its changes in the log.
+    Successor,
+    Violation(Failure),
+    Overflow,
+}
+
+/// The registers hold the state, then a copy from before the step, then the choices.
+pub struct Machine {
+    slots: usize,
+    transitions: Vec<Compiled>,
+    /// By thread: the slot of its counter, and by location the edges that leave.
+    threads: Vec<(usize, Vec<std::ops::Range<usize>>)>,
+    /// By thread: the counters of its ancestors, with the forks at which they must stand.
+    forks: Vec<Vec<(usize, i64)>>,
+    environment: Option<usize>,
+    /// Each with the index of its clause.
+    invariants: Vec<(usize, Term)>,
+    posts: Vec<(usize, Term)>,
+    guarantees: Vec<(usize, Term)>,
+    pub deadlock_clause: Option<usize>,
+    /// By slot: whether guarantees speak of it.
+    is_shared: Vec<bool>,
+    pub registers: usize,
+    /// Whether the combinations are all that there are.
+    pub exhaustive: bool,
+    /// Whether two steps of the environment in a row reach nothing that one does not.
+    pub environment_is_free: bool,
+}
+
+impl Machine {
+    /// None if the system does not fit machine integers.
+    pub fn new(system: &System, usage: &Usage) -> Option<Machine> {
+        let (graph, slots) = (&system.setting.graph, system.vars.len());
+        let mut compiler = Compiler::new(system)?;
+        // A relation between two states is compiled with its first state as this copy.
+        let before = Time::Copy(0);
+        let relation =
+            |formula: &Expr| formula.shift(Time::Now, before).shift(Time::Next, Time::Now);
+        for var in &system.setting.cells {
+            compiler.registers.insert(var.at(before), slots + system.slot(*var));
+        }
+        let choices = system.transitions.iter().flat_map(|transition| &transition.inputs);
+        for choice in choices.filter(|input| input.is_choice()) {
+            compiler.registers.insert(*choice, 2 * slots + choice.cell);
+        }
+        let of_thread = |thread: usize| {
+            let leaving = (0..=graph.exit(thread)).map(|at| graph.leaving(Location { thread, at }));
+            (system.slot(graph.counter(thread)), leaving.collect())
+        };
+        let forks = |thread: usize| {
+            let standing =
+                |fork: Location| (system.slot(graph.counter(fork.thread)), fork.at as i64);
+            graph.forks_above(thread).map(standing).collect()
+        };
+        let mut machine = Machine {
+            slots,
+            transitions: Vec::new(),
+            threads: (0..graph.threads.len()).map(of_thread).collect(),
+            forks: (0..graph.threads.len()).map(forks).collect(),
+            environment: system.environment(),
+            invariants: Vec::new(),
+            posts: Vec::new(),
+            guarantees: Vec::new(),
+            deadlock_clause: None,
+            is_shared: system
+                .vars
+                .iter()
+                .map(|var| system.setting.model.is_shared(var.cell))
+                .collect(),
+            registers: 2 * slots + system.setting.model.choices.len(),
+            exhaustive: true,
+            environment_is_free: false,
+        };
+        for (edge, independent) in usage.independent_edges(system).into_iter().enumerate() {
+            let compiled = machine.edge(system, usage, &mut compiler, edge, independent)?;
+            machine.transitions.push(compiled);
+        }
+        if let Some(step) = system.environment() {
+            let rely = &system.transitions[step].guard;
+            let changed = |var: Var| system.transitions[step].updates.contains_key(&var);
+            machine.environment_is_free = !rely.vars().into_iter().any(changed);
+            let ready = compiler.term(&relation(rely))?;
+            let compiled = Compiled { ready, ..machine.with_inputs(system, step)? };
+            machine.transitions.push(compiled);
+        }
+        for (index, clause) in system.setting.property.clauses.iter().enumerate() {
+            match &clause.goal {
+                Goal::Invariant(f) => machine.invariants.push((index, compiler.term(f)?)),
+                Goal::Post(f) => machine.posts.push((index, compiler.term(f)?)),
+                Goal::Guarantee(f) => {
+                    machine.guarantees.push((index, compiler.term(&relation(f))?))
+                }
+                Goal::DeadlockFree => machine.deadlock_clause = Some(index),
+                // A clause that is not checked here must not be reported to hold.
+                goal => machine.exhaustive &= goal.is_liveness(),
+            }
+        }
+        Some(machine)
+    }
+
+    /// A transition that only reads its inputs.
+    fn with_inputs(&mut self, system: &System, transition: usize) -> Option<Compiled> {
+        let names = &system.transitions[transition].inputs;
+        let combinations = match system.all_inputs(transition, MAX_COMBINATIONS) {
+            Some(all) => {
+                let lower = |values: &Vec<_>| values.iter().map(|v| lowered(system, v)).collect();
+                all.iter().map(lower).collect::<Option<_>>()?
+            }
+            None => {
+                self.exhaustive = false;
+                drawn(system, names)
+            }
+        };
+        let register = |input: &Var| match input.is_choice() {
+            true => 2 * self.slots + input.cell,
+            false => system.slot(*input),
+        };
+        Some(Compiled {
+            defined: Term::Constant(1),
+            ready: Term::Constant(1),
+            body: Code::Seq(Box::new([])),
+            counters: Vec::new(),
+            dying: Vec::new(),
+            inputs: names.iter().map(register).collect(),
+            combinations,
+            merges: false,
+            finishes: false,
+        })
+    }
+
+    fn edge(
+        &mut self,
+        system: &System,
+        usage: &Usage,
+        compiler: &mut Compiler,
+        index: usize,
+        independent: bool,
+    ) -> Option<Compiled> {
+        let graph = &system.setting.graph;
+        let (edge, mut compiled) = (&graph.edges[index], self.with_inputs(system, index)?);
+        match &graph.node(edge.from).action {
+            Action::Act(statement) => {
+                let (ready, body) = Encoding::atomic(statement);
+                compiled.ready = compiler.term(&system.setting.within_ranges(&ready))?;
+                compiled.body = compiler.code(&body)?;
+            }
+            Action::Test(test, _) => {
+                compiled.defined = compiler.term(&system.setting.within_ranges(&test.defined))?;
+                compiled.ready = compiler.term(&test.holds.signed(edge.branch))?;
+            }
+            Action::Join(_) => compiled.ready = compiler.term(&edge.guard)?,
+            Action::Last => {}
+        }
+        for (counter, at) in
+            edge.updates.iter().filter(|(var, _)| graph.counted(var.cell).is_some())
+        {
+            compiled.counters.push((system.slot(*counter), at.as_int()? as i64));
+        }
+        let dead_after = usage.dead[edge.from.thread][edge.to].iter().copied();
+        compiled.dying = dead_after
+            .filter(|slot| !usage.is_dead(*slot, edge.from) || usage.writes[index].contains(slot))
+            .collect();
+        compiled.finishes = edge.from.thread == 0 && edge.to == graph.exit(0);
+        // A thread's edges do not all lead forward, so a run of merged steps ends.
+        compiled.merges = independent
+            && edge.to > edge.from.at
+            && compiled.inputs.is_empty()
+            && !compiled.finishes
+            && graph.unguarded(edge.from);
+        Some(compiled)
+    }
+
+    /// Puts a value of the current state into the memory.
+    #[inline]
+    pub fn load(&self, memory: &mut Memory, slot: usize, value: i64) {
+        memory.registers[slot] = value;
+        memory.registers[self.slots + slot] = value;
+    }
+
+    pub fn dying(&self, taken: Taken) -> &[usize] {
+        &self.transitions[taken.transition].dying
+    }
+
+    pub fn firing(&self, system: &System, taken: Taken) -> Firing {
+        let names = system.transitions[taken.transition].inputs.iter();
+        let values = &self.transitions[taken.transition].combinations[taken.combination];
+        let inputs = names.zip(values).map(|(var, value)| raised(system, var.sort, *value));
+        Firing { transition: taken.transition, inputs: inputs.collect() }
+    }
+
+    /// The first invariant that the state in the memory breaks.
+    pub fn broken_invariant(&self, memory: &Memory) -> Result<Option<usize>, Trap> {
+        broken(&self.invariants, memory)
+    }
+
+    pub fn is_finished(&self, memory: &Memory) -> bool {
+        let (counter, leaving) = &self.threads[0];
+        memory.registers[*counter] as usize == leaving.len() - 1
+    }
+
+    /// Calls `visit` for each enabled step, with the transitions that it is made of. They are more
+    /// than one only if steps are `merged`. Returns how many steps were tried.
+    pub fn successors(
+        &self,
+        memory: &mut Memory,
+        trail: &mut Vec<Taken>,
+        Moves { merged, disturbed }: Moves,
+        mut visit: impl FnMut(&Memory, &[Taken], Outcome),
+    ) -> usize {
+        let mut tried = 0;
+        let mut try_all = |memory: &mut Memory, transition: usize, thread: Option<usize>| {
+            for combination in 0..self.transitions[transition].combinations.len() {
+                trail.clear();
+                trail.push(Taken { transition, combination });
+                let mut outcome = self.step(memory, trail[0]);
+                if let (Some(Outcome::Successor), Some(thread), true) = (&outcome, thread, merged) {
+                    outcome = Some(self.run_on(memory, trail, thread));
+                }
+                if let Some(outcome) = outcome {
+                    visit(memory, trail, outcome);
+                }
+                memory.undo();
+                tried += trail.len();
+            }
+        };
+        for (thread, (counter, leaving)) in self.threads.iter().enumerate() {
+            if self.forks[thread].iter().all(|(slot, fork)| memory.registers[*slot] == *fork) {
+                for edge in leaving[memory.registers[*counter] as usize].clone() {
+                    try_all(memory, edge, Some(thread));
+                }
+            }
+        }
+        if let Some(step) = self.environment.filter(|_| disturbed) {
+            try_all(memory, step, None);
+        }
+        tried
+    }
+
+    /// Takes the thread's further steps as long as they merge.
+    fn run_on(&self, memory: &mut Memory, trail: &mut Vec<Taken>, thread: usize) -> Outcome {
+        let (counter, leaving) = &self.threads[thread];
+        // A guarantee compares each step with the state just before it.
+        while self.guarantees.is_empty() {
+            let edges = leaving[memory.registers[*counter] as usize].clone();
+            let next = edges.filter(|edge| self.transitions[*edge].merges).find_map(|transition| {
+                let taken = Taken { transition, combination: 0 };
+                Some((taken, self.step(memory, taken)?))
+            });
+            let Some((taken, outcome)) = next else { break };
+            trail.push(taken);
+            if !matches!(outcome, Outcome::Successor) {
+                return outcome;
+            }
+        }
+        Outcome::Successor
+    }
+
+    /// None if the step is not enabled.
+    #[inline]
+    fn step(&self, memory: &mut Memory, taken: Taken) -> Option<Outcome> {
+        self.checked_step(memory, taken).unwrap_or_else(|trap| match trap {
+            Trap::Fault => Some(Outcome::Violation(Failure::Fault)),
+            Trap::Overflow => Some(Outcome::Overflow),
+        })
+    }
+
+    fn checked_step(&self, memory: &mut Memory, taken: Taken) -> Result<Option<Outcome>, Trap> {
+        let compiled = &self.transitions[taken.transition];
+        let is_edge = self.environment != Some(taken.transition);
+        for (register, value) in
+            compiled.inputs.iter().zip(&compiled.combinations[taken.combination])
+        {
+            match is_edge {
+                true => memory.registers[*register] = *value,
+                false => memory.store(*register, *value),
+            }
+        }
+        if !memory.holds(&compiled.defined)? {
+            return Err(Trap::Fault);
+        }
+        if !memory.holds(&compiled.ready)? {
+            return Ok(None);
+        }
+        memory.run(&compiled.body)?;
+        compiled.counters.iter().for_each(|(slot, at)| memory.store(*slot, *at));
+
+        let changes = |(slot, _): &(usize, i64)| {
+            self.is_shared[*slot] && memory.registers[*slot] != memory.registers[self.slots + slot]
+        };
+        let mut clause = None;
+        if is_edge && !self.guarantees.is_empty() && memory.log.iter().any(changes) {
+            clause = broken(&self.guarantees, memory)?;
+        }
+        if compiled.finishes && clause.is_none() {
+            clause = broken(&self.posts, memory)?;
+        }
+        Ok(Some(
+            clause.map_or(Outcome::Successor, |index| Outcome::Violation(Failure::Clause(index))),
+        ))
+    }
+}
+
+/// Which steps are taken from a state.
+#[derive(Clone, Copy)]
+pub struct Moves {
+    /// A thread runs on through the steps that concern no one else.
+    pub merged: bool,
+    /// The environment moves too.
+    pub disturbed: bool,
+}
+
+fn broken(clauses: &[(usize, Term)], memory: &Memory) -> Result<Option<usize>, Trap> {
+    for (index, formula) in clauses {
+        if !memory.holds(formula)? {
+            return Ok(Some(*index));
+        }
+    }
+    Ok(None)
+}
+
+/// Some combinations of values near 0 and at the ends of the ranges.
+fn drawn(system: &System, inputs: &[Var]) -> Vec<Vec<i64>> {
+    let likely = |input: &Var| -> Vec<i64> {
+        let (range, near) = (system.domain.range(*input), [0, 1, 2, 3, -1]);
+        let values: Vec<i128> = match (input.sort, range) {
+            (Sort::Bool, _) => vec![0, 1],
+            (Sort::Set, _) => vec![0, (1 << system.domain.universe().len()) - 1],
+            (_, None) => near.into(),
+            (_, Some(range)) => {
+                let ends = [range.lo, range.lo.saturating_add(1), range.hi].into_iter();
+                ends.chain(near).filter(|value| range.contains(*value)).collect()
+            }
+        };
+        values.into_iter().filter_map(|value| i64::try_from(value).ok()).collect()
+    };
+    let values: Vec<Vec<i64>> = inputs.iter().map(likely).collect();
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
+    let draw = |_| values.iter().map(|values| values.choose(&mut random).copied()).collect();
+    let mut all: Vec<Vec<i64>> = (0..DRAWN).filter_map(draw).collect();
+    all.sort_unstable();
+    all.dedup();
+    all
+}

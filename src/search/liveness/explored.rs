@@ -1,0 +1,76 @@
+//! Liveness where all reachable states are listed. A plan then overlooks nothing, so no invariant is
+//! searched for: the diagram of the states will prove the plan's obligations.
+
+use tracing::debug;
+
+use super::plan::Planner;
+use super::{facts, lasso};
+use crate::certificate::Liveness;
+use crate::logic::Expr;
+use crate::model::Goal;
+use crate::search::explicit::start_states;
+use crate::search::space::Space;
+use crate::search::system::System;
+use crate::solver::{Budget, GiveUp, Limit};
+
+/// Planning evaluates each candidate fact in each state.
+const MAX_STATES: usize = 200_000;
+
+pub struct Explored<'a> {
+    system: &'a System<'a>,
+    space: Space<'a>,
+    budget: &'a Budget,
+}
+
+impl<'a> Explored<'a> {
+    pub fn new(system: &'a System<'a>, budget: &'a Budget) -> Result<Explored<'a>, GiveUp> {
+        let too_many = GiveUp::Limit(Limit::KernelWork);
+        let mut space = Space::listing(system, budget);
+        for point in start_states(system, MAX_STATES).ok_or(too_many.clone())? {
+            space.start(point);
+        }
+        space.explore(space.starts.clone(), MAX_STATES);
+        budget.check()?;
+        debug!(states = space.points.len(), "listed");
+        if space.is_closed() { Ok(Explored { system, space, budget }) } else { Err(too_many) }
+    }
+
+    /// The exploration has found no lasso for the clause with this index.
+    pub fn prove(&self, clause: usize) -> Result<Liveness, GiveUp> {
+        let setting = self.system.setting;
+        let goal = &setting.property.clauses[clause].goal;
+        let mut planner = Planner::new(self.system, &self.space, &[], self.budget);
+        planner.tabulates = true;
+        let mut proof = Liveness { pending: Vec::new(), steps: Vec::new() };
+        let mut view = planner.whole().within(&planner, &proof.start(setting, goal).formula());
+
+        // A fair cycle without the goal does no harm where the goal is not owed. The proof must then
+        // say where that is, which is costly.
+        if lasso::exists(&planner, &view) {
+            let owed = self.owed(&planner, goal, &proof.start(setting, goal).formula());
+            let labelled = Vec::from_iter(view.points.iter().map(|point| (*point, owed[*point])));
+            proof.pending.extend(facts::separate(&planner, &labelled));
+            view = view.keeping(|point| owed[point]);
+        }
+        let steps = planner.close(proof.start(setting, goal), view)?;
+        proof.steps = steps.ok_or(GiveUp::Limit(Limit::NoRanking))?;
+        Ok(proof)
+    }
+
+    /// By state: whether the goal can be owed there, given the formula that says that it is missing.
+    fn owed(&self, planner: &Planner, goal: &Goal, missing: &Expr) -> Vec<bool> {
+        let mut todo = match goal {
+            Goal::LeadsTo(trigger, _) => planner.whole().within(planner, trigger).points,
+            _ => self.space.starts.clone(),
+        };
+        let (missing, leaving) =
+            (planner.truths(missing), self.space.successors(&self.space.links));
+        let mut owed = vec![false; self.space.points.len()];
+        while let Some(point) = todo.pop() {
+            if missing[point] && !std::mem::replace(&mut owed[point], true) {
+                todo.extend(leaving[point].iter().map(|link| link.to));
+            }
+        }
+        owed
+    }
+}

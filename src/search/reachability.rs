@@ -1,0 +1,99 @@
+//! Cheap answers to whether something can happen, for warnings. Nothing checks them.
+
+use tracing::debug;
+
+use super::invariant::Engine;
+use super::system::{Sets, System};
+use crate::certificate::Setting;
+use crate::logic::{Expr, Time, Var};
+use crate::model::FAULT;
+use crate::solver::Budget;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reachable {
+    Yes,
+    No,
+    NotKnown,
+}
+
+/// For each formula over cells and counters, whether a run without a fault reaches a state in it.
+/// An edge can be taken where its `guard` holds. Each formula gets about `effort` solver calls, but
+/// no fewer than one round of the engine; most are settled by the sample alone.
+#[cfg_attr(not(test), allow(dead_code))]
+pub fn reachable(
+    setting: &Setting,
+    formulas: &[Expr],
+    effort: usize,
+    budget: &Budget,
+) -> Vec<Reachable> {
+    let mut answers = Vec::new();
+    let asked = budget.enforce(|| {
+        // With one element for all others, a comparison of sets could seem unreachable.
+        let system = System::new(setting, Sets::Whole)?;
+        let mut engine = Engine::new(&system, &[], budget)?;
+        engine.mine(&formulas.iter().map(|formula| system.checked(formula)).collect::<Vec<_>>());
+        answers.extend(formulas.iter().map(|formula| ask(&system, &mut engine, formula, effort)));
+        Ok(())
+    });
+    if let Err(reason) = asked {
+        debug!(%reason, "reachability is not known");
+    }
+    answers.resize(formulas.len(), Reachable::NotKnown);
+    answers
+}
+
+pub(super) fn ask(
+    system: &System,
+    engine: &mut Engine,
+    formula: &Expr,
+    effort: usize,
+) -> Reachable {
+    let is_known = |var: &Var| {
+        let cell = if var.time == Time::Next { var.at(Time::Now) } else { *var };
+        var.is_choice() || cell == FAULT || system.vars.contains(&cell)
+    };
+    if !formula.vars().iter().all(is_known) {
+        return Reachable::NotKnown;
+    }
+    if engine.space.starts.is_empty() {
+        return Reachable::No;
+    }
+    let formula = system.checked(formula);
+    if !formula.reads_input()
+        && engine.space.points.iter().any(|point| system.holds(&formula, point))
+    {
+        return Reachable::Yes;
+    }
+    match engine.reach(&[formula], effort) {
+        Ok(Some(_)) => Reachable::Yes,
+        Ok(None) => Reachable::No,
+        Err(reason) => {
+            debug!(%reason, "reachability is not known");
+            Reachable::NotKnown
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+    use crate::instance::load;
+    use crate::model::ClaimKind;
+
+    #[test]
+    fn edges_and_formulas_are_reachable_or_not() {
+        let text = "var x: 0..9 = 0; var unused: bool;
+            program p { x := x + 2; if x == 3 { x := 7; } } claim c for p { }";
+        let model = load(text, &[]).unwrap();
+        let ClaimKind::Property(property) = &model.claims[0].kind else { panic!("not a property") };
+        let setting = Setting::new(&model, property).unwrap();
+        let mut formulas: Vec<Expr> =
+            setting.graph.edges.iter().map(|edge| edge.guard.clone()).collect();
+        formulas.push(Expr::var(model.variables[1].cell(0)));
+        let answers = reachable(&setting, &formulas, 1_000, &Budget::new(Duration::from_secs(600)));
+        use Reachable::{No, NotKnown, Yes};
+        assert_eq!(answers, [Yes, No, Yes, No, NotKnown]);
+    }
+}

@@ -1,0 +1,350 @@
+//! The engines that decide safety clauses. They take turns, and each round gives each more work.
+//!
+//! | Engine | Is good at |
+//! |---|---|
+//! | exploration | few states; deep bugs |
+//! | the invariant engine | many threads; simple facts about integers |
+//! | the same, on narrowed ranges | wide types of which few values are used |
+//! | Z3's Horn solver | invariants that relate many integers |
+//! | bounded unrolling | bugs that need particular values |
+//!
+//! Work is counted in steps and calls, so the same engine wins on every run.
+
+mod exploration;
+mod horn;
+mod narrowed;
+mod refutation;
+mod unrolling;
+
+use std::sync::Arc;
+
+use exploration::Exploration;
+use narrowed::Narrowed;
+use tracing::{debug, debug_span};
+
+use super::hazards::Hazards;
+use super::hints;
+use super::invariant::{Engine, Share};
+use super::progress::Progress;
+use super::reachability::{Reachable, ask};
+use super::system::{Narrowing, Path, System};
+use crate::certificate::diagram::Diagram;
+use crate::certificate::{Counterexample, Warning};
+use crate::logic::Expr;
+use crate::model::{Goal, Span};
+use crate::solver::horn::{Query, Suggestion};
+use crate::solver::{Budget, GiveUp, Limit};
+
+/// Solver calls for the questions that are not needed for the verdict.
+const SIDE_EFFORT: usize = 20_000;
+
+#[derive(Clone)]
+pub enum Finding {
+    /// It may be a lasso, as the exploration finds those too.
+    Refuted(Counterexample),
+    /// They are inductive within the narrowed ranges, which hold too.
+    Clauses { clauses: Vec<Expr>, narrowing: Narrowing, hard: bool },
+    /// The reachable states.
+    Diagram(Arc<Diagram>),
+}
+
+/// What one turn comes to: a finding, or nothing yet.
+type Turn = Result<Option<Finding>, GiveUp>;
+
+pub struct Portfolio<'a> {
+    system: &'a System<'a>,
+    budget: &'a Budget,
+    progress: &'a mut Progress,
+    hazards: Hazards,
+    hints: Vec<(Expr, Span)>,
+    engine: Engine<'a>,
+    /// Why the invariant engine cannot go on, if it cannot.
+    failure: Option<GiveUp>,
+    exploration: Exploration<'a>,
+    narrowed: Narrowed,
+    /// Whether Z3's Horn solver and the unrolling apply, and have not failed.
+    horn: bool,
+    unrolls: bool,
+}
+
+impl<'a> Portfolio<'a> {
+    /// None if there is no start state.
+    pub fn new(
+        system: &'a System<'a>,
+        budget: &'a Budget,
+        progress: &'a mut Progress,
+    ) -> Result<Option<Portfolio<'a>>, GiveUp> {
+        let engine = debug_span!("start").in_scope(|| Engine::new(system, &[], budget))?;
+        if engine.space.starts.is_empty() {
+            return Ok(None);
+        }
+        let starts = engine.space.starts.iter().map(|start| (*engine.space.points[*start]).clone());
+        let on_data = horn::applies(system);
+        Ok(Some(Portfolio {
+            system,
+            budget,
+            progress,
+            hazards: Hazards::of(system),
+            hints: hints::formulas(system),
+            exploration: Exploration::new(system, starts.collect(), budget),
+            engine,
+            failure: None,
+            narrowed: Narrowed::default(),
+            horn: on_data,
+            unrolls: on_data,
+        }))
+    }
+
+    fn hinted(&self) -> Vec<Expr> {
+        self.hints.iter().map(|(formula, _)| formula.clone()).collect()
+    }
+
+    /// Proves the hints, and warns of those that are not.
+    pub fn adopt_hints(&mut self) -> Result<Vec<Warning>, GiveUp> {
+        self.engine.mine(&[self.hazards.bad.clone(), self.hinted()].concat());
+        hints::adopt(&mut self.engine, &self.hints, SIDE_EFFORT)
+    }
+
+    pub fn run(&mut self) -> Result<Finding, GiveUp> {
+        let mut finding = self.glance()?;
+        for round in 0.. {
+            if let Some(finding) = finding {
+                self.progress.safety_holds = true;
+                return Ok(finding);
+            }
+            finding = debug_span!("round", round).in_scope(|| self.round(round))?;
+        }
+        Err(GiveUp::Effort)
+    }
+
+    /// Looks for the counterexamples that cost next to nothing.
+    fn glance(&mut self) -> Turn {
+        if let Some(counterexample) = refutation::at_once(self.system, &mut self.engine)? {
+            return Ok(Some(Finding::Refuted(counterexample)));
+        }
+        let violation = self.exploration.glance()?;
+        self.progress.explored = self.exploration.extent();
+        if violation.as_ref().is_none_or(|violation| !violation.shortest)
+            && let Some((index, path)) = refutation::sampled(&mut self.engine, &self.hazards)
+        {
+            return self.reached(index, path);
+        }
+        self.explored(violation)
+    }
+
+    fn round(&mut self, round: u32) -> Turn {
+        // 1. Z3 works on the other core meanwhile. The first round settles most claims without it.
+        let query = self.start_horn(round)?;
+
+        // 2. Exploring is cheap, finds most bugs, and shows which values are in use.
+        if let Some(finding) = self.exploration_turn(round)? {
+            return Ok(Some(finding));
+        }
+
+        // 3. Clauses make a proof that people can read, so they get a try before a diagram.
+        if let Some(finding) = self.clauses_turn(round)? {
+            return Ok(Some(finding));
+        }
+        if let Some(finding) = self.diagram()? {
+            return Ok(Some(finding));
+        }
+
+        // 4. The engines for integers.
+        if let Some(finding) = self.horn_turn(query)? {
+            return Ok(Some(finding));
+        }
+        if let Some(finding) = self.unrolling_turn(round)? {
+            return Ok(Some(finding));
+        }
+        match &self.failure {
+            Some(_) if self.exploration.settles_all() => {
+                Err(GiveUp::Limit(Limit::NoSmallCertificate))
+            }
+            Some(reason) if !self.exploration.may_complete() || round > 5 => Err(reason.clone()),
+            _ => Ok(None),
+        }
+    }
+
+    /// The invariant engine, on the declared ranges and on the narrowed ones.
+    fn clauses_turn(&mut self, round: u32) -> Turn {
+        let narrowing = self.narrowed.proposal(self.system, &self.exploration);
+        if narrowed::replaces_ranges(self.system, &narrowing, self.exploration.is_complete()) {
+            // The declared ranges are only a fallback then.
+            return match self.narrowed_turn(round)? {
+                None if round > 0 => self.engine_turn(Share::Round(round - 1)),
+                finding => Ok(finding),
+            };
+        }
+        // Guessing at inequalities is slow, and a diagram is as good as sure.
+        let is_wide = self.system.vars.iter().any(|var| self.system.is_wide(*var));
+        if round == 0 && is_wide && self.exploration.is_complete() {
+            return self.engine_turn(Share::Brief);
+        }
+        match self.engine_turn(Share::Round(round))? {
+            None => self.narrowed_turn(round),
+            finding => Ok(finding),
+        }
+    }
+
+    fn engine_turn(&mut self, share: Share) -> Turn {
+        if self.failure.is_some() {
+            return Ok(None);
+        }
+        let answer = self.engine.turn(&self.hazards.bad, share);
+        self.progress.calls = self.engine.work() + self.narrowed.work;
+        self.progress.depth = self.progress.depth.max(self.engine.depth().saturating_sub(1));
+        match answer {
+            Ok(Some((index, path))) => self.reached(index, path),
+            Ok(None) => {
+                self.progress.safety_holds = true;
+                let clauses = self.engine.invariant(&self.hazards.bad)?;
+                let hard = self.engine.has_struggled();
+                Ok(Some(Finding::Clauses { clauses, narrowing: Narrowing::new(), hard }))
+            }
+            Err(GiveUp::Effort) => Ok(None),
+            // The caller may know a better way to treat sets.
+            Err(reason @ (GiveUp::Timeout(_) | GiveUp::Invalid(_))) => Err(reason),
+            Err(reason) => {
+                debug!(%reason, "the invariant engine stops");
+                self.failure = Some(reason);
+                Ok(None)
+            }
+        }
+    }
+
+    fn narrowed_turn(&mut self, round: u32) -> Turn {
+        let hints = self.hinted();
+        let answer = self.narrowed.turn(self.system, &self.exploration, &hints, round, self.budget);
+        self.progress.calls = self.engine.work() + self.narrowed.work;
+        match tolerated("narrowed ranges", answer)?.flatten() {
+            Some(narrowed::Answer::Reached(index, path)) => self.reached(index, path),
+            Some(narrowed::Answer::Holds(finding)) => Ok(Some(finding)),
+            None => Ok(None),
+        }
+    }
+
+    fn exploration_turn(&mut self, round: u32) -> Turn {
+        let violation = self.exploration.advance(round)?;
+        self.progress.explored = self.exploration.extent();
+        self.explored(violation)
+    }
+
+    /// The counterexample for a violation that the exploration has found, or else a lasso.
+    fn explored(&mut self, violation: Option<super::explicit::Violation>) -> Turn {
+        let counterexample = match violation {
+            Some(violation) => {
+                Some(refutation::explored(self.system, &mut self.engine, &self.hazards, violation)?)
+            }
+            None => self.exploration.lasso()?,
+        };
+        Ok(counterexample.map(Finding::Refuted))
+    }
+
+    fn diagram(&mut self) -> Turn {
+        Ok(self.exploration.diagram()?.map(|diagram| Finding::Diagram(Arc::new(diagram))))
+    }
+
+    /// Whether all reachable states have been explored.
+    pub fn is_complete(&self) -> bool {
+        self.exploration.is_complete()
+    }
+
+    fn start_horn(&mut self, round: u32) -> Result<Option<Query>, GiveUp> {
+        if round == 0 || !self.horn || self.failure.is_some() {
+            return Ok(None);
+        }
+        let known = self.engine.invariants();
+        let query = horn::start(self.system, &self.hazards.bad, &known, round, self.budget);
+        let query = tolerated("the Horn solver", query)?;
+        self.horn = query.is_some();
+        Ok(query)
+    }
+
+    fn horn_turn(&mut self, query: Option<Query>) -> Turn {
+        let Some(query) = query else { return Ok(None) };
+        let _span = debug_span!("horn").entered();
+        let answer = query.answer();
+        self.progress.horn_turns += 1;
+        self.horn = matches!(answer, Err(GiveUp::Effort));
+        let Some(Suggestion::Invariant(clauses)) = tolerated("the Horn solver", answer)? else {
+            return Ok(None);
+        };
+        // The engine keeps only what it finds inductive itself.
+        let adopted = self.engine.adopt(&clauses)?.into_iter().filter(|kept| *kept).count();
+        debug!(suggested = clauses.len(), adopted);
+        self.engine_turn(Share::Round(0))
+    }
+
+    fn unrolling_turn(&mut self, round: u32) -> Turn {
+        // An exact exploration sees every short run by itself.
+        if round == 0 || !self.unrolls || self.exploration.is_exact() {
+            return Ok(None);
+        }
+        let _span = debug_span!("unroll").entered();
+        let answer = unrolling::search(
+            self.system,
+            &self.hazards.bad,
+            round,
+            &mut self.progress.depth,
+            self.budget,
+        );
+        self.unrolls = matches!(answer, Ok(_) | Err(GiveUp::Effort));
+        match tolerated("the unrolling", answer)?.flatten() {
+            Some((index, path)) => self.reached(index, path),
+            None => Ok(None),
+        }
+    }
+
+    fn reached(&mut self, index: usize, path: Path) -> Turn {
+        let found = refutation::reached(self.system, &mut self.engine, &self.hazards, index, path);
+        Ok(Some(Finding::Refuted(found?)))
+    }
+
+    /// A finding from exploring all states, after another has come to nothing for `reason`.
+    pub fn last_resort(&mut self, reason: GiveUp) -> Result<Finding, GiveUp> {
+        for round in 0.. {
+            if let Some(finding) = self.exploration_turn(round)? {
+                return Ok(finding);
+            }
+            if let Some(finding) = self.diagram()? {
+                return Ok(finding);
+            }
+            if !self.exploration.may_complete() {
+                break;
+            }
+        }
+        match reason {
+            GiveUp::Limit(_) if self.exploration.settles_all() => {
+                Err(GiveUp::Limit(Limit::NoSmallCertificate))
+            }
+            reason => Err(reason),
+        }
+    }
+
+    pub fn never_finishes(&mut self) -> Option<Warning> {
+        let setting = self.system.setting;
+        let post =
+            setting.property.clauses.iter().find(|clause| matches!(clause.goal, Goal::Post(_)))?;
+        let finishes = self.exploration.finishes().unwrap_or_else(|| {
+            self.failure.is_some()
+                || ask(self.system, &mut self.engine, &setting.graph.finished(), SIDE_EFFORT)
+                    != Reachable::No
+        });
+        (!finishes).then(|| Warning {
+            message: "the program can never finish, so this postcondition says nothing".into(),
+            span: post.span,
+        })
+    }
+}
+
+/// The result of an engine that the search can do without. Only the timeout is passed on.
+fn tolerated<T>(engine: &str, result: Result<T, GiveUp>) -> Result<Option<T>, GiveUp> {
+    match result {
+        Ok(value) => Ok(Some(value)),
+        Err(timeout @ GiveUp::Timeout(_)) => Err(timeout),
+        Err(reason) => {
+            debug!(engine, %reason, "no answer");
+            Ok(None)
+        }
+    }
+}

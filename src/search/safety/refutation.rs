@@ -1,0 +1,121 @@
+//! From a way to a bad state to a counterexample that is as short as can cheaply be had.
+
+use tracing::debug;
+
+use super::SIDE_EFFORT;
+use crate::certificate::{Counterexample, Failure};
+use crate::logic::Expr;
+use crate::search::explicit::Violation;
+use crate::search::hazards::Hazards;
+use crate::search::invariant::Engine;
+use crate::search::system::{Path, System};
+use crate::search::traces::{Tracer, shortened};
+use crate::semantics::{Picks, with_picks};
+use crate::solver::GiveUp;
+
+/// IC3 is not asked for a shortest trace if the one at hand is longer than this.
+const MAX_FRAMES: usize = 60;
+
+/// A start state in which a program that is `skip` breaks a postcondition.
+pub fn at_once(system: &System, engine: &mut Engine) -> Result<Option<Counterexample>, GiveUp> {
+    for (index, clause) in system.setting.property.clauses.iter().enumerate() {
+        let demand = system.setting.at_once(&clause.goal);
+        if !demand.is_true()
+            && let Some(start) = engine.start_in(&system.plain(&demand).not())?
+        {
+            let path = Path::starting_at(start);
+            return traced(system, &path, (Failure::Clause(index), None), &Picks::new(), true)
+                .map(Some);
+        }
+    }
+    Ok(None)
+}
+
+/// The nearest hazard in the engine's sample.
+pub fn sampled(engine: &mut Engine, hazards: &Hazards) -> Option<(usize, Path)> {
+    let broken = engine.sampled(&hazards.bad);
+    let nearest = |wanted: &dyn Fn(usize) -> bool| {
+        let (at, path) =
+            engine.space.path_to(|at| broken.get(&at).is_some_and(|index| wanted(*index)))?;
+        Some((broken[&at], path))
+    };
+    let any = nearest(&|_| true)?;
+    let state = nearest(&|index| hazards.failures[index].1.is_none());
+    Some(state.filter(|state| state.1.steps.len() <= any.1.steps.len()).unwrap_or(any))
+}
+
+pub fn explored(
+    system: &System,
+    engine: &mut Engine,
+    hazards: &Hazards,
+    violation: Violation,
+) -> Result<Counterexample, GiveUp> {
+    let Violation { path, failure, step, shortest } = violation;
+    let picks = step.as_ref().map_or_else(Picks::new, |step| system.picks(step));
+    let edge = step.map(|step| step.transition);
+    let fits = |index: &usize| {
+        hazards.failures[*index] == (failure, edge)
+            && system.holds(&with_picks(&hazards.bad[*index], &picks), path.last())
+    };
+    match (0..hazards.failures.len()).find(fits).filter(|_| !shortest) {
+        Some(index) => reached(system, engine, hazards, index, path),
+        None => traced(system, &path, (failure, edge), &picks, shortest),
+    }
+}
+
+/// The path leads to the hazard with this index.
+pub fn reached(
+    system: &System,
+    engine: &mut Engine,
+    hazards: &Hazards,
+    index: usize,
+    path: Path,
+) -> Result<Counterexample, GiveUp> {
+    let picks = engine.picks_at(path.last(), &hazards.bad[index])?;
+    let path = shortened(system, path, &with_picks(&hazards.bad[index], &picks));
+    match nearest(system, engine, hazards, path.steps.len()) {
+        Some((index, path)) => {
+            let picks = engine.picks_at(path.last(), &hazards.bad[index])?;
+            traced(system, &path, hazards.failures[index], &picks, true)
+        }
+        None => traced(system, &path, hazards.failures[index], &picks, false),
+    }
+}
+
+/// A shortest path to any hazard, given that one has this length, if little work finds it.
+fn nearest(
+    system: &System,
+    engine: &mut Engine,
+    hazards: &Hazards,
+    length: usize,
+) -> Option<(usize, Path)> {
+    let bad = &hazards.bad;
+    let is_bad = |point: &_| bad.iter().any(|formula| system.holds(formula, point));
+    let mut search = || {
+        let explores = engine.space.is_exhaustive() && !bad.iter().any(Expr::reads_input);
+        if explores && engine.knows_all_starts()? && engine.space.explore_until(is_bad, SIDE_EFFORT)
+        {
+            return Ok(sampled(engine, hazards));
+        }
+        if length > MAX_FRAMES { Ok(None) } else { engine.shortest(bad, SIDE_EFFORT) }
+    };
+    search().unwrap_or_else(|reason| {
+        debug!(%reason, "the trace is not shown to be shortest");
+        None
+    })
+}
+
+fn traced(
+    system: &System,
+    path: &Path,
+    (failure, edge): (Failure, Option<usize>),
+    picks: &Picks,
+    shortest: bool,
+) -> Result<Counterexample, GiveUp> {
+    let mut tracer = Tracer::new(system, &path.points[0])?;
+    tracer.follow(path)?;
+    if let Some(edge) = edge {
+        tracer.take(edge, picks)?;
+    }
+    Ok(Counterexample::Finite { trace: tracer.trace, failure, shortest })
+}

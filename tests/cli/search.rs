@@ -1,0 +1,41 @@
+//! What the engines of the search find, and what they say when they find nothing.
+
+use serde_json::json;
+
+use crate::support::{Scratch, source};
+
+#[test]
+fn a_complete_exploration_gives_the_proof() {
+    let run = Scratch::new()
+        .prove(source("tests/models/exploration.rg"), "--claim bounded --outline --timeout 600 -v");
+    run.exits(0)
+        .says("bounded  (diagram of the reachable states)")
+        .says("as a decision diagram of")
+        .complains("complete=true");
+}
+
+#[test]
+fn the_kernel_rejects_a_diagram_that_lacks_a_state() {
+    let Some(scratch) = Scratch::with_kernel() else { return };
+    let model = source("tests/models/exploration.rg");
+    scratch.prove(model, "-o out --claim bounded --timeout 600").exits(0);
+    scratch.edit("out/Proof_1_bounded.thy", " 55:", " 56:");
+    scratch.run("check out").exits(1).complains("Isabelle rejects claim `bounded`");
+}
+
+#[test]
+fn a_bug_and_a_cycle_are_found_thousands_of_steps_deep() {
+    let model = "var x: 0..65535 = 1; program p { while true { x := (x + 1) % 4096; } }
+        claim bug for p { invariant x != 0; } claim cycle for p { terminates; }";
+    let run = Scratch::new().prove(model, "--json --timeout 600").exits(1);
+    assert_eq!(run.column("verdict"), json!(["refuted", "refuted"]));
+    assert_eq!(run.json()["claims"][0]["counterexample"]["shortest"], true);
+}
+
+#[test]
+fn a_long_sequence_is_executed_symbolically() {
+    let body = "x := x + 1; ".repeat(200);
+    let model =
+        format!("var x: int; program p {{ {body} }} claim c for p {{ post x == old(x) + 200; }}");
+    Scratch::new().prove(model, "--timeout 600").exits(0).says("c  (rely/guarantee rules)");
+}
