@@ -1,7 +1,7 @@
 section \<open>What the clauses of a claim mean\<close>
 
 theory Claims
-  imports Triples Fairness
+  imports Triples Scheduling
 begin
 
 text \<open>Each clause speaks of the computations of \<open>(\<rho>, p)\<close> that start in \<open>P\<close> and whose environment
@@ -14,22 +14,30 @@ definition throughout :: "'s code \<Rightarrow> 's rel \<Rightarrow> 's set \<Ri
 definition invariant :: "'s code \<Rightarrow> 's rel \<Rightarrow> 's set \<Rightarrow> 's com \<Rightarrow> 's set \<Rightarrow> bool"
   where "invariant \<rho> R P p I \<longleftrightarrow> throughout \<rho> R P p {(q, s). s \<in> I}"
 
+definition can_reach :: "'s code \<Rightarrow> 's rel \<Rightarrow> 's set \<Rightarrow> 's com \<Rightarrow> 's set \<Rightarrow> bool"
+  where "can_reach \<rho> R P p Q \<longleftrightarrow>
+    (\<exists>sq \<in> Env R \<inter> Input P \<inter> computations \<rho> p. \<exists>e \<in> set sq. state_of e \<in> Q)"
+
 definition deadlock_free :: "'s code \<Rightarrow> 's rel \<Rightarrow> 's set \<Rightarrow> 's com \<Rightarrow> bool"
   where "deadlock_free \<rho> R P p \<longleftrightarrow> throughout \<rho> R P p {(q, s). q = Skip \<or> available \<rho> q s}"
 
-definition terminates :: "fairness \<Rightarrow> 's code \<Rightarrow> 's rel \<Rightarrow> 's set \<Rightarrow> 's com \<Rightarrow> bool"
-  where "terminates F \<rho> R P p \<longleftrightarrow>
-    (\<forall>sq \<in> fair_runs F \<rho> p \<inter> Env_inf R \<inter> Input_inf P. \<exists>i. prog_of (sq i) = Skip)"
+definition terminates :: "scheduling \<Rightarrow> 's code \<Rightarrow> 's rel \<Rightarrow> 's set \<Rightarrow> 's com \<Rightarrow> bool"
+  where "terminates S \<rho> R P p \<longleftrightarrow>
+    (\<forall>sq \<in> scheduled S \<rho> p \<inter> Env_inf R \<inter> Input_inf P. \<exists>i. prog_of (sq i) = Skip)"
 
-definition reaches :: "fairness \<Rightarrow> 's code \<Rightarrow> 's rel \<Rightarrow> 's set \<Rightarrow> 's com \<Rightarrow> 's set \<Rightarrow> bool"
-  where "reaches F \<rho> R P p Q \<longleftrightarrow>
-    (\<forall>sq \<in> fair_runs F \<rho> p \<inter> Env_inf R \<inter> Input_inf P. \<exists>i. state_of (sq i) \<in> Q)"
+definition reaches :: "scheduling \<Rightarrow> 's code \<Rightarrow> 's rel \<Rightarrow> 's set \<Rightarrow> 's com \<Rightarrow> 's set \<Rightarrow> bool"
+  where "reaches S \<rho> R P p Q \<longleftrightarrow>
+    (\<forall>sq \<in> scheduled S \<rho> p \<inter> Env_inf R \<inter> Input_inf P. \<exists>i. state_of (sq i) \<in> Q)"
 
 definition leads_to ::
-    "fairness \<Rightarrow> 's code \<Rightarrow> 's rel \<Rightarrow> 's set \<Rightarrow> 's com \<Rightarrow> 's set \<Rightarrow> 's set \<Rightarrow> bool"
-  where "leads_to F \<rho> R P p A Q \<longleftrightarrow>
-    (\<forall>sq \<in> fair_runs F \<rho> p \<inter> Env_inf R \<inter> Input_inf P.
+    "scheduling \<Rightarrow> 's code \<Rightarrow> 's rel \<Rightarrow> 's set \<Rightarrow> 's com \<Rightarrow> 's set \<Rightarrow> 's set \<Rightarrow> bool"
+  where "leads_to S \<rho> R P p A Q \<longleftrightarrow>
+    (\<forall>sq \<in> scheduled S \<rho> p \<inter> Env_inf R \<inter> Input_inf P.
       \<forall>i. state_of (sq i) \<in> A \<longrightarrow> (\<exists>j \<ge> i. state_of (sq j) \<in> Q))"
+
+definition stabilises :: "scheduling \<Rightarrow> 's code \<Rightarrow> 's rel \<Rightarrow> 's set \<Rightarrow> 's com \<Rightarrow> 's set \<Rightarrow> bool"
+  where "stabilises S \<rho> R P p Q \<longleftrightarrow>
+    (\<forall>sq \<in> scheduled S \<rho> p \<inter> Env_inf R \<inter> Input_inf P. \<exists>i. \<forall>j \<ge> i. state_of (sq j) \<in> Q)"
 
 subsection \<open>Faults in tests\<close>
 
@@ -63,5 +71,13 @@ lemma throughoutI:
   shows "throughout \<rho> R P p \<Phi>"
   unfolding throughout_def
   using assms[OF _ computation_reachable] by (auto simp: all_set_conv_all_nth Input_def)
+
+lemma can_reach_iff: "can_reach \<rho> R P p Q \<longleftrightarrow> \<not> invariant \<rho> R P p (- Q)"
+  by (simp add: can_reach_def invariant_def throughout_def)
+
+theorem out_of_reach:
+  assumes "invariant \<rho> R P p I" "\<And>s. s \<in> I \<longrightarrow> s \<notin> Q"
+  shows "\<not> can_reach \<rho> R P p Q"
+  using assms unfolding can_reach_def invariant_def throughout_def by blast
 
 end

@@ -311,8 +311,8 @@ theorem terminates_parallel:
     and "\<And>s0. s0 \<in> P \<longrightarrow> list_all (\<lambda>K. first_of K (\<lambda>_. 0) s0) (Ks s0)"
     and "\<And>s0 aux s. list_all (\<lambda>K. spin_of K aux s \<or> last_of K aux s) (Ks s0) \<longrightarrow>
       list_all (\<lambda>K. \<not> spin_of K aux s) (Ks s0)"
-  shows "terminates F \<rho> Id P (Par ps)"
-  unfolding terminates_def
+  shows "terminates (Fair F) \<rho> Id P (Par ps)"
+  unfolding terminates_def scheduled.simps
 proof
   fix sq assume sq: "sq \<in> fair_runs F \<rho> (Par ps) \<inter> Env_inf Id \<inter> Input_inf P"
   with assms(3) have "list_all (\<lambda>K. first_of K (\<lambda>_. 0) (state_of (sq 0))) (Ks (state_of (sq 0)))"

@@ -36,6 +36,11 @@ theorem invariant_broken:
   shows "\<not> invariant \<rho> R P p I"
   unfolding invariant_def by (rule throughout_broken[OF assms]) simp
 
+theorem state_reached:
+  assumes "s \<in> P" "yields (follow \<rho> R (p, s) ms) (\<lambda>q t. t \<in> Q)"
+  shows "can_reach \<rho> R P p Q"
+  unfolding can_reach_iff invariant_def by (rule throughout_broken[OF assms]) simp
+
 lemma last_stepE:
   assumes "yields (follow \<rho> R c ms) (\<lambda>q t. yields (fire \<rho> x q t) (\<Phi> t))"
   obtains q t r u where "reachable \<rho> R c (q, t)" "step \<rho> (q, t) (r, u)" "\<Phi> t r u"
@@ -103,12 +108,25 @@ proof -
     unfolding terminates_def by blast
 qed
 
+theorem never_stabilises:
+  assumes "s \<in> P"
+    and "yields (follow \<rho> R (p, s) stem) (\<lambda>q t. t = entry 0 \<and> fair_cycle F \<rho> R q entry cycle)"
+    and "\<forall>k. entry k \<notin> Q"
+  shows "\<not> stabilises F \<rho> R P p Q"
+proof -
+  from assms(2) obtain q where "lasso F \<rho> R p s stem q entry cycle"
+    unfolding yields_iff lasso_def by blast
+  then interpret lasso F \<rho> R p s stem q entry cycle .
+  from assms(3) have "i \<le> lap i \<and> state_of (run (lap i)) \<notin> Q" for i by (simp add: lap_ge state_lap)
+  with run_admitted[OF assms(1)] show ?thesis unfolding stabilises_def by blast
+qed
+
 lemma never_again:
   assumes "s \<in> P"
     and "yields (follow \<rho> R (p, s) stem) (\<lambda>q t. t = entry 0 \<and> fair_cycle F \<rho> R q entry cycle)"
     and "n \<le> length stem"
     and "\<forall>k. list_all (\<lambda>t. t \<notin> Q) (drop n (s # map snd stem) @ map snd (cycle k))"
-  obtains sq where "sq \<in> fair_runs F \<rho> p \<inter> Env_inf R \<inter> Input_inf P"
+  obtains sq where "sq \<in> scheduled F \<rho> p \<inter> Env_inf R \<inter> Input_inf P"
     "state_of (sq n) = (s # map snd stem) ! n" "\<forall>j \<ge> n. state_of (sq j) \<notin> Q"
 proof -
   from assms(2) obtain q where "lasso F \<rho> R p s stem q entry cycle"

@@ -24,6 +24,13 @@ definition fair_path ::
   where "fair_path F G pcs ss ls \<longleftrightarrow> (\<forall>t l n.
     due F (\<lambda>j. movable G t l (pcs j) (ss j)) \<longrightarrow> (\<exists>j \<ge> n. \<exists>b. ls j = Some (Edge t l b)))"
 
+fun scheduled_path ::
+    "scheduling \<Rightarrow> 's graph \<Rightarrow> (nat \<Rightarrow> counters) \<Rightarrow> (nat \<Rightarrow> 's) \<Rightarrow> (nat \<Rightarrow> edge option) \<Rightarrow> bool"
+  where
+    "scheduled_path Minimal G pcs ss ls \<longleftrightarrow>
+      (\<forall>n. (\<forall>j \<ge> n. \<exists>e. enabled G e (pcs j) (ss j)) \<longrightarrow> (\<exists>j \<ge> n. ls j \<noteq> None))"
+  | "scheduled_path (Fair F) G pcs ss ls \<longleftrightarrow> fair_path F G pcs ss ls"
+
 lemma path_takes:
   "is_path G R pcs ss ls \<Longrightarrow> ls i = Some e \<Longrightarrow> takes G e (pcs i) (ss i) (pcs (Suc i)) (ss (Suc i))"
   unfolding is_path_def by (drule spec[of _ i]) simp
@@ -106,6 +113,33 @@ proof (induction x arbitrary: p p')
     with Cons.prems(2) have "redex_at (ps ! i) x (Skip ;; q)"
       by (cases "x = []") (auto simp: redex_at_def fires_def)
     with par Cons.IH show ?thesis by simp
+  qed
+qed simp
+
+lemma size_list_update_less:
+  "i < length xs \<Longrightarrow> f x < f (xs ! i) \<Longrightarrow> size_list f (xs[i := x]) < size_list f xs"
+  by (induction xs arbitrary: i) (auto split: nat.splits)
+
+lemma silent_step_shrinks:
+  "fires \<rho> x (p, s) (p', s') \<Longrightarrow> redex_at p x (Skip ;; q) \<Longrightarrow> size p' < size p"
+proof (induction x arbitrary: p p')
+  case (Cons j x)
+  from Cons.prems(1) show ?case
+  proof (cases rule: firesE)
+    case here
+    with Cons.prems(2) have "p = Skip ;; q" by (simp add: redex_at_def)
+    with here show ?thesis by (auto elim: step_SeqE)
+  next
+    case (seq u u' r y)
+    with Cons.prems(2) have "redex_at u x (Skip ;; q)"
+      by (cases "x = []") (auto simp: redex_at_def fires_def)
+    with seq Cons.IH show ?thesis by simp
+  next
+    case (par ps i u' y)
+    with Cons.prems(2) have "redex_at (ps ! i) x (Skip ;; q)"
+      by (cases "x = []") (auto simp: redex_at_def fires_def)
+    with par Cons.IH have "size u' < size (ps ! i)" by simp
+    with par show ?thesis by (simp add: size_list_update_less)
   qed
 qed simp
 
@@ -255,20 +289,77 @@ proof (intro allI impI, rule ccontr)
   ultimately show False by simp
 qed
 
+lemma enabled_available:
+  assumes at: "at G J pc Root q exit" and "enabled G e pc s"
+  shows "available \<rho> q s"
+proof -
+  obtain t l b where "e = Edge t l b" by (cases e)
+  with assms(2) have movable: "movable G t l pc s" unfolding movable_iff by blast
+  from at movable obtain x r z where
+    r: "redex_at q x r" "lineage t = lane x @ z" "serves \<rho> G t l r"
+    by (rule root_position)
+  from r(3) movable obtain r' s' where "step \<rho> (r, s) (r', s')"
+    unfolding serves_def by (metis prod.collapse)
+  with r(1) have "fires \<rho> x (q, s) (replace q r' x, s')" unfolding fires_def fst_conv snd_conv by blast
+  then show ?thesis unfolding available_def by (blast dest: fires_step)
+qed
+
+text \<open>If no edge is taken any more, then each step of the program is silent and shrinks the term.\<close>
+
+lemma shadows_minimal:
+  assumes minimal: "sq \<in> minimal_runs \<rho> p" and at: "\<And>i. at G J (pcs i) Root (prog_of (sq i)) exit"
+    and shadows: "\<And>i. shadows G R (sq i) (sq (Suc i)) (pcs i) (pcs (Suc i)) (ls i)"
+  shows "scheduled_path Minimal G pcs (\<lambda>i. state_of (sq i)) ls"
+  unfolding scheduled_path.simps
+proof (intro allI impI, rule ccontr)
+  fix n
+  assume able: "\<forall>j \<ge> n. \<exists>e. enabled G e (pcs j) (state_of (sq j))"
+    and never: "\<not> (\<exists>j \<ge> n. ls j \<noteq> None)"
+  define \<mu> where "\<mu> j = size (prog_of (sq j))" for j
+  have change: "if mover_of (sq (Suc j)) = Environment then \<mu> (Suc j) = \<mu> j else \<mu> (Suc j) < \<mu> j"
+    if "n \<le> j" for j
+  proof -
+    from minimal have follows: "follows \<rho> (sq j) (sq (Suc j))"
+      by (simp add: minimal_runs_def runs_def)
+    from never that have "ls j = None" by blast
+    with follows shadows[of j] show ?thesis
+      by (cases "mover_of (sq (Suc j))")
+        (auto simp: \<mu>_def follows_def shadows_def intro: silent_step_shrinks)
+  qed
+  obtain m where m: "n \<le> m" "\<forall>j. n \<le> j \<longrightarrow> \<mu> m \<le> \<mu> j"
+    using ex_has_least_nat[of "(\<le>) n" n \<mu>] by blast
+  have least: "\<mu> j \<le> \<mu> m" if "m \<le> j" for j
+    using that
+  proof (induction rule: dec_induct)
+    case (step j)
+    with change[of j] m(1) show ?case by (simp split: if_splits)
+  qed simp
+  from able m(1) have "\<forall>j \<ge> m. available \<rho> (prog_of (sq j)) (state_of (sq j))"
+    by (meson enabled_available[OF at] le_trans)
+  with minimal obtain j where j: "m \<le> j" "mover_of (sq (Suc j)) \<noteq> Environment"
+    unfolding minimal_runs_def by blast
+  with change[of j] m(1) have "\<mu> (Suc j) < \<mu> j" by simp
+  moreover have "\<mu> j \<le> \<mu> m" "\<mu> m \<le> \<mu> (Suc j)" using least m j(1) by simp_all
+  ultimately show False by simp
+qed
+
 theorem fair_run_path:
-  assumes "sq \<in> fair_runs F \<rho> p \<inter> Env_inf R \<inter> Input_inf P"
+  assumes "sq \<in> scheduled S \<rho> p \<inter> Env_inf R \<inter> Input_inf P"
   obtains pcs ls where "pcs 0 = (\<lambda>_. 0)" "is_path G R pcs (\<lambda>i. state_of (sq i)) ls"
-    "fair_path F G pcs (\<lambda>i. state_of (sq i)) ls"
+    "scheduled_path S G pcs (\<lambda>i. state_of (sq i)) ls"
     "\<And>i. I (state_of (sq 0)) (pcs i) (state_of (sq i))"
     "\<And>i. prog_of (sq i) = Skip \<longleftrightarrow> pcs i Root = exit"
 proof -
-  from assms have fair: "sq \<in> fair_runs F \<rho> p" and "sq \<in> runs \<rho> p" "sq \<in> Env_inf R"
-    by (auto simp: fair_runs_def)
+  from assms have fair: "sq \<in> scheduled S \<rho> p" and "sq \<in> runs \<rho> p" "sq \<in> Env_inf R"
+    by (auto intro: scheduled_runs)
   from this(2,3) obtain pcs ls where start: "pcs 0 = (\<lambda>_. 0)"
     and at: "\<And>i. at G J (pcs i) Root (prog_of (sq i)) exit"
     and shadows: "\<And>i. shadows G R (sq i) (sq (Suc i)) (pcs i) (pcs (Suc i)) (ls i)"
     by (rule run_shadowed) blast
   note path = shadows_path[of sq pcs ls, OF shadows]
+  have scheduled: "scheduled_path S G pcs (\<lambda>i. state_of (sq i)) ls"
+    using fair shadows_minimal[of sq pcs ls, OF _ at shadows] shadows_fair[of sq _ pcs ls, OF _ at shadows]
+    by (cases S) simp_all
   have "I (state_of (sq 0)) (pcs i) (state_of (sq i))" for i
   proof (induction i)
     case 0
@@ -278,7 +369,7 @@ proof -
     with path_takes[OF path, of i] path_rests[OF path, of i] show ?case
       by (cases "ls i") (auto intro: inv_takes inv_env)
   qed
-  from that[OF start path shadows_fair[OF fair at shadows] this finished_iff[OF at]] show thesis .
+  from that[OF start path scheduled this finished_iff[OF at]] show thesis .
 qed
 
 end

@@ -199,27 +199,35 @@ qed
 text \<open>Corollary 9.4.3, and the same for the other liveness clauses.\<close>
 
 theorem carry_terminates:
-  assumes "keeps_fairness \<Phi> \<rho> r q p" "terminates F \<rho> R P p"
-  shows "terminates F' \<rho> R' P' q"
-  unfolding terminates_def
+  assumes "keeps_fairness \<Phi> \<rho> r q p" "terminates (Fair F) \<rho> R P p"
+  shows "terminates (Fair F') \<rho> R' P' q"
+  unfolding terminates_def scheduled.simps
   by (rule ballI, erule fair_counterpart[OF assms(1), where F = F])
-    (use assms(2)[unfolded terminates_def] in blast)
+    (use assms(2)[unfolded terminates_def scheduled.simps] in blast)
 
 theorem carry_reaches:
-  assumes "keeps_fairness \<Phi> \<rho> r q p" "reaches F \<rho> R P p Q"
+  assumes "keeps_fairness \<Phi> \<rho> r q p" "reaches (Fair F) \<rho> R P p Q"
     and "\<And>s t. (s, t) \<in> r \<Longrightarrow> t \<in> J \<and> t \<in> Q \<longrightarrow> s \<in> Q'"
-  shows "reaches F' \<rho> R' P' q Q'"
-  unfolding reaches_def
+  shows "reaches (Fair F') \<rho> R' P' q Q'"
+  unfolding reaches_def scheduled.simps
   by (rule ballI, erule fair_counterpart[OF assms(1), where F = F])
-    (use assms(2)[unfolded reaches_def] assms(3) in meson)
+    (use assms(2)[unfolded reaches_def scheduled.simps] assms(3) in meson)
+
+theorem carry_stabilises:
+  assumes "keeps_fairness \<Phi> \<rho> r q p" "stabilises (Fair F) \<rho> R P p Q"
+    and "\<And>s t. (s, t) \<in> r \<Longrightarrow> t \<in> J \<and> t \<in> Q \<longrightarrow> s \<in> Q'"
+  shows "stabilises (Fair F') \<rho> R' P' q Q'"
+  unfolding stabilises_def scheduled.simps
+  by (rule ballI, erule fair_counterpart[OF assms(1), where F = F])
+    (use assms(2)[unfolded stabilises_def scheduled.simps] assms(3) in meson)
 
 theorem carry_leads_to:
-  assumes "keeps_fairness \<Phi> \<rho> r q p" "leads_to F \<rho> R P p A Q"
+  assumes "keeps_fairness \<Phi> \<rho> r q p" "leads_to (Fair F) \<rho> R P p A Q"
     and "\<And>s t. (s, t) \<in> r \<Longrightarrow> t \<in> J \<longrightarrow> (s \<in> A' \<longrightarrow> t \<in> A) \<and> (t \<in> Q \<longrightarrow> s \<in> Q')"
-  shows "leads_to F' \<rho> R' P' q A' Q'"
-  unfolding leads_to_def
+  shows "leads_to (Fair F') \<rho> R' P' q A' Q'"
+  unfolding leads_to_def scheduled.simps
   by (rule ballI, erule fair_counterpart[OF assms(1), where F = F])
-    (use assms(2)[unfolded leads_to_def] assms(3) in meson)
+    (use assms(2)[unfolded leads_to_def scheduled.simps] assms(3) in meson)
 
 end
 

@@ -1,7 +1,7 @@
 section \<open>A stem and a cycle make a fair computation\<close>
 
 theory Lassos
-  imports Execution Fairness
+  imports Execution Scheduling
 begin
 
 fun excused :: "fairness \<Rightarrow> 's list \<Rightarrow> 's com \<Rightarrow> bool"
@@ -10,22 +10,29 @@ fun excused :: "fairness \<Rightarrow> 's list \<Rightarrow> 's com \<Rightarrow
   | "excused Weak states u \<longleftrightarrow> (\<exists>s \<in> set states. is_blocked s u)"
   | "excused Strong states u \<longleftrightarrow> (\<forall>s \<in> set states. is_blocked s u)"
 
+text \<open>Each redex of \<open>q\<close> fires in the round or may fairly stand still. Minimal fairness asks only that
+  one of them fires, or that all are blocked at some time.\<close>
+
+fun fair_round :: "scheduling \<Rightarrow> 's com \<Rightarrow> 's move list \<Rightarrow> bool"
+  where
+    "fair_round (Fair F) q ms \<longleftrightarrow>
+      list_all (\<lambda>(x, u). Program x \<in> set (map fst ms) \<or> excused F (map snd ms) u) (redexes q)"
+  | "fair_round Minimal q ms \<longleftrightarrow> (if \<exists>m \<in> set ms. fst m \<noteq> Environment then True
+      else \<exists>m \<in> set ms. list_all (\<lambda>(x, u). is_blocked (snd m) u) (redexes q))"
+
 text \<open>Round \<open>k\<close> of the cycle leads from the term \<open>q\<close> in the state \<open>entry k\<close> back to \<open>q\<close>. All rounds
-  have the same movers, and each redex of \<open>q\<close> fires in them or may fairly stand still. The states
-  need not repeat.\<close>
+  have the same movers, and are fair. The states need not repeat.\<close>
 
 definition fair_cycle ::
-    "fairness \<Rightarrow> 's code \<Rightarrow> 's rel \<Rightarrow> 's com \<Rightarrow> (nat \<Rightarrow> 's) \<Rightarrow> (nat \<Rightarrow> 's move list) \<Rightarrow> bool"
-  where "fair_cycle F \<rho> R q entry cycle \<longleftrightarrow> (\<forall>k.
+    "scheduling \<Rightarrow> 's code \<Rightarrow> 's rel \<Rightarrow> 's com \<Rightarrow> (nat \<Rightarrow> 's) \<Rightarrow> (nat \<Rightarrow> 's move list) \<Rightarrow> bool"
+  where "fair_cycle S \<rho> R q entry cycle \<longleftrightarrow> (\<forall>k.
     cycle k \<noteq> [] \<and> map fst (cycle k) = map fst (cycle 0) \<and>
-    follow \<rho> R (q, entry k) (cycle k) = Some (q, entry (Suc k)) \<and>
-    list_all (\<lambda>(x, u). Program x \<in> set (map fst (cycle k)) \<or> excused F (map snd (cycle k)) u)
-      (redexes q))"
+    follow \<rho> R (q, entry k) (cycle k) = Some (q, entry (Suc k)) \<and> fair_round S q (cycle k))"
 
 locale lasso =
-  fixes F \<rho> R p and s :: 's and stem q entry cycle
+  fixes S \<rho> R p and s :: 's and stem q entry cycle
   assumes stem: "follow \<rho> R (p, s) stem = Some (q, entry 0)"
-    and cycle: "fair_cycle F \<rho> R q entry cycle"
+    and cycle: "fair_cycle S \<rho> R q entry cycle"
 begin
 
 definition period :: nat
@@ -105,6 +112,12 @@ lemma run_0: "prog_of (run 0) = p" "state_of (run 0) = s"
 lemma run_lap: "prog_of (run (lap k)) = q"
   by (simp add: run_def reached_lap)
 
+lemma state_lap: "state_of (run (lap k)) = entry k"
+  by (simp add: run_def reached_lap)
+
+lemma round_fair: "fair_round S q (cycle k)"
+  using cycle unfolding fair_cycle_def by blast
+
 lemma mover_run: "mover_of (run (Suc n)) = fst (move n)"
   by (simp add: run_def)
 
@@ -161,7 +174,7 @@ next
 qed (use assms in simp)
 
 lemma run_fair:
-  assumes at: "redex_at (prog_of (run i)) x u" and owed: "owed F \<rho> run u"
+  assumes S: "S = Fair F" and at: "redex_at (prog_of (run i)) x u" and owed: "owed F \<rho> run u"
   shows "\<exists>j \<ge> i. mover_of (run (Suc j)) = Program x \<and> redex_at (prog_of (run j)) x u"
 proof (rule ccontr)
   assume never: "\<not> ?thesis"
@@ -175,8 +188,8 @@ proof (rule ccontr)
   qed (fact at)
   from stays[OF lap_ge] have "(x, u) \<in> set (redexes q)"
     by (simp add: run_lap redexes_complete)
-  with cycle have "Program x \<in> set (map fst (cycle k)) \<or> excused F (map snd (cycle k)) u" for k
-    unfolding fair_cycle_def list_all_iff by blast
+  with round_fair have "Program x \<in> set (map fst (cycle k)) \<or> excused F (map snd (cycle k)) u" for k
+    unfolding S fair_round.simps list_all_iff by blast
   with owed excused_not_owed obtain k where "Program x \<in> set (map fst (cycle k))" by blast
   then have "Program x \<in> set (map fst (cycle i))"
     by (simp only: same_movers[of k] same_movers[of i])
@@ -185,9 +198,42 @@ proof (rule ccontr)
   ultimately show False using never stays[of j] by (simp add: mover_run)
 qed
 
-theorem run_admitted: "s \<in> P \<Longrightarrow> run \<in> fair_runs F \<rho> p \<inter> Env_inf R \<inter> Input_inf P"
-  using run_fair rely_run
-  by (auto simp: fair_runs_def runs_def Env_inf_def Input_inf_def run_0 follows_run mover_run)
+lemma run_minimal:
+  assumes S: "S = Minimal" and able: "\<forall>j \<ge> n. available \<rho> (prog_of (run j)) (state_of (run j))"
+  shows "\<exists>j \<ge> n. mover_of (run (Suc j)) \<noteq> Environment"
+proof (rule ccontr)
+  assume "\<not> ?thesis"
+  then have rests: "mover_of (run (Suc j)) = Environment" if "n \<le> j" for j using that by blast
+  have same: "prog_of (run j) = prog_of (run n)" if "n \<le> j" for j
+    using that by (induction j rule: dec_induct) (simp_all add: follows_env[OF follows_run rests])
+  have "\<forall>m \<in> set (cycle n). fst m = Environment" by (metis move_in_round rests mover_run)
+  with round_fair[of n] obtain m where m: "m \<in> set (cycle n)"
+    "\<forall>(x, u) \<in> set (redexes q). is_blocked (snd m) u"
+    unfolding S fair_round.simps list_all_iff by meson
+  from m(1) obtain j where j: "n \<le> j" "move j = m" by (rule move_in_round)
+  with same[of "Suc j"] same[OF lap_ge] have "prog_of (run (Suc j)) = q" by (simp add: run_lap)
+  with able[rule_format, of "Suc j"] j have "available \<rho> q (snd m)" by (simp add: state_run)
+  with all_blocked_no_step[OF m(2)] show False unfolding available_def by blast
+qed
+
+theorem run_admitted:
+  assumes "s \<in> P"
+  shows "run \<in> scheduled S \<rho> p \<inter> Env_inf R \<inter> Input_inf P"
+proof -
+  have runs: "run \<in> runs \<rho> p" by (simp add: runs_def run_0 follows_run)
+  have "run \<in> scheduled S' \<rho> p" if "S = S'" for S'
+  proof (cases S')
+    case Minimal
+    with that have "run \<in> minimal_runs \<rho> p"
+      using runs run_minimal unfolding minimal_runs_def by blast
+    with Minimal show ?thesis by simp
+  next
+    case (Fair F)
+    with that have "run \<in> fair_runs F \<rho> p" using runs run_fair unfolding fair_runs_def by blast
+    with Fair show ?thesis by simp
+  qed
+  with assms rely_run show ?thesis by (auto simp: Env_inf_def Input_inf_def run_0 mover_run)
+qed
 
 lemma state_in_stem: "n \<le> length stem \<Longrightarrow> state_of (run n) = (s # map snd stem) ! n"
   by (cases n) (simp_all add: run_0 state_run move_def)

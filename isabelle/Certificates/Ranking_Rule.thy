@@ -4,9 +4,10 @@ theory Ranking_Rule
   imports Fair_Paths
 begin
 
-text \<open>\<open>lingers F G R I A Es\<close>: some fair path on which \<open>I\<close> always holds ends up staying in \<open>A\<close> and
-  taking only edges from \<open>Es\<close>. A counterexample to a liveness claim is such a path. Each rule
-  narrows \<open>A\<close> or \<open>Es\<close>, until nothing is left.\<close>
+text \<open>\<open>lingers F X G R I A Es\<close>: some fair path, on which \<open>I\<close> always holds and \<open>X\<close> fails again and
+  again, ends up staying in \<open>A\<close> and taking only edges from \<open>Es\<close>. A counterexample to a liveness claim
+  is such a path; \<open>X\<close> is empty unless the claim is that it holds for good. Each rule narrows \<open>A\<close> or
+  \<open>Es\<close>, until nothing is left.\<close>
 
 definition tail :: "(nat \<Rightarrow> counters) \<Rightarrow> (nat \<Rightarrow> 's) \<Rightarrow> (nat \<Rightarrow> edge option) \<Rightarrow> 's assertion \<Rightarrow>
     edge list \<Rightarrow> nat \<Rightarrow> bool"
@@ -22,16 +23,23 @@ lemma tail_later:
     tail pcs ss ls B Es m"
   unfolding tail_def by (meson le_trans)
 
+definition unsettled :: "scheduling \<Rightarrow> 's set \<Rightarrow> 's graph \<Rightarrow> (nat \<Rightarrow> counters) \<Rightarrow> (nat \<Rightarrow> 's) \<Rightarrow>
+    (nat \<Rightarrow> edge option) \<Rightarrow> bool"
+  where "unsettled F X G pcs ss ls \<longleftrightarrow> scheduled_path F G pcs ss ls \<and> (\<forall>n. \<exists>j \<ge> n. ss j \<notin> X)"
+
+lemma unsettled_empty: "unsettled F {} G pcs ss ls \<longleftrightarrow> scheduled_path F G pcs ss ls"
+  by (auto simp: unsettled_def)
+
 definition lingers ::
-    "fairness \<Rightarrow> 's graph \<Rightarrow> 's rel \<Rightarrow> 's assertion \<Rightarrow> 's assertion \<Rightarrow> edge list \<Rightarrow> bool"
-  where "lingers F G R I A Es \<longleftrightarrow> (\<exists>pcs ss ls n. is_path G R pcs ss ls \<and> fair_path F G pcs ss ls \<and>
-    (\<forall>i. I (pcs i) (ss i)) \<and> tail pcs ss ls A Es n)"
+    "scheduling \<Rightarrow> 's set \<Rightarrow> 's graph \<Rightarrow> 's rel \<Rightarrow> 's assertion \<Rightarrow> 's assertion \<Rightarrow> edge list \<Rightarrow> bool"
+  where "lingers F X G R I A Es \<longleftrightarrow> (\<exists>pcs ss ls n. is_path G R pcs ss ls \<and>
+    unsettled F X G pcs ss ls \<and> (\<forall>i. I (pcs i) (ss i)) \<and> tail pcs ss ls A Es n)"
 
 lemma lingers_narrow:
-  assumes "lingers F G R I A Es"
-    and "\<And>pcs ss ls n. is_path G R pcs ss ls \<Longrightarrow> fair_path F G pcs ss ls \<Longrightarrow> \<forall>i. I (pcs i) (ss i) \<Longrightarrow>
-      tail pcs ss ls A Es n \<Longrightarrow> \<exists>m. tail pcs ss ls A' Es' m"
-  shows "lingers F G R I A' Es'"
+  assumes "lingers F X G R I A Es"
+    and "\<And>pcs ss ls n. is_path G R pcs ss ls \<Longrightarrow> unsettled F X G pcs ss ls \<Longrightarrow>
+      \<forall>i. I (pcs i) (ss i) \<Longrightarrow> tail pcs ss ls A Es n \<Longrightarrow> \<exists>m. tail pcs ss ls A' Es' m"
+  shows "lingers F X G R I A' Es'"
   using assms unfolding lingers_def by meson
 
 text \<open>\<open>sift K D Es Es'\<close>: the edges of \<open>Es\<close> that are kept in its sublist \<open>Es'\<close> satisfy \<open>K\<close>, and the
@@ -66,12 +74,12 @@ text \<open>The general rule: a rank in a well-founded order never rises, and fa
 
 theorem lingers_wf:
   fixes rank :: "counters \<Rightarrow> 's \<Rightarrow> 'r"
-  assumes "lingers F G R I A Es" "wf W"
+  assumes "lingers F X G R I A Es" "wf W"
     and edges: "\<And>e pc s pc' s'. e \<in> set Es \<Longrightarrow> I pc s \<Longrightarrow> A pc s \<Longrightarrow> takes G e pc s pc' s' \<Longrightarrow>
       A pc' s' \<Longrightarrow> (rank pc' s', rank pc s) \<in> W \<or> e \<in> set Es' \<and> rank pc' s' = rank pc s"
     and env: "\<And>pc s s'. I pc s \<Longrightarrow> A pc s \<Longrightarrow> (s, s') \<in> R \<Longrightarrow> A pc s' \<Longrightarrow>
       (rank pc s', rank pc s) \<in> W \<or> rank pc s' = rank pc s"
-  shows "lingers F G R I A Es'"
+  shows "lingers F X G R I A Es'"
   using assms(1)
 proof (rule lingers_narrow)
   fix pcs ss ls n
@@ -101,12 +109,12 @@ qed
 
 theorem lingers_rank:
   fixes rank :: "counters \<Rightarrow> 's \<Rightarrow> int"
-  assumes "lingers F G R I A Es"
+  assumes "lingers F X G R I A Es"
     and vc: "\<And>pc s s'. I pc s \<longrightarrow> A pc s \<longrightarrow>
       sift (\<lambda>e. wp G e (\<lambda>pc' s'. A pc' s' \<longrightarrow> rank pc' s' \<le> rank pc s) pc s)
         (\<lambda>e. wp G e (\<lambda>pc' s'. A pc' s' \<longrightarrow> rank pc' s' < rank pc s \<and> 0 \<le> rank pc s) pc s) Es Es' \<and>
       disturbed R s s' (\<lambda>s'. A pc s' \<longrightarrow> rank pc s' \<le> rank pc s)"
-  shows "lingers F G R I A Es'"
+  shows "lingers F X G R I A Es'"
 proof (rule lingers_wf[OF assms(1) wf_less, where rank = "\<lambda>pc s. nat (rank pc s + 1)"], goal_cases)
   case (1 e pc s pc' s')
   with vc[of pc s s] have "e \<in> set Es' \<and> rank pc' s' \<le> rank pc s \<or>
@@ -124,10 +132,10 @@ lemma wf_no_pairs: "wf {}"
 text \<open>Edges that cannot be taken within \<open>A\<close>.\<close>
 
 theorem lingers_drop:
-  assumes "lingers F G R I A Es"
+  assumes "lingers F X G R I A Es"
     and vc: "\<And>pc s. I pc s \<longrightarrow> A pc s \<longrightarrow>
       sift (\<lambda>e. True) (\<lambda>e. wp G e (\<lambda>pc' s'. \<not> A pc' s') pc s) Es Es'"
-  shows "lingers F G R I A Es'"
+  shows "lingers F X G R I A Es'"
 proof (rule lingers_wf[OF assms(1) wf_no_pairs, where rank = "\<lambda>_ _. ()"], goal_cases)
   case (1 e pc s pc' s')
   with vc[of pc s] show ?case by (auto dest!: siftD[of _ _ _ _ e] wpD)
@@ -141,9 +149,9 @@ primrec descends :: "'s graph \<Rightarrow> thread \<Rightarrow> (int \<Rightarr
      else kept \<and> \<not> within t u)"
 
 theorem lingers_control:
-  assumes "lingers F G R I A Es"
+  assumes "lingers F X G R I A Es"
     and "sift (descends G t rank True) (descends G t rank False) Es Es'"
-  shows "lingers F G R I A Es'"
+  shows "lingers F X G R I A Es'"
 proof (rule lingers_wf[OF assms(1) wf_less, where rank = "\<lambda>pc _. rank (pc t)"], goal_cases)
   case (1 e pc s pc' s')
   with siftD[OF assms(2), of e] show ?case by (cases e) (auto simp: goto_def split: if_splits)
@@ -171,14 +179,14 @@ proof (induction rule: dec_induct)
 qed (rule start)
 
 theorem lingers_split:
-  assumes "lingers F G R I A Es"
+  assumes "lingers F X G R I A Es"
     and stable: "\<And>pc s s'. I pc s \<longrightarrow> A pc s \<longrightarrow> S pc s \<longrightarrow>
       list_all (\<lambda>e. wp G e (\<lambda>pc' s'. A pc' s' \<longrightarrow> S pc' s') pc s) Es \<and>
       disturbed R s s' (\<lambda>s'. A pc s' \<longrightarrow> S pc s')"
     and cases: "\<And>pc s. A pc s \<longrightarrow> (S pc s \<longrightarrow> B pc s) \<and> (\<not> S pc s \<longrightarrow> C pc s)"
-  shows "lingers F G R I B Es \<or> lingers F G R I C Es"
+  shows "lingers F X G R I B Es \<or> lingers F X G R I C Es"
 proof -
-  from assms(1) obtain pcs ss ls n where path: "is_path G R pcs ss ls" "fair_path F G pcs ss ls"
+  from assms(1) obtain pcs ss ls n where path: "is_path G R pcs ss ls" "unsettled F X G pcs ss ls"
     and inv: "\<forall>i. I (pcs i) (ss i)" and tail: "tail pcs ss ls A Es n"
     unfolding lingers_def by blast
   have "(\<exists>m. tail pcs ss ls B Es m) \<or> tail pcs ss ls C Es n"
@@ -193,14 +201,19 @@ proof -
 qed
 
 theorem lingers_weaken:
-  assumes "lingers F G R I A Es" "set Es \<subseteq> set Es'" "\<And>pc s. A pc s \<longrightarrow> A' pc s"
-  shows "lingers F G R I A' Es'"
+  assumes "lingers F X G R I A Es" "set Es \<subseteq> set Es'" "\<And>pc s. A pc s \<longrightarrow> A' pc s"
+  shows "lingers F X G R I A' Es'"
   using assms(1) by (rule lingers_narrow) (use assms(2,3) in \<open>unfold tail_def, blast\<close>)
 
 theorem lingers_empty:
-  assumes "lingers F G R I A Es" "\<And>pc s. I pc s \<longrightarrow> \<not> A pc s"
+  assumes "lingers F X G R I A Es" "\<And>pc s. I pc s \<longrightarrow> \<not> A pc s"
   shows False
   using assms unfolding lingers_def tail_def by blast
+
+theorem lingers_settled:
+  assumes "lingers F X G R I A Es" "\<And>pc s. I pc s \<longrightarrow> A pc s \<longrightarrow> s \<in> X"
+  shows False
+  using assms unfolding lingers_def unsettled_def tail_def by blast
 
 subsection \<open>Helpful locations\<close>
 
@@ -241,15 +254,17 @@ qed (use tail_not_due[OF fair tail none] in \<open>auto simp: eventually_sequent
 text \<open>A thread cannot keep being able to leave a location that it never leaves.\<close>
 
 theorem lingers_fair:
-  assumes "lingers F G R I A Es"
+  assumes "lingers (Fair F) X G R I A Es"
     and unserved: "list_all (\<lambda>(t, l). \<not> list_ex (leaves t l) Es \<and>
       (F = Strong \<or> F = Weak \<and> unguarded (G t l))) Ls"
     and vc: "\<And>pc s. A pc s \<longrightarrow> list_all (\<lambda>(t, l). \<not> movable G t l pc s) Ls \<longrightarrow> A' pc s"
-  shows "lingers F G R I A' Es"
+  shows "lingers (Fair F) X G R I A' Es"
   using assms(1)
 proof (rule lingers_narrow)
   fix pcs ss ls n
-  assume path: "is_path G R pcs ss ls" "fair_path F G pcs ss ls" and tail: "tail pcs ss ls A Es n"
+  assume "is_path G R pcs ss ls" "unsettled (Fair F) X G pcs ss ls"
+    and tail: "tail pcs ss ls A Es n"
+  then have path: "is_path G R pcs ss ls" "fair_path F G pcs ss ls" by (simp_all add: unsettled_def)
   have "\<forall>\<^sub>F j in sequentially. \<forall>x \<in> set Ls. \<not> movable G (fst x) (snd x) (pcs j) (ss j)"
     using unserved tail_immovable[OF path tail]
     by (intro eventually_ball_finite) (auto simp: list_all_iff)
@@ -260,15 +275,30 @@ proof (rule lingers_narrow)
 qed
 
 theorem lingers_helpful:
-  assumes "lingers Weak G R I A Es" "\<not> list_ex (leaves t l) Es"
+  assumes "lingers (Fair Weak) X G R I A Es" "\<not> list_ex (leaves t l) Es"
     and vc: "\<And>pc s. I pc s \<longrightarrow> A pc s \<longrightarrow> movable G t l pc s"
   shows False
 proof -
   from assms(1) obtain pcs ss ls n where fair: "fair_path Weak G pcs ss ls"
     and "\<forall>i. I (pcs i) (ss i)" and tail: "tail pcs ss ls A Es n"
-    unfolding lingers_def by blast
+    unfolding lingers_def unsettled_def scheduled_path.simps by blast
   with vc have "\<forall>j \<ge> n. movable G t l (pcs j) (ss j)" by (simp add: tail_def)
   with tail_not_due[OF fair tail assms(2)] show False by auto
+qed
+
+text \<open>The program cannot stand still while some edge is enabled.\<close>
+
+theorem lingers_stalled:
+  assumes "lingers Minimal X G R I A []"
+    and vc: "\<And>pc s. I pc s \<longrightarrow> A pc s \<longrightarrow> list_ex (\<lambda>e. enabled G e pc s) Es"
+  shows False
+proof -
+  from assms(1) obtain pcs ss ls n where fair: "scheduled_path Minimal G pcs ss ls"
+    and "\<forall>i. I (pcs i) (ss i)" and tail: "tail pcs ss ls A [] n"
+    unfolding lingers_def unsettled_def by blast
+  with vc have "\<forall>j \<ge> n. \<exists>e. enabled G e (pcs j) (ss j)" unfolding tail_def list_ex_iff by blast
+  with fair obtain j e where "n \<le> j" "ls j = Some e" unfolding scheduled_path.simps by blast
+  from tailD(2)[OF tail this] show False by simp
 qed
 
 subsection \<open>The claims\<close>
@@ -283,7 +313,7 @@ lemma path_tail:
   unfolding tail_def charted_def lists_edges_def by blast
 
 theorem terminates_rule:
-  assumes closed: "\<And>s0. \<not> lingers F G R (I s0) (A s0) Es"
+  assumes closed: "\<And>s0. \<not> lingers F {} G R (I s0) (A s0) Es"
     and vc: "\<And>s0 pc s. pc Root \<noteq> exit \<longrightarrow> A s0 pc s"
   shows "terminates F \<rho> R P p"
   unfolding terminates_def
@@ -291,14 +321,27 @@ proof (intro ballI, erule fair_run_path, rule ccontr, goal_cases)
   case (1 sq pcs ls)
   with vc have "tail pcs (\<lambda>i. state_of (sq i)) ls (A (state_of (sq 0))) Es 0"
     by (intro path_tail) auto
-  with 1 closed show False unfolding lingers_def by blast
+  with 1 closed show False unfolding lingers_def unsettled_empty by blast
 qed
 
-text \<open>\<open>W\<close> holds from the moment at which \<open>Q\<close> is owed, for as long as \<open>Q\<close> does not come.\<close>
+theorem stabilises_rule:
+  assumes closed: "\<And>s0. \<not> lingers F Q G R (I s0) (A s0) Es"
+    and vc: "\<And>s0 pc s. I s0 pc s \<longrightarrow> A s0 pc s"
+  shows "stabilises F \<rho> R P p Q"
+  unfolding stabilises_def
+proof (intro ballI, erule fair_run_path, rule ccontr, goal_cases)
+  case (1 sq pcs ls)
+  with vc have "tail pcs (\<lambda>i. state_of (sq i)) ls (A (state_of (sq 0))) Es 0"
+    by (intro path_tail) auto
+  moreover from 1 have "unsettled F Q G pcs (\<lambda>i. state_of (sq i)) ls" by (simp add: unsettled_def)
+  ultimately show False using 1(2,4) closed unfolding lingers_def by blast
+qed
+
+text \<open>\<open>A\<close> holds from the moment at which \<open>Q\<close> is owed, for as long as \<open>Q\<close> does not come.\<close>
 
 lemma owed_comes:
-  assumes closed: "\<not> lingers F G R (I s0) A Es"
-    and path: "is_path G R pcs ss ls" "fair_path F G pcs ss ls" "\<And>i. I s0 (pcs i) (ss i)"
+  assumes closed: "\<not> lingers F {} G R (I s0) A Es"
+    and path: "is_path G R pcs ss ls" "scheduled_path F G pcs ss ls" "\<And>i. I s0 (pcs i) (ss i)"
     and start: "ss n \<notin> Q \<Longrightarrow> A (pcs n) (ss n)"
     and vc: "\<And>pc s s'. I s0 pc s \<longrightarrow> s \<notin> Q \<longrightarrow> A pc s \<longrightarrow>
       list_all (\<lambda>e. wp G e (\<lambda>pc' s'. s' \<notin> Q \<longrightarrow> A pc' s') pc s) Es \<and>
@@ -309,11 +352,11 @@ proof (rule ccontr)
   then have "tail pcs ss ls (\<lambda>_ s. s \<notin> Q) Es n" by (intro path_tail path) auto
   from tail_preserves[where I = "I s0" and S = A, OF path(1) _ this order_refl _ vc] path(3) start never
   have "tail pcs ss ls A Es n" by (intro path_tail path) auto
-  with closed path show False unfolding lingers_def by blast
+  with closed path show False unfolding lingers_def unsettled_empty by blast
 qed
 
 theorem reaches_rule:
-  assumes closed: "\<And>s0. \<not> lingers F G R (I s0) (A s0) Es"
+  assumes closed: "\<And>s0. \<not> lingers F {} G R (I s0) (A s0) Es"
     and start: "\<And>s. s \<in> P \<longrightarrow> s \<notin> Q \<longrightarrow> A s (\<lambda>_. 0) s"
     and vc: "\<And>s0 pc s s'. I s0 pc s \<longrightarrow> s \<notin> Q \<longrightarrow> A s0 pc s \<longrightarrow>
       list_all (\<lambda>e. wp G e (\<lambda>pc' s'. s' \<notin> Q \<longrightarrow> A s0 pc' s') pc s) Es \<and>
@@ -328,7 +371,7 @@ proof (intro ballI, frule fair_run_path, goal_cases)
 qed
 
 theorem leads_to_rule:
-  assumes closed: "\<And>s0. \<not> lingers F G R (I s0) (A s0) Es"
+  assumes closed: "\<And>s0. \<not> lingers F {} G R (I s0) (A s0) Es"
     and start: "\<And>s0 pc s. I s0 pc s \<longrightarrow> s \<in> B \<longrightarrow> s \<notin> Q \<longrightarrow> A s0 pc s"
     and vc: "\<And>s0 pc s s'. I s0 pc s \<longrightarrow> s \<notin> Q \<longrightarrow> A s0 pc s \<longrightarrow>
       list_all (\<lambda>e. wp G e (\<lambda>pc' s'. s' \<notin> Q \<longrightarrow> A s0 pc' s') pc s) Es \<and>

@@ -57,15 +57,22 @@ lemma aligned_post:
     Q = "\<lambda>s t s' t'. s \<in> P' \<and> t \<in> P \<and> t' \<in> J \<and> (t, t') \<in> Q \<longrightarrow> (s, s') \<in> Q'", OF assms(3)])
 
 lemma aligned_reaches:
-  assumes "aligns r m" "keeps_fairness \<Phi> \<rho> r q p" "reaches F \<rho> R P p Q"
+  assumes "aligns r m" "keeps_fairness \<Phi> \<rho> r q p" "reaches (Fair F) \<rho> R P p Q"
     and "\<And>s t. (s, m s t) \<in> r \<longrightarrow> m s t \<in> J \<and> m s t \<in> Q \<longrightarrow> s \<in> Q'"
-  shows "reaches F' \<rho> R' P' q Q'"
+  shows "reaches (Fair F') \<rho> R' P' q Q'"
   by (rule carry_reaches[OF assms(2,3)], erule by_alignment[OF assms(1), rotated]) (rule assms(4))
 
+lemma aligned_stabilises:
+  assumes "aligns r m" "keeps_fairness \<Phi> \<rho> r q p" "stabilises (Fair F) \<rho> R P p Q"
+    and "\<And>s t. (s, m s t) \<in> r \<longrightarrow> m s t \<in> J \<and> m s t \<in> Q \<longrightarrow> s \<in> Q'"
+  shows "stabilises (Fair F') \<rho> R' P' q Q'"
+  by (rule carry_stabilises[OF assms(2,3)], erule by_alignment[OF assms(1), rotated])
+    (rule assms(4))
+
 lemma aligned_leads_to:
-  assumes "aligns r m" "keeps_fairness \<Phi> \<rho> r q p" "leads_to F \<rho> R P p A Q"
+  assumes "aligns r m" "keeps_fairness \<Phi> \<rho> r q p" "leads_to (Fair F) \<rho> R P p A Q"
     and "\<And>s t. (s, m s t) \<in> r \<longrightarrow> m s t \<in> J \<longrightarrow> (s \<in> A' \<longrightarrow> m s t \<in> A) \<and> (m s t \<in> Q \<longrightarrow> s \<in> Q')"
-  shows "leads_to F' \<rho> R' P' q A' Q'"
+  shows "leads_to (Fair F') \<rho> R' P' q A' Q'"
   by (rule carry_leads_to[OF assms(2,3)], erule by_alignment[OF assms(1), rotated]) (rule assms(4))
 
 end

@@ -1,6 +1,6 @@
 //! Evidence that a claim is false.
 
-use super::Drift;
+use super::{Drift, Proof};
 use crate::semantics::Trace;
 
 /// What a finite computation shows.
@@ -30,6 +30,24 @@ pub enum Counterexample {
         /// For the state after each move of the cycle; empty if the states repeat too.
         drifts: Vec<Drift>,
     },
+    /// The clause `reachable P` with this index fails, as the proof of its denial shows.
+    Unreachable { clause: usize, proof: Box<Proof> },
     /// One program does not match the steps of another.
     Mismatch(super::simulation::Mismatch),
+}
+
+/// A computation that ends in the states of the clause `reachable P` with the index `clause`.
+#[derive(Clone, Debug)]
+pub struct Witness {
+    pub clause: usize,
+    pub trace: Trace,
+    pub shortest: bool,
+}
+
+impl Witness {
+    /// The same computation, as a counterexample to the clause's denial.
+    pub fn against_denial(&self) -> Counterexample {
+        let (trace, shortest) = (self.trace.clone(), self.shortest);
+        Counterexample::Finite { trace, failure: Failure::Clause(0), shortest }
+    }
 }

@@ -120,8 +120,12 @@ pub fn repeats(
             }
             _ => now == next,
         };
+        let answer = match goal {
+            Goal::EventuallyAlways(answer) => Some(evaluated(answer, &states[0], &states[0])),
+            _ => goal.formulas().last().map(|answer| value(answer)),
+        };
         is_step
             && fired.iter().chain(&idle).all(|redex| is_steady(redex, now))
-            && goal.formulas().last().is_none_or(|answer| value(answer).is_false())
+            && answer.is_none_or(|answer| answer.is_false())
     })
 }

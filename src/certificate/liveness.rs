@@ -11,6 +11,8 @@ pub struct Tail {
     pub region: Vec<Expr>,
     /// In increasing order.
     pub edges: Vec<usize>,
+    /// This fails again and again. It is false but for the clause `eventually always`.
+    pub settled: Expr,
 }
 
 /// Each step narrows a tail, or shows that there is no such tail. `kept` are the edges that remain.
@@ -28,7 +30,9 @@ pub enum Step {
     Split { fact: Expr, holds: Vec<Step>, fails: Vec<Step> },
     /// Under weak fairness: a thread can move there all the time, and never does.
     Helpful(Location),
-    /// No reachable state is in the region.
+    /// Under minimal fairness: no edge is taken, and one is enabled all the time.
+    Stalled,
+    /// No reachable state is in the region, unless it is settled.
     Empty,
 }
 
@@ -46,7 +50,7 @@ impl Tail {
     }
 
     pub fn with(&self, fact: Expr) -> Tail {
-        Tail { region: [self.region.clone(), vec![fact]].concat(), edges: self.edges.clone() }
+        Tail { region: [self.region.clone(), vec![fact]].concat(), ..self.clone() }
     }
 
     /// What remains of two branches of this tail.
@@ -57,14 +61,14 @@ impl Tail {
             .iter()
             .copied()
             .filter(|edge| a.edges.contains(edge) || b.edges.contains(edge));
-        Some(Tail { region: self.region.clone(), edges: edges.collect() })
+        Some(Tail { edges: edges.collect(), ..self.clone() })
     }
 
     /// What remains after a step; nothing if the step closes the branch.
     pub fn after(&self, setting: &Setting, step: &Step) -> Option<Tail> {
         match step {
             Step::Drop { kept } | Step::Control { kept, .. } | Step::Rank { kept, .. } => {
-                Some(Tail { region: self.region.clone(), edges: kept.clone() })
+                Some(Tail { edges: kept.clone(), ..self.clone() })
             }
             Step::Fair { locations } => Some(
                 self.with(Expr::and(locations.iter().map(|l| setting.graph.movable(*l).not()))),
@@ -73,7 +77,7 @@ impl Tail {
                 self.with(fact.clone()).after_all(setting, holds),
                 self.with(fact.not()).after_all(setting, fails),
             ),
-            Step::Helpful(_) | Step::Empty => None,
+            Step::Helpful(_) | Step::Stalled | Step::Empty => None,
         }
     }
 
@@ -137,7 +141,8 @@ impl Tail {
                 .map(|kept| fact.implies(kept))
                 .collect(),
             Step::Helpful(location) => vec![setting.graph.movable(*location)],
-            Step::Empty => vec![Expr::bool(false)],
+            Step::Stalled => vec![Expr::or(setting.graph.edges.iter().map(|e| e.guard.clone()))],
+            Step::Empty => vec![self.settled.clone()],
             Step::Control { .. } | Step::Fair { .. } => Vec::new(),
         }
     }
@@ -145,7 +150,7 @@ impl Tail {
     /// Whether the steps meet their conditions on the graph alone.
     pub fn well_formed(self, setting: &Setting, steps: &[Step]) -> bool {
         let (graph, mut sound) = (&setting.graph, true);
-        let strong = setting.property.fairness == Fairness::Strong;
+        let fairness = setting.property.fairness;
         steps.iter().try_fold(self, |tail, step| {
             let unserved = |location: &Location| {
                 tail.edges.iter().all(|edge| graph.edges[*edge].from != *location)
@@ -160,9 +165,10 @@ impl Tail {
                     }
                 }),
                 Step::Fair { locations } => {
-                    locations.iter().all(|l| unserved(l) && (strong || graph.unguarded(*l)))
+                    locations.iter().all(|l| unserved(l) && fairness.rules_out(graph.unguarded(*l)))
                 }
-                Step::Helpful(location) => !strong && unserved(location),
+                Step::Helpful(location) => fairness == Fairness::Weak && unserved(location),
+                Step::Stalled => fairness == Fairness::Minimal && tail.edges.is_empty(),
                 Step::Split { fact, holds, fails } => {
                     tail.with(fact.clone()).well_formed(setting, holds)
                         && tail.with(fact.not()).well_formed(setting, fails)
@@ -175,9 +181,20 @@ impl Tail {
     }
 }
 
+impl Fairness {
+    /// Whether a thread ends up unable to move at a location that it never leaves.
+    pub fn rules_out(self, is_unguarded: bool) -> bool {
+        self == Fairness::Strong || self == Fairness::Weak && is_unguarded
+    }
+}
+
 impl Liveness {
     /// The formula that a liveness clause waits for.
     pub fn awaited(setting: &Setting, goal: &Goal) -> Expr {
+        if let Goal::EventuallyAlways(_) = goal {
+            // No single state answers it.
+            return Expr::bool(false);
+        }
         goal.formulas().last().map_or(setting.graph.finished(), |formula| formula.expand_elements())
     }
 
@@ -186,6 +203,7 @@ impl Liveness {
         Tail {
             region: [vec![Liveness::awaited(setting, goal).not()], self.pending.clone()].concat(),
             edges: setting.all_edges(),
+            settled: goal.settled(),
         }
     }
 }

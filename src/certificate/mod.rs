@@ -13,7 +13,7 @@ pub mod simulation;
 pub mod transfer;
 mod validate;
 
-pub use counterexample::{Counterexample, Failure};
+pub use counterexample::{Counterexample, Failure, Witness};
 pub use drift::{Drift, drift};
 pub use lemmas::{Lemma, Lemmas, Method};
 pub use liveness::{Liveness, Step, Tail};

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::{Lemma, Lemmas, Setting};
 use crate::logic::{Expr, Interval, Time, Var};
-use crate::model::{FAULT, Goal, Stmt, StmtKind};
+use crate::model::{FAULT, Fairness, Goal, Stmt, StmtKind};
 use crate::semantics::graph::{Action, Flow, Location, has_partial_test};
 use crate::semantics::{Encoding, Graph};
 use crate::solver::{Budget, GiveUp};
@@ -51,10 +51,12 @@ impl Setting<'_> {
             graph.flow.iter().filter(|rule| matches!(rule, Flow::Par(_) | Flow::Jump(_))).count();
         let threads: Vec<usize> = (usize::from(is_par)..graph.threads.len()).collect();
         let busy = is_par
+            && self.property.fairness != Fairness::Minimal
             && self.rely.is_none()
             && threads.iter().all(|thread| self.waits_busily(*thread));
         let fits = |goal: &Goal| {
             matches!(goal, Goal::Invariant(_) | Goal::Post(_) | Goal::Guarantee(_))
+                || matches!(goal, Goal::Reachable(_))
                 || *goal == Goal::Terminates && busy
         };
         let total = !has_partial_test(&self.model.programs[self.property.program].body);

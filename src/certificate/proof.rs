@@ -2,7 +2,7 @@
 
 use super::simulation::Simulation;
 use super::transfer::Carried;
-use super::{LocationProof, ModularProof};
+use super::{LocationProof, ModularProof, Witness};
 
 #[derive(Clone, Debug)]
 pub enum Proof {
@@ -10,6 +10,8 @@ pub enum Proof {
     Locations(LocationProof),
     Simulation(Simulation),
     Transfer(Carried),
+    /// The proof of the other clauses, and a witness for each `reachable`.
+    Witnessed(Box<Proof>, Vec<Witness>),
 }
 
 impl Proof {
@@ -31,6 +33,7 @@ impl Proof {
                 "diagram of the reachable states and rankings"
             }
             Proof::Locations(proof) if proof.liveness.is_empty() => "location invariant",
+            Proof::Witnessed(rest, _) => rest.route(),
             Proof::Simulation(_) => "simulation",
             Proof::Transfer(proof) if proof.componentwise.is_some() => {
                 "transfer by 5.2.1 and 9.4.3"

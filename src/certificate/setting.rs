@@ -56,6 +56,7 @@ impl Goal {
             Goal::Invariant(f) | Goal::Post(f) | Goal::Guarantee(f) | Goal::Eventually(f) => {
                 vec![f]
             }
+            Goal::Reachable(f) | Goal::EventuallyAlways(f) => vec![f],
             Goal::LeadsTo(trigger, goal) => vec![trigger, goal],
             Goal::DeadlockFree | Goal::Terminates => Vec::new(),
         }

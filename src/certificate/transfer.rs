@@ -199,7 +199,10 @@ impl<'a> Passage<'a> {
             }
             (Goal::DeadlockFree, Some(Goal::DeadlockFree))
             | (Goal::Terminates, Some(Goal::Terminates)) => Expr::bool(true),
-            (Goal::Eventually(ours), Some(Goal::Eventually(theirs))) => {
+            // A refinement may lose computations, so this clause gets a witness of its own.
+            (Goal::Reachable(_), None) => Expr::bool(true),
+            (Goal::Eventually(ours), Some(Goal::Eventually(theirs)))
+            | (Goal::EventuallyAlways(ours), Some(Goal::EventuallyAlways(theirs))) => {
                 first.implies(&back(ours, theirs))
             }
             (Goal::LeadsTo(trigger, ours), Some(Goal::LeadsTo(their_trigger, theirs))) => {

@@ -3,7 +3,7 @@
 use super::{Counterexample, Failure, drift};
 use crate::logic::{Expr, Overflow, Time, Var};
 use crate::model::{FAULT, Fairness, Goal, Model, Property};
-use crate::semantics::{Position, Replay, ReplayError, State};
+use crate::semantics::{Config, Position, Replay, ReplayError, State};
 
 /// Why a counterexample does not refute its claim. Moves are counted from 0.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -28,7 +28,7 @@ pub enum Invalid {
     Unrepeatable,
     #[error("the cycle is unfair to the step at position {0:?}")]
     Unfair(Position),
-    #[error("the counterexample is about two programs")]
+    #[error("the counterexample is no computation")]
     NoComputation,
 }
 
@@ -58,7 +58,9 @@ impl Counterexample {
             property.clauses.get(index).map(|c| &c.goal).ok_or(Invalid::ClauseHolds(index))
         };
         match *self {
-            Counterexample::Mismatch(_) => return Err(Invalid::NoComputation),
+            Counterexample::Mismatch(_) | Counterexample::Unreachable { .. } => {
+                return Err(Invalid::NoComputation);
+            }
             Counterexample::Finite { failure: Failure::Fault, .. } => {
                 require(replay.fault.is_some(), Invalid::NoFault)?
             }
@@ -118,28 +120,32 @@ fn breaks_at_end(model: &Model, goal: &Goal, replay: &Replay) -> Result<bool, Ov
             }
             _ => false,
         },
-        Goal::DeadlockFree => {
-            let enabled = last
-                .redexes()
-                .iter()
-                .map(|redex| last.enabled(redex))
-                .collect::<Result<Vec<_>, _>>()?;
-            !last.finished() && !enabled.contains(&true)
-        }
+        Goal::DeadlockFree => !last.finished() && !can_move(last)?,
         _ => false,
     })
+}
+
+fn can_move(config: &Config) -> Result<bool, Overflow> {
+    let redexes = config.redexes();
+    let enabled = redexes.iter().map(|redex| config.enabled(redex));
+    Ok(enabled.collect::<Result<Vec<_>, _>>()?.contains(&true))
 }
 
 /// A redex stays where it is until it fires, so only those that the cycle never fires can be wronged.
 fn check_cycle(fairness: Fairness, replay: &Replay, from: usize) -> Result<(), Invalid> {
     let returns = || replay.configs[from].with_state(replay.last().state.clone()) == *replay.last();
     require(from < replay.fired.len() && returns(), Invalid::OpenCycle)?;
+    let mut stalls = replay.fired[from..].iter().all(Option::is_none);
+    for config in &replay.configs[from..] {
+        stalls = stalls && can_move(config)?;
+    }
     for redex in replay.idle_from(from) {
         let cycle = replay.configs[from..].iter();
         let enabled = cycle.map(|config| config.enabled(&redex)).collect::<Result<Vec<_>, _>>()?;
         let owed = match fairness {
             Fairness::Strong => enabled.contains(&true),
             Fairness::Weak => !enabled.contains(&false),
+            Fairness::Minimal => stalls,
         };
         require(!owed, Invalid::Unfair(redex.position))?;
     }
@@ -147,6 +153,7 @@ fn check_cycle(fairness: Fairness, replay: &Replay, from: usize) -> Result<(), I
 }
 
 /// The first configuration of a lasso at which the liveness goal awaits something that never comes.
+/// What is to hold for good must fail where the cycle starts.
 pub fn unanswered_from(
     goal: &Goal,
     replay: &Replay,
@@ -158,6 +165,7 @@ pub fn unanswered_from(
     Ok(match goal {
         Goal::Terminates => (!replay.last().finished()).then_some(0),
         Goal::Eventually(answer) => (!truth(answer)?.contains(&true)).then_some(0),
+        Goal::EventuallyAlways(answer) => (!truth(answer)?[cycle_start]).then_some(cycle_start),
         Goal::LeadsTo(request, answer) => {
             let quiet_from =
                 truth(answer)?.iter().rposition(|answered| *answered).map_or(0, |at| at + 1);
@@ -243,6 +251,9 @@ mod tests {
             ("fairness weak; terminates;", &[1, 0], Ok(())),
             ("leadsto x == 2 ~> x == 1;", &[2, 0], Ok(())),
             ("terminates;", &[1, 0], Err(Invalid::Unfair(vec![0]))),
+            ("fairness minimal; terminates;", &[1, 0], Ok(())),
+            ("eventually always x == 2;", &[2, 0], Ok(())),
+            ("eventually always x != 1;", &[2, 0], Err(Invalid::ClauseHolds(0))),
             ("terminates;", &[2], Err(Invalid::OpenCycle)),
             ("terminates;", &[], Err(Invalid::OpenCycle)),
             ("eventually x == 2;", &[2, 0], Err(Invalid::ClauseHolds(0))),

@@ -26,7 +26,8 @@ pub fn findings(session: &Session, outline: bool) -> String {
             .map_or(String::new(), |why| format!("  ({why})"));
         text += &format!("{:8} {}{detail}\n", claim.verdict, claim.name);
         text.extend(claim.warnings.iter().map(|warning| indented(&format!("warning: {warning}"))));
-        text.extend(claim.counterexample.iter().map(|story| indented(&story.to_string())));
+        let stories = claim.counterexample.iter().chain(&claim.witnesses);
+        text.extend(stories.map(|story| indented(&story.to_string())));
         text.extend(claim.outline.iter().filter(|_| outline).map(|outline| indented(outline)));
     }
     let counts =

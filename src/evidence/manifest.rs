@@ -100,6 +100,9 @@ pub struct ClaimReport {
     pub outline: Option<String>,
     /// The counterexample to a refuted claim.
     pub counterexample: Option<Story>,
+    /// For each clause `reachable` of a proved claim, a computation that gets there.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub witnesses: Vec<Story>,
 }
 
 impl ClaimReport {

@@ -5,8 +5,8 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use super::bindings::bindings;
-use crate::certificate::{Counterexample, Drift, Failure, unanswered_from};
-use crate::model::{Goal, Model, Property, Stmt, StmtKind, Wording};
+use crate::certificate::{Counterexample, Drift, Failure, Witness, unanswered_from};
+use crate::model::{Clause, Fairness, Goal, Model, Property, Stmt, StmtKind, Wording};
 use crate::semantics::{Config, Redex, RedexKind, Replay, State, value_in};
 use crate::syntax::Source;
 
@@ -17,7 +17,7 @@ const LONGEST_STATEMENT: usize = 72;
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Story {
-    /// What goes wrong, in one sentence.
+    /// What goes wrong, or what a witness reaches, in one sentence.
     pub failure: String,
     /// The line of the clause that fails, or of the statement that faults.
     pub line: usize,
@@ -78,8 +78,8 @@ impl Story {
         let mut story =
             Story { start: bindings(model, None, &replay.configs[0].state), ..Story::default() };
         match *evidence {
-            Counterexample::Mismatch(_) => {
-                unreachable!("a mismatch has no replay as a computation")
+            Counterexample::Mismatch(_) | Counterexample::Unreachable { .. } => {
+                unreachable!("only a computation has a replay")
             }
             Counterexample::Finite { failure, shortest, .. } => {
                 story.steps = teller.shown(end, end).map(|at| teller.step(at)).collect();
@@ -93,11 +93,39 @@ impl Story {
                 story.steps = teller.shown(end, cycle_start).map(|at| teller.step(at)).collect();
                 story.cycle_start = Some(teller.shown(cycle_start, cycle_start).count());
                 teller.clause(&mut story, claim, clause);
-                teller.cycle(&mut story, &claim.clauses[clause].goal, cycle_start);
+                teller.cycle(&mut story, &claim.clauses[clause].goal, claim.fairness, cycle_start);
                 story.notes.extend(drifts.last().map(|drift| show_drift(model, drift)));
             }
         }
         story
+    }
+
+    /// Tells the witness of a clause `reachable P`, given its replay.
+    pub(crate) fn witness(
+        model: &Model,
+        source: &Source,
+        claim: &Property,
+        witness: &Witness,
+        replay: &Replay,
+    ) -> Story {
+        let (trace, failure) = (witness.trace.clone(), Failure::Clause(witness.clause));
+        let told = Counterexample::Finite { trace, failure, shortest: witness.shortest };
+        Story::new(model, source, claim, &told, replay)
+    }
+
+    /// Tells that the clause `reachable P` has no witness.
+    pub(crate) fn unreachable(source: &Source, clause: &Clause) -> Story {
+        let mut story = Story::default();
+        story.judge(source, clause, "fails: no computation reaches such a state");
+        story
+    }
+
+    fn judge(&mut self, source: &Source, clause: &Clause, how: &str) {
+        self.line = source.line(clause.span);
+        self.failure = format!("`{}` {how}", source.quote(clause.span).trim_end_matches(';'));
+        if !clause.values.is_empty() {
+            self.failure += &format!(", for {}", clause.values.join(", "));
+        }
     }
 }
 
@@ -167,16 +195,14 @@ impl Teller<'_> {
         let how = match clause.goal {
             Goal::Invariant(_) if story.steps.is_empty() => "fails in the start state",
             Goal::Invariant(_) => "fails after the last step",
+            Goal::Reachable(_) if story.steps.is_empty() => "is met in the start state",
+            Goal::Reachable(_) => "is met after the last step",
             Goal::Post(_) => "fails when the program has finished",
             Goal::Guarantee(_) => "fails for the last step",
             Goal::DeadlockFree => "fails: no thread can move after the last step",
             _ => "fails on a fair computation that goes on for ever",
         };
-        story.line = self.source.line(clause.span);
-        story.failure = format!("`{}` {how}", self.source.quote(clause.span).trim_end_matches(';'));
-        if !clause.values.is_empty() {
-            story.failure += &format!(", for {}", clause.values.join(", "));
-        }
+        story.judge(self.source, clause, how);
         if clause.goal == Goal::DeadlockFree {
             story.notes =
                 self.replay.last().redexes().iter().map(|redex| self.waiting(redex)).collect();
@@ -194,7 +220,7 @@ impl Teller<'_> {
         )
     }
 
-    fn cycle(&self, story: &mut Story, goal: &Goal, from: usize) {
+    fn cycle(&self, story: &mut Story, goal: &Goal, fairness: Fairness, from: usize) {
         let replay = self.replay;
         if let (Goal::LeadsTo(..), Ok(Some(request))) = (goal, unanswered_from(goal, replay, from))
         {
@@ -205,6 +231,9 @@ impl Teller<'_> {
             story
                 .notes
                 .push(format!("the left side holds {when}, and the right side never from then on"));
+        }
+        if let Goal::EventuallyAlways(_) = goal {
+            story.notes.push("the formula is false whenever the cycle starts again".into());
         }
         let mut movers: Vec<&str> =
             replay.fired[from..].iter().flatten().map(|redex| &*redex.thread_name).collect();
@@ -222,7 +251,14 @@ impl Teller<'_> {
         story.notes.extend(finished.map(|name| format!("{name} has finished")));
         for redex in replay.idle_from(from) {
             let is_enabled = |config: &Config| config.enabled(&redex) == Ok(true);
-            let excuse = if replay.configs[from..].iter().any(is_enabled) {
+            let is_passed_over = replay.configs[from..].iter().any(is_enabled);
+            if is_passed_over && fairness == Fairness::Minimal {
+                let (name, line) = (&redex.thread_name, self.source.line(redex.span));
+                let excuse = "minimal fairness owes it nothing";
+                story.notes.push(format!("{name} could move at line {line}, but {excuse}"));
+                continue;
+            }
+            let excuse = if is_passed_over {
                 "which is false again and again, so weak fairness lets it wait"
             } else {
                 "which is false throughout the cycle"

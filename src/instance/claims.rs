@@ -37,7 +37,7 @@ impl Unroller<'_> {
         let fairness = match property.fairness {
             typed::Fairness::Strong => Fairness::Strong,
             typed::Fairness::Weak => Fairness::Weak,
-            typed::Fairness::Minimal => return self.fail("minimal fairness is not supported yet"),
+            typed::Fairness::Minimal => Fairness::Minimal,
         };
         let pre = self.assumed(&property.pre)?;
         let rely = match property.rely[..] {
@@ -53,7 +53,8 @@ impl Unroller<'_> {
         let transfer =
             property.transfer.map(|(source, refinement)| Transfer { source, refinement });
         let hints = self.hints(&property.hints)?;
-        Ok(Property { program: property.program, pre, rely, fairness, clauses, hints, transfer })
+        let (program, is_denial) = (property.program, false);
+        Ok(Property { program, pre, rely, fairness, clauses, hints, transfer, is_denial })
     }
 
     fn same_locals(&self) -> Expr {
@@ -73,9 +74,8 @@ impl Unroller<'_> {
             typed::Goal::LeadsTo(trigger, goal) => {
                 Goal::LeadsTo(self.formula(trigger)?, self.formula(goal)?)
             }
-            typed::Goal::Reachable(_) | typed::Goal::EventuallyAlways(_) => {
-                return self.fail("this clause is not supported yet");
-            }
+            typed::Goal::Reachable(formula) => Goal::Reachable(self.formula(formula)?),
+            typed::Goal::EventuallyAlways(goal) => Goal::EventuallyAlways(self.formula(goal)?),
         };
         let value = |binder: &typed::Binder| {
             let value = self.model.show_expr(&self.bounds[&binder.variable.id]);

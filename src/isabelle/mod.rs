@@ -7,7 +7,7 @@ mod streams;
 pub mod theories;
 
 pub use build::{Build, Complaint, Failure, build, version};
-pub use refutation::refutation_theory;
+pub use refutation::{refutation_theory, witness_theory};
 pub use session::{Theorem, audit_theory, fixed_files, root};
 
 /// A theory file: `name` without `.thy`, and its text.

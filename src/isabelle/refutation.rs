@@ -3,14 +3,14 @@
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::Theory;
 use super::streams::Streams;
 use super::theories::instance::conjuncts;
 use super::theories::terms::{Printer, list};
-use super::theories::{names, render};
-use crate::certificate::{Counterexample, Drift, Failure, unanswered_from};
+use super::theories::{names, render, replay, witnesses};
+use crate::certificate::{Counterexample, Drift, Failure, Witness, unanswered_from};
 use crate::model::{ClaimKind, FAULT, Goal, Model, Property};
 use crate::semantics::{Move, Replay, State};
 
@@ -37,6 +37,53 @@ struct States<'a> {
 }
 
 impl<'a> States<'a> {
+    /// None if the computation is too large for the kernel.
+    fn new(model: &'a Model, replay: &'a Replay, cycle_start: usize) -> Option<States<'a>> {
+        let moves = replay.fired.len();
+        (moves <= MAX_MOVES && moves.saturating_mul(model.cell_count()) <= MAX_SIZE).then(|| {
+            States {
+                printer: Printer::new(model),
+                replay,
+                streams: Streams::new(model, replay, cycle_start),
+                numbers: FxHashMap::default(),
+                records: Vec::new(),
+            }
+        })
+    }
+
+    /// The theory that applies a rule to the states. `data` says what the rule concludes.
+    fn theory(
+        &self,
+        name: String,
+        (claim, property): (&str, &Property),
+        rule: &str,
+        arguments: &[(&str, String)],
+        mut data: Value,
+    ) -> Theory {
+        let model = self.printer.model;
+        let mut definitions = ["alter", "in_range", "initial", "code"].map(String::from).to_vec();
+        definitions.extend([names::pre(claim), names::rely(claim)]);
+        definitions.push(names::program(&model.programs[property.program].name));
+        definitions.extend(model.blocks.iter().map(|block| names::block(&block.name)));
+        definitions.extend((rule == "guarantee_broken").then(|| "unchanged".into()));
+        definitions.extend(self.printer.encoding.partial_tests.then(|| "flagged".into()));
+        definitions.extend((0..self.records.len()).map(|number| format!("state_{number}")));
+        let definitions = replay::wrapped(definitions.into_iter().map(|name| name + "_def"), 6);
+        for (key, value) in [
+            ("theory", json!(name)),
+            ("states", json!(self.records)),
+            ("streams", json!(model.stated.chooses.then(|| self.streams.data()))),
+            ("rule", json!(rule)),
+            ("arguments", json!(arguments)),
+            ("definitions", json!(definitions)),
+            ("fact", json!(FACT)),
+        ] {
+            data[key] = value;
+        }
+        let text = render(include_str!("../../templates/session/Refutation.thy.hbs"), &data);
+        Theory { name, text }
+    }
+
     /// The state after so many moves.
     fn name(&mut self, moves: usize, drift: Option<&'a Drift>) -> String {
         let (state, used) = (&self.replay.configs[moves].state, self.streams.used(moves));
@@ -119,6 +166,26 @@ fn finite_rule(property: &Property, failure: Failure, replay: &Replay) -> (&'sta
     }
 }
 
+/// The theory that runs the witness of a clause `reachable P`, given its replay.
+pub fn witness_theory(
+    model: &Model,
+    index: usize,
+    witness: &Witness,
+    replay: &Replay,
+) -> Option<Theory> {
+    let claim = &model.claims[index];
+    let ClaimKind::Property(property) = &claim.kind else { return None };
+    let end = replay.fired.len();
+    let mut states = States::new(model, replay, end)?;
+    let arguments =
+        [("s", states.name(0, None)), ("ms", states.moves(&witness.trace.moves, 0..end, &[]))];
+    let parts = conjuncts(&states.printer, &claim.name, property);
+    let statement = &parts[parts.len() - property.clauses.len() + witness.clause];
+    let conclusion = json!({"lemma": "reached", "statement": statement, "refuted": null});
+    let name = witnesses::theory_name(model, index, witness.clause);
+    Some(states.theory(name, (&claim.name, property), "state_reached", &arguments, conclusion))
+}
+
 /// The theory that refutes the claim with this index, given a valid counterexample and its replay.
 pub fn refutation_theory(
     model: &Model,
@@ -129,22 +196,16 @@ pub fn refutation_theory(
     let claim = &model.claims[index];
     let ClaimKind::Property(property) = &claim.kind else { return None };
     let end = replay.fired.len();
-    if end > MAX_MOVES || end.saturating_mul(model.cell_count()) > MAX_SIZE {
-        return None;
-    }
-    let printer = Printer::new(model);
     let cycle_start = match evidence {
         Counterexample::Lasso { cycle_start, .. } => *cycle_start,
         _ => end,
     };
-    let streams = Streams::new(model, replay, cycle_start);
-    let mut states =
-        States { printer, replay, streams, numbers: FxHashMap::default(), records: Vec::new() };
+    let mut states = States::new(model, replay, cycle_start)?;
     let mut arguments = vec![("s", states.name(0, None))];
-    let parts = conjuncts(&printer, &claim.name, property);
+    let parts = conjuncts(&states.printer, &claim.name, property);
     let first_clause = parts.len() - property.clauses.len();
     let (rule, broken) = match evidence {
-        Counterexample::Mismatch(_) => return None,
+        Counterexample::Mismatch(_) | Counterexample::Unreachable { .. } => return None,
         Counterexample::Finite { trace, failure, .. } => {
             let (rule, takes_step) = finite_rule(property, *failure, replay);
             if rule != "post_broken_at_start" {
@@ -174,6 +235,7 @@ pub fn refutation_theory(
             let rule = match goal {
                 Goal::Terminates => "never_terminates",
                 Goal::Eventually(_) => "never_reaches",
+                Goal::EventuallyAlways(_) => "never_stabilises",
                 _ => {
                     arguments.push(("n", request.to_string()));
                     "never_answered"
@@ -182,20 +244,11 @@ pub fn refutation_theory(
             (rule, first_clause + clause)
         }
     };
-    let mut definitions = vec!["in_range".into(), "initial".into(), "code".into()];
-    definitions.extend([names::pre(&claim.name), names::rely(&claim.name)]);
-    definitions.push(names::program(&model.programs[property.program].name));
-    definitions.extend(model.blocks.iter().map(|block| names::block(&block.name)));
-    definitions.extend((rule == "guarantee_broken").then(|| "unchanged".into()));
-    definitions.extend(printer.encoding.partial_tests.then(|| "flagged".into()));
-    let name = theory_name(index, &claim.name);
-    let data = json!({
-        "theory": name, "states": states.records, "fact": FACT, "claim": names::claim(&claim.name),
-        "broken": parts[broken], "rule": rule, "arguments": arguments, "definitions": definitions,
-        "streams": model.stated.chooses.then(|| states.streams.data()),
+    let conclusion = json!({
+        "lemma": "broken",
+        "statement": format!("\\<not> {}", parts[broken]),
+        "refuted": names::claim(&claim.name),
     });
-    Some(Theory {
-        name,
-        text: render(include_str!("../../templates/session/Refutation.thy.hbs"), &data),
-    })
+    let name = theory_name(index, &claim.name);
+    Some(states.theory(name, (&claim.name, property), rule, &arguments, conclusion))
 }

@@ -22,6 +22,7 @@ pub enum ClaimKind {
 pub enum Fairness {
     Strong,
     Weak,
+    Minimal,
 }
 
 /// A claim about one program. Beside its clauses it says that no step faults.
@@ -38,6 +39,18 @@ pub struct Property {
     pub clauses: Vec<Clause>,
     pub hints: Vec<Hint>,
     pub transfer: Option<Transfer>,
+    /// It is the [`Property::denial`] of a clause, and no claim of the source.
+    pub is_denial: bool,
+}
+
+impl Property {
+    /// If the clause with this index is `reachable P`, the claim `invariant !P`.
+    pub fn denial(&self, index: usize) -> Option<Property> {
+        let clause = self.clauses.get(index)?;
+        let Goal::Reachable(formula) = &clause.goal else { return None };
+        let clauses = vec![Clause { goal: Goal::Invariant(formula.not()), ..clause.clone() }];
+        Some(Property { clauses, transfer: None, is_denial: true, ..self.clone() })
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -55,15 +68,26 @@ pub enum Goal {
     Post(Expr),
     /// Over `Now` and `Next`.
     Guarantee(Expr),
+    Reachable(Expr),
     DeadlockFree,
     Terminates,
     Eventually(Expr),
+    EventuallyAlways(Expr),
     LeadsTo(Expr, Expr),
 }
 
 impl Goal {
     pub fn is_liveness(&self) -> bool {
-        matches!(self, Goal::Terminates | Goal::Eventually(_) | Goal::LeadsTo(..))
+        use Goal::{Eventually, EventuallyAlways, LeadsTo, Terminates};
+        matches!(self, Terminates | Eventually(_) | EventuallyAlways(_) | LeadsTo(..))
+    }
+
+    /// What a counterexample must break again and again: false, unless it is to hold for good.
+    pub fn settled(&self) -> Expr {
+        match self {
+            Goal::EventuallyAlways(formula) => formula.expand_elements(),
+            _ => Expr::bool(false),
+        }
     }
 }
 

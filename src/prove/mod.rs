@@ -16,8 +16,8 @@ use crate::certificate::{self, Counterexample, Outcome, Proof};
 use crate::evidence::story::Story;
 use crate::evidence::{ClaimReport, ModelInfo, Requirement, Session, Verdict, mismatch};
 use crate::isabelle::theories::instance::instance_theory;
-use crate::isabelle::theories::proof_theories;
-use crate::isabelle::{Theorem, Theory, refutation_theory};
+use crate::isabelle::theories::{proof_theories, witnesses};
+use crate::isabelle::{Theorem, Theory, refutation_theory, witness_theory};
 use crate::model::{self, ClaimKind, Model};
 use crate::syntax::{Diagnostic, Source};
 use crate::{Error, instance, search, slips};
@@ -87,7 +87,11 @@ pub(crate) fn prove_with(
         }
         let proofs: Vec<_> = findings.iter().filter_map(|found| Some((found.index, found.proof.as_deref()?))).collect();
         let mut theories = proof_theories(&model, &proofs);
-        theories.extend(findings.iter().filter_map(|found| found.refutation.clone()));
+        for theory in findings.iter().flat_map(|found| &found.theories) {
+            if theories.iter().all(|known| known.name != theory.name) {
+                theories.push(theory.clone());
+            }
+        }
         let certified = findings.iter().filter(|found| found.report.theorem.is_some());
         let certified: Vec<usize> = certified.map(|found| found.index).collect();
         if !certified.is_empty() {
@@ -133,7 +137,8 @@ struct Finding<'a> {
     index: usize,
     report: ClaimReport,
     proof: Option<Box<Proof>>,
-    refutation: Option<Theory>,
+    /// Those of its refutation, or of its witnesses.
+    theories: Vec<Theory>,
 }
 
 impl<'a> Finding<'a> {
@@ -151,8 +156,9 @@ impl<'a> Finding<'a> {
             warnings: Vec::new(),
             outline: None,
             counterexample: None,
+            witnesses: Vec::new(),
         };
-        Finding { model, source, index, report, proof: None, refutation: None }
+        Finding { model, source, index, report, proof: None, theories: Vec::new() }
     }
 
     /// A defect in the search costs the verdict on this claim, and nothing more.
@@ -186,6 +192,9 @@ impl<'a> Finding<'a> {
                 self.refute(&counterexample)?;
                 (Verdict::Refuted, None)
             }
+            certificate::Verdict::Proved(proof) if !self.run_witnesses(&proof)? => {
+                (Verdict::Unknown, Some("a witness is too long for the kernel to run".into()))
+            }
             certificate::Verdict::Proved(proof) => {
                 self.report.theorem = Some(Theorem::holds(self.index, &self.report.name).name);
                 self.report.route = Some(proof.route().into());
@@ -204,8 +213,36 @@ impl<'a> Finding<'a> {
         }
     }
 
+    /// Tells the proof's witnesses and writes their theories, if the kernel can run them all.
+    fn run_witnesses(&mut self, proof: &Proof) -> Result<bool, String> {
+        let (ClaimKind::Property(property), Proof::Witnessed(_, witnesses)) =
+            (&self.model.claims[self.index].kind, proof)
+        else {
+            return Ok(true);
+        };
+        let mut theories = Vec::new();
+        for witness in witnesses {
+            let denial = property.denial(witness.clause).ok_or("a witness has no clause")?;
+            let replay = witness.against_denial().validate(self.model, &denial);
+            let replay = replay.map_err(|error| format!("a witness is not valid: {error}"))?;
+            let story = Story::witness(self.model, self.source, property, witness, &replay);
+            self.report.witnesses.push(story);
+            theories.push(witness_theory(self.model, self.index, witness, &replay));
+        }
+        self.theories = theories.into_iter().collect::<Option<_>>().unwrap_or_default();
+        Ok(!self.theories.is_empty())
+    }
+
     fn refute(&mut self, counterexample: &Counterexample) -> Result<(), String> {
         let property = match (&self.model.claims[self.index].kind, counterexample) {
+            (ClaimKind::Property(property), Counterexample::Unreachable { clause, proof }) => {
+                let story = Story::unreachable(self.source, &property.clauses[*clause]);
+                self.report.counterexample = Some(story);
+                self.report.outline = search::denial_outline(self.model, property, *clause, proof);
+                self.theories = witnesses::unreachable(self.model, self.index, *clause, proof);
+                self.report.theorem = Some(Theorem::fails(self.index, &self.report.name).name);
+                return Ok(());
+            }
             (ClaimKind::Property(property), _) => property,
             (ClaimKind::Refinement(claim), Counterexample::Mismatch(found)) => {
                 let line = found.validate(self.model, claim);
@@ -223,9 +260,9 @@ impl<'a> Finding<'a> {
             replay.map_err(|error| format!("the search's counterexample is not valid: {error}"))?;
         self.report.counterexample =
             Some(Story::new(self.model, self.source, property, counterexample, &replay));
-        self.refutation = refutation_theory(self.model, self.index, counterexample, &replay);
+        self.theories.extend(refutation_theory(self.model, self.index, counterexample, &replay));
         self.report.theorem =
-            self.refutation.is_some().then(|| Theorem::fails(self.index, &self.report.name).name);
+            (!self.theories.is_empty()).then(|| Theorem::fails(self.index, &self.report.name).name);
         Ok(())
     }
 }

@@ -62,7 +62,7 @@ fn isabelle_proves_random_runs() {
         finding.refute(&run).unwrap();
         finding.report.verdict = Verdict::Refuted;
         reports.push(finding.report);
-        theories.push(finding.refutation.unwrap());
+        theories.extend(finding.theories);
     }
     theories.push(instance_theory(&model, &Vec::from_iter(0..runs)));
     assert!(0 < faults && faults < runs, "{faults} of {runs} runs fault");

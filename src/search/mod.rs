@@ -3,6 +3,7 @@
 #[cfg(test)]
 mod choice_tests;
 mod explicit;
+mod fairness;
 mod hazards;
 mod hints;
 mod invariant;
@@ -19,6 +20,7 @@ mod space;
 mod straight;
 mod system;
 mod traces;
+mod witnesses;
 
 use std::time::Duration;
 
@@ -33,7 +35,10 @@ pub fn decide(model: &Model, claim: usize, timeout: Duration) -> Outcome {
     let _span = tracing::info_span!("claim", name = model.claims[claim].name).entered();
     let (budget, mut notes) = (Budget::new(timeout), property::Notes::default());
     let verdict = budget.enforce(|| match &model.claims[claim].kind {
-        ClaimKind::Property(property) => property::decide(model, property, &budget, &mut notes),
+        ClaimKind::Property(property) => {
+            let rest = property::decide(model, property, &budget, &mut notes)?;
+            witnesses::complete(model, property, rest, &budget)
+        }
         ClaimKind::Refinement(refinement) => simulation::decide(model, refinement, &budget),
     });
     let unknown = |reason: GiveUp| match model.claims[claim].kind {
@@ -58,7 +63,10 @@ pub fn decide_after(
     {
         None => {
             let budget = Budget::new(timeout);
-            budget.enforce(|| simulation::carry(&passage, &budget))
+            budget.enforce(|| {
+                let rest = simulation::carry(&passage, &budget)?;
+                witnesses::complete(model, passage.target, rest, &budget)
+            })
         }
         // A counterexample says more than that the transfer fails. A proof would hide that it does.
         Some(named) => match decide(model, claim, timeout) {
@@ -80,6 +88,7 @@ pub fn decide_after(
 /// The proof outline in `.rg` syntax.
 pub fn outline(model: &Model, claim: usize, proof: &Proof) -> String {
     match (&model.claims[claim].kind, proof) {
+        (_, Proof::Witnessed(rest, _)) => outline(model, claim, rest),
         (ClaimKind::Property(property), Proof::Modular(proof)) => {
             outline::modular(model, property, proof)
         }
@@ -98,5 +107,20 @@ pub fn outline(model: &Model, claim: usize, proof: &Proof) -> String {
             proof.tables.iter().map(line).collect()
         }
         _ => String::new(),
+    }
+}
+
+/// The outline of the proof that the claim's clause `reachable P` with this index fails.
+pub fn denial_outline(
+    model: &Model,
+    claim: &Property,
+    clause: usize,
+    proof: &Proof,
+) -> Option<String> {
+    let denial = claim.denial(clause)?;
+    match proof {
+        Proof::Modular(proof) => Some(outline::modular(model, &denial, proof)),
+        Proof::Locations(proof) => Some(outline::locations(model, &denial, proof)),
+        _ => None,
     }
 }

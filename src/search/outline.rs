@@ -218,11 +218,11 @@ pub fn locations(model: &Model, property: &Property, proof: &LocationProof) -> S
     let setting = Setting::on(model, property, proof.graph.clone());
     for (index, liveness) in &proof.liveness {
         let tail = liveness.start(&setting, &property.clauses[*index].goal);
-        let _ = writeln!(
-            text,
-            "// Suppose that a fair computation ends up with {} for ever.",
-            show(&shown, &tail.formula())
-        );
+        let supposed = match tail.settled.is_false() {
+            true => format!("ends up with {} for ever", show(&shown, &tail.formula())),
+            false => format!("has {} again and again", show(&shown, &tail.settled.not())),
+        };
+        let _ = writeln!(text, "// Suppose that a fair computation {supposed}.");
         branches(&shown, &setting, tail, &liveness.steps, 1, &mut text);
     }
     text
@@ -276,6 +276,10 @@ fn branches(
                     "closed: the thread at {} could always move, and never does",
                     name(location)
                 )
+            }
+            Step::Stalled => "closed: some thread could always move, and none does".into(),
+            Step::Empty if !tail.settled.is_false() => {
+                format!("closed: {} holds from then on", show(shown, &tail.settled))
             }
             Step::Empty => "closed: the invariant allows no such state".into(),
             Step::Split { fact, holds, fails } => {

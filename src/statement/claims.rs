@@ -19,8 +19,8 @@ pub fn faults(partial_tests: bool) -> &'static str {
 
 fn fairness(fairness: Fairness) -> &'static str {
     match fairness {
-        Fairness::Strong => "Strong",
-        Fairness::Weak => "Weak",
+        Fairness::Strong => "(Fair Strong)",
+        Fairness::Weak => "(Fair Weak)",
         Fairness::Minimal => "Minimal",
     }
 }

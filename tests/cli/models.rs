@@ -47,6 +47,11 @@ fn sets() {
 }
 
 #[test]
+fn temporal() {
+    verdicts_are_as_expected_and_certified("temporal");
+}
+
+#[test]
 fn corners() {
     verdicts_are_as_expected_and_certified("corners");
 }

@@ -36,11 +36,12 @@ fn claim(report: &ClaimReport, checked: bool) -> Value {
     let mut claim = json!(report);
     claim["certified"] = json!(checked && report.theorem.is_some());
     claim["assumptions"] = report.assumptions.iter().map(|sentence| pieces(sentence)).collect();
-    claim["counterexample"] = json!(report.counterexample.as_ref().map(lanes));
+    let stories = report.counterexample.iter().chain(&report.witnesses);
+    claim["stories"] = stories.map(|story| lanes(story, !report.witnesses.is_empty())).collect();
     claim
 }
 
-fn lanes(story: &Story) -> Value {
+fn lanes(story: &Story, is_witness: bool) -> Value {
     let mut threads: Vec<&str> = story.steps.iter().map(|step| step.thread.as_str()).collect();
     threads.sort_unstable_by_key(|name| (name.len(), *name));
     threads.dedup();
@@ -57,6 +58,7 @@ fn lanes(story: &Story) -> Value {
     };
     json!({
         "failure": pieces(&story.failure), "line": story.line, "shortest": story.shortest,
+        "is_witness": is_witness,
         "notes": story.notes.iter().map(|note| pieces(note)).collect::<Vec<_>>(),
         "start": show_bindings(&story.start), "threads": threads, "columns": threads.len() + 2,
         "rows": story.steps.iter().enumerate().map(row).collect::<Vec<_>>(),

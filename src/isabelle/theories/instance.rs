@@ -119,8 +119,9 @@ pub fn faults(printer: &Printer) -> &'static str {
 
 pub fn fairness(fairness: Fairness) -> &'static str {
     match fairness {
-        Fairness::Strong => "Strong",
-        Fairness::Weak => "Weak",
+        Fairness::Strong => "(Fair Strong)",
+        Fairness::Weak => "(Fair Weak)",
+        Fairness::Minimal => "Minimal",
     }
 }
 
@@ -150,6 +151,10 @@ pub fn conjuncts(printer: &Printer, name: &str, property: &Property) -> Vec<Stri
                 "valid {subject} UNIV\n      {{(s, s'). (s, s') \\<in> unchanged \\<or> {}}}",
                 printer.conjunct(formula)
             )
+        }
+        Goal::Reachable(goal) => format!("can_reach {subject}\n      {}", printer.states(goal)),
+        Goal::EventuallyAlways(goal) => {
+            format!("stabilises {fair} {subject}\n      {}", printer.states(goal))
         }
         Goal::DeadlockFree => format!("deadlock_free {subject}"),
         Goal::Terminates => format!("terminates {fair} {subject}"),

@@ -18,6 +18,8 @@ pub struct Refutations<'a> {
     pub regions: Vec<String>,
     known: Vec<Vec<Expr>>,
     pub lemmas: Vec<String>,
+    /// The set that a computation leaves again and again, for the clause at hand.
+    settled: String,
     text: String,
     facts: usize,
 }
@@ -36,6 +38,7 @@ impl<'a> Refutations<'a> {
             regions,
             known,
             lemmas,
+            settled: String::new(),
             text: String::new(),
             facts: 0,
         }
@@ -44,6 +47,10 @@ impl<'a> Refutations<'a> {
     /// Writes the lemma that no fair computation avoids the goal, and returns its name.
     pub fn add(&mut self, goal: &Goal, proof: &Liveness) -> String {
         let name = format!("closed_{}", self.lemmas.len());
+        self.settled = match goal {
+            Goal::EventuallyAlways(formula) => self.printer.states(formula),
+            _ => "{}".into(),
+        };
         let tail = proof.start(self.setting, goal);
         let (lingers, first) = (self.lingers(&tail), self.name());
         self.text = format!(
@@ -82,9 +89,10 @@ impl<'a> Refutations<'a> {
             long_list(tail.edges.iter().map(|edge| edge_name(*edge)), 6)
         };
         let (fair, rely) = (fairness(self.setting.property.fairness), names::rely(self.claim));
+        let region = self.region(&tail.region);
         format!(
-            "lingers {fair} graph {rely} (the_invariant s0) (region_{} s0)\n      {edges}",
-            self.region(&tail.region)
+            "lingers {fair} {} graph {rely} (the_invariant s0) (region_{region} s0)\n      {edges}",
+            self.settled
         )
     }
 
@@ -111,6 +119,10 @@ impl<'a> Refutations<'a> {
         let function = |expr: &Expr| format!("\"\\<lambda>pc s. {}\"", self.printer.expr(expr));
         match step {
             Step::Drop { .. } => format!("(rule lingers_drop[OF {fact}]) replay"),
+            Step::Stalled => format!("(rule lingers_stalled[OF {fact}, where Es = edges]) replay"),
+            Step::Empty if !tail.settled.is_false() => {
+                format!("(rule lingers_settled[OF {fact}]) replay")
+            }
             Step::Empty => format!("(rule lingers_empty[OF {fact}]) replay"),
             Step::Rank { rank, .. } => {
                 format!("(rule lingers_rank[OF {fact}, where rank = {}]) replay", function(rank))

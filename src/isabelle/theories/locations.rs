@@ -6,7 +6,7 @@ use super::diagram::diagram;
 use super::instance::conjuncts;
 use super::liveness::Refutations;
 use super::terms::Printer;
-use super::{names, render, replay};
+use super::{names, render, replay, witnesses};
 use crate::certificate::{LocationProof, Setting};
 use crate::isabelle::Theory;
 use crate::logic::Expr;
@@ -56,7 +56,12 @@ fn proof_theory(setting: &Setting, index: usize, proof: &LocationProof) -> Theor
             Goal::DeadlockFree => "deadlock",
             Goal::Terminates => "terminates",
             Goal::Eventually(_) => "reaches",
+            Goal::EventuallyAlways(_) => "stabilises",
             Goal::LeadsTo(..) => "leads_to",
+            Goal::Reachable(_) => {
+                methods.push(witnesses::method(model, index, position));
+                continue;
+            }
         };
         let closed =
             proof.liveness.get(&position).map(|liveness| refutations.add(&clause.goal, liveness));
@@ -78,7 +83,8 @@ fn proof_theory(setting: &Setting, index: usize, proof: &LocationProof) -> Theor
         "graph": names::graph_theory(property.program, &model.programs[property.program].name),
         "program": names::program(&model.programs[property.program].name),
         "claim": names::claim(claim),
-        "theorem": names::proof(claim),
+        "theorem": (!property.is_denial).then(|| names::proof(claim)),
+        "witnesses": witnesses::imports(model, index, property),
         "pre": names::pre(claim),
         "rely": names::rely(claim),
         "exit": proof.graph.exit(0),

@@ -8,9 +8,10 @@ mod locations;
 mod modular;
 pub mod names;
 mod refinement;
-mod replay;
+pub mod replay;
 pub mod terms;
 mod transfer;
+pub mod witnesses;
 
 pub use crate::statement::text::render;
 
@@ -23,6 +24,7 @@ pub fn proof_theories(model: &Model, proofs: &[(usize, &Proof)]) -> Vec<Theory> 
     let mut theories = Vec::from_iter((!proofs.is_empty()).then(|| replay::cells_theory(model)));
     for (index, proof) in proofs {
         let needed = match proof {
+            Proof::Witnessed(rest, _) => proof_theories(model, &[(*index, rest)]),
             Proof::Modular(proof) => modular::theories(model, *index, proof),
             Proof::Locations(proof) => locations::theories(model, *index, proof),
             Proof::Simulation(proof) => Vec::from_iter(refinement::theory(model, *index, proof)),

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::graph::long_list;
 use super::instance::{conjunction, conjuncts};
 use super::terms::Printer;
-use super::{names, render, replay};
+use super::{names, render, replay, witnesses};
 use crate::certificate::{ModularProof, Role, Setting};
 use crate::isabelle::Theory;
 use crate::logic::Expr;
@@ -102,7 +102,8 @@ pub fn theories(model: &Model, index: usize, proof: &ModularProof) -> Vec<Theory
     let (program, rely) =
         (names::program(&model.programs[property.program].name), names::rely(claim));
     let invariant = "(rule summary_invariant[OF summarised, where S = allowed]) replay";
-    let methods = property.clauses.iter().map(|clause| match clause.goal {
+    let methods = property.clauses.iter().enumerate().map(|(at, clause)| match clause.goal {
+        Goal::Reachable(_) => witnesses::method(model, index, at),
         Goal::Post(_) => "(rule summary_post[OF summarised]) replay".into(),
         Goal::Guarantee(_) => "(rule summary_guarantee[OF summarised]) replay".into(),
         Goal::Terminates => format!(
@@ -125,7 +126,8 @@ pub fn theories(model: &Model, index: usize, proof: &ModularProof) -> Vec<Theory
         "cells": replay::CELLS,
         "program": program,
         "claim": names::claim(claim),
-        "theorem": names::proof(claim),
+        "theorem": (!property.is_denial).then(|| names::proof(claim)),
+        "witnesses": witnesses::imports(model, index, property),
         "pre": names::pre(claim),
         "rely": rely,
         "sequential": outline.is_sequential(),

@@ -3,10 +3,10 @@
 use std::fmt::Write;
 
 use super::instance::{conjunction, conjuncts, faults};
-use super::names;
 use super::refinement::{REPLAY, Scribe, method};
 use super::replay::wrapped;
 use super::terms::list;
+use super::{names, witnesses};
 use crate::certificate::simulation::Table;
 use crate::certificate::transfer::{Carried, Passage, Witness};
 use crate::isabelle::Theory;
@@ -17,6 +17,8 @@ struct Writer<'a> {
     scribe: Scribe<'a>,
     /// The names of the target claim and of its source.
     claims: [&'a str; 2],
+    /// The index of the target claim.
+    index: usize,
     /// How many conjuncts of a claim come before its clauses.
     leading: usize,
 }
@@ -41,11 +43,12 @@ pub fn theory(model: &Model, index: usize, proof: &Carried) -> Option<Theory> {
         [index, link.source].map(|at| &*model.claims[at].name),
         1 + usize::from(scribe.printer.encoding.partial_tests),
     );
-    let writer = Writer { passage, scribe, claims, leading };
+    let writer = Writer { passage, scribe, claims, index, leading };
     let [name, source, refinement] = [index, link.source, link.refinement]
         .map(|at| names::proof_theory(at, &model.claims[at].name));
     let mut text = format!(
-        "theory {name}\n  imports {source} {refinement} \"RGCert.Transfer_Tables\"\nbegin\n\n"
+        "theory {name}\n  imports {source} {refinement}{} \"RGCert.Transfer_Tables\"\nbegin\n\n",
+        witnesses::imports(model, index, target)
     );
     text += "declare replay_defs [replay_defs del] replay_rules [replay_rules del] replay_facts [replay_facts del]\n\n";
     let mut rules: Vec<String> =
@@ -234,6 +237,8 @@ impl Writer<'_> {
                 format!("(rule carries.carry_terminates[OF carried fair {origin}])")
             }
             Goal::Eventually(_) => replayed("reaches", format!(" fair {origin}")),
+            Goal::EventuallyAlways(_) => replayed("stabilises", format!(" fair {origin}")),
+            Goal::Reachable(_) => witnesses::method(self.passage.model, self.index, index),
             Goal::LeadsTo(..) => replayed("leads_to", format!(" fair {origin}")),
         }
     }

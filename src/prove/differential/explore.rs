@@ -104,7 +104,7 @@ impl Explored {
         let comes = |from: Vec<usize>, answered: &dyn Fn(usize) -> bool| {
             let mut waiting = self.reach(from, |at| !answered(at));
             waiting.retain(|at| !answered(*at));
-            !self.has_fair_cycle(&waiting, fairness)
+            !self.has_fair_cycle(&waiting, fairness, &|_| true)
         };
         match goal {
             Goal::Invariant(formula) => all.all(|at| is(formula, at)),
@@ -113,6 +113,10 @@ impl Explored {
                 let mut after = self.program_steps(at).map(|(_, to)| self.state(to));
                 after.all(|after| after == self.state(at) || holds(formula, self.state(at), after))
             }),
+            Goal::Reachable(formula) => all.any(|at| is(formula, at)),
+            Goal::EventuallyAlways(formula) => {
+                !self.has_fair_cycle(&all.collect(), fairness, &|at| !is(formula, at))
+            }
             Goal::DeadlockFree => {
                 all.all(|at| self.configs[at].finished() || self.program_steps(at).count() > 0)
             }
@@ -128,8 +132,17 @@ impl Explored {
 
     /// A computation that takes every step within a component is fair unless a position is owed a
     /// step that leaves it. Under strong fairness, it may still avoid where that step is possible.
-    fn has_fair_cycle(&self, within: &BTreeSet<usize>, fairness: Fairness) -> bool {
+    /// The cycle must pass a configuration that is `wanted`.
+    fn has_fair_cycle(
+        &self,
+        within: &BTreeSet<usize>,
+        fairness: Fairness,
+        wanted: &dyn Fn(usize) -> bool,
+    ) -> bool {
         self.components(within).into_iter().any(|mut component| {
+            if !component.iter().any(|at| wanted(*at)) {
+                return false;
+            }
             let mut possible: BTreeMap<&Position, Vec<usize>> = BTreeMap::new();
             let mut taken = BTreeSet::new();
             for at in &component {
@@ -138,12 +151,16 @@ impl Explored {
                     taken.extend(component.contains(&to).then_some(position));
                 }
             }
+            if fairness == Fairness::Minimal {
+                let is_stuck = |at: &usize| self.program_steps(*at).next().is_none();
+                return !taken.is_empty() || component.iter().any(is_stuck);
+            }
             possible.retain(|position, _| !taken.contains(position));
             if fairness == Fairness::Weak || possible.is_empty() {
                 return possible.values().all(|places| places.len() < component.len());
             }
             possible.values().flatten().for_each(|at| _ = component.remove(at));
-            self.has_fair_cycle(&component, fairness)
+            self.has_fair_cycle(&component, fairness, wanted)
         })
     }
 

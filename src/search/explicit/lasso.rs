@@ -11,6 +11,7 @@ use super::packing::StateId;
 use super::{Arc, Explorer};
 use crate::logic::Expr;
 use crate::model::{Fairness, Goal};
+use crate::search::fairness;
 use crate::search::system::Path;
 use crate::semantics::Graph;
 use crate::semantics::graph::Location;
@@ -28,7 +29,7 @@ struct Steps<'a> {
     /// Ordered by their source.
     arcs: &'a [Arc],
     graph: &'a Graph,
-    strong: bool,
+    fairness: Fairness,
 }
 
 impl Explorer<'_> {
@@ -38,12 +39,14 @@ impl Explorer<'_> {
         let (trigger, answer) = match goal {
             Goal::Terminates => (None, setting.graph.finished()),
             Goal::Eventually(answer) => (None, answer.clone()),
+            Goal::EventuallyAlways(_) => (None, Expr::bool(false)),
             Goal::LeadsTo(trigger, answer) => (Some(trigger), answer.clone()),
             _ => return Ok(None),
         };
         let Some(waiting) = self.truths(&answer.not()).filter(|_| !self.overflowed) else {
             return Ok(None);
         };
+        let Some(settled) = self.truths(&goal.settled()) else { return Ok(None) };
         let is_start = |index: usize| self.origins[index].parent().index() == index;
         let owed = match trigger {
             None => (0..self.recorded).map(is_start).collect(),
@@ -54,9 +57,9 @@ impl Explorer<'_> {
             (0..owed.len()).filter(|index| owed[*index]).map(|index| StateId(index as u32));
         let requests: Vec<StateId> = requests.filter(|state| waits(*state)).collect();
 
-        let strong = setting.property.fairness == Fairness::Strong;
+        let fairness = setting.property.fairness;
         let steps =
-            Steps { arcs: self.arcs.as_deref().unwrap_or(&[]), graph: &setting.graph, strong };
+            Steps { arcs: self.arcs.as_deref().unwrap_or(&[]), graph: &setting.graph, fairness };
         let (reached, _) = steps.search(&requests, waits, |_| false);
         let mut region: Vec<StateId> = reached.into_keys().collect();
         region.sort_unstable();
@@ -64,8 +67,8 @@ impl Explorer<'_> {
         let home: FxHashMap<StateId, usize> = (components.iter().enumerate())
             .flat_map(|(index, states)| states.iter().map(move |state| (*state, index)))
             .collect();
-        let Some((request, approach)) = steps.route(&requests, waits, |at| home.contains_key(&at))
-        else {
+        let is_entry = |at: StateId| home.contains_key(&at) && !settled[at.index()];
+        let Some((request, approach)) = steps.route(&requests, waits, is_entry) else {
             return Ok(None);
         };
         let entry = approach.last().map_or(request, |arc| arc.to);
@@ -120,17 +123,8 @@ impl Steps<'_> {
         states: &[StateId],
         taken: impl Iterator<Item = &'b Arc>,
     ) -> BTreeSet<Location> {
-        let mut owed: BTreeSet<Location> = self.movable(states[0]).collect();
-        for state in &states[1..] {
-            match self.strong {
-                true => owed.extend(self.movable(*state)),
-                false => owed.retain(|owed| self.movable(*state).any(|location| location == *owed)),
-            }
-        }
-        for location in taken.filter_map(|arc| self.source(arc)) {
-            owed.remove(&location);
-        }
-        owed
+        let movable = states.iter().map(|state| self.movable(*state).collect());
+        fairness::neglected(self.fairness, movable, taken.filter_map(|arc| self.source(arc)))
     }
 
     /// The strongly connected sets of states in which a fair computation can stay. The environment
@@ -149,7 +143,7 @@ impl Steps<'_> {
                 let owed = self.neglected(&component, all.filter(|arc| inside.contains(&arc.to)));
                 if owed.is_empty() {
                     fair.push(component);
-                } else if self.strong && component.len() > 1 {
+                } else if self.fairness == Fairness::Strong && component.len() > 1 {
                     // A cycle that avoids the states which enable these locations owes them nothing.
                     let calm = |state: &StateId| !self.movable(*state).any(|at| owed.contains(&at));
                     regions.push(component.into_iter().filter(calm).collect());
@@ -223,9 +217,12 @@ impl Steps<'_> {
             };
             let serving = |state: StateId| {
                 let mut leaving = self.leaving(state).iter();
-                leaving.find(|arc| inside(arc.to) && self.source(arc) == Some(owed))
+                let serves = |from: Location| fairness::serves(self.fairness, from, owed);
+                leaving.find(|arc| inside(arc.to) && self.source(arc).is_some_and(serves))
             };
-            let excused = |state: StateId| !self.strong && self.movable(state).all(|at| at != owed);
+            let excused = |state: StateId| {
+                fairness::excuses(self.fairness, &self.movable(state).collect(), owed)
+            };
             let wanted = |state: StateId| serving(state).is_some() || excused(state);
             arcs.extend(self.route(&[end(&arcs)], inside, wanted)?.1);
             arcs.extend(serving(end(&arcs)));

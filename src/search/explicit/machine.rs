@@ -135,6 +135,8 @@ impl Machine {
                     machine.guarantees.push((index, compiler.term(&relation(f))?))
                 }
                 Goal::DeadlockFree => machine.deadlock_clause = Some(index),
+                // It gets a search of its own.
+                Goal::Reachable(_) => {}
                 // A clause that is not checked here must not be reported to hold.
                 goal => machine.exhaustive &= goal.is_liveness(),
             }

@@ -22,7 +22,9 @@ const WARM_UPS: [usize; 3] = [0, 1, 12];
 
 pub fn find(planner: &Planner, view: &View, clause: usize) -> Option<Counterexample> {
     let (setting, leaving) = (planner.system.setting, planner.space.successors(&view.links));
-    let (near, far) = view.points.split_at(view.points.len().min(MAX_ORIGINS / 2));
+    let settled = planner.settled(clause);
+    let points = Vec::from_iter(view.points.iter().copied().filter(|point| !settled[*point]));
+    let (near, far) = points.split_at(points.len().min(MAX_ORIGINS / 2));
     let origins = near.iter().chain(far.iter().step_by(2 * far.len() / MAX_ORIGINS + 1));
     let rounds = origins.flat_map(|origin| rounds(planner, &leaving, *origin));
     let runs = rounds.filter_map(|round| Some((repeated(planner, &round)?, round)));

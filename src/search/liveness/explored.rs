@@ -46,7 +46,7 @@ impl<'a> Explored<'a> {
 
         // A fair cycle without the goal does no harm where the goal is not owed. The proof must then
         // say where that is, which is costly.
-        if lasso::exists(&planner, &view) {
+        if lasso::exists(&planner, &view, clause) {
             let owed = self.owed(&planner, goal, &proof.start(setting, goal).formula());
             let labelled = Vec::from_iter(view.points.iter().map(|point| (*point, owed[*point])));
             proof.pending.extend(facts::separate(&planner, &labelled));

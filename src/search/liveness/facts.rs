@@ -32,6 +32,8 @@ fn candidates(planner: &Planner, tail: &Tail, view: &View) -> Vec<Expr> {
     // A thread is about to leave by an edge that is never taken.
     let untaken = (0..graph.edges.len()).filter(|edge| tail.edges.binary_search(edge).is_err());
     let mut facts: Vec<Expr> = untaken.map(|edge| graph.edges[edge].guard.clone()).collect();
+    facts.push(tail.settled.clone());
+    tail.settled.walk(&mut |part| facts.extend(part.is_atom().then(|| part.clone())));
     // Where a thread stays.
     for thread in 0..graph.threads.len() {
         let mut homes: BTreeMap<usize, Vec<i128>> = BTreeMap::new();

@@ -6,7 +6,8 @@ use super::components::components;
 use super::plan::{Planner, View};
 use crate::certificate::Counterexample;
 use crate::logic::{Value, Var};
-use crate::model::FAULT;
+use crate::model::{FAULT, Fairness};
+use crate::search::fairness;
 use crate::search::space::{Link, route};
 use crate::search::traces::lasso;
 use crate::semantics::graph::Location;
@@ -21,7 +22,9 @@ pub fn find(
     fair_components(planner, view, &mut fair);
     let home: BTreeMap<usize, &View> =
         fair.iter().flat_map(|part| part.points.iter().map(move |point| (*point, part))).collect();
-    let Some((entry, stem)) = planner.space.path_to(|point| home.contains_key(&point)) else {
+    let settled = planner.settled(clause);
+    let is_entry = |point: usize| home.contains_key(&point) && !settled[point];
+    let Some((entry, stem)) = planner.space.path_to(is_entry) else {
         return Ok(None);
     };
     let links = cycle(planner, home[&entry], entry)
@@ -31,11 +34,12 @@ pub fn find(
     lasso(planner.system, &stem, &cycle, clause).map(Some)
 }
 
-/// Whether a fair computation can stay in the view.
-pub fn exists(planner: &Planner, view: &View) -> bool {
+/// Whether a fair computation can stay in the view, and break the clause with this index there.
+pub fn exists(planner: &Planner, view: &View, clause: usize) -> bool {
     let mut fair = Vec::new();
     fair_components(planner, view, &mut fair);
-    !fair.is_empty()
+    let settled = planner.settled(clause);
+    fair.iter().flat_map(|part| &part.points).any(|point| !settled[*point])
 }
 
 /// The locations at which a thread can move in the point.
@@ -55,13 +59,8 @@ fn movable(planner: &Planner, point: usize) -> BTreeSet<Location> {
 /// The locations that a computation through these points and links owes a step and never leaves.
 pub fn neglected(planner: &Planner, points: &[usize], links: &[Link]) -> BTreeSet<Location> {
     let each = points.iter().map(|point| movable(planner, *point));
-    let owed =
-        each.reduce(|a, b| if planner.is_strong() { &a | &b } else { &a & &b }).unwrap_or_default();
-    &owed
-        - &links
-            .iter()
-            .filter_map(|link| Some(planner.graph.edges.get(link.transition)?.from))
-            .collect()
+    let left = links.iter().filter_map(|link| Some(planner.graph.edges.get(link.transition)?.from));
+    fairness::neglected(planner.fairness(), each, left)
 }
 
 /// The environment may stutter, so a single point counts as a cycle.
@@ -88,7 +87,7 @@ fn fair_components(planner: &Planner, view: &View, fair: &mut Vec<View>) {
         let owed = neglected(planner, &part.points, &part.links);
         if owed.is_empty() {
             fair.push(part);
-        } else if planner.is_strong() && part.points.len() > 1 {
+        } else if planner.fairness() == Fairness::Strong && part.points.len() > 1 {
             let calm: BTreeSet<usize> = part
                 .points
                 .iter()
@@ -113,11 +112,12 @@ fn cycle(planner: &Planner, part: &View, entry: usize) -> Option<Vec<Link>> {
         };
         let serving = |point: usize| {
             leaving[point].iter().find(|link| {
-                planner.graph.edges.get(link.transition).is_some_and(|e| e.from == owed)
+                let edge = planner.graph.edges.get(link.transition);
+                edge.is_some_and(|edge| fairness::serves(planner.fairness(), edge.from, owed))
             })
         };
         let excused =
-            |point: usize| !planner.is_strong() && !movable(planner, point).contains(&owed);
+            |point: usize| fairness::excuses(planner.fairness(), &movable(planner, point), owed);
         links.extend(route(&leaving, &[at], |point| serving(point).is_some() || excused(point))?.1);
         links.extend(serving(links.last().map_or(entry, |link| link.to)));
     }

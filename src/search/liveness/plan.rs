@@ -89,8 +89,13 @@ impl<'a> Planner<'a> {
         self.truths.borrow_mut().entry(formula.clone()).or_insert_with(evaluate).clone()
     }
 
-    pub fn is_strong(&self) -> bool {
-        self.system.setting.property.fairness == Fairness::Strong
+    pub fn fairness(&self) -> Fairness {
+        self.system.setting.property.fairness
+    }
+
+    /// By point: whether a lasso for the clause with this index may not start its cycle there.
+    pub fn settled(&self, clause: usize) -> Rc<[bool]> {
+        self.truths(&self.system.setting.property.clauses[clause].goal.settled())
     }
 
     /// Steps that close the tail, if any are found.
@@ -168,7 +173,7 @@ impl<'a> Planner<'a> {
         let mut steps = Vec::new();
         loop {
             let allowed = |step: Option<Step>| step.filter(|step| !self.is_banned(step));
-            let step = allowed(view.points.is_empty().then_some(Step::Empty))
+            let step = allowed(self.holds_in(&view, &tail.settled).then_some(Step::Empty))
                 .or_else(|| self.control(&tail))
                 .or_else(|| self.fair(&tail))
                 .or_else(|| allowed(self.helpful(&tail, &view)))
@@ -222,17 +227,26 @@ impl<'a> Planner<'a> {
         };
         let mut locations = self.unserved(tail);
         locations.retain(|location| {
-            (self.is_strong() || self.graph.unguarded(*location)) && new(location)
+            self.fairness().rules_out(self.graph.unguarded(*location)) && new(location)
         });
         (!locations.is_empty()).then_some(Step::Fair { locations })
     }
 
+    fn holds_in(&self, view: &View, formula: &Expr) -> bool {
+        let truths = self.truths(formula);
+        view.points.iter().all(|point| truths[*point])
+    }
+
     fn helpful(&self, tail: &Tail, view: &View) -> Option<Step> {
-        let always = |location: &Location| {
-            view.within(self, &self.graph.movable(*location)).points.len() == view.points.len()
-        };
-        (!self.is_strong())
-            .then(|| self.unserved(tail).into_iter().find(always).map(Step::Helpful))?
+        let always = |location: &Location| self.holds_in(view, &self.graph.movable(*location));
+        let some = || Expr::or(self.graph.edges.iter().map(|edge| edge.guard.clone()));
+        match self.fairness() {
+            Fairness::Strong => None,
+            Fairness::Weak => self.unserved(tail).into_iter().find(always).map(Step::Helpful),
+            Fairness::Minimal => {
+                (tail.edges.is_empty() && self.holds_in(view, &some())).then_some(Step::Stalled)
+            }
+        }
     }
 
     fn untaken(&self, tail: &Tail, view: &View) -> Option<Step> {

@@ -11,7 +11,7 @@ use crate::certificate::simulation::terms::Terms;
 use crate::certificate::transfer::{Carried, Demand, Passage, Witness, never_componentwise};
 use crate::certificate::{Lemmas, Proof, Verdict};
 use crate::logic::Time;
-use crate::model::Goal;
+use crate::model::{Fairness, Goal};
 use crate::solver::{Budget, GiveUp};
 
 struct Carrier<'a> {
@@ -103,6 +103,10 @@ impl Carrier<'_> {
             Goal::DeadlockFree => "deadlock_free".into(),
             Goal::Terminates => "terminates".into(),
             Goal::Eventually(formula) => format!("eventually {}", model.show_expr(formula)),
+            Goal::Reachable(formula) => format!("reachable {}", model.show_expr(formula)),
+            Goal::EventuallyAlways(formula) => {
+                format!("eventually always {}", model.show_expr(formula))
+            }
             Goal::LeadsTo(from, to) => {
                 format!("leadsto {} ~> {}", model.show_expr(from), model.show_expr(to))
             }
@@ -138,6 +142,9 @@ impl Carrier<'_> {
 
     fn componentwise(&mut self) -> Result<Table, GiveUp> {
         let Passage { model, source, target, .. } = self.passage;
+        if [source, target].iter().any(|claim| claim.fairness == Fairness::Minimal) {
+            return Err(self.refused("liveness is carried only under weak and strong fairness"));
+        }
         let reason = match never_componentwise(model, target.program, source.program) {
             Some(reason) => reason,
             None => match self.table(self.passage.threaded(), false)? {

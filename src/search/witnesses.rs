@@ -1,0 +1,36 @@
+//! The clauses `reachable P`. Each is the denial of `invariant !P`, so the search for invariants
+//! decides it: a counterexample is the witness, and a proof is the refutation.
+
+use super::property::{self, Notes};
+use crate::certificate::{Counterexample, Failure, Proof, Verdict, Witness};
+use crate::model::{Model, Property};
+use crate::solver::{Budget, GiveUp};
+
+/// The verdict on the whole claim, given that on its other clauses.
+pub fn complete(
+    model: &Model,
+    property: &Property,
+    rest: Verdict,
+    budget: &Budget,
+) -> Result<Verdict, GiveUp> {
+    let Verdict::Proved(proof) = rest else { return Ok(rest) };
+    let mut witnesses = Vec::new();
+    for clause in 0..property.clauses.len() {
+        let Some(denial) = property.denial(clause) else { continue };
+        match property::decide(model, &denial, budget, &mut Notes::default())? {
+            Verdict::Refuted(Counterexample::Finite {
+                trace,
+                failure: Failure::Clause(_),
+                shortest,
+            }) => witnesses.push(Witness { clause, trace, shortest }),
+            Verdict::Proved(proof) => {
+                return Ok(Verdict::Refuted(Counterexample::Unreachable { clause, proof }));
+            }
+            other => return Ok(other),
+        }
+    }
+    Ok(Verdict::Proved(match witnesses.is_empty() {
+        true => proof,
+        false => Box::new(Proof::Witnessed(proof, witnesses)),
+    }))
+}
