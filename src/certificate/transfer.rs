@@ -142,12 +142,12 @@ impl<'a> Passage<'a> {
     pub fn environment(&self) -> Demand<'_> {
         let (next, right) = (state_at(Time::Next), self.relation.aligned(Time::Now, RIGHT));
         let step = self.rely(self.target, &state_at(Time::Now), &next);
-        let given = Expr::and([
-            self.relation.holds(),
-            self.known(&right),
-            step,
-            self.relation.between(&next, &right).not(),
-        ]);
+        // Any step of the environment may change the stream of choices, which no cell shows.
+        let unrelated = match self.relation.same_choices {
+            true => Expr::bool(true),
+            false => self.relation.between(&next, &right).not(),
+        };
+        let given = Expr::and([self.relation.holds(), self.known(&right), step, unrelated]);
         let fits = move |state: View| {
             Expr::and([self.rely(self.source, &right, state), self.relation.between(&next, state)])
         };

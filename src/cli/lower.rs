@@ -6,9 +6,9 @@ use clap::Args;
 
 use super::arguments::define;
 use crate::evidence::read_model;
-use crate::model::on_large_stack;
-use crate::syntax::{Diagnostic, Diagnostics, Source};
-use crate::transform::Lowered;
+use crate::model::{Model, on_large_stack};
+use crate::syntax::{Diagnostic, Diagnostics, Source, Span};
+use crate::transform::{Lowered, plain_model};
 use crate::{Error, instance};
 
 #[derive(Args)]
@@ -45,19 +45,35 @@ fn printed(source: &str, arguments: &Lower) -> Result<String, Diagnostics> {
             .suggest(name, names())
     };
     let program = names().position(|known| known == name).ok_or_else(missing)?;
-    let lowered = Lowered::new(&model, program, arguments.halt)?;
+    let span = model.programs[program].span;
+    let Some(plain) = plain_model(&model, program) else {
+        return jump_form(source, &arguments.defines, &model, program, arguments);
+    };
+    // The user has not seen this text, so its errors point at the program that it was made from.
+    let model = read_back(&plain, span)?;
+    jump_form(&plain, &[], &model, 0, arguments)
+        .map_err(|errors| Diagnostic::new(span, errors.all()[0].message.clone()).into())
+}
+
+fn jump_form(
+    source: &str,
+    defines: &[(String, String)],
+    model: &Model,
+    program: usize,
+    arguments: &Lower,
+) -> Result<String, Diagnostics> {
+    let lowered = Lowered::new(model, program, arguments.halt)?;
     if arguments.listing {
         return Ok(lowered.listing());
     }
-    let text = lowered.text(source, &arguments.defines)?;
-    // The jump form is larger than its source, and may break a limit that the source keeps.
-    let unreadable = |errors: Diagnostics| {
-        let error = &errors.all()[0];
-        Diagnostic::new(
-            model.programs[program].span,
-            format!("the jump form cannot be read back: {error}"),
-        )
-    };
-    instance::load(&text, &[]).map_err(unreadable)?;
+    let text = lowered.text(source, defines)?;
+    read_back(&text, model.programs[program].span)?;
     Ok(text)
+}
+
+/// What is printed is larger than its source, and may break a limit that the source keeps.
+fn read_back(text: &str, span: Span) -> Result<Model, Diagnostic> {
+    instance::load(text, &[]).map_err(|errors| {
+        Diagnostic::new(span, format!("the jump form cannot be read back: {}", errors.all()[0]))
+    })
 }

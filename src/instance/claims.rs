@@ -103,6 +103,7 @@ impl Unroller<'_> {
             left: claim.left,
             right: claim.right,
             mutual: claim.mutual,
+            same_choices: claim.same_choices,
             hiding: hides.then_some(hidden),
             via: claim.via.as_ref().map(|via| self.formula(&via.content)).transpose()?,
         })

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::theories::terms::list;
-use crate::model::{Model, Stmt, StmtKind};
+use crate::model::{Model, Stmt};
 use crate::semantics::{Picks, Replay};
 
 pub struct Streams {
@@ -14,15 +14,6 @@ pub struct Streams {
     cycle_start: usize,
     /// After each number of moves, the entry that is next.
     next: Vec<usize>,
-}
-
-fn advances(statement: &Stmt) -> bool {
-    let mut found = false;
-    if matches!(*statement.kind, StmtKind::Assign(_) | StmtKind::Await(..)) {
-        statement
-            .walk(&mut |part| found |= matches!(&*part.kind, StmtKind::Assign(a) if a.advances));
-    }
-    found
 }
 
 fn entry(model: &Model, picks: &Picks) -> String {
@@ -37,7 +28,7 @@ impl Streams {
     pub fn new(model: &Model, replay: &Replay, cycle_start: usize) -> Streams {
         let (mut entries, mut next) = (Vec::new(), vec![0]);
         for (redex, picks) in replay.fired.iter().zip(&replay.picks) {
-            if redex.as_ref().and_then(|redex| redex.statement.as_ref()).is_some_and(advances) {
+            if redex.as_ref().and_then(|redex| redex.statement.as_ref()).is_some_and(Stmt::advances) {
                 entries.push(entry(model, picks));
             }
             next.push(entries.len());

@@ -82,6 +82,21 @@ impl Goal {
         matches!(self, Terminates | Eventually(_) | EventuallyAlways(_) | LeadsTo(..))
     }
 
+    /// The clause in `.rg` syntax, without its semicolon.
+    pub fn text(&self, show: impl Fn(&Expr) -> String) -> String {
+        match self {
+            Goal::Invariant(formula) => format!("invariant {}", show(formula)),
+            Goal::Post(formula) => format!("post {}", show(formula)),
+            Goal::Guarantee(formula) => format!("guarantee {}", show(formula)),
+            Goal::Reachable(formula) => format!("reachable {}", show(formula)),
+            Goal::DeadlockFree => "deadlock_free".into(),
+            Goal::Terminates => "terminates".into(),
+            Goal::Eventually(formula) => format!("eventually {}", show(formula)),
+            Goal::EventuallyAlways(formula) => format!("eventually always {}", show(formula)),
+            Goal::LeadsTo(from, to) => format!("leadsto {} ~> {}", show(from), show(to)),
+        }
+    }
+
     /// What a counterexample must break again and again: false, unless it is to hold for good.
     pub fn settled(&self) -> Expr {
         match self {
@@ -108,4 +123,6 @@ pub struct Refinement {
     pub hiding: Option<Vec<usize>>,
     /// The formula after `via`; it reads `left.x` at `Now` and `right.x` at `Copy(0)`.
     pub via: Option<Expr>,
+    /// Related states have the same stream of choices.
+    pub same_choices: bool,
 }

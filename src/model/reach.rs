@@ -18,6 +18,15 @@ impl Stmt {
             StmtKind::Par(threads) => threads.iter().for_each(|thread| thread.body.walk(visit)),
         }
     }
+
+    /// Whether it is one step, which drops the head of the stream of choices.
+    pub fn advances(&self) -> bool {
+        let mut found = false;
+        if matches!(*self.kind, StmtKind::Assign(_) | StmtKind::Await(..)) {
+            self.walk(&mut |part| found |= matches!(&*part.kind, StmtKind::Assign(a) if a.advances));
+        }
+        found
+    }
 }
 
 impl Model {

@@ -17,6 +17,11 @@ pub fn faults(partial_tests: bool) -> &'static str {
     if partial_tests { "(Faults fault (Some flagged))" } else { "(Faults fault None)" }
 }
 
+/// The conjunct of a relation that lets one program choose as the other does, if there is one.
+pub fn same_choices(is_wanted: bool) -> &'static str {
+    if is_wanted { " \\<and> choices s = choices t" } else { "" }
+}
+
 fn fairness(fairness: Fairness) -> &'static str {
     match fairness {
         Fairness::Strong => "(Fair Strong)",
@@ -112,7 +117,8 @@ impl Printer<'_> {
             claim.equal.iter().map(|id| state::same(self.model, *id, [Time::Now, Time::Copy(0)]));
         let related = Expr::all(equal.chain(claim.via.iter().map(|via| via.content.formula())));
         let sound = "s \\<in> in_range \\<and> t \\<in> in_range \\<and> \\<not> fault s \\<and> \\<not> fault t";
-        let pairs = format!("{{(s, t). {sound}{AND}{}}}", self.conjunction(&related));
+        let choices = same_choices(claim.same_choices);
+        let pairs = format!("{{(s, t). {sound}{choices}{AND}{}}}", self.conjunction(&related));
         let [left, right] =
             [claim.left, claim.right].map(|at| names::program(&self.model.programs[at].name));
         let mut body = format!("refines {faults} code {relation} {left} {right}");

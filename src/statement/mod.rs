@@ -12,7 +12,7 @@ pub mod text;
 
 use serde_json::{Value, json};
 
-pub use self::claims::faults;
+pub use self::claims::{faults, same_choices};
 use self::expressions::Printer;
 use self::text::{list, render};
 use crate::typed::{ClaimKind, Expr, Goal, Model, Named, ProcId, Role};

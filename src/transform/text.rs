@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use super::Lowered;
+use super::faults::Unwritten;
 use super::jumps::fresh;
 use crate::certificate::transfer::never_componentwise;
-use crate::model::{ClaimKind, Named, Property};
+use crate::model::{ClaimKind, Fairness, Model, Named, Property};
 use crate::syntax::tree::{ClaimBody, Clause, ClauseKind, Declaration, DeclarationKind};
 use crate::syntax::{Diagnostics, parse_file};
 
@@ -24,14 +25,14 @@ impl Lowered {
         let _ = writeln!(text, "\n\n// The jump form of `{name}`.");
         let first_program =
             if self.reference == self.program { model.programs.len() - 1 } else { self.reference };
-        text.extend(
-            model.programs[first_program..]
-                .iter()
-                .map(|program| self.declaration("program", program)),
-        );
-        text.extend(
-            model.blocks[self.first_block..].iter().map(|block| self.declaration("block", block)),
-        );
+        let programs = model.programs[first_program..].iter().map(|code| ("program", code));
+        let blocks = model.blocks[self.first_block..].iter().map(|code| ("block", code));
+        let new = Vec::from_iter(programs.chain(blocks));
+        let unwritten = Unwritten::among(new.iter().map(|(_, code)| &code.body), model, &text);
+        for (keyword, code) in new {
+            let code = Named { body: unwritten.written_out(&code.body), ..code.clone() };
+            text += &declaration(model, keyword, &code);
+        }
 
         let mut taken: BTreeSet<String> =
             model.claims.iter().map(|claim| claim.name.clone()).collect();
@@ -79,17 +80,21 @@ impl Lowered {
             return Some("the halting jumps are steps that the original does not have".into());
         }
         claim.clauses.iter().find(|clause| clause.goal.is_liveness())?;
+        if claim.fairness == Fairness::Minimal {
+            return Some("liveness is carried only under weak and strong fairness".into());
+        }
         let reason = never_componentwise(&self.model, self.model.programs.len() - 1, self.program)?;
         Some(format!("only a componentwise correspondence keeps fairness, and {reason}"))
     }
+}
 
-    fn declaration(&self, keyword: &str, code: &Named) -> String {
-        let text = format!("{keyword} {} {}", code.name, self.model.show_body(&code.body, 0));
-        let margin = |line: &str| line.len() - line.trim_start().len();
-        text.lines().fold("\n".into(), |all: String, line| {
-            all + &line[margin(line).saturating_sub(MAX_MARGIN)..] + "\n"
-        })
-    }
+/// A program or a block, after an empty line.
+pub fn declaration(model: &Model, keyword: &str, code: &Named) -> String {
+    let text = format!("{keyword} {} {}", code.name, model.show_body(&code.body, 0));
+    let margin = |line: &str| line.len() - line.trim_start().len();
+    text.lines().fold("\n".into(), |all: String, line| {
+        all + &line[margin(line).saturating_sub(MAX_MARGIN)..] + "\n"
+    })
 }
 
 /// The source with the given values in place of those that it declares.

@@ -75,6 +75,8 @@ pub struct Refinement {
     pub mutual: bool,
     /// The variables that related states have in common.
     pub equal: Vec<VariableId>,
+    /// Both programs choose, so related states also have the stream of choices in common.
+    pub same_choices: bool,
     /// The names after `hiding`, if there is such a part.
     pub hiding: Option<Vec<String>>,
     /// It reads `left.x` at `Now`, and `right.x` at `Copy(0)`.

@@ -16,6 +16,8 @@ pub use code::{Assign, Guard, Hint, Stmt, StmtKind, Store, Threads, Wording};
 pub use expr::{Binder, Bound, Expr, Kind, Quantifier};
 pub use state::{Dimension, Enum, Queue, Role, Scalar, Variable};
 
+use rustc_hash::FxHashSet;
+
 use crate::logic::Sort;
 use crate::syntax::{Diagnostic, Span};
 
@@ -86,6 +88,29 @@ pub struct Model {
 impl Model {
     pub fn variable(&self, id: VariableId) -> &Variable {
         &self.variables[id.0]
+    }
+
+    /// Whether the program with this index, or code that it calls or jumps to, has a step that chooses.
+    pub fn can_choose(&self, program: usize) -> bool {
+        let mut pending = vec![&self.programs[program].body];
+        let (mut called, mut jumped_to) = (FxHashSet::default(), FxHashSet::default());
+        while let Some(statement) = pending.pop() {
+            match &*statement.kind {
+                StmtKind::Assign(assign) if assign.advances => return true,
+                StmtKind::Skip | StmtKind::Assign(_) | StmtKind::Invalid => {}
+                StmtKind::Seq(parts) => pending.extend(parts),
+                StmtKind::For(_, body) | StmtKind::Await(_, body) => pending.push(body),
+                StmtKind::If(_, a, b) | StmtKind::While(_, a, b) => pending.extend([a, b]),
+                StmtKind::Par(groups) => pending.extend(groups.iter().map(|group| &group.body)),
+                StmtKind::Call(id, _) if called.insert(*id) => pending.push(&self.procs[id.0].body),
+                StmtKind::Call(..) => {}
+                StmtKind::Jump(_, label, otherwise) => {
+                    let block = self.blocks.get(*label).filter(|_| jumped_to.insert(*label));
+                    pending.extend(block.map(|block| &block.body).into_iter().chain([otherwise]));
+                }
+            }
+        }
+        false
     }
 
     pub fn variable_ids(&self) -> impl Iterator<Item = VariableId> + use<> {

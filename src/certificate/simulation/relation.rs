@@ -39,6 +39,8 @@ pub struct Relation {
     pub shared: BTreeSet<Var>,
     /// Whether the two sides of the claim have changed places.
     pub converse: bool,
+    /// Whether related states have the same stream of choices.
+    pub same_choices: bool,
     /// Whether related states are equal.
     pub identity: bool,
     /// With the claim's left program at `Now`.
@@ -56,7 +58,7 @@ impl Relation {
         let sound = Expr::and([model.in_range(), Expr::var(FAULT).not()]);
         let identity = claim.via.is_none() && shared.len() + 1 == model.cell_count();
         let mut relation =
-            Relation { shared, converse: false, identity, formula: Expr::bool(true) };
+            Relation { shared, converse: false, same_choices: claim.same_choices, identity, formula: Expr::bool(true) };
         let parts = [sound.shift(Time::Now, RIGHT), sound, relation.equalities()];
         relation.formula = Expr::and(parts.into_iter().chain(claim.via.clone()));
         relation
@@ -95,6 +97,9 @@ impl Relation {
 
     /// The reply can be made, does not fault, and keeps the states related.
     pub fn keeps(&self, step: &Effect, reply: &Effect) -> Expr {
+        if self.same_choices && step.advances != reply.advances {
+            return Expr::bool(false);
+        }
         let after =
             self.between(&|cell| step.after(cell), &|cell| self.opposite(&reply.after(cell)));
         Expr::and([self.opposite(&reply.open), self.opposite(&reply.faults).not(), after])

@@ -38,6 +38,8 @@ pub struct Effect {
     pub open: Expr,
     pub faults: Expr,
     pub updates: BTreeMap<Var, Expr>,
+    /// It drops the head of the stream of choices.
+    pub advances: bool,
 }
 
 impl Effect {
@@ -115,17 +117,19 @@ impl<'a> Terms<'a> {
         let never = Expr::bool(false);
         self.effects.push(match &offer {
             Offer::Silent => {
-                Effect { open: Expr::bool(true), faults: never, updates: BTreeMap::new() }
+                Effect { open: Expr::bool(true), faults: never, updates: BTreeMap::new(), advances: false }
             }
             Offer::Perform(statement) => {
                 let (open, updates) = self.encoding.action(statement);
                 let raised = |after: &Expr| Expr::and([Expr::var(FAULT).not(), after.clone()]);
-                Effect { open, faults: updates.get(&FAULT).map_or(never, raised), updates }
+                let faults = updates.get(&FAULT).map_or(never, raised);
+Effect { open, faults, updates, advances: statement.advances() }
             }
             Offer::Decide(guard, outcome) => Effect {
                 open: self.encoding.test(guard).expand_elements().signed(*outcome),
                 faults: guard.defined.expand_elements().not(),
                 updates: BTreeMap::new(),
+ advances: false,
             },
         });
         self.offers.push(offer);

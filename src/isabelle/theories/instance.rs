@@ -96,6 +96,7 @@ fn definitions(printer: &Printer, claim: &Claim) -> Vec<serde_json::Value> {
                 &Expr::and([equalities].into_iter().chain(refinement.via.clone())),
             );
             let sound = "s \\<in> in_range \\<and> t \\<in> in_range \\<and> \\<not> fault s \\<and> \\<not> fault t";
+            let sound = sound.to_string() + statement::same_choices(refinement.same_choices);
             let [left, right] = [refinement.left, refinement.right]
                 .map(|at| names::program(&printer.model.programs[at].name));
             let mut body = format!("refines {faults} code {relation} {left} {right}");

@@ -135,9 +135,12 @@ impl<'a> Scribe<'a> {
         let shared = Relation::new(model, self.claim).shared;
         let copies: Vec<(Var, Expr)> =
             shared.iter().map(|cell| (*cell, Expr::var(*cell))).collect();
+        let mut aligned = self.updated("t", &copies);
+        if self.claim.same_choices {
+            aligned += "\\<lparr>choices := choices s\\<rparr>";
+        }
         let mut text = format!(
-            "definition aligned :: \"state \\<Rightarrow> state \\<Rightarrow> state\"\n  where \"aligned s t = {}\"\n\n",
-            self.updated("t", &copies)
+            "definition aligned :: \"state \\<Rightarrow> state \\<Rightarrow> state\"\n  where \"aligned s t = {aligned}\"\n\n"
         );
         text += "lemma aligned_cells:\n";
         for cell in std::iter::once(FAULT)
@@ -152,6 +155,9 @@ impl<'a> Scribe<'a> {
                 "  \"{field} (aligned s t){index} = {}\"",
                 self.printer.argument(&value)
             );
+        }
+        if self.claim.same_choices {
+            text += "  \"choices (aligned s t) = choices s\"\n";
         }
         text += "  by (simp_all add: aligned_def alter_def)\n\n";
         rules.extend([
@@ -185,8 +191,12 @@ impl<'a> Scribe<'a> {
         let swap = |var: Var| {
             converse.then(|| Expr::var(var.at(if var.time == RIGHT { Time::Now } else { RIGHT })))
         };
-        let (relation, same) =
+        let (relation, mut same) =
             (self.relation(converse), conjunction(&self.printer, &equalities.substitute(&swap)));
+        if self.claim.same_choices {
+            let [left, right] = if converse { ["t", "s"] } else { ["s", "t"] };
+            same += &format!(" \\<and> choices {left} = choices {right}");
+        }
         format!(
             "lemma {name}_cells:\n  \"(s, t) \\<in> {relation} \\<longrightarrow>\n    {same}\"\n  by (replay (simp) rules)\n\n\
              lemma {name}: \"aligns {relation} aligned\"\n  \

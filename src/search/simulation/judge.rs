@@ -34,6 +34,7 @@ impl<'a> Judge<'a> {
         let effect = |effect: &Effect| Effect {
             open: plain(&effect.open),
             faults: plain(&effect.faults),
+            advances: effect.advances,
             updates: effect.updates.iter().map(|(cell, value)| (*cell, plain(value))).collect(),
         };
         let plain = terms.effects.iter().map(effect).collect();

@@ -25,6 +25,9 @@ use crate::solver::{Budget, GiveUp, Solver};
 /// How many sets of hidden variables are tried after a refutation.
 const MAX_HIDINGS: usize = 256;
 
+const OTHER_CHOICES: &str =
+    "the refined program has choices, and is matched only where both make the same in each step";
+
 /// A game that was won: its relation, its roots and its choices.
 type Won = (Relation, Vec<Pair>, FxHashMap<Pair, Choice>);
 
@@ -34,6 +37,7 @@ pub fn decide(model: &Model, claim: &Refinement, budget: &Budget) -> Result<Verd
     }
     let (mut terms, [left, right]) = Terms::new(model, [claim.left, claim.right]);
     match search(&mut terms, (left, right), claim, budget)? {
+        Ok(_) if cannot_follow(model, claim) => Err(GiveUp::Unsupported(OTHER_CHOICES.into())),
         Ok(games) => {
             let (mut lemmas, mut tables) = (Lemmas::new(&ranges(model), budget), Vec::new());
             for (relation, roots, choices) in games {
@@ -53,9 +57,20 @@ pub fn decide(model: &Model, claim: &Refinement, budget: &Budget) -> Result<Verd
         Err(Refutation { converse, rounds, .. }) => {
             let hiding = smallest_hiding(&mut terms, (left, right), claim, budget)
                 .unwrap_or(Hiding::Unsettled);
-            Ok(Verdict::Refuted(Counterexample::Mismatch(Mismatch { converse, rounds, hiding })))
+            let mismatch = Mismatch { converse, rounds, hiding };
+            // The game is also lost where only one side of a pair of steps chooses.
+            if claim.same_choices && mismatch.validate(model, claim).is_err() {
+                return Err(GiveUp::Unsupported(OTHER_CHOICES.into()));
+            }
+            Ok(Verdict::Refuted(Counterexample::Mismatch(mismatch)))
         }
     }
+}
+
+/// Whether a refined program chooses, and the refining one has no choices for it to follow.
+fn cannot_follow(model: &Model, claim: &Refinement) -> bool {
+    let chooses = |program: usize| model.stated.can_choose(program);
+    !claim.same_choices && (chooses(claim.right) || claim.mutual && chooses(claim.left))
 }
 
 /// A solver for queries about these formulas.
@@ -116,7 +131,9 @@ fn smallest_hiding(
             Refinement { hiding: Some(hidden.iter().copied().collect()), ..claim.clone() };
         let differences = if relates_any(model, &attempt, budget)? {
             match search(terms, root, &attempt, budget)? {
+                Ok(_) if cannot_follow(model, claim) => return Ok(Hiding::Unsettled),
                 Ok(_) => return Ok(Hiding::Smallest(hidden.into_iter().collect())),
+                Err(_) if claim.same_choices => return Ok(Hiding::Unsettled),
                 Err(refutation) => refutation.differences,
             }
         } else {

@@ -96,21 +96,7 @@ impl Carrier<'_> {
                 return Ok(origin);
             }
         }
-        let clause = match goal {
-            Goal::Invariant(formula) => format!("invariant {}", model.show_expr(formula)),
-            Goal::Post(formula) => format!("post {}", model.show_expr(formula)),
-            Goal::Guarantee(formula) => format!("guarantee {}", model.show_expr(formula)),
-            Goal::DeadlockFree => "deadlock_free".into(),
-            Goal::Terminates => "terminates".into(),
-            Goal::Eventually(formula) => format!("eventually {}", model.show_expr(formula)),
-            Goal::Reachable(formula) => format!("reachable {}", model.show_expr(formula)),
-            Goal::EventuallyAlways(formula) => {
-                format!("eventually always {}", model.show_expr(formula))
-            }
-            Goal::LeadsTo(from, to) => {
-                format!("leadsto {} ~> {}", model.show_expr(from), model.show_expr(to))
-            }
-        };
+        let clause = goal.text(|formula| model.show_expr(formula));
         Err(self.refused(&format!(
             "`{clause}` does not follow from the source's clauses in related states"
         )))

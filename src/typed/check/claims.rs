@@ -58,7 +58,8 @@ impl<'a> Checker<'a> {
         };
         let hiding =
             claim.hiding.as_ref().map(|names| names.iter().map(|n| n.text.into()).collect());
-        Ok(Refinement { left, right, mutual: claim.mutual, equal, hiding, via })
+        let same_choices = [left, right].iter().all(|side| self.model.can_choose(*side));
+Ok(Refinement { left, right, mutual: claim.mutual, equal, same_choices, hiding, via })
     }
 
     fn property(&mut self, program: Name<'a>, clauses: &'a [tree::Clause<'a>]) -> Result<Property> {
