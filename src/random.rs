@@ -1,5 +1,8 @@
 //! Seeded random expressions and statements for tests. They are well-typed, and may fault.
 
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
 use crate::logic::{Sort, Value};
 use crate::model::Model;
 use crate::semantics::State;
@@ -7,7 +10,7 @@ use crate::semantics::State;
 /// For a kind of phrase, the simple and the compound patterns, with `#` between them.
 pub type Grammar = fn(&str) -> (&'static str, &'static str);
 
-pub struct Random(u64, Grammar);
+pub struct Random(Xoshiro256PlusPlus, Grammar);
 
 impl Random {
     /// What the generated code refers to.
@@ -16,19 +19,15 @@ impl Random {
         block flip { b := !b; }";
 
     pub fn new(seed: u64) -> Random {
-        Random(seed, phrases)
+        Random::with_grammar(seed, phrases)
     }
 
     pub fn with_grammar(seed: u64, grammar: Grammar) -> Random {
-        // Neighbouring seeds would start alike.
-        Random((seed ^ seed << 29).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(31), grammar)
+        Random(Xoshiro256PlusPlus::seed_from_u64(seed), grammar)
     }
 
-    /// A linear congruential generator, of which only the high bits are used.
     pub fn below(&mut self, bound: usize) -> usize {
-        self.0 =
-            self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        (self.0 >> 33) as usize % bound
+        self.0.random_range(0..bound)
     }
 
     pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {

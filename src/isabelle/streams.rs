@@ -28,7 +28,8 @@ impl Streams {
     pub fn new(model: &Model, replay: &Replay, cycle_start: usize) -> Streams {
         let (mut entries, mut next) = (Vec::new(), vec![0]);
         for (redex, picks) in replay.fired.iter().zip(&replay.picks) {
-            if redex.as_ref().and_then(|redex| redex.statement.as_ref()).is_some_and(Stmt::advances) {
+            if redex.as_ref().and_then(|redex| redex.statement.as_ref()).is_some_and(Stmt::advances)
+            {
                 entries.push(entry(model, picks));
             }
             next.push(entries.len());

@@ -23,7 +23,9 @@ impl Stmt {
     pub fn advances(&self) -> bool {
         let mut found = false;
         if matches!(*self.kind, StmtKind::Assign(_) | StmtKind::Await(..)) {
-            self.walk(&mut |part| found |= matches!(&*part.kind, StmtKind::Assign(a) if a.advances));
+            self.walk(&mut |part| {
+                found |= matches!(&*part.kind, StmtKind::Assign(a) if a.advances)
+            });
         }
         found
     }

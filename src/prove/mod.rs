@@ -3,6 +3,8 @@
 #[cfg(test)]
 mod differential;
 #[cfg(test)]
+mod reference;
+#[cfg(test)]
 mod translation;
 
 use std::collections::BTreeSet;

@@ -3,36 +3,59 @@
 
 use std::io::Write;
 
-use super::Finding;
+use super::differential::setting;
+use super::{Finding, reference};
 use crate::Error;
 use crate::certificate::{Counterexample, Failure};
 use crate::evidence::{ModelInfo, Session, Verdict};
 use crate::instance::load;
 use crate::isabelle::theories::instance::instance_theory;
+use crate::logic::{Expr, Sort, Value, Var};
 use crate::model::Model;
 use crate::random::Random;
-use crate::semantics::{Config, Move, Trace};
+use crate::semantics::{Config, Move, Picks, Redex, Trace};
 use crate::syntax::Source;
 
 const MAX_MOVES: usize = 40;
 
+/// A random pick for each choice of the step.
+fn picks(model: &Model, redex: &Redex, random: &mut Random) -> Picks {
+    let choices = redex.statement.iter().filter(|code| code.advances());
+    let pick = |var: Var| match model.choice_range(var.cell) {
+        Some(range) => {
+            (var.cell, Value::Int(range.lo + random.below(range.size() as usize) as i128))
+        }
+        None if var.sort == Sort::Bool => (var.cell, Value::Bool(random.below(2) == 0)),
+        None => (var.cell, Value::Int(random.below(4) as i128)),
+    };
+    choices.flat_map(|code| model.choices_of(code)).map(pick).collect()
+}
+
 /// A random run. It refutes `invariant false`, unless it ends in a fault.
 fn run(model: &Model, program: usize, random: &mut Random) -> Counterexample {
     let mut trace = Trace { start: random.state(model), moves: Vec::new() };
+    for var in model.cells() {
+        if let Some(value) = model.start_value(var.cell).and_then(Expr::constant) {
+            trace.start[var.cell] = value;
+        }
+    }
     let mut config = Config::start(model, program, trace.start.clone());
     let mut failure = Failure::Clause(0);
     while trace.moves.len() < MAX_MOVES && !config.finished() && failure != Failure::Fault {
         let redexes = config.redexes();
-        let position = redexes[random.below(redexes.len())].position.clone();
+        let redex = &redexes[random.below(redexes.len())];
+        let (position, picks) = (redex.position.clone(), picks(model, redex, random));
         // The environment steps in where a step is blocked, and before most faults, which would end the run.
-        match config.fire(model, &position, &Default::default()) {
+        match config.fire(model, &position, &picks) {
             Ok(step) if !step.faulted || random.below(3) == 0 => {
                 failure = if step.faulted { Failure::Fault } else { failure };
-                trace.moves.push(Move::Program(position, Default::default()));
+                trace.moves.push(Move::Program(position, picks));
                 config = step.next;
             }
             _ => {
-                config = config.with_state(random.state(model));
+                let (mut state, other) = (config.state.clone(), random.state(model));
+                model.shared_cells().for_each(|var| state[var.cell] = other[var.cell].clone());
+                config = config.with_state(state);
                 trace.moves.push(Move::Environment(config.state.clone()));
             }
         }
@@ -40,18 +63,29 @@ fn run(model: &Model, program: usize, random: &mut Random) -> Counterexample {
     Counterexample::Finite { trace, failure, shortest: false }
 }
 
-/// `RGCERT_RUNS=300` tries more programs.
+/// `RGCERT_RUNS=300` tries more programs, here and in the next test.
 #[test]
 fn isabelle_proves_random_runs() {
-    let runs = std::env::var("RGCERT_RUNS").map_or(24, |runs| runs.parse().unwrap());
-    let mut random = Random::new(1);
-    let programs = (0..runs).map(|k| {
-        format!(
-            "program p{k} {}\nclaim c{k} for p{k} {{ rely true; invariant false; }}\n",
-            random.block(k % 3)
-        )
-    });
-    let text = format!("{}\n{}", Random::DECLARATIONS, programs.collect::<String>());
+    let mut random = Random::new(setting("RGCERT_SEED", 1));
+    let programs = (0..setting("RGCERT_RUNS", 16) as usize)
+        .map(|k| format!("program p{k} {}\n", random.block(k % 3)));
+    prove_runs(Random::DECLARATIONS, programs.collect());
+}
+
+#[test]
+fn isabelle_proves_random_runs_of_the_derived_forms() {
+    let mut generator = reference::Generator::new(setting("RGCERT_SEED", 1));
+    let programs =
+        (0..setting("RGCERT_RUNS", 6)).map(|k| generator.program().text(&format!("p{k}")));
+    prove_runs(reference::DECLARATIONS, programs.collect());
+}
+
+/// The programs are named `p0`, `p1` and so on.
+fn prove_runs(declarations: &str, programs: Vec<String>) {
+    let (runs, mut random) = (programs.len(), Random::new(1));
+    let claims =
+        (0..runs).map(|k| format!("claim c{k} for p{k} {{ rely true; invariant false; }}\n"));
+    let text = format!("{declarations}\n{}{}", programs.concat(), String::from_iter(claims));
     let (source, model) = (Source::decode("runs.rg", text.as_bytes()), load(&text, &[]).unwrap());
     let (mut reports, mut theories, mut faults) = (Vec::new(), Vec::new(), 0);
     for index in 0..runs {
@@ -71,7 +105,7 @@ fn isabelle_proves_random_runs() {
         Ok(session) => assert!(session.claims().iter().all(|claim| session.is_certified(claim))),
         Err(Error::IsabelleMissing) => {
             std::io::stderr()
-                .write_all(b"\nSKIPPED isabelle_proves_random_runs: Isabelle is not installed\n")
+                .write_all(b"\nSKIPPED the proof of random runs: Isabelle is not installed\n")
                 .unwrap();
         }
         Err(error) => panic!("{text}\n{error}"),

@@ -57,7 +57,9 @@ impl Unwritten {
     ) -> Unwritten {
         let mut checks = IndexSet::new();
         for body in bodies {
-            body.walk(&mut |part| checks.extend(Check::of(part).filter(|c| !c.defined().is_true())));
+            body.walk(&mut |part| {
+                checks.extend(Check::of(part).filter(|c| !c.defined().is_true()))
+            });
         }
         if checks.is_empty() {
             return Unwritten(FxHashSet::default());
@@ -65,13 +67,15 @@ impl Unwritten {
         let mut taken = model.programs.iter().map(|program| program.name.clone()).collect();
         let name = fresh("probe".into(), &mut taken);
         let code: String = checks.iter().map(|check| check.text(model)).collect();
-        let probe = instance::load(&format!("{declarations}\nprogram {name} {{ {code} skip; }}"), &[]);
+        let probe =
+            instance::load(&format!("{declarations}\nprogram {name} {{ {code} skip; }}"), &[]);
         let body = probe.ok().and_then(|probe| Some(probe.programs.last()?.body.kind.clone()));
         let read_back = |at: usize| match body.as_deref()? {
             StmtKind::Seq(parts) => Some(Check::of(parts.get(at)?)?.defined().clone()),
             _ => None,
         };
-        let differs = |(at, check): &(usize, Check)| read_back(*at).as_ref() != Some(check.defined());
+        let differs =
+            |(at, check): &(usize, Check)| read_back(*at).as_ref() != Some(check.defined());
         Unwritten(checks.into_iter().enumerate().filter(differs).map(|(_, check)| check).collect())
     }
 
@@ -105,10 +109,8 @@ impl Unwritten {
             return guard.clone();
         }
         let fault = Expr::binary(Op::Div, &Expr::int(1), &Expr::int(0)).equals(&Expr::int(0));
-        let holds = Expr::app(
-            Op::And,
-            vec![Expr::or([guard.defined.clone(), fault]), guard.holds.clone()],
-        );
+        let holds =
+            Expr::app(Op::And, vec![Expr::or([guard.defined.clone(), fault]), guard.holds.clone()]);
         Guard { holds, defined: guard.defined.clone() }
     }
 }

@@ -58,7 +58,8 @@ fn needs_it(model: &Model, body: &Stmt) -> bool {
             unnamed.extend(model.variables[at..=at + parts].iter().flat_map(Variable::cells));
         }
     }
-    let reads = |expr: &Expr| expr.vars().iter().any(|var| var.is_choice() || unnamed.contains(var));
+    let reads =
+        |expr: &Expr| expr.vars().iter().any(|var| var.is_choice() || unnamed.contains(var));
     let stores = |(place, value): &(Place, Expr)| match place {
         Place::Cell(cell) => reads(value) || unnamed.contains(cell),
         Place::Element { variable, offsets } => {
@@ -168,7 +169,8 @@ impl<'a> Plain<'a> {
             expr.substitute(&|var| var.is_choice().then(|| Expr::var(self.pick(var).cell(0))))
         };
         let StmtKind::Assign(assign) = &*code.kind else {
-            let test = |test: &Guard| Guard { holds: read(&test.holds), defined: read(&test.defined) };
+            let test =
+                |test: &Guard| Guard { holds: read(&test.holds), defined: read(&test.defined) };
             return within_one_step([code.map(test, |part| self.with_picks(part))], code.span);
         };
         let store = |(place, value): &(Place, Expr)| match place {

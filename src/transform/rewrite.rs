@@ -12,12 +12,15 @@ impl Stmt {
 
     /// The statement with `test` applied to its own test, and `part` to each statement directly in it.
     pub(super) fn map(&self, test: impl Fn(&Guard) -> Guard, part: impl Fn(&Stmt) -> Stmt) -> Stmt {
-        let thread = |thread: &Thread| Thread { name: thread.name.clone(), body: part(&thread.body) };
+        let thread =
+            |thread: &Thread| Thread { name: thread.name.clone(), body: part(&thread.body) };
         self.with_kind(match &*self.kind {
             StmtKind::Skip | StmtKind::Assign(_) => return self.clone(),
             StmtKind::Seq(parts) => StmtKind::Seq(parts.iter().map(&part).collect()),
             StmtKind::If(guard, yes, no) => StmtKind::If(test(guard), part(yes), part(no)),
-            StmtKind::While(guard, body, then) => StmtKind::While(test(guard), part(body), part(then)),
+            StmtKind::While(guard, body, then) => {
+                StmtKind::While(test(guard), part(body), part(then))
+            }
             StmtKind::Await(guard, body) => StmtKind::Await(test(guard), part(body)),
             StmtKind::Par(threads) => StmtKind::Par(threads.iter().map(thread).collect()),
             StmtKind::CJump(guard, label, rest) => StmtKind::CJump(test(guard), *label, part(rest)),

@@ -41,6 +41,47 @@ fn isabelle_accepts_lowered_programs_and_their_claims() {
 }
 
 #[test]
+fn derived_forms_are_lowered_with_their_verdicts() {
+    let scratch = Scratch::new();
+    for (file, program) in [
+        ("forms", "rows"),
+        ("forms", "sides"),
+        ("forms", "pipe"),
+        ("forms", "search"),
+        ("temporal", "race"),
+    ] {
+        let model = source(&format!("tests/models/{file}.rg"));
+        let about = model.lines().filter(|line| line.contains(&format!(" for {program} {{")));
+        let expected =
+            Vec::from_iter(about.filter_map(|line| Some(line.split_once("expect: ")?.1)));
+        let low = lowered(&scratch, &model, &format!("--program {program}"));
+        let code = low.split_once("// The jump form").unwrap().1;
+        assert!(!code.contains("while "), "{low}");
+        let verdicts = scratch.prove(&low, "--json --timeout 600").column("verdict");
+        let verdicts = verdicts.as_array().unwrap();
+        let new = &verdicts[verdicts.len() - expected.len() - 1..];
+        assert_eq!(json!(new), json!([&["proved"], &expected[..]].concat()), "{low}");
+    }
+}
+
+#[test]
+fn a_fault_stays_where_its_operand_is_folded_away() {
+    let scratch = Scratch::new();
+    for code in [
+        "if a[i] || true { }",
+        "while a[i] && false { }",
+        "wait a[i] ==> true;",
+        "b := a[i] || true;",
+    ] {
+        let model =
+            format!("var a[2], b: bool; var i: 0..2; program p {{ {code} }} claim c for p {{ }}");
+        let verdicts =
+            scratch.prove(lowered(&scratch, &model, "--program p"), "--json").column("verdict");
+        assert_eq!(verdicts, json!(["refuted", "proved", "refuted"]), "{code}");
+    }
+}
+
+#[test]
 fn the_listing_has_the_shape_of_the_reports() {
     let model = "var busy, flag: bool;
         program p { par { thread t { flag := true; while busy { busy := flag; } then { flag := false; } } } }";

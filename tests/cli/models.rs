@@ -52,6 +52,11 @@ fn temporal() {
 }
 
 #[test]
+fn choosing() {
+    verdicts_are_as_expected_and_certified("choosing");
+}
+
+#[test]
 fn corners() {
     verdicts_are_as_expected_and_certified("corners");
 }

@@ -57,8 +57,13 @@ impl Relation {
             visible.flat_map(|index| model.variables[index].cells()).collect();
         let sound = Expr::and([model.in_range(), Expr::var(FAULT).not()]);
         let identity = claim.via.is_none() && shared.len() + 1 == model.cell_count();
-        let mut relation =
-            Relation { shared, converse: false, same_choices: claim.same_choices, identity, formula: Expr::bool(true) };
+        let mut relation = Relation {
+            shared,
+            converse: false,
+            same_choices: claim.same_choices,
+            identity,
+            formula: Expr::bool(true),
+        };
         let parts = [sound.shift(Time::Now, RIGHT), sound, relation.equalities()];
         relation.formula = Expr::and(parts.into_iter().chain(claim.via.clone()));
         relation

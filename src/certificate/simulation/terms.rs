@@ -116,20 +116,23 @@ impl<'a> Terms<'a> {
     fn offer(&mut self, offer: Offer) -> OfferId {
         let never = Expr::bool(false);
         self.effects.push(match &offer {
-            Offer::Silent => {
-                Effect { open: Expr::bool(true), faults: never, updates: BTreeMap::new(), advances: false }
-            }
+            Offer::Silent => Effect {
+                open: Expr::bool(true),
+                faults: never,
+                updates: BTreeMap::new(),
+                advances: false,
+            },
             Offer::Perform(statement) => {
                 let (open, updates) = self.encoding.action(statement);
                 let raised = |after: &Expr| Expr::and([Expr::var(FAULT).not(), after.clone()]);
                 let faults = updates.get(&FAULT).map_or(never, raised);
-Effect { open, faults, updates, advances: statement.advances() }
+                Effect { open, faults, updates, advances: statement.advances() }
             }
             Offer::Decide(guard, outcome) => Effect {
                 open: self.encoding.test(guard).expand_elements().signed(*outcome),
                 faults: guard.defined.expand_elements().not(),
                 updates: BTreeMap::new(),
- advances: false,
+                advances: false,
             },
         });
         self.offers.push(offer);

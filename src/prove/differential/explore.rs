@@ -17,7 +17,10 @@ pub struct Explored {
     /// The first `starts` of them are those in which a computation starts.
     pub configs: Vec<Config>,
     pub starts: usize,
-    pub faults: bool,
+    /// Those in which a step can fault.
+    pub faulting: BTreeSet<usize>,
+    /// The cells of all but the locals.
+    shared: Vec<usize>,
     /// For each configuration, where its steps lead, with the position if the step is the program's.
     steps: Vec<Vec<(Option<Position>, usize)>>,
 }
@@ -26,11 +29,16 @@ impl Explored {
     /// None if there are too many configurations.
     pub fn new(model: &Model, property: &Property) -> Option<Explored> {
         let pre = Expr::and([model.initial(), property.pre.clone()]);
-        let starts = states::all(model).into_iter().filter(|state| holds(&pre, state, state));
+        let starts = states::starts(model).into_iter().filter(|state| holds(&pre, state, state));
         let configs: Vec<Config> =
             starts.map(|state| Config::start(model, property.program, state)).collect();
         let mut numbers: HashMap<Config, usize> = configs.iter().cloned().zip(0..).collect();
-        let mut graph = Explored { starts: configs.len(), configs, ..Explored::default() };
+        let mut graph = Explored {
+            starts: configs.len(),
+            configs,
+            shared: model.shared_cells().map(|var| var.cell).collect(),
+            ..Explored::default()
+        };
         let fixed: Vec<_> =
             property.rely.iter().flat_map(Expr::conjuncts).filter_map(|part| kept(&part)).collect();
         while let Some(config) = graph.configs.get(graph.steps.len()).cloned() {
@@ -40,10 +48,12 @@ impl Explored {
             }
             let mut next = Vec::new();
             for redex in config.redexes() {
-                match config.fire(model, &redex.position, &Default::default()) {
-                    Ok(step) if step.faulted => graph.faults = true,
-                    Ok(step) => next.push((Some(redex.position), step.next)),
-                    Err(error) => assert_eq!(error, StepError::Blocked),
+                for picks in states::picks(model, &redex)? {
+                    match config.fire(model, &redex.position, &picks) {
+                        Ok(step) if step.faulted => _ = graph.faulting.insert(graph.steps.len()),
+                        Ok(step) => next.push((Some(redex.position.clone()), step.next)),
+                        Err(error) => assert_eq!(error, StepError::Blocked),
+                    }
                 }
             }
             if let Some(rely) = &property.rely {
@@ -64,11 +74,15 @@ impl Explored {
         Some(graph)
     }
 
+    fn shared<'a>(&self, state: &'a State) -> Vec<&'a Value> {
+        self.shared.iter().map(|cell| &state[*cell]).collect()
+    }
+
     pub fn state(&self, at: usize) -> &State {
         &self.configs[at].state
     }
 
-    fn program_steps(&self, at: usize) -> impl Iterator<Item = (&Position, usize)> {
+    pub fn program_steps(&self, at: usize) -> impl Iterator<Item = (&Position, usize)> {
         self.steps[at].iter().filter_map(|(position, to)| Some((position.as_ref()?, *to)))
     }
 
@@ -111,7 +125,10 @@ impl Explored {
             Goal::Post(formula) => self.results().all(|(start, end)| holds(formula, end, start)),
             Goal::Guarantee(formula) => all.all(|at| {
                 let mut after = self.program_steps(at).map(|(_, to)| self.state(to));
-                after.all(|after| after == self.state(at) || holds(formula, self.state(at), after))
+                after.all(|after| {
+                    self.shared(after) == self.shared(self.state(at))
+                        || holds(formula, self.state(at), after)
+                })
             }),
             Goal::Reachable(formula) => all.any(|at| is(formula, at)),
             Goal::EventuallyAlways(formula) => {

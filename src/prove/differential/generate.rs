@@ -21,7 +21,26 @@ const PROGRAMS: [&str; 7] = [
     "{ par { thread { while m != Done { flag := !flag; $A } } thread { await flag { $A } m := Done; } } }",
 ];
 
-const CLAUSES: [&str; 9] = [
+/// Each has threads `w` with a local `own` and a region `cs`.
+const WITH_LOCALS: [&str; 4] = [
+    "{ par { thread w for i in 0..1 { var own: 0..2 = y; region cs { $A } y := own; } } }",
+    "{ par { thread w for i in 0..0 { var own: 0..2 = any; $P region cs { $P } } thread { $P } } }",
+    "{ par { thread w for i in 0..0 { loop { var own: 0..2 = $I % 3; region cs { $P if $C { break; } } } } thread { $A $A } } }",
+    "{ $P par { thread w for i in 0..0 { region cs { var own: 0..2 = 1; recv line, own; } } thread { $P send line, y; } } }",
+];
+
+const ABOUT_LOCALS: [&str; 5] = [
+    "invariant w[0].cs ==> $C;",
+    "forall k in 0..1: reachable w[0].own == k && $C;",
+    "leadsto w[0].cs ~> $C;",
+    "eventually always !w[0].cs || $C;",
+    "post w[0].own <= $I;",
+];
+
+const CLAUSES: [&str; 12] = [
+    "reachable $C && $C;",
+    "always eventually $C;",
+    "eventually always $B;",
     "invariant $B || $B;",
     "post $B;",
     "post $I <= old($I) || $C;",
@@ -97,11 +116,12 @@ impl Generator {
 
     fn attempt(&mut self, paired: bool) -> Option<String> {
         let blocks = "block once@ { $A }\nblock again@ { $A cjump $C to again@ else { $A } }\n";
+        let patterns = if self.family == Family::Forms { &WITH_LOCALS[..] } else { &PROGRAMS };
         let (pattern, depth) =
-            (self.random.pick(&PROGRAMS), if paired { 1 } else { 1 + self.random.below(2) });
+            (self.random.pick(patterns), if paired { 1 } else { 1 + self.random.below(2) });
         let mut body = self.random.fill(pattern, depth);
         let mut other = body.clone();
-        if paired && self.one_in(3) {
+        if paired && self.family != Family::Forms && self.one_in(3) {
             let [first, second] =
                 ["thread { $P }", "thread { $P $A }"].map(|thread| self.random.fill(thread, 1));
             (body, other) = (
@@ -111,20 +131,19 @@ impl Generator {
         }
         let mut text = self.random.fill(blocks, 0);
         let mut assumed = self.family.bounds().to_string();
-        for (assumption, odds) in
-            [("pre $C || $C; ", 4), ("rely $R; ", 3), ("fairness weak; ", 2), ("hint $B; ", 8)]
-        {
+        for (assumption, odds) in [("pre $C || $C; ", 4), ("rely $R; ", 3), ("hint $B; ", 8)] {
             if self.one_in(odds) {
                 assumed += &self.random.fill(assumption, 2);
             }
         }
+        assumed += self.random.pick(&["", "fairness weak; ", "fairness minimal; "]);
         if !body.contains('@') {
             text.clear();
         }
         text += &format!("program p@ {body}\n");
         let model = self.load(&format!("{text} claim c for p {{ {assumed} }}"));
         let explored = Explored::new(&model, property(&model, 0))?;
-        if (explored.faults || explored.starts == 0) && !self.one_in(6) {
+        if (!explored.faulting.is_empty() || explored.starts == 0) && !self.one_in(6) {
             return None;
         }
         let count = self.random.pick(&[1, 1, 2, 3]);
@@ -134,8 +153,12 @@ impl Generator {
         if !paired {
             return Some(format!("{text}claim c@ for p@ {{ {claim} }}\n"));
         }
-        let (edits, relation) =
-            self.random.pick(&EDITS[..EDITS.len() - usize::from(self.family != Family::Finite)]);
+        let (edits, relation) = self.random.pick(match self.family {
+            Family::Finite => &EDITS,
+            // The other edits would not leave choices and calls well-formed.
+            Family::Forms => &EDITS[..4],
+            _ => &EDITS[..EDITS.len() - 1],
+        });
         let other = edits.iter().fold(other, |text, (old, new)| text.replace(old, new));
         let sides = self.random.pick(&[
             "p@ refines q@",
@@ -163,7 +186,8 @@ impl Generator {
         if self.one_in(4) {
             return self.summary(model, explored);
         }
-        let pattern = self.random.pick(&CLAUSES);
+        let about_locals = self.family == Family::Forms && self.one_in(3);
+        let pattern = self.random.pick(if about_locals { &ABOUT_LOCALS[..] } else { &CLAUSES });
         let candidates: Vec<String> = (0..12).map(|_| self.random.fill(pattern, 2)).collect();
         if self.one_in(5) {
             return candidates[0].clone();
@@ -173,18 +197,18 @@ impl Generator {
             .enumerate()
             .map(|(k, clause)| format!("claim c{k} for p {{ {assumed}{clause} }}"));
         let model = self.load(&(program.to_string() + &claims.collect::<String>()));
-        let all = states::all(&model);
         let good = (0..candidates.len()).find(|k| {
             let property = property(&model, *k);
             let goal = &property.clauses[0].goal;
-            !is_trivial(goal, &all, explored) && explored.satisfies(goal, property.fairness)
+            !is_trivial(goal, &model, explored) && explored.satisfies(goal, property.fairness)
         });
         good.map_or_else(|| self.summary(&model, explored), |k| candidates[k].clone())
     }
 
     /// An invariant or a postcondition that lists the values that two cells take together, or all but one pair.
     fn summary(&mut self, model: &Model, explored: &Explored) -> String {
-        let cells: Vec<_> = model.cells().skip(1).collect();
+        let cells: Vec<_> =
+            model.shared_cells().filter(|var| !model.show_cell(*var).contains("line")).collect();
         let (first, second) = (self.random.pick(&cells), self.random.pick(&cells));
         let is = |var: crate::logic::Var, state: &State| {
             let value = &state[var.cell];
@@ -215,10 +239,15 @@ impl Generator {
 }
 
 /// Whether the clause would hold whatever the program did.
-fn is_trivial(goal: &Goal, all: &[State], explored: &Explored) -> bool {
+fn is_trivial(goal: &Goal, model: &Model, explored: &Explored) -> bool {
     let mut reached = explored.configs.iter().map(|config| &config.state);
     match goal {
-        Goal::Invariant(formula) | Goal::Post(formula) => all.iter().all(|s| holds(formula, s, s)),
+        Goal::Invariant(formula) | Goal::Post(formula) => {
+            let read = formula.shift(Time::Old, Time::Now).vars();
+            states::all(model, |var| read.contains(&var)).iter().all(|s| holds(formula, s, s))
+        }
+        Goal::EventuallyAlways(answer) => reached.all(|s| holds(answer, s, s)),
+        Goal::Reachable(answer) => reached.take(explored.starts).any(|s| holds(answer, s, s)),
         Goal::Eventually(answer) => reached.take(explored.starts).all(|s| holds(answer, s, s)),
         Goal::LeadsTo(request, answer) => {
             reached.all(|s| !holds(request, s, s) || holds(answer, s, s))

@@ -10,11 +10,21 @@ pub enum Family {
     Finite,
     Integers,
     Sets,
+    /// Finite types, with records, queues, locals, choice and early exits.
+    Forms,
 }
 
 /// The integers that preconditions and relies allow in an `int`, and the elements that they allow in a set.
 pub const INTEGERS: [i128; 4] = [-1, 0, 1, 2];
 pub const ELEMENTS: [i128; 2] = [0, 1];
+
+const FORMS: &str = "type Bit = 0..1; struct Slot { full: bool, value: Bit }
+var slot[Mode]: Slot = Slot(false, 0);
+var grid[2][2]: Bit = [[0, 1], [1, 0]];
+var line: queue<0..2, 2>;
+def set_in(row) = exists k in Bit: grid[row][k] == 1 && a[k] == 1;
+proc first(v: Bit): 0..2 { for k in Bit { if a[k] == v { return k; } } return 2; }
+";
 
 impl Family {
     pub fn grammar(self) -> Grammar {
@@ -22,6 +32,7 @@ impl Family {
             Family::Finite => finite,
             Family::Integers => integers,
             Family::Sets => sets,
+            Family::Forms => forms,
         }
     }
 
@@ -50,13 +61,16 @@ impl Family {
             let start = if random.below(4) == 0 { String::new() } else { format!(" = {start}") };
             text += &format!("var {name}: {ty}{start};\n");
         }
+        if self == Family::Forms {
+            text += FORMS;
+        }
         text + "proc raise(i) { a[i] := 1; y := i + 1; }\n"
     }
 
     /// A precondition that leaves finitely many start states.
     pub fn bounds(self) -> &'static str {
         match self {
-            Family::Finite => "",
+            Family::Finite | Family::Forms => "",
             Family::Integers => {
                 "pre -1 <= x && x <= 2 && 0 <= y && y <= 2 && forall k in 0..1: 0 <= a[k] && a[k] <= 1; "
             }
@@ -128,6 +142,34 @@ fn integers(kind: &str) -> (&'static str, &'static str) {
         "E" => (
             "x := $I;",
             "x := x + 1;#x := x - 2;#x := $I;#x := $I;#x := x / $K;#x := x + y;#y := y + 1;",
+        ),
+        _ => finite(kind),
+    }
+}
+
+/// No phrase jumps, since a block cannot have the locals that these need.
+fn forms(kind: &str) -> (&'static str, &'static str) {
+    match kind {
+        "N" => (
+            "len(line)#grid[y % 2][a[0]]#slot[m].value",
+            "(sum k in 0..y: k)#head(line)#grid[a[1]][y]",
+        ),
+        "D" => (
+            "(len(line) == 0)#slot[m].full#set_in(0)",
+            "(slot[Idle] == slot[m])#(forall k in 1..y: a[k - 1] == 0)#(len(line) > 0 && head(line) == y)",
+        ),
+        "E" => (
+            "flag := any;#y := any in 0..1;#slot[m] := Slot(flag, a[0]);#m := any;",
+            "y := any in y..2;#a[y % 2] := any;#slot[Busy] := any;#grid[a[0]] := grid[1];#send line, y;#\
+             atomic choose { when $C { y := 1; } when $C { flag := true; } else { m := Done; } }#y := first(a[1]);",
+        ),
+        "P" => (
+            "$A#$E",
+            "if $B { $P } else { $E }#while $C { $P if $C { continue; } $E }#await $C { $A $E }#wait $C;#\
+             choose { when $C { $P } when $C { $E } }#choose { when true { $A } when $C { $P } else { } }#\
+             loop { $P atomic { $A if $C { break; } } }#for k in y..1 { a[k] := 1; $E }#send line, $I % 3;#\
+             recv line, y;#{ var t: Bit = $I % 2; $P a[t] := t; }#y := first($I % 2);#region busy { $P }#\
+             atomic { for k in 1..y { grid[0][k - 1] := any; } }#par { thread { $E } thread { $P } }",
         ),
         _ => finite(kind),
     }

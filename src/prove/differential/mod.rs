@@ -14,8 +14,9 @@ use std::time::Duration;
 
 use rayon::prelude::*;
 
-use self::explore::Explored;
+pub use self::explore::Explored;
 use self::generate::Generator;
+pub use self::generate::property;
 use self::grammar::Family;
 use crate::model::{Claim, ClaimKind, Model};
 use crate::{ClaimReport, Error, Options, Session, Verdict};
@@ -60,7 +61,7 @@ impl Tally {
 
 fn generator(seed: u64) -> Generator {
     Generator::new(
-        [Family::Finite, Family::Integers, Family::Finite, Family::Sets][seed as usize % 4],
+        [Family::Finite, Family::Integers, Family::Forms, Family::Sets][seed as usize % 4],
         seed,
     )
 }
@@ -81,7 +82,7 @@ fn expected(model: &Model, claim: &Claim) -> Option<Verdict> {
         ClaimKind::Refinement(refinement) => return simulate::verdict(model, refinement),
     };
     let explored = Explored::new(model, property)?;
-    let holds = !explored.faults
+    let holds = explored.faulting.is_empty()
         && property.clauses.iter().all(|c| explored.satisfies(&c.goal, property.fairness));
     Some(match (explored.starts, holds) {
         (0, _) => Verdict::Vacuous,
@@ -121,9 +122,10 @@ fn judge(
     if found == Verdict::Unknown {
         // A transfer may fail though its claim is true.
         let defect = reason.contains("internal error") || reason.contains("validation");
-        if defect || (kind != "transfer" && family == Family::Finite) {
+        let is_refused = kind == "transfer" || reason.contains("the refined program has choices");
+        if defect || (!is_refused && matches!(family, Family::Finite | Family::Forms)) {
             tally.fail("needless unknown", details);
-        } else if kind != "transfer" {
+        } else if !is_refused {
             println!("note: {details}");
         }
     } else if expected.is_none() {
@@ -187,7 +189,7 @@ fn certify(seeds: Range<u64>, models: usize) -> Option<Tally> {
     Some(tally.report())
 }
 
-fn setting(name: &str, default: u64) -> u64 {
+pub fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |value| value.parse().unwrap())
 }
 
@@ -200,19 +202,18 @@ fn seeds(count: u64) -> Range<u64> {
 #[test]
 fn verdicts_agree_with_brute_force() {
     let tally = compare(0..8);
-    for kind in ["safety", "liveness", "refinement"] {
+    for kind in
+        ["Finite safety", "Finite liveness", "Finite refinement", "Forms safety", "Forms liveness"]
+    {
         for verdict in ["Proved", "Refuted"] {
-            assert!(
-                tally.count(&format!("Finite {kind}: {verdict}")) > 0,
-                "no {kind} claim is {verdict}"
-            );
+            assert!(tally.count(&format!("{kind}: {verdict}")) > 0, "no {kind} claim is {verdict}");
         }
     }
 }
 
 #[test]
 fn isabelle_accepts_random_certificates() {
-    match certify(1..2, 8) {
+    match certify(1..3, 4) {
         Some(tally) => assert!(tally.count("certified proofs") > 0),
         None => {
             let notice =

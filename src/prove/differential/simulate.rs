@@ -11,9 +11,15 @@ use crate::semantics::{Config, State};
 /// The most pairs of configurations that are looked at.
 const MAX_WORK: usize = 60_000;
 
-/// None if there are too many pairs. With an `int` or a set not all related states are tried, so
+/// All states are listed, so the cells must be few.
+const MAX_CELLS: usize = 10;
+
+/// None if a step chooses, or there are too many pairs. With an `int` or a set not all related states are tried, so
 /// only a refutation is certain.
 pub fn verdict(model: &Model, claim: &Refinement) -> Option<Verdict> {
+    if model.cell_count() > MAX_CELLS || !model.choices.is_empty() {
+        return None;
+    }
     let free = |var: Var| match &claim.hiding {
         Some(hidden) => {
             hidden.iter().any(|index| model.variables[*index].cells().any(|cell| cell == var))
@@ -25,7 +31,7 @@ pub fn verdict(model: &Model, claim: &Refinement) -> Option<Verdict> {
             && claim.via.as_ref().is_none_or(|via| holds(via, left, right))
     };
     let mut pairs = Vec::new();
-    for left in states::all(model) {
+    for left in states::all(model, |_| true) {
         let rights = states::variations(model, &left, free)
             .into_iter()
             .filter(|right| related(&left, right));

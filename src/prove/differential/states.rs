@@ -2,8 +2,11 @@
 
 use super::grammar::{ELEMENTS, INTEGERS};
 use crate::logic::{Expr, Sort, Time, Value, Var};
-use crate::model::Model;
-use crate::semantics::State;
+use crate::model::{Model, Stmt, StmtKind};
+use crate::semantics::{Picks, Redex, State};
+
+/// The most combinations of picks that are tried in one step.
+const MAX_PICKS: usize = 500;
 
 /// Whether `formula` holds, reading `Now` in `now` and any other time in `other`.
 pub fn holds(formula: &Expr, now: &State, other: &State) -> bool {
@@ -36,8 +39,36 @@ pub fn variations(model: &Model, base: &State, free: impl Fn(Var) -> bool) -> Ve
 }
 
 /// The states without a fault; of an `int` or a set, only the values that the grammar lets start.
-pub fn all(model: &Model) -> Vec<State> {
-    variations(model, &model.cells().map(|var| Value::default_of(var.sort)).collect(), |_| true)
+/// The cells that are not `free` have their start values, if they have any.
+pub fn all(model: &Model, free: impl Fn(Var) -> bool) -> Vec<State> {
+    let start = |var: Var| model.start_value(var.cell).and_then(Expr::constant);
+    let base = model.cells().map(|var| start(var).unwrap_or_else(|| Value::default_of(var.sort)));
+    variations(model, &base.collect(), free)
+}
+
+pub fn starts(model: &Model) -> Vec<State> {
+    all(model, |var| model.start_value(var.cell).is_none())
+}
+
+/// Each combination of picks for a step. None if they are too many.
+pub fn picks(model: &Model, redex: &Redex) -> Option<Vec<Picks>> {
+    let is_step = |code: &&Stmt| matches!(*code.kind, StmtKind::Assign(_) | StmtKind::Await(..));
+    let choices = redex.statement.iter().filter(is_step).flat_map(|code| model.choices_of(code));
+    let mut all = vec![Picks::new()];
+    for choice in choices {
+        let values = match (choice.sort, model.choice_range(choice.cell)) {
+            (Sort::Bool, _) => vec![Value::Bool(false), Value::Bool(true)],
+            (_, range) => (range?.lo..=range?.hi).map(Value::Int).collect(),
+        };
+        let with = |picks: &Picks, value: &Value| {
+            picks.clone().into_iter().chain([(choice.cell, value.clone())]).collect()
+        };
+        all = all.iter().flat_map(|picks| values.iter().map(|value| with(picks, value))).collect();
+        if all.len() > MAX_PICKS {
+            return None;
+        }
+    }
+    Some(all)
 }
 
 pub fn is_finite(model: &Model) -> bool {

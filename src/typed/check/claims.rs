@@ -59,7 +59,7 @@ impl<'a> Checker<'a> {
         let hiding =
             claim.hiding.as_ref().map(|names| names.iter().map(|n| n.text.into()).collect());
         let same_choices = [left, right].iter().all(|side| self.model.can_choose(*side));
-Ok(Refinement { left, right, mutual: claim.mutual, equal, same_choices, hiding, via })
+        Ok(Refinement { left, right, mutual: claim.mutual, equal, same_choices, hiding, via })
     }
 
     fn property(&mut self, program: Name<'a>, clauses: &'a [tree::Clause<'a>]) -> Result<Property> {

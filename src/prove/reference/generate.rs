@@ -1,0 +1,286 @@
+//! Random programs in every form of the language. They are well-typed, and may fault.
+
+use std::rc::Rc;
+
+use super::tree::{Block, Expr, Name, Proc, Program, Stmt, Type};
+use crate::random::Random;
+
+const SMALL: Type = Type::Range(0, 2);
+
+/// Where code stands.
+#[derive(Clone, Default)]
+struct Site {
+    locals: Vec<(Name, Type)>,
+    /// Integers that cannot be assigned.
+    bound: Vec<Name>,
+    is_atomic: bool,
+    in_loop: bool,
+    /// In a proc, the type of its result.
+    returns: Option<Option<Type>>,
+}
+
+pub struct Generator {
+    random: Random,
+    procs: Vec<Rc<Proc>>,
+    /// Makes each name new, also across programs.
+    names: usize,
+}
+
+fn named(name: &str) -> Expr {
+    Expr::Name(name.into())
+}
+
+fn binary(left: Expr, operator: &'static str, right: Expr) -> Expr {
+    Expr::Binary(left.into(), operator, right.into())
+}
+
+impl Generator {
+    pub fn new(seed: u64) -> Generator {
+        Generator { random: Random::new(seed), procs: Vec::new(), names: 0 }
+    }
+
+    pub fn program(&mut self) -> Program {
+        let copies = self.random.pick(&[1, 1, 2]);
+        let single = self.block(&Site::default(), 3);
+        let copied = self.block(&Site { bound: vec!["i".into()], ..Site::default() }, 1);
+        Program { procs: std::mem::take(&mut self.procs), single, copied, copies }
+    }
+
+    fn one_in(&mut self, n: usize) -> bool {
+        self.random.below(n) == 0
+    }
+
+    fn name(&mut self, stem: &str) -> Name {
+        self.names += 1;
+        format!("{stem}{}", self.names).into()
+    }
+
+    /// An integer that is mostly from `first` to `first + count - 1`.
+    fn within(&mut self, first: i64, count: i64, site: &Site, depth: usize) -> Expr {
+        match self.random.below(12) {
+            0 => self.number(site, depth),
+            1..5 => Expr::Number(first + self.random.below(count as usize) as i64),
+            _ => {
+                let rest = binary(self.number(site, depth), "%", Expr::Number(count));
+                if first == 0 { rest } else { binary(rest, "+", Expr::Number(first)) }
+            }
+        }
+    }
+
+    fn cell(&mut self, array: Expr, first: i64, count: i64, site: &Site, depth: usize) -> Expr {
+        Expr::Index(array.into(), self.within(first, count, site, depth.saturating_sub(1)).into())
+    }
+
+    /// A place of the type, or for `0..2` of a range that holds those values.
+    fn place(&mut self, ty: &Type, site: &Site, depth: usize) -> Expr {
+        let fitting = Vec::from_iter(site.locals.iter().filter(|local| local.1 == *ty));
+        if !fitting.is_empty() && self.one_in(2) {
+            return Expr::Name(self.random.pick(&fitting).0.clone());
+        }
+        match (ty, if depth == 0 { 0 } else { self.random.below(4) }) {
+            (Type::Pair, 0) => Expr::Index(named("row").into(), Expr::Number(2).into()),
+            (Type::Pair, _) => self.cell(named("row"), 1, 2, site, depth),
+            (Type::Bool, 1) => Expr::Field(self.place(&Type::Pair, site, depth).into(), "on"),
+            (Type::Bool, _) => named("b"),
+            (_, 1) => Expr::Field(self.place(&Type::Pair, site, depth).into(), "n"),
+            (_, 2) => {
+                let row = self.cell(named("grid"), 0, 2, site, depth);
+                self.cell(row, 0, 3, site, depth)
+            }
+            _ => named(self.random.pick(&["x", "y"])),
+        }
+    }
+
+    /// A queue, and the type of its values.
+    fn queue(&mut self, site: &Site) -> (Expr, Type) {
+        if self.one_in(3) {
+            (self.cell(named("mail"), 0, 2, site, 1), Type::Pair)
+        } else {
+            (named("q"), SMALL)
+        }
+    }
+
+    /// The ends of a range, which are constants or read the state.
+    fn ends(&mut self, site: &Site) -> [Expr; 2] {
+        let lo =
+            if self.one_in(3) { named("y") } else { Expr::Number(self.random.pick(&[0, 0, 1])) };
+        let hi = match self.random.below(4) {
+            0 => named("x"),
+            1 => self.place(&SMALL, site, 1),
+            _ => Expr::Number(self.random.pick(&[0, 1, 2])),
+        };
+        [lo, hi]
+    }
+
+    /// The variable is always `k`, as in the declared `def`, which must not capture it.
+    fn quantified(&mut self, kind: &'static str, site: &Site, depth: usize) -> Expr {
+        let ([lo, hi], mut inside) = (self.ends(site), site.clone());
+        inside.bound.extend(["k".into(), "k".into()]);
+        let body =
+            if kind == "sum" { self.number(&inside, depth) } else { self.test(&inside, depth) };
+        Expr::Quantified(kind, "k".into(), [lo, hi, body].into())
+    }
+
+    fn number(&mut self, site: &Site, depth: usize) -> Expr {
+        let less = depth.saturating_sub(1);
+        match self.random.below(if depth == 0 { 4 } else { 11 }) {
+            0 => Expr::Number(self.random.pick(&[0, 1, 2, -1])),
+            1 if !site.bound.is_empty() => {
+                Expr::Name(site.bound[self.random.below(site.bound.len())].clone())
+            }
+            1..6 => self.place(&SMALL, site, depth),
+            6 | 7 => {
+                let operator = self.random.pick(&["+", "+", "-", "-", "*", "/", "%"]);
+                binary(self.number(site, less), operator, self.number(site, less))
+            }
+            8 if self.one_in(3) => Expr::Apply("head", vec![named("q")]),
+            8 => Expr::Apply("len", vec![self.queue(site).0]),
+            9 => Expr::Conditional(
+                [self.test(site, less), self.number(site, less), self.number(site, less)].into(),
+            ),
+            _ => self.quantified("sum", site, less),
+        }
+    }
+
+    fn test(&mut self, site: &Site, depth: usize) -> Expr {
+        let less = depth.saturating_sub(1);
+        match self.random.below(if depth == 0 { 4 } else { 11 }) {
+            0 => Expr::Truth(!self.one_in(4)),
+            1 => self.place(&Type::Bool, site, depth),
+            2..5 => {
+                let operator = self.random.pick(&["==", "!=", "<", ">="]);
+                binary(self.place(&SMALL, site, depth), operator, self.number(site, less))
+            }
+            5 => Expr::Not(self.test(site, less).into()),
+            6 | 7 => {
+                let operator = self.random.pick(&["&&", "||", "==>"]);
+                binary(self.test(site, less), operator, self.test(site, less))
+            }
+            8 => binary(
+                self.place(&Type::Pair, site, depth),
+                "==",
+                self.place(&Type::Pair, site, less),
+            ),
+            9 => Expr::Apply("found", vec![self.number(site, less)]),
+            _ => {
+                let kind = self.random.pick(&["forall", "exists"]);
+                self.quantified(kind, site, less)
+            }
+        }
+    }
+
+    /// What may be stored in a place of the type.
+    fn stored(&mut self, ty: &Type, site: &Site) -> Expr {
+        match (ty, self.random.below(8)) {
+            (_, 0) => Expr::Any,
+            (Type::Bool, _) => self.test(site, 2),
+            (Type::Pair, 1..4) => self.place(ty, site, 1),
+            (Type::Pair, 4) => Expr::Apply("head", vec![self.cell(named("mail"), 0, 2, site, 1)]),
+            (Type::Pair, _) => {
+                Expr::Apply("Pair", vec![self.test(site, 1), self.within(0, 3, site, 1)])
+            }
+            (_, 1) => Expr::AnyIn(self.ends(site).into()),
+            _ => self.within(0, 3, site, 2),
+        }
+    }
+
+    fn some_type(&mut self) -> Type {
+        [SMALL, SMALL, Type::Bool, Type::Pair][self.random.below(4)].clone()
+    }
+
+    fn block(&mut self, outer: &Site, depth: usize) -> Block {
+        let mut site = outer.clone();
+        let count = 1 + self.random.below(if depth == 0 { 2 } else { 3 });
+        (0..count).map(|_| self.statement(&mut site, depth)).collect()
+    }
+
+    fn statement(&mut self, site: &mut Site, depth: usize) -> Stmt {
+        if depth > 0 && !self.one_in(3) {
+            return self.compound(site, depth - 1);
+        }
+        let ty = self.some_type();
+        match self.random.below(12) {
+            0 | 1 => {
+                let (name, value) = (self.name("v"), self.stored(&ty, site));
+                site.locals.push((name.clone(), ty.clone()));
+                Stmt::Local(name, ty, value)
+            }
+            2 => {
+                let (queue, item) = self.queue(site);
+                Stmt::Send(queue, self.stored(&item, site))
+            }
+            3 if self.one_in(2) => {
+                let (queue, item) = self.queue(site);
+                Stmt::Receive(queue, self.place(&item, site, 1))
+            }
+            4 if self.one_in(3) => Stmt::Assert(self.test(site, 2)),
+            5 | 6 if site.in_loop => [Stmt::Break, Stmt::Continue][self.random.below(2)].clone(),
+            7 | 8 if site.returns.is_some() => {
+                Stmt::Return(site.returns.clone().flatten().map(|ty| self.stored(&ty, site)))
+            }
+            _ => {
+                let types = if self.one_in(4) { vec![ty, self.some_type()] } else { vec![ty] };
+                let pair = |ty: &Type| (self.place(ty, site, 2), self.stored(ty, site));
+                Stmt::Assign(types.iter().map(pair).collect())
+            }
+        }
+    }
+
+    fn compound(&mut self, site: &Site, depth: usize) -> Stmt {
+        let mut looping = Site { in_loop: true, ..site.clone() };
+        match self.random.below(10) {
+            0 => Stmt::Region(self.name("r"), self.block(site, depth)),
+            1 | 2 if !site.is_atomic => {
+                let test = (!self.one_in(3)).then(|| self.test(site, 1));
+                Stmt::While(test, self.block(&looping, depth), self.block(site, 0))
+            }
+            3 | 4 if !site.is_atomic => {
+                let test = if self.one_in(2) { Expr::Truth(true) } else { self.test(site, 1) };
+                Stmt::Await(test, self.block(&Site { is_atomic: true, ..site.clone() }, depth))
+            }
+            1 | 5 => {
+                let (name, [lo, hi]) = (self.name("j"), self.ends(site));
+                looping.bound.push(name.clone());
+                Stmt::For(name, lo, hi, self.block(&looping, depth))
+            }
+            3 | 6 => {
+                let is_atomic = self.one_in(2);
+                let inside = Site { is_atomic: is_atomic || site.is_atomic, ..site.clone() };
+                let branches = (0..1 + self.random.below(3))
+                    .map(|_| (self.test(site, 1), self.block(&inside, depth / 2)))
+                    .collect();
+                Stmt::Choose(is_atomic, branches, self.one_in(2).then(|| self.block(&inside, 0)))
+            }
+            7 | 8 => self.call(site, depth),
+            _ => Stmt::If(self.test(site, 2), self.block(site, depth), self.block(site, 0)),
+        }
+    }
+
+    /// A call of a new proc, or of one that fits anywhere since it is written for an atomic body.
+    fn call(&mut self, site: &Site, depth: usize) -> Stmt {
+        let known = self.procs.iter().rfind(|proc| proc.name.starts_with("brief")).cloned();
+        let proc = known.filter(|_| self.one_in(2)).unwrap_or_else(|| {
+            let is_atomic = site.is_atomic || self.one_in(3);
+            let name = self.name(if is_atomic { "brief" } else { "long" });
+            let parameters = [self.name("c"), self.name("a")];
+            let result = (!self.one_in(3)).then(|| self.some_type());
+            let inside = Site {
+                locals: vec![(parameters[1].clone(), SMALL)],
+                bound: vec![parameters[0].clone()],
+                is_atomic,
+                in_loop: false,
+                returns: Some(result.clone()),
+            };
+            let mut body = self.block(&inside, depth).to_vec();
+            if let Some(ty) = result.as_ref().filter(|_| !self.one_in(8)) {
+                body.push(Stmt::Return(Some(self.stored(ty, &inside))));
+            }
+            self.procs.push(Rc::new(Proc { name, parameters, result, body: body.into() }));
+            self.procs[self.procs.len() - 1].clone()
+        });
+        let place = proc.result.as_ref().filter(|_| !self.one_in(4));
+        let place = place.map(|ty| self.place(ty, site, 1));
+        let constant = Expr::Number(self.random.pick(&[0, 1, 2]));
+        Stmt::Call(place, proc, [constant, self.within(0, 3, site, 1)])
+    }
+}
