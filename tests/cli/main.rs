@@ -12,6 +12,7 @@ mod models;
 mod projects;
 mod refinement;
 mod releases;
+mod report;
 mod saved_files;
 mod search;
 mod solvers;

@@ -3,6 +3,7 @@
 //! `verify` renders a bundle's report again and compares the bytes, so the report of a released
 //! format may not change.
 
+mod excerpt;
 mod format1;
 mod page;
 

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::excerpt::claims_as_written;
 use crate::evidence::layout::MODEL;
 use crate::evidence::manifest::{ClaimReport, Manifest};
 use crate::evidence::story::{Step, Story, show_bindings};
@@ -12,56 +13,98 @@ pub const TEMPLATE: &str = include_str!("../../../templates/report.html.hbs");
 const MAX_LANES: usize = 8;
 
 pub fn data(manifest: &Manifest, source: &str, isabelle: Option<&str>) -> Value {
-    let checked = isabelle.is_some();
-    let lines =
-        source.lines().zip(1..).map(|(text, number)| json!({"number": number, "text": text}));
+    let written = claims_as_written(source);
+    let claims = manifest.claims.iter().map(|report| {
+        let mut claim = claim(report);
+        claim["certified"] = json!(isabelle.is_some() && report.theorem.is_some());
+        claim["written"] = json!(written.get(&*report.name));
+        claim
+    });
+    let line = |(text, number): (&str, usize)| json!({"number": number, "text": text});
     json!({
-        "tool": manifest.tool, "model": manifest.model, "session": manifest.session, "isabelle": isabelle,
+        "tool": manifest.tool,
+        "model": manifest.model,
+        "session": manifest.session,
+        "isabelle": isabelle,
         "digest": manifest.files.get(MODEL),
-        "claims": manifest.claims.iter().map(|report| claim(report, checked)).collect::<Vec<_>>(),
-        "source": lines.collect::<Vec<_>>(),
+        "claims": claims.collect::<Value>(),
+        "source": source.lines().zip(1..).map(line).collect::<Value>(),
     })
 }
 
-/// A sentence in pieces, of which those between backquotes are code.
-fn pieces(sentence: &str) -> Vec<Value> {
-    sentence
-        .split('`')
-        .enumerate()
-        .map(|(at, text)| json!({"code": at % 2 == 1, "text": text}))
-        .collect()
-}
-
-fn claim(report: &ClaimReport, checked: bool) -> Value {
+fn claim(report: &ClaimReport) -> Value {
     let mut claim = json!(report);
-    claim["certified"] = json!(checked && report.theorem.is_some());
-    claim["assumptions"] = report.assumptions.iter().map(|sentence| pieces(sentence)).collect();
+    claim["assumptions"] = sentences(&report.assumptions);
+    claim["warnings"] = sentences(&report.warnings);
+    claim["reason"] = json!(report.reason.as_deref().map(sentence));
+    claim["outline"] = json!(report.outline.as_deref().map(outline));
     let stories = report.counterexample.iter().chain(&report.witnesses);
     claim["stories"] = stories.map(|story| lanes(story, !report.witnesses.is_empty())).collect();
     claim
 }
 
+/// A sentence in pieces, of which those between backquotes are code.
+fn sentence(text: &str) -> Value {
+    let piece = |(at, text): (usize, &str)| json!({"code": at % 2 == 1, "text": text});
+    text.split('`').enumerate().map(piece).collect()
+}
+
+fn sentences(texts: &[String]) -> Value {
+    texts.iter().map(|text| sentence(text)).collect()
+}
+
+/// The lines of a proof, each with its kind, so that the program stands out from its assertions.
+fn outline(text: &str) -> Value {
+    let line = |text: &str| {
+        let kind = match text.trim_start() {
+            line if line.starts_with("hint ") => "assertion",
+            line if line.starts_with("//") => "remark",
+            _ => "program",
+        };
+        json!({"kind": kind, "text": text})
+    };
+    text.lines().map(line).collect()
+}
+
 fn lanes(story: &Story, is_witness: bool) -> Value {
     let mut threads: Vec<&str> = story.steps.iter().map(|step| step.thread.as_str()).collect();
+    // By length first, so that `t[10]` comes after `t[9]`.
     threads.sort_unstable_by_key(|name| (name.len(), *name));
     threads.dedup();
     let shared = threads.len() > MAX_LANES;
     if shared {
         threads = vec!["step"];
     }
-    let row = |(index, step): (usize, &Step)| {
-        let cell = json!({"line": step.line, "statement": step.statement, "thread": shared.then_some(&step.thread)});
-        json!({
-            "number": index + 1, "starts_cycle": story.cycle_start == Some(index), "changes": show_bindings(&step.changes),
-            "lanes": threads.iter().map(|lane| (shared || *lane == step.thread).then_some(&cell)).collect::<Vec<_>>(),
-        })
+    let row = |(step, number): (&Step, usize)| {
+        let thread = shared.then_some(&step.thread);
+        let cell = json!({"line": step.line, "statement": step.statement, "thread": thread});
+        let lane = |lane: &&str| json!((shared || *lane == step.thread).then_some(&cell));
+        let lanes: Value = threads.iter().map(lane).collect();
+        json!({"number": number, "changes": show_bindings(&step.changes), "lanes": lanes})
     };
+    let rows: Vec<Value> = story.steps.iter().zip(1..).map(row).collect();
     json!({
-        "failure": pieces(&story.failure), "line": story.line, "shortest": story.shortest,
+        "failure": sentence(&story.failure),
+        "line": story.line,
+        "shortest": story.shortest,
         "is_witness": is_witness,
-        "notes": story.notes.iter().map(|note| pieces(note)).collect::<Vec<_>>(),
-        "start": show_bindings(&story.start), "threads": threads, "columns": threads.len() + 2,
-        "rows": story.steps.iter().enumerate().map(row).collect::<Vec<_>>(),
-        "stands_still": story.cycle_start == Some(story.steps.len()),
+        "notes": sentences(&story.notes),
+        "start": show_bindings(&story.start),
+        "threads": threads,
+        "columns": threads.len() + 2,
+        "stretches": stretches(&rows, story.cycle_start),
+        "stands_still": story.cycle_start == Some(rows.len()),
     })
+}
+
+/// The rows before the cycle, and those in it under a heading. Either may be absent.
+fn stretches(rows: &[Value], cycle_start: Option<usize>) -> Value {
+    let (stem, cycle) = rows.split_at(cycle_start.unwrap_or(rows.len()).min(rows.len()));
+    let heading = match cycle.len() {
+        1 => format!("Step {} repeats for ever", rows.len()),
+        _ => format!("Steps {} to {} repeat for ever", stem.len() + 1, rows.len()),
+    };
+    let both = [(stem, None), (cycle, Some(heading))].into_iter();
+    let present = both.filter(|(rows, _)| !rows.is_empty());
+    present.map(|(rows, heading)| json!({"rows": rows, "repeats": heading})).collect()
 }
