@@ -59,7 +59,7 @@ pub enum Command {
     #[command(
         after_help = "Example:\n  rgcert lower lock.rg --program lock > low.rg && rgcert prove low.rg --check"
     )]
-    Lower(super::lower::Lower),
+    Lower(Lower),
     /// Write the evidence bundle for a checked session
     #[command(after_help = "Example:\n  rgcert package out -o lock.tar.gz")]
     Package {
@@ -120,7 +120,25 @@ pub struct Prove {
     pub outline: bool,
 }
 
-pub fn define(text: &str) -> Result<(String, String), &'static str> {
+#[derive(Args)]
+pub struct Lower {
+    /// The model, a .rg file
+    pub file: PathBuf,
+    /// The program to lower
+    #[arg(long, value_name = "NAME")]
+    pub program: String,
+    /// End each thread with a jump to a halting label of its own
+    #[arg(long)]
+    pub halt: bool,
+    /// Print flat lists of labelled instructions instead of the model
+    #[arg(long)]
+    pub listing: bool,
+    /// Replace the value of a constant; may be repeated
+    #[arg(short = 'D', long = "define", value_name = "NAME=VALUE", value_parser = define)]
+    pub defines: Vec<(String, String)>,
+}
+
+fn define(text: &str) -> Result<(String, String), &'static str> {
     let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE, such as N=4")?;
     Ok((name.trim().into(), value.trim().into()))
 }

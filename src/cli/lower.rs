@@ -1,33 +1,11 @@
 //! `rgcert lower`: prints a model again, with the jump form of one of its programs.
 
-use std::path::PathBuf;
-
-use clap::Args;
-
-use super::arguments::define;
+use super::arguments::Lower;
 use crate::evidence::read_model;
 use crate::model::{Model, on_large_stack};
 use crate::syntax::{Diagnostic, Diagnostics, Source, Span};
 use crate::transform::{Lowered, plain_model};
 use crate::{Error, instance};
-
-#[derive(Args)]
-pub struct Lower {
-    /// The model, a .rg file
-    file: PathBuf,
-    /// The program to lower
-    #[arg(long, value_name = "NAME")]
-    program: String,
-    /// End each thread with a jump to a halting label of its own
-    #[arg(long)]
-    halt: bool,
-    /// Print flat lists of labelled instructions instead of the model
-    #[arg(long)]
-    listing: bool,
-    /// Replace the value of a constant; may be repeated
-    #[arg(short = 'D', long = "define", value_name = "NAME=VALUE", value_parser = define)]
-    defines: Vec<(String, String)>,
-}
 
 pub fn lower(arguments: &Lower) -> Result<String, Error> {
     let source = Source::decode(&arguments.file.to_string_lossy(), &read_model(&arguments.file)?);
