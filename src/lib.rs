@@ -37,12 +37,13 @@ mod semantics;
 mod slips;
 mod solver;
 mod statement;
+mod story;
 mod syntax;
 mod transform;
 mod typed;
 
 pub use cli::run_command_line;
 pub use error::Error;
-pub use evidence::story::{Binding, Step, Story};
 pub use evidence::{ClaimReport, Requirement, Session, Verdict, Verified, check, package, verify};
 pub use prove::{Options, prove};
+pub use story::{Binding, Step, Story};

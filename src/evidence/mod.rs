@@ -3,17 +3,14 @@
 mod archive;
 mod bag;
 mod batch;
-mod bindings;
 mod check;
 mod files;
 mod folder;
 mod layout;
 mod manifest;
-pub mod mismatch;
 mod releases;
 mod report;
 mod session;
-pub mod story;
 mod verify;
 
 pub use bag::package;

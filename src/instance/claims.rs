@@ -77,11 +77,16 @@ impl Unroller<'_> {
             typed::Goal::Reachable(formula) => Goal::Reachable(self.formula(formula)?),
             typed::Goal::EventuallyAlways(goal) => Goal::EventuallyAlways(self.formula(goal)?),
         };
+        Ok(Clause { goal, span: clause.span, values: self.binder_values(&clause.binders) })
+    }
+
+    /// The present value of each binder's variable, as in `i = 1`.
+    pub fn binder_values(&self, binders: &[typed::Binder]) -> Vec<String> {
         let value = |binder: &typed::Binder| {
             let value = self.model.show_expr(&self.bounds[&binder.variable.id]);
             format!("{} = {value}", binder.variable.name)
         };
-        Ok(Clause { goal, span: clause.span, values: clause.binders.iter().map(value).collect() })
+        binders.iter().map(value).collect()
     }
 
     fn refuse_self_jump(&self, clauses: &[Clause]) -> Result<()> {

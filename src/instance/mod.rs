@@ -6,6 +6,7 @@
 
 mod claims;
 mod code;
+mod culprit;
 mod expressions;
 mod jumps;
 mod state;
@@ -17,6 +18,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
+pub use self::culprit::{Culprit, culprit};
 use crate::logic::Expr;
 use crate::model::{Choice, Model, Named, on_large_stack};
 use crate::syntax::{self, Diagnostic, Diagnostics, MAX_FILE_BYTES, Span};
@@ -55,15 +57,7 @@ pub fn load(text: &str, defines: &[(String, String)]) -> std::result::Result<Mod
 }
 
 pub fn instantiate(stated: Arc<typed::Model>) -> std::result::Result<Model, Diagnostics> {
-    let mut unroller = Unroller {
-        stated: &stated,
-        model: Model { stated: stated.clone(), ..Model::default() },
-        constants: Vec::new(),
-        bounds: FxHashMap::default(),
-        choices: IndexSet::new(),
-        span: Span::default(),
-        operators: 0,
-    };
+    let mut unroller = Unroller::new(&stated, Model { stated: stated.clone(), ..Model::default() });
     match unroller.all() {
         Ok(()) => Ok(Model { choices: unroller.choices.into_iter().collect(), ..unroller.model }),
         Err(Failure::Error(error)) => Err(error.into()),
@@ -85,14 +79,31 @@ struct Unroller<'a> {
     operators: usize,
 }
 
-impl Unroller<'_> {
-    fn all(&mut self) -> Result<()> {
-        let stated = self.stated;
-        for constant in &stated.constants {
+impl<'a> Unroller<'a> {
+    fn new(stated: &'a typed::Model, model: Model) -> Unroller<'a> {
+        Unroller {
+            stated,
+            model,
+            constants: Vec::new(),
+            bounds: FxHashMap::default(),
+            choices: IndexSet::new(),
+            span: Span::default(),
+            operators: 0,
+        }
+    }
+
+    fn evaluate_constants(&mut self) -> Result<()> {
+        for constant in &self.stated.constants {
             self.span = constant.span;
             let value = self.expr(&constant.value)?;
             self.constants.push(value);
         }
+        Ok(())
+    }
+
+    fn all(&mut self) -> Result<()> {
+        let stated = self.stated;
+        self.evaluate_constants()?;
         self.model.enums.clone_from(&stated.enums);
         for variable in &stated.variables {
             self.declare(variable)?;

@@ -15,12 +15,12 @@ use std::time::Duration;
 use rayon::prelude::*;
 
 use crate::certificate::{self, Counterexample, Outcome, Proof};
-use crate::evidence::story::Story;
-use crate::evidence::{ClaimReport, ModelInfo, Requirement, Session, Verdict, mismatch};
+use crate::evidence::{ClaimReport, ModelInfo, Requirement, Session, Verdict};
 use crate::isabelle::theories::instance::instance_theory;
 use crate::isabelle::theories::{proof_theories, witnesses};
 use crate::isabelle::{Theorem, Theory, refutation_theory, witness_theory};
 use crate::model::{self, ClaimKind, Model};
+use crate::story::{Story, mismatch};
 use crate::syntax::{Diagnostic, Source};
 use crate::{Error, instance, search, slips};
 

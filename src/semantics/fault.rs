@@ -1,8 +1,8 @@
-//! Says in words why a step faults.
+//! Says in words why a step faults, or why a formula is undefined.
 
-use super::interpreter::value_with;
+use super::interpreter::read_with;
 use super::{Picks, State};
-use crate::logic::{Expr, Op, Time};
+use crate::logic::{Expr, Op, Time, Value, Var};
 use crate::model::{Access, Model, Place, Stmt, StmtKind, Wording};
 
 /// The statement that faults first within a step, and the state in which it runs.
@@ -13,47 +13,69 @@ pub struct Fault {
     pub picks: Picks,
 }
 
+/// The values in which an expression is evaluated.
+pub struct Reading<'a> {
+    pub model: &'a Model,
+    pub read: &'a dyn Fn(Var) -> Value,
+}
+
 impl Fault {
     pub fn describe(&self, model: &Model) -> String {
+        let reading = Reading { model, read: &|var| read_with(&self.state, &self.picks, var) };
         let is_plain = self.statement.wording == Wording::Plain;
         let cause = match &*self.statement.kind {
             StmtKind::Assign(assign) if assign.stores.is_empty() && is_plain => {
-                Some("the assertion fails".into())
+                Some(reading.assertion(&assign.defined))
             }
-            StmtKind::Assign(assign) => {
-                assign.stores.iter().find_map(|(place, value)| self.store(model, place, value))
-            }
-            kind => kind.guard().and_then(|test| self.undefined(model, &test.holds)),
+            StmtKind::Assign(assign) => (assign.stores.iter())
+                .find_map(|(place, value)| reading.store(place, value))
+                .or_else(|| reading.unmet(&assign.defined)),
+            kind => kind.guard().and_then(|test| {
+                reading.undefined(&test.holds).or_else(|| reading.unmet(&test.defined))
+            }),
         };
-        cause.or_else(|| self.unmet(model)).unwrap_or_else(|| "a value is undefined".into())
+        cause.unwrap_or_else(|| "a value is undefined".into())
+    }
+}
+
+impl Reading<'_> {
+    /// The first of a statement's conditions that is false, such as that a queue is not empty.
+    fn unmet(&self, defined: &Expr) -> Option<String> {
+        let unmet = defined.conjuncts().into_iter().find(|part| self.number(part) == Some(0))?;
+        (!unmet.is_false()).then(|| format!("it needs `{}`", self.model.show_expr(&unmet)))
     }
 
-    /// The first of the statement's conditions that is false, such as that a queue is not empty.
-    fn unmet(&self, model: &Model) -> Option<String> {
-        let defined = match &*self.statement.kind {
-            StmtKind::Assign(assign) => &assign.defined,
-            kind => &kind.guard()?.defined,
+    /// An assertion's formula starts with its conditions for being defined. Nothing marks where
+    /// they end, so this names the first false conjunct, and any fault in those after it.
+    fn assertion(&self, formula: &Expr) -> String {
+        let parts = formula.conjuncts();
+        let first = parts.iter().position(|part| self.number(part) == Some(0));
+        let Some(at) = first.filter(|_| parts.len() > 1) else {
+            return "the assertion fails".into();
         };
-        let unmet = defined.conjuncts().into_iter().find(|part| self.number(part) == Some(0))?;
-        (!unmet.is_false()).then(|| format!("it needs `{}`", model.show_expr(&unmet)))
+        let text = format!("the assertion fails: `{}` is false", self.model.show_expr(&parts[at]));
+        match parts[at + 1..].iter().find_map(|part| self.undefined(part)) {
+            Some(cause) => format!("{text}, and what follows is undefined: {cause}"),
+            None => text,
+        }
     }
 
     fn number(&self, expr: &Expr) -> Option<i128> {
-        Some(value_with(&self.state, &self.picks, expr).ok()?.number())
+        Some(expr.eval(&self.read).ok()?.number())
     }
 
-    fn store(&self, model: &Model, place: &Place, value: &Expr) -> Option<String> {
+    fn store(&self, place: &Place, value: &Expr) -> Option<String> {
         let access = match place {
-            Place::Cell(var) => model.access_of_cell(*var)?,
+            Place::Cell(var) => self.model.access_of_cell(*var)?,
             Place::Element { variable, offsets } => Access {
-                variable: &model.variables[*variable],
+                variable: &self.model.variables[*variable],
                 time: Time::Now,
                 offsets: offsets.clone(),
             },
         };
         let cell = access.variable.first_cell;
-        self.outside(model, &access).or_else(|| self.undefined(model, value)).or_else(|| {
-            let (range, stored) = (model.range(cell)?, self.number(value)?);
+        self.outside(&access).or_else(|| self.undefined(value)).or_else(|| {
+            let (range, stored) = (self.model.range(cell)?, self.number(value)?);
             let name = access.variable.shown();
             (!range.contains(stored)).then(|| {
                 format!("{stored} is outside the range {}..{} of `{name}`", range.lo, range.hi)
@@ -62,9 +84,9 @@ impl Fault {
     }
 
     /// The first index that is undefined or out of bounds.
-    fn outside(&self, model: &Model, access: &Access) -> Option<String> {
+    fn outside(&self, access: &Access) -> Option<String> {
         access.variable.dimensions.iter().zip(&access.offsets).find_map(|(dimension, offset)| {
-            self.undefined(model, offset).or_else(|| {
+            self.undefined(offset).or_else(|| {
                 let (name, at) = (access.variable.shown(), self.number(offset)?);
                 let (first, length) = (dimension.first, dimension.length as i128);
                 let extent = match first {
@@ -79,10 +101,10 @@ impl Fault {
     }
 
     /// The first fault that evaluation from the left runs into.
-    fn undefined(&self, model: &Model, expr: &Expr) -> Option<String> {
+    pub fn undefined(&self, expr: &Expr) -> Option<String> {
         let args = expr.args();
         let evaluated = match expr.op()? {
-            Op::Element => return self.outside(model, &model.access(expr)?),
+            Op::Element => return self.outside(&self.model.access(expr)?),
             Op::Ite => vec![&args[0], &args[if self.number(&args[0])? == 1 { 1 } else { 2 }]],
             op @ (Op::And | Op::Or | Op::Implies) => {
                 let decisive =
@@ -91,9 +113,9 @@ impl Fault {
             }
             _ => args.iter().collect(),
         };
-        evaluated.into_iter().find_map(|arg| self.undefined(model, arg)).or_else(|| {
+        evaluated.into_iter().find_map(|arg| self.undefined(arg)).or_else(|| {
             let by_zero = matches!(expr.op()?, Op::Div | Op::Mod) && self.number(&args[1])? == 0;
-            by_zero.then(|| format!("`{}` divides by zero", model.show_expr(expr)))
+            by_zero.then(|| format!("`{}` divides by zero", self.model.show_expr(expr)))
         })
     }
 }

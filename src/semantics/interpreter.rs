@@ -69,10 +69,14 @@ pub fn value_in(state: &State, expr: &Expr) -> Result<Value, Overflow> {
 
 /// The value of an expression of a step. Each choice that it reads has a pick.
 pub(super) fn value_with(state: &State, picks: &Picks, expr: &Expr) -> Result<Value, Overflow> {
-    expr.eval(&|var: Var| match var.is_choice() {
+    expr.eval(&|var| read_with(state, picks, var))
+}
+
+pub(super) fn read_with(state: &State, picks: &Picks, var: Var) -> Value {
+    match var.is_choice() {
         true => picks.get(&var.cell).cloned().unwrap_or_else(|| Value::default_of(var.sort)),
         false => state[var.cell].clone(),
-    })
+    }
 }
 
 fn holds(state: &State, formula: &Expr) -> Result<bool, Overflow> {

@@ -1,6 +1,6 @@
 //! States and their changes, in the source's names.
 
-use super::story::Binding;
+use super::record::Binding;
 use crate::logic::Var;
 use crate::model::{Model, Role, Variable};
 use crate::semantics::State;

@@ -1,67 +1,22 @@
-//! A counterexample as a person reads it.
+//! A computation that refutes a claim, as a person reads it.
 
-use std::fmt;
+use std::ops::RangeInclusive;
 
-use serde::{Deserialize, Serialize};
-
-pub(crate) use super::bindings::bindings;
+use super::bindings::bindings;
+use super::blame::{self, Moment};
+use super::record::{Step, Story};
+use super::sharing::Sharing;
+use super::statements::{shortened, show_statement};
 use crate::certificate::{Counterexample, Drift, Failure, Witness, unanswered_from};
-use crate::model::{Clause, Fairness, Goal, Model, Property, Stmt, StmtKind, Wording};
-use crate::semantics::{Config, Redex, RedexKind, Replay, State, value_in};
+use crate::model::{Clause, Fairness, Goal, Model, Property, Wording};
+use crate::semantics::{Config, Redex, Replay};
 use crate::syntax::Source;
-
-/// A statement is cut off after this many characters.
-const LONGEST_STATEMENT: usize = 72;
-
-/// A counterexample. Outside a cycle, steps that change nothing are left out.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Story {
-    /// What goes wrong, or what a witness reaches, in one sentence.
-    pub failure: String,
-    /// The line of the clause that fails, or of the statement that faults.
-    pub line: usize,
-    /// Whether no counterexample is shorter.
-    pub shortest: bool,
-    /// The start state.
-    pub start: Vec<Binding>,
-    /// The steps, in order.
-    pub steps: Vec<Step>,
-    /// For an infinite computation: the steps from this index on repeat for ever.
-    pub cycle_start: Option<usize>,
-    /// Who is blocked, who moves, and why that is fair.
-    pub notes: Vec<String>,
-    /// For a claim about two programs: where the match fails.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(crate) mismatch: Option<super::mismatch::Unmatched>,
-}
-
-/// The value of a variable or an array cell, in `.rg` syntax.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Binding {
-    /// Such as `turn` or `flag[1]`.
-    pub variable: String,
-    /// Such as `true` or `{0, 1}`.
-    pub value: String,
-}
-
-/// One step of a counterexample.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Step {
-    /// The thread's name, `main`, or `environment`.
-    pub thread: String,
-    /// The statement's source line; none for the environment.
-    pub line: Option<usize>,
-    /// The statement, with constants and parameters filled in.
-    pub statement: String,
-    /// The new values.
-    pub changes: Vec<Binding>,
-}
 
 struct Teller<'a> {
     model: &'a Model,
     source: &'a Source,
     replay: &'a Replay,
+    sharing: Sharing<'a>,
 }
 
 impl Story {
@@ -73,7 +28,8 @@ impl Story {
         evidence: &Counterexample,
         replay: &Replay,
     ) -> Story {
-        let teller = Teller { model, source, replay };
+        let sharing = Sharing::new(model, claim.program, replay);
+        let teller = Teller { model, source, replay, sharing };
         let end = replay.fired.len();
         let mut story =
             Story { start: bindings(model, None, &replay.configs[0].state), ..Story::default() };
@@ -82,17 +38,29 @@ impl Story {
                 unreachable!("only a computation has a replay")
             }
             Counterexample::Finite { failure, shortest, .. } => {
-                story.steps = teller.shown(end, end).map(|at| teller.step(at)).collect();
+                // A step that breaks a guarantee is shown even if it does nothing.
+                let is_guarantee =
+                    |index: usize| matches!(claim.clauses[index].goal, Goal::Guarantee(_));
+                let blames_step = matches!(failure, Failure::Clause(index) if is_guarantee(index));
+                let in_full = end.saturating_sub(blames_step.into());
+                story.steps = teller.shown(end, in_full).map(|at| teller.step(at)).collect();
                 story.shortest = shortest;
                 match failure {
                     Failure::Fault => teller.fault(&mut story),
-                    Failure::Clause(index) => teller.clause(&mut story, claim, index),
+                    Failure::Clause(index) => {
+                        teller.clause(&mut story, claim, index);
+                        story.notes.extend(teller.blame(&claim.clauses[index], in_full..=in_full));
+                    }
                 }
             }
             Counterexample::Lasso { cycle_start, clause, ref drifts, .. } => {
                 story.steps = teller.shown(end, cycle_start).map(|at| teller.step(at)).collect();
                 story.cycle_start = Some(teller.shown(cycle_start, cycle_start).count());
                 teller.clause(&mut story, claim, clause);
+                // With a drift, what is false in the first round may be true in a later one.
+                if drifts.is_empty() {
+                    story.notes.extend(teller.blame(&claim.clauses[clause], cycle_start..=end));
+                }
                 teller.cycle(&mut story, &claim.clauses[clause].goal, claim.fairness, cycle_start);
                 story.notes.extend(drifts.last().map(|drift| show_drift(model, drift)));
             }
@@ -137,20 +105,19 @@ fn show_drift(model: &Model, drift: &Drift) -> String {
 }
 
 impl Teller<'_> {
-    /// The moves before `end` that change the state or fault; in the cycle, also the others that have a statement.
-    fn shown(&self, end: usize, cycle_start: usize) -> impl Iterator<Item = usize> {
+    /// The moves before `end` that the reader needs. From `in_full` on, that is each statement.
+    fn shown(&self, end: usize, in_full: usize) -> impl Iterator<Item = usize> {
         let Replay { configs, fired, picks: _, fault } = self.replay;
-        (0..end).filter(move |at| {
-            let has_statement =
-                fired[*at].as_ref().is_some_and(|redex| redex.kind != RedexKind::SeqSkip);
-            let statement = fired[*at].as_ref().and_then(|redex| redex.statement.as_ref());
-            let wording = statement.map_or(Wording::Plain, |statement| statement.wording);
-            let changes =
-                !bindings(self.model, Some(&configs[*at].state), &configs[at + 1].state).is_empty();
-            changes
-                || *fault == Some(*at)
-                || matches!(wording, Wording::Branch(_))
-                || (*at >= cycle_start && has_statement && wording != Wording::Hidden)
+        (0..end).filter(move |&at| {
+            let changes = bindings(self.model, Some(&configs[at].state), &configs[at + 1].state);
+            let matters = |redex: &Redex| {
+                redex.statement.as_ref().is_some_and(|statement| match statement.wording {
+                    Wording::Hidden => false,
+                    Wording::Branch(_) => true,
+                    _ => at >= in_full || self.sharing.is_contended(statement, &redex.thread),
+                })
+            };
+            !changes.is_empty() || *fault == Some(at) || fired[at].as_ref().is_some_and(matters)
         })
     }
 
@@ -209,6 +176,13 @@ impl Teller<'_> {
         }
     }
 
+    /// Which part of the clause is false in all the configurations with these indices.
+    fn blame(&self, clause: &Clause, indices: RangeInclusive<usize>) -> Option<String> {
+        let state = |at: usize| &self.replay.configs[at.min(self.replay.fired.len())].state;
+        let moment = |at: usize| Moment { old: state(0), now: state(at), next: state(at + 1) };
+        blame::note(self.model, clause, &indices.map(moment).collect::<Vec<_>>())
+    }
+
     fn waiting(&self, redex: &Redex) -> String {
         let guard = redex.statement.as_ref().and_then(|statement| statement.kind.guard());
         let condition =
@@ -265,67 +239,5 @@ impl Teller<'_> {
             };
             story.notes.push(format!("{}, {excuse}", self.waiting(&redex)));
         }
-    }
-}
-
-/// The statement on one line; for a test, also its value in `state`.
-pub(crate) fn show_statement(model: &Model, statement: &Stmt, state: Option<&State>) -> String {
-    let (keyword, test) = match &*statement.kind {
-        StmtKind::Par(_) => return "end of par".into(),
-        StmtKind::If(test, ..) => ("if", test),
-        StmtKind::While(test, ..) => ("while", test),
-        StmtKind::CJump(test, ..) if !test.holds.is_true() => ("cjump", test),
-        _ => return shortened(&model.show_stmt(statement, 0)),
-    };
-    let value = state.and_then(|state| value_in(state, &test.holds).ok());
-    let value = value.map_or(String::new(), |value| {
-        format!(" ({})", if value.is_true() { "yes" } else { "no" })
-    });
-    shortened(&format!("{keyword} {}", model.show_expr(&test.holds))) + &value
-}
-
-fn shortened(text: &str) -> String {
-    let code =
-        text.lines().filter(|line| !line.trim_start().starts_with("hint ") || line.contains(":="));
-    let line = code.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ");
-    if line.len() <= LONGEST_STATEMENT { line } else { format!("{line:.LONGEST_STATEMENT$}...") }
-}
-
-pub(crate) fn show_bindings(bindings: &[Binding]) -> String {
-    bindings
-        .iter()
-        .map(|binding| format!("{} = {}", binding.variable, binding.value))
-        .collect::<Vec<_>>()
-        .join(", ")
-}
-
-impl fmt::Display for Story {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "line {}: {}", self.line, self.failure)?;
-        if !self.start.is_empty() {
-            writeln!(f, "start: {}", show_bindings(&self.start))?;
-        }
-        let place = |step: &Step| step.line.map_or(String::new(), |line| format!("line {line}"));
-        let width = |cell: &dyn Fn(&Step) -> usize| self.steps.iter().map(cell).max().unwrap_or(0);
-        let (threads, places) =
-            (width(&|step| step.thread.len()), width(&|step| place(step).len()));
-        let statements = width(&|step| step.statement.len());
-        for (index, step) in self.steps.iter().enumerate() {
-            if self.cycle_start == Some(index) {
-                writeln!(f, "then, for ever:")?;
-            }
-            let (number, changes) = (index + 1, show_bindings(&step.changes));
-            let row = format!(
-                "{number:>4}  {:threads$}  {:places$}  {:statements$}  {changes}",
-                step.thread,
-                place(step),
-                step.statement
-            );
-            writeln!(f, "{}", row.trim_end())?;
-        }
-        if self.cycle_start == Some(self.steps.len()) {
-            writeln!(f, "then nothing changes, for ever")?;
-        }
-        self.notes.iter().try_for_each(|note| writeln!(f, "{note}"))
     }
 }

@@ -1,24 +1,12 @@
 //! A failed simulation as a person reads it.
 
-use serde::{Deserialize, Serialize};
-
-use super::story::{Binding, Step, Story, bindings, show_bindings, show_statement};
+use super::bindings::bindings;
+use super::record::{Step, Story, Unmatched, show_bindings};
+use super::statements::show_statement;
 use crate::certificate::simulation::{Exchange, Hiding, Mismatch, Obstacle};
 use crate::model::{Model, Refinement};
 use crate::semantics::{Redex, State};
 use crate::syntax::Source;
-
-/// The part of a story that a program reads from the JSON report.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Unmatched {
-    /// The program whose step is not matched.
-    program: String,
-    /// The two states at which the match fails; `left` is that of the claim's left program.
-    left: Vec<Binding>,
-    right: Vec<Binding>,
-    /// The smallest `hiding` set that makes the claim true, if one was found.
-    hiding: Option<Vec<String>>,
-}
 
 struct Teller<'a> {
     model: &'a Model,

@@ -17,5 +17,6 @@ mod saved_files;
 mod search;
 mod solvers;
 mod support;
+mod traces;
 mod tutorial;
 mod verdicts;

@@ -99,7 +99,10 @@ fn a_claim_leads_with_its_text_and_folds_its_proof_away() {
 
     let first = seen["first"].as_str().unwrap();
     let written = "claim arrives for p {\n  eventually x == 2; // <b>soon</b>\n}";
-    assert_in_order(first, &["END-1 Thread b gets through.", written, "strongly fair", "The proof"]);
+    assert_in_order(
+        first,
+        &["END-1 Thread b gets through.", written, "strongly fair", "The proof"],
+    );
     assert!(!first.contains("Suppose"), "{first}");
     let proof = seen["proof"].as_str().unwrap();
     assert_in_order(proof, &["b:", "8  x := 1;", "9  await flag", "Suppose", "b@9"]);
@@ -120,5 +123,8 @@ fn on_paper_nothing_is_folded_away() {
     let Some(scratch) = reported() else { return };
     chromium(&scratch, "--no-pdf-header-footer --print-to-pdf=report.pdf out/report.html");
     let text = scratch.shell("pdftotext -layout report.pdf -").exits(0).stdout;
-    assert_in_order(&text, &["NOT CHECKED", "The proof", "Suppose", "repeat for ever", "The model"]);
+    assert_in_order(
+        &text,
+        &["NOT CHECKED", "The proof", "Suppose", "repeat for ever", "The model"],
+    );
 }

@@ -1,0 +1,11 @@
+//! Tells a counterexample in the source's words.
+
+mod bindings;
+mod blame;
+mod computation;
+pub mod mismatch;
+mod record;
+mod sharing;
+mod statements;
+
+pub use record::{Binding, Step, Story, show_bindings};

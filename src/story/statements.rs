@@ -1,0 +1,30 @@
+//! A statement as one row of a trace.
+
+use crate::model::{Model, Stmt, StmtKind};
+use crate::semantics::{State, value_in};
+
+/// A statement is cut off after this many characters.
+const LONGEST_STATEMENT: usize = 72;
+
+/// The statement on one line; for a test, also its value in `state`.
+pub fn show_statement(model: &Model, statement: &Stmt, state: Option<&State>) -> String {
+    let (keyword, test) = match &*statement.kind {
+        StmtKind::Par(_) => return "end of par".into(),
+        StmtKind::If(test, ..) => ("if", test),
+        StmtKind::While(test, ..) => ("while", test),
+        StmtKind::CJump(test, ..) if !test.holds.is_true() => ("cjump", test),
+        _ => return shortened(&model.show_stmt(statement, 0)),
+    };
+    let value = state.and_then(|state| value_in(state, &test.holds).ok());
+    let value = value.map_or(String::new(), |value| {
+        format!(" ({})", if value.is_true() { "yes" } else { "no" })
+    });
+    shortened(&format!("{keyword} {}", model.show_expr(&test.holds))) + &value
+}
+
+pub fn shortened(text: &str) -> String {
+    let code =
+        text.lines().filter(|line| !line.trim_start().starts_with("hint ") || line.contains(":="));
+    let line = code.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ");
+    if line.len() <= LONGEST_STATEMENT { line } else { format!("{line:.LONGEST_STATEMENT$}...") }
+}
