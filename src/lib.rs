@@ -29,6 +29,7 @@ mod instance;
 mod isabelle;
 mod logic;
 mod model;
+mod outline;
 mod prove;
 #[cfg(test)]
 mod random;

@@ -20,6 +20,7 @@ use crate::isabelle::theories::instance::instance_theory;
 use crate::isabelle::theories::{proof_theories, witnesses};
 use crate::isabelle::{Theorem, Theory, refutation_theory, witness_theory};
 use crate::model::{self, ClaimKind, Model};
+use crate::outline::outline;
 use crate::story::{Story, mismatch};
 use crate::syntax::{Diagnostic, Source};
 use crate::{Error, instance, search, slips};
@@ -200,7 +201,7 @@ impl<'a> Finding<'a> {
             certificate::Verdict::Proved(proof) => {
                 self.report.theorem = Some(Theorem::holds(self.index, &self.report.name).name);
                 self.report.route = Some(proof.route().into());
-                self.report.outline = Some(search::outline(self.model, self.index, &proof));
+                self.report.outline = Some(outline(self.model, self.source, self.index, &proof));
                 self.proof = Some(proof);
                 (Verdict::Proved, None)
             }
@@ -240,7 +241,7 @@ impl<'a> Finding<'a> {
             (ClaimKind::Property(property), Counterexample::Unreachable { clause, proof }) => {
                 let story = Story::unreachable(self.source, &property.clauses[*clause]);
                 self.report.counterexample = Some(story);
-                self.report.outline = search::denial_outline(self.model, property, *clause, proof);
+                self.report.outline = crate::outline::denial_outline(self.model, self.source, property, *clause, proof);
                 self.theories = witnesses::unreachable(self.model, self.index, *clause, proof);
                 self.report.theorem = Some(Theorem::fails(self.index, &self.report.name).name);
                 return Ok(());

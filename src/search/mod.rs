@@ -10,7 +10,6 @@ mod invariant;
 mod lifting;
 mod liveness;
 mod modular;
-mod outline;
 mod progress;
 mod property;
 pub mod reachability;
@@ -24,10 +23,9 @@ mod witnesses;
 
 use std::time::Duration;
 
-use crate::certificate::simulation::Table;
 use crate::certificate::transfer::Passage;
-use crate::certificate::{Outcome, Proof, Verdict};
-use crate::model::{ClaimKind, Model, Property};
+use crate::certificate::{Outcome, Verdict};
+use crate::model::{ClaimKind, Model};
 use crate::solver::{Budget, GiveUp};
 
 /// Decides the claim with index `claim`, giving up after `timeout`.
@@ -82,45 +80,5 @@ pub fn decide_after(
     Outcome {
         verdict: verdict.unwrap_or_else(|reason| Verdict::Unknown(reason.to_string())),
         warnings: Vec::new(),
-    }
-}
-
-/// The proof outline in `.rg` syntax.
-pub fn outline(model: &Model, claim: usize, proof: &Proof) -> String {
-    match (&model.claims[claim].kind, proof) {
-        (_, Proof::Witnessed(rest, _)) => outline(model, claim, rest),
-        (ClaimKind::Property(property), Proof::Modular(proof)) => {
-            outline::modular(model, property, proof)
-        }
-        (ClaimKind::Property(property), Proof::Locations(proof)) => {
-            outline::locations(model, property, proof)
-        }
-        (ClaimKind::Property(Property { transfer: Some(link), .. }), _) => {
-            let [source, refinement] =
-                [link.source, link.refinement].map(|index| &model.claims[index].name);
-            format!("// follows from `{source}` along `{refinement}`\n")
-        }
-        (_, Proof::Simulation(proof)) => {
-            let line = |table: &Table| {
-                format!("// a simulation of {} pairs of residual terms\n", table.rows.len())
-            };
-            proof.tables.iter().map(line).collect()
-        }
-        _ => String::new(),
-    }
-}
-
-/// The outline of the proof that the claim's clause `reachable P` with this index fails.
-pub fn denial_outline(
-    model: &Model,
-    claim: &Property,
-    clause: usize,
-    proof: &Proof,
-) -> Option<String> {
-    let denial = claim.denial(clause)?;
-    match proof {
-        Proof::Modular(proof) => Some(outline::modular(model, &denial, proof)),
-        Proof::Locations(proof) => Some(outline::locations(model, &denial, proof)),
-        _ => None,
     }
 }

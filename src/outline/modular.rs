@@ -1,12 +1,13 @@
-//! Proofs as a person would write them down, in `.rg` syntax.
+//! A proof by the rely/guarantee rules: the program with its assertions, in `.rg` syntax.
 
 use std::fmt::Write;
 
-use crate::certificate::{LocationProof, ModularProof, Role, Setting, Step, Tail};
-use crate::logic::{Expr, Interval, Op, Time};
+use super::readable::readable;
+use crate::certificate::{ModularProof, Role, Setting};
+use crate::logic::{Expr, Interval, Time};
 use crate::model::{Assign, Guard, Hint, Model, Place, Property, Stmt, StmtKind, Type, Variable};
 use crate::semantics::Graph;
-use crate::semantics::graph::{Action, Edge, Location, Node};
+use crate::semantics::graph::{Action, Node};
 
 /// The model with one more variable for each thread's counter cell.
 fn with_counters(
@@ -26,30 +27,6 @@ fn with_counters(
         extended.variables.push(Variable::scalar(&name, ty, first_cell, Some(Expr::int(0))));
     }
     extended
-}
-
-/// The formula with its bounds written as one would say them.
-fn readable(model: &Model, formula: &Expr) -> Expr {
-    let range = |cell: &Expr| model.range(cell.as_var()?.cell);
-    let bounds = formula.rewrite(&mut |part| match (part.unsigned(), part.unsigned().0.args()) {
-        ((atom, false), [cell, bound]) if atom.op() == Some(Op::Le) => {
-            match (range(cell), bound.as_int()) {
-                (Some(range), Some(bound)) if range.hi == bound + 1 => {
-                    cell.equals(&Expr::int(range.hi))
-                }
-                _ => Expr::binary(Op::Lt, bound, cell),
-            }
-        }
-        _ => part,
-    });
-    bounds.rewrite(&mut |part| match (part.op(), part.args()) {
-        (Some(Op::Le), [cell, bound])
-            if range(cell).is_some_and(|range| Some(range.lo) == bound.as_int()) =>
-        {
-            cell.equals(bound)
-        }
-        _ => part,
-    })
 }
 
 fn show(model: &Model, formula: &Expr) -> String {
@@ -104,7 +81,7 @@ fn annotated(stmt: &Stmt, graph: &Graph, role: &Role, at: &mut usize) -> Stmt {
     result
 }
 
-pub fn modular(model: &Model, property: &Property, proof: &ModularProof) -> String {
+pub fn outline(model: &Model, property: &Property, proof: &ModularProof) -> String {
     let (outline, graph) = (&proof.outline, &*proof.outline.graph);
     let role_of = |thread: usize| outline.roles.iter().find(|role| role.thread == thread);
     let shown =
@@ -174,123 +151,4 @@ pub fn modular(model: &Model, property: &Property, proof: &ModularProof) -> Stri
         }
     }
     text
-}
-
-fn place(model: &Model, graph: &Graph, location: Location) -> String {
-    match &graph.node(location).action {
-        Action::Act(stmt) => model
-            .show_stmt(&Stmt { hints: Vec::new(), ..stmt.clone() }, 0)
-            .split_whitespace()
-            .collect::<Vec<_>>()
-            .join(" "),
-        Action::Last => "skip;".into(),
-        Action::Test(guard, _) => format!("test {}", model.show_expr(&guard.holds)),
-        Action::Join(_) => "par".into(),
-    }
-}
-
-pub fn locations(model: &Model, property: &Property, proof: &LocationProof) -> String {
-    let (graph, mut text) = (&*proof.graph, String::new());
-    let shown = with_counters(model, graph, "pc", |thread| graph.exit(thread) as i128 + 1);
-    for (thread, of) in graph.threads.iter().enumerate() {
-        let _ = writeln!(
-            text,
-            "{} // the location of {}",
-            shown.show_variable(&shown.variables[model.variables.len() + thread]),
-            of.name
-        );
-        (0..graph.exit(thread)).for_each(|at| {
-            text += &format!("//   {at}: {}\n", place(model, graph, Location { thread, at }))
-        });
-        let _ = writeln!(text, "//   {}: finished", graph.exit(thread));
-    }
-    proof
-        .invariant
-        .iter()
-        .for_each(|clause| text += &format!("invariant {};\n", show(&shown, clause)));
-    if let Some(diagram) = &proof.diagram {
-        let _ = writeln!(
-            text,
-            "// invariant: the reachable states, as a decision diagram of {} nodes",
-            diagram.nodes.len()
-        );
-    }
-    let setting = Setting::on(model, property, proof.graph.clone());
-    for (index, liveness) in &proof.liveness {
-        let tail = liveness.start(&setting, &property.clauses[*index].goal);
-        let supposed = match tail.settled.is_false() {
-            true => format!("ends up with {} for ever", show(&shown, &tail.formula())),
-            false => format!("has {} again and again", show(&shown, &tail.settled.not())),
-        };
-        let _ = writeln!(text, "// Suppose that a fair computation {supposed}.");
-        branches(&shown, &setting, tail, &liveness.steps, 1, &mut text);
-    }
-    text
-}
-
-fn branches(
-    shown: &Model,
-    setting: &Setting,
-    start: Tail,
-    steps: &[Step],
-    depth: usize,
-    text: &mut String,
-) {
-    let (graph, margin) = (&setting.graph, format!("//{}", "  ".repeat(depth)));
-    let name = |location: &Location| {
-        format!("{} == {}", shown.show_cell(graph.counter(location.thread)), location.at)
-    };
-    steps.iter().try_fold(start, |tail, step| {
-        let lost = |kept: &[usize]| {
-            let edges = tail
-                .edges
-                .iter()
-                .filter(|edge| !kept.contains(edge))
-                .map(|edge| &graph.edges[*edge]);
-            let arrow = |edge: &Edge| {
-                format!(
-                    "{} {}->{}",
-                    shown.show_cell(graph.counter(edge.from.thread)),
-                    edge.from.at,
-                    edge.to
-                )
-            };
-            edges.map(arrow).collect::<Vec<_>>().join(", ")
-        };
-        let line = match step {
-            Step::Drop { kept } => format!("impossible from then on: {}", lost(kept)),
-            Step::Control { kept, .. } => format!("on no cycle: {}", lost(kept)),
-            Step::Rank { rank, kept } => {
-                format!(
-                    "the ranking {} never rises, and falls on: {}",
-                    show(shown, rank),
-                    lost(kept)
-                )
-            }
-            Step::Fair { locations } => format!(
-                "by fairness, absent or blocked at: {}",
-                locations.iter().map(name).collect::<Vec<_>>().join(", ")
-            ),
-            Step::Helpful(location) => {
-                format!(
-                    "closed: the thread at {} could always move, and never does",
-                    name(location)
-                )
-            }
-            Step::Stalled => "closed: some thread could always move, and none does".into(),
-            Step::Empty if !tail.settled.is_false() => {
-                format!("closed: {} holds from then on", show(shown, &tail.settled))
-            }
-            Step::Empty => "closed: the invariant allows no such state".into(),
-            Step::Split { fact, holds, fails } => {
-                for (side, steps) in [(fact.clone(), holds), (fact.not(), fails)] {
-                    let _ = writeln!(text, "{margin}branch: {} for ever", show(shown, &side));
-                    branches(shown, setting, tail.with(side), steps, depth + 1, text);
-                }
-                return tail.after(setting, step);
-            }
-        };
-        let _ = writeln!(text, "{margin}{line}");
-        tail.after(setting, step)
-    });
 }
