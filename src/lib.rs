@@ -30,6 +30,7 @@ mod isabelle;
 mod logic;
 mod model;
 mod outline;
+mod promela;
 mod prove;
 #[cfg(test)]
 mod random;

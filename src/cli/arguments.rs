@@ -60,6 +60,9 @@ pub enum Command {
         after_help = "Example:\n  rgcert lower lock.rg --program lock > low.rg && rgcert prove low.rg --check"
     )]
     Lower(Lower),
+    /// Print a Promela model as a .rg model
+    #[command(after_help = "Example:\n  rgcert import lock.pml -D N=3 > lock.rg")]
+    Import(super::import::Import),
     /// Write the evidence bundle for a checked session
     #[command(after_help = "Example:\n  rgcert package out -o lock.tar.gz")]
     Package {
@@ -98,7 +101,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Prove {
-    /// The model, a .rg file
+    /// The model: a .rg file, or Promela in a .pml file
     pub file: PathBuf,
     /// Write the Isabelle session and the HTML report into this folder
     #[arg(short, long, value_name = "DIR")]
@@ -106,9 +109,8 @@ pub struct Prove {
     /// Search this claim only; may be repeated
     #[arg(long = "claim", value_name = "NAME")]
     pub claims: Vec<String>,
-    /// Replace the value of a constant; may be repeated
-    #[arg(short = 'D', long = "define", value_name = "NAME=VALUE", value_parser = define)]
-    pub defines: Vec<(String, String)>,
+    #[command(flatten)]
+    pub reading: super::import::Reading,
     /// Give up on a claim after this time
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
     pub timeout: Duration,

@@ -3,6 +3,7 @@
 mod answer;
 mod arguments;
 mod check;
+mod import;
 mod init;
 mod lower;
 mod print;
@@ -17,7 +18,6 @@ use serde_json::json;
 use self::answer::Answer;
 use self::arguments::{Arguments, Command, Prove};
 use self::terminal::{Progress, uninterrupted};
-use crate::evidence::read_model;
 use crate::{Error, Options, Verdict};
 
 /// Runs the `rgcert` command on the arguments of this process.
@@ -72,6 +72,7 @@ fn run(command: Command) -> Result<Answer, Error> {
             Ok(answer)
         }
         Command::Lower(arguments) => lower::lower(&arguments).map(Answer::plain),
+        Command::Import(arguments) => import::import(&arguments).map(Answer::plain),
         Command::Init { dir } => init::init(&dir).map(Answer::plain),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -82,11 +83,12 @@ fn run(command: Command) -> Result<Answer, Error> {
 }
 
 fn prove(arguments: Prove) -> Result<Answer, Error> {
-    let Prove { file, output, claims, defines, timeout, check, outline } = arguments;
-    let (bytes, options) = (read_model(&file)?, Options { defines, claims, timeout });
-    let mut session = Progress::during("searching", |progress| {
-        crate::prove::prove_with(&file.to_string_lossy(), &bytes, &options, &|total, claim| {
-            progress.count(total, claim)
+    let Prove { file, output, claims, reading, timeout, check, outline } = arguments;
+    let options = Options { defines: Vec::new(), claims, timeout };
+    let mut session = import::prove(&file, &reading, options, |name, bytes, options| {
+        Progress::during("searching", |progress| {
+            let count = |total, claim: &str| progress.count(total, claim);
+            crate::prove::prove_with(name, bytes, options, &count)
         })
     })?;
     let mut text = print::findings(&session, outline);

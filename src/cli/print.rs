@@ -72,6 +72,10 @@ pub fn certification(session: &Session) -> String {
 pub fn verification(verified: &Verified, rechecked: bool) -> String {
     let mut text = certification(&verified.session);
     text += "The bundle is intact, and its Model.thy is the translation of its model.\n";
+    if let Some(origin) = verified.session.origin() {
+        let name = printable(&origin.name);
+        text += &format!("The theorems are about model.rg, which is what {name} is imported as.\n");
+    }
     if !verified.foreign_files.is_empty() {
         text += "Its library is that of an earlier release of rgcert.\n";
     }

@@ -7,6 +7,7 @@ use crate::Error;
 use crate::format1::Standing;
 use crate::isabelle::Theorem;
 use crate::story::Story;
+use crate::promela::Origin;
 
 /// The version of the manifest's and the bundle's layout.
 pub const FORMAT: u32 = 2;
@@ -17,6 +18,9 @@ pub struct Manifest {
     /// The name and version of the program that wrote it.
     pub tool: String,
     pub model: ModelInfo,
+    /// The Promela model of which `model.rg` is the import.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub imported_from: Option<Origin>,
     /// The name of the Isabelle session.
     pub session: String,
     /// Every claim of the model, in source order.
@@ -106,6 +110,28 @@ pub struct ClaimReport {
 }
 
 impl ClaimReport {
+    /// For a claim that is not searched.
+    pub(crate) fn without_result(
+        name: &str,
+        line: usize,
+        verdict: Verdict,
+        reason: String,
+    ) -> Self {
+        ClaimReport {
+            name: name.into(),
+            verdict,
+            line,
+            requirement: None,
+            assumptions: Vec::new(),
+            theorem: None,
+            route: None,
+            reason: Some(reason),
+            warnings: Vec::new(),
+            outline: None,
+            counterexample: None,
+        }
+    }
+
     pub(super) fn standing(&self) -> Standing {
         match self.verdict {
             Verdict::Skipped => Standing::Skipped,
@@ -153,9 +179,15 @@ impl Manifest {
         self.claims.iter().enumerate().filter_map(|(index, claim)| claim.promised(index)).collect()
     }
 
+    /// The reports on the claims of `model.rg`, without the formulas that an import has left out.
+    pub fn claims_of_model(&self) -> &[ClaimReport] {
+        let refused = self.imported_from.as_ref().map_or(0, |origin| origin.refused.len());
+        &self.claims[..self.claims.len().saturating_sub(refused)]
+    }
+
     /// The indices of the claims that `Model.thy` states.
     pub fn stated(&self) -> Vec<usize> {
-        (0..self.claims.len())
+        (0..self.claims_of_model().len())
             .filter(|index| self.claims[*index].verdict != Verdict::Skipped)
             .collect()
     }

@@ -6,6 +6,7 @@ mod batch;
 mod check;
 mod files;
 mod folder;
+mod imported;
 mod layout;
 mod manifest;
 mod releases;

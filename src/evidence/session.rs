@@ -51,6 +51,7 @@ impl Session {
             tool: concat!("rgcert ", env!("CARGO_PKG_VERSION")).into(),
             session: session_name(&info, source, &claims),
             model: info,
+            imported_from: None,
             claims,
             files: files::Digests::new(),
         };
@@ -84,7 +85,8 @@ impl Session {
 
     /// The self-contained HTML report.
     pub fn report(&self) -> String {
-        report::render(&self.manifest, &self.source().text, self.accepted_by().as_deref())
+        let source = self.promela_source().unwrap_or_else(|| self.source());
+        report::render(&self.manifest, &source.text, self.accepted_by().as_deref())
     }
 
     /// The results as one JSON object. Each claim says whether it is certified.
@@ -95,10 +97,12 @@ impl Session {
             entry["certified"] = (isabelle.is_some() && claim.theorem.is_some()).into();
             entry
         });
-        serde_json::json!({
+        let mut summary = serde_json::json!({
             "format": manifest.format, "tool": manifest.tool, "model": manifest.model, "session": manifest.session,
             "checked": isabelle.is_some(), "isabelle": isabelle, "claims": claims.collect::<Vec<_>>(),
-        })
+        });
+        self.note_import(&mut summary);
+        summary
     }
 
     pub(super) fn source(&self) -> Source {
@@ -136,7 +140,8 @@ impl Session {
             claim.name == report.name
                 && report.theorem == report.promised(index).map(|theorem| theorem.name)
         };
-        let claims = self.claims();
+        self.repeat_import(&source.text)?;
+        let claims = self.manifest.claims_of_model();
         if model.claims.len() != claims.len()
             || !model.claims.iter().zip(claims).enumerate().all(agrees)
         {

@@ -110,6 +110,10 @@ for folder; do
   for file in ROOT Makefile check.sh manifest.json model.rg library; do
     cp -RL "$folder/$file" "$work/"
   done
+  # A model that was imported from Promela comes with its sources.
+  for file in model.pml included; do
+    [ ! -e "$folder/$file" ] || cp -RL "$folder/$file" "$work/"
+  done
   cp "$folder"/*.thy "$work/"
   chmod -R u+w "$work"
   diff -qr "$first/library" "$work/library" >&2

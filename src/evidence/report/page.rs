@@ -26,6 +26,7 @@ pub fn data(manifest: &Manifest, source: &str, isabelle: Option<&str>) -> Value 
         "model": manifest.model,
         "session": manifest.session,
         "isabelle": isabelle,
+        "imported_from": manifest.imported_from,
         "digest": manifest.files.get(MODEL),
         "claims": claims.collect::<Value>(),
         "source": source.lines().zip(1..).map(line).collect::<Value>(),

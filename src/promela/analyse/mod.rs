@@ -1,0 +1,226 @@
+//! From a [`Spec`] to a fixed number of processes, each with an automaton of its own.
+
+pub mod automaton;
+pub mod channels;
+mod dead;
+pub mod facts;
+mod merge;
+mod processes;
+mod survey;
+mod unroll;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use self::automaton::{Automaton, Edge, NodeId, Role};
+use self::channels::{ChannelSet, Channels, Site};
+use self::facts::Facts;
+use self::survey::Survey;
+use super::tree::{Action, Atomicity, Direction, Expr, Owner, ProctypeId, Spec, VariableId};
+use super::{Result, Style};
+use crate::syntax::{Diagnostic, Span};
+
+/// Above this bound on its control states, a model is translated compactly.
+const MAX_CONTROL_STATES: usize = 5_000;
+
+/// An index into [`System::processes`]. It need not be the pid.
+pub type ProcessId = usize;
+
+pub struct System {
+    pub spec: Spec,
+    pub survey: Survey,
+    pub processes: Vec<Process>,
+    pub channels: Channels,
+    /// Whether anything depends on when finished processes are removed. Only then are they.
+    pub counts_processes: bool,
+    /// Whether the translation is to have few states rather than the shape of the source.
+    pub is_compact: bool,
+}
+
+pub struct Process {
+    pub id: ProcessId,
+    pub proctype: ProctypeId,
+    /// Its number among those of its proctype.
+    pub nth: usize,
+    /// None if it depends on the schedule.
+    pub pid: Option<i64>,
+    /// Who starts it, and where.
+    pub parent: Option<(ProcessId, NodeId)>,
+    pub automaton: Automaton,
+    /// Where it is in the start state.
+    pub start: NodeId,
+    /// For each node.
+    pub facts: Vec<Facts>,
+    /// The locals that never change.
+    pub constants: BTreeMap<VariableId, i64>,
+    pub dead_at_start: BTreeSet<VariableId>,
+}
+
+impl System {
+    pub fn new(mut spec: Spec, style: Style) -> Result<System> {
+        let survey = Survey::new(&spec)?;
+        survey.widen_bits(&mut spec);
+        let mut processes = processes::list(&spec, &survey)?;
+        let channels = Channels::new(&spec, &survey, &processes)?;
+        processes::find_constants(&spec, &survey, &channels, &mut processes);
+        let mut system = System {
+            spec,
+            survey,
+            processes,
+            channels,
+            counts_processes: false,
+            is_compact: false,
+        };
+        system.check_exclusive_channels()?;
+        for (_, edge) in system.survey.automata.iter().flat_map(Automaton::edges) {
+            let check = |operand| system.check_remote_references(operand, edge.span);
+            edge.action.operands().into_iter().try_for_each(check)?;
+        }
+
+        let System { spec, survey, processes, .. } = &mut system;
+        for process in processes {
+            dead::drop_harmless_operands(spec, survey, process);
+            dead::clear_dead_locals(spec, survey, process);
+            dead::drop_harmless_operands(spec, survey, process);
+        }
+        system.counts_processes = system.removal_matters();
+        if system.counts_processes {
+            system.processes.iter_mut().for_each(Process::add_exit);
+        }
+        system.is_compact = match style {
+            Style::Automatic => system.control_states() > MAX_CONTROL_STATES,
+            chosen => chosen == Style::Compact,
+        };
+        if system.is_compact {
+            merge::merge_unnoticed_steps(&mut system);
+        }
+        Ok(system)
+    }
+
+    /// A bound on the combinations of control points at which the processes can be.
+    fn control_states(&self) -> usize {
+        let resting = |process: &Process| self.resting_nodes(process).len();
+        let several = self.processes.iter().map(resting).filter(|_| self.processes.len() > 1);
+        several.fold(1, usize::saturating_mul)
+    }
+
+    /// The nodes at which the process can be when another moves.
+    pub fn resting_nodes(&self, process: &Process) -> BTreeSet<NodeId> {
+        let automaton = &process.automaton;
+        let lets_go = |(at, edge): &(NodeId, &Edge)| {
+            !edge.holds
+                || automaton.nodes[edge.to].blocks
+                || self.may_be_rendezvous(process, *at, edge)
+        };
+        automaton.edges().filter(lets_go).map(|(_, edge)| edge.to).chain([process.start]).collect()
+    }
+
+    fn may_be_rendezvous(&self, process: &Process, at: NodeId, edge: &Edge) -> bool {
+        let ids = edge.action.channel().map(|(channel, _)| self.channels_of(process, at, channel));
+        ids.iter().flatten().any(|id| self.channels.group_of(*id).is_rendezvous())
+    }
+
+    /// Whether it may be another process that takes this edge for this one.
+    pub fn is_passive(&self, process: &Process, at: NodeId, edge: &Edge) -> bool {
+        match edge.action {
+            Action::Receive(_) => self.may_be_rendezvous(process, at, edge),
+            _ => edge.action == Action::Begin,
+        }
+    }
+
+    /// Whether a remote reference names the node.
+    pub fn is_labelled_for_others(&self, process: &Process, at: NodeId) -> bool {
+        let labels = process.automaton.nodes[at].labels.iter().cloned();
+        labels
+            .map(|label| (process.proctype, label))
+            .any(|it| self.survey.watched_labels.contains(&it))
+    }
+
+    pub fn of_proctype(&self, proctype: ProctypeId) -> impl Iterator<Item = &Process> {
+        self.processes.iter().filter(move |process| process.proctype == proctype)
+    }
+
+    /// The channels that the expression can stand for at this node.
+    pub fn channels_of(&self, process: &Process, at: NodeId, channel: &Expr) -> ChannelSet {
+        self.channels
+            .named_by(Site { spec: &self.spec, survey: &self.survey, process, at }, channel)
+    }
+
+    /// Whether the owner of a channel may be removed, and the channel with it, before its user.
+    pub fn may_outlive(&self, user: ProcessId, owner: ProcessId) -> bool {
+        let parent = |process: &ProcessId| Some(self.processes[*process].parent?.0);
+        let mut line = std::iter::successors(Some(user), parent);
+        // Processes are removed youngest first.
+        let is_older = |ancestor: ProcessId| {
+            ancestor == owner || (owner < ancestor && self.processes[owner].parent.is_none())
+        };
+        self.processes[owner].node_with(Role::Finished).is_some() && !line.any(is_older)
+    }
+
+    fn removal_matters(&self) -> bool {
+        let varies = |proctype: ProctypeId| self.of_proctype(proctype).any(|it| it.pid.is_none());
+        let depends = |expr: &Expr| match expr {
+            Expr::ProcessCount => true,
+            Expr::At(remote, _) | Expr::Remote(remote, _) => {
+                let is_ambiguous = self.of_proctype(remote.proctype).count() > 1;
+                (remote.pid.is_some() || is_ambiguous) && varies(remote.proctype)
+            }
+            _ => false,
+        };
+        self.spec.expressions().any(depends)
+            || self
+                .processes
+                .iter()
+                .any(|process| process.pid.is_none() && self.pid_is_read(process))
+            || self.channels.loans().any(|(owner, user)| self.may_outlive(user, owner))
+    }
+
+    fn pid_is_read(&self, process: &Process) -> bool {
+        let locals = self.spec.owned_by(Owner::Local(process.proctype));
+        let mut own = (process.automaton.edges().flat_map(|(_, edge)| edge.action.operands()))
+            .chain(locals.flat_map(|local| self.spec[local].start.values()))
+            .chain(&self.spec[process.proctype].provided)
+            .flat_map(Expr::descendants);
+        let mut runs = process
+            .parent
+            .iter()
+            .flat_map(|(parent, at)| &self.processes[*parent].automaton.nodes[*at].edges);
+        own.any(|expr| *expr == Expr::Pid)
+            || runs.any(|edge| matches!(edge.action, Action::Run { result: Some(_), .. }))
+    }
+
+    pub fn check_remote_references(&self, expr: &Expr, span: Span) -> Result<()> {
+        for part in expr.descendants() {
+            let Expr::At(remote, label) = part else { continue };
+            let nodes = &self.survey.automata[remote.proctype.0].nodes;
+            let Some(node) = nodes.iter().find(|node| node.labels.contains(label)) else {
+                let message =
+                    format!("`{}` has no label `{label}`", self.spec[remote.proctype].name);
+                let labels = nodes.iter().flat_map(|node| &node.labels).map(|label| &**label);
+                return Err(Diagnostic::new(span, message).suggest(label, labels));
+            };
+            if node.atomicity == Atomicity::DStep {
+                return Err(Diagnostic::new(
+                    span,
+                    format!("the label `{label}` is inside a `d_step`"),
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// Spin checks `xr` and `xs` as it runs. Here they must be plain from the text.
+    fn check_exclusive_channels(&self) -> Result<()> {
+        for process in &self.processes {
+            for (direction, channel, span) in &self.spec[process.proctype].exclusive {
+                let ids = self.channels_of(process, process.automaton.first, channel);
+                if !self.channels.is_sole_user(process.id, &ids, *direction) {
+                    let verb =
+                        if *direction == Direction::Send { "send to" } else { "receive from" };
+                    let message = format!("another process may also {verb} this channel");
+                    return Err(Diagnostic::new(*span, message).hint("remove the `xr` or `xs`"));
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,100 @@
+//! What a session records of an import, so that anyone can repeat it.
+
+use std::collections::BTreeMap;
+use std::io;
+use std::path::Path;
+use std::sync::Mutex;
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+
+use super::{Import, ImportOptions, Input, import};
+use crate::evidence::read_model;
+use crate::{ClaimReport, Error, Verdict};
+
+/// The main Promela file in a session.
+pub const MAIN_FILE: &str = "model.pml";
+
+/// Files by their paths in a session.
+type Contents = BTreeMap<String, Vec<u8>>;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Origin {
+    /// The main file's name, without its folder.
+    pub name: String,
+    #[serde(flatten)]
+    pub options: ImportOptions,
+    /// For each included file, the path that the model gives, and the path in the session.
+    pub included: BTreeMap<String, String>,
+    /// The formulas that the `.rg` model leaves out. They are the last claims of the manifest.
+    pub refused: Vec<String>,
+}
+
+/// Imports a file, and keeps each file that the import has read.
+pub fn import_file(
+    path: &Path,
+    options: &ImportOptions,
+) -> Result<(Import, Origin, Contents), Error> {
+    let (name, bytes) = (path.to_string_lossy(), read_model(path)?);
+    let included = Mutex::new(IndexMap::new());
+    let read = |name: &str| {
+        let bytes = read_model(&path.with_file_name(name)).map_err(io::Error::other)?;
+        let mut included = included.lock().expect("one thread reads");
+        Ok(Vec::clone(included.entry(name.to_string()).or_insert(bytes)))
+    };
+    let input = Input { name: &name, bytes: &bytes, read: &read, options };
+    let imported = import(&input)?;
+    imported.check()?;
+
+    let mut origin = Origin {
+        name: input.file_name().into(),
+        options: options.clone(),
+        included: BTreeMap::new(),
+        refused: imported.refused().map(String::from).collect(),
+    };
+    let mut contents = Contents::from([(MAIN_FILE.into(), bytes.clone())]);
+    for ((name, bytes), number) in
+        included.into_inner().expect("one thread reads").into_iter().zip(1..)
+    {
+        let is_plain = |c: &char| c.is_ascii_alphanumeric() || "._-".contains(*c);
+        let last_part: String =
+            name.rsplit('/').next().unwrap_or(&name).chars().filter(is_plain).take(40).collect();
+        let stored = format!("included/{number}_{last_part}");
+        contents.insert(stored.clone(), bytes);
+        origin.included.insert(name, stored);
+    }
+    Ok((imported, origin, contents))
+}
+
+impl Origin {
+    /// Imports again from the session's files alone, and compares with its `.rg` model, and
+    /// with its reports on the formulas that are left out.
+    pub fn repeat(
+        &self,
+        files: &Contents,
+        model: &str,
+        left_out: &[ClaimReport],
+    ) -> Result<(), Error> {
+        let content = |path: Option<&str>| {
+            path.and_then(|path| files.get(path).cloned())
+                .ok_or(io::Error::from(io::ErrorKind::NotFound))
+        };
+        let read = |name: &str| content(self.included.get(name).map(String::as_str));
+        let damaged = |problem: String| Error::Damaged(vec![problem]);
+        let bytes =
+            content(Some(MAIN_FILE)).map_err(|_| damaged(format!("missing: {MAIN_FILE}")))?;
+        let input = Input { name: &self.name, bytes: &bytes, read: &read, options: &self.options };
+        let again = import(&input)
+            .map_err(|error| damaged(format!("{MAIN_FILE} cannot be imported: {error}")))?;
+        let refused: Vec<&str> = again.refused().collect();
+        let is_open = |it: &&ClaimReport| {
+            matches!(it.verdict, Verdict::Unknown | Verdict::Skipped) && it.theorem.is_none()
+        };
+        let reported: Vec<&str> =
+            left_out.iter().filter(is_open).map(|claim| &*claim.name).collect();
+        if again.text() != model || refused != self.refused || refused != reported {
+            return Err(damaged(format!("model.rg is not what {MAIN_FILE} is imported as")));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,21 @@
+mod generate;
+mod spin;
+
+use std::collections::BTreeMap;
+use std::io::ErrorKind;
+
+use super::{Import, ImportOptions, Input, import};
+use crate::{Error, Options, Verdict};
+
+fn imported(model: &str, options: &ImportOptions) -> Result<Import, Error> {
+    let read = |_: &str| Err(ErrorKind::NotFound.into());
+    let import = import(&Input { name: "m.pml", bytes: model.as_bytes(), read: &read, options })?;
+    import.check().map(|()| import)
+}
+
+fn verdicts(model: &str, options: &ImportOptions) -> Result<BTreeMap<String, Verdict>, Error> {
+    let import = imported(model, options)?;
+    let session = crate::prove("m.rg", import.text().as_bytes(), &Options::default())?;
+    let claims = import.retell(session.claims(), |_| true);
+    Ok(claims.into_iter().map(|claim| (claim.name, claim.verdict)).collect())
+}

@@ -1,0 +1,400 @@
+//! A Promela file with its names resolved, and its `inline`s, `for`s and `select`s expanded.
+
+use std::rc::Rc;
+
+use indexmap::IndexMap;
+
+use crate::syntax::{Diagnostic, Span};
+
+/// An index into [`Spec::variables`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct VariableId(pub usize);
+
+/// An index into [`Spec::proctypes`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ProctypeId(pub usize);
+
+#[derive(Default)]
+pub struct Spec {
+    /// The `mtype` names, and the macros that stand for numbers.
+    pub constants: IndexMap<Rc<str>, (i64, Span)>,
+    pub records: Vec<Record>,
+    /// Globals, locals and the fields of records, in the order of their declarations.
+    pub variables: Vec<Variable>,
+    /// `init` is one of them.
+    pub proctypes: Vec<Proctype>,
+    pub formulas: Vec<Formula>,
+}
+
+pub struct Record {
+    pub name: Rc<str>,
+    pub fields: Vec<VariableId>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scalar {
+    Bool,
+    Bit,
+    Byte,
+    Short,
+    Int,
+    /// With so many bits.
+    Unsigned(u32),
+    Mtype,
+    Chan,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Type {
+    Scalar(Scalar),
+    /// An index into [`Spec::records`].
+    Record(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Owner {
+    Global,
+    Local(ProctypeId),
+    Field,
+}
+
+pub struct Variable {
+    pub name: Rc<str>,
+    pub ty: Type,
+    /// The length of an array.
+    pub length: Option<Size>,
+    pub start: Start,
+    pub owner: Owner,
+    pub span: Span,
+}
+
+/// A constant, and how it is written.
+#[derive(Clone, Debug)]
+pub struct Size {
+    pub value: usize,
+    pub written: Expr,
+}
+
+pub enum Start {
+    /// One value for each cell; the last also goes to the remaining cells.
+    Values(Vec<Expr>),
+    /// Each cell gets a new channel.
+    Channel(ChannelType),
+}
+
+#[derive(Clone, Debug)]
+pub struct ChannelType {
+    /// Zero for a rendezvous.
+    pub capacity: Size,
+    /// Records are taken apart.
+    pub fields: Vec<Scalar>,
+}
+
+pub struct Proctype {
+    pub name: Rc<str>,
+    /// How many processes exist at the start.
+    pub active: usize,
+    pub parameters: Vec<VariableId>,
+    pub provided: Option<Expr>,
+    /// The channels of `xr` and `xs`.
+    pub exclusive: Vec<(Direction, Expr, Span)>,
+    pub body: Vec<Stmt>,
+    pub span: Span,
+    /// The closing brace.
+    pub end: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Direction {
+    Send,
+    Receive,
+}
+
+/// An `ltl` formula or a never claim.
+pub struct Formula {
+    pub name: String,
+    pub body: Result<Expr, Diagnostic>,
+    pub span: Span,
+}
+
+pub struct Stmt {
+    pub kind: StmtKind,
+    pub labels: Vec<Label>,
+    pub span: Span,
+}
+
+/// Each expansion of an `inline` has labels of its own, so a label comes with the blocks around it.
+#[derive(Clone, Debug)]
+pub struct Label {
+    pub name: Rc<str>,
+    pub blocks: Vec<usize>,
+    pub span: Span,
+}
+
+pub enum StmtKind {
+    Action(Action),
+    If(Vec<Vec<Stmt>>),
+    Do(Vec<Vec<Stmt>>),
+    Block(Atomicity, Vec<Stmt>),
+    /// The body of an `inline`, and the call.
+    Call(Vec<Stmt>, Span),
+    Break,
+    Goto(Label),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Atomicity {
+    None,
+    Atomic,
+    DStep,
+}
+
+/// What one transition does.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Action {
+    Skip,
+    Else,
+    /// Has no effect, unless an operand is undefined: `printf`, or a store that nothing reads.
+    Evaluate(Vec<Expr>),
+    Guard(Expr),
+    Assert(Expr),
+    Assign(Place, Expr),
+    /// Stores any value from the first to the second.
+    Select(Place, [Expr; 2]),
+    Send {
+        channel: Expr,
+        values: Vec<Expr>,
+        sorted: bool,
+    },
+    Receive(Receive),
+    Run {
+        proctype: ProctypeId,
+        arguments: Vec<Expr>,
+        result: Option<Place>,
+    },
+    /// The process is started by another one.
+    Begin,
+    /// The process has finished, and is removed.
+    Exit,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Receive {
+    pub channel: Expr,
+    pub fields: Vec<Field>,
+    /// `??`: the first message that matches, and not only the oldest.
+    pub anywhere: bool,
+    /// `?<>`: the message stays in the channel.
+    pub keeps: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Field {
+    Ignore,
+    Match(Expr),
+    Store(Place),
+}
+
+/// A variable and then fields, each with its index if it is an array.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Place(pub Vec<(VariableId, Option<Expr>)>);
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Expr {
+    Number(i64),
+    /// One of [`Spec::constants`].
+    Constant(Rc<str>, i64),
+    Read(Place),
+    Not(Box<Expr>),
+    Negate(Box<Expr>),
+    Complement(Box<Expr>),
+    Binary(Op, Box<[Expr; 2]>),
+    Conditional(Box<[Expr; 3]>),
+    Length(Box<Expr>),
+    Full(Box<Expr>),
+    Poll(Box<Receive>),
+    Timeout,
+    Pid,
+    ProcessCount,
+    /// `P[pid]@label`.
+    At(Remote, Rc<str>),
+    /// `P[pid]:variable`.
+    Remote(Remote, Place),
+    Temporal(Temporal, Vec<Expr>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Remote {
+    pub proctype: ProctypeId,
+    pub pid: Option<Box<Expr>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Op {
+    Or,
+    And,
+    BitOr,
+    BitXor,
+    BitAnd,
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    Gt,
+    Ge,
+    ShiftLeft,
+    ShiftRight,
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Rem,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Temporal {
+    Always,
+    Eventually,
+    Next,
+    Until,
+    WeakUntil,
+    Release,
+}
+
+impl Start {
+    pub fn values(&self) -> &[Expr] {
+        if let Start::Values(values) = self { values } else { &[] }
+    }
+}
+
+impl Op {
+    /// For a comparison, the one that holds when it does not.
+    pub fn opposite(self) -> Option<Op> {
+        let pairs = [(Op::Eq, Op::Ne), (Op::Lt, Op::Ge), (Op::Gt, Op::Le)];
+        let mut both_ways = pairs.into_iter().flat_map(|(a, b)| [(a, b), (b, a)]);
+        both_ways.find(|(op, _)| *op == self).map(|(_, opposite)| opposite)
+    }
+
+    /// The comparison with its sides exchanged.
+    pub fn mirrored(self) -> Op {
+        match self {
+            Op::Lt => Op::Gt,
+            Op::Le => Op::Ge,
+            Op::Gt => Op::Lt,
+            Op::Ge => Op::Le,
+            other => other,
+        }
+    }
+}
+
+impl std::ops::Index<VariableId> for Spec {
+    type Output = Variable;
+
+    fn index(&self, id: VariableId) -> &Variable {
+        &self.variables[id.0]
+    }
+}
+
+impl std::ops::Index<ProctypeId> for Spec {
+    type Output = Proctype;
+
+    fn index(&self, id: ProctypeId) -> &Proctype {
+        &self.proctypes[id.0]
+    }
+}
+
+impl Spec {
+    pub fn owned_by(&self, owner: Owner) -> impl Iterator<Item = VariableId> {
+        (0..self.variables.len()).map(VariableId).filter(move |id| self[*id].owner == owner)
+    }
+
+    /// The type of a place that is no record.
+    pub fn scalar(&self, place: &Place) -> Scalar {
+        match self[place.leaf()].ty {
+            Type::Scalar(scalar) => scalar,
+            Type::Record(_) => unreachable!("the parser takes records apart"),
+        }
+    }
+
+    /// Whether it is neither an array nor a record.
+    pub fn is_scalar(&self, variable: VariableId) -> bool {
+        self[variable].length.is_none() && matches!(self[variable].ty, Type::Scalar(_))
+    }
+
+    /// One for each argument of a `run`.
+    pub fn parameter_cells(&self, proctype: ProctypeId) -> Vec<Place> {
+        self[proctype].parameters.iter().flat_map(|parameter| self.cells(*parameter)).collect()
+    }
+
+    /// The scalar cells of a variable, in order.
+    pub fn cells(&self, variable: VariableId) -> Vec<Place> {
+        self.cells_below(&Place(Vec::new()), variable)
+    }
+
+    fn cells_below(&self, parent: &Place, variable: VariableId) -> Vec<Place> {
+        let indices: Vec<Option<Expr>> = match &self[variable].length {
+            Some(length) => (0..length.value as i64).map(|at| Some(Expr::Number(at))).collect(),
+            None => vec![None],
+        };
+        indices.into_iter().flat_map(|index| self.parts(parent.then(variable, index))).collect()
+    }
+
+    /// The scalar cells of a record, or else the place itself.
+    pub fn parts(&self, place: Place) -> Vec<Place> {
+        match self[place.leaf()].ty {
+            Type::Scalar(_) => vec![place],
+            Type::Record(record) => {
+                let fields = self.records[record].fields.iter();
+                fields.flat_map(|field| self.cells_below(&place, *field)).collect()
+            }
+        }
+    }
+
+    pub fn cell_count(&self, variable: VariableId) -> usize {
+        let each = match self[variable].ty {
+            Type::Scalar(_) => 1,
+            Type::Record(record) => {
+                self.records[record].fields.iter().map(|field| self.cell_count(*field)).sum()
+            }
+        };
+        each * self[variable].length.as_ref().map_or(1, |length| length.value)
+    }
+}
+
+impl Place {
+    pub fn of(variable: VariableId) -> Place {
+        Place(vec![(variable, None)])
+    }
+
+    pub fn then(&self, field: VariableId, index: Option<Expr>) -> Place {
+        Place(self.0.iter().cloned().chain([(field, index)]).collect())
+    }
+
+    pub fn root(&self) -> VariableId {
+        self.0[0].0
+    }
+
+    pub fn leaf(&self) -> VariableId {
+        self.0[self.0.len() - 1].0
+    }
+
+    /// The variable, if the place is all of it.
+    pub fn whole(&self) -> Option<VariableId> {
+        matches!(self.0[..], [(_, None)]).then(|| self.root())
+    }
+
+    pub fn indices(&self) -> impl Iterator<Item = &Expr> {
+        self.0.iter().filter_map(|(_, index)| index.as_ref())
+    }
+}
+
+impl Expr {
+    pub fn binary(op: Op, left: Expr, right: Expr) -> Expr {
+        Expr::Binary(op, Box::new([left, right]))
+    }
+
+    pub fn negation(self) -> Expr {
+        Expr::Not(Box::new(self))
+    }
+}

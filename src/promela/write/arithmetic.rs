@@ -1,0 +1,183 @@
+//! C's integers in `.rg`, whose integers never wrap, round down and have no bits.
+//!
+//! Each `def` is written when it is first needed, and only where ranges do not make it needless.
+
+use super::Writer;
+use super::term::Term;
+use super::text::Code;
+use crate::promela::range::Range;
+use crate::promela::tree::{Op, Scalar};
+
+impl Writer<'_> {
+    /// The name of a `def`, which is added to the model if it is new.
+    fn define(&self, name: &str, parameters: &str, meaning: &str, body: &str) -> String {
+        let name = self.names.added(name);
+        let code = || {
+            vec![Code::remark(meaning), Code::added(format!("def {name}{parameters} = {body};"))]
+        };
+        self.helpers.borrow_mut().entry(name.clone()).or_insert_with(code);
+        name
+    }
+
+    /// A number whose evaluation is a fault.
+    pub fn undefined(&self) -> Term {
+        Term::atom(
+            self.define("undefined", "", "Evaluating this is an error.", "1 / 0"),
+            Range::only(0),
+        )
+    }
+
+    /// What a variable of this type holds once the value is stored in it.
+    pub fn stored(&self, value: &Term, ty: Scalar) -> Term {
+        let range = ty.range();
+        let cut = if value.range.lies_in(range) {
+            value.clone()
+        } else if let Some(number) = value.literal() {
+            Term::number(Range::only(number).wrapped(range).lo)
+        } else {
+            let name = match ty {
+                Scalar::Bool | Scalar::Bit => "to_bit".into(),
+                Scalar::Byte | Scalar::Mtype | Scalar::Chan => "to_byte".into(),
+                Scalar::Short => "to_short".into(),
+                Scalar::Int => "to_int".into(),
+                Scalar::Unsigned(bits) => format!("to_{bits}_bits"),
+            };
+            let (size, half) = (range.size(), -range.lo);
+            let body = if half == 0 {
+                format!("v % {size}")
+            } else {
+                format!("(v + {half}) % {size} - {half}")
+            };
+            let meaning = format!("Keeps the lowest {} bit(s), as a store does.", size.ilog2());
+            Term::call(
+                &self.define(&name, "(v)", &meaning, &body),
+                &[value],
+                value.range.wrapped(range),
+            )
+        };
+        if ty == Scalar::Bool { cut.boolean() } else { cut.integer() }
+    }
+
+    /// The value within the 32 bits in which C computes.
+    pub fn wrapped(&self, value: Term) -> Term {
+        if value.range.lies_in(Range::INT) { value } else { self.stored(&value, Scalar::Int) }
+    }
+
+    /// The operands and the result may exceed 32 bits: sums wrap to the same at any later time.
+    pub fn operate(&self, op: Op, left: Term, right: Term) -> Term {
+        match op {
+            Op::Sub if left.is(true) && right.is_boolean => return right.not(),
+            Op::Add | Op::Sub => return left.arithmetic(op, &right),
+            _ => {}
+        }
+        let (a, b) = (self.wrapped(left), self.wrapped(right));
+        let range = a.range.apply(op, b.range);
+        match op {
+            Op::And => a.and(&b),
+            Op::Or => Term::any([a, b]),
+            Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge => a.compare(op, &b),
+            Op::Div | Op::Rem if a.range.lo < 0 || b.range.lo < 0 => {
+                let (name, symbol) =
+                    if op == Op::Div { ("quotient", '/') } else { ("remainder", '%') };
+                let meaning = format!("C's `a {symbol} b`: division rounds towards zero.");
+                let body = format!("(a >= 0) == (b > 0) ? a {symbol} b : -(-a {symbol} b)");
+                Term::call(
+                    &self.define(name, "(a, b)", &meaning, &body),
+                    &[&a.integer(), &b.integer()],
+                    range,
+                )
+            }
+            Op::ShiftLeft | Op::ShiftRight => {
+                self.shift(op, &a.integer(), &b.integer()).within(range)
+            }
+            Op::BitAnd | Op::BitOr | Op::BitXor => self.bitwise(op, &a, &b).within(range),
+            _ => a.arithmetic(op, &b),
+        }
+    }
+
+    fn shift(&self, op: Op, value: &Term, count: &Term) -> Term {
+        let (name, symbol, scaling) = match op {
+            Op::ShiftLeft => ("shift_left", '*', Op::Mul),
+            _ => ("shift_right", '/', Op::Div),
+        };
+        let counts = count.range.shift_counts();
+        if count.literal().is_some() {
+            return value.arithmetic(scaling, &Term::number(1_i64 << counts.lo));
+        }
+        let last = if counts.hi < 8 { 7 } else { 31 };
+        let cases = (0..last).map(|n| format!("n == {n} ? v {symbol} {} : ", 1_i64 << n));
+        let body = format!("{}v {symbol} {}", cases.collect::<String>(), 1_i64 << last);
+        let meaning = format!("Shifts `v` by `n` bits, from 0 to {last}.");
+        let name = self.define(&format!("{name}{}", last + 1), "(v, n)", &meaning, &body);
+        let count = if counts == count.range {
+            count.clone()
+        } else {
+            count.arithmetic(Op::Rem, &Term::number(32))
+        };
+        Term::call(&name, &[value, &count], Range::INT)
+    }
+
+    fn bitwise(&self, op: Op, left: &Term, right: &Term) -> Term {
+        if left.is_boolean && right.is_boolean && op == Op::BitXor {
+            return left.compare(Op::Ne, right);
+        }
+        // The second operand is the mask: a constant, or else the one with fewer bits.
+        let fitness =
+            |it: &Term| (it.range.size() > 1, it.range.lo < 0 && it.range.hi >= 0, it.range.bits());
+        let (mut a, mut b) = (left.integer(), right.integer());
+        if fitness(&a) < fitness(&b) {
+            std::mem::swap(&mut a, &mut b);
+        }
+        if op == Op::BitAnd && b.literal().is_some_and(|mask| mask > 0 && mask & (mask + 1) == 0) {
+            return a.arithmetic(Op::Rem, &b.plus(1));
+        }
+        let natural =
+            [&a, &b].into_iter().filter(|it| it.range.lo >= 0).map(|it| it.range.bits()).min();
+        let (and, suffix) = match (natural, b.range.hi < 0) {
+            (Some(bits), _) => (self.and(bits), bits.max(1).next_multiple_of(8).to_string()),
+            (None, true) => (self.and_negative(), "_negative".into()),
+            (None, false) => (self.and_signed(), "_signed".into()),
+        };
+        let name = match op {
+            Op::BitAnd => and,
+            Op::BitOr => self.define(
+                &format!("or{suffix}"),
+                "(a, b)",
+                "`a | b`",
+                &format!("a + b - {and}(a, b)"),
+            ),
+            _ => self.define(
+                &format!("xor{suffix}"),
+                "(a, b)",
+                "`a ^ b`",
+                &format!("a + b - 2 * {and}(a, b)"),
+            ),
+        };
+        Term::call(&name, &[&a, &b], Range::INT)
+    }
+
+    /// Where `b` is a constant, only the terms for its bits remain.
+    fn and(&self, bits: u32) -> String {
+        let bits = bits.max(1).next_multiple_of(8);
+        let both = self.define(
+            "both",
+            "(a, b, k)",
+            "The bit with the value `k` of `a & b`.",
+            "b / k % 2 == 1 ? a / k % 2 * k : 0",
+        );
+        let terms: Vec<String> =
+            (0..bits.min(31)).map(|bit| format!("{both}(a, b, {})", 1_i64 << bit)).collect();
+        let meaning = format!("The lowest {} bits of `a & b`.", bits.min(31));
+        self.define(&format!("and{bits}"), "(a, b)", &meaning, &terms.join(" + "))
+    }
+
+    fn and_negative(&self) -> String {
+        let body = format!("a - {}(a, -1 - b)", self.and(32));
+        self.define("and_negative", "(a, b)", "`a & b`, for a negative `b`.", &body)
+    }
+
+    fn and_signed(&self) -> String {
+        let body = format!("{}(a, b) - (a < 0 && b < 0 ? 2147483648 : 0)", self.and(32));
+        self.define("and_signed", "(a, b)", "`a & b`", &body)
+    }
+}

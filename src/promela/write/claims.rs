@@ -1,0 +1,224 @@
+//! The programs and the claims, with the `def`s that speak of all processes at once.
+
+use rustc_hash::FxHashSet;
+
+use super::declarations::Declaration;
+use super::expressions::Scope;
+use super::term::Term;
+use super::text::Code;
+use super::{Writer, names};
+use crate::promela::analyse::Process;
+use crate::promela::analyse::automaton::{Edge, Node, NodeId, Role};
+use crate::promela::formula::{Clause, clauses};
+use crate::promela::range::Range;
+use crate::promela::tree::{Expr, Formula};
+use crate::promela::{Refusal, Result};
+use crate::syntax::Diagnostic;
+
+/// The name of the thread that can move when all processes are at valid ends.
+pub const WATCHER: &str = "valid_end";
+
+pub struct Claims {
+    pub code: Vec<Code>,
+    pub refusals: Vec<Refusal>,
+}
+
+impl<'a> Writer<'a> {
+    pub fn is_unlocked(&self) -> Term {
+        match self.points.iter().all(|points| points.locking.is_empty()) {
+            true => Term::truth(true),
+            false => {
+                Term::atom(self.lock_variable(), Range::INT).shared(true).equals(&Term::number(0))
+            }
+        }
+    }
+
+    fn scopes(&'a self) -> impl Iterator<Item = Scope<'a>> {
+        self.system.processes.iter().map(|process| self.global_scope().of(process))
+    }
+
+    pub fn timeout(&'a self) -> Option<Declaration> {
+        let is_stuck = |scope: Scope<'a>| {
+            let nodes = scope.process().automaton.nodes.iter().enumerate();
+            let blocking =
+                nodes.filter(|(_, node)| node.blocks).map(|(at, _)| (at, scope.can_move(at)));
+            Term::any(
+                blocking
+                    .filter(|it| !it.1.is(true))
+                    .map(|(at, can_move)| scope.is_at_any([at]).and(&can_move.not())),
+            )
+        };
+        self.system.spec.expressions().find(|expr| **expr == Expr::Timeout)?;
+        let definition =
+            Code::added(format!("def timeout = {};", Term::all(self.scopes().map(is_stuck))));
+        Some(Declaration::if_used(
+            "timeout",
+            vec![Code::remark("No process can move, unless by a timeout."), definition],
+        ))
+    }
+
+    /// Whether all processes may come to rest for good although their threads have not all ended.
+    fn has_other_valid_ends(&self) -> bool {
+        let processes = &self.system.processes;
+        let nodes = |process: &'a Process| process.automaton.nodes.iter();
+        let is_labelled = |node: &Node| node.is_valid_end && node.role == Role::Statement;
+        let may_stay_unborn = |child: &Process| {
+            let Some((parent, _)) = child.parent else { return false };
+            let parent = &processes[parent];
+            let reached = parent
+                .automaton
+                .reachable(parent.automaton.first, |_, edge| edge.child != Some(child.id));
+            parent.node_with(Role::Finished).is_some_and(|finished| reached[finished])
+        };
+        let mut active = processes.iter().filter(|process| process.parent.is_none());
+        active.all(|process| nodes(process).any(|node| node.is_valid_end))
+            && (self.system.counts_processes
+                || processes.iter().flat_map(nodes).any(is_labelled)
+                || processes.iter().any(may_stay_unborn))
+    }
+
+    pub fn claims(&'a self, threads: Vec<Code>, stem: &str, is_fair: bool) -> Claims {
+        let program = self.names.added(&format!("{stem}#program"));
+        let declare = |name: &str, threads: Vec<Code>| {
+            [
+                Code::Blank,
+                Code::block(
+                    format!("program {name}"),
+                    None,
+                    vec![Code::block("par", None, threads)],
+                ),
+            ]
+        };
+        let (mut formulas, mut refusals, mut taken) =
+            (Vec::new(), Vec::new(), FxHashSet::default());
+        for formula in &self.system.spec.formulas {
+            let name = names::take(&mut taken, &formula.name);
+            match self.clauses(formula, is_fair) {
+                Ok(body) => formulas.extend([
+                    Code::Blank,
+                    Code::block(format!("claim {name} for {program}"), Some(formula.span), body),
+                ]),
+                Err(error) => {
+                    formulas.extend([
+                        Code::Blank,
+                        Code::Comment(
+                            format!("`{name}` is left out: {error}."),
+                            Some(formula.span),
+                        ),
+                    ]);
+                    refusals.push(Refusal { name, span: formula.span, error });
+                }
+            }
+        }
+
+        let (mut code, mut checked) = (Vec::new(), program.clone());
+        let has_formulas = refusals.len() < self.system.spec.formulas.len();
+        if has_formulas || !self.has_other_valid_ends() {
+            code.extend(declare(&program, threads.clone()));
+        }
+        if self.has_other_valid_ends() {
+            if has_formulas {
+                checked = self.names.added(&format!("{stem}_with_ends"));
+            }
+            code.extend(declare(&checked, [threads, self.watcher()].concat()));
+        }
+        let heading = format!("claim {} for {checked}", names::take(&mut taken, "safety"));
+        let meaning = Code::remark(
+            "No assertion fails, no index is out of bounds, and each end state is valid.",
+        );
+        code.extend([
+            Code::Blank,
+            meaning,
+            Code::block(heading, None, vec![Code::added("deadlock_free;")]),
+        ]);
+        Claims { code: [code, formulas].concat(), refusals }
+    }
+
+    fn watcher(&'a self) -> Vec<Code> {
+        let is_at_end = |scope: Scope<'a>| {
+            let nodes = scope.process().automaton.nodes.iter().enumerate();
+            scope.is_at_any(nodes.filter(|(_, node)| node.is_valid_end).map(|(at, _)| at))
+        };
+        let wait = Code::added(format!("wait {};", Term::all(self.scopes().map(is_at_end))));
+        vec![
+            Code::remark("A valid end state is no deadlock, since this thread can move in it."),
+            Code::block(
+                format!("thread {}", self.names.added(WATCHER)),
+                None,
+                vec![Code::block("loop", None, vec![wait])],
+            ),
+        ]
+    }
+
+    fn clauses(&'a self, formula: &Formula, is_fair: bool) -> Result<Vec<Code>> {
+        let body = formula.body.as_ref().map_err(Clone::clone)?;
+        self.system.check_remote_references(body, formula.span)?;
+        let refusal = |message: &str| Diagnostic::new(formula.span, message);
+        let at_start = |state: &Expr| {
+            Some(Scope { at_start: true, ..self.global_scope() }.test(state).range.value()? != 0)
+        };
+        let clauses = clauses(body, &at_start).ok_or_else(|| {
+            refusal("only conjunctions of `[]p`, `<>p`, `[]<>p`, `<>[]p` and `[](p -> <>q)` are supported")
+        })?;
+        let nodes = self.system.processes.iter().flat_map(|process| &process.automaton.nodes);
+        if nodes.flat_map(|node| &node.labels).any(|label| label.starts_with("accept")) {
+            return Err(refusal("a formula is not supported together with an `accept` label"));
+        }
+        let mut code = Vec::new();
+        if clauses.iter().any(|clause| !matches!(clause, Clause::Invariant(_))) {
+            if let Some(obstacle) = self.obstacle_to_fairness().filter(|_| is_fair) {
+                return Err(refusal(&format!(
+                    "`--fair` is not supported together with {obstacle}"
+                )));
+            }
+            code.push(Code::added(if is_fair { "fairness weak;" } else { "fairness minimal;" }));
+        }
+        if clauses.is_empty() {
+            code.push(Code::remark("The start state makes the formula true."));
+        }
+        code.extend(
+            clauses.iter().map(|clause| Code::Simple(self.clause(clause), Some(formula.span))),
+        );
+        Ok(code)
+    }
+
+    /// With these, a thread is not able to move, or does not move, just when its process does.
+    fn obstacle_to_fairness(&'a self) -> Option<&'static str> {
+        let can_be_kept_busy = |scope: Scope<'a>| {
+            let (process, automaton) = (scope.process(), &scope.process().automaton);
+            let is_passive = |at: NodeId, edge: &Edge| self.system.is_passive(process, at, edge);
+            automaton.edges().any(|(at, edge)| {
+                is_passive(at, edge)
+                    && automaton.reachable(edge.to, is_passive)[at]
+                    && !scope.moves(at).is_empty()
+            })
+        };
+        if !self.is_unlocked().is(true) {
+            Some(
+                "an atomic sequence that has an unbounded loop, or goes on after a rendezvous receive",
+            )
+        } else if self.scopes().any(can_be_kept_busy) {
+            Some("a loop of rendezvous receives that has other options too")
+        } else {
+            None
+        }
+    }
+
+    /// A formula does not see the states in the middle of an atomic sequence.
+    fn clause(&'a self, clause: &Clause) -> String {
+        let test = |state: &Expr| self.global_scope().test(state);
+        let seen = |state: &Expr| self.is_unlocked().and(&test(state));
+        let unless_hidden = |state: &Expr| Term::any([self.is_unlocked().not(), test(state)]);
+        match clause {
+            Clause::Invariant(state) => format!("invariant {};", unless_hidden(state)),
+            Clause::Eventually(state) => format!("eventually {};", seen(state)),
+            Clause::AlwaysEventually(state) => format!("always eventually {};", seen(state)),
+            Clause::EventuallyAlways(state) => {
+                format!("eventually always {};", unless_hidden(state))
+            }
+            Clause::LeadsTo(request, answer) => {
+                format!("leadsto {} ~> {};", seen(request), seen(answer))
+            }
+        }
+    }
+}
