@@ -115,7 +115,8 @@ impl Import {
 
     /// The model is larger than its source, and may break a limit of `.rg` that the source keeps.
     fn check(&self) -> Result<(), Error> {
-        let Err(error) = crate::model::load(self.text(), &[]) else { return Ok(()) };
+        let Err(errors) = crate::instance::load(self.text(), &[]) else { return Ok(()) };
+        let error = &errors.all()[0];
         let model = Source::decode("model.rg", self.text().as_bytes());
         let line = error.span.map_or(0, |span| model.line(span));
         let span = (0..=line).rev().find_map(|line| self.origin(line)).unwrap_or_default();

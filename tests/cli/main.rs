@@ -10,6 +10,7 @@ mod known;
 mod lower;
 mod models;
 mod projects;
+mod promela;
 mod refinement;
 mod releases;
 mod report;

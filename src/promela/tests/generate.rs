@@ -210,8 +210,9 @@ impl Generator {
         let capacity = 1 + self.random.below(2);
         let mut text = format!(
             "byte x, y, a[2]; bool f; bit b[2]; short s;
-chan c = [{capacity}] of {{ byte }}, e = [1] of {{ byte }}, d = [2] of {{ byte, byte }};
-chan p[2] = [{capacity}] of {{ byte }}, r[2] = [0] of {{ byte, byte }};
+chan c = [{capacity}] of {{ byte }}; chan e = [1] of {{ byte }};
+chan d = [2] of {{ byte, byte }};
+chan p[2] = [{capacity}] of {{ byte }}; chan r[2] = [0] of {{ byte, byte }};
 inline swap(u, v) {{ i = u; u = v; v = i }}\n"
         );
         let (count, mut runs) = (2 + self.random.below(3) / 2, Vec::new());

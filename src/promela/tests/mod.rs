@@ -1,4 +1,6 @@
 mod generate;
+mod meaning;
+mod reading;
 mod spin;
 
 use std::collections::BTreeMap;

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::Path;
 use std::process::Command;
 
-use super::{generate, verdicts};
+use super::{generate, meaning, verdicts};
 use crate::Verdict;
 use crate::promela::{ImportOptions, Style};
 
@@ -34,7 +34,7 @@ fn verdicts_of_spin(model: &str, is_fair: bool) -> BTreeMap<String, Verdict> {
     compile("-DNOCLAIM -o plain");
     found.extend(verdict("./plain").map(|verdict| ("safety".into(), verdict)));
     // After a failed assertion Spin goes on, and a `.rg` model does not.
-    if verdict("./plain -E") == Some(Verdict::Proved) {
+    if model.contains("ltl ") && verdict("./plain -E") == Some(Verdict::Proved) {
         compile("-o claimed");
         for name in
             listing.lines().filter_map(|line| Some(line.strip_prefix("ltl ")?.split_once(':')?.0))
@@ -46,12 +46,29 @@ fn verdicts_of_spin(model: &str, is_fair: bool) -> BTreeMap<String, Verdict> {
     found
 }
 
+fn has_spin(test: &str) -> bool {
+    let is_installed = output(Path::new("."), "spin -V").is_some();
+    if !is_installed {
+        writeln!(std::io::stderr(), "\nSKIPPED {test}: Spin is not installed").unwrap();
+    }
+    is_installed
+}
+
+#[test]
+fn spin_has_the_same_rules() {
+    if !has_spin("spin_has_the_same_rules") {
+        return;
+    }
+    for (rule, expected, model) in meaning::MODELS {
+        assert_eq!(verdicts_of_spin(model, false).get("safety"), Some(&expected), "{rule}");
+    }
+}
+
 /// `RGCERT_PROMELA=100..400` tries these seeds.
 #[test]
 fn random_models_get_the_verdicts_of_spin() {
-    if output(Path::new("."), "spin -V").is_none() {
-        let notice = b"\nSKIPPED random_models_get_the_verdicts_of_spin: Spin is not installed\n";
-        return std::io::stderr().write_all(notice).unwrap();
+    if !has_spin("random_models_get_the_verdicts_of_spin") {
+        return;
     }
     let seeds = std::env::var("RGCERT_PROMELA").unwrap_or("0..8".into());
     let (first, end) = seeds.split_once("..").unwrap();
@@ -78,5 +95,5 @@ fn random_models_get_the_verdicts_of_spin() {
     }
     println!("as Spin: {agreed:?}; unknown: {open}");
     assert!(wrong.is_empty(), "the verdicts differ for the seeds {wrong:?}");
-    assert!(agreed.len() == 2 && 10 * open <= agreed.values().sum(), "{agreed:?}, {open} unknown");
+    assert!(agreed.len() == 2 && 10 * open <= agreed.values().sum::<usize>(), "{agreed:?}, {open} unknown");
 }

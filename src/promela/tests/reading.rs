@@ -1,0 +1,164 @@
+//! What the importer writes, and what it refuses.
+
+use super::{generate, imported, meaning};
+use crate::Error;
+use crate::promela::{ImportOptions, Input, Style, import};
+use crate::random::Random;
+
+fn text(model: &str) -> String {
+    imported(model, &ImportOptions::default()).unwrap().text().into()
+}
+
+#[test]
+fn names_structure_and_comments_are_kept() {
+    let model = "#define N 2 /* processes */
+        bool flag[N];
+        #if 0
+        /* not in use */
+        #endif
+        active [N] proctype user() {
+          byte tries;
+        again: /* ask first */
+          flag[_pid] = true;
+          do :: flag[1 - _pid] -> tries++ // busy
+             :: else -> break
+          od;
+          goto again
+        }";
+    let expected = "// processes
+const N = 2;
+
+type byte = 0..255;
+
+var flag[N]: bool = false;
+
+proc user(_pid) {
+  var tries: byte = 0;
+  loop {
+    // ask first
+    flag[_pid] := true;
+    // busy
+    while flag[1 - _pid] {
+      tries := to_byte(tries + 1);
+    }
+  }
+}
+
+program m {
+  par {
+    thread user for _pid in 0..1 { user(_pid); }
+  }
+}
+";
+    let text = text(model);
+    assert!(text.contains(expected) && !text.contains("not in use"), "{text}");
+}
+
+#[test]
+fn formulas_become_clauses() {
+    for (formula, expected) in [
+        ("[] p", "invariant p;"),
+        ("! <> p", "invariant !p;"),
+        ("always (p implies q)", "invariant !p || q;"),
+        ("[] (p <-> q)", "invariant !p == !q;"),
+        ("<> p || <> q", "eventually p || q;"),
+        ("[] p -> <> q", "eventually !p || q;"),
+        ("true U p", "eventually p;"),
+        ("[] <> p", "always eventually p;"),
+        ("! [] <> p", "eventually always !p;"),
+        ("[] (p -> <> q)", "leadsto p ~> q;"),
+        ("[] (p U q)", "invariant p || q; always eventually q;"),
+        ("[] p && <> q", "invariant p; eventually q;"),
+        ("!p -> <> q", "eventually q;"),
+        ("p", "invariant false;"),
+    ] {
+        let model = format!("bool p, q; init {{ skip }} ltl {{ {formula} }}");
+        let read = |_: &str| unreachable!("nothing is included");
+        let input = Input { name: "m.pml", bytes: model.as_bytes(), read: &read, options: &ImportOptions::default() };
+        let import = import(&input).unwrap();
+        let claim = import.text().split_once("claim ltl_0 for m").unwrap().1.replace("fairness minimal;", "");
+        assert_eq!(claim.split_whitespace().collect::<Vec<_>>().join(" "), format!("{{ {expected} }}"), "{formula}");
+    }
+}
+
+#[test]
+fn an_unsupported_formula_costs_its_own_claim() {
+    let model = "bool p, q; init { skip }
+        ltl good { [] !p }
+        ltl until { p U q }
+        ltl next { [] (p -> X q) }
+        ltl broken { [] (p && ) }
+        ltl nowhere { [] init@far }
+        never { do :: p od }";
+    let import = imported(model, &ImportOptions::default()).unwrap();
+    assert!(import.text().contains("claim good for m { invariant !p; }"));
+    for (name, reason) in [
+        ("until", "m.pml:3:9: error: `until` is left out: only conjunctions of"),
+        ("next", "m.pml:4:9: error: `next` is left out: only conjunctions of"),
+        ("broken", "m.pml:5:31: error: `broken` is left out: expected an expression, found `)`"),
+        ("nowhere", "m.pml:6:9: error: `nowhere` is left out: `init` has no label `far`"),
+        ("never_0", "m.pml:7:9: error: `never_0` is left out: a `never` claim is not supported"),
+    ] {
+        let refusal = import.refusal(name, "error").unwrap();
+        assert!(refusal.starts_with(reason), "{refusal}");
+    }
+}
+
+#[test]
+fn what_is_wrong_or_not_covered_is_refused_at_its_line() {
+    for (second_line, expected) in [
+        ("init { c_code { now.x = 1; } }", "`c_code` is not supported"),
+        ("init { { x = 1 } unless { x == 2 } }", "`unless` is not supported"),
+        ("active proctype p() priority 3 { skip }", "`priority` is not supported"),
+        ("init { enabled(0) }", "`enabled` is not supported"),
+        ("trace { skip }", "`trace` is not supported"),
+        ("proctype p() { skip } init { do :: run p() od }", "an unbounded `run`"),
+        ("active proctype p() { run p() }", "an unbounded `run`"),
+        ("proctype p() { skip } init { x = 1 + run p() }", "`run` is not supported inside"),
+        ("proctype p(byte a) { skip } init { run p() }", "`p` takes 1 argument(s), but is given 0"),
+        ("init { y = 1 }", "`y` is not declared"),
+        ("init { x[0] = 1 }", "`x` is not an array"),
+        ("init { x!1 }", "this is not a channel"),
+        ("init { goto away }", "there is no label `away`"),
+        ("init { break }", "there is no loop around this `break`"),
+        ("init { x = 1 x = 2 }", "expected `;`, found `x`"),
+        ("init { x = 0x10 }", "`0x10` is not a decimal number"),
+        ("inline f() { f() } init { f() }", "the inline `f` calls itself"),
+        ("chan c = [1] of { bit }; active [2] proctype p() { xs c; c!1 }", "another process may also send"),
+        ("#include \"gone.h\"", "gone.h"),
+        ("#error no size given", "no size given"),
+    ] {
+        let Err(Error::Model(error)) = imported(&format!("byte x;\n{second_line}\n"), &ImportOptions::default()) else {
+            panic!("{second_line} is accepted");
+        };
+        assert!(error.starts_with("m.pml:2:") && error.contains(expected), "{error}");
+    }
+}
+
+/// `RGCERT_FUZZ=1000000` runs it for longer.
+#[test]
+fn mutated_models_are_imported_or_get_a_located_error() {
+    let words = "( ) { } [ ] ; , .. :: -> ! ? ?? @ : if fi do od else break atomic d_step run init chan \
+        inline timeout _pid _nr_pr eval 0 -1 256 2147483648 / % << é /* // ' \" \0 \n#define \n#if \n#endif";
+    let rounds = std::env::var("RGCERT_FUZZ").map_or(1_000, |rounds| rounds.parse().unwrap());
+    let mut accepted = 0;
+    for seed in 0..rounds {
+        let mut random = Random::new(seed);
+        let model = if seed % 4 == 0 { generate::model(seed) } else { random.pick(&meaning::MODELS).2.into() };
+        let mut pieces: Vec<&str> = model.split_inclusive([' ', '(', '[', ';', '\n']).collect();
+        let stock: Vec<&str> = words.split_inclusive(' ').chain(pieces.iter().copied()).collect();
+        for _ in 0..=random.below(2) {
+            let (at, word) = (random.below(pieces.len()), random.pick(&stock));
+            pieces.splice(at..at + random.below(2), [word].into_iter().take(random.below(2)));
+        }
+        let (model, style) = (pieces.concat(), random.pick(&[Style::Plain, Style::Compact]));
+        match imported(&model, &ImportOptions { style, ..ImportOptions::default() }) {
+            Ok(_) => accepted += 1,
+            Err(error) => {
+                let error = error.to_string();
+                assert!(error.contains('^') && !error.contains("read back"), "seed {seed}: {error}\n{model}");
+            }
+        }
+    }
+    assert!(0 < accepted && accepted < rounds);
+}
