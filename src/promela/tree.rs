@@ -24,6 +24,8 @@ pub struct Spec {
     /// `init` is one of them.
     pub proctypes: Vec<Proctype>,
     pub formulas: Vec<Formula>,
+    /// Whether it has a formula and reads `_nr_pr`, which is one more while Spin checks a formula.
+    pub counts_claim: bool,
 }
 
 pub struct Record {

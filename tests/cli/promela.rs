@@ -6,7 +6,7 @@ use crate::support::{Scratch, source};
 
 fn with_lock(scratch: Scratch) -> Scratch {
     for name in ["spinlock.pml", "lock.h"] {
-        scratch.write(name, source(&format!("examples/promela/{name}")));
+        scratch.write(name, source(&format!("tests/promela/{name}")));
     }
     scratch
 }
@@ -18,14 +18,19 @@ fn the_imported_model_has_the_same_verdicts() {
     assert_eq!(direct.column("name"), json!(["safety", "exclusion", "progress"]));
     assert_eq!(direct.json()["theorems_are_about"], "model.rg");
     let import = scratch.run("import spinlock.pml -D N=3").exits(0).says("_pid in 0..2");
-    assert_eq!(scratch.prove(import.stdout, "--json").exits(0).column("verdict"), direct.column("verdict"));
+    assert_eq!(
+        scratch.prove(import.stdout, "--json").exits(0).column("verdict"),
+        direct.column("verdict")
+    );
 }
 
 #[test]
 fn a_trace_cites_the_promela_text() {
     let scratch = with_lock(Scratch::new());
     let run = scratch.run("prove spinlock.pml -D BROKEN --claim safety").exits(1);
-    run.says("line 15: the last step faults").says("line 14  inside++").says("lock = true (line 4 of lock.h)");
+    run.says("line 15: the last step faults")
+        .says("line 14  inside++")
+        .says("lock = true (line 4 of lock.h)");
 
     scratch.write("stuck.pml", "byte x;\ninit {\n  x = 1;\n  x > 1\n}\n");
     let run = scratch.run("prove stuck.pml").exits(1);
@@ -36,13 +41,17 @@ fn a_trace_cites_the_promela_text() {
 fn an_error_names_the_included_file() {
     let scratch = with_lock(Scratch::new());
     scratch.edit("lock.h", "lock = true }", "lokc = true }");
-    scratch.run("prove spinlock.pml").exits(2).complains("lock.h:8:21: error: `lokc` is not declared");
+    scratch
+        .run("prove spinlock.pml")
+        .exits(2)
+        .complains("lock.h:8:21: error: `lokc` is not declared");
 }
 
 #[test]
 fn fairness_is_minimal_unless_asked_for() {
     let scratch = Scratch::new();
-    let model = "bool x, y; active proctype a() { do :: x = !x od } active proctype b() { y = true }
+    let model =
+        "bool x, y; active proctype a() { do :: x = !x od } active proctype b() { y = true }
         ltl served { <> y }";
     scratch.write("m.pml", model);
     scratch.run("prove m.pml").exits(1).says("refuted  served");
@@ -55,7 +64,11 @@ fn a_refused_formula_is_unknown() {
     let scratch = Scratch::new();
     scratch.write("m.pml", "bool p, q; init { q = true }\nltl first { !p U q }\n");
     scratch.run("import m.pml").exits(0).complains("m.pml:2:1: warning: `first` is left out");
-    scratch.run("prove m.pml -o out").exits(3).says("proved   safety").says("unknown  first  (line 2: only");
+    scratch
+        .run("prove m.pml -o out")
+        .exits(3)
+        .says("proved   safety")
+        .says("unknown  first  (line 2: only");
     scratch.run("package out -o m.tar.gz --unchecked").exits(0);
     scratch.run("verify m.tar.gz").exits(0).says("unknown  first");
     scratch.run("prove m.pml --claim safety").exits(0).says("skipped  first");
@@ -67,13 +80,20 @@ fn the_import_is_repeated_from_the_session_alone() {
     let scratch = with_lock(Scratch::new());
     scratch.run("prove spinlock.pml --claim exclusion -o out").exits(0);
     assert_eq!(scratch.read("out/model.pml"), scratch.read("spinlock.pml"));
-    assert!(scratch.read("out/report.html").contains("The theorems are about <code>model.rg</code>"));
+    assert!(
+        scratch.read("out/report.html").contains("The theorems are about <code>model.rg</code>")
+    );
     scratch.write("lock.h", "#error this is not read again");
     scratch.run("package out -o lock.tar.gz --unchecked").exits(0);
-    scratch.run("verify lock.tar.gz").exits(0).says("about model.rg, which is what spinlock.pml is imported as");
+    scratch
+        .run("verify lock.tar.gz")
+        .exits(0)
+        .says("about model.rg, which is what spinlock.pml is imported as");
 
     // Another source, with a hash that fits it.
-    let digest = |scratch: &Scratch| scratch.shell("sha256sum out/included/1_lock.h").stdout[..64].to_string();
+    let digest = |scratch: &Scratch| {
+        scratch.shell("sha256sum out/included/1_lock.h").stdout[..64].to_string()
+    };
     let before = digest(&scratch);
     scratch.edit("out/included/1_lock.h", "lock = false", "lock = true");
     scratch.edit("out/manifest.json", &before, &digest(&scratch));

@@ -37,7 +37,9 @@ impl Facts {
             Expr::Remote(_, place) => spec.scalar(place).range(),
             Expr::Length(_) => Range::new(0, Range::INT.hi),
             Expr::Pid => self.pid,
-            Expr::ProcessCount => self.process_count,
+            Expr::ProcessCount => {
+                self.process_count.apply(Op::Add, Range::new(0, spec.counts_claim.into()))
+            }
             _ => Range::TRUTH,
         })
     }

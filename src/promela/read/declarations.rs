@@ -77,6 +77,8 @@ impl Parser {
             self.input = tokens.into_iter().rev().collect();
             self.spec.formulas[formula].body = self.formula_body();
         }
+        self.spec.counts_claim = self.spec.formulas.iter().any(|formula| formula.body.is_ok())
+            && self.spec.expressions().any(|expr| *expr == Expr::ProcessCount);
         Ok(())
     }
 

@@ -74,10 +74,24 @@ fn formulas_become_clauses() {
     ] {
         let model = format!("bool p, q; init {{ skip }} ltl {{ {formula} }}");
         let read = |_: &str| unreachable!("nothing is included");
-        let input = Input { name: "m.pml", bytes: model.as_bytes(), read: &read, options: &ImportOptions::default() };
+        let input = Input {
+            name: "m.pml",
+            bytes: model.as_bytes(),
+            read: &read,
+            options: &ImportOptions::default(),
+        };
         let import = import(&input).unwrap();
-        let claim = import.text().split_once("claim ltl_0 for m").unwrap().1.replace("fairness minimal;", "");
-        assert_eq!(claim.split_whitespace().collect::<Vec<_>>().join(" "), format!("{{ {expected} }}"), "{formula}");
+        let claim = import
+            .text()
+            .split_once("claim ltl_0 for m")
+            .unwrap()
+            .1
+            .replace("fairness minimal;", "");
+        assert_eq!(
+            claim.split_whitespace().collect::<Vec<_>>().join(" "),
+            format!("{{ {expected} }}"),
+            "{formula}"
+        );
     }
 }
 
@@ -124,11 +138,16 @@ fn what_is_wrong_or_not_covered_is_refused_at_its_line() {
         ("init { x = 1 x = 2 }", "expected `;`, found `x`"),
         ("init { x = 0x10 }", "`0x10` is not a decimal number"),
         ("inline f() { f() } init { f() }", "the inline `f` calls itself"),
-        ("chan c = [1] of { bit }; active [2] proctype p() { xs c; c!1 }", "another process may also send"),
+        (
+            "chan c = [1] of { bit }; active [2] proctype p() { xs c; c!1 }",
+            "another process may also send",
+        ),
         ("#include \"gone.h\"", "gone.h"),
         ("#error no size given", "no size given"),
     ] {
-        let Err(Error::Model(error)) = imported(&format!("byte x;\n{second_line}\n"), &ImportOptions::default()) else {
+        let Err(Error::Model(error)) =
+            imported(&format!("byte x;\n{second_line}\n"), &ImportOptions::default())
+        else {
             panic!("{second_line} is accepted");
         };
         assert!(error.starts_with("m.pml:2:") && error.contains(expected), "{error}");
@@ -144,7 +163,11 @@ fn mutated_models_are_imported_or_get_a_located_error() {
     let mut accepted = 0;
     for seed in 0..rounds {
         let mut random = Random::new(seed);
-        let model = if seed % 4 == 0 { generate::model(seed) } else { random.pick(&meaning::MODELS).2.into() };
+        let model = if seed % 4 == 0 {
+            generate::model(seed)
+        } else {
+            random.pick(&meaning::MODELS).2.into()
+        };
         let mut pieces: Vec<&str> = model.split_inclusive([' ', '(', '[', ';', '\n']).collect();
         let stock: Vec<&str> = words.split_inclusive(' ').chain(pieces.iter().copied()).collect();
         for _ in 0..=random.below(2) {
@@ -156,7 +179,10 @@ fn mutated_models_are_imported_or_get_a_located_error() {
             Ok(_) => accepted += 1,
             Err(error) => {
                 let error = error.to_string();
-                assert!(error.contains('^') && !error.contains("read back"), "seed {seed}: {error}\n{model}");
+                assert!(
+                    error.contains('^') && !error.contains("read back"),
+                    "seed {seed}: {error}\n{model}"
+                );
             }
         }
     }

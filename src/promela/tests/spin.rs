@@ -95,5 +95,8 @@ fn random_models_get_the_verdicts_of_spin() {
     }
     println!("as Spin: {agreed:?}; unknown: {open}");
     assert!(wrong.is_empty(), "the verdicts differ for the seeds {wrong:?}");
-    assert!(agreed.len() == 2 && 10 * open <= agreed.values().sum::<usize>(), "{agreed:?}, {open} unknown");
+    assert!(
+        agreed.len() == 2 && 10 * open <= agreed.values().sum::<usize>(),
+        "{agreed:?}, {open} unknown"
+    );
 }

@@ -61,7 +61,8 @@ impl<'a> Writer<'a> {
     fn has_other_valid_ends(&self) -> bool {
         let processes = &self.system.processes;
         let nodes = |process: &'a Process| process.automaton.nodes.iter();
-        let is_labelled = |node: &Node| node.is_valid_end && node.role == Role::Statement;
+        let is_labelled =
+            |node: &Node| node.is_valid_end && node.blocks && node.role == Role::Statement;
         let may_stay_unborn = |child: &Process| {
             let Some((parent, _)) = child.parent else { return false };
             let parent = &processes[parent];
@@ -129,15 +130,27 @@ impl<'a> Writer<'a> {
         code.extend([
             Code::Blank,
             meaning,
-            Code::block(heading, None, vec![Code::added("deadlock_free;")]),
+            Code::block(
+                heading,
+                None,
+                self.assuming_claim(0).chain([Code::added("deadlock_free;")]).collect(),
+            ),
         ]);
         Claims { code: [code, formulas].concat(), refusals }
+    }
+
+    /// Spin runs a formula as a process, and `_nr_pr` counts that too.
+    fn assuming_claim(&self, count: usize) -> impl Iterator<Item = Code> + use<> {
+        let assumption = Code::added(format!("pre {} == {count};", self.claim_variable()));
+        self.system.spec.counts_claim.then_some(assumption).into_iter()
     }
 
     fn watcher(&'a self) -> Vec<Code> {
         let is_at_end = |scope: Scope<'a>| {
             let nodes = scope.process().automaton.nodes.iter().enumerate();
-            scope.is_at_any(nodes.filter(|(_, node)| node.is_valid_end).map(|(at, _)| at))
+            scope.is_at_any(
+                nodes.filter(|(_, node)| node.is_valid_end && node.blocks).map(|(at, _)| at),
+            )
         };
         let wait = Code::added(format!("wait {};", Term::all(self.scopes().map(is_at_end))));
         vec![
@@ -164,7 +177,7 @@ impl<'a> Writer<'a> {
         if nodes.flat_map(|node| &node.labels).any(|label| label.starts_with("accept")) {
             return Err(refusal("a formula is not supported together with an `accept` label"));
         }
-        let mut code = Vec::new();
+        let mut code: Vec<Code> = self.assuming_claim(1).collect();
         if clauses.iter().any(|clause| !matches!(clause, Clause::Invariant(_))) {
             if let Some(obstacle) = self.obstacle_to_fairness().filter(|_| is_fair) {
                 return Err(refusal(&format!(

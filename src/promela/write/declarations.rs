@@ -68,6 +68,10 @@ impl<'a> Writer<'a> {
         self.names.added(&format!("{}_pid", self.names.proctype(proctype)))
     }
 
+    pub fn claim_variable(&self) -> String {
+        self.names.added("claim_processes")
+    }
+
     pub fn lock_variable(&self) -> String {
         self.names.added("exclusive")
     }
@@ -313,7 +317,12 @@ impl<'a> Writer<'a> {
             ];
             Declaration::if_used(name, code)
         };
+        let claims = vec![
+            Code::remark("Spin's `_nr_pr` counts the formula that is checked as a process."),
+            Code::added(format!("var {}: 0..1;", self.claim_variable())),
+        ];
         vec![
+            Declaration::if_used(self.claim_variable(), claims),
             variable("_nr_pr".into(), "How many processes exist.", count, active),
             variable(
                 self.lock_variable(),

@@ -132,6 +132,10 @@ impl<'a> Scope<'a> {
             Expr::Timeout if self.may_time_out => Term::flag("timeout").shared(true),
             Expr::Timeout => Term::truth(false),
             Expr::Pid => self.pid(),
+            Expr::ProcessCount if self.spec().counts_claim => {
+                let claims = Term::atom(self.writer.claim_variable(), Range::TRUTH);
+                self.process_count().arithmetic(Op::Add, &claims)
+            }
             Expr::ProcessCount => self.process_count(),
             Expr::At(remote, label) => self.remote(remote, Term::truth(false), |other| {
                 let nodes = other.process().automaton.nodes.iter().zip(0..);

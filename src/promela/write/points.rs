@@ -66,8 +66,7 @@ impl Points {
         let passive: Vec<(NodeId, &Edge)> = automaton.edges().filter(is_passive).collect();
         let cuts = cuts(automaton);
         let handed = passive.iter().filter(|(_, edge)| edge.holds).map(|(_, edge)| edge.to);
-        let mut watched: BTreeSet<NodeId> =
-            passive.iter().flat_map(|(at, edge)| [*at, edge.to]).collect();
+        let mut watched: BTreeSet<NodeId> = passive.iter().map(|(at, _)| *at).collect();
 
         let times_out = system.spec.expressions().any(|expr| *expr == Expr::Timeout);
         for (at, node) in automaton.nodes.iter().enumerate() {

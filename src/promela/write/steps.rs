@@ -159,9 +159,13 @@ impl Scope<'_> {
             true => last.test = None,
             false => arms.push(Arm::plain(Vec::new(), vec![builder.number(Stage::Idles)])),
         }
-        let wait = Term::any([self.may_move(may_hold_lock).and(&Term::any(ready)), idles]);
+        let can_move = self.may_move(may_hold_lock).and(&Term::any(ready));
+        let heading = match can_move.is_same(&idles.not()) {
+            true => "atomic".into(),
+            false => format!("await {}", Term::any([can_move, idles])),
+        };
         let step = builder.finish(Vertex { arms, ..Vertex::end(Point::Passing(0)) });
-        Step { code: vec![Code::block(format!("await {wait}"), span, step.code)], ..step }
+        Step { code: vec![Code::block(heading, span, step.code)], ..step }
     }
 }
 
