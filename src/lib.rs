@@ -23,6 +23,7 @@
 mod certificate;
 mod cli;
 mod error;
+mod every;
 mod evidence;
 mod format1;
 mod instance;

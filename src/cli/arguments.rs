@@ -14,7 +14,8 @@ Examples:
 
 Exit status:
   0  all holds
-  1  a claim is refuted or vacuous, Isabelle rejects, or a folder or bundle is damaged
+  1  a claim is refuted or vacuous, or has a warning under --deny-warnings,
+     Isabelle rejects, or a folder or bundle is damaged
   2  bad input or usage
   3  a claim is unknown, and none is refuted or vacuous
   4  Isabelle is missing
@@ -120,6 +121,9 @@ pub struct Prove {
     /// Print the outline of each proof
     #[arg(long)]
     pub outline: bool,
+    /// Exit with status 1 if a claim has a warning
+    #[arg(long)]
+    pub deny_warnings: bool,
 }
 
 #[derive(Args)]

@@ -17,6 +17,11 @@ pub fn lower(arguments: &Lower) -> Result<String, Error> {
 
 fn printed(source: &str, arguments: &Lower) -> Result<String, Diagnostics> {
     let (model, name) = (instance::load(source, &arguments.defines)?, &arguments.program);
+    if let Some((_, parameter)) = model.stated.parameters().next() {
+        let message = format!("`lower` needs a value for the parameter `{}`", parameter.name);
+        let advice = format!("give one with -D {}=VALUE", parameter.name);
+        return Err(Diagnostic::new(parameter.span, message).hint(advice).into());
+    }
     let names = || model.programs.iter().map(|program| program.name.as_str());
     let missing = || {
         Diagnostic::unlocated(format!("--program: there is no program `{name}`"))

@@ -83,7 +83,7 @@ fn run(command: Command) -> Result<Answer, Error> {
 }
 
 fn prove(arguments: Prove) -> Result<Answer, Error> {
-    let Prove { file, output, claims, reading, timeout, check, outline } = arguments;
+    let Prove { file, output, claims, reading, timeout, check, outline, deny_warnings } = arguments;
     let options = Options { defines: Vec::new(), claims, timeout };
     let mut session = import::prove(&file, &reading, options, |name, bytes, options| {
         Progress::during("searching", |progress| {
@@ -111,7 +111,12 @@ fn prove(arguments: Prove) -> Result<Answer, Error> {
     };
     let error = finish().err();
     let any = |verdict| session.claims().iter().any(|claim| claim.verdict == verdict);
-    let status = if any(Verdict::Refuted) || any(Verdict::Vacuous) {
+    let is_denied =
+        deny_warnings && session.claims().iter().any(|claim| !claim.warnings.is_empty());
+    if is_denied {
+        text += "There are warnings, and --deny-warnings makes them a failure.\n";
+    }
+    let status = if any(Verdict::Refuted) || any(Verdict::Vacuous) || is_denied {
         1
     } else {
         3 * u8::from(any(Verdict::Unknown))

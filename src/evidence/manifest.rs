@@ -6,8 +6,8 @@ use super::files::{Digests, is_confined};
 use crate::Error;
 use crate::format1::Standing;
 use crate::isabelle::Theorem;
-use crate::story::Story;
 use crate::promela::Origin;
+use crate::story::Story;
 
 /// The version of the manifest's and the bundle's layout.
 pub const FORMAT: u32 = 2;

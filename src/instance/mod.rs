@@ -50,18 +50,39 @@ pub fn load(text: &str, defines: &[(String, String)]) -> std::result::Result<Mod
         let message = format!("the file exceeds the limit of {} MiB", MAX_FILE_BYTES >> 20);
         return Err(Diagnostic::unlocated(message).into());
     }
-    let read = || instantiate(Arc::new(typed::check(&syntax::parse_file(text)?, defines)?));
+    let read = || instantiate(Arc::new(typed::check(&syntax::parse_file(text)?, defines)?), &[]);
     on_large_stack(read).map_err(|error| {
         Diagnostic::unlocated(format!("cannot start a thread to read the model: {error}"))
     })?
 }
 
-pub fn instantiate(stated: Arc<typed::Model>) -> std::result::Result<Model, Diagnostics> {
+/// `values` are those of the parameters. With none, each has its least.
+pub fn instantiate(
+    stated: Arc<typed::Model>,
+    values: &[i128],
+) -> std::result::Result<Model, Diagnostics> {
     let mut unroller = Unroller::new(&stated, Model { stated: stated.clone(), ..Model::default() });
-    match unroller.all() {
+    match unroller.all(values) {
         Ok(()) => Ok(Model { choices: unroller.choices.into_iter().collect(), ..unroller.model }),
         Err(Failure::Error(error)) => Err(error.into()),
         Err(Failure::Dormant) => Err(Diagnostics::new(stated.dormant_errors.clone())),
+    }
+}
+
+/// Gives further formulas of the typed model the form that they have in an instance.
+pub struct Evaluator<'a>(Unroller<'a>);
+
+impl<'a> Evaluator<'a> {
+    pub fn new(instance: &'a Model) -> Option<Evaluator<'a>> {
+        let state = Model { variables: instance.variables.clone(), ..Model::default() };
+        let mut unroller = Unroller::new(&instance.stated, state);
+        unroller.evaluate_constants(&instance.parameters).ok()?;
+        Some(Evaluator(unroller))
+    }
+
+    /// None if the formula breaks a limit.
+    pub fn formula(&mut self, formula: &typed::Expr) -> Option<Expr> {
+        self.0.expr(formula).ok()
     }
 }
 
@@ -92,18 +113,28 @@ impl<'a> Unroller<'a> {
         }
     }
 
-    fn evaluate_constants(&mut self) -> Result<()> {
+    fn evaluate_constants(&mut self, values: &[i128]) -> Result<()> {
         for constant in &self.stated.constants {
             self.span = constant.span;
-            let value = self.expr(&constant.value)?;
+            let mut value = self.expr(&constant.value)?;
+            if constant.is_parameter {
+                let least = self.integer(&constant.value)?;
+                let given = values.get(self.model.parameters.len()).copied().unwrap_or(least);
+                if given < least {
+                    return self
+                        .fail(format!("{given} is below the least value of `{}`", constant.name));
+                }
+                self.model.parameters.push(given);
+                value = Expr::int(given);
+            }
             self.constants.push(value);
         }
         Ok(())
     }
 
-    fn all(&mut self) -> Result<()> {
+    fn all(&mut self, values: &[i128]) -> Result<()> {
         let stated = self.stated;
-        self.evaluate_constants()?;
+        self.evaluate_constants(values)?;
         self.model.enums.clone_from(&stated.enums);
         for variable in &stated.variables {
             self.declare(variable)?;

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::Theory;
 use super::streams::Streams;
-use super::theories::instance::conjuncts;
+use super::theories::instance::{conjuncts, instance_name};
 use super::theories::terms::{Printer, list};
 use super::theories::{names, render, replay, witnesses};
 use crate::certificate::{Counterexample, Drift, Failure, Witness, unanswered_from};
@@ -55,12 +55,13 @@ impl<'a> States<'a> {
     fn theory(
         &self,
         name: String,
-        (claim, property): (&str, &Property),
+        (index, property): (usize, &Property),
         rule: &str,
         arguments: &[(&str, String)],
         mut data: Value,
     ) -> Theory {
         let model = self.printer.model;
+        let claim = &model.claims[index].name;
         let mut definitions = ["alter", "in_range", "initial", "code"].map(String::from).to_vec();
         definitions.extend([names::pre(claim), names::rely(claim)]);
         definitions.push(names::program(&model.programs[property.program].name));
@@ -77,6 +78,8 @@ impl<'a> States<'a> {
             ("arguments", json!(arguments)),
             ("definitions", json!(definitions)),
             ("fact", json!(FACT)),
+            ("instance", json!(instance_name(model, index))),
+            ("general", json!(!model.parameters.is_empty())),
         ] {
             data[key] = value;
         }
@@ -183,7 +186,7 @@ pub fn witness_theory(
     let statement = &parts[parts.len() - property.clauses.len() + witness.clause];
     let conclusion = json!({"lemma": "reached", "statement": statement, "refuted": null});
     let name = witnesses::theory_name(model, index, witness.clause);
-    Some(states.theory(name, (&claim.name, property), "state_reached", &arguments, conclusion))
+    Some(states.theory(name, (index, property), "state_reached", &arguments, conclusion))
 }
 
 /// The theory that refutes the claim with this index, given a valid counterexample and its replay.
@@ -250,5 +253,5 @@ pub fn refutation_theory(
         "refuted": names::claim(&claim.name),
     });
     let name = theory_name(index, &claim.name);
-    Some(states.theory(name, (&claim.name, property), rule, &arguments, conclusion))
+    Some(states.theory(name, (index, property), rule, &arguments, conclusion))
 }

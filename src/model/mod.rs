@@ -30,6 +30,8 @@ pub struct Named {
 pub struct Model {
     /// The model as the source states it.
     pub stated: std::sync::Arc<crate::typed::Model>,
+    /// The values that the parameters have in this instance.
+    pub parameters: Vec<i128>,
     pub enums: Vec<Enum>,
     /// In source order. Their cells are consecutive from 1; cell 0 is [`FAULT`].
     pub variables: Vec<Variable>,

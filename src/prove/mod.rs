@@ -2,6 +2,7 @@
 
 #[cfg(test)]
 mod differential;
+mod parameters;
 #[cfg(test)]
 mod reference;
 #[cfg(test)]
@@ -97,7 +98,7 @@ pub(crate) fn prove_with(
         }
         let certified = findings.iter().filter(|found| found.report.theorem.is_some());
         let certified: Vec<usize> = certified.map(|found| found.index).collect();
-        if !certified.is_empty() {
+        if !certified.is_empty() && model.parameters.is_empty() {
             theories.push(instance_theory(&model, &certified));
         }
         let name = Path::new(name).file_name().map_or(name.into(), |name| name.to_string_lossy().into());
@@ -140,7 +141,7 @@ struct Finding<'a> {
     index: usize,
     report: ClaimReport,
     proof: Option<Box<Proof>>,
-    /// Those of its refutation, or of its witnesses.
+    /// Those of its refutation, of its witnesses, or of a proof for all values of the parameters.
     theories: Vec<Theory>,
 }
 
@@ -166,7 +167,20 @@ impl<'a> Finding<'a> {
 
     /// A defect in the search costs the verdict on this claim, and nothing more.
     fn search(&mut self, timeout: Duration, proved: &dyn Fn(usize) -> bool) {
-        let decide = || self.record(search::decide_after(self.model, self.index, timeout, proved));
+        let decide = || {
+            match self.model.parameters[..] {
+                [] => self.search_instance(timeout, proved)?,
+                _ => self.search_all_values(timeout)?,
+            }
+            self.warn(&slips::in_text(self.model, self.index));
+            if self.report.verdict == Verdict::Proved {
+                // The slips of a model with parameters are those of a small instance.
+                let small = self.small_instance();
+                let model = small.as_ref().unwrap_or(self.model);
+                self.warn(&slips::in_behaviour(model, self.index, timeout / 12));
+            }
+            Ok::<(), String>(())
+        };
         let attempt = catch_unwind(AssertUnwindSafe(decide));
         let defect = attempt.unwrap_or_else(|panic| {
             let message = panic
@@ -182,12 +196,19 @@ impl<'a> Finding<'a> {
         }
     }
 
+    fn search_instance(
+        &mut self,
+        timeout: Duration,
+        proved: &dyn Fn(usize) -> bool,
+    ) -> Result<(), String> {
+        self.record(search::decide_after(self.model, self.index, timeout, proved))
+    }
+
     fn record(&mut self, outcome: Outcome) -> Result<(), String> {
         let locate = |warning: &certificate::Warning| {
             format!("line {}: {}", self.source.line(warning.span), warning.message)
         };
         self.report.warnings = outcome.warnings.iter().map(locate).collect();
-        self.warn(&slips::in_text(self.model, self.index));
         (self.report.verdict, self.report.reason) = match outcome.verdict {
             certificate::Verdict::Vacuous(reason) => (Verdict::Vacuous, Some(reason)),
             certificate::Verdict::Unknown(reason) => (Verdict::Unknown, Some(reason)),
@@ -241,7 +262,13 @@ impl<'a> Finding<'a> {
             (ClaimKind::Property(property), Counterexample::Unreachable { clause, proof }) => {
                 let story = Story::unreachable(self.source, &property.clauses[*clause]);
                 self.report.counterexample = Some(story);
-                self.report.outline = crate::outline::denial_outline(self.model, self.source, property, *clause, proof);
+                self.report.outline = crate::outline::denial_outline(
+                    self.model,
+                    self.source,
+                    property,
+                    *clause,
+                    proof,
+                );
                 self.theories = witnesses::unreachable(self.model, self.index, *clause, proof);
                 self.report.theorem = Some(Theorem::fails(self.index, &self.report.name).name);
                 return Ok(());

@@ -1,8 +1,35 @@
 //! Warnings about a claim that may hold only through a slip in the model.
+//!
+//! Nothing checks them, and they never change a verdict. Where the small budget does not settle a
+//! question, there is no warning.
 
-use crate::model::Model;
+mod dead_code;
+mod formulas;
+#[cfg(test)]
+mod tests;
+
+use std::time::Duration;
+
+use tracing::debug;
+
+use crate::certificate::Setting;
+use crate::logic::Expr;
+use crate::model::{ClaimKind, Model};
+use crate::search::reachability::{Reachable, reachable};
+use crate::solver::Budget;
 use crate::syntax::Diagnostic;
 use crate::typed;
+
+/// The solver calls for each question about reachable states.
+const EFFORT: usize = 300;
+
+/// A warning, and the states on which it depends.
+struct Doubt {
+    warning: Diagnostic,
+    states: Expr,
+    /// The warning is due if this is the answer to whether such a state is reached.
+    due_if: Reachable,
+}
 
 /// What the type checker has noticed in the claim and its programs.
 pub fn in_text(model: &Model, claim: usize) -> Vec<Diagnostic> {
@@ -22,6 +49,35 @@ pub fn in_text(model: &Model, claim: usize) -> Vec<Diagnostic> {
         code.flat_map(|named| &named.warnings).chain(&claim.warnings).cloned().collect();
     all.extend(unused);
     in_order(all)
+}
+
+/// What a search shows about a claim that has been proved.
+pub fn in_behaviour(model: &Model, claim: usize, limit: Duration) -> Vec<Diagnostic> {
+    let budget = Budget::new(limit);
+    let found =
+        budget.enforce(|| match (&model.claims[claim].kind, &model.stated.claims[claim].kind) {
+            (ClaimKind::Property(property), typed::ClaimKind::Property(stated)) => {
+                let setting = Setting::new(model, property)?;
+                let (mut warnings, doubts) = formulas::of_property(&setting, stated, &budget)?;
+                let code = dead_code::Statements::new(&setting);
+                let questions = doubts.iter().map(|doubt| doubt.states.clone());
+                let questions: Vec<Expr> = questions.chain(code.questions()).collect();
+                let answers = reachable(&setting, &questions, EFFORT, &budget);
+                let due =
+                    doubts.iter().zip(&answers).filter(|(doubt, answer)| doubt.due_if == **answer);
+                warnings.extend(due.map(|(doubt, _)| doubt.warning.clone()));
+                warnings.extend(code.warnings(&answers[doubts.len()..]));
+                Ok(warnings)
+            }
+            (_, typed::ClaimKind::Refinement(stated)) => {
+                formulas::of_refinement(model, stated, &budget)
+            }
+            _ => unreachable!("an instance keeps the kind of each claim"),
+        });
+    in_order(found.unwrap_or_else(|reason| {
+        debug!(%reason, "the search for slips gave up");
+        Vec::new()
+    }))
 }
 
 fn in_order(mut warnings: Vec<Diagnostic>) -> Vec<Diagnostic> {

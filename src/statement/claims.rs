@@ -4,10 +4,10 @@ use serde_json::Value;
 
 use super::expressions::Printer;
 use super::text::CONJUNCT;
-use super::{definition, names, state};
+use super::{definition, facts, names};
 use crate::logic::Time;
 use crate::typed::{
-    Binder, Claim, ClaimKind, Clause, Expr, Fairness, Goal, Guard, Property, Refinement, Role,
+    Binder, Claim, ClaimKind, Clause, Expr, Fairness, Goal, Guard, Kind, Property, Refinement, Role,
 };
 
 const AND: &str = " \\<and>\n    ";
@@ -36,6 +36,18 @@ impl Printer<'_> {
         match &claim.kind {
             ClaimKind::Property(property) => self.property(&claim.name, property),
             ClaimKind::Refinement(refinement) => self.refinement(&claim.name, refinement),
+        }
+    }
+
+    /// A claim is about the values of the parameters from their least ones on.
+    fn if_admitted(&self, claim: &str) -> String {
+        let premises = self.model.parameters().map(|(id, parameter)| {
+            let premise = parameter.value.at_most(&Expr::leaf(Kind::Constant(id)));
+            format!("{} \\<longrightarrow> ", self.expr(&premise))
+        });
+        match premises.collect::<String>() {
+            none if none.is_empty() => claim.into(),
+            premises => format!("({premises}\n    {claim})"),
         }
     }
 
@@ -75,7 +87,7 @@ impl Printer<'_> {
         vec![
             definition(&names::pre(name), "state set", "", &pre),
             definition(&names::rely(name), "state rel", "", &rely),
-            definition(&names::claim(name), "bool", "", &parts.join(AND)),
+            definition(&names::claim(name), "bool", "", &self.if_admitted(&parts.join(AND))),
         ]
     }
 
@@ -114,7 +126,7 @@ impl Printer<'_> {
     fn refinement(&self, name: &str, claim: &Refinement) -> Vec<Value> {
         let (relation, faults) = (names::relation(name), faults(self.model.partial_tests));
         let equal =
-            claim.equal.iter().map(|id| state::same(self.model, *id, [Time::Now, Time::Copy(0)]));
+            claim.equal.iter().map(|id| facts::same(self.model, *id, [Time::Now, Time::Copy(0)]));
         let related = Expr::all(equal.chain(claim.via.iter().map(|via| via.content.formula())));
         let sound = "s \\<in> in_range \\<and> t \\<in> in_range \\<and> \\<not> fault s \\<and> \\<not> fault t";
         let choices = same_choices(claim.same_choices);
@@ -127,7 +139,7 @@ impl Printer<'_> {
         }
         vec![
             definition(&relation, "state rel", "", &pairs),
-            definition(&names::claim(name), "bool", "", &body),
+            definition(&names::claim(name), "bool", "", &self.if_admitted(&body)),
         ]
     }
 }

@@ -28,6 +28,10 @@ impl Printer<'_> {
         self.term(statement, Layout { indent, atomic: false })
     }
 
+    pub fn atomic_body(&self, statement: &Stmt) -> String {
+        self.term(statement, Layout { indent: 4, atomic: true })
+    }
+
     pub fn proc(&self, id: ProcId) -> Value {
         let proc = &self.model.procs[id.0];
         let sorts = proc

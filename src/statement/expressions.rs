@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use super::text::{self, APPLICATION, ARGUMENT, CONJUNCT, Phrase, fitted, list};
-use super::{names, state};
+use super::{facts, names};
 use crate::logic::{Op, Sort};
 use crate::typed::{Binder, Bound, Expr, Kind, Model, Quantifier, Scalar};
 
@@ -35,6 +35,11 @@ impl<'a> Printer<'a> {
         let result = print(&given);
         self.bounds.borrow_mut().truncate(outer);
         result
+    }
+
+    /// Makes the integer variable with this id print as `text`.
+    pub fn name(&self, id: usize, text: &str) {
+        self.bounds.borrow_mut().push((id, text.into(), Sort::Int));
     }
 
     /// The name of a binder's variable, and what `print` gives with it in scope.
@@ -119,7 +124,7 @@ impl<'a> Printer<'a> {
             Kind::Read(id, time) => {
                 let variable = self.model.variable(*id);
                 let name =
-                    if state::has_accessor(variable) { names::accessor } else { names::variable };
+                    if facts::has_accessor(variable) { names::accessor } else { names::variable };
                 self.applied(format!("{} {}", name(&variable.name), text::state(*time)), operands)
             }
             Kind::Choice(ty) => {

@@ -6,6 +6,7 @@
 mod claims;
 mod code;
 mod expressions;
+pub mod facts;
 pub mod names;
 mod state;
 pub mod text;
@@ -15,7 +16,7 @@ use serde_json::{Value, json};
 pub use self::claims::{faults, same_choices};
 use self::expressions::Printer;
 use self::text::{list, render};
-use crate::typed::{ClaimKind, Expr, Goal, Model, Named, ProcId, Role};
+use crate::typed::{ClaimKind, Goal, Model, Named, ProcId, Role, Stmt};
 
 fn definition(name: &str, ty: &str, parameters: &str, body: &str) -> Value {
     let equals = if ty.ends_with("bool") { "\\<longleftrightarrow>" } else { "=" };
@@ -24,13 +25,25 @@ fn definition(name: &str, ty: &str, parameters: &str, body: &str) -> Value {
 
 /// The names of the definitions that the kernel unfolds to arrive at an instance.
 pub fn unfolded(model: &Model) -> Vec<String> {
-    let constants = model.constants.iter().map(|constant| names::constant(&constant.name));
-    let arrays = model.variables.iter().filter(|variable| state::has_accessor(variable));
+    let constants = model.constants.iter().filter(|constant| !constant.is_parameter);
+    let constants = constants.map(|constant| names::constant(&constant.name));
+    let arrays = model.variables.iter().filter(|variable| facts::has_accessor(variable));
     let procs = names::procs(model);
     let has_locals = model.variables.iter().any(|variable| variable.role != Role::Shared);
     (constants.chain(arrays.map(|variable| names::accessor(&variable.name))).chain(procs))
         .chain(has_locals.then(|| "same_locals".into()))
         .collect()
+}
+
+pub fn parameters(model: &Model) -> Vec<String> {
+    model.parameters().map(|(_, parameter)| names::constant(&parameter.name)).collect()
+}
+
+/// A part of an atomic body. `free` gives the text for each bound variable around it, by its id.
+pub fn atomic_term(model: &Model, code: &Stmt, free: &[(usize, String)]) -> String {
+    let printer = Printer::new(model);
+    free.iter().for_each(|(id, text)| printer.name(*id, text));
+    printer.atomic_body(code)
 }
 
 /// Whether one of these claims has a `guarantee`, and so needs the relation `unchanged`.
@@ -46,11 +59,12 @@ pub fn has_guarantee(model: &Model, claims: &[usize]) -> bool {
 /// The text of `Model.thy`. It states the claims with these indices.
 pub fn model_theory(model: &Model, claims: &[usize]) -> String {
     let printer = Printer::new(model);
-    let constants = model.constants.iter().map(|constant| {
-        let (ty, value) =
-            (text::sort(printer.sort(&constant.value)), printer.at(&constant.value, 51));
-        json!({"name": names::constant(&constant.name), "type": ty, "value": value})
-    });
+    let constants =
+        model.constants.iter().filter(|constant| !constant.is_parameter).map(|constant| {
+            let (ty, value) =
+                (text::sort(printer.sort(&constant.value)), printer.at(&constant.value, 51));
+            json!({"name": names::constant(&constant.name), "type": ty, "value": value})
+        });
     let values = model.enums.iter().flat_map(|each| each.values.iter().enumerate());
     let values = values.map(|(number, name)| json!({"name": names::value(name), "number": number}));
     let code = |name: String, named: &Named| {
@@ -58,13 +72,11 @@ pub fn model_theory(model: &Model, claims: &[usize]) -> String {
     };
     let blocks =
         || model.blocks.iter().map(|block| (names::label(&block.name), names::block(&block.name)));
-    let same = |wanted: &dyn Fn(Role) -> bool| -> Expr {
-        let chosen = model.variable_ids().filter(|id| wanted(model.variable(*id).role));
-        Expr::all(chosen.map(|id| state::stays(model, id)))
-    };
-    let locals = same(&|role| role != Role::Shared);
+    let locals = facts::unchanged(model, |role| role != Role::Shared);
     let data = json!({
         "constants": constants.collect::<Vec<_>>(),
+        "parameters": parameters(model).join(" "),
+        "claim_names": claims.iter().map(|at| names::claim(&model.claims[*at].name)).collect::<Vec<_>>(),
         "values": values.collect::<Vec<_>>(),
         "fields": model.variables.iter().map(state::field).collect::<Vec<_>>(),
         "chooses": model.chooses,
@@ -72,7 +84,7 @@ pub fn model_theory(model: &Model, claims: &[usize]) -> String {
         "in_range": state::in_range(&printer),
         "initial": state::initial(&printer),
         "unchanged": has_guarantee(model, claims)
-            .then(|| printer.conjunction(&same(&|role| role == Role::Shared))),
+            .then(|| printer.conjunction(&facts::unchanged(model, |role| role == Role::Shared))),
         "same_locals": (!locals.is_true()).then(|| printer.conjunction(&locals)),
         "partial_tests": model.partial_tests,
         "labels": blocks().map(|(label, _)| label).collect::<Vec<_>>(),

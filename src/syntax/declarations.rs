@@ -4,8 +4,8 @@ use super::parser::{Parsed, Parser, mismatch};
 use super::tree::{Declaration, DeclarationKind, Declarator, Def, Name, Proc, Type, Variables};
 use super::{Diagnostic, Diagnostics, MAX_FILE_BYTES, habits};
 
-const KEYWORDS: [&str; 10] =
-    ["const", "enum", "type", "struct", "var", "def", "proc", "block", "program", "claim"];
+const KEYWORDS: [&str; 11] =
+    ["const", "param", "enum", "type", "struct", "var", "def", "proc", "block", "program", "claim"];
 
 pub fn parse_file(text: &str) -> Result<Vec<Declaration<'_>>, Diagnostics> {
     if text.len() > MAX_FILE_BYTES {
@@ -38,6 +38,11 @@ impl<'a> Parser<'a> {
                 let name = self.value_name()?;
                 self.expect("=")?;
                 DeclarationKind::Const(name, self.closed()?)
+            }
+            "param" => {
+                let name = self.value_name()?;
+                self.expect(">=").map_err(|error| error.hint("write `param N >= 1;`"))?;
+                DeclarationKind::Param(name, self.closed()?)
             }
             "enum" => DeclarationKind::Enum(self.name()?, self.list(["{", "}"], Self::value_name)?),
             "type" => {

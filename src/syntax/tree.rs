@@ -161,6 +161,8 @@ pub struct Declaration<'a> {
 #[derive(Debug)]
 pub enum DeclarationKind<'a> {
     Const(Name<'a>, Expr<'a>),
+    /// With its least value.
+    Param(Name<'a>, Expr<'a>),
     Enum(Name<'a>, Vec<Name<'a>>),
     Type(Name<'a>, Type<'a>),
     Struct(Name<'a>, Vec<(Declarator<'a>, Type<'a>)>),

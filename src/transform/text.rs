@@ -101,8 +101,23 @@ pub fn declaration(model: &Model, keyword: &str, code: &Named) -> String {
 fn with_values(source: &str, declarations: &[Declaration], defines: &[(String, String)]) -> String {
     let (mut text, mut copied) = (String::new(), 0);
     for declaration in declarations {
-        let DeclarationKind::Const(name, written) = &declaration.kind else { continue };
-        if let Some((_, value)) = defines.iter().rfind(|(defined, _)| defined == name.text) {
+        let (DeclarationKind::Const(name, written) | DeclarationKind::Param(name, written)) =
+            &declaration.kind
+        else {
+            continue;
+        };
+        let Some((_, value)) = defines.iter().rfind(|(defined, _)| defined == name.text) else {
+            continue;
+        };
+        if matches!(declaration.kind, DeclarationKind::Param(..)) {
+            let _ = write!(
+                text,
+                "{}const {} = {value}",
+                &source[copied..declaration.span.start],
+                name.text
+            );
+            copied = written.span.end;
+        } else {
             let _ = write!(text, "{}{value}", &source[copied..written.span.start]);
             copied = written.span.end;
         }

@@ -7,6 +7,7 @@
 mod check;
 mod claim;
 mod code;
+mod expand;
 mod expr;
 mod state;
 
@@ -36,7 +37,9 @@ pub struct ProcId(pub usize);
 #[derive(Clone, Debug)]
 pub struct Constant {
     pub name: String,
+    /// For a parameter, its least value.
     pub value: Expr,
+    pub is_parameter: bool,
     pub span: Span,
 }
 
@@ -111,6 +114,12 @@ impl Model {
             }
         }
         false
+    }
+
+    pub fn parameters(&self) -> impl Iterator<Item = (ConstantId, &Constant)> {
+        let all =
+            self.constants.iter().enumerate().map(|(at, constant)| (ConstantId(at), constant));
+        all.filter(|(_, constant)| constant.is_parameter)
     }
 
     pub fn variable_ids(&self) -> impl Iterator<Item = VariableId> + use<> {

@@ -9,6 +9,8 @@
 
 RGCERT ?= rgcert
 PROVE_FLAGS ?=
+# A warning stops the build. `make WARNINGS=` lets it go on.
+WARNINGS ?= --deny-warnings
 export PROVE_FLAGS
 
 # Make cannot keep names with spaces, quotes or `$` apart from its own syntax.
@@ -38,7 +40,7 @@ build/settings: always
 # A bundle of an earlier version of the model must not pass for one of this version.
 $(PROVED): build/%.proved: models/%.rg build/settings
 	@rm -f $@ build/checked evidence/$*.tar.gz
-	$(RGCERT) prove $< -o build/$* $(PROVE_FLAGS)
+	$(RGCERT) prove $< -o build/$* $(WARNINGS) $(PROVE_FLAGS)
 	@touch $@
 
 # One run of Isabelle takes all sessions that have changed, since starting it costs as much as a

@@ -34,13 +34,26 @@ pub fn instance_theory(model: &Model, claims: &[usize]) -> Theory {
     }
     restated.extend(claims.iter().flat_map(|claim| definitions(&printer, &model.claims[*claim])));
     let unfolded = statement::unfolded(&model.stated).into_iter().map(|name| name + "_def");
+    let values = model.parameters.iter().map(|value| format!("\"{value}\""));
+    let name = instance_name(model, claims[0]);
     let data = json!({
+        "theory": name,
+        "values": values.collect::<Vec<_>>().join(" "),
         "unfolded": replay::wrapped(unfolded, 2),
         "restated": restated,
         "partial_tests": printer.encoding.partial_tests,
     });
     let text = render(include_str!("../../../templates/Instance.thy.hbs"), &data);
-    Theory { name: "Instance".into(), text }
+    Theory { name, text }
+}
+
+/// Where a model has parameters, each claim is refuted in an instance of its own.
+pub fn instance_name(model: &Model, claim: usize) -> String {
+    if model.parameters.is_empty() {
+        "Instance".into()
+    } else {
+        names::theory("Instance", claim, "")
+    }
 }
 
 fn is_about(claim: &Claim, program: usize) -> bool {

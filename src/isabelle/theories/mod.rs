@@ -1,6 +1,7 @@
 //! The theories that prove a model's claims.
 
 mod diagram;
+pub mod every;
 mod graph;
 pub mod instance;
 mod liveness;

@@ -18,6 +18,8 @@ pub struct Printer<'a> {
     pub encoding: Encoding<'a>,
     /// The counter cells stand for auxiliary variables, `aux <n>`.
     pub auxiliaries: bool,
+    /// Gives the text of each variable, if they are not the model's.
+    pub namer: Option<&'a dyn Fn(Var) -> String>,
 }
 
 pub fn thread(index: usize) -> String {
@@ -36,7 +38,7 @@ fn is_typed(expr: &Expr) -> bool {
 
 impl<'a> Printer<'a> {
     pub fn new(model: &'a Model) -> Printer<'a> {
-        Printer { model, encoding: Encoding::new(model), auxiliaries: false }
+        Printer { model, encoding: Encoding::new(model), auxiliaries: false, namer: None }
     }
 
     pub fn expr(&self, expr: &Expr) -> String {
@@ -59,6 +61,9 @@ impl<'a> Printer<'a> {
     }
 
     fn cell(&self, var: Var) -> String {
+        if let Some(namer) = self.namer {
+            return namer(var);
+        }
         if var.is_choice() {
             return self.choice(var.cell);
         }

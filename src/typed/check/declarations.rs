@@ -2,6 +2,7 @@
 
 use super::expressions::Env;
 use super::names::Meaning;
+use super::types::INT;
 use super::types::Type;
 use super::values::Value;
 use super::{Checker, Failure, Result, fail};
@@ -26,7 +27,9 @@ impl<'a> Checker<'a> {
         self.errors = self.names.announce(file);
         let constants = || {
             file.iter().filter_map(|declaration| match declaration.kind {
-                DeclarationKind::Const(name, _) => Some(name.text),
+                DeclarationKind::Const(name, _) | DeclarationKind::Param(name, _) => {
+                    Some(name.text)
+                }
                 _ => None,
             })
         };
@@ -49,6 +52,10 @@ impl<'a> Checker<'a> {
             DeclarationKind::Const(name, value) => {
                 let define = defines.iter().rfind(|define| define.name == name.text);
                 return self.declare_constant(*name, value, define);
+            }
+            DeclarationKind::Param(name, least) => {
+                let define = defines.iter().rfind(|define| define.name == name.text);
+                return self.declare_parameter(*name, least, define);
             }
             DeclarationKind::Var(variables) => return self.declare_variables(variables),
             DeclarationKind::Def(def) => return distinct(def.parameters.iter()),
@@ -78,11 +85,37 @@ impl<'a> Checker<'a> {
         if let Type::Scalar(_) = value.ty {
             let id = ConstantId(self.model.constants.len());
             let span = if define.is_some() { name.span } else { written.span };
-            let constant = Constant { name: name.text.into(), value: value.expr().clone(), span };
+            let constant = Constant {
+                name: name.text.into(),
+                value: value.expr().clone(),
+                is_parameter: false,
+                span,
+            };
             self.model.constants.push(constant);
             value = Value::total(value.ty.widened(), Expr::leaf(Kind::Constant(id)));
         }
         self.names.values.define(name.text, Meaning::Constant(value));
+        Ok(())
+    }
+
+    /// A `-D` makes a parameter a constant.
+    fn declare_parameter(
+        &mut self,
+        name: Name<'a>,
+        written: &'a tree::Expr<'a>,
+        define: Option<&Define<'a>>,
+    ) -> Result<()> {
+        let least = self.constant(written, &Env::constant())?;
+        self.expect(&INT, &least.ty, written.span)?;
+        self.declare_constant(name, written, define)?;
+        let Some(constant) = self.model.constants.last_mut() else { return Ok(()) };
+        constant.is_parameter = define.is_none();
+        if let Some(Define { text, .. }) = define {
+            let message =
+                format!("-D {0}={text}: this is below the least value of `{0}`", name.text);
+            let demand = least.expr().at_most(&constant.value);
+            self.model.demands.push((demand, Diagnostic::new(written.span, message)));
+        }
         Ok(())
     }
 

@@ -137,7 +137,7 @@ impl<'a> Names<'a> {
         for Declaration { kind, span } in file {
             let span = *span;
             match kind {
-                DeclarationKind::Const(name, _) => {
+                DeclarationKind::Const(name, _) | DeclarationKind::Param(name, _) => {
                     errors.extend(self.values.announce(*name, span, None));
                 }
                 DeclarationKind::Enum(name, values) => {

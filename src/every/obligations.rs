@@ -1,0 +1,217 @@
+//! What an invariant must imply, and what must keep it.
+
+use super::ranks;
+use super::symbols::{Quantifier, Range, all_of, any_of, implies, negated};
+use super::system::{Demand, Edge, EdgeKind, System, Updates};
+use crate::logic::{Expr, Op, Time};
+use crate::solver::GiveUp;
+
+/// The names of the variables of the invariant's parts.
+pub const VARIABLES: [&str; 3] = ["x", "y", "z"];
+
+/// One part of the invariant. It holds for all values of its variables.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Part {
+    /// Of the first so many of [`VARIABLES`].
+    pub ranges: Vec<Range>,
+    /// Whether it speaks only of different values.
+    pub distinct: bool,
+    pub body: Expr,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Start,
+    Environment,
+    Edge(usize),
+    /// The test on the edge with this index is defined.
+    Defined(usize),
+    /// An invariant or a postcondition, by its index in the claim.
+    Clause(usize),
+    NoFault,
+    NoDeadlock,
+}
+
+pub struct Obligation {
+    pub purpose: Purpose,
+    pub hypotheses: Vec<Expr>,
+    /// What must follow, beside the invariant after a step.
+    pub demands: Vec<Expr>,
+    /// What a step does, if the invariant must hold after it.
+    pub step: Option<Updates>,
+}
+
+/// What a proof shows beside its invariant. The ranks are over the hole, for a thread's index.
+pub struct Plan {
+    pub promises: Vec<Expr>,
+    pub ranks: Vec<Option<Expr>>,
+    /// No rank rises from `Now` to `Next`, unless it stays below 1.
+    pub no_rise: Expr,
+    pub obligations: Vec<Obligation>,
+}
+
+impl System<'_> {
+    pub fn variables(&self, count: usize) -> Vec<Expr> {
+        VARIABLES[..count].iter().map(|name| self.symbols.free(name)).collect()
+    }
+
+    /// The part as a formula over its variables.
+    pub fn formula(&self, part: &Part) -> Expr {
+        let variables = self.variables(part.ranges.len());
+        let mut given: Vec<Expr> =
+            part.ranges.iter().zip(&variables).map(|(range, x)| range.has(x)).collect();
+        for (at, x) in variables.iter().enumerate().filter(|_| part.distinct) {
+            given.extend(variables[at + 1..].iter().map(|y| negated(&x.equals(y))));
+        }
+        if given.is_empty() { part.body.clone() } else { implies(&all_of(given), &part.body) }
+    }
+
+    /// A formula about the state after the obligation's step, in terms of the one before.
+    pub fn stepped(&self, obligation: &Obligation, formula: &Expr) -> Option<Expr> {
+        let updates = obligation.step.as_ref()?;
+        Some(match obligation.purpose {
+            Purpose::Environment => self.shifted(formula, Time::Now, Time::Next),
+            Purpose::Start => {
+                self.shifted(&self.after(updates, Time::Now, formula), Time::Old, Time::Now)
+            }
+            _ => self.after(updates, Time::Now, formula),
+        })
+    }
+
+    /// Says something of each thread of a family.
+    pub fn of_all(&self, family: usize, say: impl FnOnce(&Expr) -> Expr) -> Expr {
+        match &self.families[family] {
+            family if family.is_single => say(&Expr::int(0)),
+            family => self.symbols.quantify(Quantifier::Forall, &family.indices, say),
+        }
+    }
+
+    pub fn awaits(&self, family: usize) -> impl Iterator<Item = (usize, &Edge)> {
+        let is_one =
+            move |(_, edge): &(usize, &Edge)| edge.family == family && edge.kind == EdgeKind::Await;
+        self.edges.iter().enumerate().filter(is_one)
+    }
+
+    /// The thread stands at an await that cannot go on.
+    pub fn is_stuck(&self, family: usize, index: &Expr) -> Expr {
+        let waits = |(_, edge): (usize, &Edge)| {
+            let ready = self.of_thread(family, index, edge.guard.as_ref()?);
+            Some(all_of(vec![self.point(family, index).equals(&edge.from[0]), negated(&ready)]))
+        };
+        any_of(self.awaits(family).filter_map(waits).collect())
+    }
+
+    fn of_all_threads(&self, say: impl Fn(usize, &Expr) -> Expr) -> Expr {
+        all_of(
+            (0..self.families.len())
+                .map(|family| self.of_all(family, |at| say(family, at)))
+                .collect(),
+        )
+    }
+
+    fn has_finished(&self, family: usize, index: &Expr) -> Expr {
+        self.point(family, index).equals(&self.finish[0])
+    }
+
+    pub fn plan(&self) -> Result<Plan, GiveUp> {
+        let promise = |demand: &Demand| {
+            if let Demand::Guarantee(step) = demand { Some(step.clone()) } else { None }
+        };
+        let promises = self.clauses.iter().filter_map(|clause| promise(&clause.demand)).collect();
+        let ranks = match self.must_terminate() {
+            true => (0..self.families.len())
+                .map(|family| ranks::guess(self, family))
+                .collect::<Result<_, _>>()?,
+            false => Vec::new(),
+        };
+        let no_rise =
+            ranks.iter().enumerate().filter_map(|(family, rank): (usize, &Option<Expr>)| {
+                let rank = rank.as_ref()?;
+                Some(self.of_all(family, |index| {
+                    let [before, after] = self.rank_pair(rank, index);
+                    any_of(vec![after.at_most(&before), after.at_most(&Expr::int(0))])
+                }))
+            });
+        let no_rise = all_of(no_rise.collect());
+        let mut plan = Plan { promises, ranks, no_rise, obligations: self.consequences() };
+        let starts =
+            self.array_ids().filter(|id| self.is_register(*id)).map(|id| (id, Expr::int(0)));
+        let step = |purpose, hypotheses: &[Expr], updates| Obligation {
+            purpose,
+            hypotheses: hypotheses.to_vec(),
+            demands: Vec::new(),
+            step: Some(updates),
+        };
+        plan.obligations.push(step(Purpose::Start, &self.pre, starts.collect()));
+        plan.obligations
+            .extend(self.rely.iter().map(|rely| step(Purpose::Environment, rely, Updates::new())));
+        let edges: Vec<_> =
+            (0..self.edges.len()).map(|edge| self.edge_obligation(edge, &plan)).collect();
+        plan.obligations.extend(edges);
+        Ok(plan)
+    }
+
+    /// A thread's rank at `Now` and at `Next`.
+    fn rank_pair(&self, rank: &Expr, index: &Expr) -> [Expr; 2] {
+        let before = self.symbols.bind_one(rank, &self.symbols.hole(), index);
+        let next: Updates =
+            self.array_ids().map(|id| (id, self.any_cell(id, Time::Next))).collect();
+        let after = self.after(&next, Time::Now, &before);
+        [before, after]
+    }
+
+    fn edge_obligation(&self, index: usize, plan: &Plan) -> Obligation {
+        let (edge, updates) = (&self.edges[index], self.all_updates(&self.edges[index]));
+        let mut demands = vec![all_of(plan.promises.clone()), plan.no_rise.clone()];
+        if let (EdgeKind::Round, Some(Some(rank))) = (edge.kind, plan.ranks.get(edge.family)) {
+            let [before, after] = self.rank_pair(rank, &edge.mover);
+            let less = |a: &Expr, b: &Expr| Expr::binary(Op::Lt, a, b);
+            demands.push(all_of(vec![less(&after, &before), less(&Expr::int(0), &before)]));
+        }
+        Obligation {
+            purpose: Purpose::Edge(index),
+            hypotheses: [edge.bounds.clone(), Vec::from_iter(edge.guard.clone()), self.is_at(edge)]
+                .concat(),
+            demands: demands
+                .iter()
+                .map(|demand| self.after(&updates, Time::Next, demand))
+                .collect(),
+            step: Some(updates),
+        }
+    }
+
+    fn consequences(&self) -> Vec<Obligation> {
+        let follows = |purpose, hypotheses, demand| Obligation {
+            purpose,
+            hypotheses,
+            demands: vec![demand],
+            step: None,
+        };
+        let mut all = vec![follows(Purpose::NoFault, Vec::new(), negated(&self.fault(Time::Now)))];
+        for (index, clause) in self.clauses.iter().enumerate() {
+            let (mut hypotheses, formula) = match &clause.demand {
+                Demand::Invariant(formula) => (Vec::new(), formula),
+                Demand::Post(formula) => {
+                    (vec![self.of_all_threads(|f, at| self.has_finished(f, at))], formula)
+                }
+                _ => continue,
+            };
+            hypotheses.extend(clause.bounds.iter().cloned());
+            all.push(follows(Purpose::Clause(index), hypotheses, formula.clone()));
+        }
+        for (index, edge) in self.edges.iter().enumerate().filter(|_| self.stated.partial_tests) {
+            if let Some(test) = edge.test.as_ref().filter(|test| !test.defined.is_true()) {
+                let hypotheses = [edge.bounds.clone(), self.is_at(edge)].concat();
+                all.push(follows(Purpose::Defined(index), hypotheses, test.defined.clone()));
+            }
+        }
+        if self.must_not_block() {
+            let rests = self.of_all_threads(|f, at| {
+                any_of(vec![self.has_finished(f, at), self.is_stuck(f, at)])
+            });
+            let none_is_stuck = self.of_all_threads(|f, at| negated(&self.is_stuck(f, at)));
+            all.push(follows(Purpose::NoDeadlock, vec![rests], none_is_stuck));
+        }
+        all
+    }
+}

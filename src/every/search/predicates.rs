@@ -1,0 +1,262 @@
+//! The atoms from which parts of the invariant are made: those of the source, said of arbitrary
+//! threads, and comparisons between integers that the source relates.
+
+use indexmap::IndexSet;
+use petgraph::unionfind::UnionFind;
+
+use crate::every::ground::tuples;
+use crate::every::obligations::Obligation;
+use crate::every::symbols::{ArrayId, Range, Symbol};
+use crate::every::system::{FAULT, Origin, System};
+use crate::logic::{Expr, Op, Sort, Time};
+use crate::typed::Scalar;
+
+/// A type with at most so many values gets an atom for each.
+const FEW_VALUES: i128 = 12;
+const MAX_ATOM: usize = 16;
+
+pub struct Vocabulary<'a> {
+    system: &'a System<'a>,
+    /// From the source. They may speak of the mover, of loop variables and of bound ones.
+    atoms: IndexSet<Expr>,
+    /// Over the arrays, and one more element for indices and parameters.
+    kinds: UnionFind<usize>,
+}
+
+impl<'a> Vocabulary<'a> {
+    pub fn new(system: &'a System<'a>, obligations: &[Obligation]) -> Vocabulary<'a> {
+        let kinds = UnionFind::new(system.arrays.len() + 1);
+        let mut vocabulary = Vocabulary { system, atoms: IndexSet::new(), kinds };
+        let consequences = obligations.iter().filter(|obligation| obligation.step.is_none());
+        let stated = consequences
+            .flat_map(|obligation| &obligation.demands)
+            .chain(&system.pre)
+            .chain(&system.hints);
+        let on_edges =
+            system.edges.iter().flat_map(|edge| edge.guard.iter().chain(edge.updates.values()));
+        stated
+            .chain(on_edges)
+            .chain(system.rely.iter().flatten())
+            .for_each(|expr| vocabulary.collect(expr));
+        system.assignments.iter().for_each(|(place, value)| vocabulary.equate(place, value));
+        for id in system.array_ids() {
+            let is_counter =
+                matches!(system.array(id).origin, Origin::Register { number: 1.., .. });
+            if is_counter || system.holds_indices(id) {
+                vocabulary.kinds.union(id.0, system.arrays.len());
+            }
+        }
+        vocabulary
+    }
+
+    fn equate(&mut self, place: &Expr, value: &Expr) {
+        match (value.op(), value.args()) {
+            _ if value.sort() == Sort::Bool => {}
+            (Some(Op::Ite), [_, branches @ ..]) => {
+                branches.iter().for_each(|branch| self.equate(place, branch))
+            }
+            _ if place.vars().is_subset(&value.vars()) => self.relate(value),
+            _ => self.collect(&place.equals(value)),
+        }
+    }
+
+    fn collect(&mut self, expr: &Expr) {
+        let (mut atoms, mut inner) = (Vec::new(), Vec::new());
+        expr.walk(&mut |part| atoms.extend(part.is_atom().then(|| part.clone())));
+        self.system.symbols.visit(expr, false, &mut |_, symbol| {
+            if let Symbol::Quantified(all) = symbol {
+                inner.push(all.body.clone());
+            }
+        });
+        inner.iter().for_each(|body| self.collect(body));
+        for atom in atoms {
+            self.relate(&atom);
+            let is_unfit = |_: &Expr, symbol: &Symbol| match symbol {
+                Symbol::Cell { array, time, .. } => *array == FAULT || *time == Time::Next,
+                other => matches!(other, Symbol::Quantified(_) | Symbol::Choice { .. }),
+            };
+            let is_cell = |_: &Expr, symbol: &Symbol| matches!(symbol, Symbol::Cell { .. });
+            let (symbols, is_plain) =
+                (&self.system.symbols, atom.size() <= MAX_ATOM && atom.tests().is_empty());
+            if is_plain
+                && !self.is_listed(&atom)
+                && !symbols.mentions(&atom, &is_unfit)
+                && symbols.mentions(&atom, &is_cell)
+            {
+                self.atoms.insert(atom);
+            }
+        }
+    }
+
+    /// Whether the atom only compares a cell with a number, which [`Vocabulary::over`] does anyway.
+    fn is_listed(&self, atom: &Expr) -> bool {
+        let has_few_values = |side: &Expr| match side
+            .as_var()
+            .map(|var| self.system.symbols.get(var))
+        {
+            Some(Symbol::Cell { array, time: Time::Now, .. }) => self.few_values(array).is_some(),
+            _ => false,
+        };
+        atom.args().iter().any(has_few_values)
+            && atom.args().iter().any(|side| side.as_int().is_some())
+    }
+
+    fn kind(&self, term: &Expr) -> usize {
+        match term.as_var().map(|var| self.system.symbols.get(var)) {
+            Some(Symbol::Cell { array, .. }) => array.0,
+            _ => self.system.arrays.len(),
+        }
+    }
+
+    /// Integers in one atom are of one kind, and those in an offset are indices.
+    fn relate(&mut self, expr: &Expr) {
+        let numbers: Vec<Expr> =
+            expr.vars().into_iter().filter(|var| var.sort == Sort::Int).map(Expr::var).collect();
+        for pair in numbers.windows(2).filter(|_| expr.tests().is_empty()) {
+            self.kinds.union(self.kind(&pair[0]), self.kind(&pair[1]));
+        }
+        for index in self.in_offsets(expr) {
+            self.kinds.union(self.kind(&index), self.system.arrays.len());
+        }
+    }
+
+    /// The scalars in the offsets of the expression's cells.
+    fn in_offsets(&self, expr: &Expr) -> IndexSet<Expr> {
+        let (symbols, mut found) = (&self.system.symbols, IndexSet::new());
+        symbols.visit(expr, false, &mut |_, symbol| {
+            let Symbol::Cell { offset: Some(offset), .. } = symbol else { return };
+            let is_cell = |var: &_| matches!(symbols.get(*var), Symbol::Cell { .. });
+            found.extend(offset.vars().into_iter().filter(is_cell).map(Expr::var));
+        });
+        found
+    }
+
+    /// The atoms over one variable for each of these ranges.
+    pub fn over(&self, ranges: &[Range]) -> Vec<Expr> {
+        let variables = self.system.variables(ranges.len());
+        let mut atoms: IndexSet<Expr> =
+            self.atoms.iter().flat_map(|atom| self.variants(atom, &variables)).collect();
+        let mut numbers: Vec<Expr> = variables.clone();
+        numbers.extend(self.system.least.iter().map(|least| least.args()[1].clone()));
+        let mut small: Vec<Expr> = Vec::new();
+        for (array, cell) in self.cells(ranges, &variables) {
+            match self.few_values(array) {
+                _ if cell.sort() == Sort::Bool => drop(atoms.insert(cell)),
+                Some(values) => {
+                    atoms.extend(values.iter().map(|value| cell.equals(&Expr::int(*value))));
+                    if !self.is_enum(array) {
+                        atoms.extend(values.iter().map(|value| cell.at_most(&Expr::int(*value))));
+                        small.extend((!self.system.is_register(array)).then_some(cell));
+                    }
+                }
+                None => numbers.push(cell),
+            }
+        }
+        let is_alike = |a: &Expr, b: &Expr| self.kinds.equiv(self.kind(a), self.kind(b));
+        let less = |a: &Expr, b: &Expr| Expr::binary(Op::Lt, a, b);
+        for (at, a) in small.iter().enumerate() {
+            atoms.extend(
+                small[..at].iter().chain(&numbers).filter(|b| is_alike(a, b)).map(|b| a.equals(b)),
+            );
+        }
+        for (at, a) in numbers.iter().enumerate() {
+            let zero = Expr::int(0);
+            let others = numbers[..at].iter().filter(|b| is_alike(a, b));
+            let is_cell = self.kind(a) < self.system.arrays.len();
+            for b in others.chain(is_cell.then_some(&zero)) {
+                let is_order = variables.contains(a) && variables.contains(b);
+                if is_cell || (is_order && self.orders_threads()) {
+                    atoms.extend([less(a, b), less(b, a)]);
+                    atoms.extend(is_cell.then(|| a.equals(b)));
+                }
+            }
+        }
+        atoms.into_iter().collect()
+    }
+
+    /// Whether a loop or a test can tell a lower index from a higher one.
+    fn orders_threads(&self) -> bool {
+        let is_index = |side: &Expr| {
+            side.as_var().is_some_and(|var| {
+                matches!(self.system.symbols.get(var), Symbol::Free(_) | Symbol::Bound(_))
+            })
+        };
+        fn compares(system: &System, expr: &Expr, is_index: &dyn Fn(&Expr) -> bool) -> bool {
+            let mut found = false;
+            expr.walk(&mut |part| {
+                found |=
+                    matches!(part.op(), Some(Op::Le | Op::Lt)) && part.args().iter().all(is_index)
+            });
+            system.symbols.visit(expr, false, &mut |_, symbol| {
+                found |= matches!(symbol, Symbol::Quantified(all) if compares(system, &all.body, is_index));
+            });
+            found
+        }
+        let mut tests = self
+            .system
+            .edges
+            .iter()
+            .flat_map(|edge| edge.guard.iter().chain(edge.updates.values()));
+        !self.system.counters.is_empty() || tests.any(|test| compares(self.system, test, &is_index))
+    }
+
+    /// The atom with the variables for its indices, in each way.
+    fn variants(&self, atom: &Expr, variables: &[Expr]) -> Vec<Expr> {
+        let (symbols, mut indices) = (&self.system.symbols, IndexSet::new());
+        symbols.visit(atom, false, &mut |var, symbol| {
+            if matches!(symbol, Symbol::Free(_) | Symbol::Bound(_)) {
+                indices.insert(var.clone());
+            }
+        });
+        let own: Vec<Expr> = indices.into_iter().collect();
+        let more = self.in_offsets(atom).into_iter().map(|scalar| [&own[..], &[scalar]].concat());
+        let lists = std::iter::once(own.clone()).chain(more).filter(|list| list.len() <= 3);
+        let each = |list: Vec<Expr>| -> Vec<Expr> {
+            let values = tuples(variables, list.len(), false);
+            values.iter().map(|values| symbols.bind(atom, &list, values)).collect()
+        };
+        let overruns = |_: &Expr, symbol: &Symbol| match symbol {
+            Symbol::Cell { array, offset: Some(offset), .. } => {
+                let indices = self.system.array(*array).indices.as_ref();
+                variables.contains(offset)
+                    && indices.is_some_and(|range| !self.system.is_open(range))
+            }
+            _ => false,
+        };
+        lists
+            .flat_map(each)
+            .filter(|atom| atom.evident().is_none() && !symbols.mentions(atom, &overruns))
+            .collect()
+    }
+
+    /// Each scalar, each cell of a small array, and each cell at one of the variables.
+    fn cells(&self, ranges: &[Range], variables: &[Expr]) -> Vec<(ArrayId, Expr)> {
+        let (system, mut cells) = (self.system, Vec::new());
+        for id in system.array_ids().skip(1) {
+            let offsets: Vec<Option<Expr>> = match &system.array(id).indices {
+                None => vec![None],
+                Some(range) if system.is_open(range) => {
+                    let fitting = ranges.iter().zip(variables).filter(|(own, _)| *own == range);
+                    fitting.map(|(_, index)| Some(system.offset_of(id, index))).collect()
+                }
+                Some(_) => system.few_offsets(id).into_iter().map(Some).collect(),
+            };
+            cells
+                .extend(offsets.into_iter().map(|offset| (id, system.cell(id, Time::Now, offset))));
+        }
+        cells
+    }
+
+    fn is_enum(&self, array: ArrayId) -> bool {
+        let origin = self.system.array(array).origin;
+        matches!(origin, Origin::Variable(id) if matches!(self.system.stated.variable(id).ty, Scalar::Enum(_)))
+    }
+
+    fn few_values(&self, array: ArrayId) -> Option<Vec<i128>> {
+        if let Origin::Register { family, number: 0 } = self.system.array(array).origin {
+            return Some(self.system.points(family));
+        }
+        let (lo, hi) = self.system.array(array).values.as_ref()?.fixed()?;
+        (hi.checked_sub(lo)? < FEW_VALUES || self.is_enum(array)).then(|| (lo..=hi).collect())
+    }
+}

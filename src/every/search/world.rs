@@ -1,0 +1,187 @@
+//! The values of formulas in the states of one instance.
+
+use std::cell::RefCell;
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+
+use crate::every::symbols::{ArrayId, Quantified, Quantifier, Symbol};
+use crate::every::system::System;
+use crate::logic::{Expr, Kind, Op, Sort, Time, Var};
+
+/// An instance with more cells is too large to learn from.
+const MAX_CELLS: i128 = 400;
+
+/// The cells of all arrays, one array after the other. Truth values are 0 and 1.
+pub type State = Vec<i128>;
+
+pub struct Layout {
+    /// In the order of the model's parameters.
+    pub parameters: Vec<i128>,
+    /// For each array: the position of its first cell, and its offsets.
+    arrays: Vec<(usize, std::ops::Range<i128>)>,
+}
+
+impl Layout {
+    pub fn new(system: &System, parameters: &[i128]) -> Option<Layout> {
+        let mut layout = Layout { parameters: parameters.to_vec(), arrays: Vec::new() };
+        for id in system.array_ids() {
+            let frame = Frame::new(system, &layout, &[]);
+            let ends = system
+                .array(id)
+                .indices
+                .as_ref()
+                .map(|range| [&range.lo, &range.hi].map(|end| frame.value(end)));
+            let offsets = match ends {
+                None => 0..1,
+                Some([lo, hi]) if system.is_register(id) => lo..hi.checked_add(1)?.max(lo),
+                Some([lo, hi]) => 0..hi.checked_sub(lo)?.checked_add(1)?.max(1),
+            };
+            if offsets.end.checked_sub(offsets.start)? > MAX_CELLS - layout.size() as i128 {
+                return None;
+            }
+            layout.arrays.push((layout.size(), offsets));
+        }
+        Some(layout)
+    }
+
+    pub fn size(&self) -> usize {
+        self.arrays
+            .last()
+            .map_or(0, |(first, offsets)| first + (offsets.end - offsets.start) as usize)
+    }
+
+    pub fn offsets(&self, array: ArrayId) -> std::ops::Range<i128> {
+        self.arrays[array.0].1.clone()
+    }
+
+    /// Any offset that the array lacks is its first.
+    pub fn position(&self, array: ArrayId, offset: i128) -> usize {
+        let (first, offsets) = &self.arrays[array.0];
+        first + if offsets.contains(&offset) { (offset - offsets.start) as usize } else { 0 }
+    }
+}
+
+/// The value of an expression, given those of its variables.
+pub fn evaluate(expr: &Expr, read: &impl Fn(Var) -> Option<i128>) -> Option<i128> {
+    let (op, args) = match expr.kind() {
+        Kind::Bool(value) => return Some((*value).into()),
+        Kind::Int(value) => return Some(*value),
+        Kind::Var(var) => return read(*var),
+        Kind::App(op, args) => (*op, args),
+    };
+    let arg = |at: usize| evaluate(&args[at], read);
+    Some(match op {
+        Op::Not => 1 - arg(0)?,
+        Op::And | Op::Or => {
+            let decisive = i128::from(op == Op::Or);
+            (0..args.len())
+                .map(arg)
+                .find(|value| *value != Some(1 - decisive))
+                .unwrap_or(Some(1 - decisive))?
+        }
+        Op::Implies => {
+            if arg(0)? == 0 {
+                1
+            } else {
+                arg(1)?
+            }
+        }
+        Op::Ite => arg(if arg(0)? == 0 { 2 } else { 1 })?,
+        Op::Eq => (arg(0)? == arg(1)?).into(),
+        Op::Le => (arg(0)? <= arg(1)?).into(),
+        Op::Lt => (arg(0)? < arg(1)?).into(),
+        Op::Add => arg(0)?.checked_add(arg(1)?)?,
+        Op::Sub => arg(0)?.checked_sub(arg(1)?)?,
+        _ => {
+            let numbers =
+                (0..args.len()).map(|at| arg(at).map(Expr::int)).collect::<Option<_>>()?;
+            Expr::app(op, numbers).constant()?.number()
+        }
+    })
+}
+
+/// A state, with values for the free variables of a formula.
+pub struct Frame<'a> {
+    system: &'a System<'a>,
+    layout: &'a Layout,
+    now: &'a [i128],
+    /// For `Next` and `Old`.
+    other: &'a [i128],
+    bound: RefCell<Vec<(Var, i128)>>,
+    /// Decides the choices.
+    pub seed: u64,
+}
+
+impl<'a> Frame<'a> {
+    pub fn new(system: &'a System<'a>, layout: &'a Layout, now: &'a [i128]) -> Frame<'a> {
+        Frame { system, layout, now, other: now, bound: RefCell::default(), seed: 0 }
+    }
+
+    /// The frame in which reads at any time but `Now` go to `other`.
+    pub fn beside(self, other: &'a [i128]) -> Frame<'a> {
+        Frame { other, ..self }
+    }
+
+    pub fn bind(&self, variable: &Expr, value: i128) {
+        self.bound.borrow_mut().extend(variable.as_var().map(|var| (var, value)));
+    }
+
+    pub fn with<T>(&self, variable: &Expr, value: i128, work: impl FnOnce() -> T) -> T {
+        self.bind(variable, value);
+        let result = work();
+        self.bound.borrow_mut().pop();
+        result
+    }
+
+    pub fn holds(&self, formula: &Expr) -> bool {
+        self.value(formula) != 0
+    }
+
+    /// These values only guide guesses, so one that overflows may as well be 0.
+    pub fn value(&self, expr: &Expr) -> i128 {
+        evaluate(expr, &|var| self.system.symbols.with(var, |symbol| self.read(var, symbol)))
+            .unwrap_or(0)
+    }
+
+    fn read(&self, var: Var, symbol: &Symbol) -> Option<i128> {
+        match symbol {
+            Symbol::Parameter(id) => Some(
+                self.layout.parameters
+                    [self.system.stated.parameters().position(|(own, _)| own == *id)?],
+            ),
+            Symbol::Free(_) | Symbol::Bound(_) => {
+                Some(self.bound.borrow().iter().rfind(|(own, _)| *own == var)?.1)
+            }
+            Symbol::Cell { array, time, offset } => {
+                let position = self
+                    .layout
+                    .position(*array, offset.as_ref().map_or(0, |offset| self.value(offset)));
+                (if *time == Time::Now { self.now } else { self.other }).get(position).copied()
+            }
+            Symbol::Choice { range, key } => {
+                let key: Vec<i128> = key.iter().map(|part| self.value(part)).collect();
+                let (lo, hi) = match range {
+                    Some(range) => (self.value(&range.lo), self.value(&range.hi)),
+                    None if var.sort == Sort::Bool => (0, 1),
+                    None => (-2, 4),
+                };
+                let size = hi.checked_sub(lo)?.checked_add(1)?.max(1);
+                Some(lo + i128::from(FxBuildHasher.hash_one((key, self.seed))) % size)
+            }
+            Symbol::Quantified(all) => Some(self.quantified(all)),
+        }
+    }
+
+    fn quantified(&self, all: &Quantified) -> i128 {
+        let values =
+            (self.value(&all.range.lo)..=self.value(&all.range.hi)).take(MAX_CELLS as usize);
+        let mut truths =
+            values.map(|value| self.with(&all.variable, value, || self.holds(&all.body)));
+        match all.quantifier {
+            Quantifier::Forall => truths.all(|truth| truth).into(),
+            Quantifier::Exists => truths.any(|truth| truth).into(),
+            Quantifier::Count => truths.filter(|truth| *truth).count() as i128,
+        }
+    }
+}

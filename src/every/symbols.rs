@@ -1,0 +1,216 @@
+//! The unknowns of a formula about any number of threads.
+//!
+//! The solvers know no arrays and no quantifiers. So each read of a cell and each quantified
+//! formula is a variable to them, and this table says what the variable stands for.
+
+use std::cell::RefCell;
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use crate::logic::{Expr, Sort, Time, Var};
+use crate::typed::ConstantId;
+
+/// An index into [`super::System::arrays`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ArrayId(pub usize);
+
+/// The integers from `lo` to `hi`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Range {
+    pub lo: Expr,
+    pub hi: Expr,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Quantifier {
+    Forall,
+    Exists,
+    /// The number of values of which the body holds.
+    Count,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Quantified {
+    pub quantifier: Quantifier,
+    pub variable: Expr,
+    pub range: Range,
+    pub body: Expr,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Symbol {
+    Parameter(ConstantId),
+    /// An arbitrary integer, such as the index of the thread that moves.
+    Free(String),
+    /// The variable of one quantifier.
+    Bound(usize),
+    /// A scalar has no offset.
+    Cell {
+        array: ArrayId,
+        time: Time,
+        offset: Option<Expr>,
+    },
+    Choice {
+        range: Option<Range>,
+        key: Vec<Expr>,
+    },
+    Quantified(Quantified),
+}
+
+#[derive(Default)]
+pub struct Symbols(RefCell<IndexSet<(Symbol, Sort), FxBuildHasher>>);
+
+impl Range {
+    /// In the words of the library's laws.
+    pub fn has(&self, value: &Expr) -> Expr {
+        all_of(vec![self.lo.at_most(value), value.at_most(&self.hi)])
+    }
+
+    /// Its ends, if they do not depend on the parameters.
+    pub fn fixed(&self) -> Option<(i128, i128)> {
+        Some((self.lo.constant()?.number(), self.hi.constant()?.number()))
+    }
+}
+
+// The kernel instantiates a formula by substitution alone, so formulas are built as they are
+// written, and never simplified.
+
+pub fn all_of(mut parts: Vec<Expr>) -> Expr {
+    match parts.len() {
+        0 => Expr::bool(true),
+        1 => parts.remove(0),
+        _ => Expr::app(crate::logic::Op::And, parts),
+    }
+}
+
+pub fn any_of(mut parts: Vec<Expr>) -> Expr {
+    match parts.len() {
+        0 => Expr::bool(false),
+        1 => parts.remove(0),
+        _ => Expr::app(crate::logic::Op::Or, parts),
+    }
+}
+
+pub fn negated(formula: &Expr) -> Expr {
+    Expr::app(crate::logic::Op::Not, vec![formula.clone()])
+}
+
+pub fn implies(premise: &Expr, conclusion: &Expr) -> Expr {
+    Expr::binary(crate::logic::Op::Implies, premise, conclusion)
+}
+
+pub fn conditional(test: &Expr, then: &Expr, otherwise: &Expr) -> Expr {
+    Expr::app(crate::logic::Op::Ite, vec![test.clone(), then.clone(), otherwise.clone()])
+}
+
+/// 1 if the formula holds, and 0 if not.
+pub fn indicator(formula: &Expr) -> Expr {
+    conditional(formula, &Expr::int(1), &Expr::int(0))
+}
+
+impl Symbols {
+    pub fn of(&self, symbol: Symbol, sort: Sort) -> Expr {
+        let (cell, _) = self.0.borrow_mut().insert_full((symbol, sort));
+        Expr::var(Var { cell, time: Time::Now, sort })
+    }
+
+    pub fn get(&self, var: Var) -> Symbol {
+        self.0.borrow()[var.cell].0.clone()
+    }
+
+    /// As [`Symbols::get`], for work that makes no new symbol.
+    pub fn with<T>(&self, var: Var, work: impl FnOnce(&Symbol) -> T) -> T {
+        work(&self.0.borrow()[var.cell].0)
+    }
+
+    pub fn free(&self, name: &str) -> Expr {
+        self.of(Symbol::Free(name.into()), Sort::Int)
+    }
+
+    /// Stands for the offset of an arbitrary cell, in a description of a whole array.
+    pub fn hole(&self) -> Expr {
+        self.free("k")
+    }
+
+    pub fn new_bound(&self) -> Expr {
+        let number = self.0.borrow().len();
+        self.of(Symbol::Bound(number), Sort::Int)
+    }
+
+    pub fn quantified(&self, quantified: Quantified) -> Expr {
+        let sort = if quantified.quantifier == Quantifier::Count { Sort::Int } else { Sort::Bool };
+        self.of(Symbol::Quantified(quantified), sort)
+    }
+
+    pub fn quantify(
+        &self,
+        quantifier: Quantifier,
+        range: &Range,
+        body: impl FnOnce(&Expr) -> Expr,
+    ) -> Expr {
+        let variable = self.new_bound();
+        let body = body(&variable);
+        self.quantified(Quantified { quantifier, variable, range: range.clone(), body })
+    }
+
+    /// Replaces symbols from the inside out, in offsets and under quantifiers too.
+    pub fn replace(&self, expr: &Expr, change: &dyn Fn(&Symbol) -> Option<Expr>) -> Expr {
+        let inner = |part: &Expr| self.replace(part, change);
+        let range = |range: &Range| Range { lo: inner(&range.lo), hi: inner(&range.hi) };
+        expr.substitute(&|var| {
+            let symbol = match self.get(var) {
+                Symbol::Cell { array, time, offset: Some(offset) } => {
+                    Symbol::Cell { array, time, offset: Some(inner(&offset)) }
+                }
+                Symbol::Choice { range: ends, key } => Symbol::Choice {
+                    range: ends.as_ref().map(range),
+                    key: key.iter().map(inner).collect(),
+                },
+                Symbol::Quantified(all) => Symbol::Quantified(Quantified {
+                    range: range(&all.range),
+                    body: inner(&all.body),
+                    ..all
+                }),
+                plain => return change(&plain),
+            };
+            change(&symbol).or_else(|| Some(self.of(symbol, var.sort)))
+        })
+    }
+
+    /// Puts each value in place of its variable, all at once.
+    pub fn bind(&self, expr: &Expr, variables: &[Expr], values: &[Expr]) -> Expr {
+        let names: Vec<Symbol> =
+            variables.iter().filter_map(|v| Some(self.get(v.as_var()?))).collect();
+        self.replace(expr, &|symbol| {
+            Some(values[names.iter().position(|name| name == symbol)?].clone())
+        })
+    }
+
+    pub fn bind_one(&self, expr: &Expr, variable: &Expr, value: &Expr) -> Expr {
+        self.bind(expr, std::slice::from_ref(variable), std::slice::from_ref(value))
+    }
+
+    pub fn instance(&self, quantified: &Quantified, value: &Expr) -> Expr {
+        self.bind_one(&quantified.body, &quantified.variable, value)
+    }
+
+    /// Visits each symbol, and those in the offsets of cells; with `deep`, those under quantifiers.
+    pub fn visit(&self, expr: &Expr, deep: bool, found: &mut dyn FnMut(&Expr, &Symbol)) {
+        for var in expr.vars() {
+            let symbol = self.get(var);
+            found(&Expr::var(var), &symbol);
+            match &symbol {
+                Symbol::Cell { offset: Some(offset), .. } => self.visit(offset, deep, found),
+                Symbol::Quantified(all) if deep => self.visit(&all.body, deep, found),
+                _ => {}
+            }
+        }
+    }
+
+    pub fn mentions(&self, expr: &Expr, wanted: &dyn Fn(&Expr, &Symbol) -> bool) -> bool {
+        let mut found = false;
+        self.visit(expr, true, &mut |var, symbol| found |= wanted(var, symbol));
+        found
+    }
+}

@@ -1,0 +1,101 @@
+//! The claim's assumptions and clauses.
+
+use super::translate::with;
+use super::{System, unsupported};
+use crate::every::symbols::{any_of, negated};
+use crate::logic::{Expr, Time};
+use crate::solver::GiveUp;
+use crate::statement::facts;
+use crate::typed::{self, Fairness, Goal, Guard, Role};
+
+pub enum Demand {
+    Invariant(Expr),
+    Post(Expr),
+    /// Over `Now` and `Next`, and true of a step that changes nothing.
+    Guarantee(Expr),
+    DeadlockFree,
+    Terminates,
+}
+
+pub struct Clause {
+    pub demand: Demand,
+    /// On the variables of each `forall` before the clause.
+    pub bounds: Vec<Expr>,
+}
+
+impl System<'_> {
+    pub(super) fn read_claim(&mut self) -> Result<(), GiveUp> {
+        let (stated, property) = (self.stated, self.property);
+        self.in_range = self.conjuncts(facts::in_range(stated))?;
+        self.pre = self.in_range.clone();
+        self.pre.push(negated(&self.fault(Time::Now)));
+        let given = self.conjuncts(facts::initial(stated).chain(assumed(&property.pre)))?;
+        self.pre.extend(given);
+        if !property.rely.is_empty() {
+            let ranges = self.in_range.iter().map(|fact| self.shifted(fact, Time::Now, Time::Next));
+            let mut rely: Vec<Expr> = ranges.collect();
+            rely.push(self.fault(Time::Next).equals(&self.fault(Time::Now)));
+            let locals = facts::unchanged(stated, |role| role != Role::Shared);
+            rely.extend(self.conjuncts(assumed(&property.rely).chain([locals]))?);
+            self.rely = Some(rely);
+        }
+        for clause in &property.goals {
+            let clause = self.clause(clause)?;
+            self.clauses.push(clause);
+        }
+        self.hints = self.conjuncts(property.hints.iter().map(|hint| hint.formula.clone()))?;
+        Ok(())
+    }
+
+    fn conjuncts(&mut self, all: impl Iterator<Item = typed::Expr>) -> Result<Vec<Expr>, GiveUp> {
+        let all =
+            all.map(|formula| self.translate(&formula, &[])).collect::<Result<Vec<_>, _>>()?;
+        Ok(all.iter().flat_map(Expr::conjuncts).collect())
+    }
+
+    fn clause(&mut self, clause: &typed::Clause<Goal>) -> Result<Clause, GiveUp> {
+        let (mut scope, mut bounds) = (Vec::new(), Vec::new());
+        for (number, binder) in clause.binders.iter().enumerate() {
+            let variable = self.symbols.free(&format!("b{}", number + 1));
+            bounds.extend(self.range(&binder.lo, &binder.hi, &scope)?.has(&variable).conjuncts());
+            scope = with(&scope, binder, &variable);
+        }
+        let demand = match &clause.content {
+            Goal::Invariant(formula) => {
+                Demand::Invariant(self.translate(&formula.formula(), &scope)?)
+            }
+            Goal::Post(formula) => Demand::Post(self.translate(&formula.formula(), &scope)?),
+            _ if !bounds.is_empty() => return unsupported("`forall` before this clause"),
+            Goal::Guarantee(formula) => {
+                let unchanged = facts::unchanged(self.stated, |role| role == Role::Shared);
+                let unchanged = self.translate(&unchanged, &[])?;
+                Demand::Guarantee(any_of(vec![unchanged, self.translate(&formula.formula(), &[])?]))
+            }
+            Goal::DeadlockFree => Demand::DeadlockFree,
+            Goal::Terminates if self.rely.is_some() => {
+                return unsupported("termination under a rely");
+            }
+            Goal::Terminates if self.property.fairness != Fairness::Minimal => Demand::Terminates,
+            Goal::Reachable(_) => return unsupported("`reachable`"),
+            _ => {
+                return unsupported(
+                    "liveness other than `terminates` under weak or strong fairness",
+                );
+            }
+        };
+        Ok(Clause { demand, bounds })
+    }
+
+    pub fn must_terminate(&self) -> bool {
+        self.clauses.iter().any(|clause| matches!(clause.demand, Demand::Terminates))
+    }
+
+    pub fn must_not_block(&self) -> bool {
+        self.must_terminate()
+            || self.clauses.iter().any(|c| matches!(c.demand, Demand::DeadlockFree))
+    }
+}
+
+fn assumed(clauses: &[typed::Clause<Guard>]) -> impl Iterator<Item = typed::Expr> {
+    clauses.iter().map(|clause| clause.content.formula().for_all(&clause.binders))
+}

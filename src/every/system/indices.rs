@@ -1,0 +1,54 @@
+//! Which integers are the indices of threads and cells.
+
+use super::System;
+use crate::every::symbols::{ArrayId, Range};
+use crate::logic::{Expr, Op};
+
+/// The cells of an array with at most so many are treated one by one.
+const FEW: i128 = 4;
+
+impl System<'_> {
+    /// Whether the invariant quantifies over the range.
+    pub fn is_open(&self, range: &Range) -> bool {
+        range.fixed().is_none_or(|(lo, hi)| hi.saturating_sub(lo) >= FEW)
+    }
+
+    /// Those of an array whose cells are treated one by one; none of any other.
+    pub fn few_offsets(&self, array: ArrayId) -> Vec<Expr> {
+        let indices = self.array(array).indices.as_ref().filter(|range| !self.is_open(range));
+        match indices.and_then(Range::fixed) {
+            Some((lo, hi)) if self.is_register(array) => (lo..=hi).map(Expr::int).collect(),
+            Some((lo, hi)) => (0..=hi - lo).map(Expr::int).collect(),
+            None => Vec::new(),
+        }
+    }
+
+    pub fn open_ranges(&self) -> Vec<Range> {
+        let all = self.arrays.iter().filter_map(|array| array.indices.clone());
+        let open: indexmap::IndexSet<Range> = all.filter(|range| self.is_open(range)).collect();
+        open.into_iter().collect()
+    }
+
+    /// Whether the type of the array's cells depends on a parameter, as that of an index does.
+    pub fn holds_indices(&self, array: ArrayId) -> bool {
+        self.array(array).values.as_ref().is_some_and(|values| values.fixed().is_none())
+    }
+
+    /// The first index, if the offsets count from it and it is not 0.
+    fn base(&self, array: ArrayId) -> Option<&Expr> {
+        let first = &self.array(array).indices.as_ref()?.lo;
+        (!self.is_register(array) && first.as_int() != Some(0)).then_some(first)
+    }
+
+    pub fn offset_of(&self, array: ArrayId, index: &Expr) -> Expr {
+        self.base(array).map_or(index.clone(), |first| Expr::binary(Op::Sub, index, first))
+    }
+
+    pub fn index_at(&self, array: ArrayId, offset: &Expr) -> Expr {
+        match (self.base(array), offset.op(), offset.args()) {
+            (None, ..) => offset.clone(),
+            (Some(first), Some(Op::Sub), [index, base]) if base == first => index.clone(),
+            (Some(first), ..) => Expr::binary(Op::Add, offset, first),
+        }
+    }
+}

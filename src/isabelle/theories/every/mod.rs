@@ -1,0 +1,221 @@
+//! The theory that proves a claim for all values of the parameters.
+
+mod formulas;
+mod obligations;
+mod script;
+
+use indexmap::IndexSet;
+use serde_json::{Value, json};
+
+use self::formulas::{Writer, unknown};
+use self::obligations::{Lemma, all_parts, member};
+use super::{names, render, replay};
+use crate::every::certificate::Certificate;
+use crate::every::obligations::Part;
+use crate::every::symbols::{all_of, any_of};
+use crate::every::system::{Broadcast, Demand, FAULT};
+use crate::isabelle::Theory;
+use crate::logic::{Expr, Sort, Var};
+use crate::statement::{self, text};
+
+/// How many obligations are stated at once. They share the work of reading the facts.
+const GROUP: usize = 4;
+
+pub fn theory(certificate: &Certificate, index: usize) -> Theory {
+    let (system, plan) = (certificate.system, certificate.plan);
+    let (writer, stated, claim) =
+        (Writer::new(system), system.stated, &system.stated.claims[index].name);
+    let derived = || plan.obligations.iter().zip(&certificate.derivations);
+    let cores: Vec<Value> =
+        derived().map(|(each, derivation)| obligations::core(&writer, each, derivation)).collect();
+    let lemmas =
+        derived().map(|(each, derivation)| Lemma::new(&writer, certificate, each, derivation));
+    let part = |(number, (_, part)): (usize, &(usize, Part))| json!({"name": format!("part_{number}"), "body": writer.expr(&system.formula(part))});
+    let counters = system.counters.iter().map(|counter| format!(" {}", writer.expr(counter)));
+    let indices = "i".to_string() + &counters.collect::<String>();
+    let binders = (1..=system.clauses.iter().map(|clause| clause.bounds.len()).max().unwrap_or(0))
+        .map(|at| format!(" b{at}"));
+    let fields =
+        system.array_ids().filter(|id| !system.is_register(*id)).map(|id| writer.field(id));
+    let fields = fields
+        .chain(stated.chooses.then(|| "choices".into()))
+        .map(|field| format!("if_distrib[of {field}]"));
+    let has_finished =
+        |family| system.of_all(family, |at| system.point(family, at).equals(&system.finish[0]));
+    let (name, unknowns) = (names::proof_theory(index, claim), unknowns(certificate));
+    let about_the_claim = json!({
+        "name": name,
+        "theorem": names::proof(claim),
+        "claim": names::claim(claim),
+        "pre": names::pre(claim),
+        "rely": names::rely(claim),
+        "program": names::program(&stated.programs[system.property.program].name),
+        "parameters": statement::parameters(stated).join(" "),
+        "least": system.least.iter().map(|least| writer.expr(least)).collect::<Vec<_>>(),
+        "unfolded": replay::wrapped(statement::unfolded(stated).into_iter().map(|name| name + "_def"), 2),
+        "fields": replay::wrapped(fields, 2),
+        "partial_tests": stated.partial_tests,
+        "parallel": system.is_parallel,
+        "has_rely": system.rely.is_some(),
+        "ranked": system.must_terminate(),
+        "must_not_block": system.must_not_block(),
+        "clauses": clauses(certificate, claim),
+    });
+    let mut data = json!({
+        "unknowns": unknowns,
+        "facts": replay::facts(&writer.with_unknowns(), &certificate.lemmas, &unknowns),
+        "cores": cores.chunks(GROUP).collect::<Vec<_>>(),
+        "parts": (1..).zip(&certificate.parts).map(part).collect::<Vec<_>>(),
+        "all_parts": all_parts(certificate, "s0 g s"),
+        "next_parts": all_parts(certificate, "s0 h t"),
+        "promise": writer.expr(&all_of(plan.promises.clone())),
+        "no_rise": no_rise(&writer, certificate),
+        "families": (0..system.families.len()).map(|at| family(&writer, certificate, at)).collect::<Vec<_>>(),
+        "index_types": "int \\<Rightarrow> ".repeat(1 + system.counters.len()),
+        "frees": indices.clone() + &binders.collect::<String>(),
+        "indices": indices,
+        "loops": system.broadcasts.iter().map(|each| broadcast(&writer, each)).collect::<Vec<_>>(),
+        "obligations": lemmas.collect::<Vec<_>>(),
+        "script": script::script(&writer),
+        "start": writer.list(&system.start),
+        "finish": writer.list(&system.finish),
+        "last": writer.expr(&system.finish[0]),
+        "finished": writer.expr(&all_of((0..system.families.len()).map(has_finished).collect())),
+    });
+    for (key, value) in about_the_claim.as_object().into_iter().flatten() {
+        data[key] = value.clone();
+    }
+    Theory { text: render(include_str!("../../../../templates/Every.thy.hbs"), &data), name }
+}
+
+/// The unknowns of the cores, with their types.
+fn unknowns(certificate: &Certificate) -> String {
+    let derivations = certificate.derivations.iter();
+    let derived = derivations
+        .flat_map(|each| each.facts.iter().map(|fact| &fact.formula).chain([&each.goal]));
+    let given = certificate.plan.obligations.iter().flat_map(|obligation| &obligation.hypotheses);
+    let all: IndexSet<Var> =
+        derived.chain(given).chain(&certificate.system.least).flat_map(Expr::vars).collect();
+    let of_sort = |sort: Sort| {
+        let names = all.iter().filter(|var| var.sort == sort).map(|var| unknown(*var));
+        format!("{} :: {}", replay::wrapped(names, 4).trim_start(), text::sort(sort))
+    };
+    format!("{} and {}", of_sort(Sort::Int), of_sort(Sort::Bool))
+}
+
+/// As the plan's formula, with the ranks by their names.
+fn no_rise(writer: &Writer, certificate: &Certificate) -> String {
+    let ranked = certificate.plan.ranks.iter().enumerate().filter(|(_, rank)| rank.is_some());
+    text::conjunction(ranked.map(|(number, _)| {
+        let family = &writer.system.families[number];
+        let stays = |k: &str| format!("rank_{number} h t {k} \\<le> rank_{number} g s {k} \\<or> rank_{number} h t {k} \\<le> 0");
+        let (lo, hi) = (writer.argument(&family.indices.lo), writer.argument(&family.indices.hi));
+        match family.is_single {
+            true => format!("({})", stays("0")),
+            false => format!("(\\<forall>k \\<in> {{{lo}..{hi}}}. {})", stays("k")),
+        }
+    }))
+}
+
+fn family(writer: &Writer, certificate: &Certificate, number: usize) -> Value {
+    let (system, family) = (writer.system, &writer.system.families[number]);
+    let rank = certificate.plan.ranks.get(number).and_then(Option::as_ref);
+    let members = match family.is_single {
+        true => format!("[({number}, 0)]"),
+        false => format!(
+            "map (Pair {number}) [{}..{}]",
+            writer.expr(&family.indices.lo),
+            writer.expr(&family.indices.hi)
+        ),
+    };
+    let awaits: Vec<_> = system.awaits(number).filter(|_| system.must_not_block()).collect();
+    let registers: String =
+        (1..family.registers.len()).map(|at| format!(" (register {number} {at} g i)")).collect();
+    let stuck = awaits.iter().map(|(index, edge)| {
+        format!(
+            "register {number} 0 g i = {} \\<and> \\<not> ready_{index} s i{registers}",
+            edge.points().0
+        )
+    });
+    let stuck = match stuck.collect::<Vec<_>>() {
+        _ if !system.must_not_block() => "True".into(),
+        none if none.is_empty() => writer.expr(&any_of(Vec::new())),
+        cases => cases.join(" \\<or>\n    "),
+    };
+    let awaits = awaits.iter().map(|(index, edge)| {
+        let arguments =
+            std::iter::once(&edge.mover).chain(&edge.from[1..]).map(|value| writer.argument(value));
+        json!({
+            "edge": index,
+            "ready": edge.guard.as_ref().map(|guard| writer.expr(guard)),
+            "arguments": arguments.collect::<Vec<_>>().join(" "),
+            "member": member(writer, edge),
+            "place": writer.list(&edge.from),
+        })
+    });
+    json!({
+        "members": members,
+        "has_rank": rank.is_some(),
+        "rank": rank.map_or("0".into(), |rank| writer.argument(rank)),
+        "awaits": awaits.collect::<Vec<_>>(),
+        "stuck": stuck,
+    })
+}
+
+/// The effect of a loop inside one step.
+fn broadcast(writer: &Writer, broadcast: &Broadcast) -> Value {
+    let lo = writer.argument(&broadcast.range.lo);
+    let until = |hi: &str| {
+        let field = |(array, cell): (&_, &Expr)| {
+            let (field, cell) = (writer.field(*array), writer.expr(cell));
+            match *array == FAULT {
+                true => format!(
+                    "fault := fault s \\<or> (\\<exists>k \\<in> {{{lo}..{hi} :: int}}. {cell})"
+                ),
+                false => format!("{field} := patch {lo} {hi} (\\<lambda>k. {cell}) ({field} s)"),
+            }
+        };
+        format!(
+            "s\\<lparr>{}\\<rparr>",
+            broadcast.cells.iter().map(field).collect::<Vec<_>>().join(",\n      ")
+        )
+    };
+    let lengths =
+        broadcast.cells.keys().filter_map(|array| writer.system.array(*array).length.as_ref());
+    let names: Vec<_> =
+        broadcast.scope.iter().map(|(id, value)| (*id, writer.argument(value))).collect();
+    json!({
+        "code": statement::atomic_term(writer.system.stated, &broadcast.code, &names),
+        "after": until(&writer.argument(&broadcast.range.hi)),
+        "until": until("n"),
+        "lengths": lengths.map(|length| writer.argument(length)).collect::<IndexSet<_>>().into_iter().collect::<Vec<_>>(),
+    })
+}
+
+/// A method for each conjunct of the claim.
+fn clauses(certificate: &Certificate, claim: &str) -> Vec<String> {
+    let system = certificate.system;
+    let rule =
+        |name: &str, rest: &str| format!("(rule family_invariant.{name}_rule[OF placed]) ({rest})");
+    let spelt = "unfold plan spelt pair_in_Collect, (elim conjE)?";
+    let invariant = |lemma: &str| {
+        rule("invariant", &format!("{spelt}, rule CollectI, rule {lemma}; assumption"))
+    };
+    let mut methods = vec![invariant("no_fault")];
+    if system.stated.partial_tests {
+        methods.push(rule("tests", "simp only: plan"));
+    }
+    methods.extend(system.clauses.iter().enumerate().map(|(number, clause)| match clause.demand {
+        Demand::Invariant(_) => invariant(&format!("clause_{number}")),
+        Demand::Post(_) => rule("post", &format!("{spelt}, rule clause_{number}[OF _ finished]; assumption")),
+        Demand::Guarantee(_) => {
+            rule("guarantee", "unfold plan promise_def unchanged_def spelt pair_in_Collect, (elim conjE)?, assumption, simp")
+        }
+        Demand::DeadlockFree => "(rule unblocked)".into(),
+        Demand::Terminates => format!(
+            "(rule family_invariant.terminates_rule[OF placed unblocked {}_def]) (simp_all add: plan)",
+            names::rely(claim)
+        ),
+    }));
+    methods
+}
