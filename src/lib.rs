@@ -20,15 +20,18 @@
 
 #![warn(missing_docs)]
 
+mod background;
 mod certificate;
 mod cli;
 mod error;
 mod every;
 mod evidence;
+mod format;
 mod format1;
 mod instance;
 mod isabelle;
 mod logic;
+mod lsp;
 mod model;
 mod outline;
 mod promela;
@@ -37,10 +40,12 @@ mod prove;
 mod random;
 mod search;
 mod semantics;
+mod simulation;
 mod slips;
 mod solver;
 mod statement;
 mod story;
+mod symbols;
 mod syntax;
 mod transform;
 mod typed;

@@ -27,6 +27,12 @@ Examples:
   rgcert prove lock.rg --claim exclusion --outline
   rgcert prove filter.rg -D N=4 --timeout 300 --json";
 
+const SIMULATE_EXAMPLES: &str = "\
+Examples:
+  rgcert simulate lock.rg --seed 7 --steps 40
+  rgcert simulate lock.rg --interactive
+  rgcert simulate lock.rg --claim exclusion --replay";
+
 /// Finds proofs about small concurrent programs, and has Isabelle's kernel check them.
 #[derive(Parser)]
 #[command(name = "rgcert", version, after_help = EXAMPLES)]
@@ -61,6 +67,19 @@ pub enum Command {
         after_help = "Example:\n  rgcert lower lock.rg --program lock > low.rg && rgcert prove low.rg --check"
     )]
     Lower(Lower),
+    /// Run a program once: at random, step by step, or along a counterexample
+    #[command(after_help = SIMULATE_EXAMPLES)]
+    Simulate(super::simulate::Simulate),
+    /// Lay out models in the standard way
+    #[command(after_help = "Examples:\n  rgcert fmt lock.rg\n  rgcert fmt --check .")]
+    Fmt(super::fmt::Fmt),
+    /// Serve an editor by the Language Server Protocol, on standard input and output
+    #[command(after_help = "Example:\n  rgcert lsp --timeout 10")]
+    Lsp {
+        /// Give up on a claim after this time
+        #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+        timeout: Duration,
+    },
     /// Print a Promela model as a .rg model
     #[command(after_help = "Example:\n  rgcert import lock.pml -D N=3 > lock.rg")]
     Import(super::import::Import),
@@ -124,6 +143,9 @@ pub struct Prove {
     /// Exit with status 1 if a claim has a warning
     #[arg(long)]
     pub deny_warnings: bool,
+    /// Search again after each save, for the claims that the edit affects
+    #[arg(long, conflicts_with_all = ["output", "check", "deny_warnings"])]
+    pub watch: bool,
 }
 
 #[derive(Args)]
@@ -144,12 +166,12 @@ pub struct Lower {
     pub defines: Vec<(String, String)>,
 }
 
-fn define(text: &str) -> Result<(String, String), &'static str> {
+pub fn define(text: &str) -> Result<(String, String), &'static str> {
     let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE, such as N=4")?;
     Ok((name.trim().into(), value.trim().into()))
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let number = text.parse().ok().filter(|number| *number > 0.0 && *number <= 1e9);
     number
         .map(Duration::from_secs_f64)

@@ -40,6 +40,15 @@ fn is_promela(file: &Path) -> bool {
     EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known))
 }
 
+/// For a command that reads `.rg` alone.
+pub fn refuse_promela(file: &Path, command: &str) -> Result<(), Error> {
+    if is_promela(file) {
+        let advice = "write one with `rgcert import FILE.pml > FILE.rg`";
+        return Err(Error::Usage(format!("`{command}` needs a .rg model\n  hint: {advice}")));
+    }
+    Ok(())
+}
+
 impl Reading {
     fn for_promela(&self) -> ImportOptions {
         let split = |text: &String| {
@@ -54,7 +63,7 @@ impl Reading {
     }
 
     /// The constants of a `.rg` model.
-    fn constants(&self) -> Result<Vec<(String, String)>, Error> {
+    pub fn constants(&self) -> Result<Vec<(String, String)>, Error> {
         if self.fair || self.style != Style::Automatic {
             return Err(Error::Usage(
                 "--fair and --style are for Promela, and this is no .pml file".into(),

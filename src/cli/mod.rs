@@ -3,11 +3,14 @@
 mod answer;
 mod arguments;
 mod check;
+mod fmt;
 mod import;
 mod init;
 mod lower;
 mod print;
+mod simulate;
 mod terminal;
+mod watch;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -18,6 +21,7 @@ use serde_json::json;
 use self::answer::Answer;
 use self::arguments::{Arguments, Command, Prove};
 use self::terminal::{Progress, uninterrupted};
+use crate::model::on_large_stack;
 use crate::{Error, Options, Verdict};
 
 /// Runs the `rgcert` command on the arguments of this process.
@@ -26,7 +30,7 @@ pub fn run_command_line() -> ExitCode {
     if arguments.verbose {
         terminal::show_log();
     }
-    let mut answer = run(arguments.command).unwrap_or_else(|error| Answer {
+    let mut answer = run(arguments.command, arguments.json).unwrap_or_else(|error| Answer {
         text: String::new(),
         json: json!({"claims": []}),
         status: 0,
@@ -47,9 +51,13 @@ pub fn run_command_line() -> ExitCode {
     answer.status.into()
 }
 
-fn run(command: Command) -> Result<Answer, Error> {
+fn run(command: Command, json: bool) -> Result<Answer, Error> {
     match command {
+        Command::Prove(arguments) if arguments.watch => watch::watch(arguments, json),
         Command::Prove(arguments) => prove(arguments),
+        Command::Simulate(arguments) => simulate::simulate(&arguments),
+        Command::Fmt(arguments) => Ok(fmt::fmt(&arguments)),
+        Command::Lsp { timeout } => serve(Options { timeout, ..Options::default() }),
         Command::Check { dirs, recheck } => check::check(&dirs, recheck),
         Command::Package { dir, output, unchecked } => {
             let session = uninterrupted(|| crate::package(&dir, &output, unchecked))?;
@@ -82,8 +90,18 @@ fn run(command: Command) -> Result<Answer, Error> {
     }
 }
 
+fn serve(options: Options) -> Result<Answer, Error> {
+    let program = terminal::own_executable()?;
+    let served = on_large_stack(|| crate::lsp::serve(program, options));
+    match served.unwrap_or_else(|error| Err(error.into())) {
+        Ok(()) => Ok(Answer::plain(String::new())),
+        Err(error) => Err(Error::Usage(format!("the talk with the editor broke off: {error}"))),
+    }
+}
+
 fn prove(arguments: Prove) -> Result<Answer, Error> {
-    let Prove { file, output, claims, reading, timeout, check, outline, deny_warnings } = arguments;
+    let Prove { file, output, claims, reading, timeout, check, outline, deny_warnings, .. } =
+        arguments;
     let options = Options { defines: Vec::new(), claims, timeout };
     let mut session = import::prove(&file, &reading, options, |name, bytes, options| {
         Progress::during("searching", |progress| {

@@ -17,29 +17,30 @@ fn indented(text: &str) -> String {
 
 /// What the search found for each claim, and a count.
 pub fn findings(session: &Session, outline: bool) -> String {
-    let mut text = String::new();
-    for claim in session.claims() {
-        let detail = claim
-            .route
-            .as_ref()
-            .or(claim.reason.as_ref())
-            .map_or(String::new(), |why| format!("  ({why})"));
-        text += &format!("{:8} {}{detail}\n", claim.verdict, claim.name);
-        text.extend(claim.warnings.iter().map(|warning| indented(&format!("warning: {warning}"))));
-        let stories = claim.counterexample.iter().chain(&claim.witnesses);
-        text.extend(stories.map(|story| indented(&story.to_string())));
-        text.extend(claim.outline.iter().filter(|_| outline).map(|outline| indented(outline)));
-    }
-    let counts =
-        [Verdict::Proved, Verdict::Refuted, Verdict::Vacuous, Verdict::Unknown, Verdict::Skipped]
-            .map(|verdict| {
-                (session.claims().iter().filter(|claim| claim.verdict == verdict).count(), verdict)
-            });
-    let counts = counts
-        .iter()
-        .filter(|(count, _)| *count > 0)
-        .map(|(count, verdict)| format!("{count} {verdict}"));
-    format!("{text}\n{}.\n", counts.collect::<Vec<_>>().join(", "))
+    let each: String = session.claims().iter().map(|claim| finding(claim, outline)).collect();
+    format!("{each}\n{}", counts(session.claims()))
+}
+
+pub fn finding(claim: &ClaimReport, outline: bool) -> String {
+    let why = claim.route.as_ref().or(claim.reason.as_ref());
+    let detail = why.map_or(String::new(), |why| format!("  ({why})"));
+    let mut text = format!("{:8} {}{detail}\n", claim.verdict, claim.name);
+    text.extend(claim.warnings.iter().map(|warning| indented(&format!("warning: {warning}"))));
+    let stories = claim.counterexample.iter().chain(&claim.witnesses);
+    text.extend(stories.map(|story| indented(&story.to_string())));
+    text.extend(claim.outline.iter().filter(|_| outline).map(|outline| indented(outline)));
+    text
+}
+
+/// How many claims have each verdict, as one line.
+pub fn counts(claims: &[ClaimReport]) -> String {
+    use Verdict::{Proved, Refuted, Skipped, Unknown, Vacuous};
+    let count = |verdict: Verdict| {
+        let count = claims.iter().filter(|claim| claim.verdict == verdict).count();
+        (count > 0).then(|| format!("{count} {verdict}"))
+    };
+    let counts = [Proved, Refuted, Vacuous, Unknown, Skipped].into_iter().filter_map(count);
+    format!("{}.\n", counts.collect::<Vec<_>>().join(", "))
 }
 
 pub fn next_step(output: Option<&Path>) -> String {

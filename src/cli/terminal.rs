@@ -1,5 +1,7 @@
 //! Progress and interrupts.
 
+use std::io;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::Duration;
@@ -7,6 +9,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
+use crate::Error;
 use crate::syntax::printable;
 
 /// A line on standard error that shows only on a terminal.
@@ -55,6 +58,20 @@ pub fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
         signal_hook::low_level::emulate_default_handler(signal as i32).ok();
     }
     result
+}
+
+/// Runs `work`, which is to end soon after an interrupt has set its flag.
+pub fn until_interrupted<T>(work: impl FnOnce(&AtomicBool) -> T) -> io::Result<T> {
+    let stop = Arc::new(AtomicBool::new(false));
+    for signal in [SIGHUP, SIGINT, SIGTERM] {
+        signal_hook::flag::register(signal, stop.clone())?;
+    }
+    Ok(work(&stop))
+}
+
+/// This program, for searches that run as processes of their own.
+pub fn own_executable() -> Result<PathBuf, Error> {
+    std::env::current_exe().map_err(Error::at("the rgcert executable".as_ref()))
 }
 
 /// Prints each event of the search, and the time of each phase as it ends.

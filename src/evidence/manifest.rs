@@ -129,6 +129,7 @@ impl ClaimReport {
             warnings: Vec::new(),
             outline: None,
             counterexample: None,
+            witnesses: Vec::new(),
         }
     }
 

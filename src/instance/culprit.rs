@@ -36,8 +36,8 @@ pub fn culprit(model: &Model, clause: &Clause, is_false: IsFalse) -> Option<Culp
         | typed::Goal::LeadsTo(_, formula) => formula,
         _ => return None,
     };
-    let mut unroller = Unroller::new(stated, model.clone());
-    unroller.evaluate_constants().ok()?;
+    let mut unroller = Unroller::new(stated, Model { parameters: Vec::new(), ..model.clone() });
+    unroller.evaluate_constants(&model.parameters).ok()?;
     let found = unroller.unroll_all(&written.binders, &mut |this| {
         let is_meant = this.binder_values(&written.binders) == clause.values;
         is_meant.then(|| this.blame(formula, is_false)).transpose()

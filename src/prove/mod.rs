@@ -107,7 +107,7 @@ pub(crate) fn prove_with(
     }))
 }
 
-fn select(model: &Model, wanted: &[String]) -> Result<BTreeSet<usize>, Diagnostic> {
+pub(crate) fn select(model: &Model, wanted: &[String]) -> Result<BTreeSet<usize>, Diagnostic> {
     if model.claims.is_empty() {
         let error = Diagnostic::unlocated("the file has no claims, so there is nothing to prove");
         return Err(error.hint("add `claim safe for PROGRAM { }`, which says that no step faults"));

@@ -51,6 +51,13 @@ pub fn in_text(model: &Model, claim: usize) -> Vec<Diagnostic> {
     in_order(all)
 }
 
+/// What the type checker has noticed anywhere.
+pub fn in_whole_text(model: &Model) -> Vec<Diagnostic> {
+    let code = model.stated.programs.iter().chain(&model.stated.blocks);
+    let in_claims = (0..model.claims.len()).flat_map(|claim| in_text(model, claim));
+    in_order(code.flat_map(|named| named.warnings.clone()).chain(in_claims).collect())
+}
+
 /// What a search shows about a claim that has been proved.
 pub fn in_behaviour(model: &Model, claim: usize, limit: Duration) -> Vec<Diagnostic> {
     let budget = Budget::new(limit);

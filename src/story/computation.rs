@@ -6,7 +6,7 @@ use super::bindings::bindings;
 use super::blame::{self, Moment};
 use super::record::{Step, Story};
 use super::sharing::Sharing;
-use super::statements::{shortened, show_statement};
+use super::statements::shortened;
 use crate::certificate::{Counterexample, Drift, Failure, Witness, unanswered_from};
 use crate::model::{Clause, Fairness, Goal, Model, Property, Wording};
 use crate::semantics::{Config, Redex, Replay};
@@ -122,24 +122,9 @@ impl Teller<'_> {
     }
 
     fn step(&self, at: usize) -> Step {
-        let (before, redex) = (&self.replay.configs[at].state, self.replay.fired[at].as_ref());
-        let statement = redex.and_then(|redex| redex.statement.as_ref());
-        let faults = self.replay.fault == Some(at);
-        Step {
-            thread: redex.map_or("environment".into(), |redex| redex.thread_name.clone()),
-            line: redex.map(|redex| self.source.line(redex.span)),
-            statement: statement.map_or(String::new(), |statement| match statement.wording {
-                Wording::Quoted(span) | Wording::Branch(span) => {
-                    shortened(&self.source.text[span.start..span.end])
-                }
-                _ => show_statement(self.model, statement, (!faults).then_some(before)),
-            }),
-            changes: if faults {
-                Vec::new()
-            } else {
-                bindings(self.model, Some(before), &self.replay.configs[at + 1].state)
-            },
-        }
+        let Replay { configs, fired, fault, .. } = self.replay;
+        let after = (*fault != Some(at)).then_some(&configs[at + 1].state);
+        Step::taken(self.model, self.source, fired[at].as_ref(), &configs[at].state, after)
     }
 
     fn fault(&self, story: &mut Story) {

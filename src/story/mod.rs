@@ -8,4 +8,5 @@ mod record;
 mod sharing;
 mod statements;
 
+pub use bindings::bindings;
 pub use record::{Binding, Step, Story, show_bindings};

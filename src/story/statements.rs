@@ -1,10 +1,37 @@
 //! A statement as one row of a trace.
 
-use crate::model::{Model, Stmt, StmtKind};
-use crate::semantics::{State, value_in};
+use super::bindings::bindings;
+use super::record::Step;
+use crate::model::{Model, Stmt, StmtKind, Wording};
+use crate::semantics::{Redex, State, value_in};
+use crate::syntax::Source;
 
 /// A statement is cut off after this many characters.
 const LONGEST_STATEMENT: usize = 72;
+
+impl Step {
+    /// The environment fires no redex, and a step that faults has no state after it.
+    pub(crate) fn taken(
+        model: &Model,
+        source: &Source,
+        redex: Option<&Redex>,
+        before: &State,
+        after: Option<&State>,
+    ) -> Step {
+        let statement = redex.and_then(|redex| redex.statement.as_ref());
+        Step {
+            thread: redex.map_or("environment".into(), |redex| redex.thread_name.clone()),
+            line: redex.map(|redex| source.line(redex.span)),
+            statement: statement.map_or(String::new(), |statement| match statement.wording {
+                Wording::Quoted(span) | Wording::Branch(span) => {
+                    shortened(&source.text[span.start..span.end])
+                }
+                _ => show_statement(model, statement, after.and(Some(before))),
+            }),
+            changes: after.map_or(Vec::new(), |after| bindings(model, Some(before), after)),
+        }
+    }
+}
 
 /// The statement on one line; for a test, also its value in `state`.
 pub fn show_statement(model: &Model, statement: &Stmt, state: Option<&State>) -> String {

@@ -12,18 +12,31 @@ pub fn parse_file(text: &str) -> Result<Vec<Declaration<'_>>, Diagnostics> {
         let message = format!("the file exceeds the limit of {} MiB", MAX_FILE_BYTES >> 20);
         return Err(Diagnostic::unlocated(message).into());
     }
-    Parser::run(text, |parser| {
-        let mut declarations = Vec::new();
-        while !parser.peek().text.is_empty() {
-            if !parser.accept(";") {
-                declarations.extend(parser.recovering(Parser::declaration)?);
-            }
-        }
-        Ok(declarations)
-    })
+    let mut declarations = Vec::new();
+    Parser::run(text, |parser| parser.declarations(&mut declarations))?;
+    Ok(declarations)
+}
+
+/// All that can be read of a text: a statement, clause or declaration with an error is left out.
+pub fn parse_sound_parts(text: &str) -> Vec<Declaration<'_>> {
+    let mut declarations = Vec::new();
+    if text.len() <= MAX_FILE_BYTES {
+        // `parse_file` reports the errors.
+        Parser::run(text, |parser| parser.declarations(&mut declarations)).ok();
+    }
+    declarations
 }
 
 impl<'a> Parser<'a> {
+    fn declarations(&mut self, found: &mut Vec<Declaration<'a>>) -> Parsed<()> {
+        while !self.peek().text.is_empty() {
+            if !self.accept(";") {
+                found.extend(self.recovering(Parser::declaration)?);
+            }
+        }
+        Ok(())
+    }
+
     fn declaration(&mut self) -> Parsed<Declaration<'a>> {
         let (first, comments_start) = (self.peek(), self.end());
         if !KEYWORDS.contains(&first.text) {

@@ -11,7 +11,7 @@ mod statements;
 pub mod tokens;
 pub mod tree;
 
-pub use declarations::parse_file;
+pub use declarations::{parse_file, parse_sound_parts};
 pub use diagnostic::{Diagnostic, Diagnostics, MAX_ERRORS};
 pub use expressions::parse_expression;
 pub use source::{Source, Span, printable};

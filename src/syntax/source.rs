@@ -54,6 +54,13 @@ impl Source {
         self.text[self.line_starts[self.line(span) - 1]..].lines().next().unwrap_or("")
     }
 
+    /// The line with this number from 1, without its end. Past the last line it is empty.
+    pub fn line_span(&self, line: usize) -> Span {
+        let start = self.line_starts.get(line.saturating_sub(1)).copied();
+        let end = self.line_starts.get(line.max(1)).map_or(self.text.len(), |next| next - 1);
+        Span { start: start.unwrap_or(end), end }
+    }
+
     /// The text of `span` on one line, without line comments.
     pub fn quote(&self, span: Span) -> String {
         let code = self.text[span.start..span.end]

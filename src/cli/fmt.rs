@@ -1,0 +1,119 @@
+//! `rgcert fmt`: lays out model files in place, or says which it would change.
+
+use std::fs;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use serde_json::json;
+use walkdir::{DirEntry, WalkDir};
+
+use super::answer::Answer;
+use super::print;
+use crate::Error;
+use crate::evidence::read_model;
+use crate::format::{Encoding, format};
+use crate::model::on_large_stack;
+use crate::syntax::{Diagnostic, MAX_FILE_BYTES, Source, parse_file};
+
+#[derive(Args)]
+pub struct Fmt {
+    /// Models, folders with models, or `-` to go from standard input to standard output
+    #[arg(value_name = "PATH", required = true)]
+    paths: Vec<PathBuf>,
+    /// Write nothing, and exit with 1 if a file would change
+    #[arg(long)]
+    check: bool,
+}
+
+/// Goes on after a file that it cannot format, and leaves that file as it is.
+pub fn fmt(arguments: &Fmt) -> Answer {
+    let (mut text, mut changed, mut errors) = (String::new(), Vec::new(), Vec::new());
+    for found in arguments.paths.iter().flat_map(|path| models(path)) {
+        let done = found.and_then(|path| {
+            let is_stream = path == Path::new("-");
+            let before = if is_stream { standard_input()? } else { read_model(&path)? };
+            let after = formatted(&path.to_string_lossy(), &before)?;
+            if is_stream && !arguments.check {
+                text += &Source::decode("", &after).text;
+            } else if after != before && arguments.check {
+                text += &format!("{} is not formatted.\n", print::path(&path));
+            } else if after != before {
+                replace(&path, &after).map_err(Error::at(&path))?;
+                text += &format!("Formatted {}.\n", print::path(&path));
+            }
+            changed.extend((after != before).then(|| path.to_string_lossy().into_owned()));
+            Ok(())
+        });
+        errors.extend(done.err().map(|error| error.to_string()));
+    }
+    let mut answer = Answer::plain(text);
+    answer.status = u8::from(arguments.check && !changed.is_empty());
+    answer.json["changed"] = json!(changed);
+    answer.error = (!errors.is_empty()).then(|| Error::Model(errors.join("\n")));
+    answer
+}
+
+/// The file itself, or the `.rg` files below the folder.
+fn models(path: &Path) -> Vec<Result<PathBuf, Error>> {
+    if !path.is_dir() {
+        return vec![Ok(path.into())];
+    }
+    // The model in a session is evidence, and its hash is on record.
+    let is_source = |entry: &DirEntry| {
+        let is_hidden = entry.depth() > 0 && entry.file_name().as_encoded_bytes().starts_with(b".");
+        let holds = |name: &str| entry.path().join(name).exists();
+        !(is_hidden || (holds("manifest.json") && holds("Model.thy")))
+    };
+    let model = |entry: Result<DirEntry, walkdir::Error>| match entry {
+        Ok(entry) => {
+            let is_model = entry.path().extension().is_some_and(|ending| ending == "rg");
+            (is_model && entry.file_type().is_file()).then(|| Ok(entry.into_path()))
+        }
+        Err(error) => Some(Err(Error::at(path)(error.into()))),
+    };
+    let entries = WalkDir::new(path).sort_by_file_name().into_iter();
+    entries.filter_entry(is_source).filter_map(model).collect()
+}
+
+fn standard_input() -> Result<Vec<u8>, Error> {
+    let mut bytes = Vec::new();
+    let read = io::stdin().take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes);
+    read.map_err(Error::at("standard input".as_ref()))?;
+    if bytes.len() > MAX_FILE_BYTES {
+        let limit = MAX_FILE_BYTES >> 20;
+        return Err(Error::Usage(format!("standard input exceeds the limit of {limit} MiB")));
+    }
+    Ok(bytes)
+}
+
+fn formatted(name: &str, bytes: &[u8]) -> Result<Vec<u8>, Error> {
+    let source = Source::decode(name, bytes);
+    let work = || {
+        parse_file(&source.text)?;
+        let unwritable = || {
+            Diagnostic::unlocated("the file cannot be written back in its own encoding")
+                .hint("save it as UTF-8")
+        };
+        let (encoding, text) = Encoding::read(bytes).ok_or_else(unwritable)?;
+        parse_file(&text).map_err(|_| unwritable())?;
+        format(&text).map(|text| encoding.write(&text))
+    };
+    let result = on_large_stack(work).map_err(Error::at(name.as_ref()))?;
+    result.map_err(|errors| Error::Model(errors.render(&source, "error")))
+}
+
+/// Writes beside the file and renames, so that a full disk or an interrupt loses nothing.
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let path = fs::canonicalize(path)?;
+    let metadata = fs::metadata(&path)?;
+    if metadata.permissions().readonly() || !metadata.is_file() {
+        return Err(io::Error::other("this is not a file that may be written"));
+    }
+    let mut staged = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
+    staged.write_all(bytes)?;
+    staged.as_file().set_permissions(metadata.permissions())?;
+    staged.as_file().sync_all()?;
+    staged.persist(&path)?;
+    Ok(())
+}
