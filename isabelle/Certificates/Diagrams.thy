@@ -86,7 +86,7 @@ lemma premise_rules:
     and strictly_below: "x < v \<Longrightarrow> x \<le> v - (1::int)"
     and strictly_above: "v < x \<Longrightarrow> v + 1 \<le> (x::int)"
     and undenied: "\<not> P \<longrightarrow> False \<Longrightarrow> P"
-  by (simp_all add: atomize_eq)
+  by (auto simp: atomize_eq)
 
 lemma shortcuts:
   "True \<and> A \<equiv> A" "False \<and> A \<equiv> False" "A \<and> True \<equiv> A" "A \<and> False \<equiv> False"

@@ -1,7 +1,7 @@
 section \<open>Obligations without quantifiers\<close>
 
 theory Grounding
-  imports Families Instances Replay
+  imports Stages Instances Replay
 begin
 
 text \<open>A certificate for all values of the parameters treats each read of an array, each quantifier
@@ -16,6 +16,7 @@ definition tally :: "int \<Rightarrow> int \<Rightarrow> (int \<Rightarrow> bool
 
 lemma same_element: "i = j \<longrightarrow> element n a i = element n a j"
   and same_register: "i = j \<longrightarrow> register f r g i = register f r g j"
+  and same_value: "i = j \<longrightarrow> (b :: int \<Rightarrow> 'b) i = b j"
   and choice_within: "lo \<le> hi \<longrightarrow> lo \<le> any_in lo hi cs key \<and> any_in lo hi cs key \<le> hi"
   by (simp_all add: any_in_range)
 
@@ -23,6 +24,10 @@ lemma all_at: "Ball {lo..hi::int} P \<longrightarrow> lo \<le> x \<and> x \<le> 
   and none_at: "\<not> Bex {lo..hi::int} P \<longrightarrow> lo \<le> x \<and> x \<le> hi \<longrightarrow> \<not> P x"
   and not_all_witness: "\<exists>w. Ball {lo..hi::int} P \<or> (lo \<le> w \<and> w \<le> hi) \<and> \<not> P w"
   and some_witness: "\<exists>w. \<not> Bex {lo..hi::int} P \<or> (lo \<le> w \<and> w \<le> hi) \<and> P w"
+  by auto
+
+lemma every_at: "All P \<longrightarrow> True \<longrightarrow> P (x::int)"
+  and not_every_witness: "\<exists>w::int. All P \<or> True \<and> \<not> P w"
   by auto
 
 subsection \<open>Counting\<close>
@@ -165,9 +170,9 @@ lemma nat_le_spelt: "nat a \<le> nat b \<longleftrightarrow> a \<le> b \<or> a \
   by auto
 
 lemma hopsI:
-  assumes "\<And>s0 g. upheld K s0 g s \<Longrightarrow> g u = l \<Longrightarrow> upheld K s0 (g(u := m)) t"
-    and "\<And>s0 g. upheld K s0 g s \<Longrightarrow> g u = l \<Longrightarrow> pledged K s t"
-    and "\<And>s0 g. upheld K s0 g s \<Longrightarrow> g u = l \<Longrightarrow> is_ranked K \<Longrightarrow>
+  assumes "\<And>s0 g. upheld K s0 g s \<Longrightarrow> may_move K u g \<Longrightarrow> g u = l \<Longrightarrow> upheld K s0 (g(u := m)) t"
+    and "\<And>s0 g. upheld K s0 g s \<Longrightarrow> may_move K u g \<Longrightarrow> g u = l \<Longrightarrow> pledged K s t"
+    and "\<And>s0 g. upheld K s0 g s \<Longrightarrow> may_move K u g \<Longrightarrow> g u = l \<Longrightarrow> is_ranked K \<Longrightarrow>
       \<forall>v \<in> set (members K). nat (rounds_left K v (g(u := m)) t) \<le> nat (rounds_left K v g s)"
     and "is_ranked K \<Longrightarrow> \<not> again"
   shows "hops K u again l s m t"
@@ -175,12 +180,12 @@ lemma hopsI:
 
 lemma round_hop:
   assumes "hops K u False l s m t"
-    and "\<And>s0 g. upheld K s0 g s \<Longrightarrow> g u = l \<Longrightarrow>
+    and "\<And>s0 g. upheld K s0 g s \<Longrightarrow> may_move K u g \<Longrightarrow> g u = l \<Longrightarrow>
       nat (rounds_left K u (g(u := m)) t) < nat (rounds_left K u g s)"
   shows "hops K u True l s m t"
   using assms unfolding hops_def by blast
 
-lemma asksI: "(\<And>s0 g s. upheld K s0 g s \<Longrightarrow> g u = l \<Longrightarrow> test_demand K C s) \<Longrightarrow> asks K u l C"
+lemma asksI: "(\<And>s0 g s. upheld K s0 g s \<Longrightarrow> may_move K u g \<Longrightarrow> g u = l \<Longrightarrow> test_demand K C s) \<Longrightarrow> asks K u l C"
   by (simp add: asks_def)
 
 lemma not_CollectD: "s \<notin> {s. P s} \<Longrightarrow> \<not> P s"
@@ -190,6 +195,7 @@ lemma all_members:
   "(\<forall>u \<in> set (us @ vs). \<Phi> u) \<longleftrightarrow> (\<forall>u \<in> set us. \<Phi> u) \<and> (\<forall>u \<in> set vs. \<Phi> u)"
   "(\<forall>u \<in> set (map (Pair f) [lo..hi]). \<Phi> u) \<longleftrightarrow> (\<forall>i \<in> {lo..hi}. \<Phi> (f, i))"
   "(\<forall>u \<in> set [v]. \<Phi> u) \<longleftrightarrow> \<Phi> v"
+  "(\<forall>u \<in> set []. \<Phi> u) \<longleftrightarrow> True"
   by auto
 
 ML \<open>

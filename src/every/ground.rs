@@ -246,6 +246,7 @@ impl<'a> Grounding<'a> {
             let witness = self.witness(remove < Remove::Far && !all.body.simplified().is_true());
             let body = self.system.symbols.instance(all, &witness);
             let (law, either, or) = match is_forall {
+                true if !all.range.is_bounded => ("not_every_witness", whole, negated(&body)),
                 true => ("not_all_witness", whole, negated(&body)),
                 false => ("some_witness", negated(&whole), body),
             };
@@ -366,6 +367,7 @@ impl<'a> Grounding<'a> {
                 }
                 let body = self.system.symbols.instance(&all, point);
                 let (law, given, follows) = match polarity {
+                    _ if !all.range.is_bounded => ("every_at", whole.clone(), body),
                     Polarity::Holds => ("all_at", whole.clone(), body),
                     Polarity::Fails => ("none_at", negated(&whole), negated(&body)),
                 };
@@ -437,7 +439,11 @@ impl<'a> Grounding<'a> {
         for (at, (cell, read)) in all.iter().enumerate().skip(self.compared) {
             let Some((source, offset)) = read else { continue };
             let is_register = matches!(self.system.array(source.0).origin, Origin::Register { .. });
-            let law = if is_register { "same_register" } else { "same_element" };
+            let law = match (is_register, self.system.is_function(source.0)) {
+                (true, _) => "same_register",
+                (_, true) => "same_value",
+                _ => "same_element",
+            };
             for (other, read) in &all[..at] {
                 let Some((_, other_offset)) = read.as_ref().filter(|read| read.0 == *source) else {
                     continue;

@@ -29,7 +29,8 @@ pub enum Purpose {
     /// An invariant or a postcondition, by its index in the claim.
     Clause(usize),
     NoFault,
-    NoDeadlock,
+    /// While the stage with this index runs.
+    NoDeadlock(usize),
 }
 
 pub struct Obligation {
@@ -101,12 +102,25 @@ impl System<'_> {
         any_of(self.awaits(family).filter_map(waits).collect())
     }
 
-    fn of_all_threads(&self, say: impl Fn(usize, &Expr) -> Expr) -> Expr {
-        all_of(
-            (0..self.families.len())
-                .map(|family| self.of_all(family, |at| say(family, at)))
-                .collect(),
-        )
+    fn of_stage(&self, stage: usize, say: impl Fn(usize, &Expr) -> Expr) -> Expr {
+        let families = self.stages[stage].families.clone();
+        all_of(families.map(|family| self.of_all(family, |at| say(family, at))).collect())
+    }
+
+    /// The threads of all stages before this one have finished.
+    pub fn finished_before(&self, stage: usize) -> Expr {
+        let has_finished = |stage| self.of_stage(stage, |family, at| self.has_finished(family, at));
+        all_of((0..stage).map(has_finished).collect())
+    }
+
+    /// What the threads of a stage may take for granted. For the first there is nothing.
+    fn earlier(&self, stage: usize) -> Vec<Expr> {
+        Vec::from_iter((stage > 0).then(|| self.finished_before(stage)))
+    }
+
+    /// The mover is at the start of the edge, and its stage has begun.
+    fn is_due(&self, edge: &Edge) -> Vec<Expr> {
+        [self.is_at(edge), self.earlier(self.families[edge.family].stage)].concat()
     }
 
     fn has_finished(&self, family: usize, index: &Expr) -> Expr {
@@ -170,8 +184,12 @@ impl System<'_> {
         }
         Obligation {
             purpose: Purpose::Edge(index),
-            hypotheses: [edge.bounds.clone(), Vec::from_iter(edge.guard.clone()), self.is_at(edge)]
-                .concat(),
+            hypotheses: [
+                edge.bounds.clone(),
+                Vec::from_iter(edge.guard.clone()),
+                self.is_due(edge),
+            ]
+            .concat(),
             demands: demands
                 .iter()
                 .map(|demand| self.after(&updates, Time::Next, demand))
@@ -191,9 +209,7 @@ impl System<'_> {
         for (index, clause) in self.clauses.iter().enumerate() {
             let (mut hypotheses, formula) = match &clause.demand {
                 Demand::Invariant(formula) => (Vec::new(), formula),
-                Demand::Post(formula) => {
-                    (vec![self.of_all_threads(|f, at| self.has_finished(f, at))], formula)
-                }
+                Demand::Post(formula) => (vec![self.finished_before(self.stages.len())], formula),
                 _ => continue,
             };
             hypotheses.extend(clause.bounds.iter().cloned());
@@ -201,16 +217,17 @@ impl System<'_> {
         }
         for (index, edge) in self.edges.iter().enumerate().filter(|_| self.stated.partial_tests) {
             if let Some(test) = edge.test.as_ref().filter(|test| !test.defined.is_true()) {
-                let hypotheses = [edge.bounds.clone(), self.is_at(edge)].concat();
+                let hypotheses = [edge.bounds.clone(), self.is_due(edge)].concat();
                 all.push(follows(Purpose::Defined(index), hypotheses, test.defined.clone()));
             }
         }
-        if self.must_not_block() {
-            let rests = self.of_all_threads(|f, at| {
+        for stage in (0..self.stages.len()).filter(|_| self.must_not_block()) {
+            let rests = self.of_stage(stage, |f, at| {
                 any_of(vec![self.has_finished(f, at), self.is_stuck(f, at)])
             });
-            let none_is_stuck = self.of_all_threads(|f, at| negated(&self.is_stuck(f, at)));
-            all.push(follows(Purpose::NoDeadlock, vec![rests], none_is_stuck));
+            let none_is_stuck = self.of_stage(stage, |f, at| negated(&self.is_stuck(f, at)));
+            let hypotheses = [self.earlier(stage), vec![rests]].concat();
+            all.push(follows(Purpose::NoDeadlock(stage), hypotheses, none_is_stuck));
         }
         all
     }

@@ -46,7 +46,10 @@ fn labelled(system: &System, cell: &Expr, value: &Expr) -> Option<Expr> {
 }
 
 fn range(system: &System, range: &Range) -> String {
-    format!("{}..{}", show(system, &range.lo), show(system, &range.hi))
+    match range.is_bounded {
+        true => format!("{}..{}", show(system, &range.lo), show(system, &range.hi)),
+        false => "int".into(),
+    }
 }
 
 fn symbol(system: &System, var: Var) -> String {

@@ -15,11 +15,13 @@ use crate::typed::ConstantId;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ArrayId(pub usize);
 
-/// The integers from `lo` to `hi`.
+/// The integers from `lo` to `hi`, or all of them.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Range {
     pub lo: Expr,
     pub hi: Expr,
+    /// If it is not, `lo` and `hi` say only which values the samples have.
+    pub is_bounded: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -62,14 +64,26 @@ pub enum Symbol {
 pub struct Symbols(RefCell<IndexSet<(Symbol, Sort), FxBuildHasher>>);
 
 impl Range {
+    pub fn new(lo: Expr, hi: Expr) -> Range {
+        Range { lo, hi, is_bounded: true }
+    }
+
+    pub fn everything() -> Range {
+        Range { lo: Expr::int(-1), hi: Expr::int(4), is_bounded: false }
+    }
+
     /// In the words of the library's laws.
     pub fn has(&self, value: &Expr) -> Expr {
-        all_of(vec![self.lo.at_most(value), value.at_most(&self.hi)])
+        match self.is_bounded {
+            true => all_of(vec![self.lo.at_most(value), value.at_most(&self.hi)]),
+            false => Expr::bool(true),
+        }
     }
 
     /// Its ends, if they do not depend on the parameters.
     pub fn fixed(&self) -> Option<(i128, i128)> {
-        Some((self.lo.constant()?.number(), self.hi.constant()?.number()))
+        let ends = (self.lo.constant()?.number(), self.hi.constant()?.number());
+        self.is_bounded.then_some(ends)
     }
 }
 
@@ -157,7 +171,7 @@ impl Symbols {
     /// Replaces symbols from the inside out, in offsets and under quantifiers too.
     pub fn replace(&self, expr: &Expr, change: &dyn Fn(&Symbol) -> Option<Expr>) -> Expr {
         let inner = |part: &Expr| self.replace(part, change);
-        let range = |range: &Range| Range { lo: inner(&range.lo), hi: inner(&range.hi) };
+        let range = |range: &Range| Range { lo: inner(&range.lo), hi: inner(&range.hi), ..*range };
         expr.substitute(&|var| {
             let symbol = match self.get(var) {
                 Symbol::Cell { array, time, offset: Some(offset) } => {

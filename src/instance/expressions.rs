@@ -49,6 +49,18 @@ impl Unroller<'_> {
                 test if test.is_false() => self.expr(&operands[2])?,
                 test => conditional(test, self.expr(&operands[1])?, self.expr(&operands[2])?),
             },
+            Kind::App(Op::Eq) if self.stated.is_whole_function(&operands[0]) => {
+                self.model.compares_windows = true;
+                let cells = |side: &typed::Expr| match side.kind() {
+                    Kind::Read(id, time) => {
+                        let cells = self.model.variables[id.0].cells();
+                        cells.map(|var| Expr::var(var.at(*time))).collect::<Vec<_>>()
+                    }
+                    _ => unreachable!("only a variable is compared with a whole array"),
+                };
+                let pairs = cells(&operands[0]).into_iter().zip(cells(&operands[1]));
+                Expr::and(pairs.map(|(left, right)| left.equals(&right)))
+            }
             Kind::App(op) => {
                 let operands = self.exprs(operands)?;
                 self.folded(*op, operands)?
@@ -137,8 +149,12 @@ impl Unroller<'_> {
 
     /// The offsets of a cell of the variable, with the work that they will cause counted.
     pub fn offsets(&mut self, id: VariableId, offsets: &[typed::Expr]) -> Result<Vec<Expr>> {
-        let offsets = self.exprs(offsets)?;
+        let mut offsets = self.exprs(offsets)?;
         let variable = &self.model.variables[id.0];
+        if let (true, [index]) = (variable.is_window(), &mut offsets[..]) {
+            *index =
+                self.folded(Op::Sub, vec![index.clone(), Expr::int(variable.dimensions[0].first)])?;
+        }
         if variable.length == Some(0) {
             return self.fail(format!("no thread has the local `{}`", variable.shown()));
         }

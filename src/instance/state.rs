@@ -58,7 +58,7 @@ impl Unroller<'_> {
 
     fn dimension(&mut self, of: &typed::Variable, stated: &typed::Dimension) -> Result<Dimension> {
         let typed::Dimension::Finite { first, length, names, .. } = stated else {
-            return self.fail("arrays with a cell for every integer are not supported yet");
+            return Ok(Dimension::WINDOW);
         };
         let (first, length) = (self.integer(first)?, self.integer(length)?);
         // A local has no cells if its `thread for` starts no thread.
@@ -68,7 +68,7 @@ impl Unroller<'_> {
             return Err(error.hint("an array needs at least one cell").into());
         }
         let length = usize::try_from(length.max(0)).unwrap_or(usize::MAX);
-        Ok(Dimension { first, length, names: *names })
+        Ok(Dimension { first, length, names: *names, is_window: false })
     }
 
     fn start_value(&mut self, of: &Variable, init: &typed::Expr, position: usize) -> Result<Expr> {

@@ -11,8 +11,10 @@ use super::theories::instance::{conjuncts, instance_name};
 use super::theories::terms::{Printer, list};
 use super::theories::{names, render, replay, witnesses};
 use crate::certificate::{Counterexample, Drift, Failure, Witness, unanswered_from};
-use crate::model::{ClaimKind, FAULT, Goal, Model, Property};
+use crate::model::{ClaimKind, Dimension, FAULT, Goal, Model, Property};
 use crate::semantics::{Move, Replay, State};
+use crate::statement;
+use crate::statement::text::{ARGUMENT, fitted, number};
 
 /// The name of the theorem in each refutation theory.
 pub const FACT: &str = "refutation";
@@ -66,6 +68,9 @@ impl<'a> States<'a> {
         definitions.extend([names::pre(claim), names::rely(claim)]);
         definitions.push(names::program(&model.programs[property.program].name));
         definitions.extend(model.blocks.iter().map(|block| names::block(&block.name)));
+        definitions.extend(
+            model.has_window().then(|| statement::unfolded(&model.stated)).into_iter().flatten(),
+        );
         definitions.extend((rule == "guarantee_broken").then(|| "unchanged".into()));
         definitions.extend(self.printer.encoding.partial_tests.then(|| "flagged".into()));
         definitions.extend((0..self.records.len()).map(|number| format!("state_{number}")));
@@ -78,6 +83,7 @@ impl<'a> States<'a> {
             ("arguments", json!(arguments)),
             ("definitions", json!(definitions)),
             ("fact", json!(FACT)),
+            ("has_window", json!(model.has_window())),
             ("instance", json!(instance_name(model, index))),
             ("general", json!(!model.parameters.is_empty())),
         ] {
@@ -123,6 +129,7 @@ fn record(printer: &Printer, state: &State, drift: Option<&Drift>, stream: &str)
     let fields = model.variables.iter().map(|variable| {
         let mut cells: Vec<String> = variable.cells().map(|cell| value(cell.cell)).collect();
         for dimension in variable.dimensions.iter().rev() {
+            let row = |values: &[String]| row(dimension, values);
             cells = cells.chunks(dimension.length.max(1)).map(row).collect();
         }
         let text = cells.first().map_or("undefined", String::as_str);
@@ -135,10 +142,15 @@ fn record(printer: &Printer, state: &State, drift: Option<&Drift>, stream: &str)
     format!("\\<lparr>fault = {}{fields}\\<rparr>", value(FAULT.cell))
 }
 
-/// The function with these values from 0 on.
-fn row(values: &[String]) -> String {
-    let cells = values.iter().enumerate().map(|(at, value)| format!("(cell {at} {value} "));
-    format!("{}undefined{}", cells.collect::<String>(), ")".repeat(values.len()))
+/// The function with these values from 0 on, or with those of a window.
+fn row(dimension: &Dimension, values: &[String]) -> String {
+    let (first, values, elsewhere) = match dimension.is_window {
+        true => (dimension.first + 1, &values[1..], format!("(\\<lambda>_. {})", values[0])),
+        false => (0, values, "undefined".into()),
+    };
+    let cell = |(at, value)| format!("(cell {} {value} ", fitted(number(at), ARGUMENT));
+    let cells: String = (first..).zip(values).map(cell).collect();
+    format!("{cells}{elsewhere}{}", ")".repeat(values.len()))
 }
 
 fn position(path: &[usize]) -> String {

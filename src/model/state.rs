@@ -34,9 +34,14 @@ pub struct Dimension {
     pub length: usize,
     /// The enum whose values are the indices.
     pub names: Option<usize>,
+    /// It stands for `[int]`: its first cell is the value at all indices that it lacks.
+    pub is_window: bool,
 }
 
 impl Dimension {
+    /// The part of `[int]` in which counterexamples are sought.
+    pub const WINDOW: Dimension = Dimension { first: -9, length: 33, names: None, is_window: true };
+
     /// The offset from the first index, if it is a number within bounds.
     pub fn literal(&self, offset: &Expr) -> Option<usize> {
         usize::try_from(offset.as_int()?).ok().filter(|at| *at < self.length)
@@ -89,6 +94,12 @@ impl Variable {
         }
     }
 
+    /// Whether it stands for an array of `[int]`. A computation of the instance is one of the model
+    /// only if it stores inside the window, so such an instance can refute, and cannot prove.
+    pub fn is_window(&self) -> bool {
+        self.dimensions.iter().any(|dimension| dimension.is_window)
+    }
+
     /// Its name in messages, as in `box.value`.
     pub fn shown(&self) -> String {
         self.pattern.replace("[{}]", "")
@@ -125,6 +136,10 @@ impl Variable {
 }
 
 impl Model {
+    pub fn has_window(&self) -> bool {
+        self.variables.iter().any(Variable::is_window)
+    }
+
     /// The number of cells, [`FAULT`] included.
     pub fn cell_count(&self) -> usize {
         self.variables.last().map_or(1, |v| v.first_cell + v.length.unwrap_or(1))

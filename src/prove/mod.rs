@@ -2,11 +2,11 @@
 
 #[cfg(test)]
 mod differential;
-mod parameters;
 #[cfg(test)]
 mod reference;
 #[cfg(test)]
 mod translation;
+mod unbounded;
 
 use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -14,17 +14,22 @@ use std::path::Path;
 use std::time::Duration;
 
 use rayon::prelude::*;
+use tracing::debug;
 
 use crate::certificate::{self, Counterexample, Outcome, Proof};
 use crate::evidence::{ClaimReport, ModelInfo, Requirement, Session, Verdict};
 use crate::isabelle::theories::instance::instance_theory;
 use crate::isabelle::theories::{proof_theories, witnesses};
 use crate::isabelle::{Theorem, Theory, refutation_theory, witness_theory};
-use crate::model::{self, ClaimKind, Model};
+use crate::model::{self, ClaimKind, Model, Role};
 use crate::outline::outline;
+use crate::solver::Budget;
 use crate::story::{Story, mismatch};
 use crate::syntax::{Diagnostic, Source};
 use crate::{Error, instance, search, slips};
+
+/// An array with so many cells is tried as a whole, before its cells are one by one.
+const WIDE: usize = 100;
 
 /// What to search for, and for how long.
 #[derive(Clone, Debug)]
@@ -96,9 +101,9 @@ pub(crate) fn prove_with(
                 theories.push(theory.clone());
             }
         }
-        let certified = findings.iter().filter(|found| found.report.theorem.is_some());
+        let certified = findings.iter().filter(|it| it.report.theorem.is_some() && it.needs_instance);
         let certified: Vec<usize> = certified.map(|found| found.index).collect();
-        if !certified.is_empty() && model.parameters.is_empty() {
+        if !certified.is_empty() {
             theories.push(instance_theory(&model, &certified));
         }
         let name = Path::new(name).file_name().map_or(name.into(), |name| name.to_string_lossy().into());
@@ -143,6 +148,8 @@ struct Finding<'a> {
     proof: Option<Box<Proof>>,
     /// Those of its refutation, of its witnesses, or of a proof for all values of the parameters.
     theories: Vec<Theory>,
+    /// Whether its theorem, if it has one, rests on `Instance.thy`.
+    needs_instance: bool,
 }
 
 impl<'a> Finding<'a> {
@@ -162,18 +169,26 @@ impl<'a> Finding<'a> {
             counterexample: None,
             witnesses: Vec::new(),
         };
-        Finding { model, source, index, report, proof: None, theories: Vec::new() }
+        Finding {
+            model,
+            source,
+            index,
+            report,
+            proof: None,
+            theories: Vec::new(),
+            needs_instance: true,
+        }
     }
 
     /// A defect in the search costs the verdict on this claim, and nothing more.
     fn search(&mut self, timeout: Duration, proved: &dyn Fn(usize) -> bool) {
         let decide = || {
-            match self.model.parameters[..] {
-                [] => self.search_instance(timeout, proved)?,
-                _ => self.search_all_values(timeout)?,
+            match self.model.parameters.is_empty() && !self.model.has_window() {
+                true => self.search_instance(timeout, proved)?,
+                false => self.search_unbounded(timeout)?,
             }
             self.warn(&slips::in_text(self.model, self.index));
-            if self.report.verdict == Verdict::Proved {
+            if self.report.verdict == Verdict::Proved && !self.model.has_window() {
                 // The slips of a model with parameters are those of a small instance.
                 let small = self.small_instance();
                 let model = small.as_ref().unwrap_or(self.model);
@@ -201,7 +216,29 @@ impl<'a> Finding<'a> {
         timeout: Duration,
         proved: &dyn Fn(usize) -> bool,
     ) -> Result<(), String> {
-        self.record(search::decide_after(self.model, self.index, timeout, proved))
+        let budget = Budget::new(timeout);
+        if self.has_wide_array() {
+            match self.prove_by_quantifiers(&Budget::new(timeout / 4)) {
+                Ok(()) => return Ok(()),
+                Err(reason) => debug!(%reason, "no quantified invariant"),
+            }
+        }
+        let left = if self.has_wide_array() { budget.remaining() } else { timeout };
+        self.record(search::decide_after(self.model, self.index, left, proved))
+    }
+
+    /// A quantified invariant costs the same for any length of an array. It does not serve a claim
+    /// that takes part in a transfer, which needs the proof's own form.
+    fn has_wide_array(&self) -> bool {
+        let link = |claim: &model::Claim| match &claim.kind {
+            ClaimKind::Property(property) => property.transfer,
+            ClaimKind::Refinement(_) => None,
+        };
+        let mut links = self.model.claims.iter().filter_map(link);
+        let is_wide = |it: &model::Variable| it.role == Role::Shared && it.length >= Some(WIDE);
+        link(&self.model.claims[self.index]).is_none()
+            && links.all(|link| link.source != self.index)
+            && self.model.variables.iter().any(is_wide)
     }
 
     fn record(&mut self, outcome: Outcome) -> Result<(), String> {

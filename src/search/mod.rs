@@ -19,10 +19,12 @@ mod space;
 mod straight;
 mod system;
 mod traces;
+mod window;
 mod witnesses;
 
 use std::time::Duration;
 
+pub use self::window::refute_in_window;
 use crate::certificate::transfer::Passage;
 use crate::certificate::{Outcome, Verdict};
 use crate::model::{ClaimKind, Model};

@@ -4,7 +4,7 @@ use super::fault::Fault;
 use super::residual::{Residual, Shape};
 use super::{Picks, Position, State};
 use crate::logic::{Expr, Overflow, Value, Var};
-use crate::model::{Assign, FAULT, Guard, Model, Place, Span, Stmt, StmtKind};
+use crate::model::{Assign, FAULT, Guard, Model, Place, Span, Stmt, StmtKind, Variable};
 
 /// A residual term and a state.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -58,6 +58,10 @@ pub enum StepError {
     Blocked,
     #[error("a choice of the step has no pick of its type")]
     BadPick,
+    #[error(
+        "a step stores to an array of `[int]` at an index outside -8..23, which is all that runs cover"
+    )]
+    OutsideWindow,
     #[error(transparent)]
     Overflow(#[from] Overflow),
 }
@@ -257,7 +261,7 @@ impl Machine<'_> {
     }
 
     /// Runs an assignment or an await's body to its end.
-    fn run(&mut self, statement: &Stmt) -> Result<(), Overflow> {
+    fn run(&mut self, statement: &Stmt) -> Result<(), StepError> {
         match &*statement.kind {
             StmtKind::Skip => Ok(()),
             StmtKind::Assign(assign) => self.assign(statement, assign),
@@ -271,7 +275,7 @@ impl Machine<'_> {
         }
     }
 
-    fn assign(&mut self, statement: &Stmt, assign: &Assign) -> Result<(), Overflow> {
+    fn assign(&mut self, statement: &Stmt, assign: &Assign) -> Result<(), StepError> {
         self.demand(statement, &assign.defined)?;
         let mut writes = Vec::new();
         for (place, value) in &assign.stores {
@@ -283,6 +287,14 @@ impl Machine<'_> {
                     self.model.variables[*variable].cell_at(&values)
                 }
             };
+            let owner = match place {
+                Place::Cell(var) => self.model.owner(var.cell),
+                Place::Element { variable, .. } => self.model.variables.get(*variable),
+            };
+            let misses = |array: &Variable| cell.is_none_or(|var| var.cell == array.first_cell);
+            if owner.is_some_and(|array| array.is_window() && misses(array)) {
+                return Err(StepError::OutsideWindow);
+            }
             writes.extend(cell.zip(Some(self.value(value)?)));
         }
         writes.into_iter().for_each(|(var, value)| self.state[var.cell] = value);

@@ -39,6 +39,13 @@ pub fn parameters(model: &Model) -> Vec<String> {
     model.parameters().map(|(_, parameter)| names::constant(&parameter.name)).collect()
 }
 
+/// What `in_range` says of each variable, and what `initial` does.
+pub fn about_variables(model: &Model) -> [Vec<Option<String>>; 2] {
+    let printer = Printer::new(model);
+    let in_range = state::about_cells(&printer, facts::in_range(model));
+    [in_range, state::about_cells(&printer, facts::initial(model))]
+}
+
 /// A part of an atomic body. `free` gives the text for each bound variable around it, by its id.
 pub fn atomic_term(model: &Model, code: &Stmt, free: &[(usize, String)]) -> String {
     let printer = Printer::new(model);

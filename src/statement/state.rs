@@ -35,8 +35,8 @@ pub fn accessors(printer: &Printer) -> Vec<Value> {
     printer.model.variables.iter().filter(|variable| has_accessor(variable)).map(accessor).collect()
 }
 
-/// The conjunction of `first` and of a formula about each variable.
-fn about_cells(printer: &Printer, first: Option<&str>, each: impl Iterator<Item = Expr>) -> String {
+/// The text of a formula about each variable, unless it says nothing.
+pub fn about_cells(printer: &Printer, each: impl Iterator<Item = Expr>) -> Vec<Option<String>> {
     let about = |(variable, formula): (&Variable, Expr)| match variable.dimensions[..] {
         _ if formula.is_true() => None,
         [Dimension::Integers] => Some(printer.binding(&offsets(1), |name| {
@@ -44,14 +44,14 @@ fn about_cells(printer: &Printer, first: Option<&str>, each: impl Iterator<Item 
         })),
         _ => Some(printer.at(&formula, CONJUNCT)),
     };
-    let parts = printer.model.variables.iter().zip(each).filter_map(about);
-    text::conjunction(first.map(String::from).into_iter().chain(parts))
+    printer.model.variables.iter().zip(each).map(about).collect()
 }
 
 pub fn in_range(printer: &Printer) -> String {
-    about_cells(printer, None, facts::in_range(printer.model))
+    text::conjunction(about_cells(printer, facts::in_range(printer.model)).into_iter().flatten())
 }
 
 pub fn initial(printer: &Printer) -> String {
-    about_cells(printer, Some("\\<not> fault s"), facts::initial(printer.model))
+    let values = about_cells(printer, facts::initial(printer.model)).into_iter().flatten();
+    text::conjunction(["\\<not> fault s".to_string()].into_iter().chain(values))
 }

@@ -122,6 +122,12 @@ impl Model {
         all.filter(|(_, constant)| constant.is_parameter)
     }
 
+    /// Whether the expression is an array of `[int]` without an index.
+    pub fn is_whole_function(&self, expr: &Expr) -> bool {
+        let Kind::Read(id, _) = expr.kind() else { return false };
+        self.variable(*id).dimensions == [Dimension::Integers] && expr.operands().is_empty()
+    }
+
     pub fn variable_ids(&self) -> impl Iterator<Item = VariableId> + use<> {
         (0..self.variables.len()).map(VariableId)
     }

@@ -83,7 +83,8 @@ impl Table {
 /// Each list of different values from the ranges.
 fn choices(frame: &Frame, ranges: &[Range]) -> Vec<Vec<i128>> {
     ranges.iter().fold(vec![Vec::new()], |shorter, range| {
-        let values = || (frame.value(&range.lo)..=frame.value(&range.hi)).take(5);
+        let (lo, hi) = frame.ends(range);
+        let values = || (lo..=hi).take(5);
         let longer = |tuple: Vec<i128>| -> Vec<Vec<i128>> {
             values()
                 .filter(|value| !tuple.contains(value))

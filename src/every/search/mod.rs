@@ -216,10 +216,9 @@ impl Search<'_> {
             .iter()
             .filter_map(|part| query.goal(part))
             .chain(query.obligation.demands.iter().filter(fails));
-        let laws =
-            query.grounding.facts.iter().filter(|fact| {
-                matches!(fact.law, Law::Witness(..) | Law::Lemma("all_at" | "none_at"))
-            });
+        let laws = query.grounding.facts.iter().filter(|fact| {
+            matches!(fact.law, Law::Witness(..) | Law::Lemma("all_at" | "none_at" | "every_at"))
+        });
         let read: Vec<&Expr> = failed
             .take(1)
             .chain(&query.obligation.hypotheses)

@@ -9,7 +9,6 @@ use crate::every::obligations::Obligation;
 use crate::every::symbols::{ArrayId, Range, Symbol};
 use crate::every::system::{FAULT, Origin, System};
 use crate::logic::{Expr, Op, Sort, Time};
-use crate::typed::Scalar;
 
 /// A type with at most so many values gets an atom for each.
 const FEW_VALUES: i128 = 12;
@@ -39,6 +38,8 @@ impl<'a> Vocabulary<'a> {
             .chain(system.rely.iter().flatten())
             .for_each(|expr| vocabulary.collect(expr));
         system.assignments.iter().for_each(|(place, value)| vocabulary.equate(place, value));
+        let at_literals = vocabulary.atoms.iter().flat_map(|atom| vocabulary.at_literals(atom));
+        vocabulary.atoms.extend(at_literals.collect::<Vec<_>>());
         for id in system.array_ids() {
             let is_counter =
                 matches!(system.array(id).origin, Origin::Register { number: 1.., .. });
@@ -47,6 +48,26 @@ impl<'a> Vocabulary<'a> {
             }
         }
         vocabulary
+    }
+
+    /// The atom with a number for an offset, where the source gives the offset's variable that value.
+    fn at_literals(&self, atom: &Expr) -> Vec<Expr> {
+        let (system, scalars) = (self.system, self.in_offsets(atom));
+        let starts = system.array_ids().filter_map(|id| {
+            Some((system.any_cell(id, Time::Now), system.array(id).start.clone()?))
+        });
+        let given = system.assignments.iter().cloned().chain(starts);
+        let literals =
+            given.filter(|(cell, value)| scalars.contains(cell) && value.as_int().is_some());
+        let variant = |(scalar, value): (Expr, Expr)| {
+            system.symbols.replace(atom, &|symbol| match symbol {
+                Symbol::Cell { array, time, offset: Some(offset) } if *offset == scalar => system
+                    .is_function(*array)
+                    .then(|| system.cell(*array, *time, Some(value.clone()))),
+                _ => None,
+            })
+        };
+        literals.map(variant).collect()
     }
 
     fn equate(&mut self, place: &Expr, value: &Expr) {
@@ -144,7 +165,7 @@ impl<'a> Vocabulary<'a> {
                 _ if cell.sort() == Sort::Bool => drop(atoms.insert(cell)),
                 Some(values) => {
                     atoms.extend(values.iter().map(|value| cell.equals(&Expr::int(*value))));
-                    if !self.is_enum(array) {
+                    if !self.system.is_enum(array) {
                         atoms.extend(values.iter().map(|value| cell.at_most(&Expr::int(*value))));
                         small.extend((!self.system.is_register(array)).then_some(cell));
                     }
@@ -232,7 +253,11 @@ impl<'a> Vocabulary<'a> {
     /// Each scalar, each cell of a small array, and each cell at one of the variables.
     fn cells(&self, ranges: &[Range], variables: &[Expr]) -> Vec<(ArrayId, Expr)> {
         let (system, mut cells) = (self.system, Vec::new());
-        for id in system.array_ids().skip(1) {
+        let tells_nothing = |id: &ArrayId| match system.array(*id).origin {
+            Origin::Register { family, .. } => system.is_rule(family),
+            origin => origin == Origin::Fault,
+        };
+        for id in system.array_ids().filter(|id| !tells_nothing(id)) {
             let offsets: Vec<Option<Expr>> = match &system.array(id).indices {
                 None => vec![None],
                 Some(range) if system.is_open(range) => {
@@ -247,16 +272,12 @@ impl<'a> Vocabulary<'a> {
         cells
     }
 
-    fn is_enum(&self, array: ArrayId) -> bool {
-        let origin = self.system.array(array).origin;
-        matches!(origin, Origin::Variable(id) if matches!(self.system.stated.variable(id).ty, Scalar::Enum(_)))
-    }
-
     fn few_values(&self, array: ArrayId) -> Option<Vec<i128>> {
         if let Origin::Register { family, number: 0 } = self.system.array(array).origin {
             return Some(self.system.points(family));
         }
         let (lo, hi) = self.system.array(array).values.as_ref()?.fixed()?;
-        (hi.checked_sub(lo)? < FEW_VALUES || self.is_enum(array)).then(|| (lo..=hi).collect())
+        (hi.checked_sub(lo)? < FEW_VALUES || self.system.is_enum(array))
+            .then(|| (lo..=hi).collect())
     }
 }

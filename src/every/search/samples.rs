@@ -10,7 +10,7 @@ use rustc_hash::FxBuildHasher;
 use super::world::{Frame, Layout, State};
 use crate::every::symbols::ArrayId;
 use crate::every::system::{Edge, Origin, System};
-use crate::logic::Sort;
+use crate::logic::{Expr, Sort};
 use crate::solver::{Budget, GiveUp};
 use crate::typed::Role;
 
@@ -45,6 +45,10 @@ struct Explorer<'a> {
     layout: &'a Layout,
     random: Random,
     changes: &'a mut [Vec<Change>],
+    /// For each family, whether it [repeats one step](System::is_rule).
+    rules: &'a [bool],
+    /// For each stage, that it has begun.
+    turns: &'a [Expr],
 }
 
 impl Samples {
@@ -56,11 +60,20 @@ impl Samples {
     ) -> Result<Samples, GiveUp> {
         let changes = vec![vec![Change::Unseen; system.arrays.len()]; system.edges.len()];
         let mut samples = Samples { instances: Vec::new(), changes };
+        let rules = &Vec::from_iter((0..system.families.len()).map(|at| system.is_rule(at)));
+        let turns = &Vec::from_iter((0..system.stages.len()).map(|at| system.finished_before(at)));
         for layout in instances.iter().filter_map(|values| Layout::new(system, values)) {
             budget.check()?;
             let random = Random::seed_from_u64(1);
-            let states =
-                Explorer { system, layout: &layout, random, changes: &mut samples.changes }.run();
+            let states = Explorer {
+                system,
+                layout: &layout,
+                random,
+                changes: &mut samples.changes,
+                rules,
+                turns,
+            }
+            .run();
             samples.instances.push(Instance { layout, states });
         }
         Ok(samples)
@@ -104,9 +117,9 @@ impl Explorer<'_> {
 
     fn any_value(&mut self, array: ArrayId, frame: &Frame) -> i128 {
         let (lo, hi) = match (&self.system.array(array).values, self.system.array(array).sort) {
-            (Some(range), _) => (frame.value(&range.lo), frame.value(&range.hi)),
+            (Some(range), _) => frame.ends(range),
             (None, Sort::Bool) => (0, 1),
-            (None, _) => (-2, 4),
+            (None, _) => (-1, 4),
         };
         self.random.random_range(lo..=hi.max(lo))
     }
@@ -159,7 +172,11 @@ impl Explorer<'_> {
     fn step(&mut self, edge: &Edge, mover: i128, state: &State) -> Option<State> {
         let (system, layout) = (self.system, self.layout);
         let registers = &system.families[edge.family].registers;
-        if state[layout.position(registers[0], mover)] != edge.points().0 {
+        // A thread that repeats one step stays at its start, which saves most of the states.
+        let is_rule = self.rules[edge.family];
+        let is_there = state[layout.position(registers[0], mover)] == edge.points().0;
+        let is_due = if is_rule { !edge.updates.is_empty() } else { is_there };
+        if !is_due {
             return None;
         }
         let mut frame = Frame::new(system, layout, state);
@@ -168,8 +185,12 @@ impl Explorer<'_> {
         for (counter, register) in system.counters.iter().zip(&registers[1..]) {
             frame.bind(counter, state[layout.position(*register, mover)]);
         }
-        if !edge.bounds.iter().chain(&edge.guard).all(|test| frame.holds(test)) {
+        let turn = &self.turns[system.families[edge.family].stage];
+        if !edge.bounds.iter().chain(&edge.guard).chain([turn]).all(|test| frame.holds(test)) {
             return None;
+        }
+        for cell in &edge.written {
+            frame.value(cell);
         }
         let (mut after, hole) = (state.clone(), system.symbols.hole());
         for (array, new) in &edge.updates {
@@ -181,7 +202,8 @@ impl Explorer<'_> {
         for (register, value) in registers.iter().zip(&edge.to) {
             after[layout.position(*register, mover)] = frame.value(value);
         }
-        after.iter().all(|value| value.unsigned_abs() < 1 << 40).then_some(after)
+        let is_small = after.iter().all(|value| value.unsigned_abs() < 1 << 40);
+        (is_small && !frame.has_strayed.get()).then_some(after)
     }
 
     /// A guess at a step of the environment: it changes one or two cells.

@@ -1,6 +1,6 @@
 //! The parts of the invariant with which the search starts.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::samples::{Change, Samples};
 use crate::every::obligations::{Part, VARIABLES};
@@ -12,8 +12,10 @@ use crate::logic::{Expr, Op, Sort, Time};
 pub fn seeds(system: &System, samples: &Samples) -> Vec<Part> {
     let counts = system.array_ids().skip(1).filter_map(|array| counting(system, samples, array));
     let points = (0..system.families.len()).map(|family| {
-        let all = system.points(family);
-        let run = |run: &[i128]| Range { lo: Expr::int(run[0]), hi: Expr::int(run[run.len() - 1]) };
+        let live = system.edges.iter().filter(|edge| edge.family == family && !edge.is_dead());
+        let entered: BTreeSet<i128> = live.map(|edge| edge.points().1).chain([0]).collect();
+        let all = Vec::from_iter(entered);
+        let run = |run: &[i128]| Range::new(Expr::int(run[0]), Expr::int(run[run.len() - 1]));
         let runs: Vec<Range> = all.chunk_by(|a, b| a + 1 == *b).map(run).collect();
         system.of_all(family, |at| {
             Expr::or(runs.iter().map(|run| run.has(&system.point(family, at))))

@@ -1,16 +1,20 @@
 //! The values of formulas in the states of one instance.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use crate::every::symbols::{ArrayId, Quantified, Quantifier, Symbol};
+use crate::every::symbols::{ArrayId, Quantified, Quantifier, Range, Symbol};
 use crate::every::system::System;
 use crate::logic::{Expr, Kind, Op, Sort, Time, Var};
 
 /// An instance with more cells is too large to learn from.
 const MAX_CELLS: i128 = 400;
+
+/// Of a range with more values than this, samples have only the first few.
+const MAX_VALUES: i128 = 16;
+const FIRST_FEW: i128 = 4;
 
 /// The cells of all arrays, one array after the other. Truth values are 0 and 1.
 pub type State = Vec<i128>;
@@ -27,15 +31,12 @@ impl Layout {
         let mut layout = Layout { parameters: parameters.to_vec(), arrays: Vec::new() };
         for id in system.array_ids() {
             let frame = Frame::new(system, &layout, &[]);
-            let ends = system
-                .array(id)
-                .indices
-                .as_ref()
-                .map(|range| [&range.lo, &range.hi].map(|end| frame.value(end)));
-            let offsets = match ends {
+            let offsets = match system.array(id).indices.as_ref().map(|range| frame.ends(range)) {
                 None => 0..1,
-                Some([lo, hi]) if system.is_register(id) => lo..hi.checked_add(1)?.max(lo),
-                Some([lo, hi]) => 0..hi.checked_sub(lo)?.checked_add(1)?.max(1),
+                Some((lo, hi)) if system.is_register(id) || system.is_function(id) => {
+                    lo..hi.checked_add(1)?.max(lo)
+                }
+                Some((lo, hi)) => 0..hi.checked_sub(lo)?.checked_add(1)?.max(1),
             };
             if offsets.end.checked_sub(offsets.start)? > MAX_CELLS - layout.size() as i128 {
                 return None;
@@ -111,11 +112,14 @@ pub struct Frame<'a> {
     bound: RefCell<Vec<(Var, i128)>>,
     /// Decides the choices.
     pub seed: u64,
+    /// A cell has been read that its array has, and the samples lack.
+    pub has_strayed: Cell<bool>,
 }
 
 impl<'a> Frame<'a> {
     pub fn new(system: &'a System<'a>, layout: &'a Layout, now: &'a [i128]) -> Frame<'a> {
-        Frame { system, layout, now, other: now, bound: RefCell::default(), seed: 0 }
+        let (bound, has_strayed) = Default::default();
+        Frame { system, layout, now, other: now, bound, seed: 0, has_strayed }
     }
 
     /// The frame in which reads at any time but `Now` go to `other`.
@@ -132,6 +136,12 @@ impl<'a> Frame<'a> {
         let result = work();
         self.bound.borrow_mut().pop();
         result
+    }
+
+    /// The least and the greatest value of a range that the samples have.
+    pub fn ends(&self, range: &Range) -> (i128, i128) {
+        let (lo, hi) = (self.value(&range.lo), self.value(&range.hi));
+        (lo, if hi.saturating_sub(lo) < MAX_VALUES { hi } else { lo + FIRST_FEW - 1 })
     }
 
     pub fn holds(&self, formula: &Expr) -> bool {
@@ -154,17 +164,22 @@ impl<'a> Frame<'a> {
                 Some(self.bound.borrow().iter().rfind(|(own, _)| *own == var)?.1)
             }
             Symbol::Cell { array, time, offset } => {
-                let position = self
-                    .layout
-                    .position(*array, offset.as_ref().map_or(0, |offset| self.value(offset)));
+                let offset = offset.as_ref().map_or(0, |offset| self.value(offset));
+                if !self.layout.offsets(*array).contains(&offset) {
+                    let length = self.system.array(*array).length.as_ref();
+                    if length.is_none_or(|length| (0..self.value(length)).contains(&offset)) {
+                        self.has_strayed.set(true);
+                    }
+                }
+                let position = self.layout.position(*array, offset);
                 (if *time == Time::Now { self.now } else { self.other }).get(position).copied()
             }
             Symbol::Choice { range, key } => {
                 let key: Vec<i128> = key.iter().map(|part| self.value(part)).collect();
                 let (lo, hi) = match range {
-                    Some(range) => (self.value(&range.lo), self.value(&range.hi)),
+                    Some(range) => self.ends(range),
                     None if var.sort == Sort::Bool => (0, 1),
-                    None => (-2, 4),
+                    None => (-1, 4),
                 };
                 let size = hi.checked_sub(lo)?.checked_add(1)?.max(1);
                 Some(lo + i128::from(FxBuildHasher.hash_one((key, self.seed))) % size)
@@ -174,10 +189,9 @@ impl<'a> Frame<'a> {
     }
 
     fn quantified(&self, all: &Quantified) -> i128 {
-        let values =
-            (self.value(&all.range.lo)..=self.value(&all.range.hi)).take(MAX_CELLS as usize);
+        let (lo, hi) = self.ends(&all.range);
         let mut truths =
-            values.map(|value| self.with(&all.variable, value, || self.holds(&all.body)));
+            (lo..=hi).map(|value| self.with(&all.variable, value, || self.holds(&all.body)));
         match all.quantifier {
             Quantifier::Forall => truths.all(|truth| truth).into(),
             Quantifier::Exists => truths.any(|truth| truth).into(),

@@ -2,7 +2,7 @@
 
 use super::translate::with;
 use super::{System, unsupported};
-use crate::every::symbols::{any_of, negated};
+use crate::every::symbols::{Quantified, Quantifier, Range, any_of, negated};
 use crate::logic::{Expr, Time};
 use crate::solver::GiveUp;
 use crate::statement::facts;
@@ -26,11 +26,12 @@ pub struct Clause {
 impl System<'_> {
     pub(super) fn read_claim(&mut self) -> Result<(), GiveUp> {
         let (stated, property) = (self.stated, self.property);
-        self.in_range = self.conjuncts(facts::in_range(stated))?;
+        self.in_range = self.about_cells(facts::in_range(stated))?;
         self.pre = self.in_range.clone();
         self.pre.push(negated(&self.fault(Time::Now)));
-        let given = self.conjuncts(facts::initial(stated).chain(assumed(&property.pre)))?;
-        self.pre.extend(given);
+        let given =
+            [self.about_cells(facts::initial(stated))?, self.conjuncts(assumed(&property.pre))?];
+        self.pre.extend(given.concat());
         if !property.rely.is_empty() {
             let ranges = self.in_range.iter().map(|fact| self.shifted(fact, Time::Now, Time::Next));
             let mut rely: Vec<Expr> = ranges.collect();
@@ -45,6 +46,26 @@ impl System<'_> {
         }
         self.hints = self.conjuncts(property.hints.iter().map(|hint| hint.formula.clone()))?;
         Ok(())
+    }
+
+    /// The conjuncts of one formula for each variable. That of an array of `[int]` has a free offset.
+    fn about_cells(
+        &mut self,
+        each: impl Iterator<Item = typed::Expr>,
+    ) -> Result<Vec<Expr>, GiveUp> {
+        let mut all = Vec::new();
+        for (id, formula) in self.array_ids().skip(1).zip(each).filter(|(_, it)| !it.is_true()) {
+            let variable = self.symbols.new_bound();
+            let body =
+                self.translate(&formula, &[(facts::offsets(1)[0].0.id, variable.clone())])?;
+            if self.is_function(id) {
+                let (quantifier, range) = (Quantifier::Forall, Range::everything());
+                all.push(self.symbols.quantified(Quantified { quantifier, variable, range, body }));
+            } else {
+                all.extend(body.conjuncts());
+            }
+        }
+        Ok(all)
     }
 
     fn conjuncts(&mut self, all: impl Iterator<Item = typed::Expr>) -> Result<Vec<Expr>, GiveUp> {

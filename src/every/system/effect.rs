@@ -125,6 +125,9 @@ impl System<'_> {
                     return unsupported("a loop in one step that writes other cells than `a[j]`");
                 }
                 (None, None) => value,
+                (Some(offset), None) if self.is_function(array) => {
+                    conditional(&hole.equals(&offset), &value, &self.present(run, array))
+                }
                 (Some(offset), None) => {
                     let hits = conditional(
                         &self.is_inside(array),

@@ -1,8 +1,9 @@
 //! Which integers are the indices of threads and cells.
 
-use super::System;
+use super::{Array, Origin, System};
 use crate::every::symbols::{ArrayId, Range};
 use crate::logic::{Expr, Op};
+use crate::typed::Scalar;
 
 /// The cells of an array with at most so many are treated one by one.
 const FEW: i128 = 4;
@@ -29,15 +30,31 @@ impl System<'_> {
         open.into_iter().collect()
     }
 
-    /// Whether the type of the array's cells depends on a parameter, as that of an index does.
+    /// Whether the type of the array's cells depends on a parameter, or is that of some indices.
     pub fn holds_indices(&self, array: ArrayId) -> bool {
-        self.array(array).values.as_ref().is_some_and(|values| values.fixed().is_none())
+        let is_of_indices = |values: &Range| {
+            let same =
+                |array: &Array| array.indices.as_ref().map(Range::fixed) == Some(values.fixed());
+            values.fixed().is_none() || (self.is_open(values) && self.arrays.iter().any(same))
+        };
+        !self.is_enum(array) && self.array(array).values.as_ref().is_some_and(is_of_indices)
+    }
+
+    pub fn is_enum(&self, array: ArrayId) -> bool {
+        let Origin::Variable(id) = self.array(array).origin else { return false };
+        matches!(self.stated.variable(id).ty, Scalar::Enum(_))
+    }
+
+    /// Whether it is an array of `[int]`.
+    pub fn is_function(&self, array: ArrayId) -> bool {
+        self.array(array).indices.as_ref().is_some_and(|range| !range.is_bounded)
     }
 
     /// The first index, if the offsets count from it and it is not 0.
     fn base(&self, array: ArrayId) -> Option<&Expr> {
         let first = &self.array(array).indices.as_ref()?.lo;
-        (!self.is_register(array) && first.as_int() != Some(0)).then_some(first)
+        let counts_from_first = !self.is_register(array) && !self.is_function(array);
+        (counts_from_first && first.as_int() != Some(0)).then_some(first)
     }
 
     pub fn offset_of(&self, array: ArrayId, index: &Expr) -> Expr {

@@ -1,7 +1,7 @@
 //! One control graph for all the threads of a `thread for`. A `for` is a real loop in it.
 
 use super::translate::with;
-use super::{Array, Edge, EdgeKind, Family, Origin, Place, System, Test, Updates, unsupported};
+use super::{Array, Edge, EdgeKind, Family, Origin, Place, Stage, System, Test, unsupported};
 use crate::every::symbols::{ArrayId, Range, any_of, conditional, negated};
 use crate::logic::{Expr, Op, Sort, Time};
 use crate::solver::GiveUp;
@@ -71,21 +71,46 @@ fn needs_own_start(code: &Stmt) -> bool {
     }
 }
 
+fn has_par(code: &Stmt) -> bool {
+    match &*code.kind {
+        StmtKind::Seq(parts) => parts.iter().any(has_par),
+        kind => matches!(kind, StmtKind::Par(_)),
+    }
+}
+
+/// The statements up to the last `par`, one by one, and then all that follows it as one.
+fn stages(code: &Stmt) -> Vec<Stmt> {
+    let (StmtKind::Seq(parts), true) = (&*code.kind, has_par(code)) else {
+        return vec![code.clone()];
+    };
+    let rest = match &parts[1..] {
+        [] => return stages(&parts[0]),
+        [last] => last.clone(),
+        rest => Stmt::new(StmtKind::Seq(rest.to_vec()), code.span),
+    };
+    [vec![parts[0].clone()], stages(&rest)].concat()
+}
+
 impl System<'_> {
     pub(super) fn lay_out(&mut self, program: &Stmt) -> Result<(), GiveUp> {
         let Some(program) = self.stated.expanded(program, MAX_STATEMENTS) else {
             return unsupported("so long a program");
         };
-        self.is_parallel = matches!(*program.kind, StmtKind::Par(_));
-        let groups = match &*program.kind {
-            StmtKind::Par(groups) => groups.clone(),
-            _ => vec![Threads {
-                name: Some("main".into()),
-                binder: None,
-                names: None,
-                body: program,
-            }],
-        };
+        let mut groups = Vec::new();
+        for code in stages(&program) {
+            let first = groups.len();
+            match &*code.kind {
+                StmtKind::Par(threads) => groups.extend(threads.iter().cloned()),
+                _ => {
+                    let name =
+                        if first == 0 { "main".into() } else { format!("main{}", first + 1) };
+                    let body = code.clone();
+                    groups.push(Threads { name: Some(name), binder: None, names: None, body });
+                }
+            }
+            let is_parallel = matches!(*code.kind, StmtKind::Par(_));
+            self.stages.push(Stage { is_parallel, families: first..groups.len() });
+        }
         let bodies = || groups.iter().map(|group| &group.body);
         let depth = bodies().map(depth).max().unwrap_or(0);
         self.counters = (1..=depth).map(|depth| self.symbols.free(&format!("j{depth}"))).collect();
@@ -98,7 +123,7 @@ impl System<'_> {
         let (family, zero) = (self.families.len(), Expr::int(0));
         let mut site =
             Site { family, mover: zero.clone(), scope: Vec::new(), bounds: Vec::new(), depth: 0 };
-        let mut indices = Range { lo: zero.clone(), hi: zero.clone() };
+        let mut indices = Range::new(zero.clone(), zero.clone());
         if let Some(binder) = &group.binder {
             (indices, site.mover) =
                 (self.range(&binder.lo, &binder.hi, &[])?, self.symbols.free("i"));
@@ -130,6 +155,7 @@ impl System<'_> {
         self.families.push(Family {
             name,
             is_single: group.binder.is_none(),
+            stage: self.stages.partition_point(|stage| stage.families.end <= family),
             indices,
             registers,
             rules,
@@ -148,8 +174,10 @@ impl System<'_> {
 
     fn edge(&mut self, kind: EdgeKind, from: Place, to: Place, span: Span, site: &Site) -> usize {
         let (family, mover, bounds) = (site.family, site.mover.clone(), site.bounds.clone());
-        let (guard, updates, test) = (None, Updates::new(), None);
-        self.edges.push(Edge { kind, family, mover, from, to, bounds, guard, updates, test, span });
+        let (guard, updates, test, written) = Default::default();
+        let edge =
+            Edge { kind, family, mover, from, to, bounds, guard, updates, test, written, span };
+        self.edges.push(edge);
         self.edges.len() - 1
     }
 
@@ -168,8 +196,7 @@ impl System<'_> {
             StmtKind::For(binder, body) => return self.for_loop(binder, body, at, exit, site),
             StmtKind::Assign(_) => {
                 let edge = self.edge(EdgeKind::Basic, here.clone(), exit, code.span, site);
-                self.edges[edge].updates =
-                    self.effect(&typed::Expr::bool(true), code, &site.scope)?;
+                self.act(edge, &typed::Expr::bool(true), code, site)?;
                 vec![Rule::Basic(edge)]
             }
             StmtKind::Await(test, body) => {
@@ -180,7 +207,7 @@ impl System<'_> {
                         any_of(vec![negated(&self.translate(&test.defined, &site.scope)?), ready]);
                 }
                 self.edges[edge].guard = Some(ready);
-                self.edges[edge].updates = self.effect(&test.defined, body, &site.scope)?;
+                self.act(edge, &test.defined, body, site)?;
                 vec![Rule::Await(edge)]
             }
             StmtKind::If(test, first, second) | StmtKind::While(test, first, second) => {
@@ -196,10 +223,24 @@ impl System<'_> {
                 let rule = if is_loop { Rule::While(yes, no) } else { Rule::Cond(yes, no) };
                 std::iter::once(rule).chain(first_rules).chain(second_rules).collect()
             }
-            StmtKind::Par(_) => return unsupported("a `par` that is not the whole program"),
+            StmtKind::Par(_) => return unsupported("a `par` inside a thread, a loop or a branch"),
             _ => return unsupported("jumps"),
         };
         Ok((here, rules))
+    }
+
+    fn act(
+        &mut self,
+        edge: usize,
+        checked: &typed::Expr,
+        code: &Stmt,
+        site: &Site,
+    ) -> Result<(), GiveUp> {
+        let before = self.assignments.len();
+        self.edges[edge].updates = self.effect(checked, code, &site.scope)?;
+        self.edges[edge].written =
+            self.assignments[before..].iter().map(|it| it.0.clone()).collect();
+        Ok(())
     }
 
     fn test(&mut self, test: &Guard, yes: usize, no: usize, site: &Site) -> Result<(), GiveUp> {

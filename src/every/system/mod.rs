@@ -48,10 +48,18 @@ pub struct Array {
 pub struct Family {
     pub name: String,
     pub is_single: bool,
+    /// An index into [`System::stages`].
+    pub stage: usize,
     pub indices: Range,
     pub registers: Vec<ArrayId>,
     /// The proof that its code has just these edges.
     pub rules: Vec<Rule>,
+}
+
+/// A `par`, or sequential code before or after one. The stages of a program run in turn.
+pub struct Stage {
+    pub is_parallel: bool,
+    pub families: std::ops::Range<usize>,
 }
 
 /// For each array that changes, its new cell at the hole.
@@ -85,6 +93,8 @@ pub struct Edge {
     pub updates: Updates,
     /// On the edge of a test that holds: the test as it is written.
     pub test: Option<Test>,
+    /// The cells that it stores to.
+    pub written: Vec<Expr>,
     pub span: Span,
 }
 
@@ -102,8 +112,7 @@ pub struct System<'a> {
     pub families: Vec<Family>,
     pub edges: Vec<Edge>,
     pub broadcasts: Vec<Broadcast>,
-    /// Whether the program is a `par`.
-    pub is_parallel: bool,
+    pub stages: Vec<Stage>,
     /// The variables of the loops, outermost first.
     pub counters: Vec<Expr>,
     pub start: Place,
@@ -136,7 +145,7 @@ impl<'a> System<'a> {
             families: Vec::new(),
             edges: Vec::new(),
             broadcasts: Vec::new(),
-            is_parallel: false,
+            stages: Vec::new(),
             counters: Vec::new(),
             start: Vec::new(),
             finish: Vec::new(),
@@ -187,6 +196,15 @@ impl<'a> System<'a> {
         let points: BTreeSet<i128> =
             edges.flat_map(|edge| <[i128; 2]>::from(edge.points())).collect();
         points.into_iter().collect()
+    }
+
+    /// Whether each thread of the family repeats one step for ever. Its point then tells nothing.
+    pub fn is_rule(&self, family: usize) -> bool {
+        let live = || self.edges.iter().filter(|edge| edge.family == family && !edge.is_dead());
+        self.stages.len() == 1
+            && live().filter(|edge| !edge.is_silent()).count() == 1
+            && live().all(|edge| edge.kind != EdgeKind::Aside && edge.to != self.finish)
+            && live().any(|edge| !edge.is_silent() && edge.points().1 == 0)
     }
 
     /// A thread's point is one of these numbers, which rise. It is taken to be some point.
@@ -265,6 +283,16 @@ impl<'a> System<'a> {
 }
 
 impl Edge {
+    /// Whether it is a branch that a constant test rules out.
+    pub fn is_dead(&self) -> bool {
+        self.guard.as_ref().is_some_and(|guard| guard.simplified().is_false())
+    }
+
+    /// Whether it is always possible, and changes no variable.
+    pub fn is_silent(&self) -> bool {
+        self.updates.is_empty() && self.guard.iter().all(|guard| guard.simplified().is_true())
+    }
+
     /// The point in the code that it leaves, and the one that it enters.
     pub fn points(&self) -> (i128, i128) {
         (self.from[0].as_int().unwrap_or_default(), self.to[0].as_int().unwrap_or_default())

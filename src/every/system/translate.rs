@@ -32,7 +32,7 @@ impl System<'_> {
                 [Dimension::Finite { first, last, length, .. }] => {
                     (Some(self.range(first, last, &[])?), Some(self.translate(length, &[])?))
                 }
-                [Dimension::Integers] => return unsupported("arrays of `[int]`"),
+                [Dimension::Integers] => (Some(Range::everything()), None),
                 _ => return unsupported("arrays of arrays, or arrays that are local to a thread"),
             };
             let values = match &variable.ty {
@@ -41,7 +41,7 @@ impl System<'_> {
                 Scalar::Range(lo, hi) => Some(self.range(lo, hi, &[])?),
                 Scalar::Enum(index) => {
                     let last = self.stated.enums[*index].values.len() as i128 - 1;
-                    Some(Range { lo: Expr::int(0), hi: Expr::int(last) })
+                    Some(Range::new(Expr::int(0), Expr::int(last)))
                 }
             };
             let start = variable.init.as_ref().map(|init| self.translate(init, &[])).transpose()?;
@@ -61,7 +61,7 @@ impl System<'_> {
         hi: &typed::Expr,
         scope: &Scope,
     ) -> Result<Range, GiveUp> {
-        Ok(Range { lo: self.translate(lo, scope)?, hi: self.translate(hi, scope)? })
+        Ok(Range::new(self.translate(lo, scope)?, self.translate(hi, scope)?))
     }
 
     pub(super) fn offset(
@@ -121,10 +121,8 @@ impl System<'_> {
             Kind::InTurn(binder) => {
                 let (range, variable) =
                     (self.range(&binder.lo, &binder.hi, scope)?, self.symbols.new_bound());
-                let before = Range {
-                    lo: range.lo.clone(),
-                    hi: Expr::binary(Op::Sub, &variable, &Expr::int(1)),
-                };
+                let before =
+                    Range::new(range.lo.clone(), Expr::binary(Op::Sub, &variable, &Expr::int(1)));
                 let went_on = self.over(Quantifier::Forall, before, binder, &operands[1], scope)?;
                 let body = implies(
                     &went_on,
@@ -139,6 +137,14 @@ impl System<'_> {
             }
             Kind::Table | Kind::Invalid => return unsupported("lists of values"),
             Kind::App(Op::SetOf) => return unsupported("sets"),
+            Kind::App(Op::Eq) if self.stated.is_whole_function(&operands[0]) => {
+                let cell = |side: &typed::Expr, at: &Expr| match side.kind() {
+                    Kind::Read(id, time) => self.cell(ArrayId(id.0 + 1), *time, Some(at.clone())),
+                    _ => unreachable!("only a variable is compared with a whole array"),
+                };
+                let same = |at: &Expr| cell(&operands[0], at).equals(&cell(&operands[1], at));
+                self.symbols.quantify(Quantifier::Forall, &Range::everything(), same)
+            }
             Kind::App(op) => Expr::app(*op, self.each(operands, scope)?),
         })
     }

@@ -8,16 +8,16 @@ use super::{names, render, replay};
 use crate::certificate::simulation::Relation;
 use crate::isabelle::Theory;
 use crate::logic::Expr;
-use crate::model::{Claim, ClaimKind, Fairness, Goal, Model, Property};
+use crate::model::{Claim, ClaimKind, Fairness, Goal, Model, Property, Variable};
 use crate::statement::{self, text};
 
 /// Restates what the theorems about the claims with these indices need.
 pub fn instance_theory(model: &Model, claims: &[usize]) -> Theory {
     let printer = Printer::new(model);
-    let states = |formula: &Expr| format!("{{s. {}}}", conjunction(&printer, formula));
+    let [in_range, initial] = statement::about_variables(&model.stated);
     let mut restated = vec![
-        definition("in_range".into(), "=", states(&model.in_range())),
-        definition("initial".into(), "=", states(&model.initial())),
+        definition("in_range".into(), "=", states(&printer, &model.in_range(), &in_range)),
+        definition("initial".into(), "=", states(&printer, &model.initial(), &initial)),
     ];
     if statement::has_guarantee(&model.stated, claims) {
         let unchanged = conjunction(&printer, &model.unchanged());
@@ -45,6 +45,20 @@ pub fn instance_theory(model: &Model, claims: &[usize]) -> Theory {
     });
     let text = render(include_str!("../../../templates/Instance.thy.hbs"), &data);
     Theory { name, text }
+}
+
+/// The states of a conjunction about single cells. What it says of a window is replaced by what
+/// `stated` says of that whole array.
+fn states(printer: &Printer, formula: &Expr, stated: &[Option<String>]) -> String {
+    let part = |conjunct: &Expr| {
+        let cell = conjunct.vars().first().map_or(0, |var| var.cell);
+        let is_owner = |it: &Variable| it.is_window() && it.cells().any(|var| var.cell == cell);
+        let window = printer.model.variables.iter().position(is_owner);
+        window.and_then(|at| stated[at].clone()).unwrap_or_else(|| printer.conjunct(conjunct))
+    };
+    let mut parts: Vec<String> = formula.conjuncts().iter().map(part).collect();
+    parts.dedup_by(|a, b| a == b && stated.iter().flatten().any(|whole| whole == a));
+    format!("{{s. {}}}", text::conjunction(parts))
 }
 
 /// Where a model has parameters, each claim is refuted in an instance of its own.

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 
 use super::names;
 use crate::logic::{Expr, Kind, Op, Sort, Var};
-use crate::model::{Access, Assign, Guard, Model, Place, Stmt, StmtKind, Type};
+use crate::model::{Access, Assign, Dimension, Guard, Model, Place, Stmt, StmtKind, Type};
 use crate::semantics::Encoding;
 pub use crate::statement::text::list;
 use crate::statement::text::{self, APPLICATION, ARGUMENT, CONJUNCT, Phrase, fitted, state};
@@ -84,11 +84,21 @@ impl<'a> Printer<'a> {
         let mut text = format!("{} {}", names::variable(&variable.name), state(*time));
         for (dimension, offset) in variable.dimensions.iter().zip(offsets) {
             text = match dimension.literal(offset) {
+                _ if dimension.is_window => format!("{text} {}", self.index(dimension, offset)),
                 Some(at) => format!("{text} {at}"),
                 None => format!("element {} ({text}) {}", dimension.length, self.argument(offset)),
             };
         }
         text
+    }
+
+    /// The index into an array of `[int]` that has this offset in the window.
+    fn index(&self, window: &Dimension, offset: &Expr) -> String {
+        match (offset.as_int(), offset.args()) {
+            (Some(at), _) => self.argument(&Expr::int(at + window.first)),
+            (None, [index, _]) => self.argument(index),
+            _ => unreachable!("an offset in a window is a number, or an index less the first"),
+        }
     }
 
     /// What the step from `s` picks for the choice with this index.
@@ -158,7 +168,11 @@ impl<'a> Printer<'a> {
                     (self.model.variables[*variable].first_cell, offsets.clone())
                 }
             };
-            let offsets: Vec<String> = offsets.iter().map(|offset| self.argument(offset)).collect();
+            let offset = |offset: &Expr| match self.model.owner(cell) {
+                Some(array) if array.is_window() => self.index(&array.dimensions[0], offset),
+                _ => self.argument(offset),
+            };
+            let offsets: Vec<String> = offsets.iter().map(offset).collect();
             let name = self.field(cell);
             let field = fields.entry(name.clone()).or_insert_with(|| format!("({name} {base})"));
             *field = text::stored(field, &offsets, &self.expr(value));

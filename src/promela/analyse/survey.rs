@@ -90,9 +90,11 @@ impl Survey {
         for expr in spec.expressions() {
             match expr {
                 Expr::At(remote, label) => {
-                    drop(watched_labels.insert((remote.proctype, label.clone())))
+                    watched_labels.insert((remote.proctype, label.clone()));
                 }
-                Expr::Remote(_, place) => drop(watched_locals.insert(place.root())),
+                Expr::Remote(_, place) => {
+                    watched_locals.insert(place.root());
+                }
                 _ => {}
             }
         }

@@ -95,6 +95,7 @@ impl<'a> Writer<'a> {
                 let (variable, body) = (self.expr(&all.variable), self.expr(&all.body));
                 let (lo, hi) = (self.argument(&all.range.lo), self.argument(&all.range.hi));
                 match all.quantifier {
+                    _ if !all.range.is_bounded => format!("(\\<forall>{variable} :: int. {body})"),
                     Quantifier::Forall => {
                         format!("(\\<forall>{variable} \\<in> {{{lo}..{hi} :: int}}. {body})")
                     }

@@ -13,7 +13,7 @@ use super::{names, render, replay};
 use crate::every::certificate::Certificate;
 use crate::every::obligations::Part;
 use crate::every::symbols::{all_of, any_of};
-use crate::every::system::{Broadcast, Demand, FAULT};
+use crate::every::system::{Broadcast, Demand, FAULT, Family};
 use crate::isabelle::Theory;
 use crate::logic::{Expr, Sort, Var};
 use crate::statement::{self, text};
@@ -40,8 +40,7 @@ pub fn theory(certificate: &Certificate, index: usize) -> Theory {
     let fields = fields
         .chain(stated.chooses.then(|| "choices".into()))
         .map(|field| format!("if_distrib[of {field}]"));
-    let has_finished =
-        |family| system.of_all(family, |at| system.point(family, at).equals(&system.finish[0]));
+    let functions = system.array_ids().filter(|id| system.is_function(*id));
     let (name, unknowns) = (names::proof_theory(index, claim), unknowns(certificate));
     let about_the_claim = json!({
         "name": name,
@@ -55,7 +54,8 @@ pub fn theory(certificate: &Certificate, index: usize) -> Theory {
         "unfolded": replay::wrapped(statement::unfolded(stated).into_iter().map(|name| name + "_def"), 2),
         "fields": replay::wrapped(fields, 2),
         "partial_tests": stated.partial_tests,
-        "parallel": system.is_parallel,
+        "stages": stages(&writer),
+        "functions": functions.map(|id| writer.field(id)).collect::<Vec<_>>(),
         "has_rely": system.rely.is_some(),
         "ranked": system.must_terminate(),
         "must_not_block": system.must_not_block(),
@@ -80,7 +80,7 @@ pub fn theory(certificate: &Certificate, index: usize) -> Theory {
         "start": writer.list(&system.start),
         "finish": writer.list(&system.finish),
         "last": writer.expr(&system.finish[0]),
-        "finished": writer.expr(&all_of((0..system.families.len()).map(has_finished).collect())),
+        "finished": writer.expr(&system.finished_before(system.stages.len())),
     });
     for (key, value) in about_the_claim.as_object().into_iter().flatten() {
         data[key] = value.clone();
@@ -100,7 +100,9 @@ fn unknowns(certificate: &Certificate) -> String {
         let names = all.iter().filter(|var| var.sort == sort).map(|var| unknown(*var));
         format!("{} :: {}", replay::wrapped(names, 4).trim_start(), text::sort(sort))
     };
-    format!("{} and {}", of_sort(Sort::Int), of_sort(Sort::Bool))
+    let sorts = [Sort::Int, Sort::Bool].into_iter();
+    let used = sorts.filter(|sort| all.iter().any(|var| var.sort == *sort));
+    used.map(of_sort).collect::<Vec<_>>().join(" and ")
 }
 
 /// As the plan's formula, with the ranks by their names.
@@ -117,17 +119,29 @@ fn no_rise(writer: &Writer, certificate: &Certificate) -> String {
     }))
 }
 
+/// For each stage: its members, those of the stages before it, and that these have finished.
+fn stages(writer: &Writer) -> Vec<Value> {
+    let (system, mut past) = (writer.system, "[]".to_string());
+    let of_family = |number: usize| match &system.families[number] {
+        family if family.is_single => format!("[({number}, 0)]"),
+        Family { indices, .. } => {
+            let (lo, hi) = (writer.expr(&indices.lo), writer.expr(&indices.hi));
+            format!("map (Pair {number}) [{lo}..{hi}]")
+        }
+    };
+    let mut stages = Vec::new();
+    for (number, stage) in system.stages.iter().enumerate() {
+        let members = stage.families.clone().map(of_family).collect::<Vec<_>>().join(" @ ");
+        let earlier = writer.expr(&system.finished_before(number));
+        stages.push(json!({"past": past, "members": members, "earlier": earlier}));
+        past = format!("({past}) @ ({members})");
+    }
+    stages
+}
+
 fn family(writer: &Writer, certificate: &Certificate, number: usize) -> Value {
     let (system, family) = (writer.system, &writer.system.families[number]);
     let rank = certificate.plan.ranks.get(number).and_then(Option::as_ref);
-    let members = match family.is_single {
-        true => format!("[({number}, 0)]"),
-        false => format!(
-            "map (Pair {number}) [{}..{}]",
-            writer.expr(&family.indices.lo),
-            writer.expr(&family.indices.hi)
-        ),
-    };
     let awaits: Vec<_> = system.awaits(number).filter(|_| system.must_not_block()).collect();
     let registers: String =
         (1..family.registers.len()).map(|at| format!(" (register {number} {at} g i)")).collect();
@@ -154,7 +168,7 @@ fn family(writer: &Writer, certificate: &Certificate, number: usize) -> Value {
         })
     });
     json!({
-        "members": members,
+        "earlier": writer.argument(&system.finished_before(family.stage)),
         "has_rank": rank.is_some(),
         "rank": rank.map_or("0".into(), |rank| writer.argument(rank)),
         "awaits": awaits.collect::<Vec<_>>(),

@@ -19,7 +19,7 @@ pub fn name(purpose: Purpose) -> String {
         Purpose::Defined(edge) => format!("defined_{edge}"),
         Purpose::Clause(clause) => format!("clause_{clause}"),
         Purpose::NoFault => "no_fault".into(),
-        Purpose::NoDeadlock => "no_deadlock".into(),
+        Purpose::NoDeadlock(stage) => format!("no_deadlock_{stage}"),
     }
 }
 
@@ -135,10 +135,14 @@ impl Lemma {
             each.collect::<Vec<_>>().join(" ")
         ));
         self.premises.push("place".into());
+        if writer.system.families[edge.family].stage > 0 {
+            self.premises.push("turn[unfolded turns]".into());
+        }
     }
 
     fn defined(&mut self, writer: &Writer, edge: &Edge, derivation: &Derivation) {
         self.assumptions.push(("inv".into(), "the_invariant s0 g s".into()));
+        self.assumptions.push(("turn".into(), format!("turn {} g", member(writer, edge))));
         self.assumptions.push((
             "here".into(),
             format!("g {} = {}", member(writer, edge), writer.list(&edge.from)),
@@ -182,8 +186,12 @@ impl Lemma {
             registers.map(|array| format!("\n    \"{}\"", writer.change(array, moves.get(&array))));
         self.steps.extend([
             "fix s0 g h and x y z :: int".into(),
-            format!("assume inv: \"the_invariant s0 g s\" and here: \"g {member} = {from}\" and there: \"h = g({member} := {to})\""),
-            format!("have moves:{}\n    using here by (simp_all add: there register_def fun_eq_iff)", equations.collect::<String>()),
+            format!("assume inv: \"the_invariant s0 g s\" and turn: \"turn {member} g\""),
+            format!("  and here: \"g {member} = {from}\" and there: \"h = g({member} := {to})\""),
+            format!(
+                "have moves:{}\n    using here by (simp_all add: there register_def fun_eq_iff)",
+                equations.collect::<String>()
+            ),
         ]);
         self.at_start_of(writer, edge);
     }

@@ -4,16 +4,21 @@ use super::formulas::Writer;
 use crate::every::system::{EdgeKind, Family, Rule};
 
 pub fn script(writer: &Writer) -> Vec<String> {
-    let (families, mut lines) = (&writer.system.families, Vec::new());
-    for (number, family) in families.iter().enumerate() {
-        if number + 1 < families.len() {
-            lines.push("apply (rule staffed_append)".into());
+    let (stages, mut lines) = (&writer.system.stages, Vec::new());
+    for (number, stage) in stages.iter().enumerate() {
+        let rule = if number + 1 < stages.len() { "staged_more" } else { "staged_last" };
+        let threads = if stage.is_parallel { "made_of_Par" } else { "made_of_self" };
+        lines.push(format!("apply (rule {rule}[OF {threads} stage_{number}])"));
+        for family in stage.families.clone() {
+            if family + 1 < stage.families.end {
+                lines.push("apply (rule staffed_append)".into());
+            }
+            let Family { is_single, rules, .. } = &writer.system.families[family];
+            let (rule, fixed) =
+                if *is_single { ("staffed_single", "") } else { ("staffed_family", " for i") };
+            lines.extend([format!("apply (rule {rule})"), format!("subgoal{fixed}")]);
+            lines.extend(block(writer, rules));
         }
-        let Family { is_single, rules, .. } = family;
-        let (rule, fixed) =
-            if *is_single { ("staffed_single", "") } else { ("staffed_family", " for i") };
-        lines.extend([format!("apply (rule {rule})"), format!("subgoal{fixed}")]);
-        lines.extend(block(writer, rules));
     }
     lines
 }
@@ -46,7 +51,7 @@ fn test(writer: &Writer, edge: usize) -> String {
         false => "apply (evaluate asks_def plan simp_thms)".into(),
         true if is_total => "apply (rule asksI, evaluate plan flagged_def stepping if_True)".into(),
         true => format!(
-            "apply (rule asksI, unfold plan, drule (1) defined_{edge}, {}\
+            "apply (rule asksI, unfold plan, drule (2) defined_{edge}, {}\
              erule iffD1[rotated], evaluate flagged_def stepping if_True)",
             "assumption, ".repeat(writer.system.edges[edge].bounds.len())
         ),

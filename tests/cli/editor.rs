@@ -1,0 +1,57 @@
+//! `rgcert lsp`, with Neovim as its client.
+
+use std::io::Write;
+use std::process::Command;
+
+use serde_json::{Value, json};
+
+use crate::support::{Scratch, source};
+
+const MODEL: &str = "// How many have entered.
+var count: 0..2 = 0;
+program p { par { thread w for i in 0..1 {
+  region cs { cuont := true + 1; } count := {};
+} } }
+claim both for p { post count == 2; }
+claim apart for p { invariant !w[0].cs || !w[1].cs; }
+";
+
+fn column(items: &Value, key: &str) -> Vec<String> {
+    items.as_array().unwrap().iter().map(|item| item[key].as_str().unwrap().into()).collect()
+}
+
+#[test]
+fn neovim_gets_errors_names_edits_and_verdicts() {
+    if Command::new("nvim").arg("--version").output().is_err() {
+        std::io::stderr().write_all(b"\nSKIPPED the editor test: nvim is not installed\n").unwrap();
+        return;
+    }
+    let scratch = Scratch::new();
+    scratch.write("m.rg", MODEL);
+    scratch.write("session.lua", source("tests/editor/session.lua"));
+    scratch
+        .shell("HOME=$PWD nvim --headless -n -u NONE -i NONE m.rg -c 'luafile session.lua'")
+        .exits(0);
+    let seen: Value = serde_json::from_str(&scratch.read("seen.json")).unwrap();
+    assert_eq!(seen["problem"], Value::Null, "{seen:#}");
+
+    let errors = column(&seen["errors"], "message");
+    assert_eq!(errors.len(), 2, "{errors:?}");
+    assert!(errors[0].contains("did you mean `count`?"), "{errors:?}");
+    let hover = &seen["hover"]["contents"]["value"];
+    assert_eq!(hover, "```rg\nvar count: 0..2 = 0;\n```\nHow many have entered.");
+    assert_eq!(seen["definition"]["range"]["start"], json!({"line": 3, "character": 9}));
+    assert_eq!(seen["taken"]["message"], "`cs` means something else already");
+    let text = seen["text"].as_str().unwrap();
+    assert!(text.contains("  region cs { n := n + 1; }\n") && !text.contains("count"), "{text}");
+
+    let [proved, refuted] = [0, 1].map(|index| &seen["verdicts"][index]);
+    assert_eq!(proved["range"]["start"]["line"], 5);
+    assert_eq!(refuted["range"]["start"]["line"], 6);
+    let steps = column(&refuted["relatedInformation"], "message");
+    assert!(steps.iter().any(|step| step.contains("w[1].cs = true")), "{steps:?}");
+    assert_eq!(refuted["relatedInformation"][1]["location"]["range"]["start"]["line"], 3);
+
+    assert_eq!(column(&seen["completion"], "label"), ["cs"]);
+    assert!(!seen["after_edit"].to_string().contains("refuted"));
+}

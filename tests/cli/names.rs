@@ -1,0 +1,70 @@
+//! No name that a user picks clashes with one of the library or of HOL.
+
+use std::collections::BTreeSet;
+
+use crate::support::{Scratch, source};
+
+/// A theory that writes the last part of each constant's name to a file.
+fn lister(file: &str) -> String {
+    let root = source("isabelle/ROOT");
+    let theories = root.split_whitespace().filter_map(|word| {
+        word.trim_matches('"').strip_prefix("Certificates/").map(|name| format!("RGCert.{name}"))
+    });
+    format!(
+        "theory Lister imports {} begin\n\
+         ML \\<open>File.write (Path.explode {file:?}) (cat_lines (map (Long_Name.base_name o #1)\n\
+         (#constants (Consts.dest (Sign.consts_of @{{theory}})))))\\<close>\nend\n",
+        theories.collect::<Vec<_>>().join(" ")
+    )
+}
+
+/// The suffixes with which the generated theories mark the user's names.
+const KINDS: [&str; 12] = [
+    "const", "var", "cell", "val", "label", "block", "prog", "proc", "arg", "claim", "pre", "rely",
+];
+
+#[test]
+fn every_constant_of_the_library_and_of_hol_can_be_a_name() {
+    let Some(scratch) = Scratch::with_kernel() else { return };
+    scratch.run("prove m.rg -o list --claim adds_two").exits(0);
+    scratch.write("list/Lister.thy", lister(scratch.path("constants").to_str().unwrap()));
+    scratch.edit("list/ROOT", "  theories\n    Model", "  theories\n    Lister\n    Model");
+    scratch.shell("make -C list").exits(0);
+    let listed = scratch.read("constants");
+    let is_word = |name: &&str| name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    let constants: BTreeSet<&str> = listed.lines().filter(is_word).collect();
+    assert!(constants.len() > 1_500, "{}", constants.len());
+
+    // A user's name is never printed bare, so what can clash is a constant without its suffix.
+    let mut names = BTreeSet::from(["valid", "fault", "state", "code", "Skip", "map", "choices"]);
+    for constant in &constants {
+        let (stem, suffix) = constant.rsplit_once('_').unwrap_or_default();
+        if KINDS.contains(&suffix) || suffix == "related" {
+            names.insert(stem);
+        }
+    }
+    let is_allowed = |name: &&str| {
+        scratch.write("n.rg", format!("var {name}: bool;"));
+        scratch.run("fmt n.rg").status == Some(0)
+    };
+    let names: Vec<&str> = names.into_iter().filter(is_allowed).collect();
+    let (mut variables, mut constants) = (String::new(), String::new());
+    for name in &names {
+        variables += &format!(
+            "var {name}[1]: bool = false; block {name} {{ {name}[0] := true; }}
+             program {name} {{ jump {name}; }} claim {name} for {name} {{ post {name}[0]; }}\n"
+        );
+        constants += &format!(
+            "const {name} = 1; proc {name}({name}) {{ x := {name}; }}
+             program {name} {{ {name}({name}); }} claim {name}: {name} refines {name};\n"
+        );
+    }
+    let values = format!(
+        "enum E {{ {} }} var x: E; program p {{ x := valid; }} claim c for p {{ post x == valid; }}",
+        names.join(", ")
+    );
+    scratch.prove(variables, "-o a").exits(0);
+    scratch.prove(format!("var x: 0..1;\n{constants}"), "-o b").exits(0);
+    scratch.prove(values, "-o c").exits(0);
+    scratch.run("check a b c").exits(0);
+}

@@ -1,0 +1,50 @@
+//! `rgcert prove --watch`.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Stdio};
+
+use serde_json::{Value, json};
+
+use crate::support::{RGCERT, Scratch};
+
+const MODEL: &str = "var x, y: 0..3 = 0;
+program p { x := 1; }
+program q { y := 1; }
+claim on_p for p { post x == 1; }
+claim on_q for q { post y == 1; }
+";
+
+struct Watcher(Child);
+
+impl Drop for Watcher {
+    fn drop(&mut self) {
+        self.0.kill().unwrap();
+        self.0.wait().unwrap();
+    }
+}
+
+#[test]
+fn a_save_searches_only_the_claims_that_it_affects() {
+    let scratch = Scratch::new();
+    scratch.write("m.rg", MODEL);
+    let mut command = scratch.command(RGCERT);
+    command.args(["prove", "m.rg", "--watch", "--json"]);
+    let mut watcher =
+        Watcher(command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap());
+    let mut lines = BufReader::new(watcher.0.stdout.take().unwrap()).lines();
+    let mut round = || serde_json::from_str::<Value>(&lines.next().unwrap().unwrap()).unwrap();
+    let save = |text: String| {
+        scratch.write("new.rg", text);
+        std::fs::rename(scratch.path("new.rg"), scratch.path("m.rg")).unwrap();
+    };
+    assert_eq!(round()["searched"], json!(["on_p", "on_q"]));
+
+    save(format!("// moved\n{}", MODEL.replace("y := 1", "y := 2")));
+    let second = round();
+    assert_eq!(second["searched"], json!(["on_q"]));
+    assert_eq!(second["claims"][0]["line"], 5);
+    assert_eq!(second["claims"][1]["verdict"], "refuted");
+
+    save(MODEL.replace("y := 1", "z := 1"));
+    assert!(round()["error"].as_str().unwrap().contains("m.rg:3:13"));
+}
