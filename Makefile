@@ -6,6 +6,7 @@
 # make bench     compare with Spin and with a hand-annotated proof; see docs/performance.md
 # make library   have Isabelle check the whole library, case study included
 # make later     follow the tutorial on a HOL without what other releases of Isabelle lack
+# make vsix      pack the VS Code extension into target/rgcert.vsix; needs npm
 # make fixture   record the format-2 bundle that the tests verify, unless it is there
 # make released  record the hashes of the library, so that later releases verify its bundles
 
@@ -18,7 +19,7 @@ FIXTURE_MODEL ?= tests/fixtures/bundle-v1.rg
 Z3_VERSION := 5.5.0.0
 Z3 := .tools/z3-$(Z3_VERSION)/bin/z3
 
-.PHONY: bench build test soak lint library later fixture released
+.PHONY: bench build test soak lint library later fixture released vsix
 build:
 	$(CARGO) build --release --locked
 
@@ -39,6 +40,14 @@ soak: $(Z3)
 lint:
 	$(CARGO) fmt --check
 	$(CARGO) clippy --all-targets --locked -- -D warnings
+
+editors/vscode/node_modules: editors/vscode/package-lock.json
+	cd editors/vscode && npm ci --ignore-scripts --no-audit --no-fund
+	touch $@
+
+vsix: editors/vscode/node_modules
+	mkdir -p target
+	cd editors/vscode && npm run lint && npm run build && npm run package -- --out ../../target/rgcert.vsix
 
 # Built heaps go to a folder of their own, so as not to displace the library that `rgcert check` has cached.
 library:

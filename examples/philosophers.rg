@@ -3,7 +3,7 @@ const N = 3;
 var taken[N]: bool = false;
 
 proc dine(first, second) {
-  while true {
+  loop {
     await !taken[first] { taken[first] := true; }
     await !taken[second] { taken[second] := true; }
     taken[second] := false;

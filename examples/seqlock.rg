@@ -1,25 +1,23 @@
 // A sequence lock: a reader retries until it has seen both halves of the same write.
+struct Pair { low: 0..3, high: 0..3 }
 var version: 0..6 = 0;
-var low, high: 0..3 = 0;
-var seen: 0..6 = 0;
-var got_low, got_high: 0..3 = 0;
-var valid: bool = false;
+var data, result: Pair = Pair(0, 0);
 
 proc write() {
-  for n in 1..3 { version := version + 1; low := n; high := n; version := version + 1; }
+  for n in 1..3 { version := version + 1; data.low := n; data.high := n; version := version + 1; }
 }
 
-proc read(check_parity) {
-  while !valid {
-    seen := version;
-    got_low := low;
-    got_high := high;
-    valid := seen == version && (check_parity ==> seen % 2 == 0);
+proc read(checks_parity): Pair {
+  loop {
+    var seen: 0..6 = version;
+    var low: 0..3 = data.low;
+    var high: 0..3 = data.high;
+    if seen == version && (checks_parity ==> seen % 2 == 0) { return Pair(low, high); }
   }
 }
 
-program seqlock { par { thread writer { write(); } thread reader { read(true); } } }
-program careless { par { thread writer { write(); } thread reader { read(false); } } }
+program seqlock { par { thread writer { write(); } thread reader { result := read(true); } } }
+program careless { par { thread writer { write(); } thread reader { result := read(false); } } }
 
-claim consistent for seqlock { post got_low == got_high; }
-claim careless_consistent for careless { post got_low == got_high; } // refuted
+claim consistent for seqlock { post result.low == result.high; }
+claim careless_consistent for careless { post result.low == result.high; } // refuted

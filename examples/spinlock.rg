@@ -1,22 +1,22 @@
-// A test-and-test-and-set lock for N threads.
-const N = 3;
+// A test-and-test-and-set lock, for any number of threads.
+param N >= 1;
+type Thread = 0..N - 1;
 var locked: bool = false;
-var won[N], inside[N]: bool = false;
 
-proc worker(i) {
-  while true {
-    while !won[i] {
-      while locked { skip; }
-      won[i], locked := !locked, true;
-    }
-    inside[i] := true;
-    inside[i] := false;
-    won[i], locked := false, false;
+proc acquire() {
+  var won: bool = false;
+  while !won {
+    while locked { skip; }
+    won, locked := !locked, true;
   }
 }
 
-program spinlock { par { thread for i in 0..N - 1 { worker(i); } } }
+program spinlock { par { thread w for i in Thread { loop {
+  acquire();
+  region critical { skip; }
+  locked := false;
+} } } }
 
 claim exclusion for spinlock {
-  invariant forall i in 0..N - 1: forall j in i + 1..N - 1: !(inside[i] && inside[j]);
+  invariant forall i in Thread: forall j in Thread: w[i].critical && w[j].critical ==> i == j;
 }

@@ -249,7 +249,7 @@ lemma busy_test:
 proof -
   from assms(1) obtain qs where qs: "made_of q qs"
     and all: "list_all2 (\<lambda>r u. roams K u r (g u) finish) qs us" by (auto simp: busy_def)
-  have ?thesis if "r \<in> set qs" "redex_at r y v" for r y
+  have inside: ?thesis if "r \<in> set qs" "redex_at r y v" for r y
   proof -
     from all that(1) obtain u where u: "u \<in> set us" "roams K u r (g u) finish" by (rule code_member)
     from travels_test[OF u(2) that(2)] show ?thesis
@@ -260,8 +260,19 @@ proof -
       show ?thesis by simp
     qed simp
   qed
-  with qs assms(3) show ?thesis
-    unfolding made_of_def by (elim disjE) (fastforce elim: redex_atE)+
+  from qs assms(3) consider "q = Par qs" | "qs = [q]" by (auto simp: made_of_def)
+  then show ?thesis
+  proof cases
+    case 1
+    from assms(3) show ?thesis
+    proof (cases rule: redex_atE)
+      case (par ps i y)
+      with 1 show ?thesis by (intro inside[of "ps ! i" y]) simp_all
+    qed (simp_all add: 1)
+  next
+    case 2
+    with assms(3) show ?thesis by (intro inside[of q x]) simp_all
+  qed
 qed
 
 lemma busy_stuck:

@@ -246,13 +246,13 @@ subsection \<open>Termination\<close>
 text \<open>Where the environment changes nothing, fairness turns a step that is possible into a step.\<close>
 
 lemma next_step:
-  assumes sq: "sq \<in> fair_runs F \<rho> p" "sq \<in> Env_inf Id" and F: "F = Weak \<or> F = Strong"
+  assumes sq: "sq \<in> scheduled S \<rho> p" "sq \<in> Env_inf Id" and S: "S \<noteq> Fair Plain"
     and "available \<rho> (prog_of (sq n)) (state_of (sq n))"
   obtains j where "step \<rho> (config_of (sq n)) (config_of (sq j))"
 proof (rule ccontr)
   note found = that
   assume "\<not> thesis"
-  from sq(1) have run: "follows \<rho> (sq j) (sq (Suc j))" for j by (simp add: fair_runs_def runs_def)
+  from scheduled_runs[OF sq(1)] have run: "follows \<rho> (sq j) (sq (Suc j))" for j by (simp add: runs_def)
   have idle: "mover_of (sq (Suc j)) = Environment" if "config_of (sq j) = config_of (sq n)" for j
     using follows_step[OF run, of j] found[of "Suc j"] \<open>\<not> thesis\<close> that by metis
   have same: "config_of (sq j) = config_of (sq n)" if "n \<le> j" for j
@@ -266,21 +266,32 @@ proof (rule ccontr)
   then obtain u where u: "redex_at (prog_of (sq n)) x u" "available \<rho> u (state_of (sq n))"
     by (auto simp: fires_def available_def)
   have "available \<rho> u (state_of (sq j))" if "n \<le> j" for j using same[OF that] u(2) by simp
-  then have "\<forall>j \<ge> n. available \<rho> u (state_of (sq j))" by blast
-  with F have "owed F \<rho> sq u" by (auto, meson nat_le_linear)
-  with sq(1) u(1) obtain j where "n \<le> j" "mover_of (sq (Suc j)) = Program x"
-    unfolding fair_runs_def by blast
-  with idle[OF same] show False by simp
+  then have stays: "\<forall>j \<ge> n. available \<rho> u (state_of (sq j))" by blast
+  have "\<exists>j \<ge> n. mover_of (sq (Suc j)) \<noteq> Environment"
+  proof (cases S)
+    case Minimal
+    have "available \<rho> (prog_of (sq j)) (state_of (sq j))" if "n \<le> j" for j
+      using same[OF that] assms(4) by simp
+    with sq(1)[unfolded Minimal scheduled.simps minimal_runs_def] show ?thesis by blast
+  next
+    case (Fair F)
+    with S have "F = Weak \<or> F = Strong" by (cases F) simp_all
+    with stays have "owed F \<rho> sq u" by auto (meson nat_le_linear)+
+    with sq(1) u(1) obtain j where "n \<le> j" "mover_of (sq (Suc j)) = Program x"
+      unfolding Fair scheduled.simps fair_runs_def by blast
+    then show ?thesis by auto
+  qed
+  with idle[OF same] show False by blast
 qed
 
 theorem terminates_rule:
-  assumes "deadlock_free \<rho> R P p" "R = Id" "is_ranked K" "F = Weak \<or> F = Strong"
-  shows "terminates F \<rho> R P p"
+  assumes "deadlock_free \<rho> R P p" "R = Id" "is_ranked K" "S \<noteq> Fair Plain"
+  shows "terminates S \<rho> R P p"
   unfolding terminates_def
 proof safe
-  fix sq assume fair: "sq \<in> fair_runs F \<rho> p" and env: "sq \<in> Env_inf R" and "sq \<in> Input_inf P"
+  fix sq assume fair: "sq \<in> scheduled S \<rho> p" and env: "sq \<in> Env_inf R" and "sq \<in> Input_inf P"
   then have start: "state_of (sq 0) \<in> P" and run: "sq \<in> runs \<rho> p"
-    by (simp_all add: Input_inf_def fair_runs_def)
+    by (simp_all add: Input_inf_def scheduled_runs)
   have live: "prog_of (sq n) = Skip \<or> available \<rho> (prog_of (sq n)) (state_of (sq n))" for n
     using throughout_reachable[OF assms(1)[unfolded deadlock_free_def] start run_reachable[OF run env]]
     by simp

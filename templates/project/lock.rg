@@ -1,20 +1,18 @@
 // Threads that share a lock. `-D N=3` adds one.
 const N = 2;
 var locked: bool = false;
-var inside[N]: bool = false;
 
-proc worker(i) {
+proc work() {
   await !locked { locked := true; }
-  inside[i] := true;
-  inside[i] := false;
+  region inside { skip; }
   locked := false;
 }
 
-program lock { par { thread worker for i in 0..N - 1 { worker(i); } } }
+program lock { par { thread worker for i in 0..N - 1 { work(); } } }
 
 /// LOCK-1: At most one thread is in the critical section.
 claim exclusion for lock {
-  invariant forall i in 0..N - 1: forall j in i + 1..N - 1: !(inside[i] && inside[j]);
+  invariant forall i in 0..N - 1: forall j in i + 1..N - 1: !(worker[i].inside && worker[j].inside);
 }
 
 /// LOCK-2: No thread is stuck, and the lock is free at the end.

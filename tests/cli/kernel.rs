@@ -10,7 +10,7 @@ const PROOF: &str = "out/Proof_1_exclusion.thy";
 /// The session for Peterson's mutual exclusion, in `out`.
 fn peterson() -> Option<Scratch> {
     let scratch = Scratch::with_kernel()?;
-    scratch.prove(source("examples/peterson.rg"), "-o out --claim exclusion").exits(0);
+    scratch.prove(source("tests/known/safety/peterson.rg"), "-o out --claim exclusion").exits(0);
     Some(scratch)
 }
 

@@ -182,7 +182,9 @@ impl<'a> Vocabulary<'a> {
         }
         for (at, a) in numbers.iter().enumerate() {
             let zero = Expr::int(0);
-            let others = numbers[..at].iter().filter(|b| is_alike(a, b));
+            let is_index = |b: &Expr| variables.contains(b) || self.is_counter(b);
+            let is_progress = |b: &Expr| self.is_counter(a) && is_index(b);
+            let others = numbers[..at].iter().filter(|b| is_alike(a, b) && !is_progress(b));
             let is_cell = self.kind(a) < self.system.arrays.len();
             for b in others.chain(is_cell.then_some(&zero)) {
                 let is_order = variables.contains(a) && variables.contains(b);
@@ -192,7 +194,35 @@ impl<'a> Vocabulary<'a> {
                 }
             }
         }
+        atoms.extend(self.progress(ranges, &variables));
         atoms.into_iter().collect()
+    }
+
+    fn is_counter(&self, term: &Expr) -> bool {
+        let array = self.system.arrays.get(self.kind(term));
+        array.is_some_and(|array| matches!(array.origin, Origin::Register { number: 1.., .. }))
+    }
+
+    /// That a thread is in one of its loops, and has come to an index, or gone past it.
+    fn progress(&self, ranges: &[Range], variables: &[Expr]) -> Vec<Expr> {
+        let (system, mut atoms) = (self.system, Vec::new());
+        for each in &system.loops {
+            let family = &system.families[each.family];
+            let fitting = ranges.iter().zip(variables).filter(|(own, _)| **own == family.indices);
+            let threads =
+                fitting.map(|(_, x)| x.clone()).chain(system.few_offsets(family.registers[0]));
+            for thread in threads {
+                let inside =
+                    system.is_among(each.family, &system.point(each.family, &thread), &each.points);
+                let counter =
+                    system.cell(family.registers[each.register], Time::Now, Some(thread.clone()));
+                for index in variables.iter().filter(|index| **index != thread) {
+                    let relations = [Expr::binary(Op::Lt, index, &counter), index.equals(&counter)];
+                    atoms.extend(relations.map(|relation| Expr::and([inside.clone(), relation])));
+                }
+            }
+        }
+        atoms
     }
 
     /// Whether a loop or a test can tell a lower index from a higher one.

@@ -16,7 +16,7 @@ use crate::typed::Role;
 
 /// For each instance: so many states breadth first, and then so many walks of so many steps.
 const BREADTH: usize = 2_500;
-const WALKS: usize = 40;
+const WALKS: usize = 60;
 const STEPS: usize = 150;
 const STARTS: usize = 24;
 
@@ -39,6 +39,9 @@ pub struct Samples {
     /// By edge and array.
     pub changes: Vec<Vec<Change>>,
 }
+
+/// A thread's family and index; none for the environment.
+type Mover = Option<(usize, i128)>;
 
 struct Explorer<'a> {
     system: &'a System<'a>,
@@ -91,24 +94,26 @@ impl Explorer<'_> {
         while let Some((state, start)) =
             states.get_index(next).cloned().filter(|_| states.len() < BREADTH)
         {
-            states.extend(self.successors(&state).into_iter().map(|after| (after, start.clone())));
+            states.extend(
+                self.successors(&state).into_iter().map(|(_, after)| (after, start.clone())),
+            );
             next += 1;
         }
         let is_complete = next == states.len();
-        for (start, first) in starts.iter().cycle().take(if is_complete { 0 } else { WALKS }) {
-            let mut state = start.clone();
+        let walks = starts.iter().cycle().take(if is_complete { 0 } else { WALKS });
+        for (number, (start, first)) in walks.enumerate() {
+            let (mut state, mut last) = (start.clone(), None);
+            // In most walks a thread runs on for a while, so that some race ahead while others wait.
+            let persistence = [0.0, 0.6, 0.8, 0.9][number % 4];
             for _ in 0..STEPS {
                 let mut successors = self.successors(&state);
                 if successors.is_empty() {
                     break;
                 }
-                // Favouring one end lets some threads race ahead while others wait.
-                let [a, b] = [(); 2].map(|()| self.random.random_range(0..successors.len()));
-                state = successors.swap_remove(if states.len() / STEPS % 2 == 0 {
-                    a
-                } else {
-                    a.min(b)
-                });
+                let same = successors.iter().position(|(mover, _)| *mover == last);
+                let any = self.random.random_range(0..successors.len());
+                let chosen = same.filter(|_| self.random.random_bool(persistence)).unwrap_or(any);
+                (last, state) = successors.swap_remove(chosen);
                 states.insert((state.clone(), first.clone()));
             }
         }
@@ -141,7 +146,7 @@ impl Explorer<'_> {
         self.system.pre.iter().all(|given| frame.holds(given)).then(|| state.clone())
     }
 
-    fn successors(&mut self, state: &State) -> Vec<State> {
+    fn successors(&mut self, state: &State) -> Vec<(Mover, State)> {
         let mut found = Vec::new();
         // Nothing that follows a fault matters.
         if state[0] != 0 {
@@ -162,10 +167,10 @@ impl Explorer<'_> {
                         Change::Varies
                     };
                 }
-                found.push(after);
+                found.push((Some((edge.family, mover)), after));
             }
         }
-        found.extend((0..3).filter_map(|_| self.disturbed(state)));
+        found.extend((0..3).filter_map(|_| Some((None, self.disturbed(state)?))));
         found
     }
 

@@ -6,7 +6,7 @@ use crate::every::symbols::{Quantified, Quantifier, Range, any_of, negated};
 use crate::logic::{Expr, Time};
 use crate::solver::GiveUp;
 use crate::statement::facts;
-use crate::typed::{self, Fairness, Goal, Guard, Role};
+use crate::typed::{self, Goal, Guard, Role};
 
 pub enum Demand {
     Invariant(Expr),
@@ -96,11 +96,11 @@ impl System<'_> {
             Goal::Terminates if self.rely.is_some() => {
                 return unsupported("termination under a rely");
             }
-            Goal::Terminates if self.property.fairness != Fairness::Minimal => Demand::Terminates,
+            Goal::Terminates => Demand::Terminates,
             Goal::Reachable(_) => return unsupported("`reachable`"),
             _ => {
                 return unsupported(
-                    "liveness other than `terminates` under weak or strong fairness",
+                    "liveness other than `terminates`",
                 );
             }
         };

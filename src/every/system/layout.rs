@@ -1,7 +1,7 @@
 //! One control graph for all the threads of a `thread for`. A `for` is a real loop in it.
 
 use super::translate::with;
-use super::{Array, Edge, EdgeKind, Family, Origin, Place, Stage, System, Test, unsupported};
+use super::{Array, Edge, EdgeKind, Family, Loop, Origin, Place, Stage, System, Test, unsupported};
 use crate::every::symbols::{ArrayId, Range, any_of, conditional, negated};
 use crate::logic::{Expr, Op, Sort, Time};
 use crate::solver::GiveUp;
@@ -297,6 +297,8 @@ impl System<'_> {
         };
         let again = head_with(Expr::binary(Op::Add, &counter, &Expr::int(1)));
         let (first, rules) = self.statement(body, at + 1, again, &inside)?;
+        let points = (at..=at + size(body)).map(|point| point as i128).collect();
+        self.loops.push(Loop { family: outer.family, register: depth, points });
         let enter = self.edge(EdgeKind::Aside, head.clone(), first, binder.span, &inside);
         let leave = self.edge(EdgeKind::Aside, head.clone(), exit, binder.span, &beyond);
         Ok((head_with(range.lo), vec![Rule::For { enter, leave, depth, body: rules }]))

@@ -62,6 +62,14 @@ pub struct Stage {
     pub families: std::ops::Range<usize>,
 }
 
+/// A `for` that takes several steps.
+pub struct Loop {
+    pub family: usize,
+    /// The register that holds its variable.
+    pub register: usize,
+    pub points: Vec<i128>,
+}
+
 /// For each array that changes, its new cell at the hole.
 pub type Updates = BTreeMap<ArrayId, Expr>;
 
@@ -111,6 +119,7 @@ pub struct System<'a> {
     pub arrays: Vec<Array>,
     pub families: Vec<Family>,
     pub edges: Vec<Edge>,
+    pub loops: Vec<Loop>,
     pub broadcasts: Vec<Broadcast>,
     pub stages: Vec<Stage>,
     /// The variables of the loops, outermost first.
@@ -144,6 +153,7 @@ impl<'a> System<'a> {
             arrays: Vec::new(),
             families: Vec::new(),
             edges: Vec::new(),
+            loops: Vec::new(),
             broadcasts: Vec::new(),
             stages: Vec::new(),
             counters: Vec::new(),

@@ -4,6 +4,7 @@
 mod explore;
 mod generate;
 mod grammar;
+mod parameters;
 mod simulate;
 mod states;
 

@@ -19,10 +19,10 @@ use tree::{Program, Stmt, Type, shared};
 use values::Memory;
 
 use super::differential::{Explored, property, setting};
-use crate::evidence::story::bindings;
 use crate::instance::load;
 use crate::model::{Model, Role};
 use crate::semantics::State;
+use crate::story::bindings;
 use crate::transform::plain_model;
 
 /// The reference gives a program up beyond this many configurations.

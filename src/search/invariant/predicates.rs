@@ -2,12 +2,17 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use indexmap::IndexSet;
+use petgraph::unionfind::UnionFind;
+
 use crate::logic::{Expr, Linear, Op, Sort, Time, Value, Var, gcd};
 use crate::search::space::Space;
 use crate::search::system::{Point, System};
 
 /// Beyond this many related cells, only those that occur together are compared.
 const MAX_COMPARED: usize = 10;
+/// Finding the equations between more cells than these takes too long.
+const MAX_OBSERVED: usize = 100;
 const MAX_BRANCHES: usize = 64;
 const MAX_SPLITS: usize = 6;
 const MAX_EQUATIONS: usize = 24;
@@ -56,16 +61,9 @@ pub fn families(system: &System, space: &Space, goals: &[Expr]) -> Vec<Family> {
         .take(MAX_SPLITS)
         .collect();
 
-    let mut groups: Vec<BTreeSet<Var>> = Vec::new();
-    for vars in comparisons.iter().map(wide) {
-        let (touched, others): (Vec<_>, Vec<_>) =
-            groups.into_iter().partition(|group| !group.is_disjoint(&vars));
-        groups = others;
-        groups.push(touched.into_iter().flatten().chain(vars).collect());
-    }
-    let family = |vars: BTreeSet<Var>| {
+    let family = |(vars, own): (BTreeSet<Var>, Vec<&Expr>)| {
         // Of a constant that is only ever compared with numerals, nothing else can matter.
-        let mentions = || comparisons.iter().filter(|atom| !wide(atom).is_disjoint(&vars));
+        let mentions = || own.iter().copied();
         let is_bound = |atom: &Expr| {
             atom.vars() == vars && atom.op() != Some(Op::Eq) && atom.tests().is_empty()
         };
@@ -83,9 +81,7 @@ pub fn families(system: &System, space: &Space, goals: &[Expr]) -> Vec<Family> {
                 .flat_map(|(i, a)| equations[..i].iter().filter_map(|b| a.plus(-1, b)));
             equations.extend(pairs.collect::<Vec<_>>());
         }
-        let own = comparisons
-            .iter()
-            .filter(|atom| !wide(atom).is_disjoint(&vars) && atom.tests().is_empty());
+        let own = mentions().filter(|atom| atom.tests().is_empty());
         let own = own.filter(|atom| {
             atom.args().first().is_some_and(|arg| arg.sort() == Sort::Int)
                 && atom.op() != Some(Op::Member)
@@ -97,7 +93,7 @@ pub fn families(system: &System, space: &Space, goals: &[Expr]) -> Vec<Family> {
         equations.extend(observed_equations(system, space, &vars, &splits));
         Family { vars, atoms: distinct_atoms(equations.iter().flat_map(both_sides)) }
     };
-    let mut all: Vec<Family> = groups.into_iter().map(family).collect();
+    let mut all: Vec<Family> = related(&comparisons, wide).into_iter().map(family).collect();
     // Cells that never meet in a formula can still move in step, as two counters in one loop do.
     let vars: BTreeSet<Var> = all.iter().flat_map(|family| family.vars.clone()).collect();
     let apart =
@@ -111,17 +107,40 @@ pub fn families(system: &System, space: &Space, goals: &[Expr]) -> Vec<Family> {
     all
 }
 
+/// The groups of cells that the comparisons connect, each with its comparisons.
+fn related(
+    comparisons: &[Expr],
+    wide: impl Fn(&Expr) -> BTreeSet<Var>,
+) -> Vec<(BTreeSet<Var>, Vec<&Expr>)> {
+    let cells: Vec<BTreeSet<Var>> = comparisons.iter().map(wide).collect();
+    let (mut joined, mut first_use) = (UnionFind::new(cells.len()), BTreeMap::new());
+    for (index, vars) in cells.iter().enumerate() {
+        for var in vars {
+            joined.union(index, *first_use.entry(*var).or_insert(index));
+        }
+    }
+    let mut members: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+    for index in (0..cells.len()).filter(|index| !cells[*index].is_empty()) {
+        members.entry(joined.find_mut(index)).or_default().push(index);
+    }
+    let mut groups: Vec<Vec<usize>> = members.into_values().collect();
+    groups.sort_by_key(|group| group.last().copied());
+    let spelt = |group: Vec<usize>| {
+        let vars = group.iter().flat_map(|index| cells[*index].iter().copied()).collect();
+        (vars, group.iter().map(|index| &comparisons[*index]).collect())
+    };
+    groups.into_iter().map(spelt).collect()
+}
+
 fn both_sides(form: &Linear) -> impl Iterator<Item = Linear> + use<> {
     [Some(form.clone()), form.times(-1)].into_iter().flatten()
 }
 
 /// The atoms that say whether the forms are at most 0.
 fn distinct_atoms(forms: impl Iterator<Item = Linear>) -> Vec<Expr> {
-    let mut atoms: Vec<Expr> = Vec::new();
-    for atom in forms.map(|form| form.at_most_zero().unsigned().0.clone()) {
-        atoms.extend((atom.as_bool().is_none() && !atoms.contains(&atom)).then_some(atom));
-    }
-    atoms
+    let atoms = forms.map(|form| form.at_most_zero().unsigned().0.clone());
+    let atoms: IndexSet<Expr> = atoms.filter(|atom| atom.as_bool().is_none()).collect();
+    atoms.into_iter().collect()
 }
 
 /// The expression with each choice of branches for its conditionals, unless those are too many.
@@ -145,6 +164,9 @@ fn observed_equations(
     vars: &BTreeSet<Var>,
     splits: &[Expr],
 ) -> Vec<Linear> {
+    if vars.len() > MAX_OBSERVED {
+        return Vec::new();
+    }
     let threads = system.setting.graph.threads.len();
     let mut groups: BTreeMap<_, Vec<&Point>> = BTreeMap::new();
     for point in space.points.iter().step_by(space.points.len() / 1500 + 1) {
@@ -189,15 +211,13 @@ fn remainder(system: &System, points: &[&Point], var: Var) -> Option<Linear> {
 
 /// The atoms that the program tests.
 fn tests(system: &System) -> Vec<Expr> {
-    let mut atoms = Vec::new();
+    let mut atoms = IndexSet::new();
     for edge in &system.transitions[..system.setting.graph.edges.len()] {
         for expr in edge.updates.values().chain([&edge.guard]) {
-            expr.walk(&mut |part| {
-                atoms.extend((part.is_atom() && !atoms.contains(part)).then(|| part.clone()))
-            });
+            expr.walk(&mut |part| atoms.extend(part.is_atom().then(|| part.clone())));
         }
     }
-    atoms
+    atoms.into_iter().collect()
 }
 
 /// The atoms about whole sets in the program and the goals, and the inclusions between the cells.
