@@ -38,6 +38,10 @@ fn take(writer: &Writer, edge: usize, negative: bool) -> String {
     steps.extend(own.guard.iter().map(|_| format!("drule {membership}, assumption")));
     if matches!(own.kind, EdgeKind::Basic | EdgeKind::Await) {
         let variables = writer.system.array_ids().filter(|id| !writer.system.is_register(*id));
+        // The lemma on a loop speaks of its code as it is written, so it goes before all evaluation.
+        if !writer.system.broadcasts.is_empty() {
+            steps.push("(unfold effects)?".into());
+        }
         steps.push(format!("((evaluate step_rules)+)[{}]", variables.count()));
     }
     let steps = steps.join(", ");
@@ -66,7 +70,7 @@ fn lines(writer: &Writer, rule: &Rule) -> Vec<String> {
         Rule::Basic(edge) => vec![apply("rule travels_basic"), take(writer, *edge, false)],
         Rule::Await(edge) => {
             let wait = match system.must_not_block() {
-                true => format!("rule wait_{edge}, rule CollectI, simp only: ready_{edge}_def"),
+                true => format!("rule wait_{edge}, rule CollectI, erule iffD1[OF ready_{edge}_def]"),
                 false => "rule any_wait".into(),
             };
             vec![
