@@ -1,6 +1,7 @@
 //! Compares the search with Spin, and the kernel's time with a hand-annotated proof, in one run.
-//! With the argument `search` it leaves Isabelle out.
+//! The arguments `search`, `field`, `kernel` and `every` pick parts; without any, all run.
 
+mod field;
 mod tools;
 
 use tools::{Bench, Cost, PROJECT};
@@ -87,7 +88,7 @@ fn sizes(bench: &Bench) {
 }
 
 fn kernel(bench: &Bench) {
-    let (peer, whole) = bench.busy_wait_mutex();
+    let (peer, whole) = bench.annotated("Busy_wait_mutex");
     println!(
         "\nBusy_wait_mutex (B): {:.2} s; {whole:.1} s with the start of Isabelle's front end\n{HEADING}",
         peer.seconds
@@ -109,11 +110,35 @@ fn kernel(bench: &Bench) {
     }
 }
 
+/// The proofs for every N, and many sessions in one check.
+fn every(bench: &Bench) {
+    let [b, t] = ["Busy_wait_mutex", "Ticket_mutex"].map(|lemma| bench.annotated(lemma).0.seconds);
+    println!("\nBusy_wait_mutex (B): {b:.2} s; Ticket_mutex (T): {t:.2} s\n{HEADING}");
+    for (model, peer, target) in [("ticket", ("T", t), 1.0), ("german", ("B", b), 20.0)] {
+        let search = bench.search(&format!("every/{model}.rg"), None);
+        row(&format!("{model}, search"), search, ("s", 1.0), 10.0, f64::INFINITY);
+        row(&format!("{model}, kernel"), bench.kernel().0, peer, target, 8192.0);
+    }
+    // The first of these runs builds the library.
+    let [_, one, ten] = [1, 1, 10].map(|count| bench.check_many(count));
+    println!("\nChecking ten sessions: {ten:.1} s, or {:.1} times one ({one:.1} s)", ten / one);
+}
+
 fn main() {
+    let parts: Vec<String> = std::env::args().skip(1).filter(|it| !it.starts_with('-')).collect();
+    let is_wanted = |part: &str| parts.is_empty() || parts.iter().any(|wanted| wanted == part);
     let bench = Bench::new();
-    search(&bench);
-    sizes(&bench);
-    if std::env::args().all(|argument| argument != "search") {
+    if is_wanted("search") {
+        search(&bench);
+        sizes(&bench);
+    }
+    if is_wanted("field") {
+        field::field(&bench);
+    }
+    if is_wanted("kernel") {
         kernel(&bench);
+    }
+    if is_wanted("every") {
+        every(&bench);
     }
 }

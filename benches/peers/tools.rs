@@ -61,6 +61,25 @@ impl Bench {
         cost
     }
 
+    /// The seconds for Spin's default run on one of its examples, if `SPIN_EXAMPLES` names their folder.
+    pub fn spin_example(&self, example: &str) -> Option<f64> {
+        std::env::var_os("SPIN_EXAMPLES")?;
+        let generate = format!("spin -a \"$SPIN_EXAMPLES/{example}\"");
+        let command = format!("{generate} && cc -w -O2 -o pan pan.c && ./pan -m1000000");
+        Some(self.run(&command, &[0]).0.seconds)
+    }
+
+    /// The seconds for one `rgcert check` on so many small sessions, with the library built.
+    pub fn check_many(&self, count: usize) -> f64 {
+        self.run("rm -rf many && mkdir many", &[0]);
+        for number in 0..count {
+            let model = format!("many/peterson{number}.rg");
+            let copy = format!("cp \"$PROJECT/tests/known/safety/peterson.rg\" {model}");
+            self.run(&format!("{copy} && \"$RGCERT\" prove {model} -o many/{number}"), &[1]);
+        }
+        self.run("\"$RGCERT\" check many/*/", &[0]).0.seconds
+    }
+
     /// Decides every claim of a model, and writes the session into `out`.
     pub fn search(&self, model: &str, n: Option<usize>) -> Cost {
         let _ = fs::remove_dir_all(self.folder.join("out"));
@@ -103,18 +122,18 @@ impl Bench {
         self.build("-d \"$PROJECT/isabelle\" -D out")
     }
 
-    /// Builds both libraries, and checks `Busy_wait_mutex` as it stands in the user's installation.
-    pub fn busy_wait_mutex(&self) -> (Cost, f64) {
+    /// Builds both libraries, and checks a lemma of `OG_Examples` as it stands in the user's installation.
+    pub fn annotated(&self, lemma: &str) -> (Cost, f64) {
         let home = self.run("\"$ISABELLE\" getenv -b ISABELLE_HOME", &[0]).1;
         let examples = Path::new(home.trim()).join("src/HOL/Hoare_Parallel/OG_Examples.thy");
         let text = fs::read_to_string(examples).expect("Isabelle has its examples");
         let proof = text
-            .split_once("record Busy_wait_mutex")
+            .split_once(&format!("record {lemma}"))
             .and_then(|(_, rest)| rest.split_once("\ndone"))
             .expect("the lemma is there")
             .0;
         let theory = format!(
-            "theory Peer imports \"HOL-Hoare_Parallel.OG_Syntax\" begin\nrecord Busy_wait_mutex{proof}\ndone\nend\n"
+            "theory Peer imports \"HOL-Hoare_Parallel.OG_Syntax\" begin\nrecord {lemma}{proof}\ndone\nend\n"
         );
         let base = "session Peer_Base = HOL + sessions \"HOL-Hoare_Parallel\" theories \"HOL-Hoare_Parallel.OG_Syntax\"";
         for (file, text) in [

@@ -99,9 +99,7 @@ impl System<'_> {
             Goal::Terminates => Demand::Terminates,
             Goal::Reachable(_) => return unsupported("`reachable`"),
             _ => {
-                return unsupported(
-                    "liveness other than `terminates`",
-                );
+                return unsupported("liveness other than `terminates`");
             }
         };
         Ok(Clause { demand, bounds })

@@ -70,7 +70,9 @@ fn lines(writer: &Writer, rule: &Rule) -> Vec<String> {
         Rule::Basic(edge) => vec![apply("rule travels_basic"), take(writer, *edge, false)],
         Rule::Await(edge) => {
             let wait = match system.must_not_block() {
-                true => format!("rule wait_{edge}, rule CollectI, erule iffD1[OF ready_{edge}_def]"),
+                true => {
+                    format!("rule wait_{edge}, rule CollectI, erule iffD1[OF ready_{edge}_def]")
+                }
                 false => "rule any_wait".into(),
             };
             vec![

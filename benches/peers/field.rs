@@ -1,0 +1,62 @@
+//! The models that restate other people's tasks: how many claims are decided, and how soon.
+
+use std::time::Duration;
+
+use rgcert::{Options, Verdict};
+
+use crate::tools::{Bench, PROJECT};
+
+/// The seconds that each claim of a model takes; none for an `unknown` one.
+fn times(text: &str) -> Vec<Option<f64>> {
+    let expectations = text.lines().filter_map(|line| {
+        let name = line.strip_prefix("claim ")?.split([' ', ':']).next()?;
+        Some((name, line.split_once("// expect: ")?.1))
+    });
+    let time = |(name, expected): (&str, &str)| {
+        let timeout = Duration::from_secs(60);
+        let options = Options { claims: vec![name.into()], timeout, ..Options::default() };
+        let start = std::time::Instant::now();
+        let session = rgcert::prove("field.rg", text.as_bytes(), &options).expect("it is valid");
+        let verdict = session.claims().iter().find(|claim| claim.name == name)?.verdict;
+        let is_decided = verdict != Verdict::Unknown;
+        assert!(!is_decided || expected.starts_with(&verdict.to_string()), "{name} is {verdict}");
+        is_decided.then(|| start.elapsed().as_secs_f64())
+    };
+    expectations.map(time).collect()
+}
+
+/// The file among Spin's examples that a model's first line names.
+fn original(text: &str) -> Option<&str> {
+    let path = text.lines().next()?.split_once("Spin Examples/")?.1;
+    Some(&path[..path.find(".pml")? + ".pml".len()])
+}
+
+pub fn field(bench: &Bench) {
+    let entries =
+        std::fs::read_dir(format!("{PROJECT}/benches/field")).expect("the models are there");
+    let mut files: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
+    files.sort();
+    println!("\n| Model | Slowest claim | Spin | Ratio |\n|---|---|---|---|");
+    let mut all = Vec::new();
+    for file in files {
+        let text = std::fs::read_to_string(&file).expect("the model can be read");
+        let own = times(&text);
+        let slowest = own.iter().try_fold(0.0, |most: f64, time| Some(most.max((*time)?)));
+        let spin = original(&text).and_then(|example| bench.spin_example(example));
+        if spin.is_some() || slowest.is_none_or(|seconds| seconds > 10.0) {
+            let shown = |time: Option<f64>, absent: &str| {
+                time.map_or(absent.into(), |it| format!("{it:.2} s"))
+            };
+            let ratio = slowest.zip(spin).map_or(String::new(), |(a, b)| format!("{:.2}", a / b));
+            let name = file.file_stem().unwrap_or_default().display();
+            println!("| {name} | {} | {} | {ratio} |", shown(slowest, "unknown"), shown(spin, ""));
+        }
+        all.extend(own);
+    }
+    let within = |limit: f64| all.iter().flatten().filter(|time| **time <= limit).count();
+    let [a, b, c] = [1.0, 10.0, 60.0].map(within);
+    println!(
+        "\nOf {} claims, {a} are decided within 1 s, {b} within 10 s and {c} within 60 s.",
+        all.len()
+    );
+}
