@@ -28,6 +28,7 @@ mod every;
 mod evidence;
 mod format;
 mod format1;
+mod input;
 mod instance;
 mod isabelle;
 mod logic;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::arguments::define;
-use crate::evidence::read_model;
+use crate::input::read_model;
 use crate::promela::{ImportOptions, Style, import_file};
 use crate::{Error, Options, Session};
 

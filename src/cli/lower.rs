@@ -1,7 +1,7 @@
 //! `rgcert lower`: prints a model again, with the jump form of one of its programs.
 
 use super::arguments::Lower;
-use crate::evidence::read_model;
+use crate::input::read_model;
 use crate::model::{Model, on_large_stack};
 use crate::syntax::{Diagnostic, Diagnostics, Source, Span};
 use crate::transform::{Lowered, plain_model};

@@ -11,7 +11,7 @@ use super::answer::Answer;
 use super::arguments::{define, seconds};
 use super::import::refuse_promela;
 use crate::certificate::{Counterexample, Verdict};
-use crate::evidence::read_model;
+use crate::input::read_model;
 use crate::model::{ClaimKind, Model, Property, on_large_stack};
 use crate::semantics::Trace;
 use crate::simulation::Simulation;

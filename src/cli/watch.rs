@@ -13,7 +13,7 @@ use super::import::refuse_promela;
 use super::print;
 use super::terminal::{own_executable, until_interrupted};
 use crate::background::{Searches, Status, Tracked};
-use crate::evidence::read_model;
+use crate::input::read_model;
 use crate::model::on_large_stack;
 use crate::prove::{load, select};
 use crate::symbols::Symbols;

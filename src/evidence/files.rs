@@ -2,13 +2,12 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::io::{self, Read};
+use std::io;
 use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
-use crate::Error;
-use crate::syntax::{MAX_FILE_BYTES, printable};
+use crate::syntax::printable;
 
 /// Contents by relative path, with `/` between the parts.
 pub type Files = BTreeMap<String, Vec<u8>>;
@@ -57,20 +56,6 @@ pub fn is_confined(path: &str) -> bool {
         !["", ".", ".."].contains(&part) && !part.contains(|c: char| c == '\\' || c.is_control())
     };
     path.split('/').all(is_plain)
-}
-
-pub fn read_up_to(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    fs::File::open(path)?.take(limit as u64 + 1).read_to_end(&mut bytes)?;
-    if bytes.len() > limit {
-        return Err(io::Error::other(format!("the file exceeds the limit of {} MiB", limit >> 20)));
-    }
-    Ok(bytes)
-}
-
-/// Reads a model file, unless it exceeds the limit on its size.
-pub fn read_model(path: &Path) -> Result<Vec<u8>, Error> {
-    read_up_to(path, MAX_FILE_BYTES).map_err(Error::at(path))
 }
 
 /// Writes files into a folder that nobody else uses.

@@ -80,7 +80,7 @@ fn unless_absent<T>(result: io::Result<T>) -> io::Result<Option<T>> {
 
 fn read(folder: &Path, name: &str, limit: usize) -> Result<Option<Vec<u8>>, Error> {
     let path = folder.join(name);
-    unless_absent(files::read_up_to(&path, limit)).map_err(Error::at(&path))
+    unless_absent(crate::input::read_up_to(&path, limit)).map_err(Error::at(&path))
 }
 
 /// Whether the path leads through a link, and so perhaps out of the folder.

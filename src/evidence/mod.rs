@@ -17,7 +17,6 @@ mod verify;
 pub use bag::package;
 pub use batch::{Checked, check_all};
 pub use check::check;
-pub use files::read_model;
 pub use manifest::{ClaimReport, ModelInfo, Requirement, Verdict};
 pub use session::Session;
 pub use verify::{Verified, verify};

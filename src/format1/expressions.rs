@@ -139,7 +139,7 @@ impl<'a> Translator<'a> {
     }
 
     fn bounds(&self, expr: &Expr) -> Option<Interval> {
-        expr.interval(&|var| self.owner(var.cell)?.range)
+        super::bounds::of(expr, &|var| self.owner(var.cell)?.range)
     }
 
     /// Says that `expr` lies in `range`, leaving out each bound that the variables' ranges imply.

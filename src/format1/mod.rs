@@ -3,6 +3,7 @@
 //! A folder or bundle is intact only if `Model.thy`, `Audit.thy` and `ROOT` are, byte for byte,
 //! what its model translates to. Nothing here is used for new sessions, and no text may change.
 
+mod bounds;
 mod claims;
 mod code;
 mod expressions;

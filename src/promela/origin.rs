@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::{Import, ImportOptions, Input, import};
-use crate::evidence::read_model;
+use crate::input::read_model;
 use crate::{ClaimReport, Error, Verdict};
 
 /// The main Promela file in a session.

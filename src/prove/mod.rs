@@ -21,7 +21,7 @@ use crate::evidence::{ClaimReport, ModelInfo, Requirement, Session, Verdict};
 use crate::isabelle::theories::instance::instance_theory;
 use crate::isabelle::theories::{proof_theories, witnesses};
 use crate::isabelle::{Theorem, Theory, refutation_theory, witness_theory};
-use crate::model::{self, ClaimKind, Model, Role};
+use crate::model::{self, Claim, ClaimKind, Model, Role, Transfer};
 use crate::outline::outline;
 use crate::solver::Budget;
 use crate::story::{Story, mismatch};
@@ -78,38 +78,67 @@ pub(crate) fn prove_with(
         Error::Usage(format!("cannot start the threads for the search: {error}"))
     })?;
     Ok(pool.install(|| {
-        let find = |index: usize, earlier: &[Finding]| {
-            let mut finding = Finding::skipped(&model, &source, index);
-            if selected.contains(&index) {
-                progress(selected.len(), &finding.report.name);
-                finding.search(options.timeout, &|named| earlier[named].proof.is_some());
-            }
-            finding
-        };
-        // A claim with a `transfer` clause waits for the two that it names.
-        let waits =
-            |index: &usize| matches!(&model.claims[*index].kind, ClaimKind::Property(p) if p.transfer.is_some());
-        let first = |index| if waits(&index) { Finding::skipped(&model, &source, index) } else { find(index, &[]) };
-        let mut findings: Vec<Finding> = (0..model.claims.len()).into_par_iter().with_max_len(1).map(first).collect();
-        for index in (0..model.claims.len()).filter(waits) {
-            findings[index] = find(index, &findings);
-        }
-        let proofs: Vec<_> = findings.iter().filter_map(|found| Some((found.index, found.proof.as_deref()?))).collect();
-        let mut theories = proof_theories(&model, &proofs);
-        for theory in findings.iter().flat_map(|found| &found.theories) {
-            if theories.iter().all(|known| known.name != theory.name) {
-                theories.push(theory.clone());
-            }
-        }
-        let certified = findings.iter().filter(|it| it.report.theorem.is_some() && it.needs_instance);
-        let certified: Vec<usize> = certified.map(|found| found.index).collect();
-        if !certified.is_empty() {
-            theories.push(instance_theory(&model, &certified));
-        }
-        let name = Path::new(name).file_name().map_or(name.into(), |name| name.to_string_lossy().into());
+        let findings = search_all(&model, &source, &selected, options.timeout, progress);
+        let theories = theories(&model, &findings);
+        let file = Path::new(name).file_name();
+        let name = file.map_or(name.into(), |name| name.to_string_lossy().into());
         let info = ModelInfo { name, defines: options.defines.clone() };
-        Session::new(&model, info, bytes, findings.into_iter().map(|found| found.report).collect(), theories)
+        let reports = findings.into_iter().map(|found| found.report).collect();
+        Session::new(&model, info, bytes, reports, theories)
     }))
+}
+
+/// The claims are searched in parallel, but one with a `transfer` waits for the two that it names.
+fn search_all<'a>(
+    model: &'a Model,
+    source: &'a Source,
+    selected: &BTreeSet<usize>,
+    timeout: Duration,
+    progress: &(dyn Fn(usize, &str) + Sync),
+) -> Vec<Finding<'a>> {
+    let find = |index: usize, earlier: &[Finding]| {
+        let mut finding = Finding::skipped(model, source, index);
+        if selected.contains(&index) {
+            progress(selected.len(), &finding.report.name);
+            finding.search(timeout, &|named| earlier[named].proof.is_some());
+        }
+        finding
+    };
+    let waits = |index: &usize| transfer(&model.claims[*index]).is_some();
+    let first = |index| match waits(&index) {
+        true => Finding::skipped(model, source, index),
+        false => find(index, &[]),
+    };
+    let indices = 0..model.claims.len();
+    let mut findings: Vec<_> = indices.clone().into_par_iter().with_max_len(1).map(first).collect();
+    for index in indices.filter(waits) {
+        findings[index] = find(index, &findings);
+    }
+    findings
+}
+
+fn transfer(claim: &Claim) -> Option<Transfer> {
+    match &claim.kind {
+        ClaimKind::Property(property) => property.transfer,
+        ClaimKind::Refinement(_) => None,
+    }
+}
+
+/// All theories of the session but `Model.thy` and `Audit.thy`.
+fn theories(model: &Model, findings: &[Finding]) -> Vec<Theory> {
+    let proofs = findings.iter().filter_map(|found| Some((found.index, found.proof.as_deref()?)));
+    let mut theories = proof_theories(model, &proofs.collect::<Vec<_>>());
+    for theory in findings.iter().flat_map(|found| &found.theories) {
+        if theories.iter().all(|known| known.name != theory.name) {
+            theories.push(theory.clone());
+        }
+    }
+    let certified = findings.iter().filter(|it| it.report.theorem.is_some() && it.needs_instance);
+    let certified: Vec<usize> = certified.map(|found| found.index).collect();
+    if !certified.is_empty() {
+        theories.push(instance_theory(model, &certified));
+    }
+    theories
 }
 
 pub(crate) fn select(model: &Model, wanted: &[String]) -> Result<BTreeSet<usize>, Diagnostic> {
@@ -230,13 +259,9 @@ impl<'a> Finding<'a> {
     /// A quantified invariant costs the same for any length of an array. It does not serve a claim
     /// that takes part in a transfer, which needs the proof's own form.
     fn has_wide_array(&self) -> bool {
-        let link = |claim: &model::Claim| match &claim.kind {
-            ClaimKind::Property(property) => property.transfer,
-            ClaimKind::Refinement(_) => None,
-        };
-        let mut links = self.model.claims.iter().filter_map(link);
+        let mut links = self.model.claims.iter().filter_map(transfer);
         let is_wide = |it: &model::Variable| it.role == Role::Shared && it.length >= Some(WIDE);
-        link(&self.model.claims[self.index]).is_none()
+        transfer(&self.model.claims[self.index]).is_none()
             && links.all(|link| link.source != self.index)
             && self.model.variables.iter().any(is_wide)
     }

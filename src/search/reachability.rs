@@ -19,7 +19,6 @@ pub enum Reachable {
 /// For each formula over cells and counters, whether a run without a fault reaches a state in it.
 /// An edge can be taken where its `guard` holds. Each formula gets about `effort` solver calls, but
 /// no fewer than one round of the engine; most are settled by the sample alone.
-#[cfg_attr(not(test), allow(dead_code))]
 pub fn reachable(
     setting: &Setting,
     formulas: &[Expr],

@@ -72,7 +72,12 @@ pub fn of_property(
     }
     for (span, states) in judge.undefined(Expr::bool(true), &stated.rely)? {
         let warning = can_be_undefined("this rely", span);
-        doubts.push(Doubt { warning, states, due_if: Reachable::Yes });
+        // The search can tell which states are reached, and not which steps are tried from them.
+        let at_rest = states.shift(Time::Next, Time::Now);
+        match judge.is_possible(&at_rest)? {
+            true => doubts.push(Doubt { warning, states: at_rest, due_if: Reachable::Yes }),
+            false => warnings.push(warning),
+        }
     }
     if let Some(rely) = setting.property.rely.as_ref().filter(|_| !is_plainly_frozen(model, stated))
         && !judge.is_possible(&Expr::and([rely.clone(), model.unchanged().not()]))?

@@ -40,11 +40,7 @@ fn an_unpacked_bundle_passes_make() {
 #[test]
 fn a_certificate_without_a_needed_clause_is_rejected() {
     let Some(scratch) = peterson() else { return };
-    let text = scratch.read(PROOF);
-    let is_clause = |line: &&str| {
-        line.contains("turn_var") && line.contains("\\<or>") && line.ends_with("\\<and>")
-    };
-    scratch.edit(PROOF, &format!("{}\n", text.lines().find(is_clause).unwrap()), "");
+    scratch.edit(PROOF, "turn_var s \\<le> 0", "True");
     scratch
         .run("check out")
         .exits(1)
@@ -55,11 +51,11 @@ fn a_certificate_without_a_needed_clause_is_rejected() {
 #[test]
 fn a_faulty_program_in_the_model_theory_is_rejected() {
     let Some(scratch) = peterson() else { return };
-    scratch.edit("out/Model.thy", "(0 := True)", "(0 := False)");
+    scratch.edit("out/Model.thy", "(i := True)", "(i := False)");
     scratch
         .run("check out")
         .exits(1)
-        .complains("Isabelle rejects claim `exclusion`")
+        .complains("Instance.thy:")
         .complains("changed: Model.thy");
 }
 

@@ -49,7 +49,7 @@ local function session()
   set_line(3, "  region cs { count:=count+1; }")
   await("no errors", function() return #latest == 0 end)
   seen.hover = ask("hover", 3, 15)
-  seen.definition = ask("definition", 6, 35)
+  seen.definition = ask("definition", 6, 36)
   seen.taken = ask("rename", 1, 5, { newName = "cs" })
   vim.lsp.util.apply_workspace_edit(ask("rename", 1, 5, { newName = "n" }), "utf-16")
   local options = { options = { tabSize = 2, insertSpaces = true } }

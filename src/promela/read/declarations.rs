@@ -86,7 +86,8 @@ impl Parser {
     fn announce_proctypes(&mut self, tokens: &[Token]) -> Result<()> {
         let names = tokens.windows(2).filter_map(|pair| match &*pair[0].text {
             "proctype" if pair[1].is_word() => Some(&pair[1]),
-            "init" => Some(&pair[0]),
+            // Elsewhere the word starts a remote reference.
+            "init" if !["@", ":", "["].iter().any(|next| pair[1].is(next)) => Some(&pair[0]),
             _ => None,
         });
         for (number, name) in names.enumerate() {

@@ -97,7 +97,7 @@ pub const MODELS: [(&str, Verdict, &str); 26] = [
          active proctype server() { chan back; byte n; end: do :: ask?back(n) -> back!n + 1 od }
          active [2] proctype client() { chan mine = [0] of { byte }; ask!mine(_pid); mine?eval(_pid + 1) }",
     ),
-    ("a channel must exist", Refuted, "chan c; init { end: c!1 }"),
+    ("a channel must exist", Refuted, "chan c; chan d = [1] of { bit }; init { if :: c = d :: skip fi; end: c!1 }"),
     (
         "a timeout waits until nothing else can move",
         Proved,

@@ -140,7 +140,8 @@ impl Carrier<'_> {
                 }
             },
         };
-        let rule = "a plain correspondence does not keep fairness, and this one is not componentwise (9.4.2)";
+        let rule = "liveness carries over only if each thread refines its own counterpart, \
+                    which makes the correspondence componentwise (9.4.2), and this one is not";
         Err(self.refused(&format!("{rule}, because {reason}")))
     }
 }
