@@ -11,8 +11,8 @@ use walkdir::{DirEntry, WalkDir};
 use super::answer::Answer;
 use super::print;
 use crate::Error;
-use crate::input::read_model;
 use crate::format::{Encoding, format};
+use crate::input::read_model;
 use crate::model::on_large_stack;
 use crate::syntax::{Diagnostic, MAX_FILE_BYTES, Source, parse_file};
 

@@ -29,7 +29,8 @@ fn negated(a: Interval) -> Option<Interval> {
 
 fn applied(op: Op, a: Interval, b: Interval) -> Option<Interval> {
     let at_corners = |apply: fn(i128, i128) -> Option<i128>| {
-        let values = [apply(a.lo, b.lo)?, apply(a.lo, b.hi)?, apply(a.hi, b.lo)?, apply(a.hi, b.hi)?];
+        let values =
+            [apply(a.lo, b.lo)?, apply(a.lo, b.hi)?, apply(a.hi, b.lo)?, apply(a.hi, b.hi)?];
         Some(Interval::new(*values.iter().min()?, *values.iter().max()?))
     };
     match op {

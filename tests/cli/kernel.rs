@@ -52,11 +52,7 @@ fn a_certificate_without_a_needed_clause_is_rejected() {
 fn a_faulty_program_in_the_model_theory_is_rejected() {
     let Some(scratch) = peterson() else { return };
     scratch.edit("out/Model.thy", "(i := True)", "(i := False)");
-    scratch
-        .run("check out")
-        .exits(1)
-        .complains("Instance.thy:")
-        .complains("changed: Model.thy");
+    scratch.run("check out").exits(1).complains("Instance.thy:").complains("changed: Model.thy");
 }
 
 #[test]

@@ -12,10 +12,15 @@ fn each_claim_gets_the_verdict_in_its_comment() {
         .flatten();
     for file in files.filter(|file| file.file_type().is_file()) {
         let text = std::fs::read_to_string(file.path()).unwrap();
-        let expected: Vec<&str> =
-            text.lines().filter_map(|line| Some(line.split_once("// expect: ")?.1)).collect();
+        let comments = text.lines().filter_map(|line| Some(line.split_once("// expect: ")?.1));
+        let (expected, remarks): (Vec<&str>, Vec<&str>) =
+            comments.map(|comment| comment.split_once(", ").unwrap_or((comment, ""))).unzip();
         let run = scratch.prove(&text, "--json --timeout 600");
         assert_eq!(run.column("verdict"), json!(expected), "{file:?}: {}", run.column("reason"));
+        for (index, remark) in remarks.iter().enumerate().filter(|(_, it)| !it.is_empty()) {
+            let warnings = &run.column("warnings")[index];
+            assert_eq!(*warnings != json!([]), *remark == "warned", "{file:?}: {warnings}");
+        }
         seen += expected.len();
     }
     assert!(seen > 80);
@@ -75,11 +80,11 @@ fn a_postcondition_of_an_endless_program_gets_a_warning() {
 
 #[test]
 fn a_proof_that_the_kernel_could_not_replay_is_not_offered() {
-    let model = "const N = 2; var a[N]: bool; var n: 0..N = 0;
-        program p { atomic { for k in 0..N - 1 { if a[k] { n := n + 1; } } } } claim c for p { post a[0] ==> n > 0; }";
+    let model = "const N = 2; var a[N]: bool; var n: int;
+        program p { atomic { for k in 0..N - 1 { if a[k] { n := n + 1; } } } } claim c for p { post a[0] ==> n > old(n); }";
     let scratch = Scratch::new();
     scratch.prove(model, "-D N=4").exits(0);
-    scratch.prove(model, "-D N=8 --timeout 600").exits(3).says("limit of 600000 symbols");
+    scratch.prove(model, "-D N=8 --timeout 600").exits(3).says("Isabelle would take too long");
     scratch.prove(model, "-D N=10 --timeout 600").exits(3).says("limit of 512 paths");
 }
 

@@ -7,9 +7,9 @@ use crate::support::{Scratch, source};
 /// A theory that writes the last part of each constant's name to a file.
 fn lister(file: &str) -> String {
     let root = source("isabelle/ROOT");
-    let theories = root.split_whitespace().filter_map(|word| {
-        word.trim_matches('"').strip_prefix("Certificates/").map(|name| format!("RGCert.{name}"))
-    });
+    let (_, listed) = root.split_once("  theories\n").unwrap();
+    let listed = listed.lines().take_while(|line| !line.is_empty());
+    let theories = listed.map(|name| format!("RGCert.{}", name.trim()));
     format!(
         "theory Lister imports {} begin\n\
          ML \\<open>File.write (Path.explode {file:?}) (cat_lines (map (Long_Name.base_name o #1)\n\

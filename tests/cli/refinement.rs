@@ -33,6 +33,7 @@ fn isabelle_accepts_simulations_and_transfers() {
     scratch.prove(source(MODEL), "-o out").exits(1);
     scratch.run("check out").exits(0).says("certified by theorem counts_again_claim_holds");
     scratch.edit("out/Model.thy", "x_var := 2", "x_var := 3");
+    scratch.edit("out/Instance.thy", "x_var := 2", "x_var := 3");
     scratch.run("check out").exits(1).complains("of the table does not fit its terms");
 }
 

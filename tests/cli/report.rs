@@ -105,7 +105,7 @@ fn a_claim_leads_with_its_text_and_folds_its_proof_away() {
     );
     assert!(!first.contains("Suppose"), "{first}");
     let proof = seen["proof"].as_str().unwrap();
-    assert_in_order(proof, &["b:", "8  x := 1;", "9  await flag", "Suppose", "b@9"]);
+    assert_in_order(proof, &["b:", "8  x := 1;", "9  await flag", "Suppose", "b@{8, 9}"]);
     assert!(!proof.contains("pc1"), "{proof}");
     assert!(seen["warnings"].to_string().contains("can never finish"), "{seen}");
 

@@ -20,12 +20,15 @@ pub struct Vocabulary<'a> {
     atoms: IndexSet<Expr>,
     /// Over the arrays, and one more element for indices and parameters.
     kinds: UnionFind<usize>,
+    /// The members of `kinds` that the source orders or computes with. Others are only copied.
+    ordered: Vec<usize>,
 }
 
 impl<'a> Vocabulary<'a> {
     pub fn new(system: &'a System<'a>, obligations: &[Obligation]) -> Vocabulary<'a> {
         let kinds = UnionFind::new(system.arrays.len() + 1);
-        let mut vocabulary = Vocabulary { system, atoms: IndexSet::new(), kinds };
+        let ordered = vec![system.arrays.len()];
+        let mut vocabulary = Vocabulary { system, atoms: IndexSet::new(), kinds, ordered };
         let consequences = obligations.iter().filter(|obligation| obligation.step.is_none());
         let stated = consequences
             .flat_map(|obligation| &obligation.demands)
@@ -133,6 +136,10 @@ impl<'a> Vocabulary<'a> {
     fn relate(&mut self, expr: &Expr) {
         let numbers: Vec<Expr> =
             expr.vars().into_iter().filter(|var| var.sort == Sort::Int).map(Expr::var).collect();
+        let is_copy = expr.op() == Some(Op::Eq) && expr.args().iter().all(|it| it.op().is_none());
+        if !is_copy {
+            self.ordered.extend(numbers.iter().map(|it| self.kind(it)).collect::<Vec<_>>());
+        }
         for pair in numbers.windows(2).filter(|_| expr.tests().is_empty()) {
             self.kinds.union(self.kind(&pair[0]), self.kind(&pair[1]));
         }
@@ -186,10 +193,12 @@ impl<'a> Vocabulary<'a> {
             let is_progress = |b: &Expr| self.is_counter(a) && is_index(b);
             let others = numbers[..at].iter().filter(|b| is_alike(a, b) && !is_progress(b));
             let is_cell = self.kind(a) < self.system.arrays.len();
-            for b in others.chain(is_cell.then_some(&zero)) {
+            let is_ordered = self.ordered.iter().any(|kind| self.kinds.equiv(*kind, self.kind(a)));
+            let has_start = is_cell && self.system.arrays[self.kind(a)].start.is_some();
+            for b in others.chain((is_cell && (is_ordered || has_start)).then_some(&zero)) {
                 let is_order = variables.contains(a) && variables.contains(b);
                 if is_cell || (is_order && self.orders_threads()) {
-                    atoms.extend([less(a, b), less(b, a)]);
+                    atoms.extend([less(a, b), less(b, a)].into_iter().filter(|_| is_ordered));
                     atoms.extend(is_cell.then(|| a.equals(b)));
                 }
             }

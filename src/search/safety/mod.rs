@@ -30,13 +30,16 @@ use super::reachability::{Reachable, ask};
 use super::system::{Narrowing, Path, System};
 use crate::certificate::diagram::Diagram;
 use crate::certificate::{Counterexample, Warning};
-use crate::logic::Expr;
+use crate::logic::{Expr, Sort, Var};
 use crate::model::{Goal, Span};
 use crate::solver::horn::{Query, Suggestion};
 use crate::solver::{Budget, GiveUp, Limit};
 
 /// Solver calls for the questions that are not needed for the verdict.
 const SIDE_EFFORT: usize = 20_000;
+
+/// With more unbounded integers than these, each of the invariant engine's calls is slow.
+const MANY_INTEGERS: usize = 8;
 
 #[derive(Clone)]
 pub enum Finding {
@@ -141,6 +144,10 @@ impl<'a> Portfolio<'a> {
             return Ok(Some(finding));
         }
 
+        if self.is_heavy() {
+            return self.heavy_round(round, query);
+        }
+
         // 3. Clauses make a proof that people can read, so they get a try before a diagram.
         if let Some(finding) = self.clauses_turn(round)? {
             return Ok(Some(finding));
@@ -165,6 +172,30 @@ impl<'a> Portfolio<'a> {
         }
     }
 
+    /// Whether one full turn of the invariant engine may take most of the time that there is.
+    fn is_heavy(&self) -> bool {
+        let unbounded =
+            |var: &&Var| var.sort == Sort::Int && self.system.domain.range(**var).is_none();
+        self.system.vars.iter().filter(unbounded).count() > MANY_INTEGERS
+            && self.failure.is_none()
+            && !self.exploration.is_complete()
+    }
+
+    /// The other engines go first, and the invariant engine is a round behind.
+    fn heavy_round(&mut self, round: u32, query: Option<Query>) -> Turn {
+        let Some(earlier) = round.checked_sub(1) else { return self.engine_turn(Share::Brief) };
+        if let Some(finding) = self.unrolling_turn(round)? {
+            return Ok(Some(finding));
+        }
+        if let Some(finding) = self.horn_turn(query)? {
+            return Ok(Some(finding));
+        }
+        match self.narrowed.proposal(self.system, &self.exploration).is_empty() {
+            true => self.engine_turn(Share::Round(earlier)),
+            false => self.narrowed_turn(earlier),
+        }
+    }
+
     /// The invariant engine, on the declared ranges and on the narrowed ones.
     fn clauses_turn(&mut self, round: u32) -> Turn {
         let narrowing = self.narrowed.proposal(self.system, &self.exploration);
@@ -181,6 +212,8 @@ impl<'a> Portfolio<'a> {
             return self.engine_turn(Share::Brief);
         }
         match self.engine_turn(Share::Round(round))? {
+            // With Z3 at work either way, the first turn would be much like that of the plain engine.
+            None if round == 0 && !narrowed::is_finite(self.system, &narrowing) => Ok(None),
             None => self.narrowed_turn(round),
             finding => Ok(finding),
         }
@@ -254,6 +287,7 @@ impl<'a> Portfolio<'a> {
             return Ok(None);
         }
         let known = self.engine.invariants();
+        let round = round + u32::from(self.is_heavy());
         let query = horn::start(self.system, &self.hazards.bad, &known, round, self.budget);
         let query = tolerated("the Horn solver", query)?;
         self.horn = query.is_some();

@@ -6,7 +6,7 @@ use tracing::{debug, debug_span};
 
 use super::Finding;
 use super::exploration::Exploration;
-use crate::logic::{Expr, Time, Var};
+use crate::logic::{Expr, Sort, Time, Var};
 use crate::search::hazards::Hazards;
 use crate::search::invariant::{Engine, Share};
 use crate::search::system::{Narrowing, Path, SMALL, System};
@@ -39,6 +39,12 @@ pub fn replaces_ranges(system: &System, narrowing: &Narrowing, is_exact: bool) -
         !system.is_wide(*var) || narrowing.get(var).is_some_and(|range| range.size() <= SMALL)
     };
     !narrowing.is_empty() && (is_exact || system.domain.is_finite()) && written.all(is_small)
+}
+
+/// Whether narrowing leaves no integer unbounded.
+pub fn is_finite(system: &System, narrowing: &Narrowing) -> bool {
+    let is_bounded = |var: &Var| system.domain.range(*var).is_some() || narrowing.contains_key(var);
+    system.vars.iter().filter(|var| var.sort == Sort::Int).all(is_bounded)
 }
 
 impl Narrowed {
@@ -78,10 +84,6 @@ impl Narrowed {
                 break;
             }
             let system = System::narrowed(plain.setting, plain.sets, &narrowing)?;
-            // With Z3 at work either way, the turn would be much like that of the plain engine.
-            if !system.domain.is_finite() && round == 0 {
-                break;
-            }
             let _span = debug_span!("narrowed", cells = narrowing.len()).entered();
             let hazards = Hazards::of(&system);
             let mut engine = Engine::new(&system, &[], budget)?;
