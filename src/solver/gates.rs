@@ -106,6 +106,7 @@ impl Gates {
     }
 
     pub fn clause(&mut self, lits: &[Lit]) {
+        crate::logic::deadline::count_step();
         if !lits.contains(&TRUE) && self.refusal.is_none() {
             self.add(lits);
         }

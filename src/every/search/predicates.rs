@@ -29,10 +29,11 @@ impl<'a> Vocabulary<'a> {
         let kinds = UnionFind::new(system.arrays.len() + 1);
         let ordered = vec![system.arrays.len()];
         let mut vocabulary = Vocabulary { system, atoms: IndexSet::new(), kinds, ordered };
+        let unused = system.unused();
         let consequences = obligations.iter().filter(|obligation| obligation.step.is_none());
         let stated = consequences
             .flat_map(|obligation| &obligation.demands)
-            .chain(&system.pre)
+            .chain(system.pre.iter().filter(|given| !system.names_any(given, &unused)))
             .chain(&system.hints);
         let on_edges =
             system.edges.iter().flat_map(|edge| edge.guard.iter().chain(edge.updates.values()));
@@ -292,9 +293,10 @@ impl<'a> Vocabulary<'a> {
     /// Each scalar, each cell of a small array, and each cell at one of the variables.
     fn cells(&self, ranges: &[Range], variables: &[Expr]) -> Vec<(ArrayId, Expr)> {
         let (system, mut cells) = (self.system, Vec::new());
+        let unused = system.unused();
         let tells_nothing = |id: &ArrayId| match system.array(*id).origin {
             Origin::Register { family, .. } => system.is_rule(family),
-            origin => origin == Origin::Fault,
+            origin => origin == Origin::Fault || unused.contains(id),
         };
         for id in system.array_ids().filter(|id| !tells_nothing(id)) {
             let offsets: Vec<Option<Expr>> = match &system.array(id).indices {

@@ -21,7 +21,9 @@ pub fn seeds(system: &System, samples: &Samples) -> Vec<Part> {
             Expr::or(runs.iter().map(|run| run.has(&system.point(family, at))))
         })
     });
-    let stated = system.in_range.iter().chain(&system.hints).cloned();
+    let unused = system.unused();
+    let ranges = system.in_range.iter().filter(|range| !system.names_any(range, &unused));
+    let stated = ranges.chain(&system.hints).cloned();
     let formulas = std::iter::once(negated(&system.fault(Time::Now)))
         .chain(points)
         .chain(stated)

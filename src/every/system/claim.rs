@@ -29,15 +29,17 @@ impl System<'_> {
         self.in_range = self.about_cells(facts::in_range(stated))?;
         self.pre = self.in_range.clone();
         self.pre.push(negated(&self.fault(Time::Now)));
-        let given =
-            [self.about_cells(facts::initial(stated))?, self.conjuncts(assumed(&property.pre))?];
-        self.pre.extend(given.concat());
+        let initial = self.about_cells(facts::initial(stated))?;
+        self.assumed = self.conjuncts(assumed(&property.pre))?;
+        self.pre.extend(initial.into_iter().chain(self.assumed.clone()));
         if !property.rely.is_empty() {
             let ranges = self.in_range.iter().map(|fact| self.shifted(fact, Time::Now, Time::Next));
             let mut rely: Vec<Expr> = ranges.collect();
             rely.push(self.fault(Time::Next).equals(&self.fault(Time::Now)));
             let locals = facts::unchanged(stated, |role| role != Role::Shared);
-            rely.extend(self.conjuncts(assumed(&property.rely).chain([locals]))?);
+            let own = self.conjuncts(assumed(&property.rely))?;
+            self.assumed.extend(own.iter().cloned());
+            rely.extend(own.into_iter().chain(self.conjuncts(std::iter::once(locals))?));
             self.rely = Some(rely);
         }
         for clause in &property.goals {

@@ -1,7 +1,9 @@
 //! Which integers are the indices of threads and cells.
 
-use super::{Array, Origin, System};
-use crate::every::symbols::{ArrayId, Range};
+use std::collections::BTreeSet;
+
+use super::{Array, Demand, Origin, System};
+use crate::every::symbols::{ArrayId, Range, Symbol};
 use crate::logic::{Expr, Op};
 use crate::typed::Scalar;
 
@@ -25,7 +27,9 @@ impl System<'_> {
     }
 
     pub fn open_ranges(&self) -> Vec<Range> {
-        let all = self.arrays.iter().filter_map(|array| array.indices.clone());
+        let unused = self.unused();
+        let used = self.array_ids().filter(|id| !unused.contains(id));
+        let all = used.filter_map(|id| self.array(id).indices.clone());
         let open: indexmap::IndexSet<Range> = all.filter(|range| self.is_open(range)).collect();
         open.into_iter().collect()
     }
@@ -38,6 +42,33 @@ impl System<'_> {
             values.fixed().is_none() || (self.is_open(values) && self.arrays.iter().any(same))
         };
         !self.is_enum(array) && self.array(array).values.as_ref().is_some_and(is_of_indices)
+    }
+
+    /// The variables that neither the program nor the claim names. No invariant needs them.
+    pub fn unused(&self) -> BTreeSet<ArrayId> {
+        let mut unused: BTreeSet<ArrayId> =
+            self.array_ids().skip(1).filter(|id| !self.is_register(*id)).collect();
+        let clauses = self.clauses.iter().filter_map(|clause| match &clause.demand {
+            Demand::Invariant(it) | Demand::Post(it) | Demand::Guarantee(it) => Some(it),
+            Demand::DeadlockFree | Demand::Terminates => None,
+        });
+        let on_edges = self
+            .edges
+            .iter()
+            .flat_map(|edge| edge.guard.iter().chain(edge.updates.values()).chain(&edge.written));
+        for formula in clauses.chain(on_edges).chain(&self.hints).chain(&self.assumed) {
+            self.symbols.visit(formula, true, &mut |_, symbol| {
+                if let Symbol::Cell { array, .. } = symbol {
+                    unused.remove(array);
+                }
+            });
+        }
+        unused
+    }
+
+    pub fn names_any(&self, formula: &Expr, arrays: &BTreeSet<ArrayId>) -> bool {
+        let is_one = |_: &Expr, symbol: &Symbol| matches!(symbol, Symbol::Cell { array, .. } if arrays.contains(array));
+        self.symbols.mentions(formula, &is_one)
     }
 
     pub fn is_enum(&self, array: ArrayId) -> bool {

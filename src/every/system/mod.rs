@@ -129,7 +129,10 @@ pub struct System<'a> {
     /// Each parameter is at least its least value.
     pub least: Vec<Expr>,
     pub in_range: Vec<Expr>,
+    /// With the ranges and the start values.
     pub pre: Vec<Expr>,
+    /// The claim's own `pre` and `rely` clauses.
+    pub assumed: Vec<Expr>,
     /// Over `Now` and `Next`.
     pub rely: Option<Vec<Expr>>,
     pub clauses: Vec<Clause>,
@@ -162,6 +165,7 @@ impl<'a> System<'a> {
             least: Vec::new(),
             in_range: Vec::new(),
             pre: Vec::new(),
+            assumed: Vec::new(),
             rely: None,
             clauses: Vec::new(),
             hints: Vec::new(),

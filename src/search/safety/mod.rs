@@ -27,7 +27,7 @@ use super::hints;
 use super::invariant::{Engine, Share};
 use super::progress::Progress;
 use super::reachability::{Reachable, ask};
-use super::system::{Narrowing, Path, System};
+use super::system::{Narrowing, Path, System, Transition};
 use crate::certificate::diagram::Diagram;
 use crate::certificate::{Counterexample, Warning};
 use crate::logic::{Expr, Sort, Var};
@@ -40,6 +40,9 @@ const SIDE_EFFORT: usize = 20_000;
 
 /// With more unbounded integers than these, each of the invariant engine's calls is slow.
 const MANY_INTEGERS: usize = 8;
+
+/// The symbols in a step that is large.
+const BULKY: usize = 1_500;
 
 #[derive(Clone)]
 pub enum Finding {
@@ -148,8 +151,17 @@ impl<'a> Portfolio<'a> {
             return self.heavy_round(round, query);
         }
 
-        // 3. Clauses make a proof that people can read, so they get a try before a diagram.
-        if let Some(finding) = self.clauses_turn(round)? {
+        // 3. Clauses make a proof that people can read, so they get a try before a diagram, unless
+        // the exploration has had to go on for long.
+        if round > 0
+            && self.is_bulky()
+            && let Some(finding) = self.diagram()?
+        {
+            return Ok(Some(finding));
+        }
+        if let Some(round) = round.checked_sub(self.head_start())
+            && let Some(finding) = self.clauses_turn(round)?
+        {
             return Ok(Some(finding));
         }
         if let Some(finding) = self.diagram()? {
@@ -170,6 +182,20 @@ impl<'a> Portfolio<'a> {
             Some(reason) if !self.exploration.may_complete() || round > 5 => Err(reason.clone()),
             _ => Ok(None),
         }
+    }
+
+    /// Large steps, as in models from Promela, slow each solver call and cost the exploration little.
+    fn is_bulky(&self) -> bool {
+        let size = |step: &Transition| {
+            step.guard.size().saturating_add(step.updates.values().map(Expr::size).sum())
+        };
+        self.system.transitions.iter().any(|step| size(step) > BULKY)
+    }
+
+    /// The rounds for which the exploration runs alone.
+    fn head_start(&self) -> u32 {
+        let is_going = !self.exploration.is_complete() && self.exploration.may_complete();
+        if self.is_bulky() && is_going { 2 } else { 0 }
     }
 
     /// Whether one full turn of the invariant engine may take most of the time that there is.
@@ -231,7 +257,7 @@ impl<'a> Portfolio<'a> {
             Ok(None) => {
                 self.progress.safety_holds = true;
                 let clauses = self.engine.invariant(&self.hazards.bad)?;
-                let hard = self.engine.has_struggled();
+                let hard = self.engine.has_struggled() || self.is_heavy();
                 Ok(Some(Finding::Clauses { clauses, narrowing: Narrowing::new(), hard }))
             }
             Err(GiveUp::Effort) => Ok(None),

@@ -15,6 +15,8 @@ use crate::solver::GiveUp;
 
 /// IC3 is not asked for a shortest trace if the one at hand is longer than this.
 const MAX_FRAMES: usize = 60;
+/// Nor if the system has more cells than this.
+const MAX_CELLS: usize = 400;
 
 /// A start state in which a program that is `skip` breaks a postcondition.
 pub fn at_once(system: &System, engine: &mut Engine) -> Result<Option<Counterexample>, GiveUp> {
@@ -97,7 +99,8 @@ fn nearest(
         {
             return Ok(sampled(engine, hazards));
         }
-        if length > MAX_FRAMES { Ok(None) } else { engine.shortest(bad, SIDE_EFFORT) }
+        let is_costly = length > MAX_FRAMES || system.vars.len() > MAX_CELLS;
+        if is_costly { Ok(None) } else { engine.shortest(bad, SIDE_EFFORT) }
     };
     search().unwrap_or_else(|reason| {
         debug!(%reason, "the trace is not shown to be shortest");
