@@ -44,6 +44,7 @@ mod semantics;
 mod simulation;
 mod slips;
 mod solver;
+mod specs;
 mod statement;
 mod story;
 mod symbols;

@@ -22,12 +22,13 @@ fn printed(source: &str, arguments: &Lower) -> Result<String, Diagnostics> {
         let advice = format!("give one with -D {}=VALUE", parameter.name);
         return Err(Diagnostic::new(parameter.span, message).hint(advice).into());
     }
-    let names = || model.programs.iter().map(|program| program.name.as_str());
+    let names = || model.programs.iter().map(|it| &*it.name).filter(|name| !name.contains('\''));
     let missing = || {
         Diagnostic::unlocated(format!("--program: there is no program `{name}`"))
             .suggest(name, names())
     };
     let program = names().position(|known| known == name).ok_or_else(missing)?;
+    model.stated.needs_bodies(program, "lower")?;
     let span = model.programs[program].span;
     let Some(plain) = plain_model(&model, program) else {
         return jump_form(source, &arguments.defines, &model, program, arguments);

@@ -68,6 +68,7 @@ fn start<'a>(
     arguments: &Simulate,
 ) -> Result<(Simulation<'a>, String), Diagnostic> {
     let random = |program, claim| {
+        model.stated.needs_bodies(program, "simulate")?;
         let simulation = Simulation::random(model, source, program, claim, arguments.seed);
         Ok((simulation.map_err(Diagnostic::unlocated)?, String::new()))
     };
@@ -75,6 +76,11 @@ fn start<'a>(
         return random(program(model, arguments.program.as_deref())?, None);
     };
     let (index, claim) = claim(model, name)?;
+    if model.stated.specs.cases.contains_key(&index) {
+        let message = format!("`{name}` is the spec of a proc, and `simulate` needs a program");
+        return Err(Diagnostic::new(model.claims[index].span, message));
+    }
+    model.stated.needs_bodies(claim.program, "simulate")?;
     if !arguments.replay {
         return random(claim.program, Some(claim));
     }
@@ -83,14 +89,15 @@ fn start<'a>(
 }
 
 fn program(model: &Model, name: Option<&str>) -> Result<usize, Diagnostic> {
-    let names = || model.programs.iter().map(|program| program.name.as_str());
+    // The programs that stand for specs come last, and have a prime in their names.
+    let names = || model.programs.iter().map(|it| &*it.name).filter(|name| !name.contains('\''));
     match name {
         Some(name) => names().position(|known| known == name).ok_or_else(|| {
             Diagnostic::unlocated(format!("--program: there is no program `{name}`"))
                 .suggest(name, names())
         }),
-        None if model.programs.len() == 1 => Ok(0),
-        None if model.programs.is_empty() => Err(Diagnostic::unlocated("the file has no program")),
+        None if names().count() == 1 => Ok(0),
+        None if names().count() == 0 => Err(Diagnostic::unlocated("the file has no program")),
         None => Err(Diagnostic::unlocated("the file has several programs")
             .hint(format!("pick one with --program: {}", names().collect::<Vec<_>>().join(", ")))),
     }

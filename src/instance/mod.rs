@@ -4,6 +4,7 @@
 //! None of this is trusted. `Instance.thy` has the kernel take the same steps, and compare. So
 //! nothing may be simplified here that the library's method `instance_of` does not simplify.
 
+mod calls;
 mod claims;
 mod code;
 mod culprit;
@@ -50,7 +51,7 @@ pub fn load(text: &str, defines: &[(String, String)]) -> std::result::Result<Mod
         let message = format!("the file exceeds the limit of {} MiB", MAX_FILE_BYTES >> 20);
         return Err(Diagnostic::unlocated(message).into());
     }
-    let read = || instantiate(Arc::new(typed::check(&syntax::parse_file(text)?, defines)?), &[]);
+    let read = || instantiate(Arc::new(typed::check(&syntax::parse_file(text)?, defines, &calls::find_calls)?), &[]);
     on_large_stack(read).map_err(|error| {
         Diagnostic::unlocated(format!("cannot start a thread to read the model: {error}"))
     })?

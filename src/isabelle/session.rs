@@ -17,7 +17,7 @@ pub struct Theorem {
     /// The theory with the proof.
     pub theory: String,
     statement: String,
-    fact: String,
+    pub fact: String,
 }
 
 impl Theorem {

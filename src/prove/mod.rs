@@ -4,6 +4,7 @@
 mod differential;
 #[cfg(test)]
 mod reference;
+mod specs;
 #[cfg(test)]
 mod translation;
 mod unbounded;
@@ -184,12 +185,14 @@ struct Finding<'a> {
 impl<'a> Finding<'a> {
     fn skipped(model: &'a Model, source: &'a Source, index: usize) -> Finding<'a> {
         let claim = &model.claims[index];
+        let mut assumptions = model.assumptions(source, index);
+        crate::specs::assumptions(&model.stated, source, index, &mut assumptions);
         let report = ClaimReport {
             name: claim.name.clone(),
             verdict: Verdict::Skipped,
             line: source.line(claim.span),
             requirement: claim.doc.as_deref().map(Requirement::parse),
-            assumptions: model.assumptions(source, index),
+            assumptions,
             theorem: None,
             route: None,
             reason: Some("left out by --claim".into()),
@@ -212,6 +215,9 @@ impl<'a> Finding<'a> {
     /// A defect in the search costs the verdict on this claim, and nothing more.
     fn search(&mut self, timeout: Duration, proved: &dyn Fn(usize) -> bool) {
         let decide = || {
+            if self.model.stated.involves_specs(self.index) {
+                return self.search_with_specs(timeout);
+            }
             match self.model.parameters.is_empty() && !self.model.has_window() {
                 true => self.search_instance(timeout, proved)?,
                 false => self.search_unbounded(timeout)?,

@@ -4,10 +4,10 @@ use serde_json::Value;
 
 use super::expressions::Printer;
 use super::text::CONJUNCT;
-use super::{definition, facts, names};
+use super::{definition, facts, names, specs};
 use crate::logic::Time;
 use crate::typed::{
-    Binder, Claim, ClaimKind, Clause, Expr, Fairness, Goal, Guard, Kind, Property, Refinement, Role,
+    Binder, ClaimKind, Clause, Expr, Fairness, Goal, Guard, Kind, Property, Refinement, Role,
 };
 
 const AND: &str = " \\<and>\n    ";
@@ -32,9 +32,13 @@ fn fairness(fairness: Fairness) -> &'static str {
 
 impl Printer<'_> {
     /// The claim's definitions. The last one states it.
-    pub fn claim(&self, claim: &Claim) -> Vec<Value> {
+    pub fn claim(&self, index: usize) -> Vec<Value> {
+        let claim = &self.model.claims[index];
+        if let Some(cases) = self.model.specs.cases.get(&index) {
+            return self.spec_claim(claim, cases);
+        }
         match &claim.kind {
-            ClaimKind::Property(property) => self.property(&claim.name, property),
+            ClaimKind::Property(property) => self.property(&claim.name, property, "initial"),
             ClaimKind::Refinement(refinement) => self.refinement(&claim.name, refinement),
         }
     }
@@ -60,9 +64,10 @@ impl Printer<'_> {
             .collect()
     }
 
-    fn property(&self, name: &str, property: &Property) -> Vec<Value> {
+    /// `start` is the set of the states with the start values.
+    pub fn property(&self, name: &str, property: &Property, start: &str) -> Vec<Value> {
         let pre = format!(
-            "{{s. s \\<in> in_range \\<and> s \\<in> initial{}}}",
+            "{{s. s \\<in> in_range \\<and> s \\<in> {start}{}}}",
             self.assumed(&property.pre)
         );
         let has_locals = self.model.variables.iter().any(|variable| variable.role != Role::Shared);
@@ -74,8 +79,20 @@ impl Printer<'_> {
                 if has_locals { " \\<and> same_locals s s'" } else { "" },
             ),
         };
-        let program = names::program(&self.model.programs[property.program].name);
-        let subject = [names::rely(name), names::pre(name), program];
+        let (programs, fairness) = ([property.program], specs::fairness_of_code(property));
+        let claim = self.for_all_code(&programs, fairness, self.goals(name, property, ""));
+        vec![
+            definition(&names::pre(name), "state set", "", &pre),
+            definition(&names::rely(name), "state rel", "", &rely),
+            definition(&names::claim(name), "bool", "", &self.if_admitted(&claim)),
+        ]
+    }
+
+    /// What a claim says of its program. `theory` goes before the names that the claim defines.
+    pub fn goals(&self, name: &str, property: &Property, theory: &str) -> String {
+        let program = self.applied_program(property.program, theory);
+        let [rely, pre] = [names::rely(name), names::pre(name)].map(|it| format!("{theory}{it}"));
+        let subject = [rely, pre, program];
         let computations = format!("code {}", subject.join(" "));
         let mut parts = vec![format!("invariant {computations} {{s. \\<not> fault s}}")];
         if self.model.partial_tests {
@@ -84,11 +101,7 @@ impl Printer<'_> {
         for Clause { binders, content, .. } in &property.goals {
             parts.push(self.for_each(binders, &|| self.goal(content, &subject, property.fairness)));
         }
-        vec![
-            definition(&names::pre(name), "state set", "", &pre),
-            definition(&names::rely(name), "state rel", "", &rely),
-            definition(&names::claim(name), "bool", "", &self.if_admitted(&parts.join(AND))),
-        ]
+        parts.join(AND).replace("\\<in> unchanged ", &format!("\\<in> {theory}unchanged "))
     }
 
     fn for_each(&self, binders: &[Binder], clause: &dyn Fn() -> String) -> String {
@@ -132,11 +145,12 @@ impl Printer<'_> {
         let choices = same_choices(claim.same_choices);
         let pairs = format!("{{(s, t). {sound}{choices}{AND}{}}}", self.conjunction(&related));
         let [left, right] =
-            [claim.left, claim.right].map(|at| names::program(&self.model.programs[at].name));
+            [claim.left, claim.right].map(|at| self.applied_program(at, ""));
         let mut body = format!("refines {faults} code {relation} {left} {right}");
         if claim.mutual {
             body += &format!("{AND}refines {faults} code ({relation}\\<inverse>) {right} {left}");
         }
+        let body = self.for_all_code(&[claim.left, claim.right], "Strong", body);
         vec![
             definition(&relation, "state rel", "", &pairs),
             definition(&names::claim(name), "bool", "", &self.if_admitted(&body)),

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use super::text::{self, APPLICATION, ARGUMENT, CONJUNCT, Phrase, fitted, list};
-use super::{facts, names};
+use super::{facts, names, specs};
 use crate::logic::{Op, Sort};
 use crate::typed::{Binder, Bound, Expr, Kind, Model, Quantifier, Scalar};
 
@@ -16,7 +16,7 @@ pub struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     pub fn new(model: &'a Model) -> Printer<'a> {
-        Printer { model, proc_names: names::procs(model), bounds: RefCell::default() }
+        Printer { model, proc_names: specs::applied_procs(model), bounds: RefCell::default() }
     }
 
     /// Prints something with these variables in scope, and gives it their names. A name that is

@@ -8,13 +8,16 @@ mod code;
 mod expressions;
 pub mod facts;
 pub mod names;
+pub mod specs;
 mod state;
 pub mod text;
+
+use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 
 pub use self::claims::{faults, same_choices};
-use self::expressions::Printer;
+pub use self::expressions::Printer;
 use self::text::{list, render};
 use crate::typed::{ClaimKind, Goal, Model, Named, ProcId, Role, Stmt};
 
@@ -53,9 +56,10 @@ pub fn atomic_term(model: &Model, code: &Stmt, free: &[(usize, String)]) -> Stri
     printer.atomic_body(code)
 }
 
-/// Whether one of these claims has a `guarantee`, and so needs the relation `unchanged`.
+/// Whether one of these claims has a `guarantee`, or the model a spec, and so needs the relation `unchanged`.
 pub fn has_guarantee(model: &Model, claims: &[usize]) -> bool {
-    claims.iter().any(|index| match &model.claims[*index].kind {
+    let has_specs = !model.specs.holes.is_empty() || !model.specs.cases.is_empty();
+    has_specs || claims.iter().any(|index| match &model.claims[*index].kind {
         ClaimKind::Property(property) => {
             property.goals.iter().any(|clause| matches!(clause.content, Goal::Guarantee(_)))
         }
@@ -81,6 +85,7 @@ pub fn model_theory(model: &Model, claims: &[usize]) -> String {
         || model.blocks.iter().map(|block| (names::label(&block.name), names::block(&block.name)));
     let locals = facts::unchanged(model, |role| role != Role::Shared);
     let data = json!({
+        "has_holes": !model.specs.holes.is_empty(),
         "constants": constants.collect::<Vec<_>>(),
         "parameters": parameters(model).join(" "),
         "claim_names": claims.iter().map(|at| names::claim(&model.claims[*at].name)).collect::<Vec<_>>(),
@@ -95,11 +100,31 @@ pub fn model_theory(model: &Model, claims: &[usize]) -> String {
         "same_locals": (!locals.is_true()).then(|| printer.conjunction(&locals)),
         "partial_tests": model.partial_tests,
         "labels": blocks().map(|(label, _)| label).collect::<Vec<_>>(),
-        "procs": (0..model.procs.len()).map(|id| printer.proc(ProcId(id))).collect::<Vec<_>>(),
+        "procs": (0..model.procs.len()).flat_map(|id| printer.proc_with_spec(ProcId(id))).collect::<Vec<_>>(),
         "blocks": model.blocks.iter().map(|b| code(names::block(&b.name), b)).collect::<Vec<_>>(),
         "code": list(blocks().map(|(label, block)| format!("({label}, {block})"))),
-        "programs": model.programs.iter().map(|p| code(names::program(&p.name), p)).collect::<Vec<_>>(),
-        "claims": claims.iter().flat_map(|at| printer.claim(&model.claims[*at])).collect::<Vec<_>>(),
+        "programs": model.programs.iter().map(|p| printer.program(&p.name, &p.body)).collect::<Vec<_>>(),
+        "claims": claims.iter().flat_map(|at| printer.claim(*at)).collect::<Vec<_>>(),
     });
     render(include_str!("../../templates/Model.thy.hbs"), &data)
+}
+
+/// A theory that goes on top of `Model.thy`, for a model that differs from the stated one in its
+/// start values, roles, programs and claims, and in the procs `changed`.
+pub fn view_theory(model: &Model, name: &str, changed: &BTreeSet<ProcId>) -> String {
+    let printer = Printer::new(model);
+    let unchanged = printer.conjunction(&facts::unchanged(model, |role| role == Role::Shared));
+    let mut definitions = vec![
+        definition("initial", "state set", "", &format!("{{s. {}}}", state::initial(&printer))),
+        definition("unchanged", "state rel", "", &format!("{{(s, s'). {unchanged}}}")),
+    ];
+    for id in model.called(&model.programs[0].body) {
+        if changed.contains(&id) || !model.called(&model.procs[id.0].body).is_disjoint(changed) {
+            definitions.push(printer.proc(id));
+        }
+    }
+    definitions.extend(model.programs.iter().map(|it| printer.program(&it.name, &it.body)));
+    definitions.extend((0..model.claims.len()).flat_map(|index| printer.claim(index)));
+    let data = json!({"theory": name, "definitions": definitions});
+    render(include_str!("../../templates/specs/View.thy.hbs"), &data)
 }

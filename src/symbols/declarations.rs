@@ -141,6 +141,7 @@ impl<'a> Resolver<'a> {
             if let Some(result) = &proc.result {
                 this.ty(result);
             }
+            proc.spec.iter().flat_map(|spec| &spec.clauses).for_each(|clause| this.clause(clause));
             this.statement(&proc.body);
         });
         self.owner = None;

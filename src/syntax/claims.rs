@@ -32,8 +32,7 @@ fn documentation<'a>(lines: impl Iterator<Item = &'a str>) -> Option<String> {
 impl<'a> Parser<'a> {
     /// What follows `claim`. `comments` is the text between the last declaration and that word.
     pub fn claim(&mut self, comments: Range<usize>) -> Parsed<Claim<'a>> {
-        // The first line of the comments ends the previous declaration's line, if there is one.
-        let doc = documentation(self.text[comments.clone()].lines().skip(comments.start.min(1)));
+        let doc = self.doc(comments);
         let name = self.name()?;
         let body = if self.accept("for") {
             ClaimBody::Property(self.name()?, self.braces(Self::clause)?)
@@ -43,6 +42,12 @@ impl<'a> Parser<'a> {
             return self.expected("`for PROGRAM` or `: A refines B`");
         };
         Ok(Claim { name, doc, body })
+    }
+
+    /// The `///` comments in the text between two declarations.
+    pub fn doc(&self, comments: Range<usize>) -> Option<String> {
+        // The first line of the comments ends the previous declaration's line, if there is one.
+        documentation(self.text[comments.clone()].lines().skip(comments.start.min(1)))
     }
 
     fn refinement(&mut self) -> Parsed<Refinement<'a>> {
@@ -63,6 +68,13 @@ impl<'a> Parser<'a> {
     }
 
     fn clause(&mut self) -> Parsed<Clause<'a>> {
+        let clause = self.open_clause()?;
+        self.expect(";")?;
+        Ok(clause)
+    }
+
+    /// A clause, up to its semicolon.
+    pub fn open_clause(&mut self) -> Parsed<Clause<'a>> {
         let first = self.peek();
         let mut binders = Vec::new();
         while self.accept("forall") {
@@ -70,9 +82,7 @@ impl<'a> Parser<'a> {
             self.expect(":")?;
         }
         let kind = self.clause_kind()?;
-        let span = self.since(first);
-        self.expect(";")?;
-        Ok(Clause { binders, kind, span })
+        Ok(Clause { binders, kind, span: self.since(first) })
     }
 
     fn clause_kind(&mut self) -> Parsed<ClauseKind<'a>> {

@@ -1,5 +1,7 @@
 //! The grammar of a file and its declarations.
 
+use std::ops::Range;
+
 use super::parser::{Parsed, Parser, mismatch};
 use super::tree::{Declaration, DeclarationKind, Declarator, Def, Name, Proc, Type, Variables};
 use super::{Diagnostic, Diagnostics, MAX_FILE_BYTES, habits};
@@ -68,7 +70,7 @@ impl<'a> Parser<'a> {
             "struct" => DeclarationKind::Struct(self.name()?, self.list(["{", "}"], Self::field)?),
             "var" => DeclarationKind::Var(self.variables()?),
             "def" => DeclarationKind::Def(self.def()?),
-            "proc" => DeclarationKind::Proc(self.proc()?),
+            "proc" => DeclarationKind::Proc(self.proc(comments_start..first.span.start)?),
             "block" => DeclarationKind::Block(self.name()?, self.block()?),
             "program" => DeclarationKind::Program(self.name()?, self.block()?),
             _ => DeclarationKind::Claim(self.claim(comments_start..first.span.start)?),
@@ -119,12 +121,13 @@ impl<'a> Parser<'a> {
         Ok(Def { name, parameters, body: self.closed()? })
     }
 
-    fn proc(&mut self) -> Parsed<Proc<'a>> {
+    fn proc(&mut self, comments: Range<usize>) -> Parsed<Proc<'a>> {
         let name = self.name()?;
         let parameter = |this: &mut Self| Ok((this.value_name()?, this.after(":", Self::ty)?));
         let parameters = self.list(["(", ")"], parameter)?;
-        let (result, body) = (self.after(":", Self::ty)?, self.block()?);
+        let result = self.after(":", Self::ty)?;
+        let (spec, body) = self.spec_and_body(self.doc(comments))?;
         self.procs.insert(name.text);
-        Ok(Proc { name, parameters, result, body })
+        Ok(Proc { name, parameters, result, spec, body })
     }
 }

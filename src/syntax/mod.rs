@@ -7,6 +7,7 @@ mod expressions;
 mod habits;
 mod parser;
 mod source;
+mod specs;
 mod statements;
 pub mod tokens;
 pub mod tree;

@@ -142,7 +142,25 @@ pub struct Proc<'a> {
     /// A parameter with a type is a local, and one without is a constant.
     pub parameters: Vec<(Name<'a>, Option<Type<'a>>)>,
     pub result: Option<Type<'a>>,
+    pub spec: Option<Spec<'a>>,
+    /// If the spec says that there is none, this is a `skip` at the closing `;`.
     pub body: Stmt<'a>,
+}
+
+impl Proc<'_> {
+    /// A proc with a spec and a body is a claim under its name.
+    pub fn is_a_claim(&self) -> bool {
+        self.spec.as_ref().is_some_and(|spec| spec.has_body)
+    }
+}
+
+#[derive(Debug)]
+pub struct Spec<'a> {
+    pub clauses: Vec<Clause<'a>>,
+    pub has_body: bool,
+    /// The text of the `///` comments before the proc.
+    pub doc: Option<String>,
+    pub span: Span,
 }
 
 #[derive(Debug)]

@@ -3,10 +3,10 @@
 use super::{Assign, Binder, Expr, Guard, Kind, Model, Scalar, Stmt, StmtKind, Store, Threads};
 
 /// The arguments for the parameters of one proc, by their ids.
-struct Arguments(Vec<(usize, Expr)>);
+pub struct Arguments(pub Vec<(usize, Expr)>);
 
 impl Arguments {
-    fn expr(&self, expr: &Expr) -> Expr {
+    pub fn expr(&self, expr: &Expr) -> Expr {
         let kind = match expr.kind() {
             Kind::Bound(bound) => {
                 return self

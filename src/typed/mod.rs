@@ -9,12 +9,14 @@ mod claim;
 mod code;
 mod expand;
 mod expr;
+mod spec;
 mod state;
 
 pub use check::check;
 pub use claim::{Claim, ClaimKind, Clause, Fairness, Goal, Property, Refinement};
 pub use code::{Assign, Guard, Hint, Stmt, StmtKind, Store, Threads, Wording};
 pub use expr::{Binder, Bound, Expr, Kind, Quantifier};
+pub use spec::{Call, Case, Hole, Signals, Spec, Specs, all_of, for_each_cell};
 pub use state::{Dimension, Enum, Queue, Role, Scalar, Variable};
 
 use rustc_hash::FxHashSet;
@@ -31,7 +33,7 @@ pub struct ConstantId(pub usize);
 pub struct VariableId(pub usize);
 
 /// An index into [`Model::procs`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ProcId(pub usize);
 
 #[derive(Clone, Debug)]
@@ -76,6 +78,7 @@ pub struct Model {
     pub blocks: Vec<Named>,
     pub programs: Vec<Named>,
     pub claims: Vec<Claim>,
+    pub specs: Specs,
     /// Some test outside an atomic body has an index, a divisor or the head of a queue.
     pub partial_tests: bool,
     /// Some step chooses.

@@ -131,11 +131,23 @@ impl<'a> Checker<'a> {
             return Ok(Stmt::new(StmtKind::Call(id, given.collect()), span).into());
         }
 
+        let no_body = proc.spec.as_ref().filter(|spec| !spec.has_body);
+        if no_body.is_some() {
+            self.admit_hole(proc, span, site)?;
+        }
         let dependencies = self.procs.site_dependencies;
         let (warned, outer_deepest) = (self.warnings.len(), self.deepest);
         self.deepest = self.depth;
         let (mut inside, own) = self.enter(proc, constants, site)?;
         let copying = self.pass_values(proc, arguments, &mut inside, span, site)?;
+        if let Some(spec) = no_body {
+            let call = self.hole((proc, spec), (&own, constants), span, &inside)?;
+            self.deepest = self.deepest.max(outer_deepest);
+            return Ok(Stmt::sequence(copying.into_iter().chain([call]).collect(), span).into());
+        }
+        if let (Some(spec), None) = (&proc.spec, arguments) {
+            self.specs.last = Some((self.spec(spec, &inside)?, self.value_parameters(proc, &inside)));
+        }
         let body = self.proc_body(proc, target, inside)?;
         let levels = self.deepest - self.depth;
         self.deepest = self.deepest.max(outer_deepest);
@@ -146,6 +158,9 @@ impl<'a> Checker<'a> {
         let parameters = [outer, &own[..]].concat();
         let (name, atomic) = (proc.name.text.into(), site.atomic.is_some());
         self.model.procs.push(Proc { name, parameters, atomic, body });
+        if proc.is_a_claim() {
+            self.specs.bodies.insert(id, (proc.name.text, key.1.clone()));
+        }
         if is_shared {
             let mut warnings = self.warnings[warned..].to_vec();
             warnings.sort_by_key(|warning| warning.span.map(|span| span.start));

@@ -8,11 +8,13 @@ mod declarations;
 mod exits;
 mod expressions;
 mod frames;
+mod holes;
 mod locals;
 mod names;
 mod paths;
 mod quantifiers;
 mod queues;
+mod specs;
 mod statements;
 mod stores;
 mod types;
@@ -24,6 +26,7 @@ use rustc_hash::FxHashMap;
 use self::calls::Procs;
 use self::locals::Locals;
 use self::names::Names;
+use self::specs::{FindCalls, SpecsSoFar};
 use self::types::Struct;
 use super::{Binder, Bound, Expr, Model, Named};
 use crate::syntax::tree::{Declaration, DeclarationKind};
@@ -67,6 +70,7 @@ struct Checker<'a> {
     structs: Vec<Struct<'a>>,
     procs: Procs<'a>,
     locals: Locals<'a>,
+    specs: SpecsSoFar<'a>,
     /// The least and the greatest value of each bound variable, by its id.
     bound_ranges: FxHashMap<usize, (Expr, Expr)>,
     bounds_made: usize,
@@ -86,13 +90,14 @@ struct Checker<'a> {
 pub fn check(
     file: &[Declaration<'_>],
     defines: &[(String, String)],
+    find_calls: FindCalls,
 ) -> std::result::Result<Model, Diagnostics> {
     let values: Vec<_> = defines.iter().map(|(_, text)| parse_expression(text).ok()).collect();
     let defines: Vec<_> = (defines.iter().zip(&values))
         .map(|((name, text), value)| declarations::Define { name, text, value: value.as_ref() })
         .collect();
     let mut checker = Checker::default();
-    match checker.file(file, &defines) {
+    match checker.file(file, &defines, find_calls) {
         Ok(model) if checker.errors.is_empty() => Ok(model),
         other => {
             if let Err(Failure::Limit(error)) = other {
@@ -110,6 +115,7 @@ impl<'a> Checker<'a> {
         &mut self,
         file: &'a [Declaration<'a>],
         defines: &[declarations::Define<'a>],
+        find_calls: FindCalls,
     ) -> Result<Model> {
         self.declare_all(file, defines)?;
         for declaration in file {
@@ -127,11 +133,17 @@ impl<'a> Checker<'a> {
                 _ => {}
             }
         }
+        self.expand_specs(file, find_calls)?;
         for declaration in file {
-            if let DeclarationKind::Claim(claim) = &declaration.kind {
-                self.claim(claim, declaration.span)?;
+            match &declaration.kind {
+                DeclarationKind::Claim(claim) => self.claim(claim, declaration.span)?,
+                DeclarationKind::Proc(proc) if proc.is_a_claim() => {
+                    self.spec_claim(proc, declaration.span);
+                }
+                _ => {}
             }
         }
+        self.list_holes(find_calls);
         // What unused code would add, such as its locals, is no part of the model.
         let mut model = self.model.clone();
         self.check_unused(file);

@@ -157,6 +157,9 @@ impl<'a> Names<'a> {
                 }
                 DeclarationKind::Proc(proc) => {
                     errors.extend(self.procs.announce(proc.name, span, Some(proc)));
+                    if proc.is_a_claim() {
+                        errors.extend(self.claims.announce(proc.name, span, next(2)));
+                    }
                 }
                 DeclarationKind::Block(name, _) => {
                     errors.extend(self.labels.announce(*name, span, next(0)));
