@@ -224,7 +224,11 @@ lemma tests_defined_claim:
   assumes "tests_defined f \<rho> R P p"
     and "\<And>s. s \<in> pre_of \<sigma> \<Longrightarrow> s \<in> P" "\<And>s s'. (s, s') \<in> rely_of \<sigma> \<Longrightarrow> (s, s') \<in> R"
   shows "tests_defined f \<rho> (rely_of \<sigma>) (pre_of \<sigma>) p"
-  using assms(1) by (simp add: tests_defined_def throughout_def Env_def Input_def assms(2,3))
+proof -
+  from assms(2,3) have "Env (rely_of \<sigma>) \<subseteq> Env R" "Input (pre_of \<sigma>) \<subseteq> Input P"
+    by (auto simp: Env_def Input_def)
+  with assms(1) show ?thesis unfolding tests_defined_def throughout_def by blast
+qed
 
 subsection \<open>Calls that are under way\<close>
 

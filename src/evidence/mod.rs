@@ -14,6 +14,7 @@ mod report;
 mod session;
 mod verify;
 
+pub(crate) use files::sha256;
 pub use bag::package;
 pub use batch::{Checked, check_all};
 pub use check::check;

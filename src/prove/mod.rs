@@ -5,6 +5,7 @@ mod differential;
 #[cfg(test)]
 mod reference;
 mod specs;
+mod summaries;
 #[cfg(test)]
 mod translation;
 mod unbounded;
@@ -218,9 +219,16 @@ impl<'a> Finding<'a> {
             if self.model.stated.involves_specs(self.index) {
                 return self.search_with_specs(timeout);
             }
+            let from_specs = self.prove_from_specs(timeout / 2);
+            if from_specs == Ok(true) {
+                return Ok(());
+            }
             match self.model.parameters.is_empty() && !self.model.has_window() {
                 true => self.search_instance(timeout, proved)?,
                 false => self.search_unbounded(timeout)?,
+            }
+            if self.report.verdict == Verdict::Proved {
+                self.report.warnings.extend(from_specs.err());
             }
             self.warn(&slips::in_text(self.model, self.index));
             if self.report.verdict == Verdict::Proved && !self.model.has_window() {

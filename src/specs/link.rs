@@ -39,7 +39,7 @@ pub fn link_theory(view: &View, formulas: &Formulas) -> Theory {
     };
     let proofs: Vec<Value> = view.model.claims.iter().enumerate().map(proof).collect();
     let fairness = fairness_of_code(property);
-    let start = match model.specs.cases.contains_key(&view.number.0) {
+    let start = match model.specs.cases.contains_key(&view.claim) {
         true => names::suffixed(&view.name, "start"),
         false => "initial".into(),
     };
@@ -47,15 +47,16 @@ pub fn link_theory(view: &View, formulas: &Formulas) -> Theory {
     let data = json!({
         "theory": name,
         "view": statement,
+        "real": view.real,
         "first": proofs[0],
         "second": proofs.get(1),
         "start": start,
         "fairness": fairness,
         "partial_tests": model.partial_tests,
-        "real_program": link.printer.applied_program(property.program, "Model."),
-        "statement": link.printer.goals(&view.name, property, "Model."),
+        "real_program": link.printer.applied_program(property.program, &format!("{}.", view.real)),
+        "statement": link.printer.goals(&view.name, property, &format!("{}.", view.real)),
         "state": link.state(),
-        "code": link.code(&program.body, &statement),
+        "code": link.code(&program.body, [&view.real, &statement]),
         "promised": link.printer.expr(&formulas.promised()),
         "own_step": link.printer.at(&formulas.own_step(), text::CONJUNCT),
         "holes": holes.iter().map(|id| link.hole(*id)).collect::<Vec<_>>(),
@@ -104,7 +105,7 @@ impl Link<'_> {
     }
 
     /// The definitions that lead from a program to its statements and holes, and those of blocks.
-    fn code(&self, program: &Stmt, view: &str) -> Value {
+    fn code(&self, program: &Stmt, theories: [&str; 2]) -> Value {
         let (procs, mut open, mut closed) = (names::procs(self.model), Vec::new(), Vec::new());
         for (id, name) in procs.iter().enumerate() {
             let is_hole = self.model.specs.holes.contains_key(&ProcId(id));
@@ -114,7 +115,7 @@ impl Link<'_> {
         }
         for id in self.model.called(program) {
             if !self.model.holes_in(&self.model.procs[id.0].body).is_empty() {
-                open.extend(["Model", view].map(|theory| format!("{theory}.{}_def", procs[id.0])));
+                open.extend(theories.map(|theory| format!("{theory}.{}_def", procs[id.0])));
             }
         }
         let blocks = self.model.blocks.iter();
@@ -136,6 +137,7 @@ impl Link<'_> {
                 "ready_type": function_type(self.model, id, "state \\<Rightarrow> bool"),
                 "noting_type": function_type(self.model, id, "state \\<Rightarrow> state"),
                 "parameters": parameters.iter().map(|name| format!(" {name}")).collect::<String>(),
+                "checks": !self.model.specs.summaries.contains_key(&id),
                 "pre": printer.expr(&all_of(&hole.spec.pre)),
                 "flag": printer.expr(&hole.cell(hole.flag, &[], Time::Now)),
                 "notes": printer.statement(&noting, 4),

@@ -9,11 +9,13 @@ mod formulas;
 mod game;
 mod link;
 mod story;
+mod summaries;
 mod theories;
 mod view;
 
 pub use assumptions::assumptions;
 pub use game::unmeetable;
 pub use story::story;
+pub use summaries::Opened;
 pub use theories::{conclusion, proof_theories, refutation_theories};
 pub use view::{View, views};

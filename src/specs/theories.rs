@@ -17,11 +17,11 @@ use crate::statement::view_theory;
 impl View<'_> {
     /// The name that one of the view's theories has in the session.
     pub(super) fn theory(&self, name: &str) -> String {
-        format!("Case_{}_{}_{}", self.number.0 + 1, self.number.1 + 1, name.replace('\'', "_"))
+        format!("{}_{}", self.tag, name.replace('\'', "_"))
     }
 
     /// The view's statement and instance, and then `proofs`, each under its name in the session.
-    fn placed(&self, proofs: Vec<Theory>) -> Vec<Theory> {
+    pub(super) fn placed(&self, proofs: Vec<Theory>) -> Vec<Theory> {
         let claims: Vec<usize> = (0..self.model.claims.len()).collect();
         let mut instance = instance_theory(&self.model, &claims);
         // Each name stands for the view's definition if there is one, or else for the model's.
@@ -41,7 +41,7 @@ impl View<'_> {
         }
         let name = self.theory("Model");
         let holes = self.stated.specs.holes.keys().copied().collect();
-        all.push(Theory { text: view_theory(&self.model.stated, &name, &holes), name });
+        all.push(Theory { text: view_theory(&self.model.stated, [&name, &self.real], &holes), name });
         all
     }
 

@@ -17,8 +17,12 @@ pub const OWN_CLAUSES: usize = 3;
 pub struct View<'a> {
     /// The model as the source states it.
     pub stated: &'a Model,
-    /// The indices of the claim and of the case.
-    pub number: (usize, usize),
+    /// The theory that defines `stated`'s programs and claims.
+    pub real: String,
+    /// The index of the claim.
+    pub claim: usize,
+    /// What the names of its theories start with.
+    pub tag: String,
     /// The case's name in `Model.thy`, and what it says there.
     pub name: String,
     pub property: Property,
@@ -77,13 +81,16 @@ impl<'a> View<'a> {
                 searched.claims.push(part(format!("{name}'ends"), second));
             }
         }
-        let model = instance::instantiate(Arc::new(searched), &[])
-            .map_err(|errors| errors.all()[0].message.clone())?;
-        if model.has_window() {
-            return Err("specs are not proved in a model with an array of `[int]`".into());
-        }
-        let (name, property) = (name.into(), property.clone());
-        Ok(View { stated, number, name, property, arguments: Vec::new(), model })
+        Ok(View {
+            stated,
+            real: "Model".into(),
+            claim: number.0,
+            tag: format!("Case_{}_{}", number.0 + 1, number.1 + 1),
+            name: name.into(),
+            property: property.clone(),
+            arguments: Vec::new(),
+            model: instantiated(searched)?,
+        })
     }
 
     pub(super) fn formulas(&self) -> Option<Formulas<'_>> {
@@ -93,6 +100,34 @@ impl<'a> View<'a> {
     pub fn has_stand_ins(&self) -> bool {
         self.formulas().is_some()
     }
+}
+
+fn instantiated(searched: Model) -> Result<model::Model, String> {
+    let model = instance::instantiate(Arc::new(searched), &[])
+        .map_err(|errors| errors.all()[0].message.clone())?;
+    if model.has_window() {
+        return Err("specs are not proved in a model with an array of `[int]`".into());
+    }
+    Ok(model)
+}
+
+/// The view of one claim about one program, with no start values and with no variable a local.
+pub fn bare_view(
+    stated: &Model,
+    claim: usize,
+    tag: String,
+    program: Named,
+    property: Property,
+) -> Result<View<'_>, String> {
+    let mut searched = Model { specs: Specs::default(), ..stated.clone() };
+    for variable in &mut searched.variables {
+        (variable.role, variable.init) = (Role::Shared, None);
+    }
+    let (name, kind) = (program.name.clone(), ClaimKind::Property(property.clone()));
+    searched.claims = vec![Claim { name: name.clone(), kind, ..stated.claims[claim].clone() }];
+    searched.programs = vec![program];
+    let (real, model) = ("Model".into(), instantiated(searched)?);
+    Ok(View { stated, real, claim, tag, name, property, arguments: Vec::new(), model })
 }
 
 fn refuse_unprovable(property: &Property) -> Result<(), String> {

@@ -101,7 +101,10 @@ impl Printer<'_> {
         for Clause { binders, content, .. } in &property.goals {
             parts.push(self.for_each(binders, &|| self.goal(content, &subject, property.fairness)));
         }
-        parts.join(AND).replace("\\<in> unchanged ", &format!("\\<in> {theory}unchanged "))
+        match theory {
+            "" => parts.join(AND),
+            _ => parts.join(AND).replace("\\<in> unchanged ", "\\<in> Model.unchanged "),
+        }
     }
 
     fn for_each(&self, binders: &[Binder], clause: &dyn Fn() -> String) -> String {

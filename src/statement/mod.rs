@@ -109,9 +109,9 @@ pub fn model_theory(model: &Model, claims: &[usize]) -> String {
     render(include_str!("../../templates/Model.thy.hbs"), &data)
 }
 
-/// A theory that goes on top of `Model.thy`, for a model that differs from the stated one in its
+/// A theory that goes on top of `imports`, for a model that differs from the stated one in its
 /// start values, roles, programs and claims, and in the procs `changed`.
-pub fn view_theory(model: &Model, name: &str, changed: &BTreeSet<ProcId>) -> String {
+pub fn view_theory(model: &Model, [name, imports]: [&str; 2], changed: &BTreeSet<ProcId>) -> String {
     let printer = Printer::new(model);
     let unchanged = printer.conjunction(&facts::unchanged(model, |role| role == Role::Shared));
     let mut definitions = vec![
@@ -125,6 +125,6 @@ pub fn view_theory(model: &Model, name: &str, changed: &BTreeSet<ProcId>) -> Str
     }
     definitions.extend(model.programs.iter().map(|it| printer.program(&it.name, &it.body)));
     definitions.extend((0..model.claims.len()).flat_map(|index| printer.claim(index)));
-    let data = json!({"theory": name, "definitions": definitions});
+    let data = json!({"theory": name, "imports": imports, "definitions": definitions});
     render(include_str!("../../templates/specs/View.thy.hbs"), &data)
 }

@@ -2,13 +2,13 @@
 //!
 //! A proc or a program takes a parameter for each place at which it calls a proc without a body.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::expressions::Printer;
 use super::text::{self, CONJUNCT};
 use super::{definition, names, state};
 use crate::typed::{
-    Call, Case, Claim, Expr, Fairness, Hole, Model, ProcId, Property, Role, Stmt, all_of,
+    Call, Case, Claim, ClaimKind, Expr, Fairness, Hole, Model, ProcId, Property, Role, Stmt, all_of,
 };
 
 const AND: &str = " \\<and>\n    ";
@@ -56,6 +56,22 @@ pub fn without_start_values(model: &Model, case: &Case) -> Model {
         }
     }
     model
+}
+
+/// A theory that goes on top of `Model.thy`, and states the claim with this index again. `model` is
+/// the stated one with more holes.
+pub fn opened_theory(model: &Model, name: &str, claim: usize) -> String {
+    let printer = Printer::new(model);
+    let ClaimKind::Property(property) = &model.claims[claim].kind else {
+        unreachable!("only a claim about one program has holes")
+    };
+    let program = &model.programs[property.program];
+    let open = model.called(&program.body).into_iter().filter(|id| !holes_of_proc(model, *id).is_empty());
+    let mut definitions: Vec<Value> = open.flat_map(|id| printer.proc_with_spec(id)).collect();
+    definitions.push(printer.program(&program.name, &program.body));
+    definitions.extend(printer.claim(claim));
+    let data = json!({"theory": name, "imports": "Model \"RGCert.Specs\"", "definitions": definitions});
+    text::render(include_str!("../../templates/specs/View.thy.hbs"), &data)
 }
 
 impl Printer<'_> {

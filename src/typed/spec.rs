@@ -83,11 +83,13 @@ pub struct Signals {
 #[derive(Clone, Debug, Default)]
 pub struct Specs {
     pub holes: BTreeMap<ProcId, Hole>,
+    /// Calls of a proc with a body, for which its spec may stand; each with the proc of that body.
+    pub summaries: BTreeMap<ProcId, (Hole, ProcId)>,
     /// For each program, the calls that it makes from holes.
     pub calls: Vec<Vec<Call>>,
     /// The cases of each claim that is a proc's spec, by the claim's index.
     pub cases: BTreeMap<usize, Vec<Case>>,
-    /// There if a hole is.
+    /// There if a hole or a summary is.
     pub signals: Option<Signals>,
 }
 

@@ -108,7 +108,13 @@ impl<'a> Checker<'a> {
                 constants.push(value);
             }
         }
-        self.call_with(proc, &constants, Some(arguments), target, span, site)
+        let dependencies = self.procs.site_dependencies;
+        let code = self.call_with(proc, &constants, Some(arguments), target, span, site)?;
+        // A body with locals is different code in each thread, so one proof would not do.
+        if proc.is_a_claim() && self.procs.site_dependencies == dependencies {
+            return self.summarised(proc, &constants, code, site);
+        }
+        Ok(code)
     }
 
     /// A call with these constant arguments. Without `arguments`, only the body is checked.
@@ -173,7 +179,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The site of the proc's body, and its constant parameters.
-    fn enter(
+    pub fn enter(
         &mut self,
         proc: &'a tree::Proc<'a>,
         constants: &[Value],

@@ -1,12 +1,12 @@
-//! Calls of procs that have a spec and no body.
+//! Calls for which a spec stands: it must if the proc has no body, and may if it has one.
 
 use std::collections::BTreeSet;
 
-use super::statements::Site;
+use super::statements::{Code, Site};
 use super::stores::Writes;
 use super::types::{BOOL, Type};
 use super::values::Value;
-use super::{Checker, Result, advise};
+use super::{Checker, Failure, Result, advise};
 use crate::logic::{Sort, Time};
 use crate::syntax::Span;
 use crate::syntax::tree::{self, Name};
@@ -114,6 +114,37 @@ impl<'a> Checker<'a> {
             self.model.specs.signals = Some(Signals { alarm, excused });
         }
         Ok(Stmt::new(StmtKind::Call(id, given), span))
+    }
+
+    /// The call `code` of a proc with a spec and a body, after a step that does nothing. That step
+    /// is where a proof from the spec starts the call.
+    pub fn summarised(
+        &mut self,
+        proc: &'a tree::Proc<'a>,
+        constants: &[Value],
+        code: Code,
+        site: &Site<'a>,
+    ) -> Result<Code> {
+        let (Some(spec), &StmtKind::Call(body, _)) = (&proc.spec, &*code.statement.kind) else {
+            return Ok(code);
+        };
+        if site.atomic.is_some() || site.thread.is_none() || self.model.parameters().count() > 0 {
+            return Ok(code);
+        }
+        let span = code.statement.span;
+        let (inside, own) = self.enter(proc, constants, site)?;
+        let call = match self.hole((proc, spec), (&own, constants), span, &inside) {
+            // The thread cannot have the locals for the notes. The body is all that it needs.
+            Err(Failure::Error(_)) => return Ok(code),
+            other => other?,
+        };
+        let (id, mut hole) = self.model.specs.holes.pop_last().expect("a hole has been added");
+        hole.check = Stmt::assign(Vec::new(), Expr::bool(true), span).worded(Wording::Hidden);
+        let given = own.iter().map(|(bound, _)| bound.expr()).collect();
+        let steps = vec![hole.check.clone(), Stmt::new(StmtKind::Call(body, given), span)];
+        self.model.procs[id.0].body = Stmt::sequence(steps, span);
+        self.model.specs.summaries.insert(id, (hole, body));
+        Ok(call.into())
     }
 
     /// Whether a constant can have different values in the thread with these offsets.
