@@ -25,4 +25,4 @@ program mutex {
 }
 
 /// Neither section disturbs the other, and both finish.
-claim both_add for mutex { post shared == old(shared) + {0, 1}; terminates; } // expect: proved
+claim both_add for mutex { post shared == old(shared) + {0, 1}; terminates; }

@@ -1,5 +1,5 @@
 //! Compares the search with Spin, and the kernel's time with a hand-annotated proof, in one run.
-//! The arguments `search`, `field`, `kernel` and `every` pick parts; without any, all run.
+//! The arguments `search`, `field`, `kernel`, `every` and `specs` pick parts; without any, all run.
 
 mod field;
 mod tools;
@@ -124,6 +124,18 @@ fn every(bench: &Bench) {
     println!("\nChecking ten sessions: {ten:.1} s, or {:.1} times one ({one:.1} s)", ten / one);
 }
 
+/// A long body that many threads call, with its spec and without.
+fn specs(bench: &Bench) {
+    let with = include_str!("long_body.rg");
+    let lines: Vec<&str> = with.lines().filter(|line| !line.starts_with("  spec ")).collect();
+    let [with, without] = [with, &lines.join("\n")].map(|text| bench.certify(text));
+    let is_met = with.is_some_and(|with| without.is_none_or(|without| 3.0 * with <= without));
+    let shown = |time: Option<f64>| time.map_or("times out".into(), |time| format!("{time:.1} s"));
+    println!("\n| Work | With the spec | Without | A third, or no answer |\n|---|---|---|---|");
+    let met = if is_met { "yes" } else { "**no**" };
+    println!("| long_body.rg, search and kernel | {} | {} | {met} |", shown(with), shown(without));
+}
+
 fn main() {
     let parts: Vec<String> = std::env::args().skip(1).filter(|it| !it.starts_with('-')).collect();
     let is_wanted = |part: &str| parts.is_empty() || parts.iter().any(|wanted| wanted == part);
@@ -134,6 +146,9 @@ fn main() {
     }
     if is_wanted("field") {
         field::field(&bench);
+    }
+    if is_wanted("specs") {
+        specs(&bench);
     }
     if is_wanted("kernel") {
         kernel(&bench);

@@ -92,6 +92,14 @@ impl Bench {
         cost
     }
 
+    /// The seconds that search and kernel take together on a model, unless a claim stays unknown.
+    pub fn certify(&self, text: &str) -> Option<f64> {
+        fs::write(self.folder.join("m.rg"), text).expect("the target folder is writable");
+        let (search, report) =
+            self.run("rm -rf out; \"$RGCERT\" prove m.rg -o out --json", &[0, 1]);
+        (!report.contains("\"unknown\"")).then(|| search.seconds + self.kernel().0.seconds)
+    }
+
     /// The bytes in the theories of the last search.
     pub fn certificate_size(&self) -> u64 {
         let files = fs::read_dir(self.folder.join("out")).expect("a search has run").flatten();

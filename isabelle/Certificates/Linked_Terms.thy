@@ -186,7 +186,8 @@ lemma around_redex:
 proof -
   note frame = aroundD(1)[OF around] and Skip = linked_Skip[OF aroundD(4)[OF around]]
   have "redex q \<longleftrightarrow> redex p"
-    unfolding compound_redex[OF same_frameD(1)[OF frame]] compound_redex[OF same_frameD(2)[OF frame]]
+    unfolding compound_redex[OF same_frameD(1)[OF frame]]
+      compound_redex[OF same_frameD(2)[OF frame]]
     using Skip aroundD(3)[OF around] by blast
   with assms(2) have both: "redex p" "redex q" by simp_all
   from both(1) have "inside i A = Map.empty" for i
@@ -292,7 +293,8 @@ next
     and entry: "inside i A w = Some (c, r)"
     by (rule around_open)
   from around_redex[OF node(1)] node(3) have "\<not> redex p" by force
-  from node(4) obtain u where u: "fires \<rho> (w @ z) (operand i p, s) (u, s')" "p' = with_operand i u p"
+  from node(4) obtain u
+    where u: "fires \<rho> (w @ z) (operand i p, s) (u, s')" "p' = with_operand i u p"
     by (cases rule: fires_cases) (use \<open>\<not> redex p\<close> y in auto)
   from node(2)[OF i entry u(1)] obtain r' v where "fires \<rho> z (r, s) (r', s')"
     "r' \<noteq> Skip \<longrightarrow> linked ((inside i A)(w \<mapsto> (c, r'))) u (operand i q)"
@@ -302,7 +304,8 @@ next
   with around_update[OF node(1) i, of w "Some (c, r')" u "operand i q"]
     around_update[OF node(1) i, of w None u v] aroundD(3)[OF node(1), of i] i
   show ?case unfolding y u(2)
-    by (intro exI[of _ r'] exI[of _ "with_operand i v q"]) (simp add: fires_operand del: fun_upd_apply)
+    by (intro exI[of _ r'] exI[of _ "with_operand i v q"])
+      (simp add: fires_operand del: fun_upd_apply)
 qed simp_all
 
 subsection \<open>Redexes\<close>

@@ -82,7 +82,8 @@ lemma for_each_value: "Ball A P \<Longrightarrow> (\<And>x. P x \<Longrightarrow
   by blast
 
 lemma opened_sets:
-  "x = x \<longleftrightarrow> True" "x \<in> UNIV \<longleftrightarrow> True" "(s, t) \<in> Id \<longleftrightarrow> s = t" "(Weak = Plain) \<longleftrightarrow> False" "(Strong = Plain) \<longleftrightarrow> False"
+  "x = x \<longleftrightarrow> True" "x \<in> UNIV \<longleftrightarrow> True" "(s, t) \<in> Id \<longleftrightarrow> s = t" "(Weak = Plain) \<longleftrightarrow> False"
+  "(Strong = Plain) \<longleftrightarrow> False"
   "list_all P [] \<longleftrightarrow> True" "list_all P (x # xs) \<longleftrightarrow> P x \<and> list_all P xs"
   by simp_all
 

@@ -39,7 +39,8 @@ text \<open>A real computation \<open>sq\<close>, and the answers to all its mov
 context
   fixes sq A q g
   assumes fair: "sq \<in> fair_runs F \<rho> p0"
-    and in_step: "\<And>n. in_step (state_of (sq 0)) (A n) (prog_of (sq n)) (state_of (sq n)) (q n) (g n)"
+    and in_step: "\<And>n. in_step (state_of (sq 0)) (A n) (prog_of (sq n)) (state_of (sq n)) (q n)
+      (g n)"
 begin
 
 text \<open>A call that must end is not under way for ever.\<close>
@@ -47,14 +48,16 @@ text \<open>A call that must end is not under way for ever.\<close>
 lemma call_ends:
   assumes entry: "A n y = Some (c, r)" and "must_end (spec_of c)"
     and tracked: "\<And>j. n \<le> j \<Longrightarrow>
-      carried_on (A j) (state_of (sq j)) (mover_of (sq (Suc j))) (A (Suc j)) (state_of (sq (Suc j))) y"
+      carried_on (A j) (state_of (sq j)) (mover_of (sq (Suc j))) (A (Suc j))
+        (state_of (sq (Suc j))) y"
   shows False
 proof -
   define rest where "rest i = snd (the (A (n + i) y))" for i
   have rest: "A (n + i) y = Some (c, rest i)" for i
   proof (induction i)
     case (Suc i)
-    with tracked[of "n + i"] show ?case unfolding rest_def[of "Suc i"] by (auto simp: carried_on_def)
+    with tracked[of "n + i"] show ?case unfolding rest_def[of "Suc i"]
+      by (auto simp: carried_on_def)
   qed (simp add: rest_def entry)
   have "\<exists>m. obeys \<rho> (rely_of (spec_of c)) (rest i, state_of (sq (n + i))) m
       (rest (Suc i), state_of (sq (Suc (n + i)))) \<and>
@@ -67,7 +70,8 @@ proof -
     case 2
     with rest[of "Suc i"] show ?case by (intro exI[of _ Environment]) simp
   qed
-  then obtain m where moves: "\<And>i. obeys \<rho> (rely_of (spec_of c)) (rest i, state_of (sq (n + i))) (m i)
+  then obtain m
+    where moves: "\<And>i. obeys \<rho> (rely_of (spec_of c)) (rest i, state_of (sq (n + i))) (m i)
       (rest (Suc i), state_of (sq (Suc (n + i))))"
     and own: "\<And>i z. mover_of (sq (Suc (n + i))) = Program (y @ z) \<Longrightarrow> m i = Program z"
     by metis
@@ -93,24 +97,27 @@ proof -
   with in_stepD(6)[OF in_step rest[of i]] show False by (simp add: sp_def active_def under_way_def)
 qed
 
-text \<open>No redex of the program with stand-ins starves. The first premise says when it is owed a step.\<close>
+text \<open>No redex of the program with stand-ins is owed a step and never gets one.\<close>
 
 lemma none_starves:
   assumes "F \<noteq> Plain" and states: "\<And>j. state_of (sp j) = k (g j) (state_of (sq j))"
     and owed: "owed F \<rho> sp v" and stays: "\<And>j. n \<le> j \<Longrightarrow> redex_at (q j) x v"
     and unfired: "\<And>j. n \<le> j \<Longrightarrow> clear_of (A j) x \<Longrightarrow> mover_of (sq (Suc j)) \<noteq> Program x"
     and tracked: "\<And>j y. n \<le> j \<Longrightarrow> x = y @ [0] \<Longrightarrow>
-      carried_on (A j) (state_of (sq j)) (mover_of (sq (Suc j))) (A (Suc j)) (state_of (sq (Suc j))) y"
+      carried_on (A j) (state_of (sq j)) (mover_of (sq (Suc j))) (A (Suc j))
+        (state_of (sq (Suc j))) y"
   shows False
 proof -
   note linked = in_stepD(1)[OF in_step]
   have outside: "clear_of (A j) x" if j: "n \<le> j" for j
   proof (cases rule: clear_of_cases[of "A j" x])
     case (2 y z c r)
-    with stays[OF j] linked_inner_redex[OF linked 2(2)] have x: "x = y @ [0]" and v: "v = waiter_of c"
+    with stays[OF j] linked_inner_redex[OF linked 2(2)]
+    have x: "x = y @ [0]" and v: "v = waiter_of c"
       by blast+
     have carried_on: "j \<le> i \<Longrightarrow>
-      carried_on (A i) (state_of (sq i)) (mover_of (sq (Suc i))) (A (Suc i)) (state_of (sq (Suc i))) y" for i
+      carried_on (A i) (state_of (sq i)) (mover_of (sq (Suc i))) (A (Suc i))
+        (state_of (sq (Suc i))) y" for i
       using tracked[OF le_trans[OF j] x] .
     have "\<exists>r. A i y = Some (c, r)" if "j \<le> i" for i
       using that
@@ -168,7 +175,8 @@ proof -
     in_step ?s0 (fst e) (prog_of (sq n)) (state_of (sq n)) (fst (snd e)) (snd (snd e))" for n e
   define on where "on n e e' \<longleftrightarrow>
     answered ?s0 (fst e) (state_of (sq n)) (fst (snd e)) (snd (snd e)) (mover_of (sq (Suc n)))
-      (fst e') (prog_of (sq (Suc n))) (state_of (sq (Suc n))) (fst (snd e')) (snd (snd e'))" for n e e'
+      (fst e') (prog_of (sq (Suc n))) (state_of (sq (Suc n))) (fst (snd e')) (snd (snd e'))"
+      for n e e'
   have "\<exists>f. \<forall>n. at n (f n) \<and> on n (f n) (f (Suc n))"
   proof (rule dependent_nat_choice, goal_cases)
     case 1
@@ -178,7 +186,8 @@ proof -
     case (2 e n)
     from runs_obey[of sq \<rho> p0 R] assms(1,2)
     have "obeys \<rho> R (config_of (sq n)) (mover_of (sq (Suc n))) (config_of (sq (Suc n)))" by blast
-    from answer[OF 2[unfolded at_def, THEN conjunct2] this] obtain A' q' h where "on n e (A', q', h)"
+    from answer[OF 2[unfolded at_def, THEN conjunct2] this]
+    obtain A' q' h where "on n e (A', q', h)"
       by (auto simp: on_def)
     moreover from this have "at (Suc n) (A', q', h)" by (simp add: at_def on_def answered_def)
     ultimately show ?case by blast
@@ -229,8 +238,10 @@ theorem counterpart:
 proof -
   from assms(2) have fair: "sq \<in> fair_runs F \<rho> p0" and "sq \<in> Env_inf R" and P: "state_of (sq 0) \<in> P"
     by (simp_all add: Input_inf_def)
-  from fair_runs_runs[OF fair] this(2,3) obtain A q g where first: "q 0 = q0" "g 0 = state_of (sq 0)"
-    and in_step: "\<And>n. in_step (state_of (sq 0)) (A n) (prog_of (sq n)) (state_of (sq n)) (q n) (g n)"
+  from fair_runs_runs[OF fair] this(2,3)
+  obtain A q g where first: "q 0 = q0" "g 0 = state_of (sq 0)"
+    and in_step: "\<And>n. in_step (state_of (sq 0)) (A n) (prog_of (sq n)) (state_of (sq n)) (q n)
+      (g n)"
     and answered: "\<And>n. answered (state_of (sq 0)) (A n) (state_of (sq n)) (q n) (g n)
       (mover_of (sq (Suc n))) (A (Suc n)) (prog_of (sq (Suc n))) (state_of (sq (Suc n)))
       (q (Suc n)) (g (Suc n))"
@@ -240,7 +251,8 @@ proof -
     obeys \<rho> R' (q n, t n) m1 (v, t (Suc n)) \<and> obeys \<rho> R' (v, t (Suc n)) m2 (q (Suc n), t (Suc n)) \<and>
     (\<forall>x. mover_of (sq (Suc n)) = Program x \<longrightarrow> clear_of (A n) x \<longrightarrow> m1 = Program x) \<and>
     (\<forall>y. m2 = Program (y @ [0]) \<or>
-      carried_on (A n) (state_of (sq n)) (mover_of (sq (Suc n))) (A (Suc n)) (state_of (sq (Suc n))) y)"
+      carried_on (A n) (state_of (sq n)) (mover_of (sq (Suc n))) (A (Suc n))
+        (state_of (sq (Suc n))) y)"
     for n m1 v m2
   have "\<exists>m1 v m2. good n m1 v m2" for n
     using answered[of n] unfolding answered_def good_def t_def by (elim conjE)
@@ -279,14 +291,15 @@ proof -
       with good[of j] show ?case by blast
     qed (simp add: t_def)
   qed
-  moreover from start[OF P] have "sp \<in> Input_inf P'" by (simp add: Input_inf_def states t_def first(2))
+  moreover from start[OF P] have "sp \<in> Input_inf P'"
+    by (simp add: Input_inf_def states t_def first(2))
   ultimately show thesis
     using run sp(1) in_stepD(3)[OF in_step] linked_Skip[OF in_stepD(1)[OF in_step]]
     by (intro that[of sp g]) (simp_all add: states t_def)
 qed
 
-text \<open>A stand-in for a call that must end gives up if it is scheduled too early. It leaves a note that
-  lies outside \<open>N\<close>, and each goal of the program with stand-ins counts as met from then on.\<close>
+text \<open>A stand-in for a call that must end gives up if it is scheduled too early. It leaves a note
+  that lies outside \<open>N\<close>, and each goal of the program with stand-ins counts as met from then on.\<close>
 
 theorem real_reaches:
   assumes "reaches (Fair F) \<rho> R' P' q0 Q'" "F \<noteq> Plain"
@@ -337,7 +350,8 @@ proof (rule ballI, erule counterpart[OF assms(2)], rule ccontr, goal_cases)
   from 1(1) have fair: "sp \<in> fair_runs F \<rho> q0" and env: "sp \<in> Env_inf R'" by simp_all
   have "prog_of (sp j) \<noteq> Skip" for j
     using runs_Skip[OF fair_runs_runs[OF fair], of j "2 * j"] 1(4)[of j] 1(5) by auto
-  with fair env obtain sr where sr: "sr \<in> fair_runs F \<rho> (q0 ;; u)" "sr \<in> Env_inf R'" "same_states sr sp"
+  with fair env
+  obtain sr where sr: "sr \<in> fair_runs F \<rho> (q0 ;; u)" "sr \<in> Env_inf R'" "same_states sr sp"
     by (rule fair_run_before)
   with 1(1) have "sr \<in> scheduled (Fair F) \<rho> (q0 ;; u) \<inter> Env_inf R' \<inter> Input_inf P'"
     by (simp add: Input_inf_def same_states_def)

@@ -4,9 +4,10 @@ theory Stand_Ins
   imports Linked_Terms
 begin
 
-text \<open>In all that follows, \<open>s\<close> is a state of the real program, and \<open>k g s\<close> is the state of the program
-  with stand-ins. \<open>V\<close> holds the states that are within the ranges and have no fault. \<open>N\<close> holds the
-  notes of a computation that mirrors a real one.\<close>
+text \<open>In all that follows, \<open>s\<close> is a state of the real program, and \<open>k g s\<close> is the state of the
+  program with stand-ins. \<open>V\<close> holds the states that are within the ranges and have no fault. \<open>N\<close>
+  holds the notes of a computation that mirrors a real one. The real program is \<open>p0\<close>, with the rely
+  \<open>R\<close>, the start states \<open>P\<close> and the guarantee \<open>G\<close>; the other is \<open>q0\<close>, with \<open>R'\<close>, \<open>P'\<close> and \<open>G'\<close>.\<close>
 
 definition respects_call :: "'s call \<Rightarrow> 's \<Rightarrow> 's \<Rightarrow> 's \<Rightarrow> 's \<Rightarrow> bool"
   where "respects_call c g s h s' \<longleftrightarrow> (g \<in> running_in c \<longrightarrow>
@@ -36,11 +37,13 @@ locale stands_in =
     and sound: "(s, s') \<in> guarantee_of (spec_of c) \<Longrightarrow> s' \<in> V"
     and goes_on: "g \<in> N \<Longrightarrow> s \<in> V \<Longrightarrow> s' \<in> V \<Longrightarrow> g \<in> running_in c \<Longrightarrow>
       (s, s') \<in> guarantee_of (spec_of c) \<Longrightarrow>
-      mirrored k alarm R' g s g s' ((s, s') \<in> G \<and> list_all (\<lambda>d. d = c \<or> respects_call d g s g s') cs)"
+      mirrored k alarm R' g s g s'
+        ((s, s') \<in> G \<and> list_all (\<lambda>d. d = c \<or> respects_call d g s g s') cs)"
     and returns: "g \<in> N \<Longrightarrow> s \<in> V \<Longrightarrow> s' \<in> V \<Longrightarrow> g \<in> running_in c \<Longrightarrow>
       (s, s') \<in> guarantee_of (spec_of c) \<Longrightarrow> (s0, g) \<in> recorded c \<Longrightarrow> (s0, s') \<in> post_of (spec_of c) \<Longrightarrow>
       \<exists>h. h \<in> N \<and> h \<notin> running_in c \<and>
-        mirrored k alarm R' g s h s' ((s, s') \<in> G \<and> list_all (\<lambda>d. d = c \<or> respects_call d g s h s') cs)"
+        mirrored k alarm R' g s h s'
+          ((s, s') \<in> G \<and> list_all (\<lambda>d. d = c \<or> respects_call d g s h s') cs)"
 
 locale stand_ins = noting \<rho> k for \<rho> :: "'s code" and k +
   fixes F alarm V N cs R P p0 G R' P' q0 J G'
@@ -76,7 +79,8 @@ definition active :: "'s call \<Rightarrow> 's com \<Rightarrow> 's \<Rightarrow
 lemma active_respected:
   assumes "active c r s g" "respects_call c g s h s'"
   shows "active c r s' h \<and> (s, s') \<in> rely_of (spec_of c)"
-  using assms stands_in.remembers[OF call_fits, of c _ g h] under_way_env[of \<rho> "spec_of c" "body_of c" _ r s s']
+  using assms stands_in.remembers[OF call_fits, of c _ g h] under_way_env[of \<rho> "spec_of c"
+  "body_of c" _ r s s']
   unfolding active_def respects_call_def by blast
 
 text \<open>The simulation. Both programs started in \<open>s0\<close>.\<close>
@@ -141,7 +145,8 @@ proof -
     by (cases "y' = y") simp_all
   moreover have "y1 = y2" if "(A(y := e)) y1 = Some (c, r)" "(A(y := e)) y2 = Some (c, r')"
     for y1 y2 c r r'
-    using that new[of c r] new[of c r'] in_stepD(7)[OF old, of y1 c r y2 r'] by (auto split: if_splits)
+    using that new[of c r] new[of c r'] in_stepD(7)[OF old, of y1 c r y2 r']
+      by (auto split: if_splits)
   ultimately show ?thesis
     using assms(2-4) in_stepD(4)[OF old]
       obeys_reachable[OF obeys_reachable[OF in_stepD(5)[OF old] assms(5)] assms(6)]
@@ -156,7 +161,8 @@ lemma answer_plainly:
   shows "answered s0 A s q g m A p' s' q' g"
 proof -
   have kept: "active c r s' g \<and> (s, s') \<in> rely_of (spec_of c)" if "A y = Some (c, r)" for y c r
-    using in_stepD(6)[OF old that] all active_respected[of c r s g g s'] by (simp add: active_def[of c r s])
+    using in_stepD(6)[OF old that] all active_respected[of c r s g g s']
+      by (simp add: active_def[of c r s])
   with assms(2,3) in_stepD(3,4,7)[OF old] obeys_reachable[OF in_stepD(5)[OF old] move]
   have "in_step s0 A p' s' q' g" unfolding in_step_def by blast
   moreover have "carried_on A s m A s' y" for y
@@ -190,7 +196,8 @@ proof (elim disjE exE conjE, goal_cases same start)
   case (same q')
   from sound_notes[OF in_stepD(2)[OF old] in_step_fires(1)[OF old same(1)]] same(2)
   have "s' \<in> V" by simp
-  with own_steps_respect[OF in_stepD(2)[OF old] this in_step_fires(2)[OF old same(1)]] same(1) outside
+  with own_steps_respect[OF in_stepD(2)[OF old] this in_step_fires(2)[OF old same(1)]]
+    same(1) outside
   have "answered s0 A s q g (Program x) A p' s' q' g"
     by (intro answer_plainly[OF old same(3)]) (simp_all add: list_all_iff)
   then show ?case by blast
@@ -198,8 +205,10 @@ next
   case (start c y v q')
   define h where "h = start_of c (k g s)"
   note sound = in_stepD(2)[OF old]
-  from stands_in.starts[OF call_fits[OF start(1)] in_stepD(3,2)[OF old] in_step_fires(1)[OF old start(4)]]
-  have h: "g \<notin> running_in c" "h \<in> running_in c" "h \<in> N" "k h s = h" "s' = s" "s \<in> pre_of (spec_of c)"
+  from stands_in.starts[OF call_fits[OF start(1)] in_stepD(3,2)[OF old]
+    in_step_fires(1)[OF old start(4)]]
+  have h: "g \<notin> running_in c" "h \<in> running_in c" "h \<in> N" "k h s = h" "s' = s"
+  "s \<in> pre_of (spec_of c)"
     by (simp_all add: h_def start(2))
   from start(4,5) h(4) have first: "obeys \<rho> R' (q, k g s) (Program x) (v, k h s)"
     and second: "obeys \<rho> R' (v, k h s) (Program (y @ [0])) (q', k h s)"
@@ -216,7 +225,8 @@ next
   have "in_step s0 ?A p' s q' h"
     by (rule in_step_next[OF old start(6) sound h(3) first second]) (use new other in blast)+
   moreover have "carried_on A s (Program x) ?A s y'" for y'
-    using outside start(3) active_respected[OF in_stepD(6)[OF old] other[THEN conjunct1], of y' _ _ y']
+    using outside start(3) active_respected[OF in_stepD(6)[OF old]
+      other[THEN conjunct1], of y' _ _ y']
     unfolding carried_on_def clear_of_def by fastforce
   ultimately show ?case using G first second unfolding answered_def h(5) by blast
 qed
@@ -250,7 +260,8 @@ proof -
   have apart: "y @ z \<noteq> y' @ z'" if "A y' = Some e" "y' \<noteq> y" for y' z' e
     using that entry linked_not_nested[OF in_stepD(1)[OF old]]
     unfolding append_eq_append_conv2 by (metis append_Nil2)
-  have tracked: "carried_on A s (Program (y @ z)) (A(y := e)) s' y'" if "?good h" "y' \<noteq> y" for h e y'
+  have tracked: "carried_on A s (Program (y @ z)) (A(y := e)) s' y'" if "?good h" "y' \<noteq> y"
+  for h e y'
     using that(2) apart[OF _ that(2)]
       active_respected[OF in_stepD(6)[OF old] others[OF that(1) _ that(2)], of y']
     unfolding carried_on_def by fastforce
@@ -284,11 +295,13 @@ proof -
     have second: "obeys \<rho> R' (q, k g s') Environment (q, k g s')" by (simp add: idle)
     from False rest c running recorded have "active c r' s' g" by (auto simp: active_def)
     with in_stepD(7)[OF old _ entry] have "in_step s0 (A(y \<mapsto> (c, r'))) p' s' q g"
-      by (intro in_step_next[OF old on[OF False] sound in_stepD(3)[OF old] first second others[OF good]])
+      by (intro in_step_next[OF old on[OF False] sound in_stepD(3)[OF old]
+        first second others[OF good]])
         auto
     moreover from fires entry have "carried_on A s (Program (y @ z)) (A(y \<mapsto> (c, r'))) s' y"
       by (simp add: carried_on_def)
-    with tracked[OF good] have "\<forall>y'. carried_on A s (Program (y @ z)) (A(y \<mapsto> (c, r'))) s' y'" by metis
+    with tracked[OF good] have "\<forall>y'. carried_on A s (Program (y @ z)) (A(y \<mapsto> (c, r'))) s' y'"
+      by metis
     ultimately have "answered s0 A s q g (Program (y @ z)) (A(y \<mapsto> (c, r'))) p' s' q g"
       using first second good within unfolding answered_def by blast
     then show ?thesis by blast
@@ -308,7 +321,8 @@ proof (cases m)
 next
   case (Program x)
   with move show ?thesis
-    by (cases rule: clear_of_cases[of A x]) (simp_all add: answer_outer[OF old] answer_inner[OF old])
+    by (cases rule: clear_of_cases[of A x])
+      (simp_all add: answer_outer[OF old] answer_inner[OF old])
 qed
 
 lemma answer_step:

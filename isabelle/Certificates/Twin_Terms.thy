@@ -38,7 +38,8 @@ inductive twins :: "('s \<Rightarrow> 's \<Rightarrow> 's) \<Rightarrow> 's call
   | twins_basic: "blind k (Basic f) \<Longrightarrow> twins k cs (Basic f) (Basic f)"
   | twins_await: "blind k (Await C p) \<Longrightarrow> twins k cs (Await C p) (Await C p)"
   | twins_call:
-      "c \<in> set cs \<Longrightarrow> twins k cs (Basic (check_of c) ;; body_of c) (Basic (start_of c) ;; waiter_of c)"
+      "c \<in> set cs \<Longrightarrow>
+        twins k cs (Basic (check_of c) ;; body_of c) (Basic (start_of c) ;; waiter_of c)"
   | twins_seq: "twins k cs p q \<Longrightarrow> twins k cs u v \<Longrightarrow> twins k cs (p ;; u) (q ;; v)"
   | twins_par_nth: "length ps = length qs \<Longrightarrow>
       (\<And>i. i < length ps \<Longrightarrow> twins k cs (ps ! i) (qs ! i)) \<Longrightarrow> twins k cs (Par ps) (Par qs)"

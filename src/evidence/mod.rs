@@ -14,10 +14,10 @@ mod report;
 mod session;
 mod verify;
 
-pub(crate) use files::sha256;
 pub use bag::package;
 pub use batch::{Checked, check_all};
 pub use check::check;
+pub(crate) use files::sha256;
 pub use manifest::{ClaimReport, ModelInfo, Requirement, Verdict};
 pub use session::Session;
 pub use verify::{Verified, verify};

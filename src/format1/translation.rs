@@ -114,7 +114,9 @@ impl<'a> Translator<'a> {
                 }
             }
             DeclarationKind::Var(variables) => self.declare_variables(variables)?,
-            DeclarationKind::Proc(proc) if proc.spec.is_none() => drop(self.procs.insert(proc.name.text, proc)),
+            DeclarationKind::Proc(proc) if proc.spec.is_none() => {
+                self.procs.insert(proc.name.text, proc);
+            }
             DeclarationKind::Block(..)
             | DeclarationKind::Program(..)
             | DeclarationKind::Claim(_) => {}

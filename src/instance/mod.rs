@@ -52,7 +52,9 @@ pub fn load(text: &str, defines: &[(String, String)]) -> std::result::Result<Mod
         let message = format!("the file exceeds the limit of {} MiB", MAX_FILE_BYTES >> 20);
         return Err(Diagnostic::unlocated(message).into());
     }
-    let read = || instantiate(Arc::new(typed::check(&syntax::parse_file(text)?, defines, &find_calls)?), &[]);
+    let read = || {
+        instantiate(Arc::new(typed::check(&syntax::parse_file(text)?, defines, &find_calls)?), &[])
+    };
     on_large_stack(read).map_err(|error| {
         Diagnostic::unlocated(format!("cannot start a thread to read the model: {error}"))
     })?

@@ -37,16 +37,17 @@ impl Finding<'_> {
         for view in &views {
             let mut found = Vec::new();
             for part in 0..view.model.claims.len() {
-                let outcome = search::decide(&view.model, part, budget.remaining());
+                let outcome = search::decide(&view.model, part, time_left(&budget));
                 for warning in &outcome.warnings {
-                    let text = format!("line {}: {}", self.source.line(warning.span), warning.message);
+                    let text =
+                        format!("line {}: {}", self.source.line(warning.span), warning.message);
                     if !self.report.warnings.contains(&text) {
                         self.report.warnings.push(text);
                     }
                 }
                 let (verdict, reason) = match outcome.verdict {
                     certificate::Verdict::Proved(proof) => {
-                        found.push(proof);
+                        found.push(*proof);
                         continue;
                     }
                     certificate::Verdict::Refuted(evidence) => {
@@ -70,7 +71,7 @@ impl Finding<'_> {
         (self.report.verdict, self.report.reason) = (verdict, Some(reason));
     }
 
-    fn prove_cases(&mut self, views: &[View], proofs: &[Vec<Box<Proof>>]) {
+    fn prove_cases(&mut self, views: &[View], proofs: &[Vec<Proof>]) {
         let mut outlines = Vec::new();
         for (view, proofs) in views.iter().zip(proofs) {
             self.theories.extend(specs::proof_theories(view, proofs));
@@ -78,7 +79,8 @@ impl Finding<'_> {
                 outlines.push(format!("// for {}", view.arguments.join(", ")));
             }
             let each = proofs.iter().enumerate();
-            outlines.extend(each.map(|(part, proof)| outline(&view.model, self.source, part, proof)));
+            outlines
+                .extend(each.map(|(part, proof)| outline(&view.model, self.source, part, proof)));
         }
         let theorem = Theorem::holds(self.index, &self.report.name);
         self.theories.push(specs::conclusion(&theorem, &self.report.name, views));
@@ -87,7 +89,8 @@ impl Finding<'_> {
             true => format!("{route}, for all code that meets the specs"),
             false => route.into(),
         });
-        (self.report.theorem, self.report.outline) = (Some(theorem.name), Some(outlines.join("\n")));
+        (self.report.theorem, self.report.outline) =
+            (Some(theorem.name), Some(outlines.join("\n")));
         (self.report.verdict, self.report.reason) = (Verdict::Proved, None);
     }
 
@@ -128,4 +131,10 @@ fn in_case(view: &View, text: &str) -> String {
         [] => text.into(),
         arguments => format!("for {}, {text}", arguments.join(", ")),
     }
+}
+
+/// In whole seconds, as the reason for giving up names it.
+pub fn time_left(budget: &Budget) -> Duration {
+    let left = budget.remaining();
+    if left.as_secs() == 0 { left } else { Duration::from_secs(left.as_secs_f64().round() as u64) }
 }

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::Finding;
+use super::specs::time_left;
 use crate::certificate::{self, Proof};
 use crate::evidence::Verdict;
 use crate::isabelle::Theorem;
@@ -13,8 +14,8 @@ use crate::specs::{self, Opened, View};
 use crate::{search, slips};
 
 impl Finding<'_> {
-    /// Whether the specs prove the claim. If they could stand for some calls but are not enough, the
-    /// error is the warning to give once the bodies have proved it.
+    /// Whether the specs prove the claim. If they could stand for some calls but are not enough,
+    /// the error is the warning to give once the bodies have proved it.
     pub(super) fn prove_from_specs(&mut self, timeout: Duration) -> Result<bool, String> {
         let Some(opened) = Opened::new(&self.model.stated, self.index) else { return Ok(false) };
         let names: Vec<String> = opened.procs().iter().map(|name| format!("`{name}`")).collect();
@@ -26,7 +27,12 @@ impl Finding<'_> {
         Ok(true)
     }
 
-    fn prove_opened(&mut self, opened: &Opened, names: &str, budget: &Budget) -> Result<(), String> {
+    fn prove_opened(
+        &mut self,
+        opened: &Opened,
+        names: &str,
+        budget: &Budget,
+    ) -> Result<(), String> {
         let (caller, mut proofs) = (opened.caller()?, Vec::new());
         for part in 0..caller.model.claims.len() {
             proofs.push(self.prove_part(&caller, part, budget)?);
@@ -34,7 +40,7 @@ impl Finding<'_> {
         let mut theories = specs::proof_theories(&caller, &proofs);
         for body in opened.bodies()? {
             let certificate::Verdict::Proved(proof) =
-                search::decide(&body.model, 0, budget.remaining()).verdict
+                search::decide(&body.model, 0, time_left(budget)).verdict
             else {
                 return Err("a body is not proved to meet its spec".into());
             };
@@ -54,9 +60,9 @@ impl Finding<'_> {
     }
 
     /// The proof of one claim about the caller, or what the specs lack for it.
-    fn prove_part(&self, view: &View, part: usize, budget: &Budget) -> Result<Box<Proof>, String> {
-        let evidence = match search::decide(&view.model, part, budget.remaining()).verdict {
-            certificate::Verdict::Proved(proof) => return Ok(proof),
+    fn prove_part(&self, view: &View, part: usize, budget: &Budget) -> Result<Proof, String> {
+        let evidence = match search::decide(&view.model, part, time_left(budget)).verdict {
+            certificate::Verdict::Proved(proof) => return Ok(*proof),
             certificate::Verdict::Refuted(evidence) => evidence,
             certificate::Verdict::Vacuous(reason) | certificate::Verdict::Unknown(reason) => {
                 return Err(format!("the search from the spec gave up: {reason}"));

@@ -45,6 +45,9 @@ pub fn prove(
         Some(outline(system, &threads, lifted(system, invariant)))
     } else if hard || counts_many || interferences > MAX_INTERFERENCES {
         None
+    } else if setting.model.stated.specs.has_stand_ins {
+        // An outline of stand-ins tells the user little, and their rely makes it slow to find.
+        None
     } else {
         // The claim is known to hold, so the wish for a better proof must leave time for the plain one.
         let half = Budget::new(budget.remaining() / 2);

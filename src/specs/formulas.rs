@@ -69,11 +69,13 @@ impl<'a> Formulas<'a> {
     /// The postcondition after the step, with the old values from the notes before it.
     pub fn finished(&self, call: &Call) -> Expr {
         let hole = self.hole(call);
-        let post = all_of(&hole.spec.post).map_reads(&|variable, time, offsets| {
-            match hole.olds.iter().find(|(old, _)| *old == variable && time == Time::Old) {
-                Some((_, note)) => hole.cell(*note, &offsets, Time::Now),
-                None => read(variable, Time::Next, &offsets),
-            }
+        let post = all_of(&hole.spec.post).map_reads(&|variable, time, offsets| match hole
+            .olds
+            .iter()
+            .find(|(old, _)| *old == variable && time == Time::Old)
+        {
+            Some((_, note)) => hole.cell(*note, &offsets, Time::Now),
+            None => read(variable, Time::Next, &offsets),
         });
         self.model.at_call(call, &post)
     }

@@ -1,7 +1,7 @@
 //! Whether any code can meet a spec, and from which states it still can.
 //!
-//! This is a game. The environment takes any steps that the rely allows, and then the code takes one
-//! that the guarantee allows. The code wins if it can force a step of its own into the
+//! This is a game. The environment takes any steps that the rely allows, and then the code takes
+//! one that the guarantee allows. The code wins if it can force a step of its own into the
 //! postcondition. It is given more than real code has: it knows the state in which it was called.
 //! So where it loses here, no code finishes as the spec says. No theorem rests on any of this.
 
@@ -79,20 +79,26 @@ impl<'a> Game<'a> {
         for cell in &self.cells {
             let values: Vec<Value> = match (cell.sort, self.model.range(cell.cell)) {
                 (Sort::Bool, _) => vec![Value::Bool(false), Value::Bool(true)],
-                (_, range) => (range?.lo..=range?.hi).take(MAX_STATES + 1).map(Value::Int).collect(),
+                (_, range) => {
+                    (range?.lo..=range?.hi).take(MAX_STATES + 1).map(Value::Int).collect()
+                }
             };
             if states.len() * values.len() > MAX_STATES {
                 return None;
             }
             let longer = |state: &Vec<Value>| -> Vec<Vec<Value>> {
-                values.iter().map(|value| [&state[..], std::slice::from_ref(value)].concat()).collect()
+                values
+                    .iter()
+                    .map(|value| [&state[..], std::slice::from_ref(value)].concat())
+                    .collect()
             };
             states = states.iter().flat_map(longer).collect();
         }
         let moves = |formula: Option<&Expr>| -> Vec<Vec<usize>> {
             let allows = |from: usize, to: usize| {
                 from == to
-                    || formula.is_some_and(|it| self.holds(it, &states[from], &states[to], Time::Next))
+                    || formula
+                        .is_some_and(|it| self.holds(it, &states[from], &states[to], Time::Next))
             };
             let all = 0..states.len();
             all.clone().map(|from| all.clone().filter(|to| allows(from, *to)).collect()).collect()

@@ -68,6 +68,11 @@ pub fn link_theory(view: &View, formulas: &Formulas) -> Theory {
     Theory { text: render(include_str!("../../templates/specs/Link.thy.hbs"), &data), name }
 }
 
+/// The names for the conjuncts of a claim, as the templates take it apart.
+pub fn numbered(names: impl Iterator<Item = String>) -> Vec<Value> {
+    names.enumerate().map(|(at, name)| json!({"name": name, "next": at + 1})).collect()
+}
+
 impl Link<'_> {
     fn field(&self, id: VariableId) -> String {
         names::variable(&self.model.variable(id).name)
@@ -161,9 +166,10 @@ impl Link<'_> {
             let at: Vec<Expr> = bounds.iter().map(|(bound, _)| bound.expr()).collect();
             let value = Expr::new(Kind::Read(*variable, Time::Old), at.clone());
             let equation = hole.cell(*note, &at, Time::Now).equals(&value);
-            self.printer.binding(&bounds, |offsets| {
-                json!({"equation": at_call(&equation), "offsets": offsets.join(" ")})
-            })
+            self.printer.binding(
+                &bounds,
+                |offsets| json!({"equation": at_call(&equation), "offsets": offsets.join(" ")}),
+            )
         };
         let frame = Expr::all([formulas.keeps_notes(), formulas.keeps_other_flags(call)]);
         json!({
@@ -186,9 +192,9 @@ impl Link<'_> {
         let tests = self.model.partial_tests.then_some("tests");
         let first = std::iter::once("no_fault").chain(tests).chain(own).map(String::from);
         let goals = self.formulas.property.goals.iter().enumerate();
-        let kept = goals.filter(|(_, it)| !matches!(it.content, Goal::Guarantee(_) | Goal::Terminates));
-        let names = first.chain(kept.map(|(at, _)| format!("goal_{at}")));
-        names.enumerate().map(|(at, name)| json!({"name": name, "next": at + 1})).collect()
+        let kept =
+            goals.filter(|(_, it)| !matches!(it.content, Goal::Guarantee(_) | Goal::Terminates));
+        numbered(first.chain(kept.map(|(at, _)| format!("goal_{at}"))))
     }
 
     /// The method that proves each goal of the source.

@@ -120,7 +120,8 @@ impl Teller<'_> {
         let state = |at: usize| &self.replay.configs[at].state;
         for at in (0..self.replay.fired.len()).filter(|at| state(*at) != state(at + 1)) {
             let Some(call) = self.mover(at) else { continue };
-            if self.formulas.hole(call).spec.terminates.is_none() || !self.is_running(call, at + 1) {
+            if self.formulas.hole(call).spec.terminates.is_none() || !self.is_running(call, at + 1)
+            {
                 continue;
             }
             let (name, game) = (self.name(call), Game::new(self.formulas.model, self.model, call));
@@ -128,8 +129,8 @@ impl Teller<'_> {
             match game.and_then(|it| it.can_finish(state(self.start(call, at)), state(at + 1))) {
                 Some(false) => {
                     return Err(format!(
-                        "the `guarantee` of `{name}` allows a step that breaks the claim, though no \
-                         code that terminates can take it; rule that step out in the `guarantee`"
+                        "the `guarantee` of `{name}` allows a step that breaks the claim, though \
+                         no code that terminates can take it; rule it out in the `guarantee`"
                     ));
                 }
                 None if !story.notes.contains(&note) => story.notes.push(note),
@@ -139,7 +140,7 @@ impl Teller<'_> {
         Ok(())
     }
 
-    /// Replaces what the story says about stand-ins that wait. `notes` are the names of their flags.
+    /// Replaces what the story says about stand-ins that wait. `notes` name their flags.
     fn name_endless_calls(&self, story: &mut Story, notes: &[String]) {
         let end = self.replay.fired.len();
         for call in self.formulas.calls.iter().filter(|call| self.is_running(call, end)) {
@@ -211,7 +212,9 @@ impl Teller<'_> {
                 self.caller(call, at)
             );
             if spec.rely.is_empty() {
-                story.notes.push("a spec without a `rely` lets nothing else change anything".into());
+                story
+                    .notes
+                    .push("a spec without a `rely` lets nothing else change anything".into());
             }
             return;
         }

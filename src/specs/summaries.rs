@@ -6,6 +6,7 @@
 
 use serde_json::{Value, json};
 
+use super::link::numbered;
 use super::view::{View, bare_view};
 use crate::certificate::Proof;
 use crate::instance::find_calls;
@@ -15,8 +16,8 @@ use crate::isabelle::{Theorem, Theory};
 use crate::statement::specs::{fairness_of_code, function_type, of_hole, opened_theory};
 use crate::statement::{Printer, facts};
 use crate::typed::{
-    Call, ClaimKind, Clause, Expr, Fairness, Goal, Guard, Model, Named, Property, Role, Stmt,
-    StmtKind, all_of,
+    Call, Claim, ClaimKind, Clause, Expr, Fairness, Goal, Guard, Model, Named, ProcId, Property,
+    Role, Stmt, StmtKind, all_of,
 };
 
 /// A model in which the program of one claim has holes where it calls procs with specs.
@@ -31,11 +32,15 @@ impl Opened {
     pub fn new(stated: &Model, claim: usize) -> Option<Opened> {
         let ClaimKind::Property(property) = &stated.claims[claim].kind else { return None };
         // A transfer builds on the proof about the real program.
-        let is_source = |other: &crate::typed::Claim| {
-            matches!(&other.kind, ClaimKind::Property(it) if it.transfer.is_some_and(|by| by.0 == claim))
+        let is_source = |other: &Claim| match &other.kind {
+            ClaimKind::Property(other) => other.transfer.is_some_and(|(source, _)| source == claim),
+            ClaimKind::Refinement(_) => false,
         };
         let summaries = &stated.specs.summaries;
-        if summaries.is_empty() || property.transfer.is_some() || stated.claims.iter().any(is_source) {
+        if summaries.is_empty()
+            || property.transfer.is_some()
+            || stated.claims.iter().any(is_source)
+        {
             return None;
         }
         let program = &stated.programs[property.program].body;
@@ -55,7 +60,8 @@ impl Opened {
 
     /// The names of the procs whose specs stand for them.
     pub fn procs(&self) -> Vec<&str> {
-        let mut all: Vec<&str> = self.calls().iter().map(|it| &*self.model.procs[it.proc.0].name).collect();
+        let mut all: Vec<&str> =
+            self.calls().iter().map(|it| &*self.model.procs[it.proc.0].name).collect();
         all.sort_unstable();
         all.dedup();
         all
@@ -134,8 +140,9 @@ impl Opened {
     pub fn body_theories(&self, view: &View, proof: &Proof) -> Vec<Theory> {
         let mut all = view.placed(theories::proof_theories(&view.model, &[(0, proof)]));
         let tests = self.model.partial_tests.then_some("tests");
-        let goals = ["ranges", "guarantee", "post", "ends"].into_iter().take(view.property.goals.len());
-        let parts = std::iter::once("no_fault").chain(tests).chain(goals).enumerate();
+        let goals =
+            ["ranges", "guarantee", "post", "ends"].into_iter().take(view.property.goals.len());
+        let parts = std::iter::once("no_fault").chain(tests).chain(goals).map(String::from);
         let name = view.theory("Link");
         let data = json!({
             "theory": name,
@@ -147,9 +154,12 @@ impl Opened {
             "pre": names::pre(&view.name),
             "rely": names::rely(&view.name),
             "program": names::program(&view.name),
-            "parts": parts.map(|(at, name)| json!({"name": name, "next": at + 1})).collect::<Vec<_>>(),
+            "parts": numbered(parts),
         });
-        all.push(Theory { text: render(include_str!("../../templates/specs/Body.thy.hbs"), &data), name });
+        all.push(Theory {
+            text: render(include_str!("../../templates/specs/Body.thy.hbs"), &data),
+            name,
+        });
         all
     }
 
@@ -167,17 +177,18 @@ impl Opened {
                 "ends": hole.spec.terminates.is_some(),
             })
         };
-        let code = |id: &crate::typed::ProcId| {
+        let code = |id: &ProcId| {
             let (hole, body) = &model.specs.summaries[id];
             let function = "\\<lambda>_. ".repeat(hole.threads) + &procs[body.0];
             format!("({function}) :: {}", function_type(model, *id, "state com"))
         };
         let holes = model.holes_in(&program.body);
-        let is_open = |id: &crate::typed::ProcId| {
-            holes.contains(id) || !model.holes_in(&model.procs[id.0].body).is_empty()
-        };
-        let open = model.called(&program.body).into_iter().filter(is_open).map(|id| procs[id.0].clone());
-        let own = [names::pre(&caller.name), names::rely(&caller.name), names::program(&program.name)];
+        let is_open =
+            |id: &ProcId| holes.contains(id) || !model.holes_in(&model.procs[id.0].body).is_empty();
+        let open =
+            model.called(&program.body).into_iter().filter(is_open).map(|id| procs[id.0].clone());
+        let own =
+            [names::pre(&caller.name), names::rely(&caller.name), names::program(&program.name)];
         let both = |name: String| [format!("Model.{name}_def"), format!("{opened}.{name}_def")];
         let mut links: Vec<String> = self.calls().iter().map(|it| self.tag(it) + "_Link").collect();
         links.sort();

@@ -34,18 +34,23 @@ impl View<'_> {
             false => word.into(),
         };
         for theory in &mut all {
-            let (header, body) = theory.text.split_once("\nbegin\n").expect("a theory has a header");
+            let (header, body) =
+                theory.text.split_once("\nbegin\n").expect("a theory has a header");
             let line = |line: &str| line.split(' ').map(rename).collect::<Vec<_>>().join(" ");
             let header = header.lines().map(line).collect::<Vec<_>>().join("\n");
-            *theory = Theory { name: rename(&theory.name), text: format!("{header}\nbegin\n{body}") };
+            *theory =
+                Theory { name: rename(&theory.name), text: format!("{header}\nbegin\n{body}") };
         }
         let name = self.theory("Model");
         let holes = self.stated.specs.holes.keys().copied().collect();
-        all.push(Theory { text: view_theory(&self.model.stated, [&name, &self.real], &holes), name });
+        all.push(Theory {
+            text: view_theory(&self.model.stated, [&name, &self.real], &holes),
+            name,
+        });
         all
     }
 
-    /// A theory with the lemma `same`: without stand-ins, the view says what the case does.
+    /// Carries a fact about the view over to the case: without stand-ins, both say the same.
     fn restatement(&self, proof: &str, fact: &str, holds: bool) -> Theory {
         let program = &self.stated.programs[self.property.program].name;
         let shared = [names::claim(&self.name), names::pre(&self.name), names::rely(&self.name)];
@@ -55,11 +60,12 @@ impl View<'_> {
             shared.flat_map(|it| [format!("Model.{it}_def"), format!("{view}.{it}_def")]).collect();
         definitions.push(format!("Model.{}_def", names::suffixed(&self.name, "start")));
         definitions.push(format!("{view}.initial_def"));
+        let sign = if holds { "" } else { "\\<not> " };
         let data = json!({
             "theory": name,
             "proof": self.theory(proof),
             "fact": fact,
-            "statement": format!("{}Model.{}", if holds { "" } else { "\\<not> " }, names::claim(&self.name)),
+            "statement": format!("{sign}Model.{}", names::claim(&self.name)),
             "definitions": theories::replay::wrapped(definitions, 4),
         });
         Theory { text: render(include_str!("../../templates/specs/Case.thy.hbs"), &data), name }
@@ -67,12 +73,14 @@ impl View<'_> {
 }
 
 /// The theories that prove a case, from a proof for each claim of its view.
-pub fn proof_theories(view: &View, proofs: &[Box<Proof>]) -> Vec<Theory> {
-    let proofs: Vec<(usize, &Proof)> = proofs.iter().map(|proof| &**proof).enumerate().collect();
+pub fn proof_theories(view: &View, proofs: &[Proof]) -> Vec<Theory> {
+    let proofs: Vec<(usize, &Proof)> = proofs.iter().enumerate().collect();
     let mut all = view.placed(theories::proof_theories(&view.model, &proofs));
     all.push(match view.formulas() {
         Some(formulas) => link_theory(view, &formulas),
-        None => view.restatement(&names::proof_theory(0, &view.name), &names::proof(&view.name), true),
+        None => {
+            view.restatement(&names::proof_theory(0, &view.name), &names::proof(&view.name), true)
+        }
     });
     all
 }

@@ -40,7 +40,9 @@ pub fn views(stated: &Model, index: usize) -> Result<Vec<View<'_>>, String> {
     };
     if let Some((_, parameter)) = stated.parameters().next() {
         let name = &parameter.name;
-        return Err(format!("specs are proved for one value of `{name}`; give it with -D {name}=..."));
+        return Err(format!(
+            "specs are proved for one value of `{name}`; give it with -D {name}=..."
+        ));
     }
     let Some(cases) = stated.specs.cases.get(&index) else {
         return Ok(vec![View::new(stated, stated.clone(), (index, 0), &claim.name, property)?]);
@@ -136,7 +138,9 @@ fn refuse_unprovable(property: &Property) -> Result<(), String> {
         return Err("`reachable` needs a body for each proc that the program calls".into());
     }
     if property.fairness == Fairness::Minimal && goals().any(Goal::is_liveness) {
-        return Err("liveness under minimal fairness needs a body for each proc that is called".into());
+        return Err(
+            "liveness under minimal fairness needs a body for each proc that is called".into()
+        );
     }
     Ok(())
 }
@@ -154,8 +158,9 @@ fn excuse(formulas: &Formulas, like: &Stmt) -> Stmt {
 /// stand-in does not block. Fairness makes it look at the flag at last, and if it does so too
 /// early, the computation is excused. For each real computation, one that looks in time exists.
 pub fn waiter(formulas: &Formulas, hole: &Hole) -> Stmt {
-    let needs_progress =
-        |clause: &Clause<Goal>| clause.content.is_liveness() || matches!(clause.content, Goal::DeadlockFree);
+    let needs_progress = |clause: &Clause<Goal>| {
+        clause.content.is_liveness() || matches!(clause.content, Goal::DeadlockFree)
+    };
     let hidden = |kind| Stmt::new(kind, hole.span).worded(Wording::Hidden);
     let (over, skip) = (Guard::total(hole.running(Time::Now).not()), Stmt::skip(hole.span));
     if hole.spec.terminates.is_none() || !formulas.property.goals.iter().any(needs_progress) {
@@ -167,6 +172,7 @@ pub fn waiter(formulas: &Formulas, hole: &Hole) -> Stmt {
 }
 
 fn add_stand_ins(formulas: &Formulas, searched: &mut Model, property: &mut Property) {
+    searched.specs.has_stand_ins = true;
     // The rely and the guarantee speak of locals, and claims look past those.
     searched.variables.iter_mut().for_each(|variable| variable.role = Role::Shared);
     for (id, hole) in &formulas.model.specs.holes {
@@ -206,5 +212,9 @@ fn termination(formulas: &Formulas, searched: &mut Model, first: Property) -> Op
     let (name, body) = (format!("{}'ends", program.name), Stmt::sequence(steps, program.span));
     searched.programs.push(Named { name, body, ..program.clone() });
     let content = Goal::Eventually(Guard::total(formulas.excused()));
-    Some(Property { program: 1, goals: vec![Clause { binders: Vec::new(), content, span }], ..first })
+    Some(Property {
+        program: 1,
+        goals: vec![Clause { binders: Vec::new(), content, span }],
+        ..first
+    })
 }

@@ -147,8 +147,7 @@ impl Printer<'_> {
         let sound = "s \\<in> in_range \\<and> t \\<in> in_range \\<and> \\<not> fault s \\<and> \\<not> fault t";
         let choices = same_choices(claim.same_choices);
         let pairs = format!("{{(s, t). {sound}{choices}{AND}{}}}", self.conjunction(&related));
-        let [left, right] =
-            [claim.left, claim.right].map(|at| self.applied_program(at, ""));
+        let [left, right] = [claim.left, claim.right].map(|at| self.applied_program(at, ""));
         let mut body = format!("refines {faults} code {relation} {left} {right}");
         if claim.mutual {
             body += &format!("{AND}refines {faults} code ({relation}\\<inverse>) {right} {left}");

@@ -59,12 +59,13 @@ pub fn atomic_term(model: &Model, code: &Stmt, free: &[(usize, String)]) -> Stri
 /// Whether one of these claims has a `guarantee`, or the model a spec, and so needs the relation `unchanged`.
 pub fn has_guarantee(model: &Model, claims: &[usize]) -> bool {
     let has_specs = !model.specs.holes.is_empty() || !model.specs.cases.is_empty();
-    has_specs || claims.iter().any(|index| match &model.claims[*index].kind {
-        ClaimKind::Property(property) => {
-            property.goals.iter().any(|clause| matches!(clause.content, Goal::Guarantee(_)))
-        }
-        ClaimKind::Refinement(_) => false,
-    })
+    has_specs
+        || claims.iter().any(|index| match &model.claims[*index].kind {
+            ClaimKind::Property(property) => {
+                property.goals.iter().any(|clause| matches!(clause.content, Goal::Guarantee(_)))
+            }
+            ClaimKind::Refinement(_) => false,
+        })
 }
 
 /// The text of `Model.thy`. It states the claims with these indices.
@@ -111,7 +112,11 @@ pub fn model_theory(model: &Model, claims: &[usize]) -> String {
 
 /// A theory that goes on top of `imports`, for a model that differs from the stated one in its
 /// start values, roles, programs and claims, and in the procs `changed`.
-pub fn view_theory(model: &Model, [name, imports]: [&str; 2], changed: &BTreeSet<ProcId>) -> String {
+pub fn view_theory(
+    model: &Model,
+    [name, imports]: [&str; 2],
+    changed: &BTreeSet<ProcId>,
+) -> String {
     let printer = Printer::new(model);
     let unchanged = printer.conjunction(&facts::unchanged(model, |role| role == Role::Shared));
     let mut definitions = vec![

@@ -24,7 +24,11 @@ fn code_parameters(model: &Model, holes: &[ProcId]) -> String {
 }
 
 fn holes_of_proc(model: &Model, id: ProcId) -> Vec<ProcId> {
-    if model.specs.holes.contains_key(&id) { vec![id] } else { model.holes_in(&model.procs[id.0].body) }
+    if model.specs.holes.contains_key(&id) {
+        vec![id]
+    } else {
+        model.holes_in(&model.procs[id.0].body)
+    }
 }
 
 /// What a call of each proc starts with.
@@ -66,11 +70,13 @@ pub fn opened_theory(model: &Model, name: &str, claim: usize) -> String {
         unreachable!("only a claim about one program has holes")
     };
     let program = &model.programs[property.program];
-    let open = model.called(&program.body).into_iter().filter(|id| !holes_of_proc(model, *id).is_empty());
+    let open =
+        model.called(&program.body).into_iter().filter(|id| !holes_of_proc(model, *id).is_empty());
     let mut definitions: Vec<Value> = open.flat_map(|id| printer.proc_with_spec(id)).collect();
     definitions.push(printer.program(&program.name, &program.body));
     definitions.extend(printer.claim(claim));
-    let data = json!({"theory": name, "imports": "Model \"RGCert.Specs\"", "definitions": definitions});
+    let data =
+        json!({"theory": name, "imports": "Model \"RGCert.Specs\"", "definitions": definitions});
     text::render(include_str!("../../templates/specs/View.thy.hbs"), &data)
 }
 
@@ -107,7 +113,8 @@ impl Printer<'_> {
         let ty = self.code_types(&holes) + &function_type(self.model, id, "state com");
         self.binding(&proc.parameters, |parameters| {
             let own: String = parameters.iter().map(|name| format!(" {name}")).collect();
-            let (name, all) = (of_hole(self.model, id, "proc"), code_parameters(self.model, &holes) + &own);
+            let (name, all) =
+                (of_hole(self.model, id, "proc"), code_parameters(self.model, &holes) + &own);
             let Some(hole) = self.model.specs.holes.get(&id) else {
                 return vec![definition(&name, &ty, &all, &self.statement(&proc.body, 4))];
             };
@@ -132,15 +139,16 @@ impl Printer<'_> {
             none if none.is_true() => String::new(),
             kept => format!("{}{AND}", self.conjunction(&kept)),
         };
+        let step = "{(s, s'). s' \\<in> in_range \\<and>";
         [
             "Spec".into(),
             format!(
                 "{{s. s \\<in> in_range \\<and> \\<not> fault s \\<and> {}}}",
                 self.conjunction(&all_of(&spec.pre))
             ),
-            format!("{{(s, s'). s' \\<in> in_range \\<and> fault s' = fault s{AND}{values}{rely}}}"),
+            format!("{step} fault s' = fault s{AND}{values}{rely}}}"),
             format!(
-                "{{(s, s'). s' \\<in> in_range \\<and> \\<not> fault s' \\<and> same_locals s s'{AND}{}}}",
+                "{step} \\<not> fault s' \\<and> same_locals s s'{AND}{}}}",
                 or_unchanged(all_of(&spec.guarantee))
             ),
             format!("{{(s0, s). {}}}", self.expr(&all_of(&spec.post))),

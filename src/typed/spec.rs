@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::expand::Arguments;
 use super::{
-    Binder, Bound, ClaimKind, Clause, Dimension, Expr, Goal, Kind, Model, ProcId, Property,
-    Stmt, StmtKind, VariableId,
+    Binder, Bound, ClaimKind, Clause, Dimension, Expr, Goal, Kind, Model, ProcId, Property, Stmt,
+    StmtKind, VariableId,
 };
 use crate::logic::Time;
 use crate::syntax::{Diagnostic, Span};
@@ -91,6 +91,8 @@ pub struct Specs {
     pub cases: BTreeMap<usize, Vec<Case>>,
     /// There if a hole or a summary is.
     pub signals: Option<Signals>,
+    /// The model is no model of the source: it has stand-ins where that has calls.
+    pub has_stand_ins: bool,
 }
 
 impl Specs {
@@ -133,7 +135,12 @@ impl Hole {
 pub fn for_each_cell(dimensions: &[Dimension], say: impl FnOnce(&[Expr]) -> Expr) -> Expr {
     let binder = |(at, dimension): (usize, &Dimension)| {
         let variable = Bound { id: usize::MAX - at, name: "k".into() };
-        Some(Binder { variable, lo: Expr::int(0), hi: dimension.last_offset()?, span: Span::default() })
+        Some(Binder {
+            variable,
+            lo: Expr::int(0),
+            hi: dimension.last_offset()?,
+            span: Span::default(),
+        })
     };
     let binders: Vec<Binder> = dimensions.iter().enumerate().filter_map(binder).collect();
     let offsets: Vec<Expr> = binders.iter().map(|binder| binder.variable.expr()).collect();
@@ -214,7 +221,7 @@ impl Model {
         Some((&self.procs[id.0].name, self.specs.holes[&id].span))
     }
 
-    /// For a command that runs or prints the program with this index: the error, if a body is missing.
+    /// Fails if `command`, which runs or prints the program with this index, lacks a body.
     pub fn needs_bodies(&self, program: usize, command: &str) -> Result<(), Diagnostic> {
         let Some((name, span)) = self.missing_body(program) else { return Ok(()) };
         Err(Diagnostic::new(span, format!("`{command}` needs a body for the proc `{name}`")))

@@ -23,6 +23,7 @@ mod search;
 mod simulation;
 mod slips;
 mod solvers;
+mod specs;
 mod support;
 mod traces;
 mod tutorial;

@@ -12,17 +12,23 @@ proc bump(i) spec {
   post a[i] == old(a[i]) + 1;
   terminates;
 };
-proc put(i, v: 0..3) spec { rely keeps(a[i]); guarantee changes(a[i]); post a[i] == old(v); terminates; };
+proc put(i, v: 0..3) spec {
+  rely keeps(a[i]); guarantee changes(a[i]); post a[i] == old(v); terminates;
+};
 proc turn(to, mark) spec { guarantee changes(side, done); post side == to && done == mark; };
 proc idle() spec { rely true; guarantee changes(); };
-proc all() spec { guarantee changes(a); forall k in 0..N - 1: post a[k] == 3 - old(a[k]); terminates; };
+proc all() spec {
+  guarantee changes(a); forall k in 0..N - 1: post a[k] == 3 - old(a[k]); terminates;
+};
 
 proc through(i) { bump(N - 1 - i); }
 block finish { done := true; }
 
 program nested { par { thread for i in 0..N - 1 { through(i); } } jump finish; }
 program looping { for k in 0..N - 1 { bump(k); } all(); }
-program passing { par { thread w for i in 0..N - 1 { var t: 0..3 = any in 1..2; put(i, t); assert a[i] == t; } } }
+program passing {
+  par { thread w for i in 0..N - 1 { var t: 0..3 = any in 1..2; put(i, t); assert a[i] == t; } }
+}
 program turning { turn(Right, true); if done { turn(Left, false); } }
 program beside { par { thread { idle(); } thread { wait a[0] == 0; done := true; } } }
 

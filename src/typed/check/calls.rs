@@ -152,7 +152,8 @@ impl<'a> Checker<'a> {
             return Ok(Stmt::sequence(copying.into_iter().chain([call]).collect(), span).into());
         }
         if let (Some(spec), None) = (&proc.spec, arguments) {
-            self.specs.last = Some((self.spec(spec, &inside)?, self.value_parameters(proc, &inside)));
+            self.specs.last =
+                Some((self.spec(spec, &inside)?, self.value_parameters(proc, &inside)));
         }
         let body = self.proc_body(proc, target, inside)?;
         let levels = self.deepest - self.depth;

@@ -28,6 +28,8 @@ pub struct SpecsSoFar<'a> {
     /// The spec of the last proc that was checked without a caller, and its parameters' locals.
     pub last: Option<(Spec, Vec<VariableId>)>,
     cases: FxHashMap<&'a str, Vec<Case>>,
+    /// From then on only unused procs are checked, with guesses for their arguments' types.
+    are_complete: bool,
 }
 
 fn about(program: usize) -> Property {
@@ -50,9 +52,14 @@ impl<'a> Checker<'a> {
     /// `inside` is the site of the proc's body.
     pub fn spec(&mut self, written: &'a tree::Spec<'a>, inside: &Site<'a>) -> Result<Spec> {
         let mut spec = Spec { span: written.span, ..Spec::default() };
+        let dormant = self.model.dormant_errors.len();
         for clause in &written.clauses {
             let added = self.spec_clause(clause, &mut spec, inside);
             self.recover(added)?;
+        }
+        // A clause with an error is left out, and nothing that is expanded later would show that.
+        if !self.specs.are_complete {
+            self.errors.extend(self.model.dormant_errors.split_off(dormant));
         }
         Ok(spec)
     }
@@ -142,6 +149,7 @@ impl<'a> Checker<'a> {
             if is_open { find(model, &program.body, &is_hole) } else { Vec::new() }
         });
         self.model.specs.calls = calls.collect();
+        self.specs.are_complete = true;
     }
 
     /// The spec as a claim about a program that is one call of the proc.
