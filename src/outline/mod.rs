@@ -5,6 +5,7 @@ mod modular;
 mod places;
 mod rankings;
 mod readable;
+mod specs;
 
 use crate::certificate::Proof;
 use crate::certificate::simulation::Table;
@@ -17,6 +18,7 @@ pub fn outline(model: &Model, source: &Source, claim: usize, proof: &Proof) -> S
         (_, Proof::Witnessed(rest, _)) => outline(model, source, claim, rest),
         (ClaimKind::Property(property), Proof::Modular(proof)) => {
             modular::outline(model, property, proof)
+                + &specs::inferred_specs(model, property.program, proof)
         }
         (ClaimKind::Property(property), Proof::Locations(proof)) => {
             locations::outline(model, source, property, proof)

@@ -211,6 +211,26 @@ fn what_has_no_theorem_is_unknown() {
 }
 
 #[test]
+fn the_specs_in_an_outline_can_be_pasted_in() {
+    let model = "var x, y: 0..3 = 0;
+        proc left() { x := x + 1; if x == 1 { x := 3; } }
+        proc right() { while y < 2 { y := y + 1; } }
+        program p { par { thread { left(); } thread { right(); } } }
+        claim c for p { post x == 3 && y == 2; }";
+    let outline = Scratch::new().prove(model, "--outline").exits(0).stdout;
+    let mut pasted = model.to_string();
+    for name in ["left", "right"] {
+        let marker = format!("// for `{name}`: ");
+        let spec = outline.lines().find_map(|line| Some(line.split_once(&marker)?.1));
+        let heading = format!("proc {name}()");
+        pasted = pasted.replace(&heading, &format!("{heading} {}", spec.expect(&outline)));
+    }
+    let run = prove(&pasted).exits(0);
+    assert_eq!(run.column("name"), json!(["left", "right", "c"]));
+    assert_has(&run.column("route")[2], "from the spec of `left`, `right`");
+}
+
+#[test]
 fn spec_is_still_a_name() {
     let model = "var spec: 0..1 = 0; proc p() { spec := 1; } program q { p(); }
                  claim c for q { post spec == 1; }";
