@@ -17,6 +17,7 @@ mod verify;
 pub use bag::package;
 pub use batch::{Checked, check_all};
 pub use check::check;
+pub(crate) use files::sha256;
 pub use manifest::{ClaimReport, ModelInfo, Requirement, Verdict};
 pub use session::Session;
 pub use verify::{Verified, verify};
