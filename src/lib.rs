@@ -1,7 +1,8 @@
 //! Finds proofs about small concurrent programs and has Isabelle's kernel check them.
 //!
 //! [`prove`] searches and returns a [`Session`], which [`Session::write`] puts into a folder.
-//! [`check`] has Isabelle check that folder, [`package`] bundles it, and [`verify`] checks a bundle.
+//! [`check`] has Isabelle check that folder, [`package`] bundles it, and [`verify`] checks a
+//! bundle.
 //!
 //! ```
 //! use rgcert::{Options, Verdict};

@@ -26,7 +26,8 @@ impl Bench {
         Bench { folder, isabelle: std::env::var("ISABELLE").unwrap_or("isabelle".into()) }
     }
 
-    /// Runs a shell command under GNU time, and returns its cost and output. Panics unless it exits with one of `statuses`.
+    /// Runs a shell command under GNU time, and returns its cost and output. Panics unless it exits
+    /// with one of `statuses`.
     fn run(&self, command: &str, statuses: &[i32]) -> (Cost, String) {
         let start = Instant::now();
         let mut time = Command::new("time");
@@ -49,7 +50,8 @@ impl Bench {
         (Cost { seconds, megabytes: kilobytes.unwrap_or(f64::NAN) / 1024.0 }, text)
     }
 
-    /// Generates, compiles and runs Spin's verifier, which must cover every state and find no error.
+    /// Generates, compiles and runs Spin's verifier, which must cover every state and find no
+    /// error.
     pub fn spin(&self, model: &str, n: usize) -> Cost {
         let generate = format!("spin -DN={n} -a \"$PROJECT/benches/peers/{model}.pml\"");
         let (cost, text) = self
@@ -61,7 +63,8 @@ impl Bench {
         cost
     }
 
-    /// The seconds for Spin's default run on one of its examples, if `SPIN_EXAMPLES` names their folder.
+    /// The seconds for Spin's default run on one of its examples, if `SPIN_EXAMPLES` names their
+    /// folder.
     pub fn spin_example(&self, example: &str) -> Option<f64> {
         std::env::var_os("SPIN_EXAMPLES")?;
         let generate = format!("spin -a \"$SPIN_EXAMPLES/{example}\"");
@@ -130,7 +133,8 @@ impl Bench {
         self.build("-d \"$PROJECT/isabelle\" -D out")
     }
 
-    /// Builds both libraries, and checks a lemma of `OG_Examples` as it stands in the user's installation.
+    /// Builds both libraries, and checks a lemma of `OG_Examples` as it stands in the user's
+    /// installation.
     pub fn annotated(&self, lemma: &str) -> (Cost, f64) {
         let home = self.run("\"$ISABELLE\" getenv -b ISABELLE_HOME", &[0]).1;
         let examples = Path::new(home.trim()).join("src/HOL/Hoare_Parallel/OG_Examples.thy");

@@ -42,8 +42,9 @@ fn line(form: Linear) -> Option<(i128, i128)> {
     (form.terms.len() == usize::from(step != 0)).then_some((form.constant, step))
 }
 
-/// A term in normal form, or a truth that is the same in all rounds. The sides of a comparison must not
-/// approach each other unless it stays true when they meet, since the kernel decides it over the rationals.
+/// A term in normal form, or a truth that is the same in all rounds. The sides of a comparison must
+/// not approach each other unless it stays true when they meet, since the kernel decides it over
+/// the rationals.
 fn settled(part: &Expr) -> Option<Expr> {
     match (part.op()?, part.args()) {
         _ if part.vars().is_empty() => Some(part.constant()?.to_expr()),
@@ -81,8 +82,9 @@ fn is_steady(redex: &Redex, state: &[Expr]) -> bool {
     })
 }
 
-/// Whether every round goes as the one that was replayed from move `from` on: the same steps lead through the
-/// drifted states, the same awaits are blocked, and the goal does not come. There is one drift for each move.
+/// Whether every round goes as the one that was replayed from move `from` on: the same steps lead
+/// through the drifted states, the same awaits are blocked, and the goal does not come. There is
+/// one drift for each move.
 pub fn repeats(
     model: &Model,
     claim: &Property,

@@ -121,7 +121,8 @@ impl<'a> Setting<'a> {
         Setting { model, property, graph, cells, remembered, pre, rely, domain }
     }
 
-    /// Refuses a program whose proof the kernel could not replay: it follows each path through an await.
+    /// Refuses a program whose proof the kernel could not replay: it follows each path through an
+    /// await.
     pub fn replayable(&self) -> Result<(), GiveUp> {
         fn paths(stmt: &Stmt) -> usize {
             match &*stmt.kind {

@@ -131,7 +131,8 @@ fn can_move(config: &Config) -> Result<bool, Overflow> {
     Ok(enabled.collect::<Result<Vec<_>, _>>()?.contains(&true))
 }
 
-/// A redex stays where it is until it fires, so only those that the cycle never fires can be wronged.
+/// A redex stays where it is until it fires, so only those that the cycle never fires can be
+/// wronged.
 fn check_cycle(fairness: Fairness, replay: &Replay, from: usize) -> Result<(), Invalid> {
     let returns = || replay.configs[from].with_state(replay.last().state.clone()) == *replay.last();
     require(from < replay.fired.len() && returns(), Invalid::OpenCycle)?;

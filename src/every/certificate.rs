@@ -1,4 +1,5 @@
-//! For each obligation, the few instances from which it follows, and the arithmetic that this takes.
+//! For each obligation, the few instances from which it follows, and the arithmetic that this
+//! takes.
 
 use std::collections::BTreeSet;
 

@@ -242,7 +242,8 @@ impl<'a> Grounding<'a> {
         if is_forall == (polarity == Polarity::Holds) {
             self.universal.insert((var, polarity));
         } else if self.is_new("witness", var.cell, &[]) {
-            // A formula such as `a[k] == a[k]` fails for no index, so the invariant has no part in it.
+            // A formula such as `a[k] == a[k]` fails for no index, so the invariant has no part in
+            // it.
             let witness = self.witness(remove < Remove::Far && !all.body.simplified().is_true());
             let body = self.system.symbols.instance(all, &witness);
             let (law, either, or) = match is_forall {

@@ -41,7 +41,8 @@ pub fn is_bundle(path: &Path) -> bool {
 pub fn unpack(compressed: impl Read) -> io::Result<Files> {
     let mut stream = MultiGzDecoder::new(compressed).take(MAX_TOTAL_BYTES as u64);
     let files = entries(&mut stream).and_then(|files| {
-        // Reading to the end checks gzip's own checksum, and finds entries hidden behind the end mark.
+        // Reading to the end checks gzip's own checksum, and finds entries hidden behind the end
+        // mark.
         let mut rest = io::BufReader::new(&mut stream).bytes();
         rest.find(|byte| !matches!(byte, Ok(0)))
             .transpose()?

@@ -22,7 +22,8 @@ pub const INFO: &str = "bag-info.txt";
 /// Beside the payload, and the same in every release.
 pub const MAKEFILE: (&str, &str) = ("Makefile", include_str!("../../templates/bundle/Makefile"));
 
-/// Writes the evidence bundle for the session in `folder` to `output`, and returns the session as packaged.
+/// Writes the evidence bundle for the session in `folder` to `output`, and returns the session as
+/// packaged.
 ///
 /// The session must be intact, and Isabelle must have accepted exactly its files, unless
 /// `allow_unchecked` is set. The bytes depend only on the folder and on `$SOURCE_DATE_EPOCH`.

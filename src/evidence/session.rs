@@ -13,7 +13,8 @@ use crate::{Error, format1, instance, statement};
 #[derive(Clone, Debug)]
 pub struct Session {
     pub(super) manifest: Manifest,
-    /// The files that the manifest lists, the manifest itself, and the record of a check if there is one.
+    /// The files that the manifest lists, the manifest itself, and the record of a check if there
+    /// is one.
     pub(super) files: Files,
 }
 

@@ -88,7 +88,8 @@ fn printed_programs_read_back_as_themselves() {
             load(&format!("{} program q {}", Random::DECLARATIONS, random.block(3)), &[]).unwrap();
         let printed = model.show_body(&model.programs[0].body, 0);
         let again = load(&format!("{} program q {printed}", Random::DECLARATIONS), &[]).unwrap();
-        // An `assert` is printed with its own conditions of definedness, which reading adds once more.
+        // An `assert` is printed with its own conditions of definedness, which reading adds once
+        // more.
         let without_asserts =
             |text: &str| text.lines().filter(|line| !line.contains("assert")).collect::<String>();
         assert_eq!(

@@ -12,7 +12,8 @@ const SUPERVISOR: &str = include_str!("supervisor.sh");
 /// The result of one run of Isabelle.
 pub struct Run {
     pub outcome: Build,
-    /// The names of the sessions that it accepted, which are all of them only if the outcome says so.
+    /// The names of the sessions that it accepted, which are all of them only if the outcome says
+    /// so.
     pub accepted: Vec<String>,
 }
 

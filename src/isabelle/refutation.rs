@@ -240,7 +240,8 @@ pub fn refutation_theory(
         Counterexample::Lasso { trace, cycle_start, clause, drifts } => {
             let goal = &property.clauses[*clause].goal;
             let request = unanswered_from(goal, replay, *cycle_start).ok()??;
-            // The rule wants the unanswered request in the stem, which one more round of the cycle achieves.
+            // The rule wants the unanswered request in the stem, which one more round of the cycle
+            // achieves.
             let stem = if request > *cycle_start { end } else { *cycle_start };
             arguments.push(("stem", states.moves(&trace.moves, 0..stem, &[])));
             let entry = states.name(*cycle_start, drifts.last());

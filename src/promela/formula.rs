@@ -125,7 +125,8 @@ fn add_clauses(
         And(parts) => {
             parts.into_iter().try_for_each(|part| add_clauses(part, at_start, clauses))?
         }
-        // Outside any `[]` and `<>`, a state formula is about the start state, of which there is one.
+        // Outside any `[]` and `<>`, a state formula is about the start state, of which there is
+        // one.
         State(state) if at_start(&state)? => {}
         State(_) => clauses.push(Clause::Invariant(Expr::Number(0))),
         Or(mut parts) => {

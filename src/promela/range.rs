@@ -211,7 +211,8 @@ mod tests {
 
     #[test]
     fn each_result_lies_in_the_range_for_its_operands() {
-        let exact: [(Op, fn(i64, i64) -> Option<i64>); 13] = [
+        type Meaning = fn(i64, i64) -> Option<i64>;
+        let exact: [(Op, Meaning); 13] = [
             (Op::Or, |a, b| Some((a != 0 || b != 0).into())),
             (Op::And, |a, b| Some((a != 0 && b != 0).into())),
             (Op::BitOr, |a, b| Some(a | b)),

@@ -1,5 +1,5 @@
-//! Tests `Model.thy` against the interpreter: Isabelle proves that it has the interpreter's random runs,
-//! with the same state after each step and the same faults.
+//! Tests `Model.thy` against the interpreter: Isabelle proves that it has the interpreter's random
+//! runs, with the same state after each step and the same faults.
 
 use std::io::Write;
 
@@ -45,7 +45,8 @@ fn run(model: &Model, program: usize, random: &mut Random) -> Counterexample {
         let redexes = config.redexes();
         let redex = &redexes[random.below(redexes.len())];
         let (position, picks) = (redex.position.clone(), picks(model, redex, random));
-        // The environment steps in where a step is blocked, and before most faults, which would end the run.
+        // The environment steps in where a step is blocked, and before most faults, which would end
+        // the run.
         match config.fire(model, &position, &picks) {
             Ok(step) if !step.faulted || random.below(3) == 0 => {
                 failure = if step.faulted { Failure::Fault } else { failure };

@@ -20,14 +20,15 @@ use crate::solver::{Budget, GiveUp};
 /// Solver calls for one attempt.
 const EFFORT: usize = 6_000;
 const EFFORT_ON_INTEGERS: usize = 24_000;
-/// Beyond this many pairs of an action and another thread's assertion, the location rule is cheaper.
+/// Beyond this many pairs of an action and another thread's assertion, the location rule is
+/// cheaper.
 const MAX_INTERFERENCES: usize = 1_500;
 /// Assertions spell a tally out case by case, which takes too long for more threads than this.
 const MAX_COUNTED: usize = 5;
 
 /// A proof by the report's rules, if one is found. `invariant` is a location invariant for the
-/// claim's safety clauses, which is already an outline if there is only one thread. If it was `hard` to find, the
-/// narrower search is not tried.
+/// claim's safety clauses, which is already an outline if there is only one thread. If it was
+/// `hard` to find, the narrower search is not tried.
 pub fn prove(
     system: &System,
     invariant: &[Expr],
@@ -49,7 +50,8 @@ pub fn prove(
         // An outline of stand-ins tells the user little, and their rely makes it slow to find.
         None
     } else {
-        // The claim is known to hold, so the wish for a better proof must leave time for the plain one.
+        // The claim is known to hold, so the wish for a better proof must leave time for the plain
+        // one.
         let half = Budget::new(budget.remaining() / 2);
         let found = half.enforce(|| match attempt(system, &threads, false, &half)? {
             None => attempt(system, &threads, true, &half),
@@ -126,7 +128,8 @@ fn outline(system: &System, threads: &[usize], clauses: Vec<Expr>) -> Outline {
         let own: Vec<Expr> =
             clauses.extract_if(.., |clause| clause.vars().contains(&counter)).collect();
         for (at, assertion) in role.assertions.iter_mut().enumerate() {
-            // A clause says nothing here if the auxiliary variable's values at this point settle it.
+            // A clause says nothing here if the auxiliary variable's values at this point settle
+            // it.
             let auxiliary = system.auxiliaries.get(&role.thread);
             let phases = (0..role.phases)
                 .filter(|phase| assertion.holds(&|_| Value::Int(*phase)) == Ok(true));

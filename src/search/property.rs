@@ -69,7 +69,8 @@ fn attempt(
         warnings.extend(portfolio.never_finishes());
     }
 
-    // Where a diagram can step in, the search for clauses that prove liveness is cut short at first.
+    // Where a diagram can step in, the search for clauses that prove liveness is cut short at
+    // first.
     let effort = if portfolio.is_complete() { LIVENESS_EFFORT } else { usize::MAX };
     let reason = match conclude(&system, finding.clone(), effort, budget) {
         Err(reason @ (GiveUp::Limit(_) | GiveUp::Effort)) => reason,

@@ -176,8 +176,8 @@ impl<'a> Space<'a> {
         Ok(())
     }
 
-    /// Adds runs from up to `count` start states that differ from known ones in some cells. Every fourth has larger
-    /// integers, for the loops that small ones never enter.
+    /// Adds runs from up to `count` start states that differ from known ones in some cells. Every
+    /// fourth has larger integers, for the loops that small ones never enter.
     pub fn vary_starts(&mut self, count: usize) {
         let (system, setting) = (self.system, self.system.setting);
         let free: Vec<Var> =
@@ -222,7 +222,8 @@ impl<'a> Space<'a> {
         inputs.iter().map(guess).collect()
     }
 
-    /// The step by a transition with these inputs, unless it is disabled or the environment stutters.
+    /// The step by a transition with these inputs, unless it is disabled or the environment
+    /// stutters.
     fn attempt(&self, transition: usize, point: &Point, inputs: Inputs) -> Option<(Firing, Point)> {
         let next = self.system.successor(transition, point, &inputs)?;
         let stutters = self.system.environment() == Some(transition) && next == *point;
@@ -341,8 +342,9 @@ impl<'a> Space<'a> {
         }
     }
 
-    /// Takes up to `count` steps from a point, and says how many. An actor makes about `persistence` further steps
-    /// before a random other one takes over; without that, the actors take turns.
+    /// Takes up to `count` steps from a point, and says how many. An actor makes about
+    /// `persistence` further steps before a random other one takes over; without that, the actors
+    /// take turns.
     fn run(&mut self, mut at: usize, count: usize, persistence: Option<usize>) -> usize {
         let (actors, mut actor) = (self.actors(), 0);
         for taken in 0..count {

@@ -44,7 +44,8 @@ pub struct Redex {
 #[derive(Clone, Debug)]
 pub struct Step {
     pub next: Config,
-    /// Whether the step faults. An undefined test of `if`, `while` or a jump faults and leaves the state alone.
+    /// Whether the step faults. An undefined test of `if`, `while` or a jump faults and leaves the
+    /// state alone.
     pub faulted: bool,
     /// Where it faults.
     pub fault: Option<Fault>,

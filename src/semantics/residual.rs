@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use crate::model::{Span, Stmt, StmtKind};
 
-/// A term of Section 2.1. Two terms are equal if they are the same term, wherever in the source they came from.
+/// A term of Section 2.1. Two terms are equal if they are the same term, wherever in the source
+/// they came from.
 #[derive(Clone, Debug)]
 pub enum Residual {
     Whole(Stmt),

@@ -15,7 +15,8 @@ fn start(body: &str) -> (Model, Config) {
     (model, config)
 }
 
-/// Fires the first redex until the program ends. The state is the fault flag, `x`, `a[0]` and `a[1]`.
+/// Fires the first redex until the program ends. The state is the fault flag, `x`, `a[0]` and
+/// `a[1]`.
 fn run(body: &str) -> (Vec<(RedexKind, Position)>, Vec<i128>, bool) {
     let (model, mut config) = start(body);
     let (mut steps, mut faulted) = (Vec::new(), false);

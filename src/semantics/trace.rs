@@ -7,7 +7,8 @@ use crate::model::Model;
 /// One value per cell, the fault flag first.
 pub type State = Vec<Value>;
 
-/// A program position (Section 9.1): 0 enters a sequence, `i` the `i`th thread, and a last 0 ends it.
+/// A program position (Section 9.1): 0 enters a sequence, `i` the `i`th thread, and a last 0 ends
+/// it.
 pub type Position = Vec<usize>;
 
 #[derive(Clone, Debug, PartialEq, Eq)]

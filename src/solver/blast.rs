@@ -225,7 +225,8 @@ impl Gates {
             (self.equal(b, &zero), self.equal(&quotient, &zero)),
         ];
         facts.into_iter().for_each(|(case, fact)| self.clause(&[-case, fact]));
-        // The difference has far wider bounds than a remainder can have, and they would grow with each nesting.
+        // The difference has far wider bounds than a remainder can have, and they would grow with
+        // each nesting.
         let bounds = Interval::apply(Op::Mod, a.bounds(), b.bounds())?;
         let remainder = match remainder {
             Term::Values(values) => Term::Values(values),

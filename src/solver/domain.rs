@@ -98,7 +98,8 @@ impl Domain {
         !self.unbounded
     }
 
-    /// Some element is computed and has too many values to list, so sets are not confined to the universe.
+    /// Some element is computed and has too many values to list, so sets are not confined to the
+    /// universe.
     pub fn has_open_sets(&self) -> bool {
         self.open_sets
     }

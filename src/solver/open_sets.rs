@@ -1,5 +1,6 @@
-//! Sets whose elements are computed. A comparison of sets is said of each term that occurs as an element, and of one
-//! unknown integer for each of the domain's spare elements. Z3 is much slower if it compares the sets itself.
+//! Sets whose elements are computed. A comparison of sets is said of each term that occurs as an
+//! element, and of one unknown integer for each of the domain's spare elements. Z3 is much slower
+//! if it compares the sets itself.
 //!
 //! A model stays one when its sets are cut down to those elements.
 

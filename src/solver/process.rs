@@ -1,4 +1,5 @@
-//! Z3 as a child process. It ends with all its children when dropped, and no answer is awaited past the timeout.
+//! Z3 as a child process. It ends with all its children when dropped, and no answer is awaited past
+//! the timeout.
 
 use std::fmt::Write as _;
 use std::io::{BufRead, BufReader, Read, Write};

@@ -50,7 +50,8 @@ pub struct Terms {
 }
 
 impl Terms {
-    /// The literal for a comparison of integers or a membership of a variable, given literals for the tests in it.
+    /// The literal for a comparison of integers or a membership of a variable, given literals for
+    /// the tests in it.
     pub fn compare(
         &mut self,
         gates: &mut Gates,

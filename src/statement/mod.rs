@@ -56,7 +56,8 @@ pub fn atomic_term(model: &Model, code: &Stmt, free: &[(usize, String)]) -> Stri
     printer.atomic_body(code)
 }
 
-/// Whether one of these claims has a `guarantee`, or the model a spec, and so needs the relation `unchanged`.
+/// Whether one of these claims has a `guarantee`, or the model a spec, and so needs the relation
+/// `unchanged`.
 pub fn has_guarantee(model: &Model, claims: &[usize]) -> bool {
     let has_specs = !model.specs.holes.is_empty() || !model.specs.cases.is_empty();
     has_specs

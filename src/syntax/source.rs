@@ -23,7 +23,8 @@ pub struct Source {
 }
 
 impl Source {
-    /// Reads UTF-8 or UTF-16, with or without a byte-order mark. Other bytes are read as Windows-1252.
+    /// Reads UTF-8 or UTF-16, with or without a byte-order mark. Other bytes are read as
+    /// Windows-1252.
     pub fn decode(name: &str, bytes: &[u8]) -> Source {
         let text = match bytes {
             [0xEF, 0xBB, 0xBF, rest @ ..] => eight_bit(rest),

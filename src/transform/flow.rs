@@ -1,5 +1,5 @@
-//! Sequential normalisation: a program as instructions at points, where a point is all the code that
-//! remains to be run. Equal continuations are therefore one point.
+//! Sequential normalisation: a program as instructions at points, where a point is all the code
+//! that remains to be run. Equal continuations are therefore one point.
 
 use rustc_hash::FxHashMap;
 

@@ -10,7 +10,8 @@ use crate::model::{Stmt, StmtKind};
 type Line = (String, String);
 
 impl Lowered {
-    /// A failed `cjump` goes on with the next line. `end` is where a thread has finished, and no step.
+    /// A failed `cjump` goes on with the next line. `end` is where a thread has finished, and no
+    /// step.
     pub fn listing(&self) -> String {
         let mut threads: VecDeque<(String, Point)> = match &self.flow.instructions[self.flow.entry]
         {

@@ -31,7 +31,8 @@ pub fn plain_model(source: &Model, program: usize) -> Option<String> {
 
     let mut text = format!(
         "// The program `{}` and its claims, with locals, queues and choices as plain variables.\n\
-         // Isabelle does not compare this model with the one that it was made from.\n{declarations}",
+         // Isabelle does not compare this model with the one that it was made
+         // from.\n{declarations}",
         main.name
     );
     for (keyword, code, body) in &code {

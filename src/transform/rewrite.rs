@@ -10,7 +10,8 @@ impl Stmt {
         Stmt { kind: Arc::new(kind), ..self.clone() }
     }
 
-    /// The statement with `test` applied to its own test, and `part` to each statement directly in it.
+    /// The statement with `test` applied to its own test, and `part` to each statement directly in
+    /// it.
     pub(super) fn map(&self, test: impl Fn(&Guard) -> Guard, part: impl Fn(&Stmt) -> Stmt) -> Stmt {
         let thread =
             |thread: &Thread| Thread { name: thread.name.clone(), body: part(&thread.body) };

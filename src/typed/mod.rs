@@ -96,7 +96,8 @@ impl Model {
         &self.variables[id.0]
     }
 
-    /// Whether the program with this index, or code that it calls or jumps to, has a step that chooses.
+    /// Whether the program with this index, or code that it calls or jumps to, has a step that
+    /// chooses.
     pub fn can_choose(&self, program: usize) -> bool {
         let mut pending = vec![&self.programs[program].body];
         let (mut called, mut jumped_to) = (FxHashSet::default(), FxHashSet::default());

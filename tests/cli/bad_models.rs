@@ -5,7 +5,8 @@ use crate::support::Scratch;
 const PRELUDE: &str =
     "enum Mode { Idle, Busy } var x: 0..3; var flag, a[2]: bool; var mode: Mode; program p { }\n";
 
-/// Each case is the second line of a model, with `@` where the error is to point, and a part of the message.
+/// Each case is the second line of a model, with `@` where the error is to point, and a part of the
+/// message.
 fn refuses(cases: &[(&str, &str)]) {
     let scratch = Scratch::new();
     for (line, message) in cases {

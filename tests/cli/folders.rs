@@ -78,8 +78,8 @@ fn an_edited_folder_is_not_certified_even_if_isabelle_accepts_it() {
 fn isabelle_does_not_outlive_rgcert() {
     let scratch = Scratch::new();
     scratch.run("prove m.rg -o out").exits(1);
-    // Like Isabelle, the stand-in starts a prover in a process group of its own. The run ends only when all
-    // holders of descriptor 5 have, so a process that is left behind gets to say so.
+    // Like Isabelle, the stand-in starts a prover in a process group of its own. The run ends only
+    // when all holders of descriptor 5 have, so a process that is left behind gets to say so.
     scratch.write(
         "tools/prover",
         "echo started >&5; kill -KILL $(cat pid); sleep 100; echo survived >&5",

@@ -1,4 +1,5 @@
-//! What the real Isabelle accepts and rejects. Without Isabelle these tests say that they are skipped.
+//! What the real Isabelle accepts and rejects. Without Isabelle these tests say that they are
+//! skipped.
 
 use serde_json::json;
 

@@ -18,8 +18,8 @@ claim adds_two for both { post x == 2; }
 claim stays_small for both { invariant x < 2; }
 ";
 
-/// Stands in for Isabelle where a test is about what happens around it. It accepts any session, notes
-/// each build in `builds`, and first runs the script `on-build` if there is one.
+/// Stands in for Isabelle where a test is about what happens around it. It accepts any session,
+/// notes each build in `builds`, and first runs the script `on-build` if there is one.
 const STAND_IN: &str = r#"#!/bin/sh
 here=$(dirname "$0")
 case $1 in

@@ -2,8 +2,8 @@
 
 use crate::support::{Scratch, source};
 
-/// A block marked `rg` is the new content of `lock.rg`. In a block marked `console`, each command is
-/// run, and must print the lines below it; `...` stands for anything.
+/// A block marked `rg` is the new content of `lock.rg`. In a block marked `console`, each command
+/// is run, and must print the lines below it; `...` stands for anything.
 #[test]
 fn the_tutorial_does_what_it_says() {
     let scratch = Scratch::with_kernel().unwrap_or_else(Scratch::new);

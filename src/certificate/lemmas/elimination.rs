@@ -146,7 +146,8 @@ impl Prover {
         Some(())
     }
 
-    /// Refutes that the row's form has one of its `count` greatest values, and returns the bound that is left.
+    /// Refutes that the row's form has one of its `count` greatest values, and returns the bound
+    /// that is left.
     fn peel(&mut self, rows: &[Row], mut row: Row, count: i128) -> Option<Row> {
         for _ in 0..count {
             let less = self.assumed(row.form.offset(1)?)?;
@@ -161,8 +162,8 @@ impl Prover {
         Some(row)
     }
 
-    /// Eliminates a term as the Omega test does: once the values next to its lower bounds are ruled out, a
-    /// solution of the projected rows leaves room for an integer.
+    /// Eliminates a term as the Omega test does: once the values next to its lower bounds are ruled
+    /// out, a solution of the projected rows leaves room for an integer.
     fn splinter(&mut self, mut rows: Vec<Row>) -> Option<()> {
         let splinters = |rows: &[Row], term: &Expr, row: &Row| {
             let a = rows.iter().map(|row| row.form.coefficient(term)).max().unwrap_or(0);

@@ -1,5 +1,6 @@
-//! Sums of conditionals between two numerals. Resolving N of them would take 2^N cases, so arithmetic sees each
-//! as a variable with a range, and learns its value only where a conflict needs that.
+//! Sums of conditionals between two numerals. Resolving N of them would take 2^N cases, so
+//! arithmetic sees each as a variable with a range, and learns its value only where a conflict
+//! needs that.
 
 use rustc_hash::FxHashSet;
 
@@ -51,8 +52,9 @@ impl Indicators {
         }
     }
 
-    /// Given the values of conditionals in one case, the ones that no case can change, and how those that test the
-    /// same cells compare. A conflict that needs no more than this rules out many cases at once.
+    /// Given the values of conditionals in one case, the ones that no case can change, and how
+    /// those that test the same cells compare. A conflict that needs no more than this rules out
+    /// many cases at once.
     pub fn general(&mut self, values: &[(Expr, Expr)]) -> Vec<Literal> {
         let mut literals = Vec::new();
         for (term, value) in values {

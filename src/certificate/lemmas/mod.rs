@@ -67,7 +67,8 @@ impl Lemmas {
         self.found.into_iter().collect()
     }
 
-    /// Shows that the hypotheses imply the goal. They must include the ranges of the cells involved.
+    /// Shows that the hypotheses imply the goal. They must include the ranges of the cells
+    /// involved.
     ///
     /// This is lazy SMT: each propositional model of the negation is ruled out by new facts.
     pub fn establish(&mut self, hypotheses: &[&Expr], goal: &Expr) -> Result<(), GiveUp> {
@@ -75,7 +76,8 @@ impl Lemmas {
         self.forget_if_cluttered(&formulas);
         let assumptions: Vec<Lit> =
             formulas.iter().map(|formula| self.skeleton.lit(formula)).collect();
-        // Equations between elements of sets need a consistent value too, once a fact mentions them.
+        // Equations between elements of sets need a consistent value too, once a fact mentions
+        // them.
         let mut equations = IndexSet::<Expr>::new();
         while self.skeleton.solve(&assumptions)? {
             // 1. Find the atoms that the model rests on. It must also decide the tests inside them.
@@ -151,7 +153,8 @@ impl Lemmas {
 
     /// Facts that rule the case out, with those that link their literals to the conditionals.
     fn refute_case(&mut self, case: Resolved) -> Result<Vec<Lemma>, GiveUp> {
-        // Once conditionals are resolved, an atom may be both true and false. That needs no arithmetic.
+        // Once conditionals are resolved, an atom may be both true and false. That needs no
+        // arithmetic.
         let signed = |sign: bool| case.literals.iter().filter(move |l| l.1 == sign).map(|l| &l.0);
         let affirmed: FxHashSet<&Expr> = signed(true).collect();
         let mut used: FxHashSet<Expr> =
@@ -165,7 +168,8 @@ impl Lemmas {
         Ok(facts.into_iter().chain(links.map(|(_, fact)| fact)).collect())
     }
 
-    /// As [`Lemmas::refute`], given the values of the hidden conditionals. It uses those only if it must.
+    /// As [`Lemmas::refute`], given the values of the hidden conditionals. It uses those only if it
+    /// must.
     fn refute_counting(
         &mut self,
         literals: &[Literal],

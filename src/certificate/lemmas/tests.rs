@@ -108,7 +108,8 @@ fn rows_with_rational_solutions_only_are_refuted() {
     let form = |x: i128, y: i128| {
         Expr::binary(Op::Add, &op(Op::Mul, &int(0), x), &op(Op::Mul, &int(1), y))
     };
-    // A triangle, so that no two rows are opposite; a third variable leaves it unbounded along one direction.
+    // A triangle, so that no two rows are opposite; a third variable leaves it unbounded along one
+    // direction.
     let sheared =
         |atom: Expr| atom.substitute(&|var| Some(Expr::binary(Op::Add, &Expr::var(var), &int(2))));
     let triangle = |limit| {

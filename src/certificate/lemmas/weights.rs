@@ -73,7 +73,8 @@ pub fn with_quotients(premises: Vec<Expr>) -> Option<Vec<Lemma>> {
     Some(used().map(fact).chain([sum]).collect())
 }
 
-/// What the library's `quotient_facts` say of a term, each with the sign that it needs of the divisor.
+/// What the library's `quotient_facts` say of a term, each with the sign that it needs of the
+/// divisor.
 fn quotient_laws(term: &Expr) -> Vec<(Option<Expr>, Expr)> {
     let (Some(op @ (Op::Div | Op::Mod)), [a, k]) = (term.op(), term.args()) else {
         return Vec::new();

@@ -117,7 +117,8 @@ impl Duty {
 }
 
 impl Table {
-    /// Follows the choices from the roots, and validates each. With `alert`, enabledness is kept too.
+    /// Follows the choices from the roots, and validates each. With `alert`, enabledness is kept
+    /// too.
     pub fn validated(
         terms: &mut Terms,
         relation: &Relation,

@@ -95,7 +95,8 @@ fn choices(frame: &Frame, ranges: &[Range]) -> Vec<Vec<i128>> {
     })
 }
 
-/// A cube must have a literal from each sample's difference with the bad state: it is a hitting set.
+/// A cube must have a literal from each sample's difference with the bad state: it is a hitting
+/// set.
 pub struct Differences<'a> {
     table: &'a Table,
     state: Row,

@@ -222,7 +222,8 @@ impl<'a> Guesser<'a> {
         Some((point.clone(), family))
     }
 
-    /// The negation of a cube. `widely` lets it cover all the points of a thread that the samples allow.
+    /// The negation of a cube. `widely` lets it cover all the points of a thread that the samples
+    /// allow.
     fn part(&self, table: &Table, state: &[u64], cube: &[usize], widely: bool) -> Part {
         let mut cube = cube.to_vec();
         cube.sort_unstable();

@@ -94,7 +94,8 @@ impl<'a> Query<'a> {
         self.goals[part].as_ref()
     }
 
-    /// If the `assumed` parts imply the demands, and the `goals` after the step: those that it takes.
+    /// If the `assumed` parts imply the demands, and the `goals` after the step: those that it
+    /// takes.
     fn prove(
         &mut self,
         assumed: &BTreeSet<usize>,

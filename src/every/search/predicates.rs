@@ -54,7 +54,8 @@ impl<'a> Vocabulary<'a> {
         vocabulary
     }
 
-    /// The atom with a number for an offset, where the source gives the offset's variable that value.
+    /// The atom with a number for an offset, where the source gives the offset's variable that
+    /// value.
     fn at_literals(&self, atom: &Expr) -> Vec<Expr> {
         let (system, scalars) = (self.system, self.in_offsets(atom));
         let starts = system.array_ids().filter_map(|id| {

@@ -103,7 +103,8 @@ impl Explorer<'_> {
         let walks = starts.iter().cycle().take(if is_complete { 0 } else { WALKS });
         for (number, (start, first)) in walks.enumerate() {
             let (mut state, mut last) = (start.clone(), None);
-            // In most walks a thread runs on for a while, so that some race ahead while others wait.
+            // In most walks a thread runs on for a while, so that some race ahead while others
+            // wait.
             let persistence = [0.0, 0.6, 0.8, 0.9][number % 4];
             for _ in 0..STEPS {
                 let mut successors = self.successors(&state);

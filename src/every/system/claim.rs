@@ -50,7 +50,8 @@ impl System<'_> {
         Ok(())
     }
 
-    /// The conjuncts of one formula for each variable. That of an array of `[int]` has a free offset.
+    /// The conjuncts of one formula for each variable. That of an array of `[int]` has a free
+    /// offset.
     fn about_cells(
         &mut self,
         each: impl Iterator<Item = typed::Expr>,

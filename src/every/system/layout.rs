@@ -11,7 +11,8 @@ use crate::typed::{self, Binder, Guard, Stmt, StmtKind, Threads};
 /// How many statements a program may have once its calls are expanded.
 const MAX_STATEMENTS: usize = 300;
 
-/// One rule of the library's `travels`, with the indices of its edges. A proof lists them in preorder.
+/// One rule of the library's `travels`, with the indices of its edges. A proof lists them in
+/// preorder.
 pub enum Rule {
     Skip,
     Basic(usize),

@@ -87,7 +87,8 @@ pub fn theory(model: &Model, index: usize, proof: &Carried) -> Option<Theory> {
 }
 
 impl Writer<'_> {
-    /// The fact that joins the source's clauses of one kind by the rule `both`, starting from `none`.
+    /// The fact that joins the source's clauses of one kind by the rule `both`, starting from
+    /// `none`.
     fn joined(&self, both: &str, none: &str, kind: fn(&Goal) -> bool) -> String {
         let chosen =
             self.passage.source.clauses.iter().enumerate().filter(|(_, clause)| kind(&clause.goal));

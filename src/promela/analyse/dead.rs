@@ -64,8 +64,8 @@ pub fn clear_dead_locals(spec: &Spec, survey: &Survey, process: &mut Process) {
     process.dead_at_start = mortal.difference(&live[process.automaton.first]).copied().collect();
 }
 
-/// A test that clears nothing can stay a plain test. So where only one statement can follow it, that
-/// statement does the clearing, unless it stores into the variable anyway.
+/// A test that clears nothing can stay a plain test. So where only one statement can follow it,
+/// that statement does the clearing, unless it stores into the variable anyway.
 fn postpone_clears(automaton: &mut Automaton) {
     let mut arrivals = vec![0; automaton.nodes.len()];
     automaton

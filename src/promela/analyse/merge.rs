@@ -1,8 +1,9 @@
 //! Joins steps that nobody else can notice to the step before them, as Spin does.
 //!
-//! Such a step touches only what belongs to its process. Others can neither disable it nor tell when
-//! it happens, except that it may enable them sooner. So taking it at once, if it can be taken, loses
-//! no fault, no end state and nothing that a formula can see. This is a partial-order reduction.
+//! Such a step touches only what belongs to its process. Others can neither disable it nor tell
+//! when it happens, except that it may enable them sooner. So taking it at once, if it can be
+//! taken, loses no fault, no end state and nothing that a formula can see. This is a partial-order
+//! reduction.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -17,7 +17,8 @@ use crate::syntax::Diagnostic;
 /// All processes together may have so many control points.
 const MAX_NODES: usize = 200_000;
 
-/// Parents come before their children, and a process that exists at the start has its pid as its id.
+/// Parents come before their children, and a process that exists at the start has its pid as its
+/// id.
 pub fn list(spec: &Spec, survey: &Survey) -> Result<Vec<Process>> {
     let each_active = |proctype: ProctypeId| std::iter::repeat_n(proctype, spec[proctype].active);
     let active: Vec<ProctypeId> = survey.proctypes().flat_map(each_active).take(256).collect();

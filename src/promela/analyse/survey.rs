@@ -29,16 +29,16 @@ pub struct Survey {
 }
 
 fn actions(statements: &[Stmt]) -> Vec<&Action> {
-    let inside = |statement| match statement {
-        &Stmt { kind: StmtKind::Action(ref action), .. } => vec![action],
-        &Stmt { kind: StmtKind::Block(_, ref body) | StmtKind::Call(ref body, _), .. } => {
-            actions(body)
+    fn inside(statement: &Stmt) -> Vec<&Action> {
+        match &statement.kind {
+            StmtKind::Action(action) => vec![action],
+            StmtKind::Block(_, body) | StmtKind::Call(body, _) => actions(body),
+            StmtKind::If(options) | StmtKind::Do(options) => {
+                options.iter().flat_map(|option| actions(option)).collect()
+            }
+            _ => Vec::new(),
         }
-        &Stmt { kind: StmtKind::If(ref options) | StmtKind::Do(ref options), .. } => {
-            options.iter().flat_map(|option| actions(option)).collect()
-        }
-        _ => Vec::new(),
-    };
+    }
     statements.iter().flat_map(inside).collect()
 }
 

@@ -1,5 +1,6 @@
 //! Fits a proctype's automaton to one process: finds the ranges of its variables at each point, and
-//! unrolls the loops that `.rg` cannot have, which are those inside `atomic` and those with a `run`.
+//! unrolls the loops that `.rg` cannot have, which are those inside `atomic` and those with a
+//! `run`.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -1,4 +1,5 @@
-//! Random Promela models with few states. Each uses a few of the features, so that it gets somewhere.
+//! Random Promela models with few states. Each uses a few of the features, so that it gets
+//! somewhere.
 
 use crate::random::Random;
 

@@ -1,8 +1,8 @@
 //! The control points that the model must be able to name.
 //!
-//! `.rg` cannot ask where a thread is. So a process that needs it has a variable `P_at`, which holds
-//! the name of its control point if that is a *marked* one, and `P_elsewhere` if not. A point is
-//! marked if another process or a formula looks for it, or if the code has to branch on it.
+//! `.rg` cannot ask where a thread is. So a process that needs it has a variable `P_at`, which
+//! holds the name of its control point if that is a *marked* one, and `P_elsewhere` if not. A point
+//! is marked if another process or a formula looks for it, or if the code has to branch on it.
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};

@@ -97,7 +97,8 @@ impl<'a> Scope<'a> {
         first + group.cells.iter().position(|other| other == cell).unwrap_or(0) as i64
     }
 
-    /// The number of a declaration's channel among all that it makes, and whether the index is valid.
+    /// The number of a declaration's channel among all that it makes, and whether the index is
+    /// valid.
     fn offset(&self, owner: &Scope<'_>, place: &Place) -> (Term, Term) {
         let group = self.group_of(place);
         let each = group.cells.len() as i64;

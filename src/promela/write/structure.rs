@@ -232,7 +232,8 @@ impl Graph {
         (vec![Shape::Loop(body)], region.exits)
     }
 
-    /// The loop, and as much of the code before its `break`s as it takes to have them go to one place.
+    /// The loop, and as much of the code before its `break`s as it takes to have them go to one
+    /// place.
     fn with_ways_out(&self, number: usize, outer: &Region) -> BTreeSet<VertexId> {
         let mut members = outer.components[number].members.clone();
         loop {

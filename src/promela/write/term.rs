@@ -89,7 +89,8 @@ impl Term {
         self.text == other.text
     }
 
-    /// `true` or `false` if the ranges decide. This drops faults, so it is for the importer's own tests.
+    /// `true` or `false` if the ranges decide. This drops faults, so it is for the importer's own
+    /// tests.
     pub fn decided(self) -> Term {
         self.range.value().map_or(self, |value| Term::truth(value != 0))
     }
@@ -136,7 +137,8 @@ impl Term {
         Term::compound(text, Level::Prefix, operand.range.negated(), &[self])
     }
 
-    /// With the meaning of `.rg`, which for `/` and `%` is that of C only if no operand is negative.
+    /// With the meaning of `.rg`, which for `/` and `%` is that of C only if no operand is
+    /// negative.
     pub fn arithmetic(&self, op: Op, other: &Term) -> Term {
         let (symbol, level, tighter) = match op {
             Op::Add => ("+", Level::Sum, Level::Product),

@@ -110,7 +110,8 @@ fn lay_out_blocks(blocks: &[Block], depth: usize, lines: &mut Vec<Line>) {
     lines.push(Line { depth, text: "}".into(), origin: None });
 }
 
-/// Breaks a long line before a loose operator or after a comma, as far outside parentheses as it can.
+/// Breaks a long line before a loose operator or after a comma, as far outside parentheses as it
+/// can.
 fn push_wrapped(mut text: &str, depth: usize, origin: Option<Span>, lines: &mut Vec<Line>) {
     let mut indent = depth;
     loop {

@@ -1,4 +1,5 @@
-//! Decides a claim about one program by listing its configurations. It shares nothing with the search.
+//! Decides a claim about one program by listing its configurations. It shares nothing with the
+//! search.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -21,7 +22,8 @@ pub struct Explored {
     pub faulting: BTreeSet<usize>,
     /// The cells of all but the locals.
     shared: Vec<usize>,
-    /// For each configuration, where its steps lead, with the position if the step is the program's.
+    /// For each configuration, where its steps lead, with the position if the step is the
+    /// program's.
     steps: Vec<Vec<(Option<Position>, usize)>>,
 }
 
@@ -181,7 +183,8 @@ impl Explored {
         })
     }
 
-    /// The strongly connected components: what a pivot reaches and is reached from, and so on in the rest.
+    /// The strongly connected components: what a pivot reaches and is reached from, and so on in
+    /// the rest.
     fn components(&self, within: &BTreeSet<usize>) -> Vec<BTreeSet<usize>> {
         let mut sources: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
         within.iter().for_each(|at| {

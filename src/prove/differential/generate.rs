@@ -205,7 +205,8 @@ impl Generator {
         good.map_or_else(|| self.summary(&model, explored), |k| candidates[k].clone())
     }
 
-    /// An invariant or a postcondition that lists the values that two cells take together, or all but one pair.
+    /// An invariant or a postcondition that lists the values that two cells take together, or all
+    /// but one pair.
     fn summary(&mut self, model: &Model, explored: &Explored) -> String {
         let cells: Vec<_> =
             model.shared_cells().filter(|var| !model.show_cell(*var).contains("line")).collect();

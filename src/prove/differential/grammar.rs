@@ -1,7 +1,8 @@
 //! The phrases of random models. Most stores stay in range, so that most programs do not fault.
 //!
 //! `I`, `B` and `S` are expressions, `A` is a statement that may stand in an `await`, `P` is any
-//! statement, `C` compares, `R` is a rely and `G` is a guarantee. `@` stands for the model's number.
+//! statement, `C` compares, `R` is a rely and `G` is a guarantee. `@` stands for the model's
+//! number.
 
 use crate::random::{Grammar, Random};
 
@@ -14,7 +15,8 @@ pub enum Family {
     Forms,
 }
 
-/// The integers that preconditions and relies allow in an `int`, and the elements that they allow in a set.
+/// The integers that preconditions and relies allow in an `int`, and the elements that they allow
+/// in a set.
 pub const INTEGERS: [i128; 4] = [-1, 0, 1, 2];
 pub const ELEMENTS: [i128; 2] = [0, 1];
 

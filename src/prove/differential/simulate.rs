@@ -14,8 +14,8 @@ const MAX_WORK: usize = 60_000;
 /// All states are listed, so the cells must be few.
 const MAX_CELLS: usize = 10;
 
-/// None if a step chooses, or there are too many pairs. With an `int` or a set not all related states are tried, so
-/// only a refutation is certain.
+/// None if a step chooses, or there are too many pairs. With an `int` or a set not all related
+/// states are tried, so only a refutation is certain.
 pub fn verdict(model: &Model, claim: &Refinement) -> Option<Verdict> {
     if model.cell_count() > MAX_CELLS || !model.choices.is_empty() {
         return None;

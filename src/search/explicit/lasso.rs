@@ -117,7 +117,8 @@ impl Steps<'_> {
         self.leaving(state).iter().filter_map(|arc| self.source(arc))
     }
 
-    /// The locations that a computation through these states and steps owes a step and never leaves.
+    /// The locations that a computation through these states and steps owes a step and never
+    /// leaves.
     fn neglected<'b>(
         &self,
         states: &[StateId],
@@ -144,7 +145,8 @@ impl Steps<'_> {
                 if owed.is_empty() {
                     fair.push(component);
                 } else if self.fairness == Fairness::Strong && component.len() > 1 {
-                    // A cycle that avoids the states which enable these locations owes them nothing.
+                    // A cycle that avoids the states which enable these locations owes them
+                    // nothing.
                     let calm = |state: &StateId| !self.movable(*state).any(|at| owed.contains(&at));
                     regions.push(component.into_iter().filter(calm).collect());
                 }

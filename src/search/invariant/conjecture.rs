@@ -70,7 +70,8 @@ impl Engine<'_> {
         self.guesses.push(cube);
     }
 
-    /// Makes guesses until no step enters the cube. False if a sampled state turns out to lead into it.
+    /// Makes guesses until no step enters the cube. False if a sampled state turns out to lead into
+    /// it.
     fn defend(&mut self, frame: &[Lit], cube: &[usize]) -> Result<bool, GiveUp> {
         for transition in self.queries.touching(cube) {
             while self.queries.entered_by(frame, cube, transition)?.is_none() {
@@ -213,7 +214,8 @@ impl Engine<'_> {
             .collect()
     }
 
-    /// Of the cubes with the fewest parts that hold no sampled point, the one whose parts are commonest.
+    /// Of the cubes with the fewest parts that hold no sampled point, the one whose parts are
+    /// commonest.
     fn broadest(&mut self, groups: &[Vec<usize>]) -> (f64, Cube) {
         let mut part = |literals: &Vec<usize>| Part {
             points: self.queries.points(&self.space, literals),
@@ -249,9 +251,11 @@ impl Engine<'_> {
             .unwrap_or_default()
     }
 
-    /// Lets each small cell take every further value that brings in no sampled point, and rates the result.
+    /// Lets each small cell take every further value that brings in no sampled point, and rates the
+    /// result.
     fn widened(&mut self, mut groups: Vec<Vec<usize>>) -> (f64, Cube) {
-        // If the sample has every reachable state, a bound that it shows is exact, and best kept as it is.
+        // If the sample has every reachable state, a bound that it shows is exact, and best kept as
+        // it is.
         let mut exact = false;
         for index in 0..if self.complete { groups.len() } else { 0 } {
             let (cube, own) = (groups.concat(), groups[index].clone());

@@ -189,7 +189,8 @@ impl<'a> Engine<'a> {
     /// A path to one of the formulas, with that formula's index; none if all are unreachable.
     /// A formula that reads `Next` speaks of a step of the environment, which then ends the path.
     ///
-    /// IC3 and guessing take turns with growing shares of `effort`, as neither is always the faster.
+    /// IC3 and guessing take turns with growing shares of `effort`, as neither is always the
+    /// faster.
     pub fn reach(&mut self, bad: &[Expr], effort: usize) -> Result<Option<(usize, Path)>, GiveUp> {
         let end = self.queries.work.saturating_add(effort);
         for round in 0.. {
@@ -290,7 +291,8 @@ impl<'a> Engine<'a> {
         self.observations == 2
     }
 
-    /// For each sampled point that satisfies one of the formulas about states, the first such formula.
+    /// For each sampled point that satisfies one of the formulas about states, the first such
+    /// formula.
     pub fn sampled(&mut self, bad: &[Expr]) -> BTreeMap<usize, usize> {
         let mut found = BTreeMap::new();
         for (index, formula) in bad.iter().enumerate().rev() {

@@ -1,4 +1,5 @@
-//! Takes simple facts that hold in the sample, and keeps the largest part of them that is inductive.
+//! Takes simple facts that hold in the sample, and keeps the largest part of them that is
+//! inductive.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -17,7 +18,8 @@ const RUN_OFF: usize = 100;
 
 struct Fact {
     literal: Expr,
-    /// Unless it holds everywhere: a thread, and the locations at which it does while the thread is live.
+    /// Unless it holds everywhere: a thread, and the locations at which it does while the thread is
+    /// live.
     at: Option<(usize, BTreeSet<i128>)>,
 }
 
@@ -54,7 +56,8 @@ impl Fact {
         literals
     }
 
-    /// Gives up the locations at which one of the points breaks it, and says whether anything is left.
+    /// Gives up the locations at which one of the points breaks it, and says whether anything is
+    /// left.
     fn survives(&mut self, system: &System, points: &[Rc<Point>]) -> bool {
         let Some((thread, at)) = &mut self.at else {
             return points.iter().all(|p| system.holds(&self.literal, p));
@@ -79,8 +82,8 @@ impl Engine<'_> {
         self.space.points.iter().step_by(self.space.points.len() / MAX_POINTS + 1)
     }
 
-    /// The mined atoms and their negations, the bounds that the sample shows for their terms, and the tallies if `counting`.
-    /// If there are any, the goals and the Boolean cells join them.
+    /// The mined atoms and their negations, the bounds that the sample shows for their terms, and
+    /// the tallies if `counting`. If there are any, the goals and the Boolean cells join them.
     fn literals(&self, counting: bool) -> Vec<Expr> {
         let system = self.queries.system;
         let atoms = self.families.iter().flat_map(|family| &family.atoms);
@@ -138,7 +141,8 @@ impl Engine<'_> {
         Ok(facts)
     }
 
-    /// Learns the facts. Their many preimages go to a solver of their own, so that later questions stay cheap.
+    /// Learns the facts. Their many preimages go to a solver of their own, so that later questions
+    /// stay cheap.
     pub(super) fn observe(&mut self, counting: bool) -> Result<(), GiveUp> {
         let (system, mut facts) = (self.queries.system, self.facts(counting)?);
         if facts.is_empty() {
@@ -147,7 +151,8 @@ impl Engine<'_> {
         let mut solver = Solver::new(&system.domain, &self.budget)?;
         self.invariants().iter().for_each(|clause| solver.assert(clause));
 
-        // The start states come first, and then each transition, until none of them in a row has broken a fact.
+        // The start states come first, and then each transition, until none of them in a row has
+        // broken a fact.
         let (steps, mut quiet) = (system.transitions.len() + 1, 0);
         for step in (0..steps).cycle() {
             if quiet == steps {
@@ -180,8 +185,8 @@ impl Engine<'_> {
     }
 }
 
-/// A state that breaks a fact, and to which the transition leads from one that has them all. Without a
-/// transition, a start state.
+/// A state that breaks a fact, and to which the transition leads from one that has them all.
+/// Without a transition, a start state.
 fn breaking(
     system: &System,
     solver: &mut Solver,

@@ -49,7 +49,8 @@ pub fn families(system: &System, space: &Space, goals: &[Expr]) -> Vec<Family> {
     }
 
     comparisons.retain(|atom| !atom.is_about_sets());
-    // An index is not compared with what it selects, nor one branch of a conditional with the other.
+    // An index is not compared with what it selects, nor one branch of a conditional with the
+    // other.
     let comparisons: Vec<Expr> =
         comparisons.iter().flat_map(|atom| branches(atom).unwrap_or(vec![atom.clone()])).collect();
     let is_written = |var: &Var| {

@@ -306,7 +306,8 @@ impl<'a> Queries<'a> {
         {
             return Ok(Some(vec![*number]));
         }
-        // The literals that hold after the step, and those of them that the step may have made true.
+        // The literals that hold after the step, and those of them that the step may have made
+        // true.
         let (mut after, mut changed, mut outside) = (Vec::new(), Vec::new(), false);
         for number in cube {
             let (lit, excludes) = (self.literals[*number].lit, self.literals[*number].excludes);

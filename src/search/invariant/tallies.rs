@@ -16,7 +16,8 @@ const MAX_CELLS: usize = 48;
 /// By location, how much its thread has added to each slot of a point on its way there.
 type Shares = BTreeMap<Location, Vec<i128>>;
 
-/// Equations between cells and the shares of the threads that hold in the whole sample. None unless one has a number in it.
+/// Equations between cells and the shares of the threads that hold in the whole sample. None unless
+/// one has a number in it.
 pub fn tallies(system: &System, space: &Space) -> Vec<Expr> {
     let is_data = |var: &&Var| {
         **var != FAULT && var.sort != Sort::Set && var.cell < system.setting.model.cell_count()

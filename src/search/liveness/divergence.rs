@@ -1,4 +1,5 @@
-//! Fair cycles that return to the same locations with other integers, and can go on like that for ever.
+//! Fair cycles that return to the same locations with other integers, and can go on like that for
+//! ever.
 
 use std::collections::VecDeque;
 
@@ -13,11 +14,13 @@ use crate::search::system::{Path, Point, System};
 use crate::search::traces::Tracer;
 use crate::semantics::Trace;
 
-/// Bounds on the points from which a cycle is sought, on the nodes visited from each, and on the cycles that are tried.
+/// Bounds on the points from which a cycle is sought, on the nodes visited from each, and on the
+/// cycles that are tried.
 const MAX_ORIGINS: usize = 120;
 const MAX_NODES: usize = 4_000;
 const MAX_TRIED: usize = 40;
-/// The rounds that go into the stem, so that copies of a counter can catch up and comparisons can turn.
+/// The rounds that go into the stem, so that copies of a counter can catch up and comparisons can
+/// turn.
 const WARM_UPS: [usize; 3] = [0, 1, 12];
 
 pub fn find(planner: &Planner, view: &View, clause: usize) -> Option<Counterexample> {
@@ -45,7 +48,8 @@ fn alike(system: &System, a: &Point, b: &Point) -> bool {
     (0..a.len()).all(|slot| a[slot] == b[slot] || unbounded(slot))
 }
 
-/// The first few fair ways from `origin` to a point that is alike. A node is a point and the threads that have moved.
+/// The first few fair ways from `origin` to a point that is alike. A node is a point and the
+/// threads that have moved.
 fn rounds(planner: &Planner, leaving: &[Vec<Link>], origin: usize) -> Vec<Vec<Link>> {
     let (points, mut found) = (&planner.space.points, Vec::new());
     let mut reached: FxHashMap<(usize, u64), (Link, u64)> = FxHashMap::default();
@@ -77,7 +81,8 @@ fn rounds(planner: &Planner, leaving: &[Vec<Link>], origin: usize) -> Vec<Vec<Li
     found
 }
 
-/// The round again and again, if it can be repeated. The environment changes each integer by as much as at first.
+/// The round again and again, if it can be repeated. The environment changes each integer by as
+/// much as at first.
 fn repeated(planner: &Planner, round: &[Link]) -> Option<Vec<Path>> {
     let (points, mut run) = (&planner.space.points, Vec::new());
     let mut at = (*points[round[0].from]).clone();

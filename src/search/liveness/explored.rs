@@ -1,5 +1,5 @@
-//! Liveness where all reachable states are listed. A plan then overlooks nothing, so no invariant is
-//! searched for: the diagram of the states will prove the plan's obligations.
+//! Liveness where all reachable states are listed. A plan then overlooks nothing, so no invariant
+//! is searched for: the diagram of the states will prove the plan's obligations.
 
 use tracing::debug;
 
@@ -44,8 +44,8 @@ impl<'a> Explored<'a> {
         let mut proof = Liveness { pending: Vec::new(), steps: Vec::new() };
         let mut view = planner.whole().within(&planner, &proof.start(setting, goal).formula());
 
-        // A fair cycle without the goal does no harm where the goal is not owed. The proof must then
-        // say where that is, which is costly.
+        // A fair cycle without the goal does no harm where the goal is not owed. The proof must
+        // then say where that is, which is costly.
         if lasso::exists(&planner, &view, clause) {
             let owed = self.owed(&planner, goal, &proof.start(setting, goal).formula());
             let labelled = Vec::from_iter(view.points.iter().map(|point| (*point, owed[*point])));
@@ -57,7 +57,8 @@ impl<'a> Explored<'a> {
         Ok(proof)
     }
 
-    /// By state: whether the goal can be owed there, given the formula that says that it is missing.
+    /// By state: whether the goal can be owed there, given the formula that says that it is
+    /// missing.
     fn owed(&self, planner: &Planner, goal: &Goal, missing: &Expr) -> Vec<bool> {
         let mut todo = match goal {
             Goal::LeadsTo(trigger, _) => planner.whole().within(planner, trigger).points,

@@ -79,7 +79,8 @@ fn candidates(planner: &Planner, tail: &Tail, view: &View) -> Vec<Expr> {
     facts
 }
 
-/// The last resort where the states are finitely many: the later half of the view's components, as a decision tree.
+/// The last resort where the states are finitely many: the later half of the view's components, as
+/// a decision tree.
 fn table(planner: &Planner, view: &View) -> Option<Expr> {
     let component =
         components(planner.space.points.len(), view.links.iter().map(|link| (link.from, link.to)));

@@ -24,7 +24,8 @@ use crate::solver::{Budget, GiveUp, Limit};
 const MAX_PLANS: usize = 300;
 /// A sample of this size no longer doubles when a plan fails.
 const MAX_DOUBLED: usize = 20_000;
-/// The most states that are added at once because no plan was found, by whether the types are finite.
+/// The most states that are added at once because no plan was found, by whether the types are
+/// finite.
 const MAX_SAMPLING: [usize; 2] = [64_000, 4_000_000];
 /// Solver calls for one obligation over unbounded integers, before its step is given up.
 const EFFORT: usize = 40_000;

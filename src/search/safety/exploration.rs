@@ -68,7 +68,8 @@ impl<'a> Exploration<'a> {
                 break;
             }
         }
-        // Long runs show which integers keep growing. A bug that they meet is met again in the first round.
+        // Long runs show which integers keep growing. A bug that they meet is met again in the
+        // first round.
         if self.system.vars.iter().any(|var| self.system.is_wide(*var)) {
             self.deep =
                 Explorer::new(self.system, Order::DepthFirst, &self.sampled_starts, GLANCE / 2);

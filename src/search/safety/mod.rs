@@ -184,7 +184,8 @@ impl<'a> Portfolio<'a> {
         }
     }
 
-    /// Large steps, as in models from Promela, slow each solver call and cost the exploration little.
+    /// Large steps, as in models from Promela, slow each solver call and cost the exploration
+    /// little.
     fn is_bulky(&self) -> bool {
         let size = |step: &Transition| {
             step.guard.size().saturating_add(step.updates.values().map(Expr::size).sum())
@@ -238,7 +239,8 @@ impl<'a> Portfolio<'a> {
             return self.engine_turn(Share::Brief);
         }
         match self.engine_turn(Share::Round(round))? {
-            // With Z3 at work either way, the first turn would be much like that of the plain engine.
+            // With Z3 at work either way, the first turn would be much like that of the plain
+            // engine.
             None if round == 0 && !narrowed::is_finite(self.system, &narrowing) => Ok(None),
             None => self.narrowed_turn(round),
             finding => Ok(finding),

@@ -43,7 +43,8 @@ pub fn refutation(game: &mut Game, root: Pair, converse: bool) -> Result<Refutat
             if let Offer::Perform(statement) = &game.terms.offers[reply.offer]
                 && !game.terms.model.choices_of(statement).is_empty()
             {
-                // The game lets a reply pick only as its step does, or asks it to match with every pick.
+                // The game lets a reply pick only as its step does, or asks it to match with every
+                // pick.
                 let reason = "no simulation was found, and the refined program has choices, so one may exist";
                 return Err(GiveUp::Unsupported(reason.into()));
             }

@@ -89,7 +89,8 @@ fn generalise(
     Ok(witness)
 }
 
-/// The expressions that the formula's equations give for `unknown`, once the chosen cells are put in.
+/// The expressions that the formula's equations give for `unknown`, once the chosen cells are put
+/// in.
 fn definitions(formula: &Expr, unknown: &Expr, chosen: &Witness) -> Vec<Expr> {
     fn solve(side: &Expr, other: Expr, unknown: &Expr) -> Option<Expr> {
         match (side.op(), side.args()) {

@@ -58,7 +58,8 @@ impl Bounds {
                 let by = |b| corner(&self.lo, b).hull(&corner(&self.hi, b));
                 by(&other.lo).hull(&by(&other.hi))
             }
-            // A quotient is no further from zero than its dividend, and a remainder than its divisor.
+            // A quotient is no further from zero than its dividend, and a remainder than its
+            // divisor.
             Op::Div => self.hull(&zero.apply(Op::Sub, self)),
             Op::Mod => other.hull(&zero),
             _ => Bounds::default(),

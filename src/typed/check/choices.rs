@@ -18,7 +18,8 @@ use crate::typed::{Binder, Expr, Guard, Kind, Scalar, Stmt, StmtKind, Wording};
 const MAX_BRANCHES: usize = 200;
 
 /// For each test but the last: its branch is taken, given that no earlier one is. The choice names
-/// a branch; if its test fails, a later one whose test holds is taken, or else the last earlier one.
+/// a branch; if its test fails, a later one whose test holds is taken, or else the last earlier
+/// one.
 fn taken(tests: &[Guard], choice: &Expr) -> Vec<Expr> {
     let condition = |number: usize| {
         let others = Expr::any(tests[number + 1..].iter().map(|test| test.holds.clone()));
@@ -187,7 +188,8 @@ impl<'a> Checker<'a> {
         self.dispatch(branches, conditions, span, site, |_, heading| Ok(Stmt::skip(heading)))
     }
 
-    /// One step notes the number of the branch in a hidden local, and later steps go to that branch.
+    /// One step notes the number of the branch in a hidden local, and later steps go to that
+    /// branch.
     fn pick_then_branch(
         &mut self,
         branches: &'a [tree::Branch<'a>],

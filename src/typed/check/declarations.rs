@@ -119,7 +119,8 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
-    /// The value that a `-D` gives: an earlier constant or enum value, or an expression without names.
+    /// The value that a `-D` gives: an earlier constant or enum value, or an expression without
+    /// names.
     fn replacement(&mut self, name: Name<'_>, ty: &Type, define: &Define<'a>) -> Result<Value> {
         let value = match define.value.map(|value| (value, &value.kind)) {
             Some((_, ExprKind::Name(other))) => match self.names.values.peek(other.text) {

@@ -77,7 +77,8 @@ pub fn holes(count: usize) -> impl Iterator<Item = Expr> {
 }
 
 impl Checker<'_> {
-    /// The variable whose leaves start at `first`. Those of a local begin with its thread's offsets.
+    /// The variable whose leaves start at `first`. Those of a local begin with its thread's
+    /// offsets.
     pub fn variable_value(&self, ty: &Type, first: VariableId, thread: &[Expr]) -> Value {
         let read = |(index, leaf): (usize, Leaf)| {
             let offsets = thread.iter().cloned().chain(holes(leaf.dimensions.len()));

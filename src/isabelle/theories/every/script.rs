@@ -38,7 +38,8 @@ fn take(writer: &Writer, edge: usize, negative: bool) -> String {
     steps.extend(own.guard.iter().map(|_| format!("drule {membership}, assumption")));
     if matches!(own.kind, EdgeKind::Basic | EdgeKind::Await) {
         let variables = writer.system.array_ids().filter(|id| !writer.system.is_register(*id));
-        // The lemma on a loop speaks of its code as it is written, so it goes before all evaluation.
+        // The lemma on a loop speaks of its code as it is written, so it goes before all
+        // evaluation.
         if !writer.system.broadcasts.is_empty() {
             steps.push("(unfold effects)?".into());
         }
