@@ -101,6 +101,8 @@ pub struct Proctype {
     pub provided: Option<Expr>,
     /// The channels of `xr` and `xs`.
     pub exclusive: Vec<(Direction, Expr, Span)>,
+    /// The channels that it tests or polls, with the ends that Spin takes this to use.
+    pub probes: Vec<(Direction, Expr)>,
     pub body: Vec<Stmt>,
     pub span: Span,
     /// The closing brace.

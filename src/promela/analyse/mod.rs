@@ -219,6 +219,18 @@ impl System {
                     let message = format!("another process may also {verb} this channel");
                     return Err(Diagnostic::new(*span, message).hint("remove the `xr` or `xs`"));
                 }
+                let is_probed_by = |other: &Process| {
+                    let probes = self.spec[other.proctype].probes.iter();
+                    probes.filter(|(end, _)| end == direction).any(|(_, probed)| {
+                        !self.channels_of(other, other.automaton.first, probed).is_disjoint(&ids)
+                    })
+                };
+                if self.processes.iter().any(|other| other.id != process.id && is_probed_by(other))
+                {
+                    let message =
+                        "another process may test this channel, which Spin counts as a use";
+                    return Err(Diagnostic::new(*span, message).hint("remove the `xr` or `xs`"));
+                }
             }
         }
         Ok(())

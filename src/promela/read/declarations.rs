@@ -150,6 +150,7 @@ impl Parser {
             inlines: Vec::new(),
             result: None,
             exclusive: Vec::new(),
+            probes: Vec::new(),
         });
         let provided = match self.accept("provided") {
             true => Some(self.parenthesised(Self::expression)?),
@@ -159,9 +160,11 @@ impl Parser {
         let body = self.sequence()?;
         self.expect("}")?;
         self.scopes.pop();
-        let exclusive = self.body.take().map(|body| body.exclusive).unwrap_or_default();
+        let (exclusive, probes) =
+            self.body.take().map(|body| (body.exclusive, body.probes)).unwrap_or_default();
         let (name, end) = (name.text, self.previous.span);
-        let proctype = Proctype { name, active, parameters, provided, exclusive, body, span, end };
+        let proctype =
+            Proctype { name, active, parameters, provided, exclusive, probes, body, span, end };
         self.spec.proctypes.push(proctype);
         Ok(())
     }

@@ -4,7 +4,8 @@ use super::tokens::Token;
 use super::{Meaning, Parser, fail};
 use crate::promela::Result;
 use crate::promela::tree::{
-    Expr, Field, Op, Owner, Place, ProctypeId, Receive, Remote, Scalar, Temporal, Type, VariableId,
+    Direction, Expr, Field, Op, Owner, Place, ProctypeId, Receive, Remote, Scalar, Temporal, Type,
+    VariableId,
 };
 
 /// How many operators may be applied one on another, as in `a + b + c`.
@@ -198,6 +199,12 @@ impl Parser {
     fn channel_test(&mut self) -> Result<Expr> {
         let keyword = self.advance();
         let channel = Box::new(self.parenthesised(Self::channel)?);
+        if !keyword.is("nfull") {
+            self.probe(Direction::Receive, &channel);
+        }
+        if !keyword.is("nempty") {
+            self.probe(Direction::Send, &channel);
+        }
         Ok(match &*keyword.text {
             "empty" => Expr::binary(Op::Eq, Expr::Length(channel), Expr::Number(0)),
             "nempty" => Expr::binary(Op::Gt, Expr::Length(channel), Expr::Number(0)),
@@ -205,6 +212,12 @@ impl Parser {
             "nfull" => Expr::Full(channel).negation(),
             _ => Expr::Length(channel),
         })
+    }
+
+    fn probe(&mut self, end: Direction, channel: &Expr) {
+        if let Some(body) = &mut self.body {
+            body.probes.push((end, channel.clone()));
+        }
     }
 
     pub fn channel(&mut self) -> Result<Expr> {
@@ -228,6 +241,7 @@ impl Parser {
             *field = Field::Ignore;
         }
         let channel = Expr::Read(place);
+        self.probe(Direction::Receive, &channel);
         Ok(Expr::Poll(Box::new(Receive { channel, fields, anywhere, keeps: true })))
     }
 

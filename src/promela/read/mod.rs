@@ -73,6 +73,7 @@ struct Body {
     /// Where `return` stores, in `x = name(...)`.
     result: Option<Place>,
     exclusive: Vec<(Direction, Expr, Span)>,
+    probes: Vec<(Direction, Expr)>,
 }
 
 #[derive(Default)]

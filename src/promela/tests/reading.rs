@@ -125,6 +125,10 @@ fn what_is_wrong_or_not_covered_is_refused_at_its_line() {
         ("init { { x = 1 } unless { x == 2 } }", "`unless` is not supported"),
         ("active proctype p() priority 3 { skip }", "`priority` is not supported"),
         ("init { enabled(0) }", "`enabled` is not supported"),
+        (
+            "chan c = [1] of { bit }; active proctype p() { xs c; c!1 } init { empty(c) }",
+            "another process may test this channel",
+        ),
         ("trace { skip }", "`trace` is not supported"),
         ("proctype p() { skip } init { do :: run p() od }", "an unbounded `run`"),
         ("active proctype p() { run p() }", "an unbounded `run`"),
