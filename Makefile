@@ -1,6 +1,7 @@
 # make           build target/release/rgcert
-# make test      run all tests; those of the kernel need Isabelle, and say so if it is missing
+# make test      run the tests; those of the kernel need Isabelle, and say so if it is missing
 #                and fail if ISABELLE is set to something that does not run
+# make test-long the same, with the long runs of Isabelle, and then `make later`
 # make soak      compare 5,000 random models with brute force, and have Isabelle check certificates
 # make lint      check formatting and lints
 # make bench     compare with Spin and with a hand-annotated proof; see docs/performance.md
@@ -19,7 +20,7 @@ FIXTURE_MODEL ?= tests/fixtures/bundle-v1.rg
 Z3_VERSION := 5.5.0.0
 Z3 := .tools/z3-$(Z3_VERSION)/bin/z3
 
-.PHONY: bench build test soak lint library later fixture released vsix
+.PHONY: bench build test test-long soak lint library later fixture released vsix
 build:
 	$(CARGO) build --release --locked
 
@@ -27,8 +28,12 @@ test soak later: export RGCERT_Z3 = $(CURDIR)/$(Z3)
 test soak later: export RGCERT_CHECK_TIMEOUT = $(KERNEL_SECONDS)
 test: $(Z3)
 	$(CARGO) test --locked
-	@if "$(ISABELLE)" version >/dev/null 2>&1; then $(MAKE) later; \
-	else echo "WARNING: Isabelle is not installed, so ALL KERNEL TESTS WERE SKIPPED."; fi
+	@"$(ISABELLE)" version >/dev/null 2>&1 || \
+	  echo "WARNING: Isabelle is not installed, so ALL KERNEL TESTS WERE SKIPPED."
+
+test-long:
+	RGCERT_LONG_TESTS=1 $(MAKE) test
+	$(MAKE) later
 
 bench: export RGCERT_Z3 = $(CURDIR)/$(Z3)
 bench: $(Z3)

@@ -7,7 +7,7 @@ use crate::isabelle::fixed_files;
 use crate::syntax::printable;
 
 /// The hashes of the library and the scripts of each release, with an empty line between two
-/// releases. `make fixture` adds to it.
+/// releases. `make released` adds to it.
 const RELEASED: &str = include_str!("released.sha256");
 
 /// The files in which the session's library and scripts differ from those of this release.

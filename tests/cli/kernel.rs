@@ -10,9 +10,12 @@ const PROOF: &str = "out/Proof_1_exclusion.thy";
 
 /// The session for Peterson's mutual exclusion, in `out`.
 fn peterson() -> Option<Scratch> {
-    let scratch = Scratch::with_kernel()?;
+    Scratch::with_kernel().map(with_peterson)
+}
+
+fn with_peterson(scratch: Scratch) -> Scratch {
     scratch.prove(source("tests/known/safety/peterson.rg"), "-o out --claim exclusion").exits(0);
-    Some(scratch)
+    scratch
 }
 
 /// Puts another proof in place of the certificate, in a session that permits `sorry`.
@@ -80,7 +83,7 @@ fn a_proof_that_rests_on_evaluation_is_rejected() {
 
 #[test]
 fn the_audit_starts_after_the_last_proof_is_checked() {
-    let Some(scratch) = peterson() else { return };
+    let Some(scratch) = Scratch::with_long_kernel().map(with_peterson) else { return };
     let marker = scratch.path("proof-ended").display().to_string();
     let slow = format!(
         "Isabelle_System.bash \"sleep 3\"; File.write (Path.explode {marker:?}) \"\"; all_tac st"
@@ -100,7 +103,7 @@ fn the_audit_starts_after_the_last_proof_is_checked() {
 /// An audit that merely joins the proofs leaves Isabelle waiting for ever in some of these runs.
 #[test]
 fn the_audit_ends_even_in_one_group_with_the_proofs() {
-    let Some(scratch) = Scratch::with_kernel() else { return };
+    let Some(scratch) = Scratch::with_long_kernel() else { return };
     scratch.prove(source("examples/peterson.rg"), "-o out").exits(0);
     scratch.edit("out/ROOT", "  theories [threads = 1]\n", "");
     scratch.shell("make -C out").exits(0).says("accepts the session");
@@ -108,7 +111,7 @@ fn the_audit_ends_even_in_one_group_with_the_proofs() {
 
 #[test]
 fn a_build_that_runs_out_of_time_or_is_killed_has_no_verdict() {
-    let Some(scratch) = peterson() else { return };
+    let Some(scratch) = Scratch::with_long_kernel().map(with_peterson) else { return };
     scratch.run("check out").exits(0);
     scratch.edit(
         PROOF,
@@ -144,7 +147,7 @@ fn every_kind_of_counterexample_is_certified() {
 
 #[test]
 fn hostile_names_and_comments_do_not_reach_isabelle() {
-    let Some(scratch) = Scratch::with_kernel() else { return };
+    let Some(scratch) = Scratch::with_long_kernel() else { return };
     prove_hostile(&scratch).exits(1).says("accepted the session, with 2 theorem(s)");
 }
 

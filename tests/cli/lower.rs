@@ -34,7 +34,7 @@ fn claims_are_transferred_where_they_can_be() {
 
 #[test]
 fn isabelle_accepts_lowered_programs_and_their_claims() {
-    let Some(scratch) = Scratch::with_kernel() else { return };
+    let Some(scratch) = Scratch::with_long_kernel() else { return };
     let once = lowered(&scratch, &source(MODEL), "--program mixed");
     let twice = lowered(&scratch, &once, "--program nested");
     scratch.prove(twice, "--check").exits(0).says("certified by theorem all_low_claim_holds");

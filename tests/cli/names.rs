@@ -25,7 +25,7 @@ const KINDS: [&str; 12] = [
 
 #[test]
 fn every_constant_of_the_library_and_of_hol_can_be_a_name() {
-    let Some(scratch) = Scratch::with_kernel() else { return };
+    let Some(scratch) = Scratch::with_long_kernel() else { return };
     scratch.run("prove m.rg -o list --claim adds_two").exits(0);
     scratch.write("list/Lister.thy", lister(scratch.path("constants").to_str().unwrap()));
     scratch.edit("list/ROOT", "  theories\n    Model", "  theories\n    Lister\n    Model");

@@ -29,7 +29,7 @@ fn the_verdicts_are_as_the_model_expects() {
 
 #[test]
 fn isabelle_accepts_simulations_and_transfers() {
-    let Some(scratch) = Scratch::with_kernel() else { return };
+    let Some(scratch) = Scratch::with_long_kernel() else { return };
     scratch.prove(source(MODEL), "-o out").exits(1);
     scratch.run("check out").exits(0).says("certified by theorem counts_again_claim_holds");
     scratch.edit("out/Model.thy", "x_var := 2", "x_var := 3");

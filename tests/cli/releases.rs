@@ -19,7 +19,7 @@ const MISSES: [(&str, &str, &str); 3] = [
 
 #[test]
 fn the_library_and_the_examples_build_on_the_common_part_of_all_releases() {
-    let Some(scratch) = Scratch::with_kernel() else { return };
+    let Some(scratch) = Scratch::with_long_kernel() else { return };
     let mut sessions = String::new();
     for entry in fs::read_dir(format!("{PROJECT}/examples")).unwrap() {
         let model = entry.unwrap().path();

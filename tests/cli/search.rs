@@ -16,7 +16,7 @@ fn a_complete_exploration_gives_the_proof() {
 
 #[test]
 fn the_kernel_rejects_a_diagram_that_lacks_a_state() {
-    let Some(scratch) = Scratch::with_kernel() else { return };
+    let Some(scratch) = Scratch::with_long_kernel() else { return };
     let model = source("tests/models/exploration.rg");
     scratch.prove(model, "-o out --claim bounded --timeout 600").exits(0);
     scratch.edit("out/Proof_1_bounded.thy", " 55:", " 56:");

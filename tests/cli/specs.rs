@@ -29,8 +29,8 @@ fn verdicts_are_as_expected_and_certified(name: &str) -> Value {
     let text = source(&format!("tests/models/{name}.rg"));
     let expected: Vec<&str> =
         text.lines().filter_map(|line| Some(line.split_once("// expect: ")?.1)).collect();
-    let (scratch, check) =
-        Scratch::with_kernel().map_or_else(|| (Scratch::new(), ""), |kernel| (kernel, "--check"));
+    let (scratch, check) = Scratch::with_long_kernel()
+        .map_or_else(|| (Scratch::new(), ""), |kernel| (kernel, "--check"));
     let run = scratch.prove(&text, &format!("-o out --json --timeout 600 {check}"));
     assert_eq!(run.column("verdict"), json!(expected), "{}", run.column("reason"));
     for claim in run.json()["claims"].as_array().unwrap() {

@@ -84,6 +84,13 @@ pub fn source(path: &str) -> String {
     fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()
 }
 
+fn skipped(reason: &str) -> Option<Scratch> {
+    // Not `eprintln!`, whose output the test harness hides.
+    let notice = format!("\nSKIPPED {}: {reason}\n", std::thread::current().name().unwrap());
+    std::io::stderr().write_all(notice.as_bytes()).unwrap();
+    None
+}
+
 impl Scratch {
     /// With the stand-in for Isabelle, and [`COUNTER`] in `m.rg`.
     pub fn new() -> Scratch {
@@ -106,11 +113,15 @@ impl Scratch {
         }
         let is_set = std::env::var_os("ISABELLE").is_some();
         assert!(!is_set, "ISABELLE is {isabelle:?}, which does not run: {version:?}");
-        let thread = std::thread::current();
-        // Not `eprintln!`, whose output the test harness hides.
-        let notice = format!("\nSKIPPED {}: Isabelle is not installed\n", thread.name().unwrap());
-        std::io::stderr().write_all(notice.as_bytes()).unwrap();
-        None
+        skipped("Isabelle is not installed")
+    }
+
+    /// As [`Scratch::with_kernel`], for a test that keeps Isabelle busy for minutes.
+    pub fn with_long_kernel() -> Option<Scratch> {
+        match std::env::var_os("RGCERT_LONG_TESTS") {
+            Some(_) => Scratch::with_kernel(),
+            None => skipped("its run of Isabelle is long, and left to `make test-long`"),
+        }
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
