@@ -1,10 +1,16 @@
 //! The value of an expression.
 
+use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::deadline::count_step;
 use super::{Expr, Kind, Op, Sort, Var};
+
+/// The symbols in an expression whose value is worth remembering.
+const LARGE: usize = 400;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Value {
@@ -78,6 +84,38 @@ impl Expr {
     }
 
     pub fn eval(&self, read: &impl Fn(Var) -> Value) -> Result<Value, Overflow> {
+        match self.size() > LARGE {
+            true => self.eval_once(read, &RefCell::default()),
+            false => self.eval_by(read, |part| part.eval(read)),
+        }
+    }
+
+    /// Remembers the values of large parts. Written out, the effect of an atomic block with `n`
+    /// conditionals can have 2^n of them.
+    fn eval_once(
+        &self,
+        read: &impl Fn(Var) -> Value,
+        known: &RefCell<FxHashMap<*const Kind, Value>>,
+    ) -> Result<Value, Overflow> {
+        if self.size() <= LARGE {
+            return self.eval(read);
+        }
+        let address = std::ptr::from_ref(self.kind());
+        if let Some(value) = known.borrow().get(&address) {
+            return Ok(value.clone());
+        }
+        let value = self.eval_by(read, |part| part.eval_once(read, known))?;
+        known.borrow_mut().insert(address, value.clone());
+        Ok(value)
+    }
+
+    /// The value, given a way to find those of the arguments.
+    #[inline]
+    fn eval_by(
+        &self,
+        read: &impl Fn(Var) -> Value,
+        value_of: impl Fn(&Expr) -> Result<Value, Overflow>,
+    ) -> Result<Value, Overflow> {
         let (op, args) = match self.kind() {
             Kind::Bool(b) => return Ok(Value::Bool(*b)),
             Kind::Int(n) => return Ok(Value::Int(*n)),
@@ -85,8 +123,8 @@ impl Expr {
             Kind::App(op, args) => (*op, args),
         };
         count_step();
-        let arg = |i: usize| args[i].eval(read);
-        let truth = |i: usize| args[i].holds(read);
+        let arg = |i: usize| value_of(&args[i]);
+        let truth = |i: usize| arg(i).map(|value| value.is_true());
         let number = |i: usize| arg(i).map(|value| value.number());
         let checked = |result: Option<i128>| result.map(Value::Int).ok_or(Overflow);
         Ok(match op {
@@ -94,7 +132,7 @@ impl Expr {
             Op::And | Op::Or => {
                 let decisive = op == Op::Or;
                 for part in args {
-                    if part.holds(read)? == decisive {
+                    if value_of(part)?.is_true() == decisive {
                         return Ok(Value::Bool(decisive));
                     }
                 }
@@ -136,6 +174,13 @@ impl Expr {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_shared_part_is_evaluated_once() {
+        let x = Expr::var(Var { cell: 0, time: crate::logic::Time::Now, sort: Sort::Int });
+        let doubled = (0..100).fold(x, |half, _| Expr::binary(Op::Add, &half, &half));
+        assert_eq!(doubled.eval(&|_| Value::Int(3)), Ok(Value::Int(3 << 100)));
+    }
 
     #[test]
     fn division_rounds_down_and_is_total() {

@@ -152,9 +152,8 @@ impl<'a> Portfolio<'a> {
         }
 
         // 3. Clauses make a proof that people can read, so they get a try before a diagram, unless
-        // the exploration has had to go on for long.
-        if round > 0
-            && self.is_bulky()
+        // that try would be slow.
+        if self.is_bulky()
             && let Some(finding) = self.diagram()?
         {
             return Ok(Some(finding));

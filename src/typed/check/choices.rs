@@ -40,11 +40,21 @@ impl<'a> Checker<'a> {
 
     /// A choice that is independent of all others in its step, for each value of so many holes.
     fn new_choice(&mut self, ty: Scalar, offsets: usize, site: &Site<'a>) -> Expr {
+        let number = self.choices.fresh();
+        self.numbered_choice(number, ty, offsets, site)
+    }
+
+    fn numbered_choice(
+        &mut self,
+        number: i128,
+        ty: Scalar,
+        offsets: usize,
+        site: &Site<'a>,
+    ) -> Expr {
         self.model.chooses = true;
         self.procs.site_dependencies += usize::from(site.atomic.is_some());
         let loops = site.atomic.iter().flatten().cloned();
-        let key = std::iter::once(Expr::int(self.choices_made)).chain(loops).chain(holes(offsets));
-        self.choices_made += 1;
+        let key = std::iter::once(Expr::int(number)).chain(loops).chain(holes(offsets));
         Expr::new(Kind::Choice(ty), key.collect())
     }
 
@@ -146,7 +156,8 @@ impl<'a> Checker<'a> {
         let mut conditions = Vec::new();
         if tests.len() > 1 {
             let numbers = Scalar::Range(Expr::int(0), Expr::int(tests.len() as i128 - 1));
-            conditions = taken(tests, &self.new_choice(numbers, 0, site));
+            let number = self.choices.for_choose(tests.len());
+            conditions = taken(tests, &self.numbered_choice(number, numbers, 0, site));
         }
         conditions.extend(tests.last().filter(|_| has_else).map(|last| last.holds.clone()));
         conditions
@@ -162,12 +173,15 @@ impl<'a> Checker<'a> {
         opening: impl Fn(&mut Self, Span) -> Result<Stmt>,
     ) -> Result<Code> {
         let (mut bodies, mut exits) = (Vec::new(), super::exits::Exits::default());
+        let (fork, mut passed) = (self.choices.fork(), Vec::new());
         for branch in branches {
             let code = self.statement(&branch.body, site)?;
+            passed.push(self.choices.back_to(&fork));
             let first = opening(self, branch.heading)?.worded(Wording::Branch(branch.heading));
             bodies.push(Stmt::sequence(vec![first, code.statement], branch.body.span));
             exits = exits.or(code.exits);
         }
+        self.choices.join(passed);
         let mut statement = bodies.pop().unwrap_or_else(|| Stmt::skip(span));
         for (condition, body) in conditions.into_iter().zip(bodies).rev() {
             let test = StmtKind::If(Guard::total(condition), body, statement);

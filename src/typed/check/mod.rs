@@ -3,6 +3,7 @@
 mod bounds;
 mod calls;
 mod choices;
+mod numbering;
 mod claims;
 mod declarations;
 mod exits;
@@ -74,8 +75,8 @@ struct Checker<'a> {
     /// The least and the greatest value of each bound variable, by its id.
     bound_ranges: FxHashMap<usize, (Expr, Expr)>,
     bounds_made: usize,
-    /// How many choices the step that is being checked has made.
-    choices_made: i128,
+    /// For the step that is being checked.
+    choices: numbering::Numbering,
     errors: Vec<Diagnostic>,
     /// Those of the program, block or claim that is being checked.
     warnings: Vec<Diagnostic>,

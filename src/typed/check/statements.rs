@@ -6,6 +6,7 @@ use super::expressions::{Context, Env};
 use super::locals::ThreadId;
 use super::names::{Meaning, Scope};
 use super::types::BOOL;
+use super::numbering::Numbering;
 use super::{Checker, Result, advise};
 use crate::logic::Sort;
 use crate::syntax::Span;
@@ -106,8 +107,11 @@ impl<'a> Checker<'a> {
             Syntax::Call(name, arguments) => self.call(*name, arguments, None, span, site),
             Syntax::If(test, then, otherwise) => {
                 let test = self.guard(Some(test), site)?;
-                let (then, otherwise) =
-                    (self.statement(then, site)?, self.optional(otherwise, span, site)?);
+                let fork = self.choices.fork();
+                let then = self.statement(then, site)?;
+                let passed = self.choices.back_to(&fork);
+                let otherwise = self.optional(otherwise, span, site)?;
+                self.choices.join([passed]);
                 let exits = then.exits.or(otherwise.exits);
                 Ok(Code {
                     statement: self.branch(test, then.statement, otherwise.statement, span, site),
@@ -188,10 +192,10 @@ impl<'a> Checker<'a> {
         site: &Site<'a>,
         body: impl FnOnce(&mut Self, &Site<'a>) -> Result<Code>,
     ) -> Result<Code> {
-        self.choices_made = 0;
+        self.choices = Numbering::default();
         let Code { mut statement, exits } =
             body(self, &Site { atomic: Some(Vec::new()), ..site.clone() })?;
-        if self.choices_made > 0 {
+        if self.choices.made > 0 {
             let advance = Assign { stores: Vec::new(), defined: Expr::bool(true), advances: true };
             let advance = Stmt::new(StmtKind::Assign(advance), span).worded(Wording::Hidden);
             statement = Stmt::sequence(vec![statement, advance], span);

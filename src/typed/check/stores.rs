@@ -2,6 +2,7 @@
 
 use super::expressions::Env;
 use super::names::Meaning;
+use super::numbering::Numbering;
 use super::statements::{Code, Site};
 use super::types::Type;
 use super::values::Value;
@@ -90,11 +91,11 @@ impl<'a> Checker<'a> {
         fill: impl FnOnce(&mut Self, &mut Writes) -> Result<()>,
     ) -> Result<Stmt> {
         if site.atomic.is_none() {
-            self.choices_made = 0;
+            self.choices = Numbering::default();
         }
-        let (mut writes, before) = (Writes::default(), self.choices_made);
+        let (mut writes, before) = (Writes::default(), self.choices.made);
         fill(self, &mut writes)?;
-        let chooses = self.choices_made > before;
+        let chooses = self.choices.made > before;
         writes.is_derived |= chooses;
         Ok(writes.into_statement(chooses && site.atomic.is_none(), span))
     }
