@@ -67,6 +67,75 @@ lemma within_arc:
   shows "follows T (Arc v k) x xs \<longrightarrow> F"
   using assms by (auto simp: follows_def atomize_eq)
 
+text \<open>A step leaves the cells before those that it touches as they are. So the way through these
+  cells is taken once for all steps: it ends at one of a list of nodes, and \<open>f\<close> says which other
+  rests of the list would be accepted too.\<close>
+
+definition stands :: "nodes \<Rightarrow> (int list \<Rightarrow> bool) \<Rightarrow> int list \<Rightarrow> num \<Rightarrow> bool"
+  where "stands T f xs k \<longleftrightarrow> accepts T k xs \<and> (\<forall>ys. f ys \<longleftrightarrow> accepts T k ys)"
+
+definition among :: "nodes \<Rightarrow> (int list \<Rightarrow> bool) \<Rightarrow> int list \<Rightarrow> num list \<Rightarrow> bool"
+  where "among T f xs ks \<longleftrightarrow> (\<exists>k\<in>set ks. stands T f xs k)"
+
+definition behind :: "(int list \<Rightarrow> bool) \<Rightarrow> int \<Rightarrow> int list \<Rightarrow> bool"
+  where "behind f x ys \<longleftrightarrow> f (x # ys)"
+
+definition ends_in :: "num list \<Rightarrow> arcs \<Rightarrow> bool"
+  where "ends_in ks a \<longleftrightarrow> (\<forall>x. (\<forall>P. \<not> leads P x a) \<or> (\<exists>k\<in>set ks. \<forall>P. leads P x a \<longleftrightarrow> P k))"
+
+definition part_of :: "num list \<Rightarrow> num list \<Rightarrow> bool"
+  where "part_of ks ms \<longleftrightarrow> set ms \<subseteq> set ks"
+
+lemma part_rules:
+  shows part_whole: "part_of ks ks"
+    and part_tail: "part_of ks (k # ms) \<Longrightarrow> part_of ks ms"
+    and ends_any: "part_of ks (k # ms) \<Longrightarrow> ends_in ks (Any k)"
+    and ends_arc: "part_of ks (k # ms) \<Longrightarrow> ends_in ks (Arc v k)"
+  unfolding part_of_def ends_in_def by auto
+
+lemma ends_split:
+  assumes "ends_in ks a" and "ends_in ks b"
+  shows "ends_in ks (Split v a b)"
+  unfolding ends_in_def
+proof
+  fix x
+  show "(\<forall>P. \<not> leads P x (Split v a b)) \<or> (\<exists>k\<in>set ks. \<forall>P. leads P x (Split v a b) \<longleftrightarrow> P k)"
+    using assms[unfolded ends_in_def, THEN spec, of x] by (cases "x \<le> v") simp_all
+qed
+
+lemma stands_node:
+  assumes "subtree T k \<equiv> Fork a L R" and "ends_in ks a"
+  shows "stands T f (x # xs) k \<longrightarrow> among T (behind f x) xs ks"
+proof
+  assume "stands T f (x # xs) k"
+  then have inside: "leads (\<lambda>m. accepts T m xs) x a"
+    and others: "\<And>ys. f (x # ys) \<longleftrightarrow> leads (\<lambda>m. accepts T m ys) x a"
+    using assms(1) by (simp_all add: stands_def)
+  from assms(2)[unfolded ends_in_def, THEN spec, of x] inside
+  obtain m where m: "m \<in> set ks" and leads: "\<forall>P. leads P x a \<longleftrightarrow> P m"
+    by blast
+  have "stands T (behind f x) xs m"
+    using inside by (simp add: stands_def behind_def others leads)
+  with m show "among T (behind f x) xs ks"
+    unfolding among_def ..
+qed
+
+lemma skipping_rules:
+  shows among_start: "accepts T k xs \<longrightarrow> among T (accepts T k) xs [k]"
+    and among_none: "among T f xs [] \<longrightarrow> F"
+    and among_next:
+      "stands T f xs k \<longrightarrow> F \<Longrightarrow> among T f xs ks \<longrightarrow> F \<Longrightarrow> among T f xs (k # ks) \<longrightarrow> F"
+    and chained: "A \<longrightarrow> B \<Longrightarrow> B \<longrightarrow> F \<Longrightarrow> A \<longrightarrow> F"
+    and behind_folded: "f (x # ys) \<equiv> behind f x ys"
+    and stands_goal: "accepts T k xs \<longrightarrow> F \<Longrightarrow> stands T f xs k \<longrightarrow> F"
+    and stands_image: "accepts T k xs \<longrightarrow> accepts T k ys \<Longrightarrow> stands T f xs k \<longrightarrow> f ys"
+    and stands_step:
+      "accepts T k xs \<longrightarrow> P \<longrightarrow> accepts T k ys \<Longrightarrow> stands T f xs k \<longrightarrow> P \<longrightarrow> f ys"
+  by (auto simp: among_def stands_def behind_def)
+
+lemma replaced: "F \<equiv> G \<Longrightarrow> A \<longrightarrow> G \<Longrightarrow> A \<longrightarrow> F"
+  by simp
+
 lemma each_truth:
   assumes "x \<equiv> True \<Longrightarrow> F \<equiv> G" "G" and "x \<equiv> False \<Longrightarrow> F \<equiv> H" "H"
   shows "F"
@@ -97,11 +166,13 @@ lemma shortcuts:
   by simp_all
 
 ML_file \<open>residuals.ML\<close>
+ML_file \<open>layers.ML\<close>
 ML_file \<open>diagram.ML\<close>
 
 declare accepts.simps [simp del]
 
 hide_const (open) Any Arc Split Tip Fork here even_part odd_part subtree leads follows
+  stands among behind ends_in part_of
 hide_type (open) arcs nodes
 
 end

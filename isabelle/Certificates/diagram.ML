@@ -53,6 +53,11 @@ val within_split = rule @{thm within_split} "T v a b x xs F"
 val within_true = rule @{thm within_true} "A"
 val within_given = rule @{thm within_given} "A"
 val within_implied = rule @{thm within_implied} "A P"
+val behind_folded = rule @{thm behind_folded} "f x ys"
+val stands_goal = rule @{thm stands_goal} "T k xs f F"
+val stands_image = rule @{thm stands_image} "T k xs f ys"
+val stands_step = rule @{thm stands_step} "T k xs f ys P"
+val replaced = rule @{thm replaced} "A F G"
 val bit_set = rule @{thm bit_set} "b"
 val bit_clear = rule @{thm bit_clear} "b"
 
@@ -72,42 +77,132 @@ fun supposing store x v e =
       | _ => (v, Thm.assume hypothesis))
   in assign store (top x) value e ||> Thm.implies_intr hypothesis end
 
-fun within (walk as (store, shown)) (k, number) cells e =
+fun dest_implication e =
+  (case kind e of
+    Apply (f, [p, c]) => if Thm.term_of (ct f) aconv \<^term>\<open>implies\<close> then SOME (f, p, c) else NONE
+  | _ => NONE)
+
+(*The list, if the formula says that the node k accepts one.*)
+fun dest_accepts k e =
+  (case kind e of
+    Apply (Expr {kind = Node m, ...}, [xs]) => if m = k then SOME xs else NONE
+  | _ => NONE)
+
+fun dest_cons e = (case kind e of Apply (_, [x, xs]) => SOME (x, xs) | _ => NONE)
+
+(*The leading cells that come before the level first_read and are their own images, but never all
+  cells; and the images of the others.*)
+fun untouched first_read cells images =
   let
-    fun inside () = Thm.apply (Thm.apply (Thm.apply \<^cterm>\<open>accepts\<close> (table store)) number) (ct cells)
-    fun is_given c =
-      (case kind c of
-        Apply (Expr {kind = Node m, ...}, [xs]) => m = k andalso id xs = id cells
-      | _ => false)
-    val is_implication = Thm.term_of o ct #> (fn f => f aconv \<^term>\<open>implies\<close>)
+    fun go_on x xs ys = untouched first_read xs ys |>> cons x
+  in
+    (case (dest_cons cells, Option.mapPartial dest_cons images) of
+      (SOME (x, xs), image) =>
+        if top x >= first_read orelse top xs = no_level then ([], images)
+        else
+          (case image of
+            SOME (y, ys) =>
+              if id y = id x andalso top ys > top x then go_on x xs (SOME ys) else ([], images)
+          | NONE => if is_none images then go_on x xs NONE else ([], images))
+    | _ => ([], images))
+  end
+
+(*A walk may skip levels once, just after it has branched at the root.*)
+datatype height = Root | High | Low
+
+fun inside store number cells =
+  Thm.apply (Thm.apply (Thm.apply \<^cterm>\<open>accepts\<close> (table store)) number) (ct cells)
+
+fun within (walk as (store, shown, _)) height (k, number) cells e =
+  let
+    fun is_given c = Option.map id (dest_accepts k c) = SOME (id cells)
     fun by_cases () = remembered shown [k, id e] (fn () =>
-      (case kind cells of
-        Apply (_, [x, xs]) =>
-          let val {parts, stored, arcs, ...} = node store k
-          in within_node (parts @ [ct x, ct xs, ct e]) [stored, cases walk (nth parts 2, arcs) x xs e] end
+      (case (if height = High then skip walk k cells e else NONE, dest_cons cells) of
+        (SOME th, _) => th
+      | (_, SOME (x, xs)) =>
+          let
+            val {parts, stored, arcs, ...} = node store k
+            val each = cases walk height (nth parts 2, arcs) x xs e
+          in within_node (parts @ [ct x, ct xs, ct e]) [stored, each] end
       | _ => fails e))
   in
-    (case kind e of
-      Apply (f, [p, c]) =>
-        if is_given c andalso is_implication f then within_implied [ct c, ct p] [] else by_cases ()
-    | _ =>
-        if truth e = SOME true then within_true [inside ()] []
+    (case dest_implication e of
+      SOME (_, p, c) => if is_given c then within_implied [ct c, ct p] [] else by_cases ()
+    | NONE =>
+        if truth e = SOME true then within_true [inside store number cells] []
         else if is_given e then within_given [ct e] []
         else by_cases ())
   end
-and cases (walk as (store, _)) (arcs_term, arcs) x xs e =
+and cases (walk as (store, _, _)) height (arcs_term, arcs) x xs e =
   (case arcs of
     Any k =>
       let val number = Thm.dest_arg arcs_term
-      in within_any [table store, number, ct x, ct xs, ct e] [within walk (k, number) xs e] end
+      in within_any [table store, number, ct x, ct xs, ct e] [within walk height (k, number) xs e] end
   | Arc (v, k) =>
       let val (number, (rest, th)) = (Thm.dest_arg arcs_term, supposing store x v e) in
         within_arc [table store, ct v, number, ct x, ct xs, ct e, ct rest]
-          [th, within walk (k, number) xs rest]
+          [th, within walk (if height = Root then High else Low) (k, number) xs rest]
       end
   | Split (v, low, high) =>
       within_split [table store, ct v, fst low, fst high, ct x, ct xs, ct e]
-        [cases walk low x xs e, cases walk high x xs e])
+        [cases walk height low x xs e, cases walk height high x xs e])
+
+(*Goes on at all nodes of the first level that the formula reads or changes, unless that is k's.*)
+and skip (walk as (store, _, layers)) k cells e =
+  let
+    val implication = dest_implication e
+    val images = dest_accepts k (case implication of SOME (_, _, c) => c | NONE => e)
+    val first_read =
+      (case (images, implication) of
+        (NONE, _) => top e
+      | (_, SOME (_, p, _)) => top p
+      | _ => no_level)
+  in
+    (case untouched first_read cells images of
+      ([], _) => NONE
+    | (skipped, others) =>
+        let
+          val layer = Layers.layer (store, layers) (k, cells) (length skipped)
+          fun place number = [table store, number, ct (#cells layer), #rest layer]
+          fun at_node (m, number) =
+            stands_goal (place number @ [ct e]) [within walk Low (m, number) (#cells layer) e]
+        in
+          SOME (case others of
+            NONE => Layers.through store layer (ct e) at_node
+          | SOME ys => skip_images walk (layer, place) (length skipped) ys e)
+        end)
+  end
+
+(*e says, perhaps under a premise, that a list is accepted which has ys after so many cells.*)
+and skip_images (walk as (store, _, _)) (layer: Layers.layer, place) depth ys e =
+  let
+    val implication = dest_implication e
+    fun fold_in 0 eq = eq
+      | fold_in n eq =
+          let val (f, (x, rest)) = Thm.dest_comb (Thm.rhs_of eq) ||> Thm.dest_binop
+          in fold_in (n - 1) (Thm.transitive eq (behind_folded [f, x, rest] [])) end
+    val folded =
+      (case implication of
+        SOME (_, _, c) =>
+          Thm.combination (Thm.reflexive (Thm.dest_fun (ct e))) (fold_in depth (Thm.reflexive (ct c)))
+      | NONE => fold_in depth (Thm.reflexive (ct e)))
+    fun at_node (m, number) =
+      let
+        val image = apply store (#head (node store m)) [ys]
+        val (rest, eq) =
+          (case implication of
+            SOME (f, p, _) => congruence store f [(p, Thm.reflexive (ct p)), image]
+          | NONE => image)
+        val th =
+          replaced [inside store number (#cells layer), Thm.lhs_of eq, ct rest]
+            [eq, within walk Low (m, number) (#cells layer) rest]
+      in
+        (case implication of
+          SOME (_, p, _) => stands_step (place number @ [ct ys, ct p]) [th]
+        | NONE => stands_image (place number @ [ct ys]) [th])
+      end
+    val th = Layers.through store layer (Thm.rhs_of folded) at_node
+  in replaced [Thm.dest_arg1 (formula th), ct e, Thm.rhs_of folded] [folded, th] end
 
 
 (* inputs: the start state, the choices, and what the environment stores *)
@@ -218,7 +313,7 @@ fun is_accepts (Const (\<^const_name>\<open>accepts\<close>, _) $ _ $ _ $ _) = t
 val occurs = exists_Const (fn (name, _) => name = \<^const_name>\<open>accepts\<close>)
 
 (*inside is the premise that the state lies in the diagram. At the start there is none.*)
-fun conclude (walk as (store, _), inside) facts premises goal =
+fun conclude (walk as (store, _, _), inside) facts premises goal =
   let
     val (equations, others) = fold (add_equation store) premises (Termtab.empty, [])
     (*The inputs get their levels in the order in which the goal reads them.*)
@@ -230,7 +325,7 @@ fun conclude (walk as (store, _), inside) facts premises goal =
     fun finish e =
       (case (truth e, inside) of
         (SOME true, _) => @{thm TrueI}
-      | (_, SOME (th, cells)) => discharged (within walk (1, \<^cterm>\<open>Num.One\<close>) cells e) th
+      | (_, SOME (th, cells)) => discharged (within walk Root (1, \<^cterm>\<open>Num.One\<close>) cells e) th
       | _ => fails e)
   in discharged (rewritten (Thm.symmetric eq) (for_all_inputs store bounds finish e)) premise end
 
@@ -240,13 +335,14 @@ fun prove ctxt facts whole =
       | find_table (t $ u) = (case find_table t of NONE => find_table u | found => found)
       | find_table _ = NONE
     val definition = Proof_Context.get_thm ctxt (Thm.def_name (the (find_table (Thm.term_of whole))))
-    fun walk cells = (store ctxt definition cells, Unsynchronized.ref Numbers_Table.empty)
+    fun walk cells =
+      (store ctxt definition cells, Unsynchronized.ref Numbers_Table.empty, Layers.cache ())
     fun entering th =
       let
         val list = Thm.dest_arg (formula th)
         fun cell (Const (\<^const_name>\<open>of_bool\<close>, _) $ b) = b | cell x = x
         val new = walk (map cell (HOLogic.dest_list (Thm.term_of list)))
-      in (new, SOME (th, fst (encode (fst new) Termtab.empty list))) end
+      in (new, SOME (th, fst (encode (#1 new) Termtab.empty list))) end
     val ranges = map_filter (fn fact => try (op RS) (fact, @{thm undenied})) facts
     fun show place premises goal =
       (case (find_first (fn th => formula th aconvc goal) premises, Thm.term_of goal) of

@@ -21,6 +21,8 @@ sig
   val node: store -> int -> node
   val rule: thm -> string -> cterm list -> thm list -> thm
   val remembered: 'a Numbers_Table.table Unsynchronized.ref -> int list -> (unit -> 'a) -> 'a
+  val apply: store -> expr -> expr list -> expr * thm
+  val congruence: store -> expr -> (expr * thm) list -> expr * thm
   val encode: store -> thm Termtab.table -> cterm -> expr * thm
   val assign: store -> int -> expr * thm -> expr -> expr * thm
 end

@@ -12,8 +12,8 @@ use crate::logic::{Bounds, Expr, Interval, Kind, Op, Sort, Time, Value, Var};
 use crate::model::FAULT;
 use crate::solver::{Budget, GiveUp, Limit};
 
-/// The most work that a diagram may ask of the kernel.
-pub const MAX_WORK: usize = 1_000_000;
+/// The most work that a diagram may ask of the kernel. A million take it about a minute.
+pub const MAX_WORK: usize = 3_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct NodeId(pub u32);
@@ -37,6 +37,14 @@ pub struct Diagram {
 }
 
 impl Node {
+    fn targets(&self) -> Vec<NodeId> {
+        match self {
+            Node::End => Vec::new(),
+            Node::Any(below) => vec![*below],
+            Node::Arcs(arcs) => arcs.iter().map(|arc| arc.1).collect(),
+        }
+    }
+
     pub fn size(&self) -> usize {
         if let Node::Arcs(arcs) = self { arcs.len() } else { 1 }
     }
@@ -111,6 +119,8 @@ struct Walk<'a> {
     assigned: FxHashMap<(TermId, Level, i128), TermId>,
     advanced: FxHashMap<(NodeId, TermId), TermId>,
     shown: FxHashSet<(NodeId, TermId)>,
+    /// By a node at which levels are skipped: the nodes below it, level by level.
+    layers: FxHashMap<NodeId, Vec<Vec<NodeId>>>,
     work: usize,
     limit: usize,
 }
@@ -141,6 +151,7 @@ impl<'a> Walk<'a> {
             assigned,
             advanced,
             shown,
+            layers: FxHashMap::default(),
             work: 0,
             limit,
         };
@@ -389,7 +400,7 @@ impl<'a> Walk<'a> {
     ) -> Result<(), GiveUp> {
         let level = self.top(formula);
         if level >= 0 {
-            return self.within(self.diagram.root(), 0, formula);
+            return self.within(self.diagram.root(), 0, formula, true);
         }
         if !seen.insert(formula) {
             return Ok(());
@@ -405,8 +416,15 @@ impl<'a> Walk<'a> {
         Ok(())
     }
 
-    /// The formula holds on every path from the node, which is at this level.
-    fn within(&mut self, node: NodeId, level: usize, formula: TermId) -> Result<(), GiveUp> {
+    /// The formula holds on every path from the node, which is at this level. `is_high` if the walk
+    /// has branched at the root at most.
+    fn within(
+        &mut self,
+        node: NodeId,
+        level: usize,
+        formula: TermId,
+        is_high: bool,
+    ) -> Result<(), GiveUp> {
         if self.value(formula) == Some(1) {
             return Ok(());
         }
@@ -422,18 +440,78 @@ impl<'a> Walk<'a> {
         if is_given || !self.shown.insert((node, formula)) {
             return Ok(());
         }
+        if is_high && level > 0 && self.skip(node, level, formula)? {
+            return Ok(());
+        }
         match &self.diagram.nodes[node.0 as usize] {
             Node::End => Err(fails()),
             Node::Any(below) => {
                 self.spend(1)?;
-                self.within(*below, level + 1, formula)
+                self.within(*below, level + 1, formula, is_high)
             }
             Node::Arcs(arcs) => arcs.iter().try_for_each(|(value, below)| {
                 self.spend(1)?;
                 let rest = self.assign(formula, level as Level, *value)?;
-                self.within(*below, level + 1, rest)
+                self.within(*below, level + 1, rest, level == 0)
             }),
         }
+    }
+
+    /// Goes on at all nodes of the first level that the formula reads or changes. False if that is
+    /// this level.
+    fn skip(&mut self, node: NodeId, level: usize, formula: TermId) -> Result<bool, GiveUp> {
+        let (premise, conclusion) = match &self.terms[formula.0 as usize] {
+            Term::Apply(Op::Implies, sides) => (Some(sides[0]), sides[1]),
+            _ => (None, formula),
+        };
+        let mut images = match self.terms[conclusion.0 as usize] {
+            Term::Accepts(from, list) if from == node => Some(list),
+            _ => None,
+        };
+        let read = if images.is_some() { premise } else { Some(formula) };
+        let first_read = read.map_or(NO_LEVEL, |term| self.top(term));
+        let mut target = level;
+        while (target as Level) < first_read && target + 1 < self.diagram.cells.len() {
+            if let Some(list) = images {
+                let Term::Cons(head, tail) = self.terms[list.0 as usize] else { break };
+                let is_kept = self.terms[head.0 as usize] == Term::Cell(target as Level);
+                if !is_kept || self.top(tail) <= target as Level {
+                    break;
+                }
+                images = Some(tail);
+            }
+            target += 1;
+        }
+        if target == level {
+            return Ok(false);
+        }
+        self.spend(target - level)?;
+        for below in self.layer(node, target - level)? {
+            self.spend(2)?;
+            let mut rest = images.map_or(Ok(formula), |list| self.accepts(below, list))?;
+            if let (Some(premise), Some(_)) = (premise, images) {
+                rest = self.apply(Op::Implies, vec![premise, rest])?;
+            }
+            self.within(below, target, rest, false)?;
+        }
+        Ok(true)
+    }
+
+    /// The nodes that lie so many levels below this one.
+    fn layer(&mut self, node: NodeId, depth: usize) -> Result<Vec<NodeId>, GiveUp> {
+        let mut layers = self.layers.remove(&node).unwrap_or_else(|| vec![vec![node]]);
+        while layers.len() <= depth {
+            let above = layers.last().into_iter().flatten();
+            let mut next =
+                Vec::from_iter(above.flat_map(|id| self.diagram.nodes[id.0 as usize].targets()));
+            self.spend(next.len())?;
+            next.sort_unstable();
+            next.dedup();
+            layers.push(next);
+        }
+        let layer = layers[depth].clone();
+        self.layers.insert(node, layers);
+        Ok(layer)
     }
 }
 

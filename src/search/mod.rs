@@ -2,6 +2,7 @@
 
 #[cfg(test)]
 mod choice_tests;
+mod diagrams;
 mod explicit;
 mod fairness;
 mod hazards;
@@ -19,6 +20,7 @@ mod space;
 mod straight;
 mod system;
 mod traces;
+mod usage;
 mod window;
 mod witnesses;
 

@@ -5,11 +5,11 @@ use rand::seq::IndexedRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::code::{Code, Compiler, Memory, Term, Trap, lowered, raised};
-use super::usage::Usage;
 use crate::certificate::Failure;
 use crate::logic::{Expr, Sort, Time, Var};
 use crate::model::Goal;
 use crate::search::system::{Firing, MAX_COMBINATIONS, System};
+use crate::search::usage::Usage;
 use crate::semantics::Encoding;
 use crate::semantics::graph::{Action, Location};
 
@@ -202,10 +202,7 @@ impl Machine {
         {
             compiled.counters.push((system.slot(*counter), at.as_int()? as i64));
         }
-        let dead_after = usage.dead[edge.from.thread][edge.to].iter().copied();
-        compiled.dying = dead_after
-            .filter(|slot| !usage.is_dead(*slot, edge.from) || usage.writes[index].contains(slot))
-            .collect();
+        compiled.dying = usage.dying(index, edge);
         compiled.finishes = edge.from.thread == 0 && edge.to == graph.exit(0);
         // A thread's edges do not all lead forward, so a run of merged steps ends.
         compiled.merges = independent

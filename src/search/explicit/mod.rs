@@ -9,7 +9,6 @@ mod lasso;
 mod machine;
 mod packing;
 mod starts;
-mod usage;
 
 use std::rc::Rc;
 
@@ -17,10 +16,10 @@ use code::{Memory, lowered, raised};
 use machine::{Machine, Moves, Outcome, Taken};
 use packing::{Cursor, Packing, StateId, Store};
 use starts::Coverage;
-pub use starts::start_states;
-use usage::Usage;
+pub use starts::{start_states, start_values};
 
 use super::system::{Firing, Path, Point, System};
+use super::usage::Usage;
 use crate::certificate::Failure;
 use crate::logic::{Interval, Sort, Var};
 use crate::solver::{Budget, GiveUp};

@@ -1,9 +1,9 @@
 //! Lists the start states, by trying the values of one open cell after another.
 
 use super::code::{Compiler, Term, raised};
-use super::usage::Usage;
 use crate::logic::{Bounds, Expr, Sort, Time};
 use crate::search::system::{Point, System};
+use crate::search::usage::Usage;
 use crate::semantics::graph::Location;
 
 /// How much of the start states a list holds.
@@ -25,11 +25,16 @@ struct Open {
 
 /// All start states, unless they are more than about `count`.
 pub fn start_states(system: &System, count: usize) -> Option<Vec<Point>> {
+    let point = |state: Vec<i64>| {
+        system.vars.iter().zip(state).map(|(var, value)| raised(system, var.sort, value)).collect()
+    };
+    Some(start_values(system, &Usage::new(system), count)?.into_iter().map(point).collect())
+}
+
+/// As [`start_states`], in machine integers.
+pub fn start_values(system: &System, usage: &Usage, count: usize) -> Option<Vec<Vec<i64>>> {
     let mut all = Vec::new();
-    let coverage = list(system, &Usage::new(system), 8 * count, &mut |state| {
-        let values = system.vars.iter().zip(state);
-        all.push(values.map(|(var, value)| raised(system, var.sort, *value)).collect());
-    });
+    let coverage = list(system, usage, 8 * count, &mut |state| all.push(state.to_vec()));
     (coverage == Coverage::All).then_some(all)
 }
 

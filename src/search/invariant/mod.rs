@@ -30,6 +30,8 @@ const FOREVER: usize = usize::MAX;
 /// How much work one turn gets.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Share {
+    /// Only IC3, for a moment.
+    Glimpse,
     /// Enough for an easy question.
     Brief,
     /// Each round has three times as much as the one before.
@@ -204,8 +206,9 @@ impl<'a> Engine<'a> {
 
     /// One round of [`Engine::reach`]. It ends in [`GiveUp::Effort`] if it settles nothing.
     pub fn turn(&mut self, bad: &[Expr], share: Share) -> Result<Option<(usize, Path)>, GiveUp> {
+        let goes_on = share != Share::Glimpse;
         let share = match share {
-            Share::Brief => FIRST_SHARE / 6 + bad.len(),
+            Share::Glimpse | Share::Brief => FIRST_SHARE / 6 + bad.len(),
             Share::Round(round) => {
                 (FIRST_SHARE + bad.len()).saturating_mul(3usize.saturating_pow(round.min(20)))
             }
@@ -213,7 +216,7 @@ impl<'a> Engine<'a> {
 
         // 1. IC3 settles easy questions at once, and with a shortest path.
         match debug_span!("ic3", share).in_scope(|| self.shortest(bad, share)) {
-            Err(GiveUp::Effort) => {}
+            Err(GiveUp::Effort) if goes_on => {}
             result => return result,
         }
 

@@ -3,8 +3,9 @@
 use tracing::{debug, debug_span};
 
 use crate::certificate::Counterexample;
-use crate::certificate::diagram::{Diagram, MAX_WORK};
+use crate::certificate::diagram::Diagram;
 use crate::logic::{Interval, Var};
+use crate::search::diagrams::{self, Reacher};
 use crate::search::explicit::{Explorer, Order, Violation};
 use crate::search::progress::Explored;
 use crate::search::system::{Point, System};
@@ -21,8 +22,8 @@ const SECOND_SHARE: usize = 16_000_000;
 const THIN: usize = 16;
 /// An unbounded integer with more values than this is taken to grow for ever.
 const GROWING: i128 = 2_000;
-/// The most arcs in a diagram.
-const MAX_ARCS: usize = 120_000;
+/// The arcs that saturation may look at in the second round.
+const FIRST_SATURATION: usize = 8_000_000;
 
 pub struct Exploration<'a> {
     system: &'a System<'a>,
@@ -34,6 +35,7 @@ pub struct Exploration<'a> {
     deep: Option<Explorer<'a>>,
     /// The number of states at the last search for lassos.
     searched: usize,
+    reacher: Option<Reacher<'a>>,
     has_tried_diagram: bool,
 }
 
@@ -51,6 +53,7 @@ impl<'a> Exploration<'a> {
             broad,
             deep: None,
             searched: 0,
+            reacher: None,
             has_tried_diagram: false,
         }
     }
@@ -141,12 +144,16 @@ impl<'a> Exploration<'a> {
 
     /// Whether going on might reach the last state.
     pub fn may_complete(&self) -> bool {
+        self.may_be_finite() && self.broad.as_ref().is_some_and(|broad| !broad.is_spent())
+    }
+
+    /// Whether nothing so far suggests that the states are infinitely many.
+    fn may_be_finite(&self) -> bool {
         let grows = |var: &Var| {
             self.system.domain.range(*var).is_none()
                 && self.explorers().any(|explorer| explorer.count_values(*var) as i128 > GROWING)
         };
-        self.broad.as_ref().is_some_and(|broad| broad.is_exact() && !broad.is_spent())
-            && !self.system.vars.iter().any(grows)
+        self.is_exact() && !self.system.vars.iter().any(grows)
     }
 
     pub fn extent(&self) -> Explored {
@@ -187,34 +194,44 @@ impl<'a> Exploration<'a> {
         Ok(None)
     }
 
-    /// The diagram that costs the kernel least, the first time that there is one.
+    /// The explored states as a diagram, the first time that there is one.
     pub fn diagram(&mut self) -> Result<Option<Diagram>, GiveUp> {
-        let Some(broad) = self.broad.as_ref().filter(|broad| broad.has_diagram()) else {
+        let Some(broad) = self.broad.as_ref().filter(|broad| broad.is_complete()) else {
             return Ok(None);
         };
-        if std::mem::replace(&mut self.has_tried_diagram, true) {
+        if !diagrams::applies(self.system) || std::mem::replace(&mut self.has_tried_diagram, true) {
             return Ok(None);
         }
-        let _span = debug_span!("diagram").entered();
-        let (setting, goals) = (self.system.setting, self.system.setting.safety_goals());
-        let (mut best, mut arcs, mut work) = (None, MAX_ARCS, MAX_WORK);
-        for order in broad.orders() {
-            let built = broad.diagram(&order, arcs, self.budget);
-            let checked = built.and_then(|diagram| {
-                debug!(arcs = diagram.size());
-                Ok((diagram.check(setting, &goals, work, self.budget)?, diagram))
-            });
-            match checked {
-                Ok((cost, diagram)) => {
-                    debug!(cost);
-                    // A diagram that is much larger will not be cheaper.
-                    (arcs, work) = (arcs.min(3 * diagram.size()), cost);
-                    best = Some(diagram);
-                }
-                Err(timeout @ GiveUp::Timeout(_)) => return Err(timeout),
-                Err(reason) => debug!(%reason, "this order of the cells is given up"),
+        debug_span!("diagram").in_scope(|| diagrams::of_explored(self.system, broad, self.budget))
+    }
+
+    /// Whether saturation may yield a proof. Its diagram is no help with liveness.
+    pub fn may_saturate(&self) -> bool {
+        let clauses = &self.system.setting.property.clauses;
+        !self.has_tried_diagram
+            && diagrams::applies(self.system)
+            && self.may_be_finite()
+            && clauses.iter().all(|clause| !clause.goal.is_liveness())
+    }
+
+    /// The diagram of states that may be too many to list. The first round does without.
+    pub fn saturate(&mut self, round: u32) -> Result<Option<Diagram>, GiveUp> {
+        let Some(later) = round.checked_sub(1).filter(|_| self.may_saturate()) else {
+            return Ok(None);
+        };
+        let _span = debug_span!("saturate").entered();
+        let work = FIRST_SATURATION.saturating_mul(3usize.saturating_pow(later));
+        self.reacher = self.reacher.take().or_else(|| Reacher::new(self.system));
+        let reached = self.reacher.as_mut().map_or(Ok(None), |it| it.advance(work, self.budget));
+        match reached {
+            Err(GiveUp::Effort) => Ok(None),
+            // The exploration would only find the same states, unless they do not suit saturation.
+            Ok(diagram) if self.reacher.is_some() => {
+                self.has_tried_diagram = true;
+                Ok(diagram)
             }
+            Ok(_) | Err(GiveUp::Limit(_)) => Ok(None),
+            Err(reason) => Err(reason),
         }
-        Ok(best)
     }
 }

@@ -3,6 +3,7 @@
 //! | Engine | Is good at |
 //! |---|---|
 //! | exploration | few states; deep bugs |
+//! | saturation | very many states with few values in each cell, as in pipelines and rings |
 //! | the invariant engine | many threads; simple facts about integers |
 //! | the same, on narrowed ranges | wide types of which few values are used |
 //! | Z3's Horn solver | invariants that relate many integers |
@@ -19,7 +20,7 @@ mod unrolling;
 use std::sync::Arc;
 
 use exploration::Exploration;
-use narrowed::Narrowed;
+use narrowed::{MANY_CELLS, Narrowed};
 use tracing::{debug, debug_span};
 
 use super::hazards::Hazards;
@@ -142,7 +143,11 @@ impl<'a> Portfolio<'a> {
         // 1. Z3 works on the other core meanwhile. The first round settles most claims without it.
         let query = self.start_horn(round)?;
 
-        // 2. Exploring is cheap, finds most bugs, and shows which values are in use.
+        // 2. Exploring is cheap, finds most bugs, and shows which values are in use. Saturation
+        // gets further, but finds no traces.
+        if let Some(diagram) = self.exploration.saturate(round)? {
+            return Ok(Some(Finding::Diagram(Arc::new(diagram))));
+        }
         if let Some(finding) = self.exploration_turn(round)? {
             return Ok(Some(finding));
         }
@@ -224,6 +229,15 @@ impl<'a> Portfolio<'a> {
 
     /// The invariant engine, on the declared ranges and on the narrowed ones.
     fn clauses_turn(&mut self, round: u32) -> Turn {
+        // On many wide cells each of the engine's calls is slow, so saturation gets ahead.
+        let is_wide = self.system.vars.iter().any(|var| self.system.is_wide(*var));
+        if round == 0
+            && is_wide
+            && self.system.vars.len() > MANY_CELLS
+            && self.exploration.may_saturate()
+        {
+            return self.engine_turn(Share::Glimpse);
+        }
         let narrowing = self.narrowed.proposal(self.system, &self.exploration);
         if narrowed::replaces_ranges(self.system, &narrowing, self.exploration.is_complete()) {
             // The declared ranges are only a fallback then.
@@ -233,7 +247,6 @@ impl<'a> Portfolio<'a> {
             };
         }
         // Guessing at inequalities is slow, and a diagram is as good as sure.
-        let is_wide = self.system.vars.iter().any(|var| self.system.is_wide(*var));
         if round == 0 && is_wide && self.exploration.is_complete() {
             return self.engine_turn(Share::Brief);
         }

@@ -16,7 +16,7 @@ use crate::solver::{Budget, GiveUp};
 const PLAUSIBLE: i128 = 64;
 /// The ranges that may prove too small in one turn.
 const MAX_ESCAPES: usize = 4;
-const MANY_CELLS: usize = 48;
+pub const MANY_CELLS: usize = 48;
 
 pub enum Answer {
     Holds(Finding),

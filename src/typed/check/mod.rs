@@ -3,7 +3,6 @@
 mod bounds;
 mod calls;
 mod choices;
-mod numbering;
 mod claims;
 mod declarations;
 mod exits;
@@ -12,6 +11,7 @@ mod frames;
 mod holes;
 mod locals;
 mod names;
+mod numbering;
 mod paths;
 mod quantifiers;
 mod queues;

@@ -51,6 +51,13 @@ impl Usage {
         self.dead[location.thread][location.at].contains(&slot)
     }
 
+    /// The cells that are dead after the edge with this index, unless they were and it keeps them.
+    pub fn dying(&self, index: usize, edge: &Edge) -> Vec<usize> {
+        let changes =
+            |slot: &usize| !self.is_dead(*slot, edge.from) || self.writes[index].contains(slot);
+        self.dead[edge.from.thread][edge.to].iter().copied().filter(changes).collect()
+    }
+
     /// Whether a cell is dead in the state that has these values by slot.
     pub fn is_dead_in(&self, system: &System, slot: usize, value: impl Fn(usize) -> i64) -> bool {
         self.owner[slot].is_some_and(|thread| {
