@@ -64,7 +64,7 @@ impl Reading {
 
     /// The constants of a `.rg` model.
     pub fn constants(&self) -> Result<Vec<(String, String)>, Error> {
-        if self.fair || self.style != Style::Automatic {
+        if self.fair || self.style != Style::default() {
             return Err(Error::Usage(
                 "--fair and --style are for Promela, and this is no .pml file".into(),
             ));

@@ -56,12 +56,10 @@ pub struct ImportOptions {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Style {
-    /// Plain, unless the processes have many control states
-    #[default]
-    Automatic,
     /// With the loops, branches and steps of the source
+    #[default]
     Plain,
-    /// As tables of merged steps, which have far fewer states
+    /// As tables of merged steps, which have far fewer states but are often too large to certify
     Compact,
 }
 

@@ -19,7 +19,7 @@ use crate::logic::{Expr, Sort};
 use crate::model::{Goal, Model, Property};
 use crate::solver::{Budget, GiveUp};
 
-/// Solver calls for one liveness clause, where all states have been explored.
+/// Solver calls for one liveness clause, where all states may be explored instead.
 const LIVENESS_EFFORT: usize = 60_000;
 
 /// What a search has to tell, however it ends.
@@ -71,7 +71,7 @@ fn attempt(
 
     // Where a diagram can step in, the search for clauses that prove liveness is cut short at
     // first.
-    let effort = if portfolio.is_complete() { LIVENESS_EFFORT } else { usize::MAX };
+    let effort = if portfolio.may_list_all() { LIVENESS_EFFORT } else { usize::MAX };
     let reason = match conclude(&system, finding.clone(), effort, budget) {
         Err(reason @ (GiveUp::Limit(_) | GiveUp::Effort)) => reason,
         result => return result,
@@ -140,10 +140,13 @@ fn by_clauses(
 }
 
 fn by_diagram(system: &System, diagram: Arc<Diagram>, budget: &Budget) -> Result<Verdict, GiveUp> {
-    let mut proofs = BTreeMap::new();
-    if liveness_goals(system.setting).next().is_some() {
+    let at_start = |(index, goal)| Some((index, liveness::at_start(system, goal)?));
+    let mut proofs = BTreeMap::from_iter(liveness_goals(system.setting).filter_map(at_start));
+    let indices = liveness_goals(system.setting).map(|(index, _)| index);
+    let open = Vec::from_iter(indices.filter(|index| !proofs.contains_key(index)));
+    if !open.is_empty() {
         let explored = Explored::new(system, budget)?;
-        for (index, _) in liveness_goals(system.setting) {
+        for index in open {
             let _span = debug_span!("liveness", clause = index).entered();
             proofs.insert(index, explored.prove(index)?);
         }

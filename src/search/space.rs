@@ -11,8 +11,9 @@ use super::system::{Firing, Inputs, MAX_COMBINATIONS, Path, Point, System};
 use crate::logic::{Expr, Sort, Time, Value, Var};
 use crate::solver::{Budget, GiveUp, Solver};
 
-/// The most values that the sample holds, over all its points.
+/// The most values that a sample holds, over all its points; and a list of all states.
 const MAX_VALUES: usize = 6_000_000;
+const MAX_LISTED: usize = 30_000_000;
 /// The most combinations of a transition's inputs that are tried in one state.
 const TRIES: usize = 32;
 /// The steps from each varied start state.
@@ -28,6 +29,7 @@ pub struct Link {
 pub struct Space<'a> {
     system: &'a System<'a>,
     budget: Budget,
+    max_values: usize,
     pub points: Vec<Rc<Point>>,
     pub links: Vec<Link>,
     pub starts: Vec<usize>,
@@ -48,7 +50,7 @@ impl<'a> Space<'a> {
 
     /// A space that tries as many inputs as the explicit exploration does.
     pub fn listing(system: &'a System<'a>, budget: &Budget) -> Space<'a> {
-        Space::trying(system, MAX_COMBINATIONS, budget)
+        Space { max_values: MAX_LISTED, ..Space::trying(system, MAX_COMBINATIONS, budget) }
     }
 
     fn trying(system: &'a System<'a>, tries: usize, budget: &Budget) -> Space<'a> {
@@ -56,6 +58,7 @@ impl<'a> Space<'a> {
         Space {
             system,
             budget: *budget,
+            max_values: MAX_VALUES,
             points,
             links,
             starts,
@@ -74,7 +77,7 @@ impl<'a> Space<'a> {
     }
 
     fn is_full(&self) -> bool {
-        self.points.len() * self.system.vars.len() > MAX_VALUES || self.budget.check().is_err()
+        self.points.len() * self.system.vars.len() > self.max_values || self.budget.check().is_err()
     }
 
     fn intern(&mut self, point: Point) -> usize {
@@ -348,7 +351,7 @@ impl<'a> Space<'a> {
     fn run(&mut self, mut at: usize, count: usize, persistence: Option<usize>) -> usize {
         let (actors, mut actor) = (self.actors(), 0);
         for taken in 0..count {
-            if self.points.len() * self.system.vars.len() > MAX_VALUES {
+            if self.points.len() * self.system.vars.len() > self.max_values {
                 return taken;
             }
             match persistence {

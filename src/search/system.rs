@@ -15,6 +15,9 @@ pub const SMALL: i128 = 16;
 /// An exploration tries all inputs of a transition if they have at most so many combinations.
 pub const MAX_COMBINATIONS: usize = 1_024;
 
+/// The symbols in a step whose formulas are too large to work on.
+const HUGE_STEP: usize = 1_000_000;
+
 /// The spare elements with which comparisons of whole sets can fail.
 const WITNESSES: usize = 4;
 
@@ -319,6 +322,20 @@ impl<'a> System<'a> {
     pub fn small(&self, var: Var) -> Option<Interval> {
         let is_counter = !var.is_choice() && var.cell >= self.setting.model.cell_count();
         self.domain.range(var).filter(|range| range.size() <= SMALL || is_counter)
+    }
+
+    /// The symbols in the largest transition.
+    pub fn largest_step(&self) -> usize {
+        let size = |step: &Transition| {
+            step.updates.values().map(Expr::size).fold(step.guard.size(), usize::saturating_add)
+        };
+        self.transitions.iter().map(size).max().unwrap_or(0)
+    }
+
+    /// Whether work on the steps' formulas would only hold up the exploration, which runs their
+    /// statements instead.
+    pub fn is_huge(&self) -> bool {
+        self.largest_step() > HUGE_STEP
     }
 
     pub fn is_wide(&self, var: Var) -> bool {

@@ -19,9 +19,6 @@ use super::tree::{Action, Atomicity, Direction, Expr, Owner, ProctypeId, Spec, V
 use super::{Result, Style};
 use crate::syntax::{Diagnostic, Span};
 
-/// Above this bound on its control states, a model is translated compactly.
-const MAX_CONTROL_STATES: usize = 5_000;
-
 /// An index into [`System::processes`]. It need not be the pid.
 pub type ProcessId = usize;
 
@@ -68,7 +65,7 @@ impl System {
             processes,
             channels,
             counts_processes: false,
-            is_compact: false,
+            is_compact: style == Style::Compact,
         };
         system.check_exclusive_channels()?;
         for (_, edge) in system.survey.automata.iter().flat_map(Automaton::edges) {
@@ -86,21 +83,10 @@ impl System {
         if system.counts_processes {
             system.processes.iter_mut().for_each(Process::add_exit);
         }
-        system.is_compact = match style {
-            Style::Automatic => system.control_states() > MAX_CONTROL_STATES,
-            chosen => chosen == Style::Compact,
-        };
         if system.is_compact {
             merge::merge_unnoticed_steps(&mut system);
         }
         Ok(system)
-    }
-
-    /// A bound on the combinations of control points at which the processes can be.
-    fn control_states(&self) -> usize {
-        let resting = |process: &Process| self.resting_nodes(process).len();
-        let several = self.processes.iter().map(resting).filter(|_| self.processes.len() > 1);
-        several.fold(1, usize::saturating_mul)
     }
 
     /// The nodes at which the process can be when another moves.

@@ -33,9 +33,10 @@ const SIFTING_PER_ARC: usize = 10;
 const FIRST_RUN: usize = 50_000;
 const LAST_RUN: usize = 20_000_000;
 
-/// Whether the states are lists of numbers, and not too long.
+/// Whether the states are lists of numbers, and neither they nor the steps too long.
 pub fn applies(system: &System) -> bool {
     system.vars.len() <= MAX_CELLS
+        && !system.is_huge()
         && system.vars.iter().all(|var| matches!(var.sort, Sort::Bool | Sort::Int))
 }
 

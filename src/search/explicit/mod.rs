@@ -28,6 +28,8 @@ use crate::solver::{Budget, GiveUp};
 const MAX_BYTES: usize = 600 << 20;
 /// The most steps that are kept for the search for lassos.
 const MAX_ARCS: usize = 3_000_000;
+/// The states for which a depth-first search keeps to one way of scheduling.
+const SPELL: usize = 1_024;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Order {
@@ -315,9 +317,7 @@ impl<'a> Explorer<'a> {
         };
         let tried = self.machine.successors(&mut self.memory, &mut self.trail, moves, visit);
 
-        // If the same thread always went first, the others would move only once it is stuck.
-        let fresh = &mut self.stack[waiting..];
-        fresh.rotate_left(self.expanded.wrapping_mul(0x9e37_79b9) / 512 % fresh.len().max(1));
+        schedule(&mut self.stack[waiting..], self.expanded);
         match self.machine.deadlock_clause.filter(|_| !can_move) {
             Some(clause) => (tried, Some((state, Failure::Clause(clause), Vec::new()))),
             None => (tried, found),
@@ -391,6 +391,16 @@ impl<'a> Explorer<'a> {
         self.extend(&mut path, &trail)?;
         let shortest = nearest && self.order == Order::BreadthFirst && self.is_exact();
         Ok(Violation { path, failure, step, shortest })
+    }
+}
+
+/// Orders the new states of a depth-first search, of which the last comes next. Some bugs need the
+/// threads to take turns, and others need one to race ahead, so spells of both alternate.
+fn schedule(fresh: &mut [StateId], expanded: usize) {
+    match expanded / SPELL % 4 {
+        1 => {}
+        3 => fresh.reverse(),
+        _ => fresh.rotate_left(expanded.wrapping_mul(0x9e37_79b9) / 512 % fresh.len().max(1)),
     }
 }
 

@@ -76,7 +76,7 @@ impl<'a> Engine<'a> {
         known.iter().for_each(|clause| solver.assert(clause));
         let mut space = Space::new(system, budget);
         space.add_starts(&mut solver, if system.domain.is_finite() { 8 } else { 24 })?;
-        if !space.starts.is_empty() {
+        if !space.starts.is_empty() && !system.is_huge() {
             space.explore(space.starts.clone(), 400);
             space.walk((40 * system.transitions.len()).clamp(1_000, 8_000));
         }
@@ -132,7 +132,9 @@ impl<'a> Engine<'a> {
     /// Looks for the inequalities that proofs of these formulas are likely to need.
     pub fn mine(&mut self, goals: &[Expr]) {
         self.goals = goals.to_vec();
-        self.families = predicates::families(self.queries.system, &self.space, goals);
+        if !self.queries.system.is_huge() {
+            self.families = predicates::families(self.queries.system, &self.space, goals);
+        }
     }
 
     fn frame(&mut self, level: usize) -> Lit {

@@ -147,6 +147,7 @@ fn distinct_atoms(forms: impl Iterator<Item = Linear>) -> Vec<Expr> {
 /// The expression with each choice of branches for its conditionals, unless those are too many.
 fn branches(expr: &Expr) -> Option<Vec<Expr>> {
     let all = match (expr.op(), expr.args()) {
+        _ if expr.size() > MAX_BRANCHES * MAX_BRANCHES => return None,
         (Some(Op::Ite), [_, a, b]) => [branches(a)?, branches(b)?].concat(),
         (Some(op), [a, b]) => {
             let (left, right) = (branches(a)?, branches(b)?);

@@ -5,7 +5,7 @@ use tracing::debug;
 
 use super::plan::Planner;
 use super::{facts, lasso};
-use crate::certificate::Liveness;
+use crate::certificate::{Liveness, Step};
 use crate::logic::Expr;
 use crate::model::Goal;
 use crate::search::explicit::start_states;
@@ -14,7 +14,15 @@ use crate::search::system::System;
 use crate::solver::{Budget, GiveUp, Limit};
 
 /// Planning evaluates each candidate fact in each state.
-const MAX_STATES: usize = 200_000;
+const MAX_STATES: usize = 600_000;
+
+/// The proof of a goal that holds in every start state, which needs no list of the others.
+pub fn at_start(system: &System, goal: &Goal) -> Option<Liveness> {
+    let Goal::Eventually(awaited) = goal else { return None };
+    let (awaited, starts) = (system.plain(awaited), start_states(system, MAX_STATES)?);
+    let never_owed = Liveness { pending: vec![Expr::bool(false)], steps: vec![Step::Empty] };
+    starts.iter().all(|start| system.holds(&awaited, start)).then_some(never_owed)
+}
 
 pub struct Explored<'a> {
     system: &'a System<'a>,

@@ -9,7 +9,7 @@ mod lasso;
 mod plan;
 mod ranks;
 
-pub use explored::Explored;
+pub use explored::{Explored, at_start};
 use plan::Planner;
 use rustc_hash::FxHashSet;
 use tracing::{debug, debug_span};

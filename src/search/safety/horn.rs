@@ -14,6 +14,7 @@ const MAX_CELLS: usize = 200;
 pub fn applies(system: &System) -> bool {
     let vars = &system.vars;
     vars.len() <= MAX_CELLS
+        && !system.is_huge()
         && vars.iter().any(|var| system.is_wide(*var))
         && vars.iter().all(|var| matches!(var.sort, Sort::Bool | Sort::Int))
         && system.domain.universe().is_empty()

@@ -28,7 +28,7 @@ use super::hints;
 use super::invariant::{Engine, Share};
 use super::progress::Progress;
 use super::reachability::{Reachable, ask};
-use super::system::{Narrowing, Path, System, Transition};
+use super::system::{Narrowing, Path, System};
 use crate::certificate::diagram::Diagram;
 use crate::certificate::{Counterexample, Warning};
 use crate::logic::{Expr, Sort, Var};
@@ -191,10 +191,7 @@ impl<'a> Portfolio<'a> {
     /// Large steps, as in models from Promela, slow each solver call and cost the exploration
     /// little.
     fn is_bulky(&self) -> bool {
-        let size = |step: &Transition| {
-            step.guard.size().saturating_add(step.updates.values().map(Expr::size).sum())
-        };
-        self.system.transitions.iter().any(|step| size(step) > BULKY)
+        self.system.largest_step() > BULKY
     }
 
     /// The rounds for which the exploration runs alone.
@@ -317,9 +314,9 @@ impl<'a> Portfolio<'a> {
         Ok(self.exploration.diagram()?.map(|diagram| Finding::Diagram(Arc::new(diagram))))
     }
 
-    /// Whether all reachable states have been explored.
-    pub fn is_complete(&self) -> bool {
-        self.exploration.is_complete()
+    /// Whether all reachable states have been explored, or may yet be.
+    pub fn may_list_all(&self) -> bool {
+        self.exploration.is_complete() || self.exploration.may_complete()
     }
 
     fn start_horn(&mut self, round: u32) -> Result<Option<Query>, GiveUp> {

@@ -59,7 +59,8 @@ pub fn explored(
         hazards.failures[*index] == (failure, edge)
             && system.holds(&with_picks(&hazards.bad[*index], &picks), path.last())
     };
-    match (0..hazards.failures.len()).find(fits).filter(|_| !shortest) {
+    let is_final = shortest || system.is_huge();
+    match (0..hazards.failures.len()).take_while(|_| !is_final).find(fits) {
         Some(index) => reached(system, engine, hazards, index, path),
         None => traced(system, &path, (failure, edge), &picks, shortest),
     }
