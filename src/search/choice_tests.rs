@@ -110,3 +110,23 @@ fn the_interpreter_refuses_a_pick_that_is_missing_or_out_of_range() {
         assert_eq!(config.fire(&model, &[0], &picks).unwrap_err(), StepError::BadPick);
     }
 }
+
+#[test]
+fn only_branches_that_exclude_each_other_share_a_choice() {
+    let pick = |a: u8, b: u8| {
+        format!("choose {{ when true {{ x := x + {a}; }} when true {{ x := x + {b}; }} }}")
+    };
+    let (first, second) = (pick(0, 1), pick(0, 2));
+    let claim = |body: &str| {
+        format!("program p {{ atomic {{ {body} }} }} claim c for p {{ post x != 2; }}")
+    };
+    assert_eq!(model(&claim(&format!("if b {{ {first} }} else {{ {second} }}"))).choices.len(), 1);
+    for body in [
+        format!("{first} {second}"),
+        format!("if b {{ skip; }} else {{ {first} }} {second}"),
+        format!("if !b {{ {first} }} {second}"),
+    ] {
+        assert_eq!(model(&claim(&body)).choices.len(), 2, "{body}");
+        assert_eq!(decided(&claim(&body)).0, "refuted", "{body}");
+    }
+}

@@ -19,6 +19,7 @@ mod simulation;
 mod space;
 mod straight;
 mod system;
+mod terms;
 mod traces;
 mod usage;
 mod window;

@@ -65,3 +65,13 @@ fn corners() {
 fn exploration() {
     verdicts_are_as_expected_and_certified("exploration");
 }
+
+#[test]
+fn pipelines() {
+    verdicts_are_as_expected_and_certified("pipelines");
+}
+
+#[test]
+fn buffers() {
+    verdicts_are_as_expected_and_certified("buffers");
+}

@@ -36,14 +36,12 @@ fn the_library_and_the_examples_build_on_the_common_part_of_all_releases() {
     };
     build(&sessions).exits(0);
 
-    let mut root = String::from("session Misses = RGCert + theories");
-    for (name, text, _) in MISSES {
+    // Isabelle shows only the end of a session's errors, so each miss has its own.
+    for (name, text, error) in MISSES {
         let theory = format!("theory {name} imports RGCert.Replay begin\n{text}\nend\n");
-        scratch.write(&format!("misses/{name}.thy"), theory);
-        root += &format!(" {name}");
+        scratch.write(&format!("{name}/{name}.thy"), theory);
+        scratch
+            .write(&format!("{name}/ROOT"), format!("session {name} = RGCert + theories {name}"));
+        build(&format!("-D {name}")).exits(1).says(error).says(&format!("{name}/{name}.thy"));
     }
-    scratch.write("misses/ROOT", root);
-    MISSES.iter().fold(build("-D misses").exits(1), |run, (name, _, error)| {
-        run.says(error).says(&format!("misses/{name}.thy"))
-    });
 }

@@ -5,6 +5,8 @@ mod forest;
 mod orders;
 mod saturation;
 mod sifting;
+#[cfg(test)]
+mod tests;
 
 use forest::{DEAD, Forest};
 use saturation::Saturation;

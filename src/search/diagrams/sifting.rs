@@ -10,6 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::event::touches;
 use super::forest::{DEAD, END, Forest};
 use crate::certificate::diagram::{Diagram, Node};
+use crate::logic::deadline::count_step;
 use crate::search::system::System;
 use crate::search::usage::Usage;
 use crate::solver::{Budget, GiveUp};
@@ -161,6 +162,7 @@ impl<'a> Sifter<'a> {
         let mut new_lower = IndexSet::<Vec<(i64, u32)>, FxBuildHasher>::default();
         let (mut paths, mut arcs) = (Vec::new(), Vec::new());
         for node in 0..upper.nodes.len() as u32 {
+            count_step();
             paths.clear();
             for (first, middle) in upper.node(node) {
                 paths.extend(lower.node(*middle).iter().map(|(second, to)| (*second, *first, *to)));

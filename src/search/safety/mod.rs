@@ -8,6 +8,7 @@
 //! | the same, on narrowed ranges | wide types of which few values are used |
 //! | Z3's Horn solver | invariants that relate many integers |
 //! | bounded unrolling | bugs that need particular values |
+//! | the run on terms | unknown data in buffers and searches of a fixed size |
 //!
 //! Work is counted in steps and calls, so the same engine wins on every run.
 
@@ -17,6 +18,7 @@ mod narrowed;
 mod refutation;
 mod unrolling;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use exploration::Exploration;
@@ -24,13 +26,13 @@ use narrowed::{MANY_CELLS, Narrowed};
 use tracing::{debug, debug_span};
 
 use super::hazards::Hazards;
-use super::hints;
 use super::invariant::{Engine, Share};
 use super::progress::Progress;
 use super::reachability::{Reachable, ask};
 use super::system::{Narrowing, Path, System};
+use super::{hints, terms};
 use crate::certificate::diagram::Diagram;
-use crate::certificate::{Counterexample, Warning};
+use crate::certificate::{Counterexample, Invariant, LocationProof, Warning};
 use crate::logic::{Expr, Sort, Var};
 use crate::model::{Goal, Span};
 use crate::solver::horn::{Query, Suggestion};
@@ -179,6 +181,9 @@ impl<'a> Portfolio<'a> {
         if let Some(finding) = self.unrolling_turn(round)? {
             return Ok(Some(finding));
         }
+        if let Some(finding) = self.terms_turn(round)? {
+            return Ok(Some(finding));
+        }
         match &self.failure {
             Some(_) if self.exploration.settles_all() => {
                 Err(GiveUp::Limit(Limit::NoSmallCertificate))
@@ -216,6 +221,9 @@ impl<'a> Portfolio<'a> {
             return Ok(Some(finding));
         }
         if let Some(finding) = self.horn_turn(query)? {
+            return Ok(Some(finding));
+        }
+        if let Some(finding) = self.terms_turn(round)? {
             return Ok(Some(finding));
         }
         match self.narrowed.proposal(self.system, &self.exploration).is_empty() {
@@ -364,6 +372,22 @@ impl<'a> Portfolio<'a> {
             Some((index, path)) => self.reached(index, path),
             None => Ok(None),
         }
+    }
+
+    /// It has one turn. Its invariant is long, so the others have had a round to find a short one.
+    fn terms_turn(&mut self, round: u32) -> Turn {
+        let setting = self.system.setting;
+        let is_live = setting.property.clauses.iter().any(|clause| clause.goal.is_liveness());
+        if round != 1 || is_live || self.exploration.is_exact() {
+            return Ok(None);
+        }
+        let _span = debug_span!("terms").entered();
+        let Some(clauses) = terms::invariant(self.system) else { return Ok(None) };
+        // Its states may be more than are reachable, and break the claim.
+        let invariant = Invariant::Clauses(clauses.clone());
+        let proof = LocationProof::validated(setting, invariant, BTreeMap::new(), self.budget);
+        let finding = Finding::Clauses { clauses, narrowing: Narrowing::new(), hard: true };
+        Ok(tolerated("the run on terms", proof)?.map(|_| finding))
     }
 
     fn reached(&mut self, index: usize, path: Path) -> Turn {
