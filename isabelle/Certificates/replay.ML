@@ -129,7 +129,10 @@ fun refute_sum ctxt normal [weights] prems =
 fun sums_tac ctxt text =
   let
     val ring = the (Semiring_Normalizer.match ctxt \<^cterm>\<open>0 + 0 :: int\<close>)
-    val normal = Semiring_Normalizer.semiring_normalize_wrapper ctxt ring
+    (*The normaliser takes "- (- 1)" for a numeral, and then cannot compute with it.*)
+    val normal =
+      Simplifier.rewrite (only @{thms minus_minus} ctxt)
+      then_conv Semiring_Normalizer.semiring_normalize_wrapper ctxt ring
     val numbers = map_filter Int.fromString o String.tokens Char.isSpace
     fun solve weights (goal, _) =
       let val premises = Drule.strip_imp_prems goal in
