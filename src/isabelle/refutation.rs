@@ -23,9 +23,24 @@ pub const FACT: &str = "refutation";
 const MAX_SIZE: usize = 100_000;
 /// So is one with more moves, as the kernel's time grows faster than their number.
 const MAX_MOVES: usize = 1_000;
+/// And one beyond this product of moves and the symbols of the code that it runs, all of which the
+/// kernel carries through each move.
+const MAX_CODE: usize = 10_000_000;
 
 pub fn theory_name(index: usize, claim: &str) -> String {
     names::theory("Refutation", index, claim)
+}
+
+/// Whether the kernel can replay the computation in minutes.
+fn is_affordable(model: &Model, replay: &Replay) -> bool {
+    let moves = replay.fired.len();
+    if moves > MAX_MOVES || moves.saturating_mul(model.cell_count()) > MAX_SIZE {
+        return false;
+    }
+    let run = replay.fired.iter().flatten().filter_map(|redex| redex.statement.as_ref());
+    let distinct = FxHashMap::from_iter(run.map(|code| (std::ptr::from_ref(&*code.kind), code)));
+    let symbols = distinct.values().map(|code| code.symbols()).fold(0, usize::saturating_add);
+    moves.saturating_mul(symbols) <= MAX_CODE
 }
 
 /// Gives each distinct state of a computation a constant.
@@ -41,15 +56,12 @@ struct States<'a> {
 impl<'a> States<'a> {
     /// None if the computation is too large for the kernel.
     fn new(model: &'a Model, replay: &'a Replay, cycle_start: usize) -> Option<States<'a>> {
-        let moves = replay.fired.len();
-        (moves <= MAX_MOVES && moves.saturating_mul(model.cell_count()) <= MAX_SIZE).then(|| {
-            States {
-                printer: Printer::new(model),
-                replay,
-                streams: Streams::new(model, replay, cycle_start),
-                numbers: FxHashMap::default(),
-                records: Vec::new(),
-            }
+        is_affordable(model, replay).then(|| States {
+            printer: Printer::new(model),
+            replay,
+            streams: Streams::new(model, replay, cycle_start),
+            numbers: FxHashMap::default(),
+            records: Vec::new(),
         })
     }
 

@@ -19,6 +19,19 @@ impl Stmt {
         }
     }
 
+    /// The symbols in its tests and assignments.
+    pub fn symbols(&self) -> usize {
+        let mut sizes = Vec::new();
+        self.walk(&mut |part| {
+            sizes.extend(part.kind.guard().map(|guard| guard.holds.size()));
+            if let StmtKind::Assign(assign) = &*part.kind {
+                let values = assign.stores.iter().map(|(_, value)| value);
+                sizes.extend(values.chain([&assign.defined]).map(|expr| expr.size()));
+            }
+        });
+        sizes.into_iter().fold(0, usize::saturating_add)
+    }
+
     /// Whether it is one step, which drops the head of the stream of choices.
     pub fn advances(&self) -> bool {
         let mut found = false;

@@ -75,3 +75,8 @@ fn pipelines() {
 fn buffers() {
     verdicts_are_as_expected_and_certified("buffers");
 }
+
+#[test]
+fn signs() {
+    verdicts_are_as_expected_and_certified("signs");
+}

@@ -39,3 +39,19 @@ fn a_long_sequence_is_executed_symbolically() {
         format!("var x: int; program p {{ {body} }} claim c for p {{ post x == old(x) + 200; }}");
     Scratch::new().prove(model, "--timeout 600").exits(0).says("c  (rely/guarantee rules)");
 }
+
+#[test]
+fn a_long_trace_through_large_steps_gets_no_theorem() {
+    let has_theorem = |reads: usize| {
+        let sum = vec!["a[i]"; reads].join(" + ");
+        let step = format!("x := ({sum}) % 2;").repeat(8);
+        let model = format!(
+            "var a[60]: 0..1 = 0; var i, x: 0..59 = 0;
+             program p {{ while i < 59 {{ {step} i := i + 1; }} }} claim c for p {{ post false; }}"
+        );
+        let scratch = Scratch::new();
+        scratch.prove(model, "-o out --timeout 600").exits(1).says("refuted");
+        scratch.read("out/ROOT").contains("Refutation")
+    };
+    assert_eq!([1, 60].map(has_theorem), [true, false]);
+}

@@ -56,8 +56,3 @@ program first_positive {
 claim least for first_positive { post (z == 4 || found[z] > 0) && forall l in 0..3: l < z ==> found[l] <= 0; } // expect: proved
 program by_seven { i := 0; y := x; while y >= 7 { y := y - 7; i := i + 1; } }
 claim divides for by_seven { pre x >= 0; post i == x / 7 && y == x % 7; } // expect: proved
-
-// The facts of its proof negate a negative numeral.
-var given, mirrored: int;
-program mirror { mirrored := 0 - given; }
-claim opposite_signs for mirror { post (given < 0 ? -1 : given > 0 ? 1 : 0) == -(mirrored < 0 ? -1 : mirrored > 0 ? 1 : 0); } // expect: proved
