@@ -47,11 +47,12 @@ fn a_long_trace_through_large_steps_gets_no_theorem() {
         let step = format!("x := ({sum}) % 2;").repeat(8);
         let model = format!(
             "var a[60]: 0..1 = 0; var i, x: 0..59 = 0;
-             program p {{ while i < 59 {{ {step} i := i + 1; }} }} claim c for p {{ post false; }}"
+             program p {{ while i < 59 {{ atomic {{ {step} i := i + 1; }} }} }}
+             claim c for p {{ post false; }}"
         );
         let scratch = Scratch::new();
         scratch.prove(model, "-o out --timeout 600").exits(1).says("refuted");
         scratch.read("out/ROOT").contains("Refutation")
     };
-    assert_eq!([1, 60].map(has_theorem), [true, false]);
+    assert_eq!([1, 200].map(has_theorem), [true, false]);
 }
