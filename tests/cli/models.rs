@@ -80,3 +80,8 @@ fn buffers() {
 fn signs() {
     verdicts_are_as_expected_and_certified("signs");
 }
+
+#[test]
+fn tables() {
+    verdicts_are_as_expected_and_certified("tables");
+}

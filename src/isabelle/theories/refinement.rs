@@ -200,7 +200,7 @@ impl<'a> Scribe<'a> {
         format!(
             "lemma {name}_cells:\n  \"(s, t) \\<in> {relation} \\<longrightarrow>\n    {same}\"\n  by (replay (simp) rules)\n\n\
              lemma {name}: \"aligns {relation} aligned\"\n  \
-             by (rule alignsI, rule {name}_cells) (rule state.equality; simp add: aligned_def fun_upd_idem)\n\n"
+             by (rule alignsI, rule {name}_cells) (rule state.equality; simp add: aligned_def alter_def fun_upd_idem)\n\n"
         )
     }
 
