@@ -68,8 +68,8 @@ lock() {
 heaps=$("$isabelle" getenv -b ISABELLE_HEAPS) || give_up "could not start"
 home=$("$isabelle" getenv -b ISABELLE_HOME) || give_up "could not start"
 
-# From Isabelle2025-1 on, a build prints every theorem unless this option is off, and Isabelle2025-1
-# then even permits `sorry`. Earlier releases refuse the option.
+# From Isabelle2025-1 on, a build prints every theorem unless this option is off. Earlier releases
+# refuse the option.
 quiet=
 if grep -qs 'option show_results ' "$home/etc/options"; then quiet=show_results=false; fi
 
