@@ -1,5 +1,6 @@
 //! Writes Isabelle theories and has Isabelle check them.
 
+mod arrays;
 mod build;
 mod refutation;
 mod session;

@@ -6,15 +6,15 @@ use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 use super::Theory;
+use super::arrays::{Listing, in_full};
 use super::streams::Streams;
-use super::theories::instance::{conjuncts, instance_name};
+use super::theories::instance::{conjuncts, instance_name, is_kept_whole};
 use super::theories::terms::{Printer, list};
 use super::theories::{names, render, replay, witnesses};
 use crate::certificate::{Counterexample, Drift, Failure, Witness, unanswered_from};
-use crate::model::{ClaimKind, Dimension, FAULT, Goal, Model, Property};
+use crate::model::{ClaimKind, FAULT, Goal, Model, Property, Variable};
 use crate::semantics::{Move, Replay, State};
 use crate::statement;
-use crate::statement::text::{ARGUMENT, fitted, number};
 
 /// The name of the theorem in each refutation theory.
 pub const FACT: &str = "refutation";
@@ -23,6 +23,9 @@ pub const FACT: &str = "refutation";
 const MAX_SIZE: usize = 100_000;
 /// So is one with more moves, as the kernel's time grows faster than their number.
 const MAX_MOVES: usize = 1_000;
+/// So is one whose states have more cells that are written out, or an array that is longer.
+const MAX_CELLS: usize = 2_000;
+const MAX_LENGTH: usize = 5_000;
 /// And one beyond this product of moves and the symbols of the code that it runs, all of which the
 /// kernel carries through each move.
 const MAX_CODE: usize = 10_000_000;
@@ -32,9 +35,17 @@ pub fn theory_name(index: usize, claim: &str) -> String {
 }
 
 /// Whether the kernel can replay the computation in minutes.
-fn is_affordable(model: &Model, replay: &Replay) -> bool {
-    let moves = replay.fired.len();
-    if moves > MAX_MOVES || moves.saturating_mul(model.cell_count()) > MAX_SIZE {
+fn is_affordable(model: &Model, replay: &Replay, listings: &[Option<Listing>]) -> bool {
+    let (moves, mut written) = (replay.fired.len(), 0);
+    for (variable, listing) in model.variables.iter().zip(listings) {
+        let length = variable.length.unwrap_or(1);
+        match listing {
+            Some(listing) if length <= MAX_LENGTH => written += listing.len(),
+            None if !variable.is_long() => written += length,
+            _ => return false,
+        }
+    }
+    if moves > MAX_MOVES || written > MAX_CELLS || moves * model.cell_count() > MAX_SIZE {
         return false;
     }
     let run = replay.fired.iter().flatten().filter_map(|redex| redex.statement.as_ref());
@@ -48,6 +59,8 @@ struct States<'a> {
     printer: Printer<'a>,
     replay: &'a Replay,
     streams: Streams,
+    /// By variable. None if all its cells are written out.
+    listings: Vec<Option<Listing>>,
     numbers: FxHashMap<(&'a State, Option<&'a Drift>, usize), usize>,
     /// Each with whether it takes the number `k` of the round.
     records: Vec<(String, bool)>,
@@ -56,7 +69,11 @@ struct States<'a> {
 impl<'a> States<'a> {
     /// None if the computation is too large for the kernel.
     fn new(model: &'a Model, replay: &'a Replay, cycle_start: usize) -> Option<States<'a>> {
-        is_affordable(model, replay).then(|| States {
+        let listing =
+            |variable: &Variable| is_kept_whole(variable).then(|| Listing::of(variable, replay))?;
+        let listings = Vec::from_iter(model.variables.iter().map(listing));
+        is_affordable(model, replay, &listings).then(|| States {
+            listings,
             printer: Printer::new(model),
             replay,
             streams: Streams::new(model, replay, cycle_start),
@@ -80,9 +97,11 @@ impl<'a> States<'a> {
         definitions.extend([names::pre(claim), names::rely(claim)]);
         definitions.push(names::program(&model.programs[property.program].name));
         definitions.extend(model.blocks.iter().map(|block| names::block(&block.name)));
-        definitions.extend(
-            model.has_window().then(|| statement::unfolded(&model.stated)).into_iter().flatten(),
-        );
+        let has_long_array = self.listings.iter().any(Option::is_some);
+        let quantifies = has_long_array || model.has_window();
+        if quantifies {
+            definitions.extend(statement::unfolded(&model.stated));
+        }
         definitions.extend((rule == "guarantee_broken").then(|| "unchanged".into()));
         definitions.extend(self.printer.encoding.partial_tests.then(|| "flagged".into()));
         definitions.extend((0..self.records.len()).map(|number| format!("state_{number}")));
@@ -95,7 +114,8 @@ impl<'a> States<'a> {
             ("arguments", json!(arguments)),
             ("definitions", json!(definitions)),
             ("fact", json!(FACT)),
-            ("has_window", json!(model.has_window())),
+            ("quantifies", json!(quantifies)),
+            ("has_long_array", json!(has_long_array)),
             ("instance", json!(instance_name(model, index))),
             ("general", json!(!model.parameters.is_empty())),
         ] {
@@ -110,7 +130,7 @@ impl<'a> States<'a> {
         let (state, used) = (&self.replay.configs[moves].state, self.streams.used(moves));
         let number = *self.numbers.entry((state, drift, used)).or_insert(self.records.len());
         if number == self.records.len() {
-            let record = record(&self.printer, state, drift, &format!("stream_{used}"));
+            let record = self.record(state, drift, &format!("stream_{used}"));
             self.records.push((record, drift.is_some()));
         }
         format!("state_{number}{}", if drift.is_some() { " k" } else { "" })
@@ -123,46 +143,33 @@ impl<'a> States<'a> {
         });
         format!("[{}]", entries.collect::<Vec<_>>().join(",\n        "))
     }
-}
 
-fn record(printer: &Printer, state: &State, drift: Option<&Drift>, stream: &str) -> String {
-    let model = printer.model;
-    let value = |cell: usize| {
-        let first = printer.argument(&model.with_label(cell, state[cell].to_expr()));
-        match drift.map_or(0, |drift| drift[cell]) {
-            0 => first,
-            step => format!(
-                "({first} {} {} * int k)",
-                if step > 0 { '+' } else { '-' },
-                step.unsigned_abs()
-            ),
+    fn record(&self, state: &State, drift: Option<&Drift>, stream: &str) -> String {
+        let (printer, model) = (&self.printer, self.printer.model);
+        let value = |cell: usize| {
+            let first = printer.argument(&model.with_label(cell, state[cell].to_expr()));
+            match drift.map_or(0, |drift| drift[cell]) {
+                0 => first,
+                step => format!(
+                    "({first} {} {} * int k)",
+                    if step > 0 { '+' } else { '-' },
+                    step.unsigned_abs()
+                ),
+            }
+        };
+        let fields = model.variables.iter().zip(&self.listings).map(|(variable, listing)| {
+            let text = match listing {
+                Some(listing) => listing.text(variable, value),
+                None => in_full(variable, value),
+            };
+            format!(",\n    {} = {text}", names::variable(&variable.name))
+        });
+        let mut fields: String = fields.collect();
+        if model.stated.chooses {
+            fields += &format!(",\n    choices = {stream}");
         }
-    };
-    let fields = model.variables.iter().map(|variable| {
-        let mut cells: Vec<String> = variable.cells().map(|cell| value(cell.cell)).collect();
-        for dimension in variable.dimensions.iter().rev() {
-            let row = |values: &[String]| row(dimension, values);
-            cells = cells.chunks(dimension.length.max(1)).map(row).collect();
-        }
-        let text = cells.first().map_or("undefined", String::as_str);
-        format!(",\n    {} = {text}", names::variable(&variable.name))
-    });
-    let mut fields: String = fields.collect();
-    if model.stated.chooses {
-        fields += &format!(",\n    choices = {stream}");
+        format!("\\<lparr>fault = {}{fields}\\<rparr>", value(FAULT.cell))
     }
-    format!("\\<lparr>fault = {}{fields}\\<rparr>", value(FAULT.cell))
-}
-
-/// The function with these values from 0 on, or with those of a window.
-fn row(dimension: &Dimension, values: &[String]) -> String {
-    let (first, values, elsewhere) = match dimension.is_window {
-        true => (dimension.first + 1, &values[1..], format!("(\\<lambda>_. {})", values[0])),
-        false => (0, values, "undefined".into()),
-    };
-    let cell = |(at, value)| format!("(cell {} {value} ", fitted(number(at), ARGUMENT));
-    let cells: String = (first..).zip(values).map(cell).collect();
-    format!("{cells}{elsewhere}{}", ")".repeat(values.len()))
 }
 
 fn position(path: &[usize]) -> String {

@@ -27,6 +27,8 @@ impl Type {
     }
 }
 
+const LONG: usize = 300;
+
 /// The indices of an array: `length` integers from `first` on.
 #[derive(Clone, Debug)]
 pub struct Dimension {
@@ -98,6 +100,11 @@ impl Variable {
     /// only if it stores inside the window, so such an instance can refute, and cannot prove.
     pub fn is_window(&self) -> bool {
         self.dimensions.iter().any(|dimension| dimension.is_window)
+    }
+
+    /// Whether it is an array of one dimension that the kernel should not go through cell by cell.
+    pub fn is_long(&self) -> bool {
+        self.dimensions.len() == 1 && self.length > Some(LONG)
     }
 
     /// Its name in messages, as in `box.value`.

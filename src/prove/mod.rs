@@ -20,7 +20,7 @@ use tracing::debug;
 
 use crate::certificate::{self, Counterexample, Outcome, Proof};
 use crate::evidence::{ClaimReport, ModelInfo, Requirement, Session, Verdict};
-use crate::isabelle::theories::instance::instance_theory;
+use crate::isabelle::theories::instance::{instance_for_runs, instance_theory};
 use crate::isabelle::theories::{proof_theories, witnesses};
 use crate::isabelle::{Theorem, Theory, refutation_theory, witness_theory};
 use crate::model::{self, Claim, ClaimKind, Model, Role, Transfer};
@@ -136,9 +136,14 @@ fn theories(model: &Model, findings: &[Finding]) -> Vec<Theory> {
         }
     }
     let certified = findings.iter().filter(|it| it.report.theorem.is_some() && it.needs_instance);
+    let restate = if certified.clone().all(|found| found.is_run) {
+        instance_for_runs
+    } else {
+        instance_theory
+    };
     let certified: Vec<usize> = certified.map(|found| found.index).collect();
     if !certified.is_empty() {
-        theories.push(instance_theory(model, &certified));
+        theories.push(restate(model, &certified));
     }
     theories
 }
@@ -181,6 +186,8 @@ struct Finding<'a> {
     theories: Vec<Theory>,
     /// Whether its theorem, if it has one, rests on `Instance.thy`.
     needs_instance: bool,
+    /// Whether its theorem only runs a counterexample.
+    is_run: bool,
 }
 
 impl<'a> Finding<'a> {
@@ -210,6 +217,7 @@ impl<'a> Finding<'a> {
             proof: None,
             theories: Vec::new(),
             needs_instance: true,
+            is_run: false,
         }
     }
 
@@ -366,6 +374,7 @@ impl<'a> Finding<'a> {
             replay.map_err(|error| format!("the search's counterexample is not valid: {error}"))?;
         self.report.counterexample =
             Some(Story::new(self.model, self.source, property, counterexample, &replay));
+        self.is_run = true;
         self.theories.extend(refutation_theory(self.model, self.index, counterexample, &replay));
         self.report.theorem =
             (!self.theories.is_empty()).then(|| Theorem::fails(self.index, &self.report.name).name);

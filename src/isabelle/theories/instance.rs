@@ -13,11 +13,27 @@ use crate::statement::{self, text};
 
 /// Restates what the theorems about the claims with these indices need.
 pub fn instance_theory(model: &Model, claims: &[usize]) -> Theory {
+    theory(model, claims, &|_| false)
+}
+
+/// As [`instance_theory`], for claims whose theorems only run computations. Those can leave the
+/// range and the start value of a long array quantified.
+pub fn instance_for_runs(model: &Model, claims: &[usize]) -> Theory {
+    theory(model, claims, &is_kept_whole)
+}
+
+/// Whether the simplifier can check what is stated of all cells of the array at once.
+pub fn is_kept_whole(variable: &Variable) -> bool {
+    let is_uniform = |values: &Vec<Expr>| values.iter().all(|value| *value == values[0]);
+    variable.is_long() && variable.init.as_ref().is_none_or(is_uniform)
+}
+
+fn theory(model: &Model, claims: &[usize], is_whole: &dyn Fn(&Variable) -> bool) -> Theory {
     let printer = Printer::new(model);
     let [in_range, initial] = statement::about_variables(&model.stated);
     let mut restated = vec![
-        definition("in_range".into(), "=", states(&printer, &model.in_range(), &in_range)),
-        definition("initial".into(), "=", states(&printer, &model.initial(), &initial)),
+        about_cells(&printer, "in_range", &model.in_range(), in_range, is_whole),
+        about_cells(&printer, "initial", &model.initial(), initial, is_whole),
     ];
     if statement::has_guarantee(&model.stated, claims) {
         let unchanged = conjunction(&printer, &model.unchanged());
@@ -47,18 +63,38 @@ pub fn instance_theory(model: &Model, claims: &[usize]) -> Theory {
     Theory { name, text }
 }
 
-/// The states of a conjunction about single cells. What it says of a window is replaced by what
-/// `stated` says of that whole array.
-fn states(printer: &Printer, formula: &Expr, stated: &[Option<String>]) -> String {
+/// Restates a set of states as a conjunction about single cells. What that says of a window is
+/// replaced by what is `stated` of the array. For an array that `is_whole`, that gets a name, which
+/// keeps the kernel from unrolling it.
+fn about_cells(
+    printer: &Printer,
+    name: &str,
+    formula: &Expr,
+    mut stated: Vec<Option<String>>,
+    is_whole: &dyn Fn(&Variable) -> bool,
+) -> serde_json::Value {
+    let (variables, mut named) = (&printer.model.variables, Vec::new());
+    for (variable, text) in variables.iter().zip(&mut stated) {
+        if is_whole(variable)
+            && let Some(body) = text.take()
+        {
+            let constant = format!("{}_{name}", names::variable(&variable.name));
+            *text = Some(format!("{constant} s"));
+            named.push(json!({"name": constant, "body": body}));
+        } else if !variable.is_window() {
+            *text = None;
+        }
+    }
     let part = |conjunct: &Expr| {
         let cell = conjunct.vars().first().map_or(0, |var| var.cell);
-        let is_owner = |it: &Variable| it.is_window() && it.cells().any(|var| var.cell == cell);
-        let window = printer.model.variables.iter().position(is_owner);
-        window.and_then(|at| stated[at].clone()).unwrap_or_else(|| printer.conjunct(conjunct))
+        let owner = variables.partition_point(|it| it.first_cell <= cell).checked_sub(1);
+        owner.and_then(|at| stated.get(at)?.clone()).unwrap_or_else(|| printer.conjunct(conjunct))
     };
     let mut parts: Vec<String> = formula.conjuncts().iter().map(part).collect();
     parts.dedup_by(|a, b| a == b && stated.iter().flatten().any(|whole| whole == a));
-    format!("{{s. {}}}", text::conjunction(parts))
+    let mut restated = definition(name.into(), "=", format!("{{s. {}}}", text::conjunction(parts)));
+    restated["named"] = json!(named);
+    restated
 }
 
 /// Where a model has parameters, each claim is refuted in an instance of its own.
@@ -85,7 +121,7 @@ pub fn conjunction(printer: &Printer, formula: &Expr) -> String {
 const IFF: &str = "\\<longleftrightarrow>";
 
 fn definition(name: String, equals: &str, body: String) -> serde_json::Value {
-    json!({"name": name, "equals": equals, "body": body})
+    json!({"name": name, "equals": equals, "body": body, "named": []})
 }
 
 fn definitions(printer: &Printer, claim: &Claim) -> Vec<serde_json::Value> {
