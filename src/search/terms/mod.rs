@@ -3,6 +3,8 @@
 //! size. The invariant is the list of the states that are met.
 
 mod formula;
+mod groups;
+mod relevance;
 
 use std::collections::BTreeSet;
 
@@ -14,9 +16,10 @@ use super::system::{System, Transition};
 use super::usage::Usage;
 use crate::logic::{Bounds, Expr, Interval, Linear, Sort, Time, Var};
 
-/// With more, the kernel could not check the list.
-const MAX_STATES: usize = 1_000;
-const MAX_SYMBOLS: usize = 12_000;
+/// The states of one group of threads, before any are merged.
+const MAX_STATES: usize = 4_000;
+/// With more, the kernel could not check the lists.
+const MAX_SYMBOLS: usize = 20_000;
 const MAX_CELLS: usize = 100;
 /// The symbols in a term. A cell that would hold a larger one is only known by its range.
 const MAX_TERM: usize = 24;
@@ -40,11 +43,23 @@ struct State {
     path: BTreeSet<(usize, bool)>,
 }
 
+type States = IndexSet<State, FxBuildHasher>;
+
+/// A step between the states with these indices.
+struct Move {
+    from: usize,
+    transition: usize,
+    to: usize,
+}
+
+/// The run of one group of threads.
 struct Execution<'a> {
     system: &'a System<'a>,
-    usage: Usage,
+    usage: &'a Usage,
     /// The cells that no step changes.
-    fixed: BTreeSet<Var>,
+    fixed: &'a BTreeSet<Var>,
+    /// The cells that the group changes.
+    cells: BTreeSet<Var>,
     tests: IndexSet<Expr, FxBuildHasher>,
 }
 
@@ -58,45 +73,66 @@ pub fn invariant(system: &System) -> Option<Vec<Expr>> {
     }
     let is_fixed = |var: &Var| system.transitions.iter().all(|t| !t.updates.contains_key(var));
     let fixed = system.vars.iter().copied().filter(is_fixed).collect();
-    let mut execution =
-        Execution { system, usage: Usage::new(system), fixed, tests: IndexSet::default() };
-    let states = execution.run()?;
-    let rows = Vec::from_iter(states.iter().map(|state| execution.literals(state)));
-    let counters = Vec::from_iter(system.setting.counters().map(|counter| system.slot(counter)));
-    let listed = Expr::and(formula::clauses(&rows, &counters));
-    debug!(states = states.len(), symbols = listed.size());
-    if listed.size() > MAX_SYMBOLS {
-        return None;
+    let (usage, mut clauses) = (Usage::new(system), IndexSet::<Expr, FxBuildHasher>::default());
+    for cells in groups::groups(system, &fixed) {
+        let tests = IndexSet::default();
+        let execution = Execution { system, usage: &usage, fixed: &fixed, cells, tests };
+        clauses.extend(execution.clauses()?);
+        if clauses.iter().map(Expr::size).sum::<usize>() > MAX_SYMBOLS {
+            return None;
+        }
     }
-    let given = system.init.conjuncts().into_iter().filter(|part| execution.is_settled(part));
-    Some(given.chain(listed.conjuncts()).collect())
+    let given = system.init.conjuncts().into_iter().filter(|part| part.vars().is_subset(&fixed));
+    Some(given.chain(clauses).collect())
 }
 
 impl Execution<'_> {
+    /// The states of the group's cells, unless they are too many.
+    fn clauses(mut self) -> Option<Vec<Expr>> {
+        let (states, moves) = self.run()?;
+        let states = self.without_unused(states, &moves);
+        let rows = Vec::from_iter(states.iter().map(|state| self.literals(state)));
+        let counters = self.system.setting.counters().map(|counter| self.system.slot(counter));
+        let listed = Expr::and(formula::clauses(&rows, &Vec::from_iter(counters)));
+        debug!(states = states.len(), symbols = listed.size());
+        Some(listed.conjuncts())
+    }
+
     /// All states, unless they or the cases of a step are too many.
-    fn run(&mut self) -> Option<IndexSet<State, FxBuildHasher>> {
-        let (mut states, mut next) = (IndexSet::from_iter([self.start()]), 0);
-        while let Some(state) = states.get_index(next).cloned() {
-            for transition in &self.system.transitions {
-                states.extend(self.successors(&state, transition)?);
+    fn run(&mut self) -> Option<(States, Vec<Move>)> {
+        let (mut states, mut moves) = (States::from_iter([self.start()]), Vec::new());
+        for from in 0.. {
+            let Some(state) = states.get_index(from).cloned() else { break };
+            for (transition, step) in self.system.transitions.iter().enumerate() {
+                if step.updates.keys().all(|var| !self.cells.contains(var)) {
+                    continue;
+                }
+                for next in self.successors(&state, step)? {
+                    moves.push(Move { from, transition, to: states.insert_full(next).0 });
+                }
             }
-            next += 1;
             if states.len() > MAX_STATES {
                 debug!("too many states");
                 return None;
             }
         }
-        Some(states)
+        Some((states, moves))
+    }
+
+    /// Whether the run follows the cell. Those of other groups are unknown to it.
+    fn follows(&self, var: &Var) -> bool {
+        self.cells.contains(var) || self.fixed.contains(var)
     }
 
     /// Whether the expression has the same value all along a computation.
     fn is_settled(&self, expr: &Expr) -> bool {
-        expr.vars().is_subset(&self.fixed)
+        expr.vars().is_subset(self.fixed)
     }
 
     fn start(&self) -> State {
         let bounds = Bounds::of(&self.system.init.conjuncts());
         let content = |var: &Var| match bounds.range(*var).filter(|range| range.size() == 1) {
+            _ if !self.follows(var) => Content::Unknown,
             Some(only) if var.sort == Sort::Bool => Content::Term(Expr::bool(only.lo == 1)),
             Some(only) => Content::Term(Expr::int(only.lo)),
             None if self.fixed.contains(var) => Content::Term(Expr::var(*var)),
@@ -169,7 +205,7 @@ impl Execution<'_> {
     /// The state after a step whose values have no tests left.
     fn stored(&self, before: State, step: &Transition, values: &[Expr]) -> State {
         let mut after = before.clone();
-        for (var, value) in step.updates.keys().zip(values) {
+        for (var, value) in step.updates.keys().zip(values).filter(|(var, _)| self.follows(var)) {
             let term = Linear::of(value).filter(|_| var.sort == Sort::Int).map(|it| it.to_expr());
             let term = term.as_ref().unwrap_or(value).simplified();
             let range = value.interval(&|var| self.range(&before, var));
