@@ -4,6 +4,9 @@ use std::cmp::Ordering;
 
 use super::{Expr, Kind, Op, Sort, floor_div};
 
+/// A product of sums is multiplied out if that makes at most so many terms.
+const MAX_PRODUCTS: usize = 16;
+
 /// A constant plus multiples of terms. A term is a variable, or something that is not linear.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Linear {
@@ -21,6 +24,13 @@ fn compare(a: &Expr, b: &Expr) -> Ordering {
         Ordering::Equal
     } else {
         key(a).cmp(&key(b)).then_with(|| inner().unwrap_or(Ordering::Equal))
+    }
+}
+
+fn factors(term: &Expr) -> Vec<Expr> {
+    match term.op() {
+        Some(Op::Mul) => term.args().iter().flat_map(factors).collect(),
+        _ => vec![term.clone()],
     }
 }
 
@@ -59,6 +69,9 @@ impl Linear {
                 (factor, other) | (other, factor) if factor.terms.is_empty() => {
                     other.times(factor.constant)
                 }
+                (left, right) if left.terms.len() * right.terms.len() <= MAX_PRODUCTS => {
+                    left.multiplied(&right)
+                }
                 _ => Some(Linear::term(expr)),
             },
             _ => Some(match expr.constant().filter(|_| evaluating) {
@@ -66,6 +79,21 @@ impl Linear {
                 None => Linear::term(expr),
             }),
         }
+    }
+
+    /// The product, multiplied out. The factors of each term are in order, so like terms meet.
+    fn multiplied(&self, other: &Linear) -> Option<Linear> {
+        let mut sum = other.times(self.constant)?;
+        for (left, k) in &self.terms {
+            sum = sum.plus(k.checked_mul(other.constant)?, &Linear::term(left))?;
+            for (right, l) in &other.terms {
+                let mut all = [factors(left), factors(right)].concat();
+                all.sort_by(compare);
+                let product = all.into_iter().reduce(|a, b| Expr::binary(Op::Mul, &a, &b))?;
+                sum = sum.plus(k.checked_mul(*l)?, &Linear::term(&product))?;
+            }
+        }
+        Some(sum)
     }
 
     /// The left side of a comparison, less the right side.

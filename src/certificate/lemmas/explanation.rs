@@ -15,6 +15,8 @@ const MAX_CASES: i128 = 5_000;
 const FEW_FACTS: usize = 8;
 /// The most combinations of values that operands of products and divisors are split into.
 const MAX_SPLIT: i128 = 256;
+/// Each two of at most so many operands are tested for equality.
+const MAX_FACTORS: usize = 10;
 
 /// `context` are literals that hold too. Their bounds make the windows for splitting small.
 pub fn explain(
@@ -57,7 +59,9 @@ fn by_sums(literals: &[Literal]) -> Option<Vec<Lemma>> {
 
 /// `room` is the number of cases that splitting may still make.
 fn nonlinear(literals: &[Literal], room: i128) -> Option<Vec<Lemma>> {
-    by_remainders(literals).or_else(|| by_splitting(literals, room))
+    by_remainders(literals)
+        .or_else(|| by_splitting(literals, room))
+        .or_else(|| by_equal_factors(literals, room))
 }
 
 fn subterms(literals: &[Literal], wanted: impl Fn(&Expr) -> bool) -> Vec<Expr> {
@@ -88,37 +92,63 @@ fn by_remainders(literals: &[Literal]) -> Option<Vec<Lemma>> {
     Some(facts)
 }
 
+/// The variables in products and divisors.
+fn operands(literals: &[Literal]) -> IndexSet<Var> {
+    let of = |term: Expr| Expr::vars_of(&term.args()[usize::from(term.op() != Some(Op::Mul))..]);
+    subterms(literals, Expr::is_nonlinear).into_iter().flat_map(of).collect()
+}
+
 /// Takes each value of the variable with the fewest, among those in products and divisors.
 fn by_splitting(literals: &[Literal], room: i128) -> Option<Vec<Lemma>> {
-    let operands = subterms(literals, Expr::is_nonlinear)
-        .into_iter()
-        .flat_map(|term| Expr::vars_of(&term.args()[usize::from(term.op() != Some(Op::Mul))..]));
-    let ranged = operands.filter_map(|var| Some((var, bounds::range(literals, var)?)));
+    let ranged =
+        operands(literals).into_iter().filter_map(|var| Some((var, bounds::range(literals, var)?)));
     let (var, range) = ranged.min_by_key(|(_, range)| range.size())?;
     if range.size() > room || var.is_made_up() {
         return None;
     }
     let (options, mut facts) = listed(literals, var, range);
-    for (value, option) in (range.lo..).zip(options) {
-        let (mut case, mut links) = (Vec::new(), Vec::new());
-        for (atom, truth) in literals {
-            let fixed = atom.substitute(&|other| (other == var).then(|| Expr::int(value)));
-            if fixed != *atom {
-                let premises = [option.clone(), atom.signed(*truth), fixed.signed(!truth)];
-                links.push((fixed.clone(), lemma(Method::Substitution, premises)));
-            }
-            case.push((fixed, *truth));
-        }
-        let refuted = by_sums(&case).or_else(|| nonlinear(&case, room / range.size()))?;
-        let premises = || refuted.iter().flat_map(|fact| &fact.premises);
-        let is_used = |atom: &Expr| premises().any(|premise| premise.unsigned().0 == atom);
-        // Two literals may have become opposites, which takes no fact.
-        let clashes =
-            |atom: &Expr| [true, false].iter().all(|truth| case.contains(&(atom.clone(), *truth)));
-        links.retain(|(atom, _)| is_used(atom) || clashes(atom));
-        facts.extend(links.into_iter().map(|(_, link)| link).chain(refuted));
+    for option in options {
+        facts.extend(by_substitution(literals, &option, room / range.size())?);
     }
     Some(facts)
+}
+
+/// Replaces an operand by another that the linear literals make equal to it, or by 0.
+fn by_equal_factors(literals: &[Literal], room: i128) -> Option<Vec<Lemma>> {
+    let cells = operands(literals).into_iter().filter(|var| !var.is_made_up());
+    let terms = Vec::from_iter(std::iter::once(Expr::int(0)).chain(cells.map(Expr::var)));
+    if terms.len() > MAX_FACTORS {
+        return None;
+    }
+    let pairs = (0..terms.len()).flat_map(|later| (0..later).map(move |earlier| (later, earlier)));
+    let (equation, reasons) = pairs.into_iter().find_map(|(later, earlier)| {
+        let equation = terms[later].equals(&terms[earlier]);
+        let reasons = by_sums(&[literals, &[(equation.clone(), false)]].concat())?;
+        Some((equation, reasons))
+    })?;
+    Some([reasons, by_substitution(literals, &equation, room)?].concat())
+}
+
+/// Facts that rule the literals out where the equation holds. Its left side is a variable.
+fn by_substitution(literals: &[Literal], equation: &Expr, room: i128) -> Option<Vec<Lemma>> {
+    let (var, value) = (equation.args()[0].as_var()?, &equation.args()[1]);
+    let (mut case, mut links) = (Vec::new(), Vec::new());
+    for (atom, truth) in literals {
+        let fixed = atom.substitute(&|other| (other == var).then(|| value.clone()));
+        if fixed != *atom {
+            let premises = [equation.clone(), atom.signed(*truth), fixed.signed(!truth)];
+            links.push((fixed.clone(), lemma(Method::Substitution, premises)));
+        }
+        case.push((fixed, *truth));
+    }
+    let refuted = by_sums(&case).or_else(|| nonlinear(&case, room))?;
+    let premises = || refuted.iter().flat_map(|fact| &fact.premises);
+    let is_used = |atom: &Expr| premises().any(|premise| premise.unsigned().0 == atom);
+    // Two literals may have become opposites, which takes no fact.
+    let clashes =
+        |atom: &Expr| [true, false].iter().all(|truth| case.contains(&(atom.clone(), *truth)));
+    links.retain(|(atom, _)| is_used(atom) || clashes(atom));
+    Some(links.into_iter().map(|(_, link)| link).chain(refuted).collect())
 }
 
 /// The equations for the values of a variable, and the facts that the literals allow no other.
