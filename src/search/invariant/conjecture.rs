@@ -5,6 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::cubes::Assignment;
 use super::queries::Cube;
 use super::{Engine, FOREVER, cubes};
 use crate::logic::{Expr, Sort, Time, Var};
@@ -38,7 +39,7 @@ impl Engine<'_> {
         loop {
             let switch = self.queries.solver.fresh();
             for cube in std::mem::take(&mut self.guesses) {
-                if !self.is_sampled(&cube) {
+                if !self.is_refuted(&cube) {
                     self.suppose(switch, cube);
                 }
             }
@@ -54,7 +55,7 @@ impl Engine<'_> {
             let (mut next, mut all_stand) = (0, true);
             while let Some(cube) = self.guesses.get(next).cloned() {
                 next += 1;
-                all_stand &= !self.is_sampled(&cube) && self.defend(&frame, &cube)?;
+                all_stand &= !self.is_refuted(&cube) && self.defend(&frame, &cube)?;
             }
             if all_stand {
                 std::mem::take(&mut self.guesses)
@@ -63,6 +64,10 @@ impl Engine<'_> {
                 return Ok(Guessed::Proved);
             }
         }
+    }
+
+    fn is_refuted(&mut self, guess: &[usize]) -> bool {
+        self.pairs.as_ref().is_some_and(|pairs| pairs.refutes(guess)) || self.is_sampled(guess)
     }
 
     fn suppose(&mut self, switch: Lit, cube: Cube) {
@@ -93,6 +98,9 @@ impl Engine<'_> {
         if !self.queries.system.apart.is_empty() {
             return self.rule_out_view(switch, formula);
         }
+        if self.pairs.is_some() {
+            return self.rule_out_pair(switch);
+        }
         let nearby = self.nearby(&formula.vars());
         let model = self.queries.model(nearby)?;
         let cube = self.cube_of(formula)?;
@@ -115,7 +123,7 @@ impl Engine<'_> {
     }
 
     /// Supposes the cube unreachable, unless it holds a start state, which then joins the sample.
-    fn try_guess(&mut self, switch: Lit, guess: Cube) -> Result<bool, GiveUp> {
+    pub(super) fn try_guess(&mut self, switch: Lit, guess: Cube) -> Result<bool, GiveUp> {
         self.queries.spend(4)?;
         let Some(start) = self.start_in(&self.queries.formula(&guess))? else {
             self.suppose(switch, guess);
@@ -167,16 +175,19 @@ impl Engine<'_> {
                     .flatten()
                     .reduce(|best, other| if other.0 > best.0 { other } else { best });
             }
-            let Some((_, guess)) = best else {
-                let point =
-                    self.space.start(system.vars.iter().map(|var| model[var].clone()).collect());
-                self.space.explore(vec![point], 30);
-                return Ok(Some(point));
-            };
+            let Some((_, guess)) = best else { return Ok(Some(self.pretend_reached(&model))) };
             if self.try_guess(switch, guess)? {
                 return Ok(None);
             }
         }
+    }
+
+    /// Adds a state to the sample as if it were a start state, with some that follow it.
+    pub(super) fn pretend_reached(&mut self, model: &Assignment) -> usize {
+        let vars = &self.queries.system.vars;
+        let point = self.space.start(vars.iter().map(|var| model[var].clone()).collect());
+        self.space.explore(vec![point], 30);
+        point
     }
 
     /// The counters of the threads that these cells belong to, and those threads' small cells.

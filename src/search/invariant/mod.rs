@@ -1,10 +1,12 @@
 //! Property-directed reachability (IC3). Its frames outlive a question, so later ones are cheap.
 
+pub mod candidates;
 mod conjecture;
 mod cubes;
 mod generalise;
 mod minimise;
 mod observe;
+pub mod pairs;
 mod predicates;
 mod queries;
 mod tallies;
@@ -59,6 +61,10 @@ pub struct Engine<'a> {
     families: Vec<predicates::Family>,
     /// The literals that came from `families`.
     mined: BTreeSet<usize>,
+    /// If there are any, each guess speaks of two threads at most.
+    pairs: Option<pairs::Pairs<'a>>,
+    /// The limit on each solver call, if there is one.
+    conflicts: Option<usize>,
 }
 
 /// Each cube leads by its transition into the one before; the first lies in the bad states.
@@ -96,6 +102,8 @@ impl<'a> Engine<'a> {
             goals,
             families,
             mined,
+            pairs: None,
+            conflicts: None,
         })
     }
 
@@ -263,7 +271,7 @@ impl<'a> Engine<'a> {
 
     /// The observation has a solver of its own, and the search can do without it.
     fn observe_if_possible(&mut self, counting: bool) -> Result<(), GiveUp> {
-        match self.observe(counting) {
+        match self.observe(self.literals(counting)) {
             Err(reason @ (GiveUp::Solver(_) | GiveUp::Effort)) => {
                 debug!(%reason, "the observation is skipped");
                 Ok(())

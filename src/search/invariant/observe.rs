@@ -78,15 +78,13 @@ impl Fact {
 
 impl Engine<'_> {
     /// A part of the sample. A fact that only the rest refutes is not inductive, and goes later.
-    fn spread(&self) -> impl Iterator<Item = &Rc<Point>> {
+    pub(super) fn spread(&self) -> impl Iterator<Item = &Rc<Point>> {
         self.space.points.iter().step_by(self.space.points.len() / MAX_POINTS + 1)
     }
 
-    /// The mined atoms and their negations, the bounds that the sample shows for their terms, and
-    /// the tallies if `counting`. If there are any, the goals and the Boolean cells join them.
-    fn literals(&self, counting: bool) -> Vec<Expr> {
+    /// The atoms, their negations, and the bounds that the sample shows for their terms.
+    pub(super) fn variants<'b>(&self, atoms: impl Iterator<Item = &'b Expr>) -> Vec<Expr> {
         let system = self.queries.system;
-        let atoms = self.families.iter().flat_map(|family| &family.atoms);
         let mut literals: Vec<Expr> = atoms.flat_map(|atom| [atom.clone(), atom.not()]).collect();
         let tightest = |literal: &Expr| {
             let (atom, truth) = literal.unsigned();
@@ -99,6 +97,14 @@ impl Engine<'_> {
             )
         };
         literals.extend(literals.iter().filter_map(tightest).collect::<Vec<_>>());
+        literals
+    }
+
+    /// The variants of the mined atoms, and the tallies if `counting`. If there are any, the goals
+    /// and the Boolean cells join them.
+    pub(super) fn literals(&self, counting: bool) -> Vec<Expr> {
+        let system = self.queries.system;
+        let mut literals = self.variants(self.families.iter().flat_map(|family| &family.atoms));
         literals.extend(if counting { tallies::tallies(system, &self.space) } else { Vec::new() });
         if !literals.is_empty() {
             let is_data =
@@ -111,15 +117,15 @@ impl Engine<'_> {
             let goals = self.goals.iter().filter(|goal| goal.vars().iter().all(is_data)).cloned();
             literals.splice(..0, goals.chain(flags).flat_map(|formula| [formula.not(), formula]));
         }
-        let mut seen = rustc_hash::FxHashSet::default();
-        literals.retain(|literal| literal.as_bool().is_none() && seen.insert(literal.clone()));
         literals
     }
 
-    fn facts(&self, counting: bool) -> Result<Vec<Fact>, GiveUp> {
+    fn facts(&self, mut literals: Vec<Expr>) -> Result<Vec<Fact>, GiveUp> {
+        let mut seen = rustc_hash::FxHashSet::default();
+        literals.retain(|literal| literal.as_bool().is_none() && seen.insert(literal.clone()));
         let (system, graph) = (self.queries.system, &self.queries.system.setting.graph);
         let mut facts = Vec::new();
-        for literal in self.literals(counting) {
+        for literal in literals {
             self.budget.check()?;
             let broken: Vec<_> =
                 self.spread().filter(|point| !system.holds(&literal, point)).cloned().collect();
@@ -136,19 +142,38 @@ impl Engine<'_> {
             }
         }
         if facts.len() > MAX_FACTS {
+            self.gather_unreached(&mut facts);
+        }
+        if facts.len() > MAX_FACTS {
             facts.retain(|fact| fact.at.is_none());
         }
         Ok(facts)
     }
 
-    /// Learns the facts. Their many preimages go to a solver of their own, so that later questions
-    /// stay cheap.
-    pub(super) fn observe(&mut self, counting: bool) -> Result<(), GiveUp> {
-        let (system, mut facts) = (self.queries.system, self.facts(counting)?);
+    /// Every literal holds at a location that the sample never reaches. One fact for each thread
+    /// replaces those that hold nowhere else.
+    fn gather_unreached(&self, facts: &mut Vec<Fact>) {
+        let (system, graph) = (self.queries.system, &self.queries.system.setting.graph);
+        let points = Vec::from_iter(self.spread().cloned());
+        for thread in 0..graph.threads.len() {
+            let everywhere = (0..=graph.exit(thread) as i128).collect();
+            let mut never = Fact { literal: Expr::bool(false), at: Some((thread, everywhere)) };
+            if never.survives(system, &points) {
+                facts.retain(|fact| fact.at != never.at);
+                facts.push(never);
+            }
+        }
+    }
+
+    /// Learns where the literals hold. Their many preimages go to a solver of their own, so that
+    /// later questions stay cheap.
+    pub(super) fn observe(&mut self, literals: Vec<Expr>) -> Result<(), GiveUp> {
+        let (system, mut facts) = (self.queries.system, self.facts(literals)?);
         if facts.is_empty() {
             return Ok(());
         }
         let mut solver = Solver::new(&system.domain, &self.budget)?;
+        self.conflicts.inspect(|conflicts| solver.limit_calls(*conflicts));
         self.invariants().iter().for_each(|clause| solver.assert(clause));
 
         // The start states come first, and then each transition, until none of them in a row has

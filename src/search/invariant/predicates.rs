@@ -256,14 +256,17 @@ fn set_family(system: &System, goals: &[Expr]) -> Family {
 
 /// A basis of the forms that are 0 at every point.
 pub fn equations(system: &System, points: &[&Point], vars: &BTreeSet<Var>) -> Option<Vec<Linear>> {
-    let mut basis: Vec<Linear> = std::iter::once(Linear::number(1))
-        .chain(vars.iter().map(|v| Linear::term(&Expr::var(*v))))
-        .collect();
+    zero_forms(system, points, &Vec::from_iter(vars.iter().map(|var| Expr::var(*var))))
+}
+
+/// As [`equations`], over any terms.
+pub fn zero_forms(system: &System, points: &[&Point], terms: &[Expr]) -> Option<Vec<Linear>> {
+    let mut basis: Vec<Linear> =
+        std::iter::once(Linear::number(1)).chain(terms.iter().map(Linear::term)).collect();
     for point in points {
         let value = |form: &Linear| {
-            let term = |(term, k): &(Expr, i128)| {
-                point[system.slot(term.as_var()?)].number().checked_mul(*k)
-            };
+            let term =
+                |(term, k): &(Expr, i128)| system.value(term, point).ok()?.number().checked_mul(*k);
             form.terms.iter().try_fold(form.constant, |sum, part| sum.checked_add(term(part)?))
         };
         let Some(pivot) = basis.iter().position(|form| value(form) != Some(0)) else { continue };

@@ -26,7 +26,8 @@ use narrowed::{MANY_CELLS, Narrowed};
 use tracing::{debug, debug_span};
 
 use super::hazards::Hazards;
-use super::invariant::{Engine, Share};
+use super::invariant::pairs::{self, Parties};
+use super::invariant::{Engine, Share, candidates};
 use super::progress::Progress;
 use super::reachability::{Reachable, ask};
 use super::system::{Narrowing, Path, System};
@@ -40,6 +41,9 @@ use crate::solver::{Budget, GiveUp, Limit};
 
 /// Solver calls for the questions that are not needed for the verdict.
 const SIDE_EFFORT: usize = 20_000;
+
+/// Solver calls for the first search for clauses about pairs of threads.
+const PAIRS_EFFORT: usize = 300_000;
 
 /// With more unbounded integers than these, each of the invariant engine's calls is slow.
 const MANY_INTEGERS: usize = 8;
@@ -74,6 +78,8 @@ pub struct Portfolio<'a> {
     /// Whether Z3's Horn solver and the unrolling apply, and have not failed.
     horn: bool,
     unrolls: bool,
+    /// Whether clauses about pairs of threads may yet be enough.
+    pairs: bool,
 }
 
 impl<'a> Portfolio<'a> {
@@ -101,6 +107,7 @@ impl<'a> Portfolio<'a> {
             narrowed: Narrowed::default(),
             horn: on_data,
             unrolls: on_data,
+            pairs: !system.is_huge(),
         }))
     }
 
@@ -154,6 +161,9 @@ impl<'a> Portfolio<'a> {
             return Ok(Some(finding));
         }
 
+        if let Some(finding) = self.candidates_turn(round)? {
+            return Ok(Some(finding));
+        }
         if self.is_heavy() {
             return self.heavy_round(round, query);
         }
@@ -165,10 +175,13 @@ impl<'a> Portfolio<'a> {
         {
             return Ok(Some(finding));
         }
-        if let Some(round) = round.checked_sub(self.head_start())
-            && let Some(finding) = self.clauses_turn(round)?
-        {
-            return Ok(Some(finding));
+        if let Some(round) = round.checked_sub(self.head_start()) {
+            if let Some(finding) = self.pairs_turn(round)? {
+                return Ok(Some(finding));
+            }
+            if let Some(finding) = self.clauses_turn(round)? {
+                return Ok(Some(finding));
+            }
         }
         if let Some(finding) = self.diagram()? {
             return Ok(Some(finding));
@@ -299,6 +312,35 @@ impl<'a> Portfolio<'a> {
             Some(narrowed::Answer::Holds(finding)) => Ok(Some(finding)),
             None => Ok(None),
         }
+    }
+
+    /// It has one turn, after the first round, and only where some cell has many values.
+    fn candidates_turn(&mut self, round: u32) -> Turn {
+        let system = self.system;
+        let is_on_data = system.vars.iter().any(|var| system.is_wide(*var));
+        if round != 1 || !is_on_data || self.is_bulky() || self.exploration.may_complete() {
+            return Ok(None);
+        }
+        let _span = debug_span!("candidates").entered();
+        let found = candidates::invariant(system, &self.hazards.bad, self.budget);
+        let Some(clauses) = tolerated("the candidates", found)?.flatten() else { return Ok(None) };
+        Ok(Some(Finding::Clauses { clauses, narrowing: Narrowing::new(), hard: true }))
+    }
+
+    /// The first round settles most claims without it, and so does a complete exploration.
+    fn pairs_turn(&mut self, round: u32) -> Turn {
+        let applies = self.pairs && !self.exploration.is_complete();
+        let Some(later) = round.checked_sub(1).filter(|_| applies) else { return Ok(None) };
+        let narrowing = self.narrowed.proposal(self.system, &self.exploration);
+        let system = System::narrowed(self.system.setting, self.system.sets, &narrowing)?;
+        let Some(parties) = Parties::of(&system) else { return Ok(None) };
+        let _span = debug_span!("pairs").entered();
+        let effort = PAIRS_EFFORT.saturating_mul(3usize.saturating_pow(later));
+        let found =
+            pairs::invariant(&system, parties, &Hazards::of(&system).bad, effort, self.budget);
+        self.pairs = matches!(found, Err(GiveUp::Effort));
+        let clauses = tolerated("pairs of threads", found)?.flatten();
+        Ok(clauses.map(|clauses| Finding::Clauses { clauses, narrowing, hard: true }))
     }
 
     fn exploration_turn(&mut self, round: u32) -> Turn {

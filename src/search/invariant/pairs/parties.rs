@@ -1,0 +1,53 @@
+//! The cells of a system, by who writes them.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::logic::{Sort, Var};
+use crate::search::system::System;
+
+/// With fewer threads the pairs are hardly smaller than the whole, and with more they are too many.
+const THREADS: std::ops::RangeInclusive<usize> = 4..=8;
+const MAX_SHARED: usize = 16;
+
+/// A thread without children.
+pub struct Party {
+    pub thread: usize,
+    /// The cells that it alone writes, its counter, and the counters of its ancestors.
+    pub cells: Vec<Var>,
+}
+
+pub struct Parties {
+    pub own: Vec<Party>,
+    pub shared: Vec<Var>,
+}
+
+impl Parties {
+    /// None unless there are some threads, and every cell has few values.
+    pub fn of(system: &System) -> Option<Parties> {
+        let graph = &system.setting.graph;
+        let is_leaf = |thread: &usize| graph.descendants(*thread).is_empty();
+        let leaves = Vec::from_iter((0..graph.threads.len()).filter(is_leaf));
+        let is_small = |var: &Var| var.sort != Sort::Set && !system.is_wide(*var);
+        if !THREADS.contains(&leaves.len()) || !system.vars.iter().all(is_small) {
+            return None;
+        }
+
+        let mut writers: BTreeMap<Var, BTreeSet<Option<usize>>> = BTreeMap::new();
+        for (index, transition) in system.transitions.iter().enumerate() {
+            let thread = graph.edges.get(index).map(|edge| edge.from.thread);
+            for var in transition.updates.keys().filter(|var| graph.counted(var.cell).is_none()) {
+                writers.entry(*var).or_default().insert(thread);
+            }
+        }
+        let party = |thread: &usize| {
+            let written = writers.iter().filter(|(_, all)| all.iter().eq([&Some(*thread)]));
+            let above = graph.forks_above(*thread).map(|fork| fork.thread);
+            let counters = above.chain([*thread]).map(|thread| graph.counter(thread));
+            Party { thread: *thread, cells: written.map(|(var, _)| *var).chain(counters).collect() }
+        };
+        let own = Vec::from_iter(leaves.iter().map(party));
+        let is_shared = |var: &Var| own.iter().all(|party| !party.cells.contains(var));
+        let shared = Vec::from_iter(system.vars.iter().copied().filter(is_shared));
+        (shared.len() <= MAX_SHARED).then_some(Parties { own, shared })
+    }
+}
