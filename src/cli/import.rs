@@ -59,6 +59,7 @@ impl Reading {
             defines: self.defines.iter().map(split).collect(),
             fair: self.fair,
             style: self.style,
+            without_until: false,
         }
     }
 

@@ -29,6 +29,24 @@ pub fn clauses(formula: &Expr, at_start: &dyn Fn(&Expr) -> Option<bool>) -> Opti
     Some(clauses)
 }
 
+/// A formula that is `p U q` or `p W q` as a whole. Nothing that comes after `q` matters to it, so
+/// these clauses say the same of the computations that stop at `q`.
+pub struct Bounded<'a> {
+    pub end: &'a Expr,
+    pub clauses: Vec<Clause>,
+}
+
+pub fn bounded(formula: &Expr) -> Option<Bounded<'_>> {
+    let Expr::Temporal(operator @ (Temporal::Until | Temporal::WeakUntil), both) = formula else {
+        return None;
+    };
+    let mut clauses = vec![Clause::Invariant(either(both[0].clone(), both[1].clone()))];
+    if *operator == Temporal::Until {
+        clauses.push(Clause::Eventually(both[1].clone()));
+    }
+    both.iter().all(is_state).then_some(Bounded { end: &both[1], clauses })
+}
+
 fn is_state(expr: &Expr) -> bool {
     !expr.descendants().any(|part| matches!(part, Expr::Temporal(..)))
 }

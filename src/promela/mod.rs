@@ -50,6 +50,9 @@ pub struct ImportOptions {
     /// Whether formulas assume weak fairness, as with Spin's `-f`.
     pub fair: bool,
     pub style: Style,
+    /// Whether to leave out the formulas `p U q` and `p W q`, as a stored session may have.
+    #[serde(skip)]
+    pub without_until: bool,
 }
 
 /// How the processes are written. Each style gives the same verdicts.

@@ -93,6 +93,28 @@ pub struct ChannelType {
     pub fields: Vec<Scalar>,
 }
 
+/// A test or a poll of a channel, and the end that Spin takes this to use.
+pub struct Probe {
+    pub end: Direction,
+    pub channel: Expr,
+    /// Whether it is a statement by itself, as [`Expr::tested_channel`] describes.
+    pub is_statement: bool,
+}
+
+impl Expr {
+    /// The channel, if this is `empty(c)` or `full(c)`. Spin takes either to use both ends.
+    pub fn tested_channel(&self) -> Option<&Expr> {
+        match self {
+            Expr::Full(channel) => Some(channel),
+            Expr::Binary(Op::Eq, both) => match &both[..] {
+                [Expr::Length(channel), Expr::Number(0)] => Some(channel),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+}
+
 pub struct Proctype {
     pub name: Rc<str>,
     /// How many processes exist at the start.
@@ -101,8 +123,7 @@ pub struct Proctype {
     pub provided: Option<Expr>,
     /// The channels of `xr` and `xs`.
     pub exclusive: Vec<(Direction, Expr, Span)>,
-    /// The channels that it tests or polls, with the ends that Spin takes this to use.
-    pub probes: Vec<(Direction, Expr)>,
+    pub probes: Vec<Probe>,
     pub body: Vec<Stmt>,
     pub span: Span,
     /// The closing brace.

@@ -3,6 +3,7 @@
 pub mod automaton;
 pub mod channels;
 mod dead;
+mod exclusive;
 pub mod facts;
 mod merge;
 mod processes;
@@ -15,7 +16,7 @@ use self::automaton::{Automaton, Edge, NodeId, Role};
 use self::channels::{ChannelSet, Channels, Site};
 use self::facts::Facts;
 use self::survey::Survey;
-use super::tree::{Action, Atomicity, Direction, Expr, Owner, ProctypeId, Spec, VariableId};
+use super::tree::{Action, Atomicity, Expr, Owner, ProctypeId, Spec, VariableId};
 use super::{Result, Style};
 use crate::syntax::{Diagnostic, Span};
 
@@ -67,7 +68,7 @@ impl System {
             counts_processes: false,
             is_compact: style == Style::Compact,
         };
-        system.check_exclusive_channels()?;
+        exclusive::check(&mut system)?;
         for (_, edge) in system.survey.automata.iter().flat_map(Automaton::edges) {
             let check = |operand| system.check_remote_references(operand, edge.span);
             edge.action.operands().into_iter().try_for_each(check)?;
@@ -189,34 +190,6 @@ impl System {
                     span,
                     format!("the label `{label}` is inside a `d_step`"),
                 ));
-            }
-        }
-        Ok(())
-    }
-
-    /// Spin checks `xr` and `xs` as it runs. Here they must be plain from the text.
-    fn check_exclusive_channels(&self) -> Result<()> {
-        for process in &self.processes {
-            for (direction, channel, span) in &self.spec[process.proctype].exclusive {
-                let ids = self.channels_of(process, process.automaton.first, channel);
-                if !self.channels.is_sole_user(process.id, &ids, *direction) {
-                    let verb =
-                        if *direction == Direction::Send { "send to" } else { "receive from" };
-                    let message = format!("another process may also {verb} this channel");
-                    return Err(Diagnostic::new(*span, message).hint("remove the `xr` or `xs`"));
-                }
-                let is_probed_by = |other: &Process| {
-                    let probes = self.spec[other.proctype].probes.iter();
-                    probes.filter(|(end, _)| end == direction).any(|(_, probed)| {
-                        !self.channels_of(other, other.automaton.first, probed).is_disjoint(&ids)
-                    })
-                };
-                if self.processes.iter().any(|other| other.id != process.id && is_probed_by(other))
-                {
-                    let message =
-                        "another process may test this channel, which Spin counts as a use";
-                    return Err(Diagnostic::new(*span, message).hint("remove the `xr` or `xs`"));
-                }
             }
         }
         Ok(())

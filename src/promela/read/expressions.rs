@@ -4,8 +4,8 @@ use super::tokens::Token;
 use super::{Meaning, Parser, fail};
 use crate::promela::Result;
 use crate::promela::tree::{
-    Direction, Expr, Field, Op, Owner, Place, ProctypeId, Receive, Remote, Scalar, Temporal, Type,
-    VariableId,
+    Direction, Expr, Field, Op, Owner, Place, Probe, ProctypeId, Receive, Remote, Scalar, Temporal,
+    Type, VariableId,
 };
 
 /// How many operators may be applied one on another, as in `a + b + c`.
@@ -216,7 +216,7 @@ impl Parser {
 
     fn probe(&mut self, end: Direction, channel: &Expr) {
         if let Some(body) = &mut self.body {
-            body.probes.push((end, channel.clone()));
+            body.probes.push(Probe { end, channel: channel.clone(), is_statement: false });
         }
     }
 

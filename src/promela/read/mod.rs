@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use self::tokens::Token;
 use super::files::Files;
-use super::tree::{Direction, Expr, Place, ProctypeId, Spec, VariableId};
+use super::tree::{Direction, Expr, Place, Probe, ProctypeId, Spec, VariableId};
 use super::{Input, Result};
 use crate::syntax::{Diagnostic, Span};
 
@@ -73,7 +73,7 @@ struct Body {
     /// Where `return` stores, in `x = name(...)`.
     result: Option<Place>,
     exclusive: Vec<(Direction, Expr, Span)>,
-    probes: Vec<(Direction, Expr)>,
+    probes: Vec<Probe>,
 }
 
 #[derive(Default)]

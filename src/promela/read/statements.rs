@@ -262,6 +262,13 @@ impl Parser {
         }))
     }
 
+    fn guard(&mut self, test: Expr) -> Action {
+        if let (Some(body), Some(_)) = (&mut self.body, test.tested_channel()) {
+            body.probes.iter_mut().rev().take(2).for_each(|probe| probe.is_statement = true);
+        }
+        Action::Guard(test)
+    }
+
     fn action(&mut self) -> Result<Action> {
         if self.sees_run() {
             return self.run(None);
@@ -270,7 +277,7 @@ impl Parser {
         if !keywords.iter().any(|keyword| self.sees(keyword)) {
             return Ok(match self.expression()? {
                 Expr::Number(1) => Action::Skip,
-                test => Action::Guard(test),
+                test => self.guard(test),
             });
         }
         let keyword = self.advance();

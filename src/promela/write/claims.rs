@@ -9,14 +9,18 @@ use super::text::Code;
 use super::{Writer, names};
 use crate::promela::analyse::Process;
 use crate::promela::analyse::automaton::{Edge, Node, NodeId, Role};
-use crate::promela::formula::{Clause, clauses};
+use crate::promela::formula::{Clause, bounded, clauses};
 use crate::promela::range::Range;
 use crate::promela::tree::{Expr, Formula};
-use crate::promela::{Refusal, Result};
+use crate::promela::{ImportOptions, Refusal, Result};
 use crate::syntax::Diagnostic;
 
 /// The name of the thread that can move when all processes are at valid ends.
 pub const WATCHER: &str = "valid_end";
+
+/// It stands in stored models, so it must not change.
+const OTHER_FORMULA: &str =
+    "only conjunctions of `[]p`, `<>p`, `[]<>p`, `<>[]p` and `[](p -> <>q)` are supported";
 
 pub struct Claims {
     pub code: Vec<Code>,
@@ -78,7 +82,7 @@ impl<'a> Writer<'a> {
                 || processes.iter().any(may_stay_unborn))
     }
 
-    pub fn claims(&'a self, threads: Vec<Code>, stem: &str, is_fair: bool) -> Claims {
+    pub fn claims(&'a self, threads: Vec<Code>, stem: &str, options: &ImportOptions) -> Claims {
         let program = self.names.added(&format!("{stem}#program"));
         let declare = |name: &str, threads: Vec<Code>| {
             [
@@ -94,7 +98,7 @@ impl<'a> Writer<'a> {
             (Vec::new(), Vec::new(), FxHashSet::default());
         for formula in &self.system.spec.formulas {
             let name = names::take(&mut taken, &formula.name);
-            match self.clauses(formula, is_fair) {
+            match self.clauses(formula, &name, options) {
                 Ok(body) => formulas.extend([
                     Code::Blank,
                     Code::block(format!("claim {name} for {program}"), Some(formula.span), body),
@@ -123,26 +127,25 @@ impl<'a> Writer<'a> {
             }
             code.extend(declare(&checked, [threads, self.watcher()].concat()));
         }
-        let heading = format!("claim {} for {checked}", names::take(&mut taken, "safety"));
+        let name = names::take(&mut taken, "safety");
+        let (heading, assumed) = (format!("claim {name} for {checked}"), self.assuming(&name, 0));
         let meaning = Code::remark(
             "No assertion fails, no index is out of bounds, and each end state is valid.",
         );
         code.extend([
             Code::Blank,
             meaning,
-            Code::block(
-                heading,
-                None,
-                self.assuming_claim(0).chain([Code::added("deadlock_free;")]).collect(),
-            ),
+            Code::block(heading, None, [assumed, vec![Code::added("deadlock_free;")]].concat()),
         ]);
         Claims { code: [code, formulas].concat(), refusals }
     }
 
-    /// Spin runs a formula as a process, and `_nr_pr` counts that too.
-    fn assuming_claim(&self, count: usize) -> impl Iterator<Item = Code> + use<> {
-        let assumption = Code::added(format!("pre {} == {count};", self.claim_variable()));
-        self.system.spec.counts_claim.then_some(assumption).into_iter()
+    /// The assumptions of the claim with this name. Spin runs a formula as a process, and `_nr_pr`
+    /// counts that too.
+    fn assuming(&self, name: &str, count: usize) -> Vec<Code> {
+        let counted = Code::added(format!("pre {} == {count};", self.claim_variable()));
+        let counted = self.system.spec.counts_claim.then_some(counted);
+        counted.into_iter().chain(self.assuming_formula(name)).collect()
     }
 
     fn watcher(&'a self) -> Vec<Code> {
@@ -163,21 +166,34 @@ impl<'a> Writer<'a> {
         ]
     }
 
-    fn clauses(&'a self, formula: &Formula, is_fair: bool) -> Result<Vec<Code>> {
+    fn clauses(
+        &'a self,
+        formula: &Formula,
+        name: &str,
+        options: &ImportOptions,
+    ) -> Result<Vec<Code>> {
+        let is_fair = options.fair;
         let body = formula.body.as_ref().map_err(Clone::clone)?;
         self.system.check_remote_references(body, formula.span)?;
         let refusal = |message: &str| Diagnostic::new(formula.span, message);
         let at_start = |state: &Expr| {
             Some(Scope { at_start: true, ..self.global_scope() }.test(state).range.value()? != 0)
         };
-        let clauses = clauses(body, &at_start).ok_or_else(|| {
-            refusal("only conjunctions of `[]p`, `<>p`, `[]<>p`, `<>[]p` and `[](p -> <>q)` are supported")
-        })?;
+        let until = bounded(body).filter(|_| !options.without_until);
+        let (clauses, end) = match (clauses(body, &at_start), until) {
+            (Some(clauses), _) => (clauses, None),
+            (None, Some(until)) => (until.clauses, Some(until.end)),
+            (None, None) => {
+                return Err(
+                    refusal(OTHER_FORMULA).hint("so are `p U q` and `p W q`, by themselves")
+                );
+            }
+        };
         let nodes = self.system.processes.iter().flat_map(|process| &process.automaton.nodes);
         if nodes.flat_map(|node| &node.labels).any(|label| label.starts_with("accept")) {
             return Err(refusal("a formula is not supported together with an `accept` label"));
         }
-        let mut code: Vec<Code> = self.assuming_claim(1).collect();
+        let mut code = Vec::new();
         if clauses.iter().any(|clause| !matches!(clause, Clause::Invariant(_))) {
             if let Some(obstacle) = self.obstacle_to_fairness().filter(|_| is_fair) {
                 return Err(refusal(&format!(
@@ -186,6 +202,10 @@ impl<'a> Writer<'a> {
             }
             code.push(Code::added(if is_fair { "fairness weak;" } else { "fairness minimal;" }));
         }
+        if let Some(end) = end {
+            self.ends.borrow_mut().insert(name.into(), self.seen(end));
+        }
+        code.splice(..0, self.assuming(name, 1));
         if clauses.is_empty() {
             code.push(Code::remark("The start state makes the formula true."));
         }
@@ -218,9 +238,13 @@ impl<'a> Writer<'a> {
     }
 
     /// A formula does not see the states in the middle of an atomic sequence.
+    fn seen(&'a self, state: &Expr) -> Term {
+        self.is_unlocked().and(&self.global_scope().test(state))
+    }
+
     fn clause(&'a self, clause: &Clause) -> String {
         let test = |state: &Expr| self.global_scope().test(state);
-        let seen = |state: &Expr| self.is_unlocked().and(&test(state));
+        let seen = |state: &Expr| self.seen(state);
         let unless_hidden = |state: &Expr| Term::any([self.is_unlocked().not(), test(state)]);
         match clause {
             Clause::Invariant(state) => format!("invariant {};", unless_hidden(state)),

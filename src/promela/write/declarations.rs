@@ -343,7 +343,8 @@ impl<'a> Writer<'a> {
     pub fn bookkeeping(&self) -> BTreeSet<String> {
         let points = self.system.survey.proctypes().map(|proctype| self.at_variable(proctype));
         let spares = self.system.channels.groups.iter().map(|group| self.spare_message(group));
-        points.chain(spares).chain([self.lock_variable(), self.spare_slot()]).collect()
+        let others = [self.lock_variable(), self.spare_slot()];
+        points.chain(spares).chain(others).chain(self.until_bookkeeping()).collect()
     }
 }
 

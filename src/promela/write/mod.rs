@@ -16,6 +16,7 @@ mod steps;
 mod structure;
 mod term;
 mod text;
+mod until;
 
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
@@ -26,6 +27,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::declarations::Declaration;
 use self::names::Names;
 use self::points::Points;
+use self::term::Term;
 use self::text::{Code, Line};
 use super::analyse::{ProcessId, System};
 use super::files::Files;
@@ -61,6 +63,8 @@ pub struct Writer<'a> {
     start_values: RefCell<FxHashMap<StartCell, Range>>,
     /// The locals that stand in the text of another process, or of a claim.
     shared_locals: RefCell<BTreeSet<VariableId>>,
+    /// What the formulas `p U q` and `p W q` wait for, by their names. See [`Writer::stop`].
+    ends: RefCell<IndexMap<String, Term>>,
     statements: Cell<usize>,
 }
 
@@ -78,11 +82,16 @@ pub fn write(system: &System, input: &Input<'_>, files: &Files, live: &[Span]) -
         helpers: RefCell::default(),
         start_values: RefCell::default(),
         shared_locals: RefCell::default(),
+        ends: RefCell::default(),
         statements: Cell::new(0),
     };
     // The first attempt finds out which points the code has to ask for, and which locals are
     // shared. The second knows that from the start.
     writer.model(input)?;
+    if !writer.ends.borrow().is_empty() {
+        // It has also found that steps must wait, which may ask for further points.
+        writer.model(input)?;
+    }
     let (code, refusals) = writer.model(input)?;
 
     let mut lines = Vec::new();
@@ -134,7 +143,7 @@ impl<'a> Writer<'a> {
                 format!("the translation exceeds the limit of {MAX_STATEMENTS} statements");
             return Err(Diagnostic::new(self.system.spec.proctypes[0].span, message));
         }
-        let claims = self.claims(self.threads(&procs), &stem(input), input.options.fair);
+        let claims = self.claims(self.threads(&procs), &stem(input), input.options);
         let timeout = self.timeout();
         let mut declarations = self.constants_and_types();
         let variables = self.variables()?;
@@ -143,7 +152,7 @@ impl<'a> Writer<'a> {
         let helpers = self.helpers.borrow();
         let helpers = helpers.iter().map(|(name, code)| Declaration::if_used(name, code.clone()));
         declarations.splice(0..0, helpers.chain([Declaration::always(vec![Code::Blank])]));
-        declarations.extend(variables.into_iter().chain(timeout));
+        declarations.extend(variables.into_iter().chain(timeout).chain(self.stop()));
         let mut code: Vec<Code> =
             procs.iter().flat_map(|it| [Code::Blank, self.declare_proc(it)]).collect();
         code.extend(claims.code);

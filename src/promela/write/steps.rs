@@ -94,10 +94,11 @@ impl Scope<'_> {
         self.nth().plus(1 + before as i64)
     }
 
-    /// Whether no other process is in the middle of an atomic sequence.
+    /// Whether no other process is in the middle of an atomic sequence, and no formula has ended.
     pub fn may_move(&self, may_hold_lock: bool) -> Term {
         let is_own = may_hold_lock.then(|| self.lock().equals(&self.lock_number()));
-        Term::any([self.writer.is_unlocked()].into_iter().chain(is_own))
+        let is_free = Term::any([self.writer.is_unlocked()].into_iter().chain(is_own));
+        is_free.and(&self.writer.goes_on())
     }
 
     fn unlocking(&self) -> Code {
