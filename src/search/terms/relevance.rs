@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 
 use super::{Content, Execution, Move, State, States};
 use crate::logic::{Expr, Time, Var};
+use crate::model::Goal;
 
 /// What one move reads: to be taken at all, and for the value of each cell that it writes.
 struct Reads {
@@ -39,9 +40,16 @@ impl Execution<'_> {
         states.iter().zip(&used).map(|(state, used)| self.keeping(state, used)).collect()
     }
 
-    /// The cells that the obligations read. The ranges of the cells are known without the run.
+    /// The cells that the obligations read. That of a postcondition is about the state after a step.
     fn claimed(&self) -> BTreeSet<Var> {
-        let goals = self.system.setting.safety_goals();
+        let setting = self.system.setting;
+        let mut goals = Vec::from_iter(setting.faultless().into_iter().map(|it| it.formula));
+        for clause in &setting.property.clauses {
+            match &clause.goal {
+                Goal::Post(post) => goals.push(post.clone()),
+                goal => goals.extend(setting.obligations(goal).into_iter().map(|it| it.formula)),
+            }
+        }
         let goals = Vec::from_iter(goals.iter().map(|goal| self.system.checked(goal)));
         let cells = Expr::vars_of(&goals).into_iter().filter(|var| !var.is_choice());
         cells.map(|var| if var.time == Time::Next { var.at(Time::Now) } else { var }).collect()
