@@ -34,7 +34,7 @@ fn rule(graph: &Graph, roles: &[Role], flow: &Flow) -> Option<String> {
         node @ Node { action: Action::Test(_, otherwise), .. } => {
             let (yes, no) = (note(l.thread, node.next), note(l.thread, *otherwise));
             Some(format!(
-                "rule outline_{kind}[where A = \"{yes} s0\" and B = \"{no} s0\", OF {}], (replay)[1]",
+                "rule outline_{kind}[where A = \"{yes} s0\" and B = \"{no} s0\", OF {}]",
                 stable(l)
             ))
         }
@@ -43,17 +43,13 @@ fn rule(graph: &Graph, roles: &[Role], flow: &Flow) -> Option<String> {
     Some(match flow {
         Flow::Skip => "rule outline_skip".into(),
         Flow::Basic(l) => {
-            format!("rule outline_basic[{}, OF {}], (replay)[1]", update(l), stable(l))
+            format!("rule outline_basic[{}, OF {}]", update(l), stable(l))
         }
         Flow::Await(l) => {
-            format!(
-                "rule outline_await[{}, OF {}], simp only: busy_rules, (replay)[1]",
-                update(l),
-                stable(l)
-            )
+            format!("rule outline_await[{}, OF {}], simp only: busy_rules", update(l), stable(l))
         }
         Flow::Seq(l) => format!("rule outline_seq[OF {0}], (erule not_Skip | rule {0})", stable(l)),
-        Flow::Last(l) => format!("rule outline_last[OF {}], (replay)[1]", stable(l)),
+        Flow::Last(l) => format!("rule outline_last[OF {}]", stable(l)),
         Flow::Cond(l) => test("cond", l)?,
         Flow::While(l) => test("while", l)?,
         Flow::Child(thread) => {
@@ -65,6 +61,12 @@ fn rule(graph: &Graph, roles: &[Role], flow: &Flow) -> Option<String> {
         Flow::NoMoreChildren => "rule crew_Nil".into(),
         Flow::Par(_) | Flow::Jump(_) => return None,
     })
+}
+
+/// Whether its rule leaves an obligation. Those wait for one call of `replay`, as each call reads all
+/// the facts.
+fn has_obligation(flow: &Flow) -> bool {
+    matches!(flow, Flow::Basic(_) | Flow::Await(_) | Flow::Last(_) | Flow::Cond(_) | Flow::While(_))
 }
 
 pub fn theories(model: &Model, index: usize, proof: &ModularProof) -> Vec<Theory> {
@@ -120,6 +122,9 @@ pub fn theories(model: &Model, index: usize, proof: &ModularProof) -> Vec<Theory
     }
     let statements = conjuncts(&printer, claim, property);
     let clauses = statements.iter().zip(first.into_iter().chain(methods));
+    let step = |flow: &Flow| {
+        Some(json!({"method": rule(graph, &outline.roles, flow)?, "defers": has_obligation(flow)}))
+    };
     let name = names::proof_theory(index, claim);
     let data = json!({
         "name": name,
@@ -139,7 +144,8 @@ pub fn theories(model: &Model, index: usize, proof: &ModularProof) -> Vec<Theory
         "guarantees": !guarantees.is_empty(),
         "post": conjunction(&printer, &setting.post()),
         "facts": replay::facts(&printer, &proof.lemmas, "s s' s0 :: state and aux :: auxiliaries"),
-        "rules": graph.flow.iter().filter_map(|flow| rule(graph, &outline.roles, flow)).collect::<Vec<_>>(),
+        "rules": graph.flow.iter().filter_map(step).collect::<Vec<_>>(),
+        "has_obligations": graph.flow.iter().any(has_obligation),
         "clauses": clauses.map(|(statement, method)| json!({"statement": statement, "method": method})).collect::<Vec<_>>(),
     });
     vec![Theory { text: render(include_str!("../../../templates/Modular.thy.hbs"), &data), name }]
