@@ -15,6 +15,7 @@ use crate::input::read_model;
 use crate::model::{ClaimKind, Model, Property, on_large_stack};
 use crate::semantics::Trace;
 use crate::simulation::Simulation;
+use crate::solver::Budget;
 use crate::story::show_bindings;
 use crate::syntax::{Diagnostic, Source};
 use crate::{Error, Step, prove, search};
@@ -122,7 +123,7 @@ fn counterexample(
     claim: usize,
     timeout: Duration,
 ) -> Result<(Trace, String), Diagnostic> {
-    match search::decide(model, claim, timeout).verdict {
+    match search::decide(model, claim, &Budget::new(timeout)).verdict {
         Verdict::Refuted(Counterexample::Finite { trace, .. }) => {
             Ok((trace, "the counterexample ends here".into()))
         }

@@ -33,6 +33,11 @@ impl Value {
         }
     }
 
+    /// The inverse of [`Value::number`], for a cell that is no set.
+    pub fn of_number(sort: Sort, number: i128) -> Value {
+        if sort == Sort::Bool { Value::Bool(number != 0) } else { Value::Int(number) }
+    }
+
     pub fn set(elements: impl IntoIterator<Item = i128>) -> Value {
         Value::Set(Arc::new(elements.into_iter().collect()))
     }

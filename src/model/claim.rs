@@ -44,6 +44,10 @@ pub struct Property {
 }
 
 impl Property {
+    pub fn has_liveness(&self) -> bool {
+        self.clauses.iter().any(|clause| clause.goal.is_liveness())
+    }
+
     /// If the clause with this index is `reachable P`, the claim `invariant !P`.
     pub fn denial(&self, index: usize) -> Option<Property> {
         let clause = self.clauses.get(index)?;

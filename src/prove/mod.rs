@@ -274,8 +274,7 @@ impl<'a> Finding<'a> {
                 Err(reason) => debug!(%reason, "no quantified invariant"),
             }
         }
-        let left = if self.has_wide_array() { budget.remaining() } else { timeout };
-        self.record(search::decide_after(self.model, self.index, left, proved))
+        self.record(search::decide_after(self.model, self.index, &budget, proved))
     }
 
     /// A quantified invariant costs the same for any length of an array. It does not serve a claim

@@ -37,7 +37,7 @@ impl Finding<'_> {
         for view in &views {
             let mut found = Vec::new();
             for part in 0..view.model.claims.len() {
-                let outcome = search::decide(&view.model, part, time_left(&budget));
+                let outcome = search::decide(&view.model, part, &budget);
                 for warning in &outcome.warnings {
                     let text =
                         format!("line {}: {}", self.source.line(warning.span), warning.message);
@@ -131,10 +131,4 @@ fn in_case(view: &View, text: &str) -> String {
         [] => text.into(),
         arguments => format!("for {}, {text}", arguments.join(", ")),
     }
-}
-
-/// In whole seconds, as the reason for giving up names it.
-pub fn time_left(budget: &Budget) -> Duration {
-    let left = budget.remaining();
-    if left.as_secs() == 0 { left } else { Duration::from_secs(left.as_secs_f64().round() as u64) }
 }

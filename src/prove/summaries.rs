@@ -3,7 +3,6 @@
 use std::time::Duration;
 
 use super::Finding;
-use super::specs::time_left;
 use crate::certificate::{self, Proof};
 use crate::evidence::Verdict;
 use crate::isabelle::Theorem;
@@ -40,7 +39,7 @@ impl Finding<'_> {
         let mut theories = specs::proof_theories(&caller, &proofs);
         for body in opened.bodies()? {
             let certificate::Verdict::Proved(proof) =
-                search::decide(&body.model, 0, time_left(budget)).verdict
+                search::decide(&body.model, 0, budget).verdict
             else {
                 return Err("a body is not proved to meet its spec".into());
             };
@@ -61,7 +60,7 @@ impl Finding<'_> {
 
     /// The proof of one claim about the caller, or what the specs lack for it.
     fn prove_part(&self, view: &View, part: usize, budget: &Budget) -> Result<Proof, String> {
-        let evidence = match search::decide(&view.model, part, time_left(budget)).verdict {
+        let evidence = match search::decide(&view.model, part, budget).verdict {
             certificate::Verdict::Proved(proof) => return Ok(*proof),
             certificate::Verdict::Refuted(evidence) => evidence,
             certificate::Verdict::Vacuous(reason) | certificate::Verdict::Unknown(reason) => {

@@ -87,7 +87,7 @@ impl Finding<'_> {
             };
             let outcome = match instance.has_window() {
                 true => search::refute_in_window(&instance, self.index, budget),
-                false => search::decide(&instance, self.index, budget.remaining()),
+                false => search::decide(&instance, self.index, budget),
             };
             match &outcome.verdict {
                 certificate::Verdict::Proved(_) => proved.push(show_bindings(&bindings(&instance))),

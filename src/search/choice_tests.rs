@@ -7,6 +7,7 @@ use crate::instance::load;
 use crate::logic::Value;
 use crate::model::{ClaimKind, Model};
 use crate::semantics::{Config, Move, Picks, StepError};
+use crate::solver::Budget;
 
 const DECLARATIONS: &str = "var x: 0..5 = 0; var b: bool = false; var n: int = 0;";
 
@@ -28,7 +29,7 @@ fn model(text: &str) -> Model {
 /// The verdict in a word, and the picks along a counterexample, which must be valid.
 fn decided(text: &str) -> (String, Vec<Value>) {
     let model = model(text);
-    let evidence = match super::decide(&model, 0, Duration::from_secs(120)).verdict {
+    let evidence = match super::decide(&model, 0, &Budget::new(Duration::from_secs(120))).verdict {
         Verdict::Proved(_) => return ("proved".into(), Vec::new()),
         Verdict::Vacuous(reason) | Verdict::Unknown(reason) => return (reason, Vec::new()),
         Verdict::Refuted(evidence) => evidence,
@@ -100,7 +101,7 @@ fn a_refinement_holds_for_all_picks_of_its_left_side() {
 fn the_interpreter_refuses_a_pick_that_is_missing_or_out_of_range() {
     let model = model("program p { x := pick_small; } claim c for p { post x == 1; }");
     let Verdict::Refuted(Counterexample::Finite { trace, .. }) =
-        super::decide(&model, 0, Duration::from_secs(120)).verdict
+        super::decide(&model, 0, &Budget::new(Duration::from_secs(120))).verdict
     else {
         panic!("the claim is false")
     };

@@ -25,24 +25,22 @@ mod usage;
 mod window;
 mod witnesses;
 
-use std::time::Duration;
-
 pub use self::window::refute_in_window;
 use crate::certificate::transfer::Passage;
 use crate::certificate::{Outcome, Verdict};
 use crate::model::{ClaimKind, Model};
 use crate::solver::{Budget, GiveUp};
 
-/// Decides the claim with index `claim`, giving up after `timeout`.
-pub fn decide(model: &Model, claim: usize, timeout: Duration) -> Outcome {
+/// Decides the claim with index `claim`.
+pub fn decide(model: &Model, claim: usize, budget: &Budget) -> Outcome {
     let _span = tracing::info_span!("claim", name = model.claims[claim].name).entered();
-    let (budget, mut notes) = (Budget::new(timeout), property::Notes::default());
+    let mut notes = property::Notes::default();
     let verdict = budget.enforce(|| match &model.claims[claim].kind {
         ClaimKind::Property(property) => {
-            let rest = property::decide(model, property, &budget, &mut notes)?;
-            witnesses::complete(model, property, rest, &budget)
+            let rest = property::decide(model, property, budget, &mut notes)?;
+            witnesses::complete(model, property, rest, budget)
         }
-        ClaimKind::Refinement(refinement) => simulation::decide(model, refinement, &budget),
+        ClaimKind::Refinement(refinement) => simulation::decide(model, refinement, budget),
     });
     let unknown = |reason: GiveUp| match model.claims[claim].kind {
         ClaimKind::Property(_) => Verdict::Unknown(notes.progress.explain(&reason)),
@@ -56,23 +54,20 @@ pub fn decide(model: &Model, claim: usize, timeout: Duration) -> Outcome {
 pub fn decide_after(
     model: &Model,
     claim: usize,
-    timeout: Duration,
+    budget: &Budget,
     proved: &dyn Fn(usize) -> bool,
 ) -> Outcome {
-    let Some(passage) = Passage::new(model, claim) else { return decide(model, claim, timeout) };
+    let Some(passage) = Passage::new(model, claim) else { return decide(model, claim, budget) };
     let verdict = match [passage.link.source, passage.link.refinement]
         .into_iter()
         .find(|named| !proved(*named))
     {
-        None => {
-            let budget = Budget::new(timeout);
-            budget.enforce(|| {
-                let rest = simulation::carry(&passage, &budget)?;
-                witnesses::complete(model, passage.target, rest, &budget)
-            })
-        }
+        None => budget.enforce(|| {
+            let rest = simulation::carry(&passage, budget)?;
+            witnesses::complete(model, passage.target, rest, budget)
+        }),
         // A counterexample says more than that the transfer fails. A proof would hide that it does.
-        Some(named) => match decide(model, claim, timeout) {
+        Some(named) => match decide(model, claim, budget) {
             outcome @ Outcome { verdict: Verdict::Refuted(_) | Verdict::Vacuous(_), .. } => {
                 return outcome;
             }

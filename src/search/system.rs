@@ -338,6 +338,17 @@ impl<'a> System<'a> {
         self.largest_step() > HUGE_STEP
     }
 
+    /// Whether a state is at most so many numbers and Booleans, and no step is huge.
+    pub fn is_numeric(&self, max_cells: usize) -> bool {
+        self.vars.len() <= max_cells
+            && self.vars.iter().all(|var| var.sort != Sort::Set)
+            && !self.is_huge()
+    }
+
+    pub fn has_wide_cell(&self) -> bool {
+        self.vars.iter().any(|var| self.is_wide(*var))
+    }
+
     pub fn is_wide(&self, var: Var) -> bool {
         var.sort == Sort::Int && self.small(var).is_none()
     }

@@ -10,13 +10,16 @@ use crate::solver::Budget;
 pub fn refute_in_window(model: &Model, claim: usize, budget: &Budget) -> Outcome {
     // Small start values keep the indices of a short computation inside the window.
     for (start, share) in [(Interval::new(0, 3), 3), (Interval::new(-4, 12), 2)] {
-        let outcome =
-            decide(&starting_within(model, claim, start), claim, budget.remaining() / share);
+        let outcome = decide(
+            &starting_within(model, claim, start),
+            claim,
+            &Budget::new(budget.remaining() / share),
+        );
         if is_exact(&outcome.verdict) {
             return outcome;
         }
     }
-    match decide(model, claim, budget.remaining()) {
+    match decide(model, claim, budget) {
         outcome if is_exact(&outcome.verdict) => outcome,
         _ => Outcome { verdict: Verdict::Unknown(String::new()), warnings: Vec::new() },
     }

@@ -96,11 +96,7 @@ fn kind(claim: &Claim) -> &'static str {
     match &claim.kind {
         ClaimKind::Refinement(_) => "refinement",
         ClaimKind::Property(property) if property.transfer.is_some() => "transfer",
-        ClaimKind::Property(property)
-            if property.clauses.iter().any(|clause| clause.goal.is_liveness()) =>
-        {
-            "liveness"
-        }
+        ClaimKind::Property(property) if property.has_liveness() => "liveness",
         ClaimKind::Property(_) => "safety",
     }
 }

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::forest::DEAD;
-use crate::logic::{Expr, Sort, Value, Var};
+use crate::logic::{Expr, Value, Var};
 use crate::search::system::{Inputs, MAX_COMBINATIONS, System};
 use crate::search::usage::Usage;
 
@@ -18,10 +18,6 @@ pub struct Touch {
     pub writes: bool,
     /// The cell is dead afterwards.
     pub kills: bool,
-}
-
-fn raised(var: Var, value: i64) -> Value {
-    if var.sort == Sort::Bool { Value::Bool(value == 1) } else { Value::Int(value.into()) }
 }
 
 /// The cells that a transition touches, in the order of their slots. The main thread's counter is
@@ -131,7 +127,9 @@ impl Event {
             let (cell, guards) = (system.vars[touch.slot], &mut self.guards);
             seen.guard =
                 (*self.remainders.entry((seen.guard, index, value)).or_insert_with(|| {
-                    let given = |var| (var == cell).then(|| raised(var, value).to_expr());
+                    let given = |var: Var| {
+                        (var == cell).then(|| Value::of_number(var.sort, value.into()).to_expr())
+                    };
                     let rest = guards[seen.guard as usize].substitute(&given).simplified();
                     (!rest.is_false()).then(|| guards.insert_full(rest).0 as u32)
                 }))?;
@@ -163,7 +161,7 @@ impl Event {
         for inputs in &self.inputs {
             let value = |var: Var| match step.inputs.binary_search(&var) {
                 Ok(index) => inputs[index].clone(),
-                Err(_) => raised(var, state[system.slot(var)]),
+                Err(_) => Value::of_number(var.sort, state[system.slot(var)].into()),
             };
             if !self.guards[guard as usize].holds(&value).ok()? {
                 continue;

@@ -17,7 +17,6 @@ use super::explicit::{Explorer, start_values};
 use super::system::System;
 use super::usage::Usage;
 use crate::certificate::diagram::{Diagram, MAX_WORK};
-use crate::logic::Sort;
 use crate::solver::{Budget, GiveUp, Limit};
 
 /// The algorithms recurse once for each cell.
@@ -37,9 +36,7 @@ const LAST_RUN: usize = 20_000_000;
 
 /// Whether the states are lists of numbers, and neither they nor the steps too long.
 pub fn applies(system: &System) -> bool {
-    system.vars.len() <= MAX_CELLS
-        && !system.is_huge()
-        && system.vars.iter().all(|var| matches!(var.sort, Sort::Bool | Sort::Int))
+    system.is_numeric(MAX_CELLS)
 }
 
 /// From a complete exploration. None if the kernel's walks would be too long.

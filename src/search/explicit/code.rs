@@ -293,8 +293,7 @@ pub fn lowered(system: &System, value: &Value) -> Option<i64> {
 /// The value that a register stands for.
 pub fn raised(system: &System, sort: Sort, value: i64) -> Value {
     match sort {
-        Sort::Bool => Value::Bool(value != 0),
-        Sort::Int => Value::Int(value.into()),
+        Sort::Bool | Sort::Int => Value::of_number(sort, value.into()),
         Sort::Set => {
             let elements = system.domain.universe().iter().enumerate();
             Value::set(elements.filter(|(bit, _)| value >> bit & 1 == 1).map(|(_, n)| *n))

@@ -21,7 +21,8 @@ struct Builder<'a> {
 }
 
 impl Explorer<'_> {
-    /// For a complete breadth-first exploration and an order of the slots. The diagram may have at most `limit` arcs.
+    /// For a complete breadth-first exploration and an order of the slots. The diagram may have at
+    /// most `limit` arcs.
     pub fn diagram(
         &self,
         order: &[usize],

@@ -119,8 +119,7 @@ impl<'a> Explorer<'a> {
         let first = sampled.first()?;
         let mut memory = Memory::new(machine.registers);
         first.iter().enumerate().for_each(|(slot, value)| machine.load(&mut memory, slot, *value));
-        let clauses = &system.setting.property.clauses;
-        let has_liveness = clauses.iter().any(|clause| clause.goal.is_liveness());
+        let has_liveness = system.setting.property.has_liveness();
         let mut explorer = Explorer {
             system,
             order,

@@ -11,6 +11,7 @@ use crate::search::system::{Point, System, one_of};
 use crate::semantics::graph::Location;
 use crate::solver::{Budget, GiveUp};
 
+const MAX_CELLS: usize = 100;
 /// Each two of at most so many counters are compared.
 const MAX_COUNTERS: usize = 6;
 /// So are the places of at most so many threads.
@@ -27,6 +28,11 @@ const STARTS: usize = 1_500;
 const SAMPLE: usize = 10_000;
 /// A solver call may not end by itself where there are products.
 const CONFLICTS: usize = 5_000;
+
+/// Whether some cell has many values, and the cells are few enough to compare.
+pub fn applies(system: &System) -> bool {
+    system.has_wide_cell() && system.vars.len() <= MAX_CELLS
+}
 
 /// Inductive clauses that rule the formulas out, if the candidates have any.
 pub fn invariant(

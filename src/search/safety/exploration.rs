@@ -35,7 +35,8 @@ pub struct Exploration<'a> {
     deep: Option<Explorer<'a>>,
     /// The number of states at the last search for lassos.
     searched: usize,
-    reacher: Option<Reacher<'a>>,
+    /// It is made on first use, unless the start states turn out to be too many.
+    reacher: Option<Option<Reacher<'a>>>,
     has_tried_diagram: bool,
 }
 
@@ -73,7 +74,7 @@ impl<'a> Exploration<'a> {
         }
         // Long runs show which integers keep growing. A bug that they meet is met again in the
         // first round.
-        if self.system.vars.iter().any(|var| self.system.is_wide(*var)) {
+        if self.system.has_wide_cell() {
             self.deep =
                 Explorer::new(self.system, Order::DepthFirst, &self.sampled_starts, GLANCE / 2);
             if let Some(deep) = &mut self.deep
@@ -137,9 +138,8 @@ impl<'a> Exploration<'a> {
 
     /// Whether it has seen all states, and has searched all for lassos if there may be any.
     pub fn settles_all(&self) -> bool {
-        let clauses = &self.system.setting.property.clauses;
         let is_searched = self.broad.as_ref().is_some_and(|broad| broad.states() == self.searched);
-        self.is_complete() && (is_searched || clauses.iter().all(|c| !c.goal.is_liveness()))
+        self.is_complete() && (is_searched || !self.system.setting.property.has_liveness())
     }
 
     /// Whether going on might reach the last state.
@@ -207,11 +207,10 @@ impl<'a> Exploration<'a> {
 
     /// Whether saturation may yield a proof. Its diagram is no help with liveness.
     pub fn may_saturate(&self) -> bool {
-        let clauses = &self.system.setting.property.clauses;
         !self.has_tried_diagram
             && diagrams::applies(self.system)
             && self.may_be_finite()
-            && clauses.iter().all(|clause| !clause.goal.is_liveness())
+            && !self.system.setting.property.has_liveness()
     }
 
     /// The diagram of states that may be too many to list. The first round does without.
@@ -221,16 +220,17 @@ impl<'a> Exploration<'a> {
         };
         let _span = debug_span!("saturate").entered();
         let work = FIRST_SATURATION.saturating_mul(3usize.saturating_pow(later));
-        self.reacher = self.reacher.take().or_else(|| Reacher::new(self.system));
-        let reached = self.reacher.as_mut().map_or(Ok(None), |it| it.advance(work, self.budget));
-        match reached {
+        let Some(reacher) = self.reacher.get_or_insert_with(|| Reacher::new(self.system)) else {
+            return Ok(None);
+        };
+        match reacher.advance(work, self.budget) {
             Err(GiveUp::Effort) => Ok(None),
             // The exploration would only find the same states, unless they do not suit saturation.
-            Ok(diagram) if self.reacher.is_some() => {
+            Ok(diagram) => {
                 self.has_tried_diagram = true;
                 Ok(diagram)
             }
-            Ok(_) | Err(GiveUp::Limit(_)) => Ok(None),
+            Err(GiveUp::Limit(_)) => Ok(None),
             Err(reason) => Err(reason),
         }
     }

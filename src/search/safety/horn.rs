@@ -1,6 +1,6 @@
 //! A system as Horn clauses.
 
-use crate::logic::{Expr, Sort, Var};
+use crate::logic::{Expr, Var};
 use crate::search::system::System;
 use crate::solver::horn::{Query, Rule};
 use crate::solver::{Budget, GiveUp};
@@ -12,11 +12,8 @@ const MAX_CELLS: usize = 200;
 
 /// Whether the system is about integers with many values, and about nothing but numbers.
 pub fn applies(system: &System) -> bool {
-    let vars = &system.vars;
-    vars.len() <= MAX_CELLS
-        && !system.is_huge()
-        && vars.iter().any(|var| system.is_wide(*var))
-        && vars.iter().all(|var| matches!(var.sort, Sort::Bool | Sort::Int))
+    system.is_numeric(MAX_CELLS)
+        && system.has_wide_cell()
         && system.domain.universe().is_empty()
         && !system.domain.has_open_sets()
 }

@@ -65,10 +65,7 @@ struct Execution<'a> {
 
 /// Clauses that are inductive, unless the states are too many.
 pub fn invariant(system: &System) -> Option<Vec<Expr>> {
-    if system.vars.len() > MAX_CELLS
-        || system.is_huge()
-        || system.vars.iter().any(|var| var.sort == Sort::Set)
-    {
+    if !system.is_numeric(MAX_CELLS) {
         return None;
     }
     let is_fixed = |var: &Var| system.transitions.iter().all(|t| !t.updates.contains_key(var));

@@ -40,7 +40,7 @@ impl Execution<'_> {
         states.iter().zip(&used).map(|(state, used)| self.keeping(state, used)).collect()
     }
 
-    /// The cells that the obligations read. That of a postcondition is about the state after a step.
+    /// The cells that the obligations read. A postcondition reads the state after a step.
     fn claimed(&self) -> BTreeSet<Var> {
         let setting = self.system.setting;
         let mut goals = Vec::from_iter(setting.faultless().into_iter().map(|it| it.formula));

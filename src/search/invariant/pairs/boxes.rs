@@ -1,6 +1,6 @@
 //! A short formula that tells some tuples of values from others.
 
-use crate::logic::{Expr, Interval, Sort, Value, Var};
+use crate::logic::{Expr, Interval, Sort, Var};
 use crate::search::system::{System, one_of};
 
 /// An interval for each cell.
@@ -36,10 +36,6 @@ pub fn separating(system: &System, cells: &[Var], inside: &[&[i128]], outside: &
 /// The values of a cell that has few. A Boolean is 0 or 1.
 pub fn values(system: &System, var: Var) -> Interval {
     system.small(var).unwrap_or(Interval::new(0, 1))
-}
-
-pub fn value(var: Var, number: i128) -> Value {
-    if var.sort == Sort::Bool { Value::Bool(number == 1) } else { Value::Int(number) }
 }
 
 /// The formula that says that the cell has one of these values.

@@ -8,11 +8,11 @@ use super::views::{Outline, Views};
 use crate::logic::Expr;
 use crate::search::system::Point;
 
-/// Why no invariant about pairs will be found.
-#[derive(Debug)]
+/// Why the views cannot be filled.
 pub enum Stop {
     TooManyLocalStates,
     BadState,
+    OutOfSteps,
 }
 
 pub struct Closure<'a> {
@@ -20,6 +20,7 @@ pub struct Closure<'a> {
     pub bad: &'a [Expr],
     /// They hold in all states that matter.
     pub invariants: Vec<Expr>,
+    pub steps_left: usize,
 }
 
 impl Closure<'_> {
@@ -30,6 +31,7 @@ impl Closure<'_> {
         let everyone = 0..self.views.locals.len();
         let mut todo = Vec::from_iter(everyone.clone().map(|party| (outline.clone(), party)));
         while let Some((outline, party)) = todo.pop() {
+            self.steps_left = self.steps_left.checked_sub(1).ok_or(Stop::OutOfSteps)?;
             let Some(next) = self.step(&outline, party)? else { continue };
             todo.extend(everyone.clone().map(|party| (next.clone(), party)));
             todo.extend(self.similar(&outline).into_iter().map(|similar| (similar, party)));

@@ -7,10 +7,10 @@ use fixedbitset::FixedBitSet;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
-use super::boxes::{separating, value};
+use super::boxes::separating;
 use super::parties::Party;
 use super::table::MAX_CLASSES;
-use crate::logic::Expr;
+use crate::logic::{Expr, Value};
 use crate::search::system::{Point, System};
 
 const MAX_LOCALS: usize = 512;
@@ -41,7 +41,7 @@ impl<'a> Locals<'a> {
         self.party.cells.iter().map(|var| point[self.system.slot(*var)].number()).collect()
     }
 
-    /// The state after the thread's next step, if all its edges there are `allowed` and none chooses.
+    /// The state after the thread's next step, if its edges there are `allowed` and do not choose.
     pub fn successor(&self, point: &Point, allowed: impl Fn(usize) -> bool) -> Option<Point> {
         let system = self.system;
         let mut edges = system.setting.graph.leaving(system.location(self.party.thread, point));
@@ -71,7 +71,7 @@ impl<'a> Locals<'a> {
     /// Gives the point the last local state of a class.
     pub fn put(&self, class: usize, point: &mut Point) {
         for (var, number) in self.party.cells.iter().zip(&self.ends[class]) {
-            point[self.system.slot(*var)] = value(*var, *number);
+            point[self.system.slot(*var)] = Value::of_number(var.sort, *number);
         }
     }
 

@@ -9,6 +9,8 @@ mod closure;
 mod locals;
 mod parties;
 mod table;
+#[cfg(test)]
+mod tests;
 mod views;
 
 use closure::{Closure, Stop};
@@ -22,7 +24,10 @@ use super::conjecture::Guessed;
 use super::queries::Cube;
 use crate::logic::Expr;
 use crate::search::system::{Point, System};
-use crate::solver::{Budget, GiveUp, Limit, Lit};
+use crate::solver::{Budget, GiveUp, Lit};
+
+/// The steps that the closure may take, for each solver call that the guessing may make.
+const STEPS_PER_CALL: usize = 250;
 
 /// What an engine needs to guess within views.
 pub(super) struct Pairs<'a> {
@@ -33,7 +38,8 @@ pub(super) struct Pairs<'a> {
     recorded: usize,
 }
 
-/// Inductive clauses that rule the formulas out. None if no clauses about pairs can.
+/// Inductive clauses that rule the formulas out. Only [`GiveUp::Effort`] says that there may be
+/// some although none were found.
 pub fn invariant(
     system: &System,
     parties: Parties,
@@ -47,10 +53,12 @@ pub fn invariant(
     debug_span!("observe").in_scope(|| engine.observe_if_possible(true))?;
 
     let invariants = engine.invariants().into_iter().filter(Expr::is_tally).collect();
-    let closure = Closure { views: Views::new(system, parties), bad, invariants };
+    let steps_left = effort.saturating_mul(STEPS_PER_CALL);
+    let closure = Closure { views: Views::new(system, parties), bad, invariants, steps_left };
     engine.pairs = Some(Pairs { closure, gaps: FxHashMap::default(), recorded: 0 });
     let guessed = debug_span!("guess").in_scope(|| engine.limited(effort, |it| it.guess(bad)))?;
-    debug!(work = engine.work(), clauses = engine.lemmas.len());
+    let steps = engine.pairs.as_ref().map(|pairs| steps_left - pairs.closure.steps_left);
+    debug!(calls = engine.work(), steps, clauses = engine.lemmas.len());
     match guessed {
         Guessed::Proved => engine.invariant(bad).map(Some),
         Guessed::Reached { .. } => Ok(None),
@@ -65,8 +73,11 @@ impl Pairs<'_> {
 }
 
 fn give_up(reason: Stop) -> GiveUp {
-    debug!(?reason);
-    GiveUp::Limit(Limit::NoSmallCertificate)
+    match reason {
+        Stop::OutOfSteps => GiveUp::Effort,
+        Stop::TooManyLocalStates => GiveUp::Unsupported("a thread has too many states".into()),
+        Stop::BadState => GiveUp::Unsupported("what pairs of threads see is too weak".into()),
+    }
 }
 
 impl Engine<'_> {

@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::logic::{Sort, Var};
+use crate::logic::Var;
 use crate::search::system::System;
 
 /// With fewer threads the pairs are hardly smaller than the whole, and with more they are too many.
 const THREADS: std::ops::RangeInclusive<usize> = 4..=8;
+const MAX_CELLS: usize = 80;
 const MAX_SHARED: usize = 16;
 
 /// A thread without children.
@@ -27,8 +28,10 @@ impl Parties {
         let graph = &system.setting.graph;
         let is_leaf = |thread: &usize| graph.descendants(*thread).is_empty();
         let leaves = Vec::from_iter((0..graph.threads.len()).filter(is_leaf));
-        let is_small = |var: &Var| var.sort != Sort::Set && !system.is_wide(*var);
-        if !THREADS.contains(&leaves.len()) || !system.vars.iter().all(is_small) {
+        if !THREADS.contains(&leaves.len())
+            || !system.is_numeric(MAX_CELLS)
+            || system.has_wide_cell()
+        {
             return None;
         }
 

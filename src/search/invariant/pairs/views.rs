@@ -1,10 +1,10 @@
 //! What the states seen so far look like to each two threads, with one shared cell or none.
 
 use super::Parties;
-use super::boxes::{among, value, values};
+use super::boxes::{among, values};
 use super::locals::Locals;
 use super::table::{Rectangle, Table, area};
-use crate::logic::{Expr, Var};
+use crate::logic::{Expr, Value, Var};
 use crate::search::system::{Point, System};
 use crate::search::usage::Usage;
 
@@ -84,14 +84,14 @@ impl<'a> Views<'a> {
 
     /// The state with this outline in which no private step is left to take.
     pub fn point(&self, outline: &Outline) -> Point {
-        let mut point = Point::from_iter(self.system.vars.iter().map(|var| value(*var, 0)));
+        let mut point = vec![Value::Int(0); self.system.vars.len()];
         let (classes, numbers) = outline.split_at(self.locals.len());
         for (locals, class) in self.locals.iter().zip(classes) {
             locals.put(*class, &mut point);
         }
         for (var, number) in self.shared.iter().zip(numbers) {
             let lowest = values(self.system, *var).lo;
-            point[self.system.slot(*var)] = value(*var, lowest + *number as i128);
+            point[self.system.slot(*var)] = Value::of_number(var.sort, lowest + *number as i128);
         }
         point
     }
