@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use super::diagram::diagram;
+use super::graph::{edge_name, long_list};
 use super::instance::conjuncts;
 use super::liveness::Refutations;
 use super::terms::Printer;
@@ -14,6 +15,18 @@ use crate::model::{ClaimKind, FAULT, Goal, Model};
 
 /// Clauses in one definition; Isabelle parses several short ones faster than one long one.
 const CLAUSES: usize = 20;
+
+/// With more arcs, a diagram's walks get several lemmas, which Isabelle checks side by side.
+const LARGE_DIAGRAM: usize = 1_500;
+const GROUPS: usize = 4;
+
+/// The lists of edges that each get a lemma. None if one lemma takes them all.
+fn groups(proof: &LocationProof) -> Vec<String> {
+    let edges = Vec::from_iter((0..proof.graph.edges.len()).map(edge_name));
+    let is_large = proof.diagram.as_ref().is_some_and(|diagram| diagram.size() > LARGE_DIAGRAM);
+    let groups = edges.chunks(edges.len().div_ceil(GROUPS).max(1)).filter(|_| is_large);
+    groups.map(|group| long_list(group.to_vec(), 4)).collect()
+}
 
 /// The program's graph, and the claim's proof.
 pub fn theories(model: &Model, index: usize, proof: &LocationProof) -> Vec<Theory> {
@@ -90,6 +103,7 @@ fn proof_theory(setting: &Setting, index: usize, proof: &LocationProof) -> Theor
         "exit": proof.graph.exit(0),
         "parts": parts,
         "diagram": proof.diagram.as_ref().map(|states| diagram(&printer, states)),
+        "groups": groups(proof),
         "regions": refutations.regions,
         "refutations": refutations.lemmas,
         "guarantees": guarantees,

@@ -63,8 +63,8 @@ fn rule(graph: &Graph, roles: &[Role], flow: &Flow) -> Option<String> {
     })
 }
 
-/// Whether its rule leaves an obligation. Those wait for one call of `replay`, as each call reads all
-/// the facts.
+/// Whether its rule leaves an obligation. Those wait for one call of `replay`, as each call reads
+/// all the facts.
 fn has_obligation(flow: &Flow) -> bool {
     matches!(flow, Flow::Basic(_) | Flow::Await(_) | Flow::Last(_) | Flow::Cond(_) | Flow::While(_))
 }
