@@ -17,10 +17,13 @@ use crate::certificate::{
 };
 use crate::logic::{Expr, Sort};
 use crate::model::{Goal, Model, Property};
-use crate::solver::{Budget, GiveUp};
+use crate::solver::{Budget, GiveUp, Limit};
 
 /// Solver calls for one liveness clause, where all states may be explored instead.
 const LIVENESS_EFFORT: usize = 60_000;
+
+/// These proofs name each cell, and the kernel's time grows faster than their number.
+const MAX_CELLS: usize = 2_000;
 
 /// What a search has to tell, however it ends.
 #[derive(Default)]
@@ -35,16 +38,24 @@ pub fn decide(
     budget: &Budget,
     notes: &mut Notes,
 ) -> Result<Verdict, GiveUp> {
-    let setting = Setting::new(model, property)?;
-    if let Some(proof) = straight::prove(&setting, budget)? {
+    match search(&Setting::new(model, property)?, budget, notes)? {
+        Verdict::Proved(_) if model.cell_count() > MAX_CELLS => {
+            Err(GiveUp::Limit(Limit::KernelWork))
+        }
+        verdict => Ok(verdict),
+    }
+}
+
+fn search(setting: &Setting, budget: &Budget, notes: &mut Notes) -> Result<Verdict, GiveUp> {
+    if let Some(proof) = straight::prove(setting, budget)? {
         return Ok(Verdict::Proved(Box::new(Proof::Modular(proof))));
     }
     let has_sets = setting.cells.iter().any(|var| var.sort == Sort::Set);
-    match attempt(&setting, Sets::Pointwise, budget, notes) {
+    match attempt(setting, Sets::Pointwise, budget, notes) {
         Err(GiveUp::Invalid(reason)) if has_sets => {
             debug!(reason, "one element does not stand for all others, as the model compares sets");
             *notes = Notes::default();
-            attempt(&setting, Sets::Whole, budget, notes)
+            attempt(setting, Sets::Whole, budget, notes)
         }
         other => other,
     }

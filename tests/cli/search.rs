@@ -56,3 +56,15 @@ fn a_long_trace_through_large_steps_gets_no_theorem() {
     };
     assert_eq!([1, 200].map(has_theorem), [true, false]);
 }
+
+#[test]
+fn a_proof_that_names_too_many_cells_is_not_offered() {
+    let model = |length: usize| {
+        format!(
+            "var a[{length}]: 0..9 = 0; var done: bool = false;
+             program p {{ a[5] := 7; done := true; }} claim c for p {{ eventually done; }}"
+        )
+    };
+    Scratch::new().prove(model(600), "").exits(0);
+    Scratch::new().prove(model(2_100), "").exits(3).says("Isabelle would take too long");
+}
