@@ -163,3 +163,15 @@ fn one_build_tells_an_accepted_session_from_a_rejected_one() {
         .exits(0)
         .says("accepted the session, with 2 theorem(s)");
 }
+
+#[test]
+fn a_counterexample_over_a_long_array_is_certified() {
+    let Some(scratch) = Scratch::with_kernel() else { return };
+    let model = "var a[1000]: 0..9 = 3; var b[2]: bool = [true, false]; var i: 0..999;
+        program p { a[i] := 3; a[999 - i] := 4; b[0] := a[500] == 3; }
+        claim c for p { pre i == 499; post b[0]; }";
+    let run = scratch.prove(model, "-o out --check --json").exits(1);
+    assert_eq!(run.column("verdict"), json!(["refuted"]));
+    assert_eq!(run.column("certified"), json!([true]));
+    assert!(scratch.read("out/Instance.thy").len() < 5_000);
+}

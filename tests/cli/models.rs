@@ -67,6 +67,16 @@ fn exploration() {
 }
 
 #[test]
+fn candidates() {
+    verdicts_are_as_expected_and_certified("candidates");
+}
+
+#[test]
+fn teams() {
+    verdicts_are_as_expected_and_certified("teams");
+}
+
+#[test]
 fn pipelines() {
     verdicts_are_as_expected_and_certified("pipelines");
 }

@@ -62,7 +62,7 @@ fn fairness_is_minimal_unless_asked_for() {
 #[test]
 fn a_refused_formula_is_unknown() {
     let scratch = Scratch::new();
-    scratch.write("m.pml", "bool p, q; init { q = true }\nltl first { !p U q }\n");
+    scratch.write("m.pml", "bool p, q; init { q = true }\nltl first { !p U [] q }\n");
     scratch.run("import m.pml").exits(0).complains("m.pml:2:1: warning: `first` is left out");
     scratch
         .run("prove m.pml -o out")
@@ -73,6 +73,19 @@ fn a_refused_formula_is_unknown() {
     scratch.run("verify m.tar.gz").exits(0).says("unknown  first");
     scratch.run("prove m.pml --claim safety").exits(0).says("skipped  first");
     scratch.run("prove m.pml --claim first").exits(2).complains("`first` is left out");
+}
+
+/// The bundle comes from a release that left out the formulas `p U q`.
+#[test]
+fn a_stored_import_that_leaves_out_an_until_still_verifies() {
+    let scratch = Scratch::new();
+    let bundle = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/imported-v2.tar.gz");
+    scratch.write("old.tar.gz", std::fs::read(bundle).unwrap());
+    scratch.run("verify old.tar.gz").exits(0).says("unknown  first");
+
+    scratch.shell("tar -xzf old.tar.gz; mv RG_*/data old").exits(0);
+    scratch.run("package old -o new.tar.gz --unchecked").exits(0);
+    scratch.run("prove old/model.pml").exits(0).says("proved   first");
 }
 
 #[test]

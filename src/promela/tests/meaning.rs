@@ -174,6 +174,43 @@ fn each_rule_holds_in_each_style() {
 }
 
 #[test]
+fn until_ends_where_its_goal_is_seen() {
+    for (body, strong, weak) in [
+        ("x = 1; x = 2; x = 3", Proved, Proved),
+        ("x = 1; x = 3; x = 2", Refuted, Refuted),
+        ("x = 1", Refuted, Proved),
+        ("atomic { x = 2; x = 3 }", Refuted, Refuted),
+        ("atomic { x = 3; x = 2 }; x = 3", Proved, Proved),
+        ("do :: x = 1 :: x = 2; break od; x = 3", Refuted, Proved),
+    ] {
+        let model = format!(
+            "byte x; init {{ {body} }}
+             ltl strong {{ (x < 2) U (x == 2) }} ltl weak {{ (x < 2) W (x == 2) }}
+             ltl other {{ [] (x < 3) }}"
+        );
+        for style in [Style::Plain, Style::Compact] {
+            let found = verdicts(&model, &ImportOptions { style, ..ImportOptions::default() });
+            let found = found.unwrap();
+            assert_eq!((found["strong"], found["weak"]), (strong, weak), "{body}");
+            assert_eq!(found["other"] == Proved, body == "x = 1", "{body}");
+        }
+    }
+}
+
+#[test]
+fn a_test_of_a_channel_that_another_has_claimed_is_a_fault_where_it_is_reached() {
+    let verdict = |guard: &str| {
+        let model = format!(
+            "chan c = [1] of {{ bit }}; bit x;
+             active proctype sender() {{ xs c; end: do :: c!1 od }}
+             active proctype tester() {{ end: {guard}; empty(c) }}"
+        );
+        verdicts(&model, &ImportOptions::default()).unwrap()["safety"]
+    };
+    assert_eq!((verdict("x == 0"), verdict("x == 1")), (Refuted, Proved));
+}
+
+#[test]
 fn a_formula_does_not_see_inside_an_atomic_sequence() {
     let model = |body: &str| format!("byte x; init {{ {body} }} ltl zero {{ [] (x == 0) }}");
     let verdict = |body: &str| verdicts(&model(body), &ImportOptions::default()).unwrap()["zero"];

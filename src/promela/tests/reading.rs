@@ -99,7 +99,7 @@ fn formulas_become_clauses() {
 fn an_unsupported_formula_costs_its_own_claim() {
     let model = "bool p, q; init { skip }
         ltl good { [] !p }
-        ltl until { p U q }
+        ltl until { p U [] q }
         ltl next { [] (p -> X q) }
         ltl broken { [] (p && ) }
         ltl nowhere { [] init@far }
