@@ -101,8 +101,13 @@ fn kernel(bench: &Bench) {
             "live/mutex_sets_total.rg" => (model, None, 4.0),
             _ => (model, None, 20.0),
         });
-    let large = [("spinlock", 16), ("philosophers", 16), ("filter", 4)]
-        .map(|(model, n)| (format!("scale/{model}.rg"), Some(n), 100.0));
+    let large = [
+        ("spinlock", 16, 100.0),
+        ("philosophers", 16, 100.0),
+        ("filter", 4, 100.0),
+        ("filter", 5, 40.0),
+    ];
+    let large = large.map(|(model, n, target)| (format!("scale/{model}.rg"), Some(n), target));
     for (model, n, target) in given.chain(large) {
         bench.search(&model, n);
         let work = n.map_or(model.clone(), |n| format!("{model}, N={n}"));
