@@ -14,7 +14,8 @@ fn collect(folder: &Path, prefix: &str, entries: &mut Vec<String>) -> io::Result
             || path.extension().is_some_and(|kind| kind == "thy" || kind == "ML")
         {
             entries.push(format!(
-                "({name:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/isabelle/\", {name:?})))"
+                "({name:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \
+                 \"/isabelle/\", {name:?})))"
             ));
         }
     }

@@ -28,7 +28,8 @@ pub enum Error {
     Rejected(String),
     /// Neither `$ISABELLE` nor `isabelle` on the `PATH` can be run.
     #[error(
-        "error: Isabelle is missing, so nothing was checked\n  hint: install an official release (2024 to 2026), \
+        "error: Isabelle is missing, so nothing was checked\n  \
+         hint: install an official release (2024 to 2026), \
          then put its bin folder on the PATH or set ISABELLE to its executable"
     )]
     IsabelleMissing,

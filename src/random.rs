@@ -15,7 +15,8 @@ pub struct Random(Xoshiro256PlusPlus, Grammar);
 impl Random {
     /// What the generated code refers to.
     pub const DECLARATIONS: &str = "enum Mode { Idle, Busy, Done }
-        var m: Mode; var b, flags[2]: bool; var r: -9..9; var n, a[3]: int; var s, sets[2]: set<int>;
+        var m: Mode; var b, flags[2]: bool; var r: -9..9; var n, a[3]: int; \
+        var s, sets[2]: set<int>;
         block flip { b := !b; }";
 
     pub fn new(seed: u64) -> Random {
@@ -73,16 +74,20 @@ impl Random {
 
 /// The grammar over [`Random::DECLARATIONS`].
 fn phrases(kind: &str) -> (&'static str, &'static str) {
-    const STEPS: &str = "n := $I;#r := $I;#b := $B;#s := $S;#m := $B ? Busy : Done;#a[$I % 3] := $I;#sets[$I % 2] := $S;#\
-        n, a[1] := a[1], n;#a[n % 3], a[r % 3], n := $I, $I, $I;#n, n := $I, $I;#flags[$I % 2], b := b, $B;#skip;";
+    const STEPS: &str = "n := $I;#r := $I;#b := $B;#s := $S;#m := $B ? Busy : Done;#\
+        a[$I % 3] := $I;#sets[$I % 2] := $S;#\
+        n, a[1] := a[1], n;#a[n % 3], a[r % 3], n := $I, $I, $I;#n, n := $I, $I;#\
+        flags[$I % 2], b := b, $B;#skip;";
     match kind {
         "I" => (
             "n#r#a[0]#a[2]#2#3#-2#-7",
-            "($I + $I)#($I - $I)#($I * $I)#($I / $I)#($I % $I)#(-$I)#($B ? $I : $I)#a[$I % 3]#a[$I % 4]#(sum k in 1..2: k * $I)",
+            "($I + $I)#($I - $I)#($I * $I)#($I / $I)#($I % $I)#(-$I)#($B ? $I : $I)#a[$I % 3]#\
+             a[$I % 4]#(sum k in 1..2: k * $I)",
         ),
         "B" => (
             "b#flags[0]#flags[1]#(m == Busy)#true#false",
-            "($I < $I)#($I >= $I)#($I != $I)#($B == $B)#($B && $B)#($B || $B)#($B ==> $B)#!$B#($I in $S)#($S <= $S)#($S == $S)#\
+            "($I < $I)#($I >= $I)#($I != $I)#($B == $B)#($B && $B)#($B || $B)#($B ==> $B)#!$B#\
+             ($I in $S)#($S <= $S)#($S == $S)#\
              flags[$I % 3]#(forall k in 0..2: a[k] <= $I)#(exists k in 0..2: flags[k])",
         ),
         "S" => (
@@ -92,7 +97,8 @@ fn phrases(kind: &str) -> (&'static str, &'static str) {
         "A" => (STEPS, "if $B { $A } else { $A }#{ $A $A }#assert $B || $B;"),
         _ => (
             STEPS,
-            "if $B { $P } else { $P }#while $B { $P b := !b; } then { $P }#await $B { $A }#atomic { $A $A }#{ $A $A $P }#\
+            "if $B { $P } else { $P }#while $B { $P b := !b; } then { $P }#await $B { $A }#\
+             atomic { $A $A }#{ $A $A $P }#\
              par { thread { $P } thread { $P $P } }#cjump $B to flip else { $P }",
         ),
     }

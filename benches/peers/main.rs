@@ -46,7 +46,8 @@ fn search(bench: &Bench) {
     let [f3, f4, p12] = [("filter", 3), ("filter", 4), ("philosophers", 12)]
         .map(|(model, n)| median(|| bench.spin(model, n)).seconds);
     println!(
-        "Spin: filter N=3 (F3) {f3:.2} s; filter N=4 (F4) {f4:.2} s; 12 philosophers (P12) {p12:.2} s\n{HEADING}"
+        "Spin: filter N=3 (F3) {f3:.2} s; filter N=4 (F4) {f4:.2} s; \
+         12 philosophers (P12) {p12:.2} s\n{HEADING}"
     );
     let (integers, finite): (Vec<String>, Vec<String>) =
         models(&["safety", "refine", "live", "data"]).into_iter().partition(|m| has_integers(m));
@@ -73,7 +74,8 @@ fn search(bench: &Bench) {
 
 fn sizes(bench: &Bench) {
     println!(
-        "\n| Theories | N=4 | N=8 | N=16 | N=32 | Exponent from 16 to 32 |\n|---|---|---|---|---|---|"
+        "\n| Theories | N=4 | N=8 | N=16 | N=32 | Exponent from 16 to 32 |\n\
+         |---|---|---|---|---|---|"
     );
     for model in ["spinlock", "philosophers"] {
         let [a, b, c, d] = [4, 8, 16, 32].map(|n| {
@@ -90,7 +92,8 @@ fn sizes(bench: &Bench) {
 fn kernel(bench: &Bench) {
     let (peer, whole) = bench.annotated("Busy_wait_mutex");
     println!(
-        "\nBusy_wait_mutex (B): {:.2} s; {whole:.1} s with the start of Isabelle's front end\n{HEADING}",
+        "\nBusy_wait_mutex (B): {:.2} s; {whole:.1} s \
+         with the start of Isabelle's front end\n{HEADING}",
         peer.seconds
     );
     let given =

@@ -145,9 +145,11 @@ impl Bench {
             .expect("the lemma is there")
             .0;
         let theory = format!(
-            "theory Peer imports \"HOL-Hoare_Parallel.OG_Syntax\" begin\nrecord {lemma}{proof}\ndone\nend\n"
+            "theory Peer imports \"HOL-Hoare_Parallel.OG_Syntax\" begin\n\
+             record {lemma}{proof}\ndone\nend\n"
         );
-        let base = "session Peer_Base = HOL + sessions \"HOL-Hoare_Parallel\" theories \"HOL-Hoare_Parallel.OG_Syntax\"";
+        let base = "session Peer_Base = HOL + sessions \"HOL-Hoare_Parallel\" theories \
+            \"HOL-Hoare_Parallel.OG_Syntax\"";
         for (file, text) in [
             ("base/ROOT", base),
             ("peer/ROOT", "session Peer = Peer_Base + theories Peer"),

@@ -132,10 +132,14 @@ impl<'a> Setting<'a> {
                 _ => 1,
             }
         }
-        let too_many = |location| matches!(&self.graph.node(location).action, Action::Act(stmt) if paths(stmt) > MAX_PATHS);
+        let too_many = |location| match &self.graph.node(location).action {
+            Action::Act(stmt) => paths(stmt) > MAX_PATHS,
+            _ => false,
+        };
         if self.graph.locations().any(too_many) {
             let reason = format!(
-                "an atomic block exceeds the limit of {MAX_PATHS} paths; write its conditionals with `?:`"
+                "an atomic block exceeds the limit of {MAX_PATHS} paths; \
+                 write its conditionals with `?:`"
             );
             return Err(GiveUp::Unsupported(reason));
         }

@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
+use super::values::{define, seconds};
+
 const EXAMPLES: &str = "\
 Examples:
   rgcert prove lock.rg                      search for proofs and counterexamples
@@ -64,7 +66,8 @@ pub enum Command {
     },
     /// Print a model again, with a program compiled to jumps and its claims carried over
     #[command(
-        after_help = "Example:\n  rgcert lower lock.rg --program lock > low.rg && rgcert prove low.rg --check"
+        after_help = "Example:\n  rgcert lower lock.rg --program lock > low.rg && rgcert prove \
+            low.rg --check"
     )]
     Lower(Lower),
     /// Run a program once: at random, step by step, or along a counterexample
@@ -164,16 +167,4 @@ pub struct Lower {
     /// Replace the value of a constant; may be repeated
     #[arg(short = 'D', long = "define", value_name = "NAME=VALUE", value_parser = define)]
     pub defines: Vec<(String, String)>,
-}
-
-pub fn define(text: &str) -> Result<(String, String), &'static str> {
-    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE, such as N=4")?;
-    Ok((name.trim().into(), value.trim().into()))
-}
-
-pub fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let number = text.parse().ok().filter(|number| *number > 0.0 && *number <= 1e9);
-    number
-        .map(Duration::from_secs_f64)
-        .ok_or("give a number of seconds above 0 and at most 1000000000")
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::arguments::define;
+use super::values::define;
 use crate::input::read_model;
 use crate::promela::{ImportOptions, Style, import_file};
 use crate::{Error, Options, Session};

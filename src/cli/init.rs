@@ -25,6 +25,7 @@ pub fn init(folder: &Path) -> Result<String, Error> {
     }
     let folder = super::print::path(folder);
     Ok(format!(
-        "Wrote Makefile and models/lock.rg in {folder}. There, `make prove` searches, and `make` also checks and packages.\n"
+        "Wrote Makefile and models/lock.rg in {folder}. There, `make prove` searches, \
+         and `make` also checks and packages.\n"
     ))
 }

@@ -10,6 +10,7 @@ mod lower;
 mod print;
 mod simulate;
 mod terminal;
+mod values;
 mod watch;
 
 use std::io::Write;

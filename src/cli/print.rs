@@ -45,8 +45,12 @@ pub fn counts(claims: &[ClaimReport]) -> String {
 
 pub fn next_step(output: Option<&Path>) -> String {
     match output.map(path) {
-        Some(folder) => format!("Wrote {folder}. Isabelle has not checked it yet: run `rgcert check {folder}`.\n"),
-        None => "Isabelle has not checked this. Add `--check` for that, and `-o DIR` to keep the session.\n".into(),
+        Some(folder) => format!(
+            "Wrote {folder}. Isabelle has not checked it yet: run `rgcert check {folder}`.\n"
+        ),
+        None => "Isabelle has not checked this. Add `--check` for that, \
+            and `-o DIR` to keep the session.\n"
+            .into(),
     }
 }
 
@@ -81,7 +85,8 @@ pub fn verification(verified: &Verified, rechecked: bool) -> String {
         text += "Its library is that of an earlier release of rgcert.\n";
     }
     if !rechecked {
-        text += "The verdicts are as the bundle records them: hashes show damage, not forgery. `--recheck` runs Isabelle.\n";
+        text += "The verdicts are as the bundle records them: hashes show damage, \
+            not forgery. `--recheck` runs Isabelle.\n";
     }
     text
 }

@@ -8,8 +8,8 @@ use clap::Args;
 use serde_json::json;
 
 use super::answer::Answer;
-use super::arguments::{define, seconds};
 use super::import::refuse_promela;
+use super::values::{define, seconds};
 use crate::certificate::{Counterexample, Verdict};
 use crate::input::read_model;
 use crate::model::{ClaimKind, Model, Property, on_large_stack};

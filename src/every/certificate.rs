@@ -3,9 +3,8 @@
 
 use std::collections::BTreeSet;
 
-use super::ground::{Fact, Grounding, Law};
+use super::ground::{Fact, Grounding, Law, integer_solver};
 use super::obligations::{Obligation, Part, Plan};
-use super::search::integer_solver;
 use super::symbols::all_of;
 use super::system::System;
 use crate::certificate::{Lemma, Lemmas};

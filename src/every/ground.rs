@@ -9,6 +9,7 @@ use super::symbols::{
 };
 use super::system::{Origin, System};
 use crate::logic::{Expr, Op, Sort, Var};
+use crate::solver::{Budget, Domain, GiveUp, Solver};
 
 /// More indices than these give too many instances.
 const MAX_TERMS: usize = 8;
@@ -460,4 +461,9 @@ impl<'a> Grounding<'a> {
         }
         self.compared = all.len();
     }
+}
+
+/// A solver for the instances, whose symbols are unbounded integers.
+pub fn integer_solver(system: &System, budget: &Budget) -> Result<Solver, GiveUp> {
+    Solver::new(&Domain::default().covering([&system.symbols.hole()], 0)?, budget)
 }

@@ -36,7 +36,10 @@ fn distance(test: &Expr) -> Option<Expr> {
 fn of_loop(system: &System, edges: &[&Edge], round: &Edge) -> Option<Expr> {
     let (distance, (head, first)) = (distance(&round.test.as_ref()?.holds)?, round.points());
     let changes = |edge: &Edge| {
-        let is_written = |_: &Expr, symbol: &Symbol| matches!(symbol, Symbol::Cell { array, .. } if edge.updates.contains_key(array));
+        let is_written = |_: &Expr, symbol: &Symbol| match symbol {
+            Symbol::Cell { array, .. } => edge.updates.contains_key(array),
+            _ => false,
+        };
         system.symbols.mentions(&distance, &is_written)
     };
     let mut pending = vec![first];

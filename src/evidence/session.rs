@@ -99,8 +99,13 @@ impl Session {
             entry
         });
         let mut summary = serde_json::json!({
-            "format": manifest.format, "tool": manifest.tool, "model": manifest.model, "session": manifest.session,
-            "checked": isabelle.is_some(), "isabelle": isabelle, "claims": claims.collect::<Vec<_>>(),
+            "format": manifest.format,
+            "tool": manifest.tool,
+            "model": manifest.model,
+            "session": manifest.session,
+            "checked": isabelle.is_some(),
+            "isabelle": isabelle,
+            "claims": claims.collect::<Vec<_>>(),
         });
         self.note_import(&mut summary);
         summary

@@ -40,7 +40,8 @@ fn a_line_indents_the_next_by_one_level() {
 fn comments_keep_their_text_and_their_place() {
     becomes(
         "  /// R-1: a  \nclaim c for p{// b\n/* c\n   d */\npost/*e*/x;   // f\n    // g\n}//h",
-        "/// R-1: a\nclaim c for p { // b\n  /* c\n   d */\n  post /*e*/ x;   // f\n  // g\n} //h\n",
+        "/// R-1: a\nclaim c for p { // b\n  /* c\n   d */\n  post /*e*/ x;   // \
+         f\n  // g\n} //h\n",
     );
     becomes("", "");
     becomes("/*/ */ // only", "/*/ */ // only\n");

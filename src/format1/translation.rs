@@ -212,7 +212,10 @@ pub fn model_theory(
         }
     }
     let terms = |all: &[(&str, super::code::Code)], kind| {
-        let term = |(name, code): &(&str, _)| json!({"name": suffixed(name, kind), "term": translator.term(code, 4)});
+        let term = |(name, code): &(&str, _)| {
+            let term = translator.term(code, 4);
+            json!({"name": suffixed(name, kind), "term": term})
+        };
         all.iter().map(term).collect::<Value>()
     };
     let entry = |(name, _): &(&str, _)| {

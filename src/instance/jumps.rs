@@ -77,6 +77,9 @@ pub fn check_recursion(model: &Model) -> Result<()> {
 
 /// A block that is a jump to its own label.
 pub fn self_jump(model: &Model) -> Option<usize> {
-    let is_own = |label: &usize| matches!(*model.blocks[*label].body.kind, StmtKind::CJump(_, to, _) if to == *label);
+    let is_own = |label: &usize| match *model.blocks[*label].body.kind {
+        StmtKind::CJump(_, to, _) => to == *label,
+        _ => false,
+    };
     (0..model.blocks.len()).find(is_own)
 }

@@ -67,7 +67,10 @@ fn a_step_is_defined_where_its_indices_divisors_and_ranges_are() {
 #[test]
 fn frames_expand_cell_by_cell() {
     let model = load(
-        &format!("{VARIABLES} program q {{ }} claim c for q {{ rely changes(a[1], i, n); guarantee keeps(a); }}"),
+        &format!(
+            "{VARIABLES} program q {{ }} claim c for q {{ rely changes(a[1], i, n); \
+             guarantee keeps(a); }}"
+        ),
         &[],
     )
     .unwrap();
@@ -116,7 +119,9 @@ fn mutated_models_load_or_get_a_located_error() {
         include_str!("../../tests/models/forms.rg"),
         include_str!("../../examples/peterson.rg"),
     ];
-    let words = "hint ( ) { } [ ] ' ; , .. old keeps changes left. via any in var break; return loop choose when else . len head queue int sum forall 0 -1 é ≤ /* /// \0 170141183460469231731687303715884105727";
+    let words = "hint ( ) { } [ ] ' ; , .. old keeps changes left. via any in var break; \
+        return loop choose when else . len head queue int sum forall 0 -1 é ≤ /* /// \0 \
+        170141183460469231731687303715884105727";
     let rounds = std::env::var("RGCERT_FUZZ").map_or(3_000, |rounds| rounds.parse().unwrap());
     let mut loaded = 0;
     for seed in 0..rounds {

@@ -145,7 +145,8 @@ mod tests {
 
     #[test]
     fn each_error_gets_its_file_and_line() {
-        let log = "Running S ...\n*** Failed to finish proof (line 7 of \"~/a b/Proof_1_c.thy\"):\n*** 1. False\n\
+        let log = "Running S ...\n*** Failed to finish proof (line 7 of \"~/a \
+            b/Proof_1_c.thy\"):\n*** 1. False\n\
                    *** At command \"by\" (line 8 of \"~/a b/Proof_1_c.thy\")\n*** Timeout\n";
         let first = Complaint {
             place: Some(("Proof_1_c.thy".into(), 8)),

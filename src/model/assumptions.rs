@@ -24,7 +24,8 @@ impl Model {
     fn property_assumptions(&self, source: &Source, property: &Property) -> Vec<String> {
         let program = &self.programs[property.program].name;
         let mut all = vec![format!(
-            "`{program}` starts with each variable in its range, and at its start value if it has one."
+            "`{program}` starts with each variable in its range, \
+             and at its start value if it has one."
         )];
         all.extend(property.pre.iter().map(|clause| {
             format!("The start state satisfies `{}`.", written(source, clause.span, "pre"))
@@ -46,7 +47,8 @@ impl Model {
 fn scheduling(fairness: Fairness) -> &'static str {
     match fairness {
         Fairness::Strong => {
-            "Scheduling is strongly fair: a step is taken at last if it is possible again and again."
+            "Scheduling is strongly fair: a step is taken at last if it is possible \
+             again and again."
         }
         Fairness::Weak => {
             "Scheduling is weakly fair: a step is taken at last if it is possible for good."

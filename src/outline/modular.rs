@@ -147,7 +147,8 @@ pub fn outline(model: &Model, property: &Property, proof: &ModularProof) -> Stri
         for (_, test) in setting.loops(role.thread) {
             let (name, test) = (&graph.threads[role.thread].name, show(&shown, &test));
             let _ = writeln!(text, "// branch: {name} stays for ever in `while {test}`.");
-            text += "//   The state then settles, and no state meets that test, its assertion, and each other thread's at a loop or its end.\n";
+            text += "//   The state then settles, and no state meets that test, its assertion, \
+                and each other thread's at a loop or its end.\n";
         }
     }
     text

@@ -199,7 +199,10 @@ impl Expr {
     /// The value of a constant expression, unless it divides by zero.
     pub fn value(&self) -> Option<i64> {
         let range = |expr: &Expr| expr.range(&|_| Range::INT);
-        let divides_by_zero = |part: &Expr| matches!(part, Expr::Binary(Op::Div | Op::Rem, both) if range(&both[1]).contains(0));
+        let divides_by_zero = |part: &Expr| match part {
+            Expr::Binary(Op::Div | Op::Rem, both) => range(&both[1]).contains(0),
+            _ => false,
+        };
         let is_defined = self.is_constant() && !self.descendants().any(divides_by_zero);
         range(self).value().filter(|_| is_defined)
     }

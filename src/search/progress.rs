@@ -34,16 +34,22 @@ impl Progress {
             return parts.remove(0);
         }
         if self.safety_holds {
-            parts.push("no step faults and the safety clauses hold, but the liveness clauses or the certificate were not finished".into());
+            parts.push(
+                "no step faults and the safety clauses hold, \
+                 but the liveness clauses or the certificate were not finished"
+                    .into(),
+            );
             return parts.join("; ");
         }
         match self.explored {
             Explored::Nothing => {}
             Explored::Sample(states) | Explored::Part(states) => {
-                parts.push(format!("the {states} states that were explored break no safety clause"));
+                let safe = format!("the {states} states that were explored break no safety clause");
+                parts.push(safe);
             }
             Explored::All(states) => parts.push(format!(
-                "all {states} reachable states were explored and break no safety clause, but no certificate was small enough for Isabelle"
+                "all {states} reachable states were explored and break no safety clause, \
+                 but no certificate was small enough for Isabelle"
             )),
         }
         if self.depth > 1 {
@@ -53,10 +59,11 @@ impl Progress {
             let horn = if self.horn_turns > 0 { ", nor did Z3's Horn solver" } else { "" };
             parts.push(format!("{} solver calls found no inductive invariant{horn}", self.calls));
         }
-        parts.push(match self.explored {
-            Explored::Sample(_) => "a `hint` with the invariant would help, and so would start values or small ranges for all variables",
-            _ => "a `hint` with the invariant would help, and so would smaller constants",
-        }.into());
+        let also = match self.explored {
+            Explored::Sample(_) => "start values or small ranges for all variables",
+            _ => "smaller constants",
+        };
+        parts.push(format!("a `hint` with the invariant would help, and so would {also}"));
         parts.join("; ")
     }
 }

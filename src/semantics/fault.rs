@@ -1,6 +1,6 @@
 //! Says in words why a step faults, or why a formula is undefined.
 
-use super::interpreter::read_with;
+use super::picks::read_with;
 use super::{Picks, State};
 use crate::logic::{Expr, Op, Time, Value, Var};
 use crate::model::{Access, Model, Place, Stmt, StmtKind, Wording};

@@ -1,6 +1,7 @@
 //! The steps of Section 2.2, one rule at a time.
 
 use super::fault::Fault;
+use super::picks::read_with;
 use super::residual::{Residual, Shape};
 use super::{Picks, Position, State};
 use crate::logic::{Expr, Overflow, Value, Var};
@@ -60,7 +61,8 @@ pub enum StepError {
     #[error("a choice of the step has no pick of its type")]
     BadPick,
     #[error(
-        "a step stores to an array of `[int]` at an index outside -8..23, which is all that runs cover"
+        "a step stores to an array of `[int]` at an index outside -8..23, \
+         which is all that runs cover"
     )]
     OutsideWindow,
     #[error(transparent)]
@@ -75,13 +77,6 @@ pub fn value_in(state: &State, expr: &Expr) -> Result<Value, Overflow> {
 /// The value of an expression of a step. Each choice that it reads has a pick.
 pub(super) fn value_with(state: &State, picks: &Picks, expr: &Expr) -> Result<Value, Overflow> {
     expr.eval(&|var| read_with(state, picks, var))
-}
-
-pub(super) fn read_with(state: &State, picks: &Picks, var: Var) -> Value {
-    match var.is_choice() {
-        true => picks.get(&var.cell).cloned().unwrap_or_else(|| Value::default_of(var.sort)),
-        false => state[var.cell].clone(),
-    }
 }
 
 fn holds(state: &State, formula: &Expr) -> Result<bool, Overflow> {

@@ -2,11 +2,20 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::State;
 use crate::logic::{Expr, Interval, Sort, Value, Var};
 use crate::model::{Model, Place, Stmt, StmtKind, Type};
 
 /// By the index in [`Model::choices`].
 pub type Picks = BTreeMap<usize, Value>;
+
+/// The value of a cell, or of a choice.
+pub(super) fn read_with(state: &State, picks: &Picks, var: Var) -> Value {
+    match var.is_choice() {
+        true => picks.get(&var.cell).cloned().unwrap_or_else(|| Value::default_of(var.sort)),
+        false => state[var.cell].clone(),
+    }
+}
 
 impl Model {
     /// The values of the choice with this index, if its type is a range.

@@ -4,7 +4,8 @@ use crate::{Options, Verdict};
 
 fn warnings(body: &str, clauses: &str) -> Vec<String> {
     let text = format!(
-        "const N = 2; var a[N]: 0..3 = 0; var i: 0..N = 0; var asked: bool = false; var free: 0..N;\n\
+        "const N = 2; var a[N]: 0..3 = 0; var i: 0..N = 0; var asked: bool = false; \
+         var free: 0..N;\n\
          program p {{ {body} }}\nclaim c for p {{ {clauses} }}"
     );
     let session = crate::prove("m.rg", text.as_bytes(), &Options::default()).unwrap();

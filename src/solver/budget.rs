@@ -9,7 +9,8 @@ pub enum GiveUp {
     #[error("the timeout of {} s ran out; --timeout raises it", .0.as_secs_f64())]
     Timeout(Duration),
     #[error(
-        "unbounded integers need the Z3 solver, and `{0}` did not start; get it with `pip install z3-solver`, \
+        "unbounded integers need the Z3 solver, and `{0}` did not start; \
+         get it with `pip install z3-solver`, \
          and put `z3` on the PATH or set RGCERT_Z3"
     )]
     NoSolver(String),
@@ -43,7 +44,8 @@ pub enum Limit {
     )]
     Arithmetic,
     #[error(
-        "the claim holds in every reachable state, as all were explored, but no certificate is small enough for Isabelle"
+        "the claim holds in every reachable state, as all were explored, \
+         but no certificate is small enough for Isabelle"
     )]
     NoSmallCertificate,
     #[error("the search found neither a ranking nor a fair cycle")]

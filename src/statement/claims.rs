@@ -144,7 +144,8 @@ impl Printer<'_> {
         let equal =
             claim.equal.iter().map(|id| facts::same(self.model, *id, [Time::Now, Time::Copy(0)]));
         let related = Expr::all(equal.chain(claim.via.iter().map(|via| via.content.formula())));
-        let sound = "s \\<in> in_range \\<and> t \\<in> in_range \\<and> \\<not> fault s \\<and> \\<not> fault t";
+        let sound = "s \\<in> in_range \\<and> t \\<in> in_range \\<and> \\<not> fault s \\<and> \
+            \\<not> fault t";
         let choices = same_choices(claim.same_choices);
         let pairs = format!("{{(s, t). {sound}{choices}{AND}{}}}", self.conjunction(&related));
         let [left, right] = [claim.left, claim.right].map(|at| self.applied_program(at, ""));

@@ -86,11 +86,14 @@ pub fn model_theory(model: &Model, claims: &[usize]) -> String {
     let blocks =
         || model.blocks.iter().map(|block| (names::label(&block.name), names::block(&block.name)));
     let locals = facts::unchanged(model, |role| role != Role::Shared);
+    let claim_names = claims.iter().map(|at| names::claim(&model.claims[*at].name));
+    let procs = (0..model.procs.len()).flat_map(|id| printer.proc_with_spec(ProcId(id)));
+    let programs = model.programs.iter().map(|p| printer.program(&p.name, &p.body));
     let data = json!({
         "has_holes": !model.specs.holes.is_empty(),
         "constants": constants.collect::<Vec<_>>(),
         "parameters": parameters(model).join(" "),
-        "claim_names": claims.iter().map(|at| names::claim(&model.claims[*at].name)).collect::<Vec<_>>(),
+        "claim_names": claim_names.collect::<Vec<_>>(),
         "values": values.collect::<Vec<_>>(),
         "fields": model.variables.iter().map(state::field).collect::<Vec<_>>(),
         "chooses": model.chooses,
@@ -102,10 +105,10 @@ pub fn model_theory(model: &Model, claims: &[usize]) -> String {
         "same_locals": (!locals.is_true()).then(|| printer.conjunction(&locals)),
         "partial_tests": model.partial_tests,
         "labels": blocks().map(|(label, _)| label).collect::<Vec<_>>(),
-        "procs": (0..model.procs.len()).flat_map(|id| printer.proc_with_spec(ProcId(id))).collect::<Vec<_>>(),
+        "procs": procs.collect::<Vec<_>>(),
         "blocks": model.blocks.iter().map(|b| code(names::block(&b.name), b)).collect::<Vec<_>>(),
         "code": list(blocks().map(|(label, block)| format!("({label}, {block})"))),
-        "programs": model.programs.iter().map(|p| printer.program(&p.name, &p.body)).collect::<Vec<_>>(),
+        "programs": programs.collect::<Vec<_>>(),
         "claims": claims.iter().flat_map(|at| printer.claim(*at)).collect::<Vec<_>>(),
     });
     render(include_str!("../../templates/Model.thy.hbs"), &data)

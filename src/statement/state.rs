@@ -10,7 +10,8 @@ use crate::typed::{Dimension, Expr, Variable};
 
 pub fn field(variable: &Variable) -> Value {
     let indices = "int \\<Rightarrow> ".repeat(variable.dimensions.len());
-    json!({"name": names::variable(&variable.name), "type": indices + text::sort(variable.ty.sort())})
+    let ty = indices + text::sort(variable.ty.sort());
+    json!({"name": names::variable(&variable.name), "type": ty})
 }
 
 pub fn accessors(printer: &Printer) -> Vec<Value> {

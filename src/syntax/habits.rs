@@ -49,7 +49,8 @@ pub fn symbol(token: &str) -> Option<&'static str> {
         "∉" => "write `!(x in s)`",
         "←" => "write `:=`",
         "." | "…" => {
-            "write a range as `0..3` and a quantifier as `forall i in 0..3: e`; numbers are integers"
+            "write a range as `0..3` and a quantifier as `forall i in 0..3: e`; \
+             numbers are integers"
         }
         "#" => "write `const N = 3;` for a constant, and `//` before a comment",
         "\"" => "the language has no strings",

@@ -125,7 +125,8 @@ fn things_in_the_wrong_place() {
         ("claim c for p { transfer @d by d; } claim d for p { }", "must come before"),
         ("claim d for p { } claim c for p { transfer d by @d; }", "not a claim about two programs"),
         (
-            "program q { } claim d for p { } claim r: p refines q; claim c for q { transfer d by @r; }",
+            "program q { } claim d for p { } claim r: p refines q; \
+             claim c for q { transfer d by @r; }",
             "does not say that `q` refines `p`",
         ),
     ]);

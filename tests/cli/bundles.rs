@@ -18,7 +18,12 @@ type Files = BTreeMap<String, Vec<u8>>;
 fn packaged() -> Scratch {
     let scratch = Scratch::new();
     scratch.run("prove m.rg -o out --check").exits(1);
-    scratch.shell("rgcert package out -o b.tar.gz; mkdir bag; tar -xzf b.tar.gz -C bag --strip-components=1").exits(0);
+    scratch
+        .shell(
+            "rgcert package out -o b.tar.gz; mkdir bag; \
+             tar -xzf b.tar.gz -C bag --strip-components=1",
+        )
+        .exits(0);
     scratch
 }
 
@@ -101,7 +106,10 @@ fn a_bundle_is_checked_with_make_alone_and_stays_as_it_is() {
 fn packaging_is_reproducible() {
     let scratch = packaged();
     scratch
-        .shell("cp -R out copy; touch copy/*; rgcert package copy -o again.tar.gz; cmp b.tar.gz again.tar.gz")
+        .shell(
+            "cp -R out copy; touch copy/*; rgcert package copy -o again.tar.gz; \
+             cmp b.tar.gz again.tar.gz",
+        )
         .exits(0);
     scratch
         .shell("SOURCE_DATE_EPOCH=86400 rgcert package out -o b.tar.gz; tar -xzOf b.tar.gz")
@@ -183,7 +191,10 @@ fn only_accepted_bytes_are_packaged_as_certified() {
         (json!(["proved", "skipped"]), json!([false, false]))
     );
     scratch
-        .shell("tar -xzf c.tar.gz; grep 'NOT CHECKED' RG_*/bag-info.txt; grep 'NOT CHECKED' RG_*/data/report.html")
+        .shell(
+            "tar -xzf c.tar.gz; grep 'NOT CHECKED' RG_*/bag-info.txt; \
+             grep 'NOT CHECKED' RG_*/data/report.html",
+        )
         .exits(0);
 
     scratch.shell("cp -R out/check fresh/").exits(0);

@@ -51,12 +51,20 @@ fn concurrent_checks_build_the_library_once() {
     scratch.write("tools/on-build", "sleep 0.2");
     scratch.shell("for out in a b c; do rgcert prove m.rg -o $out --claim adds_two; done").exits(0);
     scratch
-        .shell("rgcert check a & first=$!; make -C b & second=$!; rgcert check c; wait $first; wait $second")
+        .shell(
+            "rgcert check a & first=$!; make -C b & second=$!; rgcert check c; \
+             wait $first; wait $second",
+        )
         .exits(0);
     let builds = scratch.read("tools/builds");
     assert_eq!((builds.lines().count(), builds.matches("-b RGCert").count()), (4, 1), "{builds}");
 
-    scratch.shell("for root in tools/cache/rgcert/libraries/*/ROOT; do echo damage >$root; done; make -C a").exits(0);
+    scratch
+        .shell(
+            "for root in tools/cache/rgcert/libraries/*/ROOT; do echo damage >$root; \
+             done; make -C a",
+        )
+        .exits(0);
     assert_eq!(scratch.read("tools/builds").matches("-b RGCert").count(), 2);
 }
 

@@ -94,7 +94,8 @@ fn the_audit_starts_after_the_last_proof_is_checked() {
         &format!("\nlemma True by (tactic \\<open>fn st => ({slow})\\<close>, rule TrueI)\nend\n"),
     );
     let probe = format!(
-        "ML \\<open>error (\"ended: \" ^ Bool.toString (File.exists (Path.explode {marker:?})))\\<close>"
+        "ML \\<open>error (\"ended: \" ^ Bool.toString (File.exists (Path.explode \
+         {marker:?})))\\<close>"
     );
     scratch.edit("out/Audit.thy", "\nbegin\n", &format!("\nbegin\n{probe}\n"));
     scratch.run("check out").exits(1).complains("ended: true");

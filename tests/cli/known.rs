@@ -81,7 +81,8 @@ fn a_postcondition_of_an_endless_program_gets_a_warning() {
 #[test]
 fn a_proof_that_the_kernel_could_not_replay_is_not_offered() {
     let model = "const N = 2; var a[N]: bool; var n: int;
-        program p { atomic { for k in 0..N - 1 { if a[k] { n := n + 1; } } } } claim c for p { post a[0] ==> n > old(n); }";
+        program p { atomic { for k in 0..N - 1 { if a[k] { n := n + 1; } } } } \
+        claim c for p { post a[0] ==> n > old(n); }";
     let scratch = Scratch::new();
     scratch.prove(model, "-D N=4").exits(0);
     scratch.prove(model, "-D N=8 --timeout 600").exits(3).says("Isabelle would take too long");
@@ -91,7 +92,8 @@ fn a_proof_that_the_kernel_could_not_replay_is_not_offered() {
 #[test]
 fn threads_that_end_independently_do_not_multiply_the_proof() {
     let scratch = Scratch::new();
-    let model = "const N = 2; var x[N]: 0..3; program p { par { thread for i in 0..N - 1 { while x[i] > 0 { x[i] := x[i] - 1; } } } }
+    let model = "const N = 2; var x[N]: 0..3; \
+        program p { par { thread for i in 0..N - 1 { while x[i] > 0 { x[i] := x[i] - 1; } } } }
         claim c for p { terminates; }";
     let steps = |n: usize| {
         scratch.prove(model, &format!("-D N={n} --outline")).exits(0).stdout.lines().count()

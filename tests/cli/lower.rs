@@ -84,9 +84,11 @@ fn a_fault_stays_where_its_operand_is_folded_away() {
 #[test]
 fn the_listing_has_the_shape_of_the_reports() {
     let model = "var busy, flag: bool;
-        program p { par { thread t { flag := true; while busy { busy := flag; } then { flag := false; } } } }";
+        program p { par { thread t { flag := true; while busy { busy := flag; } \
+        then { flag := false; } } } }";
     let scratch = Scratch::new();
-    let lines = "t:\n     flag := true;\n  1: cjump !busy to 2;\n     busy := flag;\n     jump 1;\n  2: flag := false;\n";
+    let lines = "t:\n     flag := true;\n  1: cjump !busy to 2;\n     busy := flag;\n     \
+        jump 1;\n  2: flag := false;\n";
     assert_eq!(lowered(&scratch, model, "--program p --listing"), format!("{lines}     end\n"));
     let halting = lowered(&scratch, model, "--program p --listing --halt");
     assert_eq!(halting, format!("{lines}     jump p_halt_0;\n  p_halt_0: end\n"));
@@ -105,7 +107,8 @@ fn halting_labels_change_what_the_program_is_equivalent_to() {
 #[test]
 fn conditionals_in_a_row_grow_quadratically() {
     let scratch = Scratch::new();
-    let model = "const N = 1; var c[N], x: bool; program p { for i in 1..N { if c[i - 1] { x := !x; } else { x := true; } } }";
+    let model = "const N = 1; var c[N], x: bool; \
+        program p { for i in 1..N { if c[i - 1] { x := !x; } else { x := true; } } }";
     let [half, full] = [20, 40].map(|n| lowered(&scratch, model, &format!("--program p -D N={n}")));
     assert_eq!(full.matches("\nblock ").count(), 40);
     assert!(full.len() < 5 * half.len(), "{} bytes for 20, {} for 40", half.len(), full.len());
@@ -195,7 +198,8 @@ impl Generator {
         ];
         format!(
             "var p, a[2]: bool; var k: 0..2 = 0;
-             block once {{ {} }} block again {{ cjump !p to once else {{ p := a[0]; a[0] := false; jump again; }} }}
+             block once {{ {} }} block again {{ cjump !p to once else {{ p := a[0]; \
+             a[0] := false; jump again; }} }}
              program main {} claim c for main {{ {} {} }} claim ends for main {{ terminates; }}",
             self.statement(0),
             self.block(3),

@@ -60,7 +60,8 @@ fn every_constant_of_the_library_and_of_hol_can_be_a_name() {
         );
     }
     let values = format!(
-        "enum E {{ {} }} var x: E; program p {{ x := valid; }} claim c for p {{ post x == valid; }}",
+        "enum E {{ {} }} var x: E; program p {{ x := valid; \
+         }} claim c for p {{ post x == valid; }}",
         names.join(", ")
     );
     scratch.prove(variables, "-o a").exits(0);

@@ -40,7 +40,8 @@ fn isabelle_accepts_simulations_and_transfers() {
 #[test]
 fn a_mismatch_shows_its_states_and_the_smallest_hiding_set() {
     let scratch = Scratch::new();
-    let model = "var x, y, z: bool; program a { x := true; y := true; } program b { x, z := true, false; y := false; }
+    let model = "var x, y, z: bool; program a { x := true; y := true; } \
+        program b { x, z := true, false; y := false; }
         claim c: a refines b;";
     scratch
         .prove(model, "")
@@ -62,7 +63,8 @@ fn a_simulation_covers_states_that_cannot_be_reached() {
 
 #[test]
 fn steps_are_counted() {
-    let model = "var x: bool; program a { x := true; } program b { x := true; skip; } claim c: a refines b;";
+    let model = "var x: bool; program a { x := true; } program b { x := true; skip; } \
+        claim c: a refines b;";
     Scratch::new()
         .prove(model, "")
         .exits(1)
@@ -120,12 +122,14 @@ fn a_transfer_is_refused_with_its_reason() {
 #[test]
 fn a_transfer_needs_its_source_and_its_refinement() {
     let scratch = Scratch::new();
-    let claims = "claim wrong for ordered { post x == 1; } claim target for swapped { transfer wrong by permuted; }";
+    let claims = "claim wrong for ordered { post x == 1; } \
+        claim target for swapped { transfer wrong by permuted; }";
     scratch
         .prove(format!("{BASE}{claims}"), "")
         .exits(1)
         .says("the transfer rests on `wrong`, which is not proved");
-    let claims = "claim wrong: eager refines ordered; claim target for eager { pre e; transfer source by wrong; }";
+    let claims = "claim wrong: eager refines ordered; \
+        claim target for eager { pre e; transfer source by wrong; }";
     scratch
         .prove(format!("{BASE}{claims}"), "")
         .exits(1)

@@ -27,7 +27,8 @@ claim never_ends for p { post x == 2; }
 ";
 
 /// The report allows no script, so this page looks at it from outside.
-const PROBE: &str = r#"<!DOCTYPE html><iframe src="out/report.html" width="900" height="700"></iframe>
+const PROBE: &str = r#"<!DOCTYPE html>
+<iframe src="out/report.html" width="900" height="700"></iframe>
 <script>onload = () => {
   const frame = frames[0], page = frame.document;
   const all = (selector) => [...page.querySelectorAll(selector)];

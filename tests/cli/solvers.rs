@@ -80,7 +80,8 @@ fn a_solver_that_fails_gives_unknown() {
 
 #[test]
 fn a_solver_that_always_answers_unsat_is_not_believed() {
-    let liar = "while read -r line; do case $line in *get-unsat*) echo '()' ;; *) echo unsat ;; esac; done";
+    let liar = "while read -r line; do case $line in *get-unsat*) echo '()' ;; \
+        *) echo unsat ;; esac; done";
     all_unknown(with_solver(liar, "rgcert prove m.rg --json"), "did not pass validation");
 }
 
@@ -96,7 +97,8 @@ fn the_timeout_holds_inside_the_solvers() {
     for ty in ["0..23", "int"] {
         let pigeons = format!(
             "var a[25]: {ty}; program p {{ }}
-             claim c for p {{ pre forall i in 0..24: 0 <= a[i] && a[i] <= 23 && forall j in 0..i - 1: a[i] != a[j]; }}"
+             claim c for p {{ pre forall i in 0..24: 0 <= a[i] && a[i] <= 23 && \
+             forall j in 0..i - 1: a[i] != a[j]; }}"
         );
         all_unknown(
             Scratch::new().prove(pigeons, "--json --timeout 1"),

@@ -57,7 +57,8 @@ fn the_exit_status_tells_the_worst_outcome() {
 
 #[test]
 fn a_trace_shows_threads_lines_and_changes() {
-    let model = "var x: 0..2 = 0;\nprogram p {\n  skip;\n  par { thread t { x := 1;\n if x == 1 { x := 2; } } }\n}\n\
+    let model = "var x: 0..2 = 0;\nprogram p {\n  skip;\n  \
+        par { thread t { x := 1;\n if x == 1 { x := 2; } } }\n}\n\
                  claim c for p { invariant x < 2; }";
     let scratch = Scratch::new();
     scratch.prove(model, "").exits(1).says(
@@ -69,7 +70,8 @@ refuted  c
        2  t  line 5  x := 2;  x = 2
 ",
     );
-    let step = json!({"thread": "t", "line": 5, "statement": "x := 2;", "changes": [{"variable": "x", "value": "2"}]});
+    let changes = json!([{"variable": "x", "value": "2"}]);
+    let step = json!({"thread": "t", "line": 5, "statement": "x := 2;", "changes": changes});
     assert_eq!(scratch.prove(model, "--json").column("counterexample")[0]["steps"][1], step);
 }
 
@@ -98,14 +100,16 @@ fn each_kind_of_failure_is_explained() {
 fn added_keywords_stay_usable_as_names() {
     let model = "var hint, transfer, by, sum, old, left, to, pre: bool = false;
         proc block(set) { hint, by := set, set; }
-        program claims { hint !hint; hint (!by); block(true); sum := old || left || to || pre || transfer; }
+        program claims { hint !hint; hint (!by); block(true); \
+        sum := old || left || to || pre || transfer; }
         claim post for claims { hint !sum; post hint && by && !sum && !old(hint); }";
     Scratch::new().prove(model, "").exits(0);
 }
 
 #[test]
 fn defines_replace_constants() {
-    let model = "const N = 1; const STRICT = false; var x: 0..N = N; program p { assert STRICT ==> x < 3; } claim c for p { }";
+    let model = "const N = 1; const STRICT = false; var x: 0..N = N; \
+        program p { assert STRICT ==> x < 3; } claim c for p { }";
     let scratch = Scratch::new();
     scratch.prove(model, "-D N=3").exits(0);
     scratch.prove(model, "-D N=3 -D STRICT=true").exits(1).says("the assertion fails");

@@ -21,18 +21,15 @@ use self::guess::{BadState, Guesser};
 use self::predicates::Vocabulary;
 use self::samples::Samples;
 use self::world::Frame;
-use super::ground::{Grounding, Law};
+use super::ground::{Grounding, Law, integer_solver};
 use super::obligations::{Obligation, Part};
+use super::outline;
 use super::system::System;
 use crate::logic::{Expr, Var};
-use crate::solver::{Budget, Domain, GiveUp, Lit, Solver};
+use crate::solver::{Budget, GiveUp, Lit, Solver};
 
 /// How many parts may be guessed.
 const MAX_PARTS: usize = 600;
-
-pub fn integer_solver(system: &System, budget: &Budget) -> Result<Solver, GiveUp> {
-    Solver::new(&Domain::default().covering([&system.symbols.hole()], 0)?, budget)
-}
 
 /// One obligation, with a solver that knows its instances.
 struct Query<'a> {
@@ -226,7 +223,8 @@ impl Search<'_> {
             .chain(laws.map(|fact| &fact.formula))
             .collect();
         let is_new = |part: &Part| !self.parts.contains(part);
-        let guess = match query.obligation.purpose {
+        let purpose = &query.obligation.purpose;
+        let guess = match purpose {
             super::obligations::Purpose::Start => None,
             _ => self.guesser.excluding(&bad, &query.terms(), &bad.read_by(&read), &is_new),
         };
@@ -235,11 +233,12 @@ impl Search<'_> {
                 return no_invariant("it took too many guesses");
             }
             (Some(part), _) => {
-                debug!(purpose = ?query.obligation.purpose, part = super::outline::part(self.system, &part), "guessed");
+                debug!(?purpose, part = outline::part(self.system, &part), "guessed");
                 self.live.insert(self.parts.insert_full(part).0);
             }
             (None, Some(part)) => {
-                debug!(purpose = ?query.obligation.purpose, part = super::outline::part(self.system, &self.parts[*part]), "dropped");
+                let text = || outline::part(self.system, &self.parts[*part]);
+                debug!(?purpose, part = text(), "dropped");
                 self.live.remove(part);
             }
             (None, None) => {

@@ -250,7 +250,9 @@ impl<'a> Vocabulary<'a> {
                     matches!(part.op(), Some(Op::Le | Op::Lt)) && part.args().iter().all(is_index)
             });
             system.symbols.visit(expr, false, &mut |_, symbol| {
-                found |= matches!(symbol, Symbol::Quantified(all) if compares(system, &all.body, is_index));
+                if let Symbol::Quantified(all) = symbol {
+                    found |= compares(system, &all.body, is_index);
+                }
             });
             found
         }

@@ -215,7 +215,10 @@ impl Explorer<'_> {
     /// A guess at a step of the environment: it changes one or two cells.
     fn disturbed(&mut self, state: &State) -> Option<State> {
         let (system, rely) = (self.system, self.system.rely.as_ref()?);
-        let is_shared = |id: &ArrayId| matches!(system.array(*id).origin, Origin::Variable(id) if system.stated.variable(id).role == Role::Shared);
+        let is_shared = |id: &ArrayId| match system.array(*id).origin {
+            Origin::Variable(id) => system.stated.variable(id).role == Role::Shared,
+            _ => false,
+        };
         let cells = system
             .array_ids()
             .filter(is_shared)

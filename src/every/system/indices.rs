@@ -67,7 +67,10 @@ impl System<'_> {
     }
 
     pub fn names_any(&self, formula: &Expr, arrays: &BTreeSet<ArrayId>) -> bool {
-        let is_one = |_: &Expr, symbol: &Symbol| matches!(symbol, Symbol::Cell { array, .. } if arrays.contains(array));
+        let is_one = |_: &Expr, symbol: &Symbol| match symbol {
+            Symbol::Cell { array, .. } => arrays.contains(array),
+            _ => false,
+        };
         self.symbols.mentions(formula, &is_one)
     }
 

@@ -71,20 +71,24 @@ pub fn graph_theory(model: &Model, program: usize, graph: &Graph) -> Theory {
         let locations = || (0..graph.exit(index)).map(|at| Location { thread: index, at });
         let child = |(fork, k): (Location, usize)| {
             let cond = printer.expr(&Expr::and([graph.live(index)]));
-            json!({"term": format!("Child {} {} {k}", thread(fork.thread), fork.at), "live": cond, "fork": node_name(fork), "parent": fork.thread})
+            let term = format!("Child {} {} {k}", thread(fork.thread), fork.at);
+            json!({"term": term, "live": cond, "fork": node_name(fork), "parent": fork.thread})
         };
+        let nodes = locations()
+            .map(|l| json!({"name": node_name(l), "at": l.at, "term": node(&printer, graph, l)}));
         json!({
             "index": index,
             "name": thread(index),
             "child": of.parent.map(child),
-            "nodes": locations().map(|l| json!({"name": node_name(l), "at": l.at, "term": node(&printer, graph, l)})).collect::<Vec<_>>(),
+            "nodes": nodes.collect::<Vec<_>>(),
             "table": long_list(locations().map(|l| format!("({}, {})", l.at, node_name(l))), 4),
             "exit": graph.exit(index),
         })
     });
     let edges = graph.edges.iter().enumerate().map(|(index, edge)| {
         let branch = if edge.branch { "True" } else { "False" };
-        json!({"name": edge_name(index), "term": format!("Edge {} {} {branch}", thread(edge.from.thread), edge.from.at)})
+        let term = format!("Edge {} {} {branch}", thread(edge.from.thread), edge.from.at);
+        json!({"name": edge_name(index), "term": term})
     });
     let label = |index: usize| names::label(&model.blocks[index].name);
     let jumps = graph.landings.iter().map(|l| {
@@ -95,19 +99,21 @@ pub fn graph_theory(model: &Model, program: usize, graph: &Graph) -> Theory {
     );
     let threads_facts = (0..graph.threads.len())
         .flat_map(|index| [format!("exit_{index}"), format!("live_{index}")]);
+    let table = (0..graph.threads.len()).map(|index| format!("({}, nodes_{index})", thread(index)));
+    let facts = graph.locations().map(|l| format!("at_{}", node_name(l))).chain(threads_facts);
     let data = json!({
         "name": name,
         "cells": CELLS,
         "program": names::program(&model.programs[program].name),
         "threads": threads.collect::<Vec<_>>(),
-        "table": long_list((0..graph.threads.len()).map(|index| format!("({}, nodes_{index})", thread(index))), 4),
+        "table": long_list(table, 4),
         "edges": edges.collect::<Vec<_>>(),
         "edge_list": long_list((0..graph.edges.len()).map(edge_name), 4),
         "jumps": long_list(jumps, 4),
         "landings": landings.collect::<Vec<_>>(),
         "rules": rules(&graph.flow),
         "exit": graph.exit(0),
-        "facts": wrapped(graph.locations().map(|l| format!("at_{}", node_name(l))).chain(threads_facts), 2),
+        "facts": wrapped(facts, 2),
     });
     Theory { text: render(include_str!("../../../templates/Graph.thy.hbs"), &data), name }
 }

@@ -135,7 +135,10 @@ fn definitions(printer: &Printer, claim: &Claim) -> Vec<serde_json::Value> {
             };
             let rely = property.rely.as_ref().map_or("Id".into(), |rely| {
                 let rely = conjunction(printer, rely);
-                format!("Id \\<union> {{(s, s'). s' \\<in> in_range \\<and> fault s' = fault s \\<and>\n    {rely}}}")
+                format!(
+                    "Id \\<union> {{(s, s'). s' \\<in> in_range \\<and> fault s' = fault s \
+                     \\<and>\n    {rely}}}"
+                )
             });
             vec![
                 definition(
@@ -158,7 +161,8 @@ fn definitions(printer: &Printer, claim: &Claim) -> Vec<serde_json::Value> {
                 printer,
                 &Expr::and([equalities].into_iter().chain(refinement.via.clone())),
             );
-            let sound = "s \\<in> in_range \\<and> t \\<in> in_range \\<and> \\<not> fault s \\<and> \\<not> fault t";
+            let sound = "s \\<in> in_range \\<and> t \\<in> in_range \\<and> \\<not> fault s \
+                \\<and> \\<not> fault t";
             let sound = sound.to_string() + statement::same_choices(refinement.same_choices);
             let [left, right] = [refinement.left, refinement.right]
                 .map(|at| names::program(&printer.model.programs[at].name));

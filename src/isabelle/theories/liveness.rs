@@ -1,11 +1,11 @@
 //! The refutation of a lingering computation, as an Isar proof.
 
-use std::fmt::Write;
+use serde_json::{Value, json};
 
 use super::graph::{edge_name, long_list};
 use super::instance::{conjunction, fairness};
-use super::names;
 use super::terms::{Printer, list, thread};
+use super::{names, render};
 use crate::certificate::{Liveness, Setting, Step, Tail};
 use crate::logic::Expr;
 use crate::model::Goal;
@@ -20,7 +20,8 @@ pub struct Refutations<'a> {
     pub lemmas: Vec<String>,
     /// The set that a computation leaves again and again, for the clause at hand.
     settled: String,
-    text: String,
+    /// The steps of its proof so far.
+    lines: Vec<Value>,
     facts: usize,
 }
 
@@ -39,7 +40,7 @@ impl<'a> Refutations<'a> {
             known,
             lemmas,
             settled: String::new(),
-            text: String::new(),
+            lines: Vec::new(),
             facts: 0,
         }
     }
@@ -53,11 +54,11 @@ impl<'a> Refutations<'a> {
         };
         let tail = proof.start(self.setting, goal);
         let (lingers, first) = (self.lingers(&tail), self.name());
-        self.text = format!(
-            "lemma {name}: \"\\<not> {lingers}\"\nproof\n  assume {first}: \"{lingers}\"\n"
-        );
-        let (last, _) = self.steps(first, tail, &proof.steps);
-        self.lemmas.push(format!("{}  show False by (rule {last})\nqed\n", self.text));
+        let (last, _) = self.steps(first.clone(), tail, &proof.steps);
+        let lines = std::mem::take(&mut self.lines);
+        let data =
+            json!({"name": name, "lingers": lingers, "first": first, "lines": lines, "last": last});
+        self.lemmas.push(render(include_str!("../../../templates/Lingering.thy.hbs"), &data));
         name
     }
 
@@ -99,7 +100,7 @@ impl<'a> Refutations<'a> {
     fn have(&mut self, tail: Option<&Tail>, proof: &str) -> String {
         let (name, statement) =
             (self.name(), tail.map_or("False".into(), |tail| self.lingers(tail)));
-        let _ = writeln!(self.text, "  have {name}: \"{statement}\"\n    by {proof}");
+        self.lines.push(json!({"have": name, "statement": statement, "proof": proof}));
         name
     }
 
@@ -130,23 +131,18 @@ impl<'a> Refutations<'a> {
             Step::Control { thread: index, rank, .. } => {
                 let (name, ranks) =
                     (thread(*index), long_list(rank.iter().map(usize::to_string), 6));
-                format!(
-                    "(rule lingers_control[OF {fact}, where t = {name} and rank = \"\\<lambda>l. {ranks} ! nat l\"])\n      ({on_graph})"
-                )
+                let chosen = format!("t = {name} and rank = \"\\<lambda>l. {ranks} ! nat l\"");
+                format!("(rule lingers_control[OF {fact}, where {chosen}])\n      ({on_graph})")
             }
             Step::Fair { locations } => {
                 let locations =
                     list(locations.iter().map(|l| format!("({}, {})", thread(l.thread), l.at)));
-                format!(
-                    "(rule lingers_fair[OF {fact}, where Ls = \"{locations}\"])\n      ({on_graph}, replay)"
-                )
+                let rule = format!("lingers_fair[OF {fact}, where Ls = \"{locations}\"]");
+                format!("(rule {rule})\n      ({on_graph}, replay)")
             }
             Step::Helpful(l) => {
-                format!(
-                    "(rule lingers_helpful[OF {fact}, where t = {} and l = {}]) ({on_graph}, replay)",
-                    thread(l.thread),
-                    l.at
-                )
+                let chosen = format!("t = {} and l = {}", thread(l.thread), l.at);
+                format!("(rule lingers_helpful[OF {fact}, where {chosen}]) ({on_graph}, replay)")
             }
             Step::Split { fact: stable, holds, fails } => {
                 let rule = format!(
@@ -156,10 +152,8 @@ impl<'a> Refutations<'a> {
                 let sides = [(tail.with(stable.clone()), holds), (tail.with(stable.not()), fails)];
                 let (cases, yes, no) =
                     (self.name(), self.lingers(&sides[0].0), self.lingers(&sides[1].0));
-                let _ = writeln!(
-                    self.text,
-                    "  have {cases}: \"{yes} \\<or>\n    {no}\"\n    by {rule}"
-                );
+                let either = format!("{yes} \\<or>\n    {no}");
+                self.lines.push(json!({"have": cases, "statement": either, "proof": rule}));
                 let [yes, no] = sides.map(|(side, steps)| self.branch(side, steps, next));
                 format!("(rule disjE[OF {cases}], erule {yes}, erule {no})")
             }
@@ -169,7 +163,7 @@ impl<'a> Refutations<'a> {
     /// Proves that the tail `side` leads to `joined`, and returns the name of that implication.
     fn branch(&mut self, side: Tail, steps: &[Step], joined: Option<&Tail>) -> String {
         let (first, statement) = (self.name(), self.lingers(&side));
-        let _ = writeln!(self.text, "  {{ assume {first}: \"{statement}\"");
+        self.lines.push(json!({"assume": first, "statement": statement}));
         let (last, reached) = self.steps(first, side, steps);
         let proof = match reached {
             _ if reached.as_ref() == joined => format!("(rule {last})"),
@@ -178,7 +172,7 @@ impl<'a> Refutations<'a> {
         };
         self.have(joined, &proof);
         let name = self.name();
-        let _ = writeln!(self.text, "  }} note {name} = this");
+        self.lines.push(json!({"note": name}));
         name
     }
 }

@@ -76,8 +76,10 @@ pub fn theories(model: &Model, index: usize, proof: &ModularProof) -> Vec<Theory
     let printer = Printer { auxiliaries: true, ..Printer::new(model) };
     let roles = outline.roles.iter().map(|role| {
         let thread = role.thread;
-        let assertion =
-            |(at, formula): (usize, &Expr)| json!({"name": note(thread, at), "body": conjunction(&printer, formula)});
+        let assertion = |(at, formula): (usize, &Expr)| {
+            let body = conjunction(&printer, formula);
+            json!({"name": note(thread, at), "body": body})
+        };
         let spin = |(head, test): (Location, Expr)| {
             format!("{} s0 aux s \\<and> {}", note(thread, head.at), printer.conjunct(&test))
         };
@@ -88,11 +90,12 @@ pub fn theories(model: &Model, index: usize, proof: &ModularProof) -> Vec<Theory
             .chain(["False".into()])
             .collect::<Vec<_>>()
             .join(" \\<or>\n    ");
+        let notes = outline.stable(role).map(|at| format!("{} s0", note(thread, at)));
         json!({
             "thread": thread,
             "assertions": role.assertions.iter().enumerate().map(assertion).collect::<Vec<_>>(),
             "stable": outline.stable(role).collect::<Vec<_>>(),
-            "notes": long_list(outline.stable(role).map(|at| format!("{} s0", note(thread, at))), 4),
+            "notes": long_list(notes, 4),
             "exit": graph.exit(thread),
             "spin": if proof.terminates { spins } else { "True".into() },
         })
@@ -109,7 +112,8 @@ pub fn theories(model: &Model, index: usize, proof: &ModularProof) -> Vec<Theory
         Goal::Post(_) => "(rule summary_post[OF summarised]) replay".into(),
         Goal::Guarantee(_) => "(rule summary_guarantee[OF summarised]) replay".into(),
         Goal::Terminates => format!(
-            "(unfold {rely}_def, subst parallel, rule terminates_parallel[where Ks = roles, OF derivation])\n    \
+            "(unfold {rely}_def, subst parallel, rule terminates_parallel[where Ks = roles, \
+             OF derivation])\n    \
              (simp only: {program}_def threads_of.simps busy_rules, replay)"
         ),
         _ => invariant.to_string(),
@@ -121,7 +125,10 @@ pub fn theories(model: &Model, index: usize, proof: &ModularProof) -> Vec<Theory
         ));
     }
     let statements = conjuncts(&printer, claim, property);
-    let clauses = statements.iter().zip(first.into_iter().chain(methods));
+    let clauses = statements
+        .iter()
+        .zip(first.into_iter().chain(methods))
+        .map(|(statement, method)| json!({"statement": statement, "method": method}));
     let step = |flow: &Flow| {
         Some(json!({"method": rule(graph, &outline.roles, flow)?, "defers": has_obligation(flow)}))
     };
@@ -146,7 +153,7 @@ pub fn theories(model: &Model, index: usize, proof: &ModularProof) -> Vec<Theory
         "facts": replay::facts(&printer, &proof.lemmas, "s s' s0 :: state and aux :: auxiliaries"),
         "rules": graph.flow.iter().filter_map(step).collect::<Vec<_>>(),
         "has_obligations": graph.flow.iter().any(has_obligation),
-        "clauses": clauses.map(|(statement, method)| json!({"statement": statement, "method": method})).collect::<Vec<_>>(),
+        "clauses": clauses.collect::<Vec<_>>(),
     });
     vec![Theory { text: render(include_str!("../../../templates/Modular.thy.hbs"), &data), name }]
 }

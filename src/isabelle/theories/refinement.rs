@@ -1,11 +1,11 @@
 //! The theory that proves `refines` or `equivalent`, and the simulation tables that it consists of.
 
-use std::fmt::Write;
+use serde_json::json;
 
 use super::instance::{conjunction, faults};
-use super::names;
 use super::replay::{CELLS, facts, wrapped};
 use super::terms::{Printer, list};
+use super::{names, render};
 use crate::certificate::Lemma;
 use crate::certificate::simulation::relation::RIGHT;
 use crate::certificate::simulation::{Duty, Offer, Relation, Row, Simulation, Table};
@@ -31,38 +31,35 @@ pub fn theory(model: &Model, index: usize, proof: &Simulation) -> Option<Theory>
     let ClaimKind::Refinement(claim) = &model.claims[index].kind else { return None };
     let (scribe, title) = (Scribe::new(model, index, claim), &model.claims[index].name);
     let name = names::proof_theory(index, title);
-    let mut text =
-        format!("theory {name}\n  imports {CELLS} \"RGCert.Simulation_Tables\"\nbegin\n\n");
-    text += &scribe.preamble(&proof.facts, Vec::new());
-    text += &scribe.code();
     let symmetric = claim.mutual && proof.tables.len() == 1;
-    let mut results = Vec::new();
-    for table in &proof.tables {
+    let tables = proof.tables.iter().map(|table| {
         let side = if table.converse { "backward" } else { "forward" };
-        text += &scribe.alignment(table.converse, &format!("{side}_alignment"));
-        text += &scribe.duties(table, side, &format!("{side}_alignment"));
+        let alignment = format!("{side}_alignment");
         let orders = if symmetric { vec![false, true] } else { vec![table.converse] };
-        let goals = orders
-            .into_iter()
-            .map(|swapped| format!("  \"{}\"\n", scribe.similar(swapped, table.converse, false)));
-        let (goals, programs, method) =
-            (goals.collect::<String>(), scribe.definitions(), method(table, side));
-        let _ = write!(text, "lemma {side}:\n{goals}  unfolding {programs}\n  by {method}\n\n");
-        results.push(side);
-    }
-    let mut unfold = format!("{}_def refines_iff_similar", names::claim(title));
-    if symmetric {
-        let _ = writeln!(
-            text,
-            "lemma symmetric: \"{} = {}\"",
-            scribe.relation(true),
-            scribe.relation(false)
-        );
-        let _ = writeln!(text, "  by (rule symmetricI[OF forward_alignment]) ({REPLAY})\n");
-        unfold += " symmetric";
-    }
-    let _ = writeln!(text, "theorem {}: {}", names::proof(title), names::claim(title));
-    let _ = write!(text, "  unfolding {unfold} by (intro conjI {})\n\nend\n", results.join(" "));
+        let goals = orders.iter().map(|swapped| scribe.similar(*swapped, table.converse, false));
+        json!({
+            "side": side,
+            "alignment": scribe.alignment(table.converse, &alignment),
+            "duties": scribe.duties(table, side, &alignment),
+            "goals": Vec::from_iter(goals),
+            "method": method(table, side),
+        })
+    });
+    let data = json!({
+        "name": name,
+        "cells": CELLS,
+        "preamble": scribe.preamble(&proof.facts, Vec::new()),
+        "code": scribe.code(),
+        "tables": Vec::from_iter(tables),
+        "definitions": scribe.definitions(),
+        "symmetric": symmetric,
+        "relation": scribe.relation(false),
+        "converse": scribe.relation(true),
+        "replay": REPLAY,
+        "theorem": names::proof(title),
+        "claim": names::claim(title),
+    });
+    let text = render(include_str!("../../../templates/simulation/Refinement.thy.hbs"), &data);
     Some(Theory { name, text })
 }
 
@@ -135,73 +132,61 @@ impl<'a> Scribe<'a> {
         let shared = Relation::new(model, self.claim).shared;
         let copies: Vec<(Var, Expr)> =
             shared.iter().map(|cell| (*cell, Expr::var(*cell))).collect();
-        let mut aligned = self.updated("t", &copies);
-        if self.claim.same_choices {
-            aligned += "\\<lparr>choices := choices s\\<rparr>";
-        }
-        let mut text = format!(
-            "definition aligned :: \"state \\<Rightarrow> state \\<Rightarrow> state\"\n  where \"aligned s t = {aligned}\"\n\n"
-        );
-        text += "lemma aligned_cells:\n";
-        for cell in std::iter::once(FAULT)
-            .chain(model.variables.iter().flat_map(|variable| variable.cells()))
-        {
-            let field = self.printer.field(cell.cell);
+        let cells = model.variables.iter().flat_map(|variable| variable.cells());
+        let cells = std::iter::once(FAULT).chain(cells).map(|cell| {
             let offsets = model.access_of_cell(cell).into_iter().flat_map(|access| access.offsets);
-            let index: String = offsets.map(|at| format!(" {}", self.printer.expr(&at))).collect();
             let value = Expr::var(cell.at(if shared.contains(&cell) { Time::Now } else { RIGHT }));
-            let _ = writeln!(
-                text,
-                "  \"{field} (aligned s t){index} = {}\"",
-                self.printer.argument(&value)
-            );
-        }
-        if self.claim.same_choices {
-            text += "  \"choices (aligned s t) = choices s\"\n";
-        }
-        text += "  by (simp_all add: aligned_def alter_def)\n\n";
+            json!({
+                "field": self.printer.field(cell.cell),
+                "offsets": Vec::from_iter(offsets.map(|at| self.printer.expr(&at))),
+                "value": self.printer.argument(&value),
+            })
+        });
         rules.extend([
             "cells offer_evaluation aligned_cells".into(),
             format!("{}_def", self.relation),
         ]);
-        let _ = write!(text, "lemmas rules =\n{}\n\n", wrapped(rules, 2));
-        text + &facts(&self.printer, lemmas, "s t s' t' :: state") + "\n"
+        let data = json!({
+            "aligned": self.updated("t", &copies),
+            "same_choices": self.claim.same_choices,
+            "cells": Vec::from_iter(cells),
+            "rules": wrapped(rules, 2),
+            "facts": facts(&self.printer, lemmas, "s t s' t' :: state"),
+        });
+        render(include_str!("../../../templates/simulation/Preamble.thy.hbs"), &data)
     }
 
     /// The code at each label that the two programs can reach.
     pub fn code(&self) -> String {
         let model = self.printer.model;
-        let (mut text, mut names) = (String::new(), vec!["TrueI".to_string()]);
-        for label in model
-            .labels_reached([self.claim.left, self.claim.right].map(|at| &model.programs[at].body))
-        {
-            let (name, block) =
-                (names::label(&model.blocks[label].name), names::block(&model.blocks[label].name));
-            let _ = writeln!(
-                text,
-                "lemma code_{label}: \"code {name} = {block}\" by (simp add: code_def)"
-            );
-            names.push(format!("trans[OF code_{label} {block}_def]"));
+        let bodies = [self.claim.left, self.claim.right].map(|at| &model.programs[at].body);
+        let (mut labels, mut facts) = (Vec::new(), vec!["TrueI".to_string()]);
+        for index in model.labels_reached(bodies) {
+            let name = &model.blocks[index].name;
+            let block = names::block(name);
+            labels.push(json!({"index": index, "label": names::label(name), "block": block}));
+            facts.push(format!("trans[OF code_{index} {block}_def]"));
         }
-        format!("{text}lemmas code_at =\n{}\n\n", wrapped(names, 2))
+        let data = json!({"labels": labels, "names": wrapped(facts, 2)});
+        render(include_str!("../../../templates/simulation/Code.thy.hbs"), &data)
     }
 
+    /// The lemma that `aligned` changes nothing in a state that is related already.
     pub fn alignment(&self, converse: bool, name: &str) -> String {
         let equalities = Relation::new(self.printer.model, self.claim).equalities();
         let swap = |var: Var| {
             converse.then(|| Expr::var(var.at(if var.time == RIGHT { Time::Now } else { RIGHT })))
         };
-        let (relation, mut same) =
-            (self.relation(converse), conjunction(&self.printer, &equalities.substitute(&swap)));
-        if self.claim.same_choices {
-            let [left, right] = if converse { ["t", "s"] } else { ["s", "t"] };
-            same += &format!(" \\<and> choices {left} = choices {right}");
-        }
-        format!(
-            "lemma {name}_cells:\n  \"(s, t) \\<in> {relation} \\<longrightarrow>\n    {same}\"\n  by (replay (simp) rules)\n\n\
-             lemma {name}: \"aligns {relation} aligned\"\n  \
-             by (rule alignsI, rule {name}_cells) (rule state.equality; simp add: aligned_def alter_def fun_upd_idem)\n\n"
-        )
+        let [left, right] = if converse { ["t", "s"] } else { ["s", "t"] };
+        let data = json!({
+            "name": name,
+            "relation": self.relation(converse),
+            "same": conjunction(&self.printer, &equalities.substitute(&swap)),
+            "same_choices": self.claim.same_choices,
+            "left": left,
+            "right": right,
+        });
+        render(include_str!("../../../templates/simulation/Alignment.thy.hbs"), &data)
     }
 
     fn offer(&self, offer: &Offer) -> String {
@@ -220,41 +205,29 @@ impl<'a> Scribe<'a> {
 
     /// Proves the table's duties, and names them all `{name}_duties`.
     pub fn duties(&self, table: &Table, name: &str, alignment: &str) -> String {
-        let (faults, relation) = (faults(&self.printer), self.relation(table.converse));
         let offers =
             |offers: &[usize]| list(offers.iter().map(|offer| self.offer(&table.offers[*offer])));
-        let (mut text, mut names) = (String::new(), Vec::new());
-        for group in table.duties.chunks(GROUP) {
-            names.push(format!("{name}_duties_{}", names.len()));
-            let _ = writeln!(text, "lemma {}:", names[names.len() - 1]);
-            for duty in group {
-                let _ = match duty {
-                    Duty::Answers { step, replies, faulting } => {
-                        let (step, replies, faulting) =
-                            (self.offer(&table.offers[*step]), offers(replies), offers(faulting));
-                        writeln!(
-                            text,
-                            "  \"answers {faults} {relation} ({step})\n    {replies} {faulting}\""
-                        )
-                    }
-                    Duty::KeepsOpen { steps, replies } => {
-                        writeln!(
-                            text,
-                            "  \"keeps_open {relation} {}\n    {}\"",
-                            offers(steps),
-                            offers(replies)
-                        )
-                    }
-                };
+        let duties = Vec::from_iter(table.duties.iter().map(|duty| match duty {
+            Duty::Answers { step, replies, faulting } => json!({
+                "step": self.offer(&table.offers[*step]),
+                "replies": offers(replies),
+                "faulting": offers(faulting),
+            }),
+            Duty::KeepsOpen { steps, replies } => {
+                json!({"steps": offers(steps), "replies": offers(replies)})
             }
-            let _ = write!(
-                text,
-                "  by (each answersI[OF {alignment}] keeps_openI[OF {alignment}]) ({REPLAY})\n\n"
-            );
-        }
-        format!(
-            "{text}lemmas {name}_duties =\n{}\n\n",
-            wrapped(names.into_iter().chain(["TrueI".into()]), 2)
-        )
+        }));
+        let groups = Vec::from_iter(duties.chunks(GROUP));
+        let names = (0..groups.len()).map(|group| format!("{name}_duties_{group}"));
+        let data = json!({
+            "name": name,
+            "alignment": alignment,
+            "faults": faults(&self.printer),
+            "relation": self.relation(table.converse),
+            "groups": groups,
+            "replay": REPLAY,
+            "names": wrapped(names.chain(["TrueI".into()]), 2),
+        });
+        render(include_str!("../../../templates/simulation/Duties.thy.hbs"), &data)
     }
 }

@@ -1,10 +1,11 @@
 //! What every proof theory needs for the method `replay`: arithmetic facts, and evaluation rules.
 
 use std::collections::BTreeSet;
-use std::fmt::Write;
 
-use super::names;
+use serde_json::json;
+
 use super::terms::{Printer, list};
+use super::{names, render};
 use crate::certificate::{Lemma, Method};
 use crate::isabelle::Theory;
 use crate::logic::{Expr, Op, Sort, Time, Var};
@@ -19,22 +20,21 @@ const GROUP_SYMBOLS: usize = 400;
 
 pub fn cells_theory(model: &Model) -> Theory {
     let printer = Printer::new(model);
-    let mut text = format!("theory {CELLS}\n  imports Instance \"RGCert.Replay\"\nbegin\n\n");
     let mut rules = vec!["in_range_def".to_string(), "initial_def".into(), "alter_apply".into()];
     let dimensions = model.variables.iter().flat_map(|variable| &variable.dimensions);
-    for length in dimensions.map(|dimension| dimension.length).collect::<BTreeSet<_>>() {
-        let others = list((1..length).map(|index| index.to_string()));
-        let _ =
-            writeln!(text, "lemma element_{length}: \"element {length} a i = pick {others} a i\"");
-        text += "  by (rule element_pick) (simp add: upto_rec1)\n\n";
-        rules.push(format!("element_{length}"));
-    }
+    let lengths = BTreeSet::from_iter(dimensions.map(|dimension| dimension.length));
+    let arrays = Vec::from_iter(lengths.iter().map(|length| {
+        let others = list((1..*length).map(|index| index.to_string()));
+        json!({"length": length, "others": others})
+    }));
+    rules.extend(lengths.iter().map(|length| format!("element_{length}")));
     let fields = model.variables.iter().map(|variable| names::variable(&variable.name));
     let fields =
         fields.chain(["fault".into()]).chain(model.stated.chooses.then(|| "choices".into()));
     rules.extend(fields.map(|field| format!("if_distrib[of {field}]")));
     rules.extend(printer.encoding.partial_tests.then(|| "flagged_def".into()));
-    let _ = write!(text, "lemmas cells =\n{}\n\nend\n", wrapped(rules, 2));
+    let data = json!({"name": CELLS, "arrays": arrays, "rules": wrapped(rules, 2)});
+    let text = render(include_str!("../../../templates/Cells.thy.hbs"), &data);
     Theory { name: CELLS.into(), text }
 }
 
@@ -108,28 +108,23 @@ fn proof(group: &[&Lemma]) -> String {
 pub fn facts(printer: &Printer, lemmas: &[Lemma], fixes: &str) -> String {
     let mut sorted: Vec<&Lemma> = lemmas.iter().collect();
     sorted.sort_by_key(|lemma| method_name(lemma));
-    let (mut text, mut names) = (String::new(), vec!["TrueI".to_string()]);
+    let mut names = vec!["TrueI".to_string()];
+    let (mut proved, mut choices) = (Vec::new(), Vec::new());
     for group in sorted.chunk_by(|a, b| method_name(a) == method_name(b)).flat_map(groups) {
-        names.push(format!("facts_{}", names.len()));
-        let statements: Vec<String> =
-            group.iter().map(|lemma| format!("    \"{}\"\n", statement(printer, lemma))).collect();
-        let (name, statements) = (&names[names.len() - 1], statements.concat());
-        let _ = write!(
-            text,
-            "lemma {name}:\n  fixes {fixes}\n  shows\n{statements}  by {}\n\n",
-            proof(group)
-        );
+        let name = format!("facts_{}", names.len());
+        let statements = Vec::from_iter(group.iter().map(|lemma| statement(printer, lemma)));
+        proved.push(json!({"name": name, "statements": statements, "proof": proof(group)}));
+        names.push(name);
     }
     for index in 0..printer.model.choices.len() {
         let Some(range) = printer.model.choice_range(index) else { continue };
         let choice = Expr::var(Var { cell: index, time: Time::Choice, sort: Sort::Int });
-        names.push(format!("choice_{index}"));
-        let _ = writeln!(text, "lemma choice_{index}:\n  fixes s :: state\n  shows");
-        for bound in range.holds_of(&choice).conjuncts() {
-            let _ =
-                writeln!(text, "    \"{} \\<Longrightarrow> False\"", printer.expr(&bound.not()));
-        }
-        text += "  by (simp_all add: any_in_def split: if_splits)\n\n";
+        let (name, within) = (format!("choice_{index}"), range.holds_of(&choice));
+        let outside = within.conjuncts().into_iter().map(|bound| printer.expr(&bound.not()));
+        choices.push(json!({"name": name, "outside": Vec::from_iter(outside)}));
+        names.push(name);
     }
-    text + &format!("lemmas facts =\n{}\n", wrapped(names, 2))
+    let data =
+        json!({"fixes": fixes, "groups": proved, "choices": choices, "names": wrapped(names, 2)});
+    render(include_str!("../../../templates/Facts.thy.hbs"), &data)
 }

@@ -1,12 +1,12 @@
 //! The theory that carries a claim over from its source.
 
-use std::fmt::Write;
+use serde_json::{Value, json};
 
 use super::instance::{conjunction, conjuncts, faults};
 use super::refinement::{REPLAY, Scribe, method};
 use super::replay::wrapped;
 use super::terms::list;
-use super::{names, witnesses};
+use super::{names, render, witnesses};
 use crate::certificate::simulation::Table;
 use crate::certificate::transfer::{Carried, Passage, Witness};
 use crate::isabelle::Theory;
@@ -46,11 +46,6 @@ pub fn theory(model: &Model, index: usize, proof: &Carried) -> Option<Theory> {
     let writer = Writer { passage, scribe, claims, index, leading };
     let [name, source, refinement] = [index, link.source, link.refinement]
         .map(|at| names::proof_theory(at, &model.claims[at].name));
-    let mut text = format!(
-        "theory {name}\n  imports {source} {refinement}{} \"RGCert.Transfer_Tables\"\nbegin\n\n",
-        witnesses::imports(model, index, target)
-    );
-    text += "declare replay_defs [replay_defs del] replay_rules [replay_rules del] replay_facts [replay_facts del]\n\n";
     let mut rules: Vec<String> =
         claims.iter().map(|claim| format!("{}_def", names::pre(claim))).collect();
     rules.push("Int_iff empty_iff".into());
@@ -61,28 +56,30 @@ pub fn theory(model: &Model, index: usize, proof: &Carried) -> Option<Theory> {
             .any(|c| matches!(c.goal, Goal::Guarantee(_)))
             .then(|| "unchanged_def".into()),
     );
-    text += &writer.scribe.preamble(&proof.facts, rules);
-    text += &writer.scribe.alignment(passage.relation.converse, "alignment");
-    text += &writer.premises(proof);
-    if proof.alert.is_some() || proof.componentwise.is_some() {
-        text += &writer.scribe.code();
-    }
-    text.extend(proof.alert.iter().map(|table| writer.alert(table)));
-    text.extend(proof.componentwise.iter().map(|table| writer.componentwise(table)));
-    let statements = conjuncts(&writer.scribe.printer, claims[0], target);
-    for (at, statement) in statements.iter().enumerate() {
-        let _ = write!(
-            text,
-            "lemma clause_{at}:\n  \"{statement}\"\n  by {}\n\n",
-            writer.clause(proof, at)
-        );
-    }
-    let clauses: String = (0..statements.len()).map(|at| format!(" clause_{at}")).collect();
-    let (theorem, claim) = (names::proof(claims[0]), names::claim(claims[0]));
-    let _ = write!(
-        text,
-        "theorem {theorem}: {claim}\n  unfolding {claim}_def by (intro conjI{clauses})\n\nend\n"
-    );
+    let scribe = &writer.scribe;
+    let has_tables = proof.alert.is_some() || proof.componentwise.is_some();
+    let clauses = conjuncts(&scribe.printer, claims[0], target).into_iter().enumerate();
+    let clauses = clauses
+        .map(|(at, statement)| json!({"statement": statement, "method": writer.clause(proof, at)}));
+    let data = json!({
+        "name": name,
+        "source": source,
+        "refinement": refinement,
+        "witnesses": witnesses::imports(model, index, target),
+        "preamble": scribe.preamble(&proof.facts, rules),
+        "alignment": scribe.alignment(passage.relation.converse, "alignment"),
+        "subject": writer.subject(),
+        "premises": writer.premises(proof),
+        "replay": REPLAY,
+        "code": if has_tables { scribe.code() } else { String::new() },
+        "definitions": scribe.definitions(),
+        "alert": proof.alert.as_ref().map(|table| writer.alert(table)),
+        "fair": proof.componentwise.as_ref().map(|table| writer.componentwise(table)),
+        "clauses": Vec::from_iter(clauses),
+        "theorem": names::proof(claims[0]),
+        "claim": names::claim(claims[0]),
+    });
+    let text = render(include_str!("../../../templates/simulation/Transfer.thy.hbs"), &data);
     Some(Theory { name, text })
 }
 
@@ -97,13 +94,10 @@ impl Writer<'_> {
         })
     }
 
-    /// The source's clauses, and the lemma `carried` with the premises of Proposition 5.2.1.
-    fn premises(&self, proof: &Carried) -> String {
+    /// The source's clauses, and the premises of Proposition 5.2.1.
+    fn premises(&self, proof: &Carried) -> Value {
         let Passage { model, link, source, target, refinement, relation } = self.passage;
         let (printer, count) = (&self.scribe.printer, self.leading + source.clauses.len());
-        let mut text: String = (0..count)
-            .map(|at| format!("lemmas source_{at} = {}\n", part(self.claims[1], at, count)))
-            .collect();
         let refines = part(
             &model.claims[link.refinement].name,
             relation.converse.into(),
@@ -138,18 +132,19 @@ impl Writer<'_> {
         };
         let [ours, theirs] =
             self.claims.map(|claim| format!("{} {}", names::rely(claim), names::pre(claim)));
-        let _ = write!(
-            text,
-            "\nlemma carried:\n  \"carries {}\n    {theirs} {ours}\n    {known}\"\n  by (rule carriesI[\n      \
-             where starts = \"\\<lambda>s :: state. {}\"\n        and follow_ups = \"\\<lambda>(s :: state) t s'. {}\",\n      \
-             OF {refines} {faultless}\n        {invariants}\n        {} {} alignment])\n    ({REPLAY})\n\n",
-            self.subject(),
-            states("s", &proof.starts),
-            states("s'", &proof.follow_ups),
-            rely(self.claims[0], target),
-            rely(self.claims[1], source),
-        );
-        text
+        json!({
+            "sources": Vec::from_iter((0..count).map(|at| part(self.claims[1], at, count))),
+            "ours": ours,
+            "theirs": theirs,
+            "known": known,
+            "starts": states("s", &proof.starts),
+            "follow_ups": states("s'", &proof.follow_ups),
+            "refines": refines,
+            "faultless": faultless,
+            "invariants": invariants,
+            "our_rely": rely(self.claims[0], target),
+            "their_rely": rely(self.claims[1], source),
+        })
     }
 
     /// The arguments of `refines`.
@@ -163,19 +158,15 @@ impl Writer<'_> {
         )
     }
 
-    fn alert(&self, table: &Table) -> String {
-        let (duties, similar) = (
-            self.scribe.duties(table, "alert", "alignment"),
-            self.scribe.similar(table.converse, table.converse, true),
-        );
-        format!(
-            "{duties}lemma alert: \"{similar}\"\n  unfolding {}\n  by {}\n\n",
-            self.scribe.definitions(),
-            method(table, "alert")
-        )
+    fn alert(&self, table: &Table) -> Value {
+        json!({
+            "duties": self.scribe.duties(table, "alert", "alignment"),
+            "similar": self.scribe.similar(table.converse, table.converse, true),
+            "method": method(table, "alert"),
+        })
     }
 
-    fn componentwise(&self, table: &Table) -> String {
+    fn componentwise(&self, table: &Table) -> Value {
         let Passage { model, source, target, .. } = self.passage;
         let reached = [target, source]
             .map(|claim| model.labels_reached([&model.programs[claim.program].body]));
@@ -185,21 +176,14 @@ impl Writer<'_> {
         let code = (&reached[0] | &reached[1])
             .into_iter()
             .map(|at| format!("code_{at} {}_def", names::block(&model.blocks[at].name)));
-        let closed =
-            format!("subgoal by (simp del: One_nat_def add: all_code_def\n{})\n", wrapped(code, 4));
-        let rule = if self.passage.threaded() {
-            "keeps_fairness_threads"
-        } else {
-            "keeps_fairness_single"
-        };
-        format!(
-            "{}lemma fair: \"keeps_fairness {}\"\n  unfolding {}\n  \
-             apply (rule {rule}[where L = \"{ours}\" and M = \"{theirs}\"])\n  \
-             {closed}  {closed}",
-            self.scribe.duties(table, "thread", "alignment"),
-            self.subject(),
-            self.scribe.definitions(),
-        ) + &format!("  apply (intro list.rel_intros)\n  by {}\n\n", method(table, "thread"))
+        json!({
+            "duties": self.scribe.duties(table, "thread", "alignment"),
+            "threaded": self.passage.threaded(),
+            "ours": ours,
+            "theirs": theirs,
+            "code": wrapped(code, 4),
+            "method": method(table, "thread"),
+        })
     }
 
     /// The proof of the target's conjunct with this index.

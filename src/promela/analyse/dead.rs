@@ -46,7 +46,9 @@ pub fn clear_dead_locals(spec: &Spec, survey: &Survey, process: &mut Process) {
                         .flat_map(Expr::variables)
                         .collect();
                     for field in &mut receive.fields {
-                        if matches!(field, Field::Store(it) if is_dead(it, edge.to) && !indexed.contains(&it.root()))
+                        if let Field::Store(it) = field
+                            && is_dead(it, edge.to)
+                            && !indexed.contains(&it.root())
                         {
                             *field = Field::Ignore;
                         }

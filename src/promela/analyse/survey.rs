@@ -181,15 +181,20 @@ impl Survey {
         let actions =
             || self.automata.iter().flat_map(Automaton::edges).map(|(_, edge)| &edge.action);
         (0..spec.variables.len()).map(VariableId).find(|&id| match (&spec[id].start, spec[id].ty) {
-            (Start::Channel(ty), _) if matches!(ty.fields[..], [only] if is_bit(only)) => actions().any(|action| {
-                matches!(action, Action::Send { channel, values, .. } if may_be(channel, id) && values.iter().any(overflows))
-            }),
-            (Start::Values(values), Type::Scalar(scalar)) if is_bit(scalar) && spec[id].length.is_some() => {
+            (Start::Channel(ty), _) if matches!(ty.fields[..], [only] if is_bit(only)) => actions()
+                .any(|action| {
+                    let Action::Send { channel, values, .. } = action else { return false };
+                    may_be(channel, id) && values.iter().any(overflows)
+                }),
+            (Start::Values(values), Type::Scalar(scalar))
+                if is_bit(scalar) && spec[id].length.is_some() =>
+            {
                 let is_cell = |place: &Place| place.leaf() == id;
-                values.iter().any(overflows) || actions().any(|action| match action {
-                    Action::Assign(place, value) => is_cell(place) && overflows(value),
-                    other => other.targets().into_iter().any(is_cell),
-                })
+                values.iter().any(overflows)
+                    || actions().any(|action| match action {
+                        Action::Assign(place, value) => is_cell(place) && overflows(value),
+                        other => other.targets().into_iter().any(is_cell),
+                    })
             }
             _ => false,
         })

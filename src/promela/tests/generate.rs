@@ -83,7 +83,11 @@ impl Generator {
 
     fn test(&mut self) -> String {
         self.phrase(&[
-            ("", "V == K # V != K # V != K # V < 2 # V <= V # f # !f # (V != K || f) # (V < 2 && !f)"),
+            (
+                "",
+                "V == K # V != K # V != K # V < 2 # V <= V # f # !f # (V != K || f) \
+                 # (V < 2 && !f)",
+            ),
             ("queue", "len(Q) < K # Q?[K] # len(c) > 0"),
             ("search", "d??[K,_] # d?[_,1]"),
         ])

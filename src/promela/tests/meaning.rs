@@ -23,7 +23,8 @@ pub const MODELS: [(&str, Verdict, &str); 26] = [
     (
         "a guard and its successor are two steps",
         Refuted,
-        "bool taken; byte n; active [2] proctype p() { end: !taken -> taken = true; n++; assert(n == 1) }",
+        "bool taken; byte n; active [2] proctype p() { end: !taken -> taken = true; n++; \
+         assert(n == 1) }",
     ),
     (
         "a goto out of an atomic sequence ends it",
@@ -44,7 +45,8 @@ pub const MODELS: [(&str, Verdict, &str); 26] = [
         "bool go;
          proctype quick() { skip }
          proctype slow() { go }
-         init { atomic { run quick(); run slow() }; timeout; assert(_nr_pr == 3); go = true; _nr_pr == 1 }",
+         init { atomic { run quick(); run slow() }; timeout; assert(_nr_pr == 3); \
+         go = true; _nr_pr == 1 }",
     ),
     (
         "a pid is used again",
@@ -95,13 +97,20 @@ pub const MODELS: [(&str, Verdict, &str); 26] = [
         Proved,
         "chan ask = [1] of { chan, byte };
          active proctype server() { chan back; byte n; end: do :: ask?back(n) -> back!n + 1 od }
-         active [2] proctype client() { chan mine = [0] of { byte }; ask!mine(_pid); mine?eval(_pid + 1) }",
+         active [2] proctype client() { chan mine = [0] of { byte }; ask!mine(_pid); \
+         mine?eval(_pid + 1) }",
     ),
-    ("a channel must exist", Refuted, "chan c; chan d = [1] of { bit }; init { if :: c = d :: skip fi; end: c!1 }"),
+    (
+        "a channel must exist",
+        Refuted,
+        "chan c; chan d = [1] of { bit }; \
+         init { if :: c = d :: skip fi; end: c!1 }",
+    ),
     (
         "a timeout waits until nothing else can move",
         Proved,
-        "byte x; active proctype a() { x++; x++ } active proctype b() { timeout -> assert(x == 2) }",
+        "byte x; active proctype a() { x++; x++ } \
+         active proctype b() { timeout -> assert(x == 2) }",
     ),
     (
         "provided guards each step",
@@ -158,7 +167,8 @@ pub const MODELS: [(&str, Verdict, &str); 26] = [
         "a goto may enter a loop in the middle",
         Proved,
         "byte x, n;
-         init { if :: goto odd :: n = 1 fi; do :: x = x + 2; odd: x++; n++; if :: n >= 3 -> break :: else fi od;
+         init { if :: goto odd :: n = 1 fi; do :: x = x + 2; odd: x++; n++; \
+         if :: n >= 3 -> break :: else fi od;
                 assert(x == 7 || x == 6) }",
     ),
 ];

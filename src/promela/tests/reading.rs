@@ -161,8 +161,9 @@ fn what_is_wrong_or_not_covered_is_refused_at_its_line() {
 /// `RGCERT_FUZZ=1000000` runs it for longer.
 #[test]
 fn mutated_models_are_imported_or_get_a_located_error() {
-    let words = "( ) { } [ ] ; , .. :: -> ! ? ?? @ : if fi do od else break atomic d_step run init chan \
-        inline timeout _pid _nr_pr eval 0 -1 256 2147483648 / % << é /* // ' \" \0 \n#define \n#if \n#endif";
+    let words = "( ) { } [ ] ; , .. :: -> ! ? ?? @ : if fi do od else break atomic d_step run \
+        init chan inline timeout _pid _nr_pr eval 0 -1 256 2147483648 / % << é /* // ' \" \0 \
+        \n#define \n#if \n#endif";
     let rounds = std::env::var("RGCERT_FUZZ").map_or(1_000, |rounds| rounds.parse().unwrap());
     let mut accepted = 0;
     for seed in 0..rounds {

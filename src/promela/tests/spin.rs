@@ -85,7 +85,8 @@ fn random_models_get_the_verdicts_of_spin() {
                     same if same == *theirs => *agreed.entry(same.to_string()).or_default() += 1,
                     other => {
                         println!(
-                            "seed {seed}, {style:?}: {name} is {other}, and for Spin {theirs}\n{model}"
+                            "seed {seed}, {style:?}: {name} is {other}, \
+                             and for Spin {theirs}\n{model}"
                         );
                         wrong.push(seed);
                     }

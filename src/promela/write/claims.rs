@@ -228,7 +228,8 @@ impl<'a> Writer<'a> {
         };
         if !self.is_unlocked().is(true) {
             Some(
-                "an atomic sequence that has an unbounded loop, or goes on after a rendezvous receive",
+                "an atomic sequence that has an unbounded loop, or goes on after a \
+                 rendezvous receive",
             )
         } else if self.scopes().any(can_be_kept_busy) {
             Some("a loop of rendezvous receives that has other options too")

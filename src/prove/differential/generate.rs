@@ -18,15 +18,18 @@ const PROGRAMS: [&str; 7] = [
     "{ par { thread { $P $A } thread { $A $P } } }",
     "{ $A par { thread { $P } thread { $P } thread { $A } } $A }",
     "{ par { thread { while $C { $P } } thread { wait $C; $A } } }",
-    "{ par { thread { while m != Done { flag := !flag; $A } } thread { await flag { $A } m := Done; } } }",
+    "{ par { thread { while m != Done { flag := !flag; \
+     $A } } thread { await flag { $A } m := Done; } } }",
 ];
 
 /// Each has threads `w` with a local `own` and a region `cs`.
 const WITH_LOCALS: [&str; 4] = [
     "{ par { thread w for i in 0..1 { var own: 0..2 = y; region cs { $A } y := own; } } }",
     "{ par { thread w for i in 0..0 { var own: 0..2 = any; $P region cs { $P } } thread { $P } } }",
-    "{ par { thread w for i in 0..0 { loop { var own: 0..2 = $I % 3; region cs { $P if $C { break; } } } } thread { $A $A } } }",
-    "{ $P par { thread w for i in 0..0 { region cs { var own: 0..2 = 1; recv line, own; } } thread { $P send line, y; } } }",
+    "{ par { thread w for i in 0..0 { loop { var own: 0..2 = $I % 3; \
+     region cs { $P if $C { break; } } } } thread { $A $A } } }",
+    "{ $P par { thread w for i in 0..0 { region cs { var own: 0..2 = 1; recv line, own; } } \
+     thread { $P send line, y; } } }",
 ];
 
 const ABOUT_LOCALS: [&str; 5] = [

@@ -74,7 +74,8 @@ impl Family {
         match self {
             Family::Finite | Family::Forms => "",
             Family::Integers => {
-                "pre -1 <= x && x <= 2 && 0 <= y && y <= 2 && forall k in 0..1: 0 <= a[k] && a[k] <= 1; "
+                "pre -1 <= x && x <= 2 && 0 <= y && y <= 2 && forall k in 0..1: 0 <= a[k] \
+                 && a[k] <= 1; "
             }
             Family::Sets => "pre s + t <= {0, 1}; ",
         }
@@ -94,21 +95,27 @@ fn finite(kind: &str) -> (&'static str, &'static str) {
         ),
         "K" => ("2#3#-2#-3", "2#2#3#4#-1#-2"),
         "C" => (
-            "flag#!flag#(m == Busy)#(m != Done)#(m == Idle)#(x == LO)#(x < HI)#(x == HI)#(y == 0)#(y > 0)#(y == 2)",
-            "(a[0] == 1)#(a[1] == 0)#(a[0] == a[1])#(x - LO <= y)#(x - LO >= y)#(x % 2 == 0)#(y != 1)#(x > LO + 1)#\
+            "flag#!flag#(m == Busy)#(m != Done)#(m == Idle)#(x == LO)#(x < HI)#(x == HI)#\
+             (y == 0)#(y > 0)#(y == 2)",
+            "(a[0] == 1)#(a[1] == 0)#(a[0] == a[1])#(x - LO <= y)#(x - LO >= y)#(x % 2 == 0)#\
+             (y != 1)#(x > LO + 1)#\
              flag#(y == 0)#(m == Done)#$D",
         ),
         "D" => ("(x != LO + 1)#(y < 2)", "(a[y % 2] == 1)#(x / 2 == LO / 2)#(x + y <= HI)"),
         "B" => (
             "$C",
-            "($I < $I)#($I >= $I)#($I != $I)#($I == $I)#($B == $B)#($B && $B)#($B || $B)#($B || $B)#($B ==> $B)#!$B#\
+            "($I < $I)#($I >= $I)#($I != $I)#($I == $I)#($B == $B)#($B && $B)#($B || $B)#\
+             ($B || $B)#($B ==> $B)#!$B#\
              (forall k in 0..1: a[k] <= $I)#(exists k in 0..1: a[k] == y)",
         ),
         "A" => (
-            "x := LO + $I % 4;#y := $I % 3;#flag := $B;#flag := true;#flag := !flag;#m := $B ? Busy : Done;#m := Busy;#\
-             a[$I % 2] := $I % 2;#a[0], a[1] := a[1], a[0];#x, y := LO + y, (x - LO) % 3;#x := x < HI ? x + 1 : x;#\
+            "x := LO + $I % 4;#y := $I % 3;#flag := $B;#flag := true;#flag := !flag;#\
+             m := $B ? Busy : Done;#m := Busy;#\
+             a[$I % 2] := $I % 2;#a[0], a[1] := a[1], a[0];#x, y := LO + y, (x - LO) % 3;#\
+             x := x < HI ? x + 1 : x;#\
              y, a[y % 2] := 1, 1;#y := 2;#m := Done;#skip;#$E#$E#$E",
-            "if $B { $A } else { $A }#{ $A $A }#if x < HI { x := x + 1; }#assert $B || $B;#if y > 0 { y := y - 1; }",
+            "if $B { $A } else { $A }#{ $A $A }#if x < HI { x := x + 1; }#assert $B || $B;#\
+             if y > 0 { y := y - 1; }",
         ),
         "E" => (
             "x := x + 1;#y := $I;",
@@ -116,21 +123,29 @@ fn finite(kind: &str) -> (&'static str, &'static str) {
         ),
         "P" => (
             "$A",
-            "if $B { $P } else { $P }#if $C { $P }#while $B { $P }#while $C { $P $A } then { $A }#await $B { $A }#\
-             wait $C;#atomic { $A $A }#{ $P $P }#par { thread { $P } thread { $P } }#while x < HI { x := x + 1; }#\
-             while y > 0 { $P y := y > 0 ? y - 1 : 0; }#cjump $B to once@ else { $P }#jump again@;#raise(1);#\
-             for i in 0..1 { a[i] := 1 - a[i]; }#{ await !flag { flag := true; } $P flag := false; }#while $C { skip; }#\
+            "if $B { $P } else { $P }#if $C { $P }#while $B { $P }#\
+             while $C { $P $A } then { $A }#await $B { $A }#\
+             wait $C;#atomic { $A $A }#{ $P $P }#par { thread { $P } thread { $P } }#\
+             while x < HI { x := x + 1; }#\
+             while y > 0 { $P y := y > 0 ? y - 1 : 0; }#cjump $B to once@ else { $P }#\
+             jump again@;#raise(1);#\
+             for i in 0..1 { a[i] := 1 - a[i]; }#\
+             { await !flag { flag := true; } $P flag := false; }#while $C { skip; }#\
              par { thread for i in 0..1 { raise(i); } }#{ $A hint $C; $A }",
         ),
         "R" => (
             "changes(flag)#changes(m) && m' != Idle#changes(x) && x <= x' && x' <= HI && LO <= x'",
-            "changes(flag) && (flag ==> flag')#changes(y) && 0 <= y' && y' < y && y' <= 2#changes(flag, m) && $C#\
-             changes(a[0]) && a'[0] == 1#changes(x) && x' == x + 1 && LO <= x' && x' <= HI#changes(m)#\
-             keeps(x, a, m) && changes(flag, y) && y' == (y + 1) % 3#changes(a) && a'[0] == a[1] % 2 && a'[1] == 0",
+            "changes(flag) && (flag ==> flag')#changes(y) && 0 <= y' && y' < y && y' <= 2#\
+             changes(flag, m) && $C#\
+             changes(a[0]) && a'[0] == 1#changes(x) && x' == x + 1 && LO <= x' && x' <= HI#\
+             changes(m)#\
+             keeps(x, a, m) && changes(flag, y) && y' == (y + 1) % 3#\
+             changes(a) && a'[0] == a[1] % 2 && a'[1] == 0",
         ),
         "G" => (
             "(x <= x')#(y' <= y)#keeps(m)#keeps(a[0])#changes(x, y, flag)#(flag ==> flag')",
-            "($G || $G)#($C ==> $G)#(x' - x <= 1)#(y' != $I)#(a'[y % 2] >= a[y % 2])#(keeps(x) || keeps(y))#\
+            "($G || $G)#($C ==> $G)#(x' - x <= 1)#(y' != $I)#(a'[y % 2] >= a[y % 2])#\
+             (keeps(x) || keeps(y))#\
              (x' + y' >= $I)#(m' != Idle || m == Idle)",
         ),
         _ => unreachable!("there is no phrase ${kind}"),
@@ -158,20 +173,28 @@ fn forms(kind: &str) -> (&'static str, &'static str) {
         ),
         "D" => (
             "(len(line) == 0)#slot[m].full#set_in(0)",
-            "(slot[Idle] == slot[m])#(forall k in 1..y: a[k - 1] == 0)#(len(line) > 0 && head(line) == y)",
+            "(slot[Idle] == slot[m])#(forall k in 1..y: a[k - 1] == 0)#\
+             (len(line) > 0 && head(line) == y)",
         ),
         "E" => (
             "flag := any;#y := any in 0..1;#slot[m] := Slot(flag, a[0]);#m := any;",
-            "y := any in y..2;#a[y % 2] := any;#slot[Busy] := any;#grid[a[0]] := grid[1];#send line, y;#\
-             atomic choose { when $C { y := 1; } when $C { flag := true; } else { m := Done; } }#y := first(a[1]);",
+            "y := any in y..2;#a[y % 2] := any;#slot[Busy] := any;#grid[a[0]] := grid[1];#\
+             send line, y;#\
+             atomic choose { when $C { y := 1; } when $C { flag := true; } else { m := Done; } }#\
+             y := first(a[1]);",
         ),
         "P" => (
             "$A#$E",
-            "if $B { $P } else { $E }#while $C { $P if $C { continue; } $E }#await $C { $A $E }#wait $C;#\
-             choose { when $C { $P } when $C { $E } }#choose { when true { $A } when $C { $P } else { } }#\
-             loop { $P atomic { $A if $C { break; } } }#for k in y..1 { a[k] := 1; $E }#send line, $I % 3;#\
-             recv line, y;#{ var t: Bit = $I % 2; $P a[t] := t; }#y := first($I % 2);#region busy { $P }#\
-             atomic { for k in 1..y { grid[0][k - 1] := any; } }#par { thread { $E } thread { $P } }",
+            "if $B { $P } else { $E }#while $C { $P if $C { continue; } $E }#await $C { $A $E }#\
+             wait $C;#\
+             choose { when $C { $P } when $C { $E } }#\
+             choose { when true { $A } when $C { $P } else { } }#\
+             loop { $P atomic { $A if $C { break; } } }#for k in y..1 { a[k] := 1; $E }#\
+             send line, $I % 3;#\
+             recv line, y;#{ var t: Bit = $I % 2; $P a[t] := t; }#y := first($I % 2);#\
+             region busy { $P }#\
+             atomic { for k in 1..y { grid[0][k - 1] := any; } }#\
+             par { thread { $E } thread { $P } }",
         ),
         _ => finite(kind),
     }
@@ -191,7 +214,8 @@ fn sets(kind: &str) -> (&'static str, &'static str) {
         "E" => ("s := $S;#t := $S;", "s := s + $S;#t := t - $S;#s, t := t, s;#s := $S;#t := $S;"),
         "R" => (
             "changes(flag)#changes(t) && t' <= t && t' <= {0, 1}",
-            "changes(s) && s <= s' && s' <= {0, 1}#changes(s, t) && s' == t * {0, 1} && t' == {}#changes(m)",
+            "changes(s) && s <= s' && s' <= {0, 1}#\
+             changes(s, t) && s' == t * {0, 1} && t' == {}#changes(m)",
         ),
         "G" => (
             "(s <= s')#(t' <= t)#keeps(s)#keeps(t, x)",

@@ -12,9 +12,11 @@ var held: bool = false; var count: 0..N = 0; var owner: 0..N - 1; var mark[N]: b
 
 /// `P` is a thread's code, `S` one statement, `T` a test, `C` a clause, and `F` a formula.
 fn phrases(kind: &str) -> (&'static str, &'static str) {
-    const STEPS: &str = "mark[i] := true;#mark[i] := false;#owner := i;#held := $T;#mark[owner] := $T;#\
+    const STEPS: &str = "mark[i] := true;#mark[i] := false;#owner := i;#held := $T;#\
+        mark[owner] := $T;#\
         wait $T;#await !held { held, owner := true, i; }#held := false;#owner := any;#\
-        atomic { for j in 0..N - 1 { mark[j] := j == i; } }#atomic { if count < N { count := count + 1; } }";
+        atomic { for j in 0..N - 1 { mark[j] := j == i; } }#\
+        atomic { if count < N { count := count + 1; } }";
     match kind {
         "P" => (
             "region cs { $S }#$S region cs { skip; }",
@@ -32,7 +34,8 @@ fn phrases(kind: &str) -> (&'static str, &'static str) {
         ),
         _ => (
             "count <= N#count == N#count <= 2#!held#(sum k in 0..N - 1: w[k].cs ? 1 : 0) <= 1#\
-             (forall k in 0..N - 1: w[k].cs ==> held)#(forall k in 0..N - 1: w[k].cs ==> owner == k)#\
+             (forall k in 0..N - 1: w[k].cs ==> held)#\
+             (forall k in 0..N - 1: w[k].cs ==> owner == k)#\
              (sum k in 0..N - 1: mark[k] ? 1 : 0) <= 1#(forall k in 0..N - 1: mark[k])",
             "($F || $F)#($F ==> $F)",
         ),

@@ -21,7 +21,8 @@ const MODELS: [&str; 5] = [
     // Steps of the main thread between two forks, and a nested one.
     "var x: 0..9 = 0; var b: bool;
      program p { par { thread { x := x + 1; } thread { b := !b; } } x := x + 1;
-       par { thread { par { thread { x := x + 1; } thread { x := x + 2; } } } thread { b := x > 3; } } }
+       par { thread { par { thread { x := x + 1; } thread { x := x + 2; } } }
+             thread { b := x > 3; } } }
      claim c for p { post x == 5; }",
     // An environment, choices and start values.
     "var x: 0..2; var y: 0..2; var flag: bool;

@@ -45,7 +45,8 @@ pub fn refutation(game: &mut Game, root: Pair, converse: bool) -> Result<Refutat
             {
                 // The game lets a reply pick only as its step does, or asks it to match with every
                 // pick.
-                let reason = "no simulation was found, and the refined program has choices, so one may exist";
+                let reason = "no simulation was found, and the refined program has choices, \
+                    so one may exist";
                 return Err(GiveUp::Unsupported(reason.into()));
             }
             let answer = &game.terms.effects[reply.offer];

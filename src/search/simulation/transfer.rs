@@ -55,7 +55,8 @@ impl Carrier<'_> {
         let name = |claim: usize| &self.passage.model.claims[claim].name;
         let (source, by) = (name(self.passage.link.source), name(self.passage.link.refinement));
         GiveUp::Unsupported(format!(
-            "the transfer from `{source}` by `{by}` is refused: {reason}; without `transfer` the claim is searched afresh"
+            "the transfer from `{source}` by `{by}` is refused: {reason}; \
+             without `transfer` the claim is searched afresh"
         ))
     }
 
@@ -122,7 +123,8 @@ impl Carrier<'_> {
     }
 
     fn alert(&mut self) -> Result<Table, GiveUp> {
-        let reason = "the refining program can be blocked where the other can step, so freedom from deadlock is not kept";
+        let reason = "the refining program can be blocked where the other can step, \
+            so freedom from deadlock is not kept";
         self.table(false, true)?.map_err(|_| self.refused(reason))
     }
 

@@ -30,7 +30,10 @@ pub fn theory(certificate: &Certificate, index: usize) -> Theory {
         derived().map(|(each, derivation)| obligations::core(&writer, each, derivation)).collect();
     let lemmas =
         derived().map(|(each, derivation)| Lemma::new(&writer, certificate, each, derivation));
-    let part = |(number, (_, part)): (usize, &(usize, Part))| json!({"name": format!("part_{number}"), "body": writer.expr(&system.formula(part))});
+    let part = |(number, (_, part)): (usize, &(usize, Part))| {
+        let body = writer.expr(&system.formula(part));
+        json!({"name": format!("part_{number}"), "body": body})
+    };
     let counters = system.counters.iter().map(|counter| format!(" {}", writer.expr(counter)));
     let indices = "i".to_string() + &counters.collect::<String>();
     let binders = (1..=system.clauses.iter().map(|clause| clause.bounds.len()).max().unwrap_or(0))
@@ -42,6 +45,7 @@ pub fn theory(certificate: &Certificate, index: usize) -> Theory {
         .map(|field| format!("if_distrib[of {field}]"));
     let functions = system.array_ids().filter(|id| system.is_function(*id));
     let (name, unknowns) = (names::proof_theory(index, claim), unknowns(certificate));
+    let unfolded = statement::unfolded(stated).into_iter().map(|name| name + "_def");
     let about_the_claim = json!({
         "name": name,
         "theorem": names::proof(claim),
@@ -51,7 +55,7 @@ pub fn theory(certificate: &Certificate, index: usize) -> Theory {
         "program": names::program(&stated.programs[system.property.program].name),
         "parameters": statement::parameters(stated).join(" "),
         "least": system.least.iter().map(|least| writer.expr(least)).collect::<Vec<_>>(),
-        "unfolded": replay::wrapped(statement::unfolded(stated).into_iter().map(|name| name + "_def"), 2),
+        "unfolded": replay::wrapped(unfolded, 2),
         "fields": replay::wrapped(fields, 2),
         "partial_tests": stated.partial_tests,
         "stages": stages(&writer),
@@ -61,6 +65,7 @@ pub fn theory(certificate: &Certificate, index: usize) -> Theory {
         "must_not_block": system.must_not_block(),
         "clauses": clauses(certificate, claim),
     });
+    let families = (0..system.families.len()).map(|at| family(&writer, certificate, at));
     let mut data = json!({
         "unknowns": unknowns,
         "facts": replay::facts(&writer.with_unknowns(), &certificate.lemmas, &unknowns),
@@ -70,7 +75,7 @@ pub fn theory(certificate: &Certificate, index: usize) -> Theory {
         "next_parts": all_parts(certificate, "s0 h t"),
         "promise": writer.expr(&all_of(plan.promises.clone())),
         "no_rise": no_rise(&writer, certificate),
-        "families": (0..system.families.len()).map(|at| family(&writer, certificate, at)).collect::<Vec<_>>(),
+        "families": families.collect::<Vec<_>>(),
         "index_types": "int \\<Rightarrow> ".repeat(1 + system.counters.len()),
         "frees": indices.clone() + &binders.collect::<String>(),
         "indices": indices,
@@ -110,7 +115,10 @@ fn no_rise(writer: &Writer, certificate: &Certificate) -> String {
     let ranked = certificate.plan.ranks.iter().enumerate().filter(|(_, rank)| rank.is_some());
     text::conjunction(ranked.map(|(number, _)| {
         let family = &writer.system.families[number];
-        let stays = |k: &str| format!("rank_{number} h t {k} \\<le> rank_{number} g s {k} \\<or> rank_{number} h t {k} \\<le> 0");
+        let stays = |k: &str| {
+            let after = format!("rank_{number} h t {k}");
+            format!("{after} \\<le> rank_{number} g s {k} \\<or> {after} \\<le> 0")
+        };
         let (lo, hi) = (writer.argument(&family.indices.lo), writer.argument(&family.indices.hi));
         match family.is_single {
             true => format!("({})", stays("0")),
@@ -198,11 +206,12 @@ fn broadcast(writer: &Writer, broadcast: &Broadcast) -> Value {
         broadcast.cells.keys().filter_map(|array| writer.system.array(*array).length.as_ref());
     let names: Vec<_> =
         broadcast.scope.iter().map(|(id, value)| (*id, writer.argument(value))).collect();
+    let lengths: IndexSet<_> = lengths.map(|length| writer.argument(length)).collect();
     json!({
         "code": statement::atomic_term(writer.system.stated, &broadcast.code, &names),
         "after": until(&writer.argument(&broadcast.range.hi)),
         "until": until("n"),
-        "lengths": lengths.map(|length| writer.argument(length)).collect::<IndexSet<_>>().into_iter().collect::<Vec<_>>(),
+        "lengths": Vec::from_iter(lengths),
     })
 }
 
@@ -221,13 +230,19 @@ fn clauses(certificate: &Certificate, claim: &str) -> Vec<String> {
     }
     methods.extend(system.clauses.iter().enumerate().map(|(number, clause)| match clause.demand {
         Demand::Invariant(_) => invariant(&format!("clause_{number}")),
-        Demand::Post(_) => rule("post", &format!("{spelt}, rule clause_{number}[OF _ finished]; assumption")),
-        Demand::Guarantee(_) => {
-            rule("guarantee", "unfold plan promise_def unchanged_def spelt pair_in_Collect, (elim conjE)?, assumption, simp")
+        Demand::Post(_) => {
+            let proof = format!("{spelt}, rule clause_{number}[OF _ finished]; assumption");
+            rule("post", &proof)
         }
+        Demand::Guarantee(_) => rule(
+            "guarantee",
+            "unfold plan promise_def unchanged_def spelt pair_in_Collect, \
+                (elim conjE)?, assumption, simp",
+        ),
         Demand::DeadlockFree => "(rule unblocked)".into(),
         Demand::Terminates => format!(
-            "(rule family_invariant.terminates_rule[OF placed unblocked {}_def]) (simp_all add: plan)",
+            "(rule family_invariant.terminates_rule[OF placed unblocked {}_def]) \
+             (simp_all add: plan)",
             names::rely(claim)
         ),
     }));
