@@ -6,7 +6,7 @@ begin
 
 text \<open>A member is a thread: the number of its \<open>thread for\<close>, and its index. A plan's invariant speaks
   of the start state, of the place of each member, and of the state. The rule lets an arbitrary
-  member move.\<close>
+  member move. A plan that is not ranked may demand something else of each move, by \<open>advances\<close>.\<close>
 
 type_synonym member = "int \<times> int"
 type_synonym places = "member \<Rightarrow> place"
@@ -21,10 +21,12 @@ record 's plan =
   rounds_left :: "member \<Rightarrow> places \<Rightarrow> 's \<Rightarrow> int"
   may_move :: "member \<Rightarrow> places \<Rightarrow> bool"
   never_stuck :: bool
+  advances :: "member \<Rightarrow> bool \<Rightarrow> places \<Rightarrow> 's \<Rightarrow> places \<Rightarrow> 's \<Rightarrow> bool"
 
 definition hops :: "'s plan \<Rightarrow> member \<Rightarrow> bool \<Rightarrow> place \<Rightarrow> 's \<Rightarrow> place \<Rightarrow> 's \<Rightarrow> bool"
   where "hops K u again l s m t \<longleftrightarrow> (\<forall>s0 g. upheld K s0 g s \<longrightarrow> may_move K u g \<longrightarrow> g u = l \<longrightarrow>
     upheld K s0 (g(u := m)) t \<and> pledged K s t \<and>
+    (\<not> is_ranked K \<longrightarrow> advances K u again g s (g(u := m)) t) \<and>
     (is_ranked K \<longrightarrow>
       (\<forall>v \<in> set (members K). nat (rounds_left K v (g(u := m)) t) \<le> nat (rounds_left K v g s)) \<and>
       (again \<longrightarrow> nat (rounds_left K u (g(u := m)) t) < nat (rounds_left K u g s))))"

@@ -97,6 +97,98 @@ proof (cases "\<forall>w \<in> {lo..hi} - {x}. P w = Q w")
   then show ?thesis unfolding split by simp
 qed auto
 
+subsection \<open>Sums\<close>
+
+lemma sum_alike: "\<exists>w. sum f {lo..hi} = (sum g {lo..hi::int} :: int) \<or> (lo \<le> w \<and> w \<le> hi) \<and> f w \<noteq> g w"
+proof (cases "\<forall>w \<in> {lo..hi}. f w = g w")
+  case True
+  then have "sum f {lo..hi} = sum g {lo..hi}" by (intro sum.cong) auto
+  then show ?thesis by blast
+qed auto
+
+lemma sum_level:
+  "\<exists>w. sum f {lo..hi::int} = (if lo \<le> hi then c * (hi - lo + 1) else 0) \<or>
+    (lo \<le> w \<and> w \<le> hi) \<and> f w \<noteq> c"
+proof -
+  have "(\<Sum>k \<in> {lo..hi}. c) = (if lo \<le> hi then c * (hi - lo + 1) else 0)"
+    by (simp add: mult.commute)
+  with sum_alike[of f lo hi "\<lambda>_. c"] show ?thesis by (simp only:)
+qed
+
+lemma sum_apart:
+  "sum f {lo..hi::int} = sum f ({lo..hi} - {x} - {y}) + (if lo \<le> x \<and> x \<le> hi then f x else 0) +
+    (if (lo \<le> y \<and> y \<le> hi) \<and> y \<noteq> x then f y else (0::int))"
+  by (simp only: sum_diff1 finite_Diff finite_atLeastAtMost_int) auto
+
+lemma sum_at_two:
+  "(\<forall>k \<in> {lo..hi::int}. 0 \<le> f k) \<longrightarrow>
+    (if lo \<le> x \<and> x \<le> hi then f x else 0) + (if (lo \<le> y \<and> y \<le> hi) \<and> y \<noteq> x then f y else (0::int))
+      \<le> sum f {lo..hi}"
+proof
+  assume "\<forall>k \<in> {lo..hi}. 0 \<le> f k"
+  then have "0 \<le> sum f ({lo..hi} - {x} - {y})" by (intro sum_nonneg) blast
+  with sum_apart[of f lo hi x y]
+  show "(if lo \<le> x \<and> x \<le> hi then f x else 0) + (if (lo \<le> y \<and> y \<le> hi) \<and> y \<noteq> x then f y else 0)
+    \<le> sum f {lo..hi}" by linarith
+qed
+
+text \<open>Two terms that differ at two points at most.\<close>
+
+lemma sum_changed:
+  "\<exists>w. sum g {lo..hi::int} + ((if lo \<le> x \<and> x \<le> hi then f x else 0) +
+        (if (lo \<le> y \<and> y \<le> hi) \<and> y \<noteq> x then f y else 0)) =
+      sum f {lo..hi} + ((if lo \<le> x \<and> x \<le> hi then g x else 0) +
+        (if (lo \<le> y \<and> y \<le> hi) \<and> y \<noteq> x then g y else (0::int))) \<or>
+    (lo \<le> w \<and> w \<le> hi) \<and> w \<noteq> x \<and> w \<noteq> y \<and> f w \<noteq> g w"
+proof (cases "\<forall>w \<in> {lo..hi} - {x} - {y}. f w = g w")
+  case True
+  then have "sum f ({lo..hi} - {x} - {y}) = sum g ({lo..hi} - {x} - {y})" by (intro sum.cong) auto
+  with sum_apart[of f lo hi x y] sum_apart[of g lo hi x y] show ?thesis
+    by (intro exI disjI1) linarith
+next
+  case False
+  then obtain w where "w \<in> {lo..hi} - {x} - {y}" "f w \<noteq> g w" by blast
+  then show ?thesis by (intro exI[of _ w] disjI2) simp
+qed
+
+lemma tally_changed_twice:
+  "\<exists>w. tally lo hi Q + ((if lo \<le> x \<and> x \<le> hi then if P x then 1 else 0 else 0) +
+        (if (lo \<le> y \<and> y \<le> hi) \<and> y \<noteq> x then if P y then 1 else 0 else 0)) =
+      tally lo hi P + ((if lo \<le> x \<and> x \<le> hi then if Q x then 1 else 0 else 0) +
+        (if (lo \<le> y \<and> y \<le> hi) \<and> y \<noteq> x then if Q y then 1 else 0 else 0)) \<or>
+    (lo \<le> w \<and> w \<le> hi) \<and> w \<noteq> x \<and> w \<noteq> y \<and> (if P w then 1 else 0) \<noteq> (if Q w then 1 else 0::int)"
+  unfolding tally_def by (rule sum_changed)
+
+subsection \<open>Remainders\<close>
+
+lemma remainder_near:
+  "0 < (n::int) \<longrightarrow> (0 \<le> a mod n \<and> a mod n < n) \<and> (0 \<le> a \<and> a < n \<longrightarrow> a mod n = a) \<and>
+    (n \<le> a \<and> a < n + n \<longrightarrow> a mod n = a - n) \<and> (0 \<le> a + n \<and> a < 0 \<longrightarrow> a mod n = a + n)"
+proof -
+  have same: "b mod n = b" if "0 \<le> b" "b < n" for b using that by simp
+  have "(a - n) mod n = a mod n" "(a + n) mod n = a mod n" by simp_all
+  with same[of a] same[of "a - n"] same[of "a + n"] pos_mod_sign[of n a] pos_mod_bound[of n a]
+  show ?thesis by linarith
+qed
+
+lemma remainders_near:
+  "0 < (n::int) \<and> b \<le> a \<and> a \<le> b + n \<longrightarrow>
+    a mod n = b mod n + (a - b) \<or> a mod n + n = b mod n + (a - b)"
+proof -
+  have wraps: "r = c \<or> r + n = c"
+    if "0 \<le> c" "c < n + n" "0 \<le> c \<and> c < n \<longrightarrow> r = c" "n \<le> c \<and> c < n + n \<longrightarrow> r = c - n" for c r
+    using that by linarith
+  let ?c = "b mod n + (a - b)"
+  have same: "?c mod n = a mod n" by (simp add: mod_add_left_eq)
+  show ?thesis
+  proof
+    assume near: "0 < n \<and> b \<le> a \<and> a \<le> b + n"
+    with pos_mod_sign[of n b] pos_mod_bound[of n b] have "0 \<le> ?c" "?c < n + n" by linarith+
+    with remainder_near[of n ?c] near show "a mod n = ?c \<or> a mod n + n = ?c"
+      unfolding same by (intro wraps) blast+
+  qed
+qed
+
 subsection \<open>The effect of a step\<close>
 
 definition patch :: "int \<Rightarrow> int \<Rightarrow> (int \<Rightarrow> 'a) \<Rightarrow> (int \<Rightarrow> 'a) \<Rightarrow> int \<Rightarrow> 'a"
@@ -174,12 +266,14 @@ lemma hopsI:
     and "\<And>s0 g. upheld K s0 g s \<Longrightarrow> may_move K u g \<Longrightarrow> g u = l \<Longrightarrow> pledged K s t"
     and "\<And>s0 g. upheld K s0 g s \<Longrightarrow> may_move K u g \<Longrightarrow> g u = l \<Longrightarrow> is_ranked K \<Longrightarrow>
       \<forall>v \<in> set (members K). nat (rounds_left K v (g(u := m)) t) \<le> nat (rounds_left K v g s)"
+    and "\<And>s0 g. upheld K s0 g s \<Longrightarrow> may_move K u g \<Longrightarrow> g u = l \<Longrightarrow> \<not> is_ranked K \<Longrightarrow>
+      advances K u again g s (g(u := m)) t"
     and "is_ranked K \<Longrightarrow> \<not> again"
   shows "hops K u again l s m t"
   using assms unfolding hops_def by blast
 
 lemma round_hop:
-  assumes "hops K u False l s m t"
+  assumes "is_ranked K" "hops K u False l s m t"
     and "\<And>s0 g. upheld K s0 g s \<Longrightarrow> may_move K u g \<Longrightarrow> g u = l \<Longrightarrow>
       nat (rounds_left K u (g(u := m)) t) < nat (rounds_left K u g s)"
   shows "hops K u True l s m t"

@@ -7,12 +7,15 @@ pub mod certificate;
 pub mod ground;
 pub mod obligations;
 pub mod outline;
+pub mod races;
 mod ranks;
+mod samples;
 mod search;
 pub mod symbols;
 pub mod system;
 
 use self::certificate::Certificate;
+use self::samples::Samples;
 use self::system::System;
 use crate::solver::{Budget, GiveUp};
 use crate::typed;
@@ -26,7 +29,17 @@ pub fn prove<T>(
     finish: impl FnOnce(&Certificate) -> T,
 ) -> Result<T, GiveUp> {
     let system = System::new(stated, property)?;
-    let plan = system.plan()?;
-    let found = search::invariant(&system, &plan.obligations, instances, budget)?;
+    let samples = Samples::new(&system, instances, budget)?;
+    let plan = system.plan(&samples)?;
+    let found = search::invariant(&system, &plan.obligations, &samples, budget)?;
     Ok(finish(&Certificate::new(&system, &plan, found, budget)?))
+}
+
+/// Whether the program with this index has a `thread for` that such a proof could cover.
+pub fn has_thread_for(stated: &typed::Model, program: usize) -> bool {
+    system::has_thread_for(stated, &stated.programs[program].body)
+}
+
+fn no_invariant<T>(why: &str) -> Result<T, GiveUp> {
+    Err(GiveUp::Unsupported(format!("no invariant for all values was found: {why}")))
 }

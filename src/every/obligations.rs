@@ -1,9 +1,11 @@
 //! What an invariant must imply, and what must keep it.
 
+use super::races::{self, Race};
 use super::ranks;
-use super::symbols::{Quantifier, Range, all_of, any_of, implies, negated};
+use super::samples::Samples;
+use super::symbols::{Quantifier, Range, Symbol, all_of, any_of, falls, implies, negated};
 use super::system::{Demand, Edge, EdgeKind, System, Updates};
-use crate::logic::{Expr, Op, Time};
+use crate::logic::{Expr, Time};
 use crate::solver::GiveUp;
 
 /// The names of the variables of the invariant's parts.
@@ -31,6 +33,21 @@ pub enum Purpose {
     NoFault,
     /// While the stage with this index runs.
     NoDeadlock(usize),
+    /// For the race of the clause with this index.
+    Race(usize, Duty),
+}
+
+/// What a race needs beside the steps of the program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Duty {
+    /// It covers the states in which the goal comes to be owed.
+    Trigger,
+    /// A thread that helps is not blocked.
+    Unblocked,
+    /// Some thread helps that has not finished.
+    Unstalled,
+    /// The environment does not raise the measure.
+    Undisturbed,
 }
 
 pub struct Obligation {
@@ -45,13 +62,34 @@ pub struct Obligation {
 /// What a proof shows beside its invariant. The ranks are over the hole, for a thread's index.
 pub struct Plan {
     pub promises: Vec<Expr>,
+    /// By family, if `terminates` is proved by counting rounds. There are no races then.
     pub ranks: Vec<Option<Expr>>,
+    pub races: Vec<Race>,
+    /// Whether it shows freedom from deadlock.
+    pub never_stuck: bool,
     /// No rank rises from `Now` to `Next`, unless it stays below 1.
     pub no_rise: Expr,
     pub obligations: Vec<Obligation>,
 }
 
+impl Plan {
+    pub fn is_ranked(&self) -> bool {
+        !self.ranks.is_empty()
+    }
+
+    /// Whether it has to know where threads can be blocked.
+    pub fn watches_blocking(&self) -> bool {
+        self.never_stuck || !self.races.is_empty()
+    }
+}
+
 impl System<'_> {
+    pub fn is_existential(&self, part: &Part) -> bool {
+        self.symbols.mentions(&part.body, &|_, symbol| {
+            matches!(symbol, Symbol::Quantified(all) if all.quantifier == Quantifier::Exists)
+        })
+    }
+
     pub fn variables(&self, count: usize) -> Vec<Expr> {
         VARIABLES[..count].iter().map(|name| self.symbols.free(name)).collect()
     }
@@ -102,7 +140,7 @@ impl System<'_> {
         any_of(self.awaits(family).filter_map(waits).collect())
     }
 
-    fn of_stage(&self, stage: usize, say: impl Fn(usize, &Expr) -> Expr) -> Expr {
+    pub fn of_stage(&self, stage: usize, say: impl Fn(usize, &Expr) -> Expr) -> Expr {
         let families = self.stages[stage].families.clone();
         all_of(families.map(|family| self.of_all(family, |at| say(family, at))).collect())
     }
@@ -123,21 +161,18 @@ impl System<'_> {
         [self.is_at(edge), self.earlier(self.families[edge.family].stage)].concat()
     }
 
-    fn has_finished(&self, family: usize, index: &Expr) -> Expr {
+    pub fn has_finished(&self, family: usize, index: &Expr) -> Expr {
         self.point(family, index).equals(&self.finish[0])
     }
 
-    pub fn plan(&self) -> Result<Plan, GiveUp> {
+    pub fn plan(&self, samples: &Samples) -> Result<Plan, GiveUp> {
         let promise = |demand: &Demand| {
             if let Demand::Guarantee(step) = demand { Some(step.clone()) } else { None }
         };
         let promises = self.clauses.iter().filter_map(|clause| promise(&clause.demand)).collect();
-        let ranks = match self.must_terminate() {
-            true => (0..self.families.len())
-                .map(|family| ranks::guess(self, family))
-                .collect::<Result<_, _>>()?,
-            false => Vec::new(),
-        };
+        let (ranks, races) = self.liveness(samples)?;
+        let is_asked = self.clauses.iter().any(|it| matches!(it.demand, Demand::DeadlockFree));
+        let never_stuck = is_asked || !ranks.is_empty();
         let no_rise =
             ranks.iter().enumerate().filter_map(|(family, rank): (usize, &Option<Expr>)| {
                 let rank = rank.as_ref()?;
@@ -147,7 +182,9 @@ impl System<'_> {
                 }))
             });
         let no_rise = all_of(no_rise.collect());
-        let mut plan = Plan { promises, ranks, no_rise, obligations: self.consequences() };
+        let mut obligations = self.consequences(never_stuck);
+        obligations.extend(races.iter().flat_map(|race| race.obligations(self)));
+        let mut plan = Plan { promises, ranks, races, never_stuck, no_rise, obligations };
         let starts =
             self.array_ids().filter(|id| self.is_register(*id)).map(|id| (id, Expr::int(0)));
         let step = |purpose, hypotheses: &[Expr], updates| Obligation {
@@ -165,12 +202,26 @@ impl System<'_> {
         Ok(plan)
     }
 
+    /// Ranks if the claim is only about termination and each loop counts, and else races.
+    fn liveness(&self, samples: &Samples) -> Result<(Vec<Option<Expr>>, Vec<Race>), GiveUp> {
+        let demand = |at: &usize| &self.clauses[*at].demand;
+        let live = Vec::from_iter((0..self.clauses.len()).filter(|at| demand(at).is_liveness()));
+        let only_ends = live.iter().all(|at| matches!(demand(at), Demand::Terminates));
+        if !live.is_empty()
+            && only_ends
+            && self.rely.is_none()
+            && let Some(ranks) = ranks::of_all_loops(self, samples)
+        {
+            return Ok((ranks, Vec::new()));
+        }
+        let races = live.into_iter().map(|clause| races::plan(self, samples, clause));
+        Ok((Vec::new(), races.collect::<Result<_, _>>()?))
+    }
+
     /// A thread's rank at `Now` and at `Next`.
-    fn rank_pair(&self, rank: &Expr, index: &Expr) -> [Expr; 2] {
+    pub fn rank_pair(&self, rank: &Expr, index: &Expr) -> [Expr; 2] {
         let before = self.symbols.bind_one(rank, &self.symbols.hole(), index);
-        let next: Updates =
-            self.array_ids().map(|id| (id, self.any_cell(id, Time::Next))).collect();
-        let after = self.after(&next, Time::Now, &before);
+        let after = self.next(&before);
         [before, after]
     }
 
@@ -179,8 +230,11 @@ impl System<'_> {
         let mut demands = vec![all_of(plan.promises.clone()), plan.no_rise.clone()];
         if let (EdgeKind::Round, Some(Some(rank))) = (edge.kind, plan.ranks.get(edge.family)) {
             let [before, after] = self.rank_pair(rank, &edge.mover);
-            let less = |a: &Expr, b: &Expr| Expr::binary(Op::Lt, a, b);
-            demands.push(all_of(vec![less(&after, &before), less(&Expr::int(0), &before)]));
+            demands.push(falls(&before, &after));
+        }
+        if !plan.races.is_empty() {
+            let strides = |race: &Race| race.for_each_target(self, &race.strides(self, edge));
+            demands.push(all_of(plan.races.iter().map(strides).collect()));
         }
         Obligation {
             purpose: Purpose::Edge(index),
@@ -198,7 +252,7 @@ impl System<'_> {
         }
     }
 
-    fn consequences(&self) -> Vec<Obligation> {
+    fn consequences(&self, never_stuck: bool) -> Vec<Obligation> {
         let follows = |purpose, hypotheses, demand| Obligation {
             purpose,
             hypotheses,
@@ -212,7 +266,7 @@ impl System<'_> {
                 Demand::Post(formula) => (vec![self.finished_before(self.stages.len())], formula),
                 _ => continue,
             };
-            hypotheses.extend(clause.bounds.iter().cloned());
+            hypotheses.extend(clause.bounds());
             all.push(follows(Purpose::Clause(index), hypotheses, formula.clone()));
         }
         for (index, edge) in self.edges.iter().enumerate().filter(|_| self.stated.partial_tests) {
@@ -221,7 +275,7 @@ impl System<'_> {
                 all.push(follows(Purpose::Defined(index), hypotheses, test.defined.clone()));
             }
         }
-        for stage in (0..self.stages.len()).filter(|_| self.must_not_block()) {
+        for stage in (0..self.stages.len()).filter(|_| never_stuck) {
             let rests = self.of_stage(stage, |f, at| {
                 any_of(vec![self.has_finished(f, at), self.is_stuck(f, at)])
             });

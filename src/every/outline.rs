@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use super::certificate::Certificate;
 use super::obligations::{Part, VARIABLES};
+use super::races::Race;
 use super::symbols::{Quantifier, Range, Symbol};
 use super::system::{Origin, System};
 use crate::logic::{Expr, Op, Time, Var};
@@ -58,6 +59,9 @@ fn symbol(system: &System, var: Var) -> String {
         Symbol::Free(name) => unused(system, name),
         Symbol::Bound(_) => unused(system, "k".into()),
         Symbol::Choice { .. } => "any".into(),
+        Symbol::Remainder { value, divisor } => {
+            format!("({})", show(system, &Expr::binary(Op::Mod, &value, &divisor)))
+        }
         Symbol::Quantified(all) => {
             let heading =
                 format!("{} in {}", show(system, &all.variable), range(system, &all.range));
@@ -65,6 +69,7 @@ fn symbol(system: &System, var: Var) -> String {
                 (Quantifier::Forall, body) => format!("(forall {heading}: {body})"),
                 (Quantifier::Exists, body) => format!("(exists {heading}: {body})"),
                 (Quantifier::Count, body) => format!("(sum {heading}: {body} ? 1 : 0)"),
+                (Quantifier::Sum, body) => format!("(sum {heading}: {body})"),
             }
         }
         Symbol::Cell { array, time, offset } => {
@@ -124,6 +129,23 @@ pub fn outline(certificate: &Certificate, source: &Source) -> String {
         certificate.parts.iter().filter(|(_, part)| part.body != system.fault(Time::Now).not())
     {
         let _ = writeln!(text, "invariant {};", part(system, each));
+    }
+    for race in &certificate.plan.races {
+        text += &measure(system, race);
+    }
+    text
+}
+
+/// The parts of a race's measure that are not constant.
+fn measure(system: &System, race: &Race) -> String {
+    let mut parts = vec![("phase".into(), &race.phase), ("distance".into(), &race.distance)];
+    for (family, (way, spins)) in system.families.iter().zip(race.ways.iter().zip(&race.spins)) {
+        let thread = format!("{}{}", family.name, if family.is_single { "" } else { "[k]" });
+        parts.extend([(format!("way of {thread}"), way), (format!("spins of {thread}"), spins)]);
+    }
+    let mut text = format!("// Until goal {} is met, no step raises these:\n", race.clause + 1);
+    for (name, term) in parts.into_iter().filter(|(_, term)| term.is_open()) {
+        let _ = writeln!(text, "//   {name}: {}", show(system, term));
     }
     text
 }

@@ -8,7 +8,7 @@ use std::cell::RefCell;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use crate::logic::{Expr, Sort, Time, Var};
+use crate::logic::{Expr, Op, Sort, Time, Var};
 use crate::typed::ConstantId;
 
 /// An index into [`super::System::arrays`].
@@ -30,6 +30,14 @@ pub enum Quantifier {
     Exists,
     /// The number of values of which the body holds.
     Count,
+    Sum,
+}
+
+impl Quantifier {
+    /// Whether it yields a number.
+    pub fn adds(self) -> bool {
+        matches!(self, Quantifier::Count | Quantifier::Sum)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -58,6 +66,17 @@ pub enum Symbol {
         key: Vec<Expr>,
     },
     Quantified(Quantified),
+    /// By a divisor that depends on the parameters, which linear arithmetic cannot express.
+    Remainder {
+        value: Expr,
+        divisor: Expr,
+    },
+}
+
+impl Symbol {
+    pub fn is_variable(&self) -> bool {
+        matches!(self, Symbol::Free(_) | Symbol::Bound(_))
+    }
 }
 
 #[derive(Default)]
@@ -80,6 +99,11 @@ impl Range {
         }
     }
 
+    pub fn shares_parameter(&self, other: &Range) -> bool {
+        let [own, others] = [self, other].map(|range| Expr::vars_of([&range.lo, &range.hi]));
+        !own.is_disjoint(&others)
+    }
+
     /// Its ends, if they do not depend on the parameters.
     pub fn fixed(&self) -> Option<(i128, i128)> {
         let ends = (self.lo.constant()?.number(), self.hi.constant()?.number());
@@ -94,7 +118,7 @@ pub fn all_of(mut parts: Vec<Expr>) -> Expr {
     match parts.len() {
         0 => Expr::bool(true),
         1 => parts.remove(0),
-        _ => Expr::app(crate::logic::Op::And, parts),
+        _ => Expr::app(Op::And, parts),
     }
 }
 
@@ -102,20 +126,37 @@ pub fn any_of(mut parts: Vec<Expr>) -> Expr {
     match parts.len() {
         0 => Expr::bool(false),
         1 => parts.remove(0),
-        _ => Expr::app(crate::logic::Op::Or, parts),
+        _ => Expr::app(Op::Or, parts),
     }
 }
 
 pub fn negated(formula: &Expr) -> Expr {
-    Expr::app(crate::logic::Op::Not, vec![formula.clone()])
+    Expr::app(Op::Not, vec![formula.clone()])
 }
 
 pub fn implies(premise: &Expr, conclusion: &Expr) -> Expr {
-    Expr::binary(crate::logic::Op::Implies, premise, conclusion)
+    Expr::binary(Op::Implies, premise, conclusion)
 }
 
 pub fn conditional(test: &Expr, then: &Expr, otherwise: &Expr) -> Expr {
-    Expr::app(crate::logic::Op::Ite, vec![test.clone(), then.clone(), otherwise.clone()])
+    Expr::app(Op::Ite, vec![test.clone(), then.clone(), otherwise.clone()])
+}
+
+pub fn less(a: &Expr, b: &Expr) -> Expr {
+    Expr::binary(Op::Lt, a, b)
+}
+
+pub fn plus(a: &Expr, b: &Expr) -> Expr {
+    Expr::binary(Op::Add, a, b)
+}
+
+pub fn minus(a: &Expr, b: &Expr) -> Expr {
+    Expr::binary(Op::Sub, a, b)
+}
+
+/// The second number is less than the first, which is positive.
+pub fn falls(before: &Expr, after: &Expr) -> Expr {
+    all_of(vec![less(after, before), less(&Expr::int(0), before)])
 }
 
 /// 1 if the formula holds, and 0 if not.
@@ -153,7 +194,7 @@ impl Symbols {
     }
 
     pub fn quantified(&self, quantified: Quantified) -> Expr {
-        let sort = if quantified.quantifier == Quantifier::Count { Sort::Int } else { Sort::Bool };
+        let sort = if quantified.quantifier.adds() { Sort::Int } else { Sort::Bool };
         self.of(Symbol::Quantified(quantified), sort)
     }
 
@@ -186,6 +227,9 @@ impl Symbols {
                     body: inner(&all.body),
                     ..all
                 }),
+                Symbol::Remainder { value, divisor } => {
+                    Symbol::Remainder { value: inner(&value), divisor }
+                }
                 plain => return change(&plain),
             };
             change(&symbol).or_else(|| Some(self.of(symbol, var.sort)))
@@ -205,6 +249,31 @@ impl Symbols {
         self.bind(expr, std::slice::from_ref(variable), std::slice::from_ref(value))
     }
 
+    /// The quantified formula, count or sum that the expression is.
+    pub fn as_quantified(&self, expr: &Expr) -> Option<Quantified> {
+        if let Symbol::Quantified(all) = self.get(expr.as_var()?) { Some(all) } else { None }
+    }
+
+    /// The outermost quantified formulas, counts and sums in the expression.
+    pub fn quantified_in(&self, expr: &Expr) -> Vec<(Expr, Quantified)> {
+        let vars = expr.vars().into_iter().map(Expr::var);
+        vars.filter_map(|var| Some((var.clone(), self.as_quantified(&var)?))).collect()
+    }
+
+    /// Whether it has no variable but those of its own quantifiers.
+    pub fn is_closed(&self, expr: &Expr) -> bool {
+        let (mut used, mut bound) = (Vec::new(), Vec::new());
+        self.visit(expr, true, &mut |var, symbol| match symbol {
+            Symbol::Quantified(all) => {
+                bound.push(all.variable.clone());
+                let ends = Expr::vars_of([&all.range.lo, &all.range.hi]).into_iter();
+                used.extend(ends.filter(|end| self.get(*end).is_variable()).map(Expr::var));
+            }
+            _ => used.extend(symbol.is_variable().then(|| var.clone())),
+        });
+        used.iter().all(|var| bound.contains(var))
+    }
+
     pub fn instance(&self, quantified: &Quantified, value: &Expr) -> Expr {
         self.bind_one(&quantified.body, &quantified.variable, value)
     }
@@ -216,6 +285,7 @@ impl Symbols {
             found(&Expr::var(var), &symbol);
             match &symbol {
                 Symbol::Cell { offset: Some(offset), .. } => self.visit(offset, deep, found),
+                Symbol::Remainder { value, .. } => self.visit(value, deep, found),
                 Symbol::Quantified(all) if deep => self.visit(&all.body, deep, found),
                 _ => {}
             }

@@ -2,9 +2,7 @@
 
 use super::{Result, Unroller, jumps};
 use crate::logic::{Expr, Time};
-use crate::model::{
-    Claim, ClaimKind, Clause, Fairness, Goal, Property, Refinement, Role, Transfer,
-};
+use crate::model::{Claim, ClaimKind, Clause, Goal, Property, Refinement, Role, Transfer};
 use crate::syntax::Diagnostic;
 use crate::typed::{self, Guard};
 
@@ -34,11 +32,7 @@ impl Unroller<'_> {
     }
 
     fn property(&mut self, property: &typed::Property) -> Result<Property> {
-        let fairness = match property.fairness {
-            typed::Fairness::Strong => Fairness::Strong,
-            typed::Fairness::Weak => Fairness::Weak,
-            typed::Fairness::Minimal => Fairness::Minimal,
-        };
+        let fairness = property.fairness;
         let pre = self.assumed(&property.pre)?;
         let rely = match property.rely[..] {
             [] => None,

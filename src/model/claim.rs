@@ -2,6 +2,7 @@
 
 use super::{Hint, Span};
 use crate::logic::Expr;
+pub use crate::typed::Fairness;
 
 #[derive(Clone, Debug)]
 pub struct Claim {
@@ -16,13 +17,6 @@ pub struct Claim {
 pub enum ClaimKind {
     Property(Property),
     Refinement(Refinement),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Fairness {
-    Strong,
-    Weak,
-    Minimal,
 }
 
 /// A claim about one program. Beside its clauses it says that no step faults.

@@ -23,15 +23,16 @@ use crate::evidence::{ClaimReport, ModelInfo, Requirement, Session, Verdict};
 use crate::isabelle::theories::instance::{instance_for_runs, instance_theory};
 use crate::isabelle::theories::{proof_theories, witnesses};
 use crate::isabelle::{Theorem, Theory, refutation_theory, witness_theory};
-use crate::model::{self, Claim, ClaimKind, Model, Role, Transfer};
+use crate::model::{self, Claim, ClaimKind, Model, Role, Transfer, Type};
 use crate::outline::outline;
 use crate::solver::Budget;
 use crate::story::{Story, mismatch};
 use crate::syntax::{Diagnostic, Source};
-use crate::{Error, instance, search, slips};
+use crate::{Error, every, instance, search, slips};
 
 /// An array with so many cells is tried as a whole, before its cells are one by one.
 const WIDE: usize = 100;
+const SEVERAL: usize = 3;
 
 /// What to search for, and for how long.
 #[derive(Clone, Debug)]
@@ -268,23 +269,45 @@ impl<'a> Finding<'a> {
         proved: &dyn Fn(usize) -> bool,
     ) -> Result<(), String> {
         let budget = Budget::new(timeout);
-        if self.has_wide_array() {
-            match self.prove_by_quantifiers(&Budget::new(timeout / 4)) {
-                Ok(()) => return Ok(()),
-                Err(reason) => debug!(%reason, "no quantified invariant"),
+        let (model, index) = (self.model, self.index);
+        let decide = |budget: &Budget| search::decide_after(model, index, budget, proved);
+        let is_wide = self.has_wide_array();
+        if self.may_be_quantified() && (is_wide || self.has_threads_with_integers()) {
+            // An invariant for just these threads is easier to read, if one turns up soon.
+            let first = (!is_wide).then(|| decide(&budget.for_one_round()));
+            match first.filter(|it| !matches!(it.verdict, certificate::Verdict::Unknown(_))) {
+                Some(outcome) => return self.record(outcome),
+                None => match self.prove_by_quantifiers(&Budget::new(budget.remaining() / 4)) {
+                    Ok(()) => return Ok(()),
+                    Err(reason) => debug!(%reason, "no quantified invariant"),
+                },
             }
         }
-        self.record(search::decide_after(self.model, self.index, &budget, proved))
+        self.record(decide(&budget))
     }
 
-    /// A quantified invariant costs the same for any length of an array. It does not serve a claim
-    /// that takes part in a transfer, which needs the proof's own form.
-    fn has_wide_array(&self) -> bool {
+    /// Not if the claim takes part in a transfer, which needs the proof's own form.
+    fn may_be_quantified(&self) -> bool {
         let mut links = self.model.claims.iter().filter_map(transfer);
-        let is_wide = |it: &model::Variable| it.role == Role::Shared && it.length >= Some(WIDE);
         transfer(&self.model.claims[self.index]).is_none()
             && links.all(|link| link.source != self.index)
-            && self.model.variables.iter().any(is_wide)
+    }
+
+    /// A quantified invariant costs the same for any length of an array.
+    fn has_wide_array(&self) -> bool {
+        self.model.variables.iter().any(|it| it.role == Role::Shared && it.length >= Some(WIDE))
+    }
+
+    /// Whether the claim is about safety alone, with unbounded integers for each of several
+    /// threads. What relates them is then the same for each two, and is best found once.
+    fn has_threads_with_integers(&self) -> bool {
+        let ClaimKind::Property(property) = &self.model.claims[self.index].kind else {
+            return false;
+        };
+        let is_numbers = |it: &model::Variable| it.ty == Type::Int && it.length >= Some(SEVERAL);
+        !property.has_liveness()
+            && self.model.variables.iter().any(is_numbers)
+            && every::has_thread_for(&self.model.stated, property.program)
     }
 
     fn record(&mut self, outcome: Outcome) -> Result<(), String> {

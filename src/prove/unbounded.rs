@@ -36,6 +36,21 @@ fn rising(least: &[i128]) -> impl Iterator<Item = Vec<i128>> {
     (0..).map(|excess| above(least, excess)).take_while(|lists| !lists.is_empty()).flatten()
 }
 
+/// The instances that a proof learns from: the smallest, and with several parameters some in which
+/// one or all are larger, lest it take a small bound for a law.
+fn sampled(least: &[i128]) -> Vec<Vec<i128>> {
+    let largest = if least.len() == 1 { 4 } else { 3 };
+    let is_small = |values: &Vec<i128>| {
+        values.iter().zip(least).all(|(value, least)| *value <= largest.max(least + 1))
+    };
+    let mut all = Vec::from_iter(rising(least).take(8 * SAMPLED).filter(is_small).take(SAMPLED));
+    for larger in (0..=least.len()).filter(|_| least.len() > 1) {
+        let excess = |at: usize| if larger == at || larger == least.len() { 5 } else { 2 };
+        all.push(Vec::from_iter((0..least.len()).map(|at| least[at].saturating_add(excess(at)))));
+    }
+    all
+}
+
 fn bindings(instance: &Model) -> Vec<Binding> {
     let values = instance.stated.parameters().zip(&instance.parameters);
     values
@@ -129,12 +144,7 @@ impl Finding<'_> {
                 "the proof for all values does not cover refinement".into(),
             ));
         };
-        let largest = if least.len() == 1 { 4 } else { 3 };
-        let is_small = |values: &Vec<i128>| {
-            values.iter().zip(least).all(|(value, least)| *value <= largest.max(least + 1))
-        };
-        let instances: Vec<_> =
-            rising(least).take(8 * SAMPLED).filter(is_small).take(SAMPLED).collect();
+        let instances = sampled(least);
         let (theory, outline) = budget.enforce(|| {
             every::prove(stated, property, &instances, budget, |certificate| {
                 (theory(certificate, self.index), every::outline::outline(certificate, self.source))

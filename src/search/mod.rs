@@ -18,6 +18,7 @@ mod safety;
 mod simulation;
 mod space;
 mod straight;
+mod survey;
 mod system;
 mod terms;
 mod traces;

@@ -152,17 +152,26 @@ fn by_clauses(
 
 fn by_diagram(system: &System, diagram: Arc<Diagram>, budget: &Budget) -> Result<Verdict, GiveUp> {
     let at_start = |(index, goal)| Some((index, liveness::at_start(system, goal)?));
-    let mut proofs = BTreeMap::from_iter(liveness_goals(system.setting).filter_map(at_start));
+    let proofs = BTreeMap::from_iter(liveness_goals(system.setting).filter_map(at_start));
     let indices = liveness_goals(system.setting).map(|(index, _)| index);
     let open = Vec::from_iter(indices.filter(|index| !proofs.contains_key(index)));
-    if !open.is_empty() {
-        let explored = Explored::new(system, budget)?;
-        for index in open {
+    let by_plans = |explored: &Explored| {
+        let mut proofs = proofs.clone();
+        for index in &open {
             let _span = debug_span!("liveness", clause = index).entered();
-            proofs.insert(index, explored.prove(index)?);
+            proofs.insert(*index, explored.prove(*index)?);
         }
+        proved(system.setting, Invariant::Diagram(diagram.clone()), proofs, budget)
+    };
+    if open.is_empty() {
+        return proved(system.setting, Invariant::Diagram(diagram), proofs, budget);
     }
-    proved(system.setting, Invariant::Diagram(diagram), proofs, budget)
+    match Explored::surveyed(system, budget).map(|surveyed| by_plans(&surveyed)) {
+        Some(result @ (Ok(_) | Err(GiveUp::Timeout(_)))) => return result,
+        Some(Err(reason)) => debug!(%reason, "the survey does not settle it"),
+        None => {}
+    }
+    by_plans(&Explored::new(system, budget)?)
 }
 
 fn proved(

@@ -76,7 +76,7 @@ impl<'a> Space<'a> {
         self.random.random_range(0..below.max(1) as u64) as usize
     }
 
-    fn is_full(&self) -> bool {
+    pub fn is_full(&self) -> bool {
         self.points.len() * self.system.vars.len() > self.max_values || self.budget.check().is_err()
     }
 
@@ -256,21 +256,24 @@ impl<'a> Space<'a> {
     }
 
     /// Takes every transition from a point: with all its inputs if they are few, else with some.
-    fn expand(&mut self, from: usize) -> Vec<usize> {
-        let (point, all_inputs) = (self.points[from].clone(), self.all_inputs.clone());
+    pub fn expand(&mut self, from: usize) -> Vec<usize> {
         self.expanded.insert(from);
+        (0..self.actors()).flat_map(|actor| self.follow(from, actor)).collect()
+    }
+
+    /// As [`Space::expand`], for one thread or other actor.
+    pub fn follow(&mut self, from: usize, actor: usize) -> Vec<usize> {
+        let (point, all_inputs) = (self.points[from].clone(), self.all_inputs.clone());
         let mut reached = Vec::new();
-        for actor in 0..self.actors() {
-            for transition in self.transitions_of(actor, &point) {
-                let listed = all_inputs[transition].as_ref();
-                for index in 0..listed.map_or(TRIES, Vec::len) {
-                    let inputs = match listed {
-                        Some(all) => all[index].clone(),
-                        None => self.guess_inputs(transition, &point),
-                    };
-                    if let Some((firing, next)) = self.attempt(transition, &point, inputs) {
-                        reached.push(self.link(from, firing, next));
-                    }
+        for transition in self.transitions_of(actor, &point) {
+            let listed = all_inputs[transition].as_ref();
+            for index in 0..listed.map_or(TRIES, Vec::len) {
+                let inputs = match listed {
+                    Some(all) => all[index].clone(),
+                    None => self.guess_inputs(transition, &point),
+                };
+                if let Some((firing, next)) = self.attempt(transition, &point, inputs) {
+                    reached.push(self.link(from, firing, next));
                 }
             }
         }

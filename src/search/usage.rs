@@ -24,6 +24,20 @@ pub struct Usage {
 
 impl Usage {
     pub fn new(system: &System) -> Usage {
+        // A guarantee asks whether a step changes anything, and a ranking may read any cell.
+        let mut goals = system.setting.property.clauses.iter().map(|clause| &clause.goal);
+        Usage::of(
+            system,
+            goals.any(|goal| goal.is_liveness() || matches!(goal, Goal::Guarantee(_))),
+        )
+    }
+
+    /// With the cells dead that the program will not read, whatever a proof might.
+    pub fn by_the_program(system: &System) -> Usage {
+        Usage::of(system, false)
+    }
+
+    fn of(system: &System, reads_all: bool) -> Usage {
         let graph = &system.setting.graph;
         let read = |edge: &Edge| {
             let exprs = edge.updates.values().chain([&edge.guard, &edge.defined]);
@@ -43,7 +57,9 @@ impl Usage {
         observed(system).into_iter().for_each(|slot| owner[slot] = None);
 
         let mut usage = Usage { reads, writes, owner, dead: Vec::new() };
-        usage.dead = (0..graph.threads.len()).map(|thread| usage.dead_in(system, thread)).collect();
+        usage.dead = (0..graph.threads.len())
+            .map(|thread| usage.dead_in(system, thread, reads_all))
+            .collect();
         usage
     }
 
@@ -67,13 +83,10 @@ impl Usage {
     }
 
     /// The usual backward analysis.
-    fn dead_in(&self, system: &System, thread: usize) -> Vec<BTreeSet<usize>> {
+    fn dead_in(&self, system: &System, thread: usize, reads_all: bool) -> Vec<BTreeSet<usize>> {
         let (graph, exit) = (&system.setting.graph, system.setting.graph.exit(thread));
         let own: BTreeSet<usize> =
             (0..self.owner.len()).filter(|slot| self.owner[*slot] == Some(thread)).collect();
-        // A guarantee asks whether a step changes anything, and a ranking may read any cell.
-        let mut goals = system.setting.property.clauses.iter().map(|clause| &clause.goal);
-        let reads_all = goals.any(|goal| goal.is_liveness() || matches!(goal, Goal::Guarantee(_)));
         if reads_all || own.len() * exit > MAX_PAIRS {
             return vec![BTreeSet::new(); exit + 1];
         }

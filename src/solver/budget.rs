@@ -64,11 +64,17 @@ impl From<Overflow> for GiveUp {
 pub struct Budget {
     start: Instant,
     limit: Duration,
+    /// The engines for safety stop after so many rounds.
+    pub rounds: u32,
 }
 
 impl Budget {
     pub fn new(limit: Duration) -> Budget {
-        Budget { start: Instant::now(), limit }
+        Budget { start: Instant::now(), limit, rounds: u32::MAX }
+    }
+
+    pub fn for_one_round(self) -> Budget {
+        Budget { rounds: 1, ..self }
     }
 
     pub fn remaining(&self) -> Duration {

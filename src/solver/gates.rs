@@ -72,6 +72,10 @@ impl Gates {
         }
     }
 
+    pub fn variables(&self) -> usize {
+        self.last as usize
+    }
+
     pub fn refuse(&mut self, reason: GiveUp) {
         self.refusal.get_or_insert(reason);
     }

@@ -162,6 +162,11 @@ impl Solver {
         self.lits.len()
     }
 
+    /// The number of its propositional variables.
+    pub fn variables(&self) -> usize {
+        self.gates.variables()
+    }
+
     /// Whether the assertions and the assumptions have a model.
     pub fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, GiveUp> {
         self.gates.solve(assumptions)

@@ -22,7 +22,7 @@ pub fn same_choices(is_wanted: bool) -> &'static str {
     if is_wanted { " \\<and> choices s = choices t" } else { "" }
 }
 
-fn fairness(fairness: Fairness) -> &'static str {
+pub fn fairness(fairness: Fairness) -> &'static str {
     match fairness {
         Fairness::Strong => "(Fair Strong)",
         Fairness::Weak => "(Fair Weak)",

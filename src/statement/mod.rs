@@ -16,7 +16,7 @@ use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 
-pub use self::claims::{faults, same_choices};
+pub use self::claims::{fairness, faults, same_choices};
 pub use self::expressions::Printer;
 use self::text::{list, render};
 use crate::typed::{ClaimKind, Goal, Model, Named, ProcId, Role, Stmt};

@@ -13,9 +13,11 @@ pub type Phrase = (String, u32);
 
 /// Fills in a template, escaping nothing.
 pub fn render(template: &str, data: &serde_json::Value) -> String {
-    const PARTIALS: [(&str, &str); 2] = [
+    const PARTIALS: [(&str, &str); 4] = [
         ("Clauses", include_str!("../../templates/Clauses.thy.hbs")),
         ("Definition", include_str!("../../templates/Definition.thy.hbs")),
+        ("Race", include_str!("../../templates/every/Race.thy.hbs")),
+        ("RaceWon", include_str!("../../templates/every/RaceWon.thy.hbs")),
     ];
     let mut engine = handlebars::Handlebars::new();
     engine.set_strict_mode(true);

@@ -3,8 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::samples::Samples;
-use super::world::Frame;
+use crate::every::samples::{Frame, Samples};
 use crate::every::symbols::Range;
 use crate::every::system::System;
 use crate::logic::Expr;

@@ -2,15 +2,17 @@
 
 use std::cell::OnceCell;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
 
+use super::Reach;
 use super::cubes::{Differences, Table, has, row_of};
 use super::predicates::Vocabulary;
-use super::samples::Samples;
-use super::world::evaluate;
+use super::state::{BadState, Cell};
 use crate::every::ground::tuples;
-use crate::every::obligations::Part;
-use crate::every::symbols::{ArrayId, Range, Symbol, any_of};
+use crate::every::obligations::{Obligation, Part};
+use crate::every::samples::Samples;
+use crate::every::symbols::{Quantified, Quantifier, Range, Symbol, any_of};
 use crate::every::system::{Origin, System};
 use crate::logic::{Expr, Time, Var};
 
@@ -18,80 +20,37 @@ const MAX_LITERALS: usize = 8;
 /// Steps of the search for a cube of one size, in one table and for one choice of indices.
 const EFFORT: usize = 4_000;
 
-type Cell = (ArrayId, Time, Option<i128>);
-
-/// A state in which the invariant holds at the indices that were used, and an obligation fails.
-pub struct BadState<'a> {
-    system: &'a System<'a>,
-    values: FxHashMap<Var, i128>,
-    cells: FxHashMap<Cell, i128>,
-}
-
-impl<'a> BadState<'a> {
-    pub fn new(system: &'a System<'a>, values: FxHashMap<Var, i128>) -> BadState<'a> {
-        let mut state = BadState { system, values, cells: FxHashMap::default() };
-        let cells = state
-            .values
-            .iter()
-            .filter_map(|(var, value)| Some((state.cell(*var, &|var| state.symbol(var))?, *value)));
-        state.cells = cells.collect();
-        state
-    }
-
-    fn symbol(&self, var: Var) -> Option<i128> {
-        self.values.get(&var).copied()
-    }
-
-    /// Of an expression whose symbols the solver has seen.
-    pub fn value(&self, expr: &Expr) -> Option<i128> {
-        evaluate(expr, &|var| self.symbol(var))
-    }
-
-    fn cell(&self, var: Var, read: &dyn Fn(Var) -> Option<i128>) -> Option<Cell> {
-        self.system.symbols.with(var, |symbol| match symbol {
-            Symbol::Cell { array, time, offset: None } => Some((*array, *time, None)),
-            Symbol::Cell { array, time, offset: Some(offset) } => {
-                Some((*array, *time, Some(evaluate(offset, &read)?)))
-            }
-            _ => None,
-        })
-    }
-
-    /// The cells that the formulas read.
-    pub fn read_by(&self, formulas: &[&Expr]) -> FxHashSet<Cell> {
-        let mut cells = FxHashSet::default();
-        for formula in formulas {
-            self.system.symbols.visit(formula, false, &mut |var, _| {
-                cells.extend(var.as_var().and_then(|var| self.cell(var, &|var| self.symbol(var))));
-            });
-        }
-        cells
-    }
-
-    /// The value of a symbol with these values for the variables, if it reads only `among`.
-    fn read(
-        &self,
-        var: Var,
-        bound: &[(Var, i128)],
-        among: Option<&FxHashSet<Cell>>,
-    ) -> Option<i128> {
-        if let Some((_, value)) = bound.iter().find(|(own, _)| *own == var) {
-            return Some(*value);
-        }
-        if !self.system.symbols.with(var, |symbol| matches!(symbol, Symbol::Cell { .. })) {
-            return self.symbol(var);
-        }
-        let cell = self.cell(var, &|inner| self.read(inner, bound, among))?;
-        self.cells.get(&cell).copied().filter(|_| among.is_none_or(|among| among.contains(&cell)))
-    }
-}
-
 pub struct Guesser<'a> {
     system: &'a System<'a>,
     samples: &'a Samples,
     vocabulary: Vocabulary<'a>,
-    /// For each list of ranges, fewest first.
-    tables: Vec<(Vec<Range>, OnceCell<Table>)>,
+    shelves: Vec<Shelf>,
+}
+
+/// A table that is filled in on first use.
+struct Shelf {
+    ranges: Vec<Range>,
+    /// Its atoms if it has some with a quantifier, and else none.
+    quantified: Option<Vec<Expr>>,
+    table: OnceCell<Table>,
+}
+
+/// The guesses with up to two indices, those with three, and those with a quantifier of their own.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Class {
+    Pairs,
+    Triples,
+    Quantified,
+}
+
+impl Shelf {
+    fn class(&self) -> Class {
+        match self.ranges.len() {
+            _ if self.quantified.is_some() => Class::Quantified,
+            0..=2 => Class::Pairs,
+            _ => Class::Triples,
+        }
+    }
 }
 
 impl<'a> Guesser<'a> {
@@ -99,6 +58,7 @@ impl<'a> Guesser<'a> {
         system: &'a System<'a>,
         samples: &'a Samples,
         vocabulary: Vocabulary<'a>,
+        reach: Reach,
     ) -> Guesser<'a> {
         let (ranges, mut lists) = (system.open_ranges(), vec![Vec::new()]);
         lists.extend(ranges.iter().map(|range| vec![range.clone()]));
@@ -106,41 +66,63 @@ impl<'a> Guesser<'a> {
             lists.extend(ranges[at..].iter().map(|other| vec![range.clone(), other.clone()]));
         }
         lists.extend(ranges.iter().map(|range| vec![range.clone(); 3]));
-        Guesser {
-            system,
-            samples,
-            vocabulary,
-            tables: lists.into_iter().map(|list| (list, OnceCell::new())).collect(),
+        let shelf = |ranges, quantified| Shelf { ranges, quantified, table: OnceCell::new() };
+        let mut shelves = Vec::from_iter(lists.into_iter().map(|ranges| shelf(ranges, None)));
+        if reach == Reach::Wide {
+            let wide = vocabulary.with_quantifiers().into_iter();
+            shelves.extend(wide.map(|(ranges, atoms)| shelf(ranges, Some(atoms))));
         }
+        Guesser { system, samples, vocabulary, shelves }
     }
 
-    fn tables(&self, arities: std::ops::RangeInclusive<usize>) -> impl Iterator<Item = &Table> {
-        self.tables.iter().filter(move |(ranges, _)| arities.contains(&ranges.len())).map(
-            |(ranges, table)| {
-                table.get_or_init(|| {
-                    Table::new(
-                        self.system,
-                        self.samples,
-                        ranges.clone(),
-                        self.vocabulary.over(ranges),
-                    )
-                })
-            },
-        )
+    fn table<'s>(&self, shelf: &'s Shelf) -> &'s Table {
+        shelf.table.get_or_init(|| {
+            let plain = || self.vocabulary.over(&shelf.ranges);
+            let atoms = shelf.quantified.clone().unwrap_or_else(plain);
+            Table::new(self.system, self.samples, shelf.ranges.clone(), atoms)
+        })
+    }
+
+    /// Those without a quantifier and with at most so many indices.
+    fn tables(&self, arity: usize) -> impl Iterator<Item = &Table> {
+        let fits = move |shelf: &&Shelf| shelf.quantified.is_none() && shelf.ranges.len() <= arity;
+        self.shelves.iter().filter(fits).map(|shelf| self.table(shelf))
+    }
+
+    /// Takes the state after the obligation's step for a sample, where it breaks the part. No
+    /// other wording of the part is guessed then.
+    pub fn rebut(&mut self, part: &Part, bad: &BadState, obligation: &Obligation) {
+        let (system, variables) = (self.system, self.system.variables(part.ranges.len()));
+        let Some(values) = variables.iter().map(|x| Some(Expr::int(bad.value(x)?))).collect()
+        else {
+            return;
+        };
+        let values: Vec<Expr> = values;
+        for shelf in self.shelves.iter_mut().filter(|shelf| shelf.ranges == part.ranges) {
+            let Some(table) = shelf.table.get_mut() else { continue };
+            let stepped = table.atoms.iter().map(|atom| system.stepped(obligation, atom));
+            let Some(atoms) = stepped.collect::<Option<Vec<Expr>>>() else { continue };
+            for at in tuples(&values, values.len(), true) {
+                if let Some(bound) = bound(system, table, bad, &at) {
+                    let truths = atoms.iter().map(|atom| bad.value_at(atom, &bound, None));
+                    table.rows.push(row_of(truths.map(|truth| truth == Some(1))));
+                }
+            }
+        }
     }
 
     /// The atoms over one index, at each of the terms. A bad state should give them all a value.
     pub fn atoms_at(&self, terms: &[Expr]) -> Vec<Expr> {
         let (symbols, x) = (&self.system.symbols, self.system.variables(1));
-        let cells: indexmap::IndexSet<Var> =
-            self.tables(0..=1).flat_map(|table| &table.atoms).flat_map(Expr::vars).collect();
+        let cells: IndexSet<Var> =
+            self.tables(1).flat_map(|table| &table.atoms).flat_map(Expr::vars).collect();
         let at = |cell: Var| {
             terms
                 .iter()
                 .map(|term| symbols.bind_one(&Expr::var(cell), &x[0], term))
                 .collect::<Vec<_>>()
         };
-        let scalars = self.tables(0..=0).flat_map(|table| table.atoms.clone());
+        let scalars = self.tables(0).flat_map(|table| table.atoms.clone());
         cells.into_iter().flat_map(at).chain(scalars).collect()
     }
 
@@ -148,66 +130,59 @@ impl<'a> Guesser<'a> {
     pub fn excluding(
         &self,
         bad: &BadState,
-        terms: &[Expr],
         relevant: &FxHashSet<Cell>,
         is_new: &dyn Fn(&Part) -> bool,
     ) -> Option<Part> {
-        let indices: indexmap::IndexSet<Expr> =
-            terms.iter().filter_map(|term| bad.value(term)).map(Expr::int).collect();
-        let indices: Vec<Expr> = indices.into_iter().collect();
-        [(0..=2, Some(relevant)), (0..=2, None), (3..=3, None)].into_iter().find_map(
-            |(arities, among)| {
-                let views: Vec<(&Table, Differences)> = self
-                    .tables(arities)
-                    .flat_map(|table| {
-                        tuples(&indices, table.ranges.len(), true)
-                            .into_iter()
-                            .map(move |at| (table, at))
-                    })
-                    .filter_map(|(table, at)| Some((table, self.view(table, bad, &at, among)?)))
-                    .collect();
-                (1..=MAX_LITERALS).find_map(|size| {
-                    views.iter().find_map(|(table, view)| {
-                        let accept = |cube: &[usize]| {
-                            let parts = [true, false]
-                                .map(|widely| self.part(table, view.state(), cube, widely));
-                            parts
-                                .into_iter()
-                                .find(|part| self.uses_all_variables(part) && is_new(part))
-                        };
-                        view.cube(size, &mut EFFORT.clone(), &accept)
-                    })
+        let tries = [
+            (Class::Pairs, Some(relevant)),
+            (Class::Pairs, None),
+            (Class::Quantified, None),
+            (Class::Triples, None),
+        ];
+        tries.into_iter().find_map(|(class, among)| {
+            let views = self.views(class, bad, among);
+            (1..=MAX_LITERALS).find_map(|size| {
+                views.iter().find_map(|(table, view)| {
+                    let accept = |cube: &[usize]| {
+                        let parts =
+                            [true, false].map(|it| self.part(table, view.state(), cube, it));
+                        parts.into_iter().find(|part| self.uses_all_variables(part) && is_new(part))
+                    };
+                    view.cube(size, &mut EFFORT.clone(), &accept)
                 })
-            },
-        )
+            })
+        })
+    }
+
+    /// How the bad state differs from the samples, in each table and for each choice of indices.
+    fn views(
+        &self,
+        class: Class,
+        bad: &BadState,
+        among: Option<&FxHashSet<Cell>>,
+    ) -> Vec<(&Table, Differences<'_>)> {
+        let (system, mut indices) = (self.system, bad.indices.clone());
+        if class == Class::Quantified {
+            let scalars = system.numbers().into_iter().map(|id| system.any_cell(id, Time::Now));
+            indices.extend(scalars.filter_map(|scalar| bad.value(&scalar)));
+        }
+        let (indices, mut views) = (Vec::from_iter(indices.into_iter().map(Expr::int)), Vec::new());
+        for table in self.shelves.iter().filter(|it| it.class() == class).map(|it| self.table(it)) {
+            let choices = tuples(&indices, table.ranges.len(), true);
+            for bound in choices.iter().filter_map(|at| bound(system, table, bad, at)) {
+                let truth = |atom: &Expr| bad.value_at(atom, &bound, among);
+                let truths = Vec::from_iter(table.atoms.iter().map(truth));
+                let state = row_of(truths.iter().map(|truth| *truth == Some(1)));
+                let known = row_of(truths.iter().map(Option::is_some));
+                views.extend(Differences::new(table, state, &known).map(|view| (table, view)));
+            }
+        }
+        views
     }
 
     fn uses_all_variables(&self, part: &Part) -> bool {
         let variables = self.system.variables(part.ranges.len());
         variables.iter().all(|x| self.system.symbols.mentions(&part.body, &|var, _| var == x))
-    }
-
-    fn view<'t>(
-        &self,
-        table: &'t Table,
-        bad: &BadState,
-        at: &[Expr],
-        among: Option<&FxHashSet<Cell>>,
-    ) -> Option<Differences<'t>> {
-        if table.ranges.iter().zip(at).any(|(range, index)| bad.value(&range.has(index)) != Some(1))
-        {
-            return None;
-        }
-        let variables = self.system.variables(at.len());
-        let bound: Vec<(Var, i128)> =
-            variables.iter().zip(at).filter_map(|(x, at)| x.as_var().zip(at.as_int())).collect();
-        let truths: Vec<_> = table
-            .atoms
-            .iter()
-            .map(|atom| evaluate(atom, &|var| bad.read(var, &bound, among)))
-            .collect();
-        let state = row_of(truths.iter().map(|truth| *truth == Some(1)));
-        Differences::new(table, state, &row_of(truths.iter().map(Option::is_some)))
     }
 
     /// The point of a thread of which the atom speaks, with the thread's family.
@@ -222,36 +197,70 @@ impl<'a> Guesser<'a> {
         Some((point.clone(), family))
     }
 
-    /// The negation of a cube. `widely` lets it cover all the points of a thread that the samples
-    /// allow.
+    /// The negation of a cube. `widely` lets it cover all the points of its threads that the
+    /// samples allow.
     fn part(&self, table: &Table, state: &[u64], cube: &[usize], widely: bool) -> Part {
         let mut cube = cube.to_vec();
         cube.sort_unstable();
-        let denied = |bit: &usize| table.atoms[*bit].signed(!has(state, *bit));
-        let widened =
-            cube.iter().find_map(|bit| self.point_in(&table.atoms[*bit])).filter(|_| widely);
-        let body = match widened {
-            None => any_of(cube.iter().map(denied).collect()),
-            Some((point, family)) => {
-                cube.retain(|bit| table.atoms[*bit].args().first() != Some(&point));
-                let is_at = |number: &i128| {
-                    table.atoms.iter().position(|atom| *atom == point.equals(&Expr::int(*number)))
+        let point_in = |bit: &usize| self.point_in(&table.atoms[*bit]).filter(|_| widely);
+        let threads = IndexSet::<_>::from_iter(cube.iter().filter_map(point_in));
+        let agrees = |row: &[u64], bit: &usize| has(row, *bit) == has(state, *bit);
+        let mut rows = Vec::from_iter(&table.rows);
+        let others = Vec::from_iter(cube.iter().filter(|bit| point_in(bit).is_none()));
+        rows.retain(|row| others.iter().all(|bit| agrees(row, bit)));
+        let mut options =
+            Vec::from_iter(others.iter().map(|bit| table.atoms[**bit].signed(!has(state, **bit))));
+
+        // Each thread in turn gets all points but those of the samples that nothing else excludes.
+        for (number, (point, family)) in threads.iter().enumerate() {
+            let is_later = |bit: &&usize| {
+                point_in(bit).is_some_and(|it| threads.get_index_of(&it) > Some(number))
+            };
+            let later = Vec::from_iter(cube.iter().filter(is_later));
+            let mut seen = Vec::new();
+            for at in self.system.points(*family) {
+                let is_there = point.equals(&Expr::int(at));
+                let Some(bit) = table.atoms.iter().position(|atom| *atom == is_there) else {
+                    continue;
                 };
-                let agreeing: Vec<_> = table
-                    .rows
-                    .iter()
-                    .filter(|row| cube.iter().all(|bit| has(row, *bit) == has(state, *bit)))
-                    .collect();
-                let is_seen = |number: &i128| {
-                    is_at(number).is_some_and(|bit| agreeing.iter().any(|row| has(row, bit)))
-                };
-                let seen: Vec<i128> =
-                    self.system.points(family).into_iter().filter(is_seen).collect();
-                Expr::or(
-                    cube.iter().map(denied).chain([self.system.is_among(family, &point, &seen)]),
-                )
+                if rows.iter().any(|row| has(row, bit) && later.iter().all(|bit| agrees(row, bit)))
+                {
+                    seen.push(at);
+                    rows.retain(|row| !has(row, bit));
+                }
             }
-        };
-        Part { ranges: table.ranges.clone(), distinct: true, body }
+            options.push(self.system.is_among(*family, point, &seen));
+        }
+        Part {
+            ranges: table.ranges.clone(),
+            distinct: true,
+            body: self.with_one_witness(Expr::or(options)),
+        }
     }
+
+    /// A clause with its `exists` over one variable joined, as each costs an index.
+    fn with_one_witness(&self, clause: Expr) -> Expr {
+        let (symbols, mut options) = (&self.system.symbols, Vec::new());
+        let mut joined: Vec<Quantified> = Vec::new();
+        for option in clause.disjuncts() {
+            match symbols.as_quantified(option).filter(|it| it.quantifier == Quantifier::Exists) {
+                None => options.push(option.clone()),
+                Some(some) => match joined.iter_mut().find(|it| it.variable == some.variable) {
+                    Some(known) => known.body = Expr::or([known.body.clone(), some.body]),
+                    None => joined.push(some),
+                },
+            }
+        }
+        options.extend(joined.into_iter().map(|some| symbols.quantified(some)));
+        any_of(options)
+    }
+}
+
+/// The table's variables with these values, if they lie in its ranges.
+fn bound(system: &System, table: &Table, bad: &BadState, at: &[Expr]) -> Option<Vec<(Var, i128)>> {
+    let mut ranges = table.ranges.iter().zip(at);
+    if ranges.any(|(range, index)| bad.value(&range.has(index)) != Some(1)) {
+        return None;
+    }
+    system.variables(at.len()).iter().zip(at).map(|(x, at)| x.as_var().zip(at.as_int())).collect()
 }

@@ -2,14 +2,14 @@
 //!
 //! It starts with a few parts. Where an obligation fails, the solver gives a state, and a part that
 //! excludes it is guessed from the samples. If there is none, the state looks reachable, and the
-//! parts that the step from it breaks are dropped for good.
+//! part that the step from it breaks is dropped for good: the state after the step becomes a sample.
 
 mod cubes;
+mod equations;
 mod guess;
 mod predicates;
-mod samples;
 mod seeds;
-mod world;
+mod state;
 
 use std::collections::BTreeSet;
 
@@ -17,19 +17,22 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use tracing::debug;
 
-use self::guess::{BadState, Guesser};
+use self::guess::Guesser;
 use self::predicates::Vocabulary;
-use self::samples::Samples;
-use self::world::Frame;
+use self::state::BadState;
 use super::ground::{Grounding, Law, integer_solver};
-use super::obligations::{Obligation, Part};
-use super::outline;
+use super::obligations::{Obligation, Part, Purpose};
+use super::samples::Samples;
+use super::symbols::Symbol;
 use super::system::System;
-use crate::logic::{Expr, Var};
+use super::{no_invariant, outline};
+use crate::logic::{Expr, Time, Var};
 use crate::solver::{Budget, GiveUp, Lit, Solver};
 
 /// How many parts may be guessed.
 const MAX_PARTS: usize = 600;
+/// With the first samples, so many guesses may fail. More show that they mislead.
+const MAX_DROPPED: usize = 12;
 
 /// One obligation, with a solver that knows its instances.
 struct Query<'a> {
@@ -111,7 +114,7 @@ impl<'a> Query<'a> {
     fn bad_state(&mut self, system: &'a System<'a>) -> Result<BadState<'a>, GiveUp> {
         let vars: Vec<Var> = self.grounding.symbols.iter().copied().collect();
         let values = self.solver.values(&vars)?.into_iter().map(|value| value.number());
-        Ok(BadState::new(system, vars.into_iter().zip(values).collect()))
+        Ok(BadState::new(system, vars.into_iter().zip(values).collect(), &self.terms()))
     }
 }
 
@@ -126,30 +129,45 @@ struct Search<'a> {
 /// The invariant's parts with their numbers, and the instances for each obligation.
 pub type Found<'a> = (Vec<(usize, Part)>, Vec<Grounding<'a>>);
 
-fn no_invariant<T>(why: &str) -> Result<T, GiveUp> {
-    Err(GiveUp::Unsupported(format!("no invariant for all values was found: {why}")))
+/// How far afield the guesses go.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reach {
+    /// They speak of all indices, and have no quantifier of their own.
+    Universal,
+    /// They may also say that some index exists, or give an equation for one point in the code.
+    Wide,
 }
 
-/// `instances` are the values of the parameters to learn from.
 pub fn invariant<'a>(
     system: &'a System<'a>,
     obligations: &'a [Obligation],
-    instances: &[Vec<i128>],
+    samples: &Samples,
     budget: &Budget,
 ) -> Result<Found<'a>, GiveUp> {
-    let samples = Samples::new(system, instances, budget)?;
-    debug!(
-        states = samples.instances.iter().map(|one| one.states.len()).sum::<usize>(),
-        "sampled small instances"
-    );
-    if samples.instances.iter().all(|instance| instance.states.is_empty()) {
-        return no_invariant("no start state of a small instance was found to learn from");
-    }
-    if obligations.iter().any(|obligation| fails_in_sample(system, obligation, &samples)) {
+    if obligations.iter().any(|obligation| fails_in_sample(system, obligation, samples)) {
         return no_invariant("the claim seems to fail in a small instance");
     }
-    let parts: IndexSet<Part> = seeds::seeds(system, &samples).into_iter().collect();
-    let guesser = Guesser::new(system, &samples, Vocabulary::new(system, obligations));
+    let attempt = |samples, reach| attempt(system, obligations, samples, reach, budget);
+    match attempt(samples, Reach::Universal) {
+        Err(GiveUp::Unsupported(reason)) => {
+            debug!(reason, "the guesses go further afield");
+            attempt(samples, Reach::Wide)
+        }
+        Err(GiveUp::Effort) => attempt(&samples.deepened(system), Reach::Wide),
+        found => found,
+    }
+}
+
+fn attempt<'a>(
+    system: &'a System<'a>,
+    obligations: &'a [Obligation],
+    samples: &Samples,
+    reach: Reach,
+    budget: &Budget,
+) -> Result<Found<'a>, GiveUp> {
+    let parts: IndexSet<Part> = seeds::seeds(system, samples, reach).into_iter().collect();
+    parts.iter().for_each(|part| debug!(part = outline::part(system, part), "seed"));
+    let guesser = Guesser::new(system, samples, Vocabulary::new(system, obligations), reach);
     let mut search = Search { system, guesser, live: (0..parts.len()).collect(), parts };
     let mut queries = obligations
         .iter()
@@ -158,6 +176,9 @@ pub fn invariant<'a>(
     while let Some(query) = queries.iter_mut().find(|query| !search.is_settled(query)) {
         budget.check()?;
         search.settle(query, system)?;
+        if reach == Reach::Universal && search.parts.len() - search.live.len() > MAX_DROPPED {
+            return Err(GiveUp::Effort);
+        }
     }
     let needed = search.needed(&mut queries)?;
     debug!(
@@ -171,20 +192,15 @@ pub fn invariant<'a>(
 }
 
 fn fails_in_sample(system: &System, obligation: &Obligation, samples: &Samples) -> bool {
-    let is_free = |_: &Expr, symbol: &_| matches!(symbol, super::symbols::Symbol::Free(_));
-    let mut formulas = obligation.hypotheses.iter().chain(&obligation.demands);
-    if obligation.step.is_some()
-        || formulas.any(|formula| system.symbols.mentions(formula, &is_free))
-    {
-        return false;
-    }
-    samples.instances.iter().any(|instance| {
-        instance.states.iter().any(|(state, start)| {
-            let frame = Frame::new(system, &instance.layout, state).beside(start);
-            obligation.hypotheses.iter().all(|given| frame.holds(given))
-                && !obligation.demands.iter().all(|demand| frame.holds(demand))
-        })
-    })
+    let is_open = |_: &Expr, symbol: &Symbol| {
+        matches!(symbol, Symbol::Free(_) | Symbol::Cell { time: Time::Next, .. })
+    };
+    let [given, demanded] =
+        [&obligation.hypotheses, &obligation.demands].map(|it| Expr::and(it.clone()));
+    let claim = given.implies(&demanded);
+    obligation.step.is_none()
+        && !system.symbols.mentions(&claim, &is_open)
+        && !samples.satisfy(system, &claim)
 }
 
 impl Search<'_> {
@@ -225,8 +241,8 @@ impl Search<'_> {
         let is_new = |part: &Part| !self.parts.contains(part);
         let purpose = &query.obligation.purpose;
         let guess = match purpose {
-            super::obligations::Purpose::Start => None,
-            _ => self.guesser.excluding(&bad, &query.terms(), &bad.read_by(&read), &is_new),
+            Purpose::Start => None,
+            _ => self.guesser.excluding(&bad, &bad.read_by(&read), &is_new),
         };
         match (guess, broken.last()) {
             (Some(_), _) if self.parts.len() >= MAX_PARTS => {
@@ -240,6 +256,7 @@ impl Search<'_> {
                 let text = || outline::part(self.system, &self.parts[*part]);
                 debug!(?purpose, part = text(), "dropped");
                 self.live.remove(part);
+                self.guesser.rebut(&self.parts[*part], &bad, query.obligation);
             }
             (None, None) => {
                 return no_invariant(

@@ -5,8 +5,8 @@ use indexmap::IndexSet;
 use petgraph::unionfind::UnionFind;
 
 use crate::every::ground::tuples;
-use crate::every::obligations::Obligation;
-use crate::every::symbols::{ArrayId, Range, Symbol};
+use crate::every::obligations::{Obligation, Purpose};
+use crate::every::symbols::{ArrayId, Quantified, Quantifier, Range, Symbol, less};
 use crate::every::system::{FAULT, Origin, System};
 use crate::logic::{Expr, Op, Sort, Time};
 
@@ -22,18 +22,25 @@ pub struct Vocabulary<'a> {
     kinds: UnionFind<usize>,
     /// The members of `kinds` that the source orders or computes with. Others are only copied.
     ordered: Vec<usize>,
+    /// The quantified formulas of the claim and of the program that have no free variable.
+    closed: IndexSet<Expr>,
 }
 
 impl<'a> Vocabulary<'a> {
     pub fn new(system: &'a System<'a>, obligations: &[Obligation]) -> Vocabulary<'a> {
         let kinds = UnionFind::new(system.arrays.len() + 1);
         let ordered = vec![system.arrays.len()];
-        let mut vocabulary = Vocabulary { system, atoms: IndexSet::new(), kinds, ordered };
+        let mut vocabulary =
+            Vocabulary { system, atoms: IndexSet::new(), kinds, ordered, closed: IndexSet::new() };
         let unused = system.unused();
-        let consequences = obligations.iter().filter(|obligation| obligation.step.is_none());
+        let consequences = obligations.iter().filter(|obligation| {
+            obligation.step.is_none() && !matches!(obligation.purpose, Purpose::Race(..))
+        });
+        let goals = system.clauses.iter().filter(|clause| clause.demand.is_liveness());
         let stated = consequences
             .flat_map(|obligation| &obligation.demands)
             .chain(system.pre.iter().filter(|given| !system.names_any(given, &unused)))
+            .chain(goals.flat_map(|clause| clause.demand.formulas()))
             .chain(&system.hints);
         let on_edges =
             system.edges.iter().flat_map(|edge| edge.guard.iter().chain(edge.updates.values()));
@@ -75,7 +82,28 @@ impl<'a> Vocabulary<'a> {
         literals.map(variant).collect()
     }
 
+    /// Where a thread uses a neighbour's cell, such as `fork[i + 1]`: that an index is that neighbour.
+    fn note_neighbours(&mut self, expr: &Expr) {
+        let (system, symbols) = (self.system, &self.system.symbols);
+        symbols.visit(expr, false, &mut |_, symbol| {
+            let Symbol::Cell { array, offset: Some(offset), .. } = symbol else { return };
+            let index = system.index_at(*array, offset);
+            if self.is_neighbour(&index) {
+                self.atoms.insert(symbols.free("neighbour").equals(&index));
+            }
+        });
+    }
+
+    /// Whether an index is computed from another, and from nothing in the state.
+    fn is_neighbour(&self, index: &Expr) -> bool {
+        let symbols = &self.system.symbols;
+        !index.as_var().is_some_and(|var| symbols.get(var).is_variable())
+            && symbols.mentions(index, &|_, symbol| symbol.is_variable())
+            && !symbols.mentions(index, &|_, symbol| matches!(symbol, Symbol::Cell { .. }))
+    }
+
     fn equate(&mut self, place: &Expr, value: &Expr) {
+        self.note_neighbours(place);
         match (value.op(), value.args()) {
             _ if value.sort() == Sort::Bool => {}
             (Some(Op::Ite), [_, branches @ ..]) => {
@@ -87,14 +115,15 @@ impl<'a> Vocabulary<'a> {
     }
 
     fn collect(&mut self, expr: &Expr) {
-        let (mut atoms, mut inner) = (Vec::new(), Vec::new());
+        self.note_neighbours(expr);
+        let mut atoms = Vec::new();
         expr.walk(&mut |part| atoms.extend(part.is_atom().then(|| part.clone())));
-        self.system.symbols.visit(expr, false, &mut |_, symbol| {
-            if let Symbol::Quantified(all) = symbol {
-                inner.push(all.body.clone());
+        for (whole, all) in self.system.symbols.quantified_in(expr) {
+            if !all.quantifier.adds() && self.system.symbols.is_closed(&whole) {
+                self.closed.insert(whole);
             }
-        });
-        inner.iter().for_each(|body| self.collect(body));
+            self.collect(&all.body);
+        }
         for atom in atoms {
             self.relate(&atom);
             let is_unfit = |_: &Expr, symbol: &Symbol| match symbol {
@@ -114,8 +143,14 @@ impl<'a> Vocabulary<'a> {
         }
     }
 
-    /// Whether the atom only compares a cell with a number, which [`Vocabulary::over`] does anyway.
+    /// Whether the atom only compares a cell with a number, or is a neighbour's flag, which
+    /// [`Vocabulary::over`] covers anyway.
     fn is_listed(&self, atom: &Expr) -> bool {
+        if let Some(Symbol::Cell { array, offset: Some(offset), .. }) =
+            atom.as_var().map(|var| self.system.symbols.get(var))
+        {
+            return self.is_neighbour(&self.system.index_at(array, &offset));
+        }
         let has_few_values = |side: &Expr| match side
             .as_var()
             .map(|var| self.system.symbols.get(var))
@@ -136,8 +171,9 @@ impl<'a> Vocabulary<'a> {
 
     /// Integers in one atom are of one kind, and those in an offset are indices.
     fn relate(&mut self, expr: &Expr) {
-        let numbers: Vec<Expr> =
-            expr.vars().into_iter().filter(|var| var.sort == Sort::Int).map(Expr::var).collect();
+        let numbers = expr.vars().into_iter().filter(|var| var.sort == Sort::Int).map(Expr::var);
+        let numbers =
+            Vec::from_iter(numbers.filter(|it| self.system.symbols.as_quantified(it).is_none()));
         let is_copy = expr.op() == Some(Op::Eq) && expr.args().iter().all(|it| it.op().is_none());
         if !is_copy {
             self.ordered.extend(numbers.iter().map(|it| self.kind(it)).collect::<Vec<_>>());
@@ -155,8 +191,9 @@ impl<'a> Vocabulary<'a> {
         let (symbols, mut found) = (&self.system.symbols, IndexSet::new());
         symbols.visit(expr, false, &mut |_, symbol| {
             let Symbol::Cell { offset: Some(offset), .. } = symbol else { return };
-            let is_cell = |var: &_| matches!(symbols.get(*var), Symbol::Cell { .. });
-            found.extend(offset.vars().into_iter().filter(is_cell).map(Expr::var));
+            symbols.visit(offset, false, &mut |var, inner| {
+                found.extend(matches!(inner, Symbol::Cell { .. }).then(|| var.clone()));
+            });
         });
         found
     }
@@ -165,7 +202,7 @@ impl<'a> Vocabulary<'a> {
     pub fn over(&self, ranges: &[Range]) -> Vec<Expr> {
         let variables = self.system.variables(ranges.len());
         let mut atoms: IndexSet<Expr> =
-            self.atoms.iter().flat_map(|atom| self.variants(atom, &variables)).collect();
+            self.atoms.iter().flat_map(|atom| self.variants(atom, ranges, &variables)).collect();
         let mut numbers: Vec<Expr> = variables.clone();
         numbers.extend(self.system.least.iter().map(|least| least.args()[1].clone()));
         let mut small: Vec<Expr> = Vec::new();
@@ -183,7 +220,6 @@ impl<'a> Vocabulary<'a> {
             }
         }
         let is_alike = |a: &Expr, b: &Expr| self.kinds.equiv(self.kind(a), self.kind(b));
-        let less = |a: &Expr, b: &Expr| Expr::binary(Op::Lt, a, b);
         for (at, a) in small.iter().enumerate() {
             atoms.extend(
                 small[..at].iter().chain(&numbers).filter(|b| is_alike(a, b)).map(|b| a.equals(b)),
@@ -207,6 +243,52 @@ impl<'a> Vocabulary<'a> {
         }
         atoms.extend(self.progress(ranges, &variables));
         atoms.into_iter().collect()
+    }
+
+    /// Further lists of atoms, each with the ranges of its variables: one with the source's own
+    /// quantified formulas, and one for each number that threads hold.
+    pub fn with_quantifiers(&self) -> Vec<(Vec<Range>, Vec<Expr>)> {
+        let system = self.system;
+        let is_past = |_: &Expr, it: &Symbol| matches!(it, Symbol::Cell { time: Time::Next, .. });
+        let closed = self.closed.iter().filter(|it| !system.symbols.mentions(it, &is_past));
+        let mut lists =
+            vec![(Vec::new(), self.over(&[]).into_iter().chain(closed.cloned()).collect())];
+        for (number, family) in system.families.iter().enumerate().filter(|it| !it.1.is_single) {
+            for id in system.array_ids().filter(|id| system.is_written(*id)) {
+                let is_number = system.array(id).sort == Sort::Int && self.few_values(id).is_none();
+                if is_number && system.array(id).indices.as_ref() == Some(&family.indices) {
+                    lists.extend(self.held_numbers(number, id));
+                }
+            }
+        }
+        lists
+    }
+
+    /// The atoms for saying that each number in some interval is held by a thread, as a ticket is.
+    fn held_numbers(&self, family: usize, array: ArrayId) -> Vec<(Vec<Range>, Vec<Expr>)> {
+        let (system, x) = (self.system, &self.system.variables(1)[0]);
+        let (variable, range) = (system.symbols.new_bound(), &system.families[family].indices);
+        let held_at = |point: i128| {
+            let is_there = system.point(family, &variable).equals(&Expr::int(point));
+            let body =
+                Expr::and([is_there, system.own_cell(array, Time::Now, &variable).equals(x)]);
+            let (quantifier, variable, range) =
+                (Quantifier::Exists, variable.clone(), range.clone());
+            system.symbols.quantified(Quantified { quantifier, variable, range, body })
+        };
+        let held = Vec::from_iter(system.points(family).into_iter().map(held_at));
+        if self.kinds.equiv(array.0, system.arrays.len()) {
+            let list = |range| {
+                let ranges = vec![range];
+                let atoms = [self.over(&ranges), held.clone()].concat();
+                (ranges, atoms)
+            };
+            return system.open_ranges().into_iter().map(list).collect();
+        }
+        let alike = system.numbers().into_iter().filter(|id| self.kinds.equiv(id.0, array.0));
+        let limits = alike.map(|id| system.any_cell(id, Time::Now)).chain([Expr::int(0)]);
+        let compared = limits.flat_map(|limit| [less(x, &limit), less(&limit, x)]);
+        vec![(vec![Range::everything()], compared.chain(held).collect())]
     }
 
     fn is_counter(&self, term: &Expr) -> bool {
@@ -239,9 +321,7 @@ impl<'a> Vocabulary<'a> {
     /// Whether a loop or a test can tell a lower index from a higher one.
     fn orders_threads(&self) -> bool {
         let is_index = |side: &Expr| {
-            side.as_var().is_some_and(|var| {
-                matches!(self.system.symbols.get(var), Symbol::Free(_) | Symbol::Bound(_))
-            })
+            side.as_var().is_some_and(|var| self.system.symbols.get(var).is_variable())
         };
         fn compares(system: &System, expr: &Expr, is_index: &dyn Fn(&Expr) -> bool) -> bool {
             let mut found = false;
@@ -251,7 +331,9 @@ impl<'a> Vocabulary<'a> {
             });
             system.symbols.visit(expr, false, &mut |_, symbol| {
                 if let Symbol::Quantified(all) = symbol {
-                    found |= compares(system, &all.body, is_index);
+                    let ends = Expr::vars_of([&all.range.lo, &all.range.hi]);
+                    found |= ends.into_iter().any(|end| is_index(&Expr::var(end)))
+                        || compares(system, &all.body, is_index);
                 }
             });
             found
@@ -265,10 +347,10 @@ impl<'a> Vocabulary<'a> {
     }
 
     /// The atom with the variables for its indices, in each way.
-    fn variants(&self, atom: &Expr, variables: &[Expr]) -> Vec<Expr> {
+    fn variants(&self, atom: &Expr, ranges: &[Range], variables: &[Expr]) -> Vec<Expr> {
         let (symbols, mut indices) = (&self.system.symbols, IndexSet::new());
         symbols.visit(atom, false, &mut |var, symbol| {
-            if matches!(symbol, Symbol::Free(_) | Symbol::Bound(_)) {
+            if symbol.is_variable() {
                 indices.insert(var.clone());
             }
         });
@@ -282,8 +364,12 @@ impl<'a> Vocabulary<'a> {
         let overruns = |_: &Expr, symbol: &Symbol| match symbol {
             Symbol::Cell { array, offset: Some(offset), .. } => {
                 let indices = self.system.array(*array).indices.as_ref();
-                variables.contains(offset)
-                    && indices.is_some_and(|range| !self.system.is_open(range))
+                let own = variables.iter().position(|x| x == offset).map(|at| &ranges[at]);
+                own.zip(indices).is_some_and(|(own, indices)| {
+                    let is_other =
+                        own.fixed().or(indices.fixed()).is_none() && !own.shares_parameter(indices);
+                    is_other || !self.system.is_open(indices)
+                })
             }
             _ => false,
         };

@@ -15,12 +15,37 @@ pub enum Demand {
     Guarantee(Expr),
     DeadlockFree,
     Terminates,
+    Eventually(Expr),
+    LeadsTo(Expr, Expr),
+}
+
+impl Demand {
+    pub fn is_liveness(&self) -> bool {
+        matches!(self, Demand::Terminates | Demand::Eventually(_) | Demand::LeadsTo(..))
+    }
+
+    pub fn formulas(&self) -> Vec<&Expr> {
+        match self {
+            Demand::DeadlockFree | Demand::Terminates => Vec::new(),
+            Demand::LeadsTo(trigger, goal) => vec![goal, trigger],
+            Demand::Invariant(it)
+            | Demand::Post(it)
+            | Demand::Guarantee(it)
+            | Demand::Eventually(it) => vec![it],
+        }
+    }
 }
 
 pub struct Clause {
     pub demand: Demand,
-    /// On the variables of each `forall` before the clause.
-    pub bounds: Vec<Expr>,
+    /// The variable of each `forall` before the clause, with its range.
+    pub binders: Vec<(Expr, Range)>,
+}
+
+impl Clause {
+    pub fn bounds(&self) -> Vec<Expr> {
+        self.binders.iter().flat_map(|(variable, range)| range.has(variable).conjuncts()).collect()
+    }
 }
 
 impl System<'_> {
@@ -78,10 +103,10 @@ impl System<'_> {
     }
 
     fn clause(&mut self, clause: &typed::Clause<Goal>) -> Result<Clause, GiveUp> {
-        let (mut scope, mut bounds) = (Vec::new(), Vec::new());
+        let (mut scope, mut binders) = (Vec::new(), Vec::new());
         for (number, binder) in clause.binders.iter().enumerate() {
             let variable = self.symbols.free(&format!("b{}", number + 1));
-            bounds.extend(self.range(&binder.lo, &binder.hi, &scope)?.has(&variable).conjuncts());
+            binders.push((variable.clone(), self.range(&binder.lo, &binder.hi, &scope)?));
             scope = with(&scope, binder, &variable);
         }
         let demand = match &clause.content {
@@ -89,32 +114,25 @@ impl System<'_> {
                 Demand::Invariant(self.translate(&formula.formula(), &scope)?)
             }
             Goal::Post(formula) => Demand::Post(self.translate(&formula.formula(), &scope)?),
-            _ if !bounds.is_empty() => return unsupported("`forall` before this clause"),
+            Goal::Eventually(goal) if binders.len() <= 1 => {
+                Demand::Eventually(self.translate(&goal.formula(), &scope)?)
+            }
+            Goal::LeadsTo(trigger, goal) if binders.len() <= 1 => Demand::LeadsTo(
+                self.translate(&trigger.formula(), &scope)?,
+                self.translate(&goal.formula(), &scope)?,
+            ),
+            _ if !binders.is_empty() => return unsupported("`forall` before this clause"),
             Goal::Guarantee(formula) => {
                 let unchanged = facts::unchanged(self.stated, |role| role == Role::Shared);
                 let unchanged = self.translate(&unchanged, &[])?;
                 Demand::Guarantee(any_of(vec![unchanged, self.translate(&formula.formula(), &[])?]))
             }
             Goal::DeadlockFree => Demand::DeadlockFree,
-            Goal::Terminates if self.rely.is_some() => {
-                return unsupported("termination under a rely");
-            }
             Goal::Terminates => Demand::Terminates,
             Goal::Reachable(_) => return unsupported("`reachable`"),
-            _ => {
-                return unsupported("liveness other than `terminates`");
-            }
+            _ => return unsupported("`eventually always`"),
         };
-        Ok(Clause { demand, bounds })
-    }
-
-    pub fn must_terminate(&self) -> bool {
-        self.clauses.iter().any(|clause| matches!(clause.demand, Demand::Terminates))
-    }
-
-    pub fn must_not_block(&self) -> bool {
-        self.must_terminate()
-            || self.clauses.iter().any(|c| matches!(c.demand, Demand::DeadlockFree))
+        Ok(Clause { demand, binders })
     }
 }
 

@@ -2,18 +2,21 @@
 
 use std::collections::BTreeSet;
 
-use super::{Array, Demand, Origin, System};
+use super::{Origin, System};
 use crate::every::symbols::{ArrayId, Range, Symbol};
-use crate::logic::{Expr, Op};
-use crate::typed::Scalar;
+use crate::logic::{Expr, Op, Sort};
+use crate::typed::{Role, Scalar};
 
 /// The cells of an array with at most so many are treated one by one.
 const FEW: i128 = 4;
+const FEW_THREADS: i128 = 2;
 
 impl System<'_> {
     /// Whether the invariant quantifies over the range.
     pub fn is_open(&self, range: &Range) -> bool {
-        range.fixed().is_none_or(|(lo, hi)| hi.saturating_sub(lo) >= FEW)
+        let is_of_threads = self.families.iter().any(|family| family.indices == *range);
+        let most = if is_of_threads { FEW_THREADS } else { FEW };
+        range.fixed().is_none_or(|(lo, hi)| hi.saturating_sub(lo) >= most)
     }
 
     /// Those of an array whose cells are treated one by one; none of any other.
@@ -34,12 +37,14 @@ impl System<'_> {
         open.into_iter().collect()
     }
 
-    /// Whether the type of the array's cells depends on a parameter, or is that of some indices.
+    /// Whether the type of the array's cells is about that of some indices.
     pub fn holds_indices(&self, array: ArrayId) -> bool {
         let is_of_indices = |values: &Range| {
-            let same =
-                |array: &Array| array.indices.as_ref().map(Range::fixed) == Some(values.fixed());
-            values.fixed().is_none() || (self.is_open(values) && self.arrays.iter().any(same))
+            let mut all = self.arrays.iter().filter_map(|array| array.indices.as_ref());
+            match values.fixed() {
+                None => all.any(|indices| indices.shares_parameter(values)),
+                ends => self.is_open(values) && all.any(|indices| indices.fixed() == ends),
+            }
         };
         !self.is_enum(array) && self.array(array).values.as_ref().is_some_and(is_of_indices)
     }
@@ -48,10 +53,7 @@ impl System<'_> {
     pub fn unused(&self) -> BTreeSet<ArrayId> {
         let mut unused: BTreeSet<ArrayId> =
             self.array_ids().skip(1).filter(|id| !self.is_register(*id)).collect();
-        let clauses = self.clauses.iter().filter_map(|clause| match &clause.demand {
-            Demand::Invariant(it) | Demand::Post(it) | Demand::Guarantee(it) => Some(it),
-            Demand::DeadlockFree | Demand::Terminates => None,
-        });
+        let clauses = self.clauses.iter().flat_map(|clause| clause.demand.formulas());
         let on_edges = self
             .edges
             .iter()
@@ -64,6 +66,34 @@ impl System<'_> {
             });
         }
         unused
+    }
+
+    /// Whether a step of the program can change the variable.
+    pub fn is_written(&self, array: ArrayId) -> bool {
+        self.edges.iter().any(|edge| edge.updates.contains_key(&array))
+    }
+
+    /// The variables of which each thread of the family has its own.
+    pub fn locals(&self, number: usize) -> Vec<ArrayId> {
+        let family = &self.families[number];
+        let indices = (!family.is_single).then_some(&family.indices);
+        let is_own = |id: &ArrayId| {
+            let Origin::Variable(variable) = self.array(*id).origin else { return false };
+            self.stated.variable(variable).role != Role::Shared
+                && self.array(*id).indices.as_ref() == indices
+                && self.edges.iter().any(|it| it.family == number && it.updates.contains_key(id))
+        };
+        self.array_ids().filter(is_own).collect()
+    }
+
+    /// The integer variables that are no arrays, and that the program or the claim names.
+    pub fn numbers(&self) -> Vec<ArrayId> {
+        let unused = self.unused();
+        let is_number = |id: &ArrayId| {
+            let array = self.array(*id);
+            array.sort == Sort::Int && array.indices.is_none() && !self.is_enum(*id)
+        };
+        self.array_ids().filter(|id| is_number(id) && !unused.contains(id)).collect()
     }
 
     pub fn names_any(&self, formula: &Expr, arrays: &BTreeSet<ArrayId>) -> bool {

@@ -92,6 +92,11 @@ fn stages(code: &Stmt) -> Vec<Stmt> {
     [vec![parts[0].clone()], stages(&rest)].concat()
 }
 
+pub fn has_thread_for(stated: &typed::Model, program: &Stmt) -> bool {
+    let has_one = |stage: &Stmt| matches!(&*stage.kind, StmtKind::Par(threads) if threads.iter().any(|it| it.binder.is_some()));
+    stated.expanded(program, MAX_STATEMENTS).is_some_and(|code| stages(&code).iter().any(has_one))
+}
+
 impl System<'_> {
     pub(super) fn lay_out(&mut self, program: &Stmt) -> Result<(), GiveUp> {
         let Some(program) = self.stated.expanded(program, MAX_STATEMENTS) else {
@@ -299,7 +304,12 @@ impl System<'_> {
         let again = head_with(Expr::binary(Op::Add, &counter, &Expr::int(1)));
         let (first, rules) = self.statement(body, at + 1, again, &inside)?;
         let points = (at..=at + size(body)).map(|point| point as i128).collect();
-        self.loops.push(Loop { family: outer.family, register: depth, points });
+        self.loops.push(Loop {
+            family: outer.family,
+            register: depth,
+            range: range.clone(),
+            points,
+        });
         let enter = self.edge(EdgeKind::Aside, head.clone(), first, binder.span, &inside);
         let leave = self.edge(EdgeKind::Aside, head.clone(), exit, binder.span, &beyond);
         Ok((head_with(range.lo), vec![Rule::For { enter, leave, depth, body: rules }]))

@@ -10,7 +10,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 pub use self::claim::{Clause, Demand};
 pub use self::effect::Broadcast;
-pub use self::layout::Rule;
+pub use self::layout::{Rule, has_thread_for};
 use super::symbols::{ArrayId, Range, Symbol, Symbols, conditional};
 use crate::logic::{Expr, Sort, Time};
 use crate::solver::GiveUp;
@@ -67,6 +67,7 @@ pub struct Loop {
     pub family: usize,
     /// The register that holds its variable.
     pub register: usize,
+    pub range: Range,
     pub points: Vec<i128>,
 }
 
@@ -143,7 +144,7 @@ pub struct System<'a> {
     pub assignments: Vec<(Expr, Expr)>,
 }
 
-fn unsupported<T>(what: &str) -> Result<T, GiveUp> {
+pub fn unsupported<T>(what: &str) -> Result<T, GiveUp> {
     Err(GiveUp::Unsupported(format!("the proof for all values does not cover {what}")))
 }
 
@@ -199,6 +200,12 @@ impl<'a> System<'a> {
         self.cell(array, time, self.array(array).indices.as_ref().map(|_| self.symbols.hole()))
     }
 
+    /// The cell at this index, which need not be its offset, or the scalar.
+    pub fn own_cell(&self, array: ArrayId, time: Time, index: &Expr) -> Expr {
+        let offset = self.array(array).indices.as_ref().map(|_| self.offset_of(array, index));
+        self.cell(array, time, offset)
+    }
+
     /// The point in its code of the thread with this index.
     pub fn point(&self, family: usize, index: &Expr) -> Expr {
         self.cell(self.families[family].registers[0], Time::Now, Some(index.clone()))
@@ -216,6 +223,7 @@ impl<'a> System<'a> {
     pub fn is_rule(&self, family: usize) -> bool {
         let live = || self.edges.iter().filter(|edge| edge.family == family && !edge.is_dead());
         self.stages.len() == 1
+            && !self.clauses.iter().any(|clause| clause.demand.is_liveness())
             && live().filter(|edge| !edge.is_silent()).count() == 1
             && live().all(|edge| edge.kind != EdgeKind::Aside && edge.to != self.finish)
             && live().any(|edge| !edge.is_silent() && edge.points().1 == 0)
@@ -259,6 +267,12 @@ impl<'a> System<'a> {
             }
             _ => None,
         })
+    }
+
+    /// The expression in the state after a step, its registers included.
+    pub fn next(&self, expr: &Expr) -> Expr {
+        let next = self.array_ids().map(|id| (id, self.any_cell(id, Time::Next)));
+        self.after(&next.collect(), Time::Now, expr)
     }
 
     /// What an edge does to the registers.

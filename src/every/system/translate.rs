@@ -145,8 +145,21 @@ impl System<'_> {
                 let same = |at: &Expr| cell(&operands[0], at).equals(&cell(&operands[1], at));
                 self.symbols.quantify(Quantifier::Forall, &Range::everything(), same)
             }
+            Kind::App(Op::Mod) => {
+                let sides = self.each(operands, scope)?;
+                self.remainder(&sides[0], &sides[1])
+            }
             Kind::App(op) => Expr::app(*op, self.each(operands, scope)?),
         })
+    }
+
+    fn remainder(&self, value: &Expr, divisor: &Expr) -> Expr {
+        let varies = |_: &Expr, symbol: &Symbol| !matches!(symbol, Symbol::Parameter(_));
+        if !divisor.is_open() || self.symbols.mentions(divisor, &varies) {
+            return Expr::binary(Op::Mod, value, divisor);
+        }
+        let (value, divisor) = (value.clone(), divisor.clone());
+        self.symbols.of(Symbol::Remainder { value, divisor }, Sort::Int)
     }
 
     fn quantified(
@@ -169,7 +182,7 @@ impl System<'_> {
             {
                 self.over(Quantifier::Count, range, binder, test, scope)
             }
-            _ => unsupported("sums other than counts, which have the form `C ? 1 : 0`"),
+            _ => self.over(Quantifier::Sum, range, binder, body, scope),
         }
     }
 

@@ -8,7 +8,8 @@ use super::{names, render, replay};
 use crate::certificate::simulation::Relation;
 use crate::isabelle::Theory;
 use crate::logic::Expr;
-use crate::model::{Claim, ClaimKind, Fairness, Goal, Model, Property, Variable};
+use crate::model::{Claim, ClaimKind, Goal, Model, Property, Variable};
+use crate::statement::fairness;
 use crate::statement::{self, text};
 
 /// Restates what the theorems about the claims with these indices need.
@@ -183,14 +184,6 @@ fn definitions(printer: &Printer, claim: &Claim) -> Vec<serde_json::Value> {
 /// How the model shows its faults, as the library's `refines` takes it.
 pub fn faults(printer: &Printer) -> &'static str {
     statement::faults(printer.encoding.partial_tests)
-}
-
-pub fn fairness(fairness: Fairness) -> &'static str {
-    match fairness {
-        Fairness::Strong => "(Fair Strong)",
-        Fairness::Weak => "(Fair Weak)",
-        Fairness::Minimal => "Minimal",
-    }
 }
 
 /// What a claim about one program says: no step faults; tests are defined, if the model has one

@@ -3,12 +3,13 @@
 use serde_json::{Value, json};
 
 use super::graph::{edge_name, long_list};
-use super::instance::{conjunction, fairness};
+use super::instance::conjunction;
 use super::terms::{Printer, list, thread};
 use super::{names, render};
 use crate::certificate::{Liveness, Setting, Step, Tail};
 use crate::logic::Expr;
 use crate::model::Goal;
+use crate::statement::fairness;
 
 pub struct Refutations<'a> {
     setting: &'a Setting<'a>,

@@ -248,7 +248,8 @@ impl<'a> Engine<'a> {
             self.observations += 1;
             // A goal that counts by itself is tried alone first, as relating two tallies is costly.
             let counting = self.observations == 2 || !bad.iter().any(Expr::is_tally);
-            debug_span!("observe").in_scope(|| self.observe_if_possible(counting))?;
+            let _span = debug_span!("observe").entered();
+            self.limited(8 * share, |engine| engine.observe_if_possible(counting))?;
         }
 
         // 4. Guessing gets the larger share, as its calls are cheaper.

@@ -15,6 +15,8 @@ const MAX_FACTS: usize = 1_500;
 const MAX_POINTS: usize = 8_000;
 /// The states that are explored from one that breaks a fact. They break many more.
 const RUN_OFF: usize = 100;
+/// Finding such a state and running from it takes about as long as so many calls of the solver.
+const REFUTATION: usize = 20;
 
 struct Fact {
     literal: Expr,
@@ -185,6 +187,9 @@ impl Engine<'_> {
             }
             quiet += 1;
             while let Some(point) = breaking(system, &mut solver, &facts, step.checked_sub(1))? {
+                if system.domain.is_finite() {
+                    self.queries.spend(REFUTATION * self.queries.cost(&solver))?;
+                }
                 let mut run = Space::new(system, &self.budget);
                 let start = run.start(point);
                 run.explore(vec![start], RUN_OFF / 2);

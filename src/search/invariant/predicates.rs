@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use indexmap::IndexSet;
 use petgraph::unionfind::UnionFind;
 
-use crate::logic::{Expr, Linear, Op, Sort, Time, Value, Var, gcd};
+use crate::logic::{Expr, Linear, Op, Sort, Time, Value, Var, gcd, relations};
 use crate::search::space::Space;
 use crate::search::system::{Point, System};
 
@@ -261,21 +261,16 @@ pub fn equations(system: &System, points: &[&Point], vars: &BTreeSet<Var>) -> Op
 
 /// As [`equations`], over any terms.
 pub fn zero_forms(system: &System, points: &[&Point], terms: &[Expr]) -> Option<Vec<Linear>> {
-    let mut basis: Vec<Linear> =
-        std::iter::once(Linear::number(1)).chain(terms.iter().map(Linear::term)).collect();
-    for point in points {
-        let value = |form: &Linear| {
-            let term =
-                |(term, k): &(Expr, i128)| system.value(term, point).ok()?.number().checked_mul(*k);
-            form.terms.iter().try_fold(form.constant, |sum, part| sum.checked_add(term(part)?))
-        };
-        let Some(pivot) = basis.iter().position(|form| value(form) != Some(0)) else { continue };
-        let pivot = basis.remove(pivot);
-        for form in &mut basis {
-            *form =
-                form.times(value(&pivot)?)?.plus(value(form)?.checked_neg()?, &pivot)?.tightened();
-            *form = form.times(form.terms.first()?.1.signum())?;
-        }
-    }
-    Some(basis)
+    let row = |point: &&Point| {
+        let values = terms.iter().map(|term| Some(system.value(term, point).ok()?.number()));
+        std::iter::once(Some(1)).chain(values).collect::<Option<Vec<i128>>>()
+    };
+    let rows = points.iter().map(row).collect::<Option<Vec<_>>>()?;
+    let form = |weights: &Vec<i128>| {
+        let add =
+            |sum: Linear, (term, weight): (&Expr, &i128)| sum.plus(*weight, &Linear::term(term));
+        let form = terms.iter().zip(&weights[1..]).try_fold(Linear::number(weights[0]), add)?;
+        form.times(form.terms.first()?.1.signum())
+    };
+    Some(relations(1 + terms.len(), &rows)?.iter().filter_map(form).collect())
 }

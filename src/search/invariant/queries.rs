@@ -13,6 +13,9 @@ use crate::search::space::Space;
 use crate::search::system::{System, one_of};
 use crate::solver::{GiveUp, Lit, Solver};
 
+/// So many variables in circuits make a call take as long again.
+const VARIABLES_PER_CALL: usize = 2_000;
+
 /// The numbers of literals, in increasing order.
 pub type Cube = Vec<usize>;
 
@@ -49,6 +52,8 @@ pub struct Queries<'a> {
     /// The calls so far, weighted by their cost, and the count at which to stop.
     pub work: usize,
     pub limit: usize,
+    /// Whether some cell is wide, so that the solver has circuits for its arithmetic.
+    has_circuits: bool,
     numbers: FxHashMap<Expr, usize>,
     guards: Vec<Lit>,
     writers: BTreeMap<Var, Vec<usize>>,
@@ -73,6 +78,7 @@ impl<'a> Queries<'a> {
             init,
             work: 0,
             limit: usize::MAX,
+            has_circuits: system.has_wide_cell(),
             numbers,
             guards,
             writers,
@@ -86,8 +92,17 @@ impl<'a> Queries<'a> {
         if self.work > self.limit { Err(GiveUp::Effort) } else { Ok(()) }
     }
 
+    /// The work of one call to a solver for this system.
+    pub fn cost(&self, solver: &Solver) -> usize {
+        match self.system.domain.is_finite() {
+            true if self.has_circuits => 1 + solver.variables() / VARIABLES_PER_CALL,
+            true => 1,
+            false => 8,
+        }
+    }
+
     pub fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, GiveUp> {
-        self.spend(if self.system.domain.is_finite() { 1 } else { 8 })?;
+        self.spend(self.cost(&self.solver))?;
         self.solver.solve(assumptions)
     }
 

@@ -10,6 +10,7 @@ use crate::logic::Expr;
 use crate::model::Goal;
 use crate::search::explicit::start_states;
 use crate::search::space::Space;
+use crate::search::survey::Survey;
 use crate::search::system::System;
 use crate::solver::{Budget, GiveUp, Limit};
 
@@ -43,18 +44,32 @@ impl<'a> Explored<'a> {
         if space.is_closed() { Ok(Explored { system, space, budget }) } else { Err(too_many) }
     }
 
+    /// One state of each kind. A plan that is right about them is likely to be right about all.
+    pub fn surveyed(system: &'a System<'a>, budget: &'a Budget) -> Option<Explored<'a>> {
+        let mut space = Space::listing(system, budget);
+        for point in start_states(system, MAX_STATES)? {
+            space.start(point);
+        }
+        let is_done = Survey::new(system).advance(&mut space, MAX_STATES / 4);
+        debug!(states = space.points.len(), is_done, "surveyed");
+        is_done.then_some(Explored { system, space, budget })
+    }
+
     /// The exploration has found no lasso for the clause with this index.
     pub fn prove(&self, clause: usize) -> Result<Liveness, GiveUp> {
         let setting = self.system.setting;
         let goal = &setting.property.clauses[clause].goal;
         let mut planner = Planner::new(self.system, &self.space, &[], self.budget);
-        planner.tabulates = true;
+        planner.tabulates = self.space.is_closed();
         let mut proof = Liveness { pending: Vec::new(), steps: Vec::new() };
         let mut view = planner.whole().within(&planner, &proof.start(setting, goal).formula());
 
         // A fair cycle without the goal does no harm where the goal is not owed. The proof must
         // then say where that is, which is costly.
         if lasso::exists(&planner, &view, clause) {
+            if !planner.tabulates {
+                return Err(GiveUp::Limit(Limit::NoRanking));
+            }
             let owed = self.owed(&planner, goal, &proof.start(setting, goal).formula());
             let labelled = Vec::from_iter(view.points.iter().map(|point| (*point, owed[*point])));
             proof.pending.extend(facts::separate(&planner, &labelled));

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::components::components;
 use super::plan::{Planner, View};
 use super::ranks;
 use crate::certificate::Tail;
+use crate::logic::components;
 use crate::logic::{Expr, Sort, Time, Value};
 use crate::search::system::one_of;
 
@@ -14,10 +14,12 @@ pub fn stable(planner: &Planner, tail: &Tail, view: &View) -> Vec<Expr> {
     let mut found: Vec<(Expr, Vec<bool>)> = Vec::new();
     for fact in candidates(planner, tail, view).into_iter().flat_map(|fact| [fact.not(), fact]) {
         let truths = planner.truths(&fact);
+        if view.links.iter().any(|link| truths[link.from] && !truths[link.to]) {
+            continue;
+        }
         let sides: Vec<bool> =
             view.points.iter().map(|point| truths[*point] == truths[view.points[0]]).collect();
-        let stays = view.links.iter().all(|link| !truths[link.from] || truths[link.to]);
-        if stays && sides.contains(&false) && found.iter().all(|(_, known)| *known != sides) {
+        if sides.contains(&false) && found.iter().all(|(_, known)| *known != sides) {
             found.push((fact, sides));
         }
     }

@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::components::components;
 use super::plan::{Planner, View};
 use crate::certificate::Counterexample;
+use crate::logic::components;
 use crate::logic::{Value, Var};
 use crate::model::{FAULT, Fairness};
 use crate::search::fairness;

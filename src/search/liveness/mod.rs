@@ -1,7 +1,6 @@
 //! Liveness. A refutation is planned on the sampled states, as if there were no others. The
 //! invariant search then proves what the plan assumed, or supplies a state that it overlooked.
 
-mod components;
 mod divergence;
 mod explored;
 mod facts;
@@ -16,6 +15,7 @@ use tracing::{debug, debug_span};
 
 use super::hints;
 use super::invariant::Engine;
+use super::survey::Survey;
 use super::system::{Path, System};
 use crate::certificate::{Counterexample, Liveness, Step, Tail};
 use crate::logic::Expr;
@@ -24,6 +24,8 @@ use crate::solver::{Budget, GiveUp, Limit};
 const MAX_PLANS: usize = 300;
 /// A sample of this size no longer doubles when a plan fails.
 const MAX_DOUBLED: usize = 20_000;
+/// From this size on, the survey adds no more.
+const MAX_SURVEYED: usize = 40_000;
 /// The most states that are added at once because no plan was found, by whether the types are
 /// finite.
 const MAX_SAMPLING: [usize; 2] = [64_000, 4_000_000];
@@ -61,6 +63,8 @@ struct Search<'a> {
     /// It holds where the clause's goal is owed.
     watch: Expr,
     engine: Engine<'a>,
+    /// None once it has covered every kind of state.
+    survey: Option<Survey<'a>>,
     /// The solver calls that the whole search may make.
     effort: usize,
     banned: Vec<Step>,
@@ -121,6 +125,7 @@ impl<'a> Search<'a> {
             start: Liveness { pending: Vec::new(), steps: Vec::new() }.start(system.setting, goal),
             watch: system.watch.map_or(Expr::bool(true), Expr::var),
             engine,
+            survey: Some(Survey::new(system)),
             effort,
             banned: Vec::new(),
             proved: FxHashSet::default(),
@@ -191,7 +196,16 @@ impl<'a> Search<'a> {
         space.explore(vec![last], 200);
         // Where plans keep failing, one overlooked state at a time would take too long.
         let (starts, points) = (space.starts.len(), space.points.len());
-        if attempt >= 2 && self.system.domain.is_finite() && points < MAX_DOUBLED {
+        if attempt == 0 || !self.system.domain.is_finite() {
+            return Ok(());
+        }
+        if let Some(survey) = self.survey.as_mut().filter(|_| points < MAX_SURVEYED) {
+            self.engine.sample_more(starts.clamp(100, 2_000), 0)?;
+            let is_done = survey.advance(&mut self.engine.space, 4 * points);
+            if is_done && self.engine.knows_all_starts()? {
+                self.survey = None;
+            }
+        } else if points < MAX_DOUBLED {
             self.engine.sample_more(starts.min(500), points)?;
         }
         Ok(())

@@ -4,18 +4,22 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::components::components;
 use super::{facts, ranks};
 use crate::certificate::{Step, Tail};
-use crate::logic::{Expr, Linear, Var};
+use crate::logic::components;
+use crate::logic::{Expr, Linear, Op, Var};
 use crate::model::Fairness;
 use crate::search::space::{Link, Space};
-use crate::search::system::System;
+use crate::search::system::{Point, System};
 use crate::semantics::Graph;
 use crate::semantics::graph::Location;
 use crate::solver::{Budget, GiveUp};
+
+/// How many values of terms are kept.
+const MAX_REMEMBERED: usize = 10_000_000;
 
 /// The sampled points and steps that lie in a tail.
 #[derive(Clone)]
@@ -53,7 +57,8 @@ pub struct Planner<'a> {
     /// Steps whose obligations could be neither proved nor refuted.
     banned: &'a [Step],
     budget: &'a Budget,
-    truths: RefCell<FxHashMap<Expr, Rc<[bool]>>>,
+    truths: RefCell<FxHashMap<Expr, Rc<FixedBitSet>>>,
+    values: RefCell<FxHashMap<Expr, Option<Rc<[i128]>>>>,
 }
 
 impl<'a> Planner<'a> {
@@ -72,6 +77,7 @@ impl<'a> Planner<'a> {
             banned,
             budget,
             truths: RefCell::default(),
+            values: RefCell::default(),
             combinations: RefCell::default(),
         }
     }
@@ -81,12 +87,42 @@ impl<'a> Planner<'a> {
     }
 
     /// Whether the formula holds, by point.
-    pub fn truths(&self, formula: &Expr) -> Rc<[bool]> {
-        let evaluate = || {
-            let plain = self.system.plain(formula);
-            self.space.points.iter().map(|point| self.system.holds(&plain, point)).collect()
-        };
-        self.truths.borrow_mut().entry(formula.clone()).or_insert_with(evaluate).clone()
+    pub fn truths(&self, formula: &Expr) -> Rc<FixedBitSet> {
+        if let Some(known) = self.truths.borrow().get(formula) {
+            return known.clone();
+        }
+        // Most formulas are made of the same few atoms, so each part is evaluated by itself.
+        let (points, parts) = (&self.space.points, formula.args().iter());
+        let mut truths = FixedBitSet::with_capacity(points.len());
+        match formula.op() {
+            Some(Op::Or) => parts.for_each(|part| truths.union_with(&self.truths(part))),
+            Some(Op::And | Op::Not) => {
+                truths.insert_range(..);
+                match formula.op() {
+                    Some(Op::Not) => truths.difference_with(&self.truths(&formula.args()[0])),
+                    _ => parts.for_each(|part| truths.intersect_with(&self.truths(part))),
+                }
+            }
+            _ => {
+                let plain = self.system.plain(formula);
+                truths
+                    .extend((0..points.len()).filter(|at| self.system.holds(&plain, &points[*at])));
+            }
+        }
+        self.truths.borrow_mut().entry(formula.clone()).or_insert(Rc::new(truths)).clone()
+    }
+
+    /// The value of a term, by point. None if one overflows.
+    pub fn values(&self, term: &Expr) -> Option<Rc<[i128]>> {
+        let value = |point: &Rc<Point>| Some(self.system.value(term, point).ok()?.number());
+        let mut known = self.values.borrow_mut();
+        if known.len() * self.space.points.len() > MAX_REMEMBERED {
+            known.clear();
+        }
+        known
+            .entry(term.clone())
+            .or_insert_with(|| self.space.points.iter().map(value).collect())
+            .clone()
     }
 
     pub fn fairness(&self) -> Fairness {
@@ -94,7 +130,7 @@ impl<'a> Planner<'a> {
     }
 
     /// By point: whether a lasso for the clause with this index may not start its cycle there.
-    pub fn settled(&self, clause: usize) -> Rc<[bool]> {
+    pub fn settled(&self, clause: usize) -> Rc<FixedBitSet> {
         self.truths(&self.system.setting.property.clauses[clause].goal.settled())
     }
 
@@ -159,12 +195,10 @@ impl<'a> Planner<'a> {
 
     fn apply(&self, tail: &Tail, view: &View, step: &Step) -> Option<(Tail, View)> {
         let next = tail.after(self.system.setting, step)?;
-        let added = next.region[tail.region.len()..].iter().flat_map(Expr::conjuncts);
-        let mut view = added.fold(view.clone(), |view, fact| view.within(self, &fact));
-        view.links.retain(|link| {
-            link.transition >= self.graph.edges.len()
-                || next.edges.binary_search(&link.transition).is_ok()
-        });
+        let mut view = view.within(self, &Expr::and(next.region[tail.region.len()..].to_vec()));
+        let kept = FixedBitSet::from_iter(next.edges.iter().copied());
+        view.links
+            .retain(|it| it.transition >= self.graph.edges.len() || kept.contains(it.transition));
         Some((next, view))
     }
 
@@ -250,9 +284,8 @@ impl<'a> Planner<'a> {
     }
 
     fn untaken(&self, tail: &Tail, view: &View) -> Option<Step> {
-        let taken: BTreeSet<usize> = view.links.iter().map(|link| link.transition).collect();
-        let kept: Vec<usize> =
-            tail.edges.iter().copied().filter(|edge| taken.contains(edge)).collect();
+        let taken = FixedBitSet::from_iter(view.links.iter().map(|link| link.transition));
+        let kept = Vec::from_iter(tail.edges.iter().copied().filter(|edge| taken.contains(*edge)));
         (kept.len() < tail.edges.len()).then_some(Step::Drop { kept })
     }
 }

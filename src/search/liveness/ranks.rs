@@ -2,10 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use fixedbitset::FixedBitSet;
+
 use super::plan::{Planner, View};
 use crate::certificate::{Step, Tail};
 use crate::logic::{Expr, Linear, Op, Sort, Var};
 use crate::search::space::Link;
+use crate::search::system::Transition;
 
 /// Combinations are tried of at most this many cells, with these coefficients.
 const MAX_COMBINED: usize = 4;
@@ -14,43 +17,55 @@ const COEFFICIENTS: [i128; 7] = [0, 1, -1, 2, -2, 3, -3];
 /// A ranking that lets some edges go.
 pub fn step(planner: &Planner, tail: &Tail, view: &View) -> Option<Step> {
     falling(planner, tail, view).into_iter().find_map(|rank| {
-        let values = values(planner, view, &rank)?;
+        let values = planner.values(&rank)?;
         let idle = view
             .links
             .iter()
-            .filter(|link| values[&link.to] == values[&link.from] || values[&link.from] < 0);
-        let idle: BTreeSet<usize> = idle.map(|link| link.transition).collect();
+            .filter(|link| values[link.to] == values[link.from] || values[link.from] < 0);
+        let idle = FixedBitSet::from_iter(idle.map(|link| link.transition));
         let kept: Vec<usize> =
-            tail.edges.iter().copied().filter(|edge| idle.contains(edge)).collect();
+            tail.edges.iter().copied().filter(|edge| idle.contains(*edge)).collect();
         (kept.len() < tail.edges.len())
             .then_some(Step::Rank { rank, kept })
             .filter(|step| !planner.is_banned(step))
     })
 }
 
-fn values(
-    planner: &Planner,
-    view: &View,
-    term: &Expr,
-) -> Option<rustc_hash::FxHashMap<usize, i128>> {
+/// Each transition of the view, with each way in which it changes the cells.
+fn changes(planner: &Planner, view: &View, cells: &[Var]) -> Vec<(usize, Vec<i128>)> {
     let (system, points) = (planner.system, &planner.space.points);
-    view.points
-        .iter()
-        .map(|at| Some((*at, system.value(term, &points[*at]).ok()?.number())))
-        .collect()
+    let written = |transition: &Transition| {
+        Vec::from_iter((0..cells.len()).filter(|at| transition.updates.contains_key(&cells[*at])))
+    };
+    let written = Vec::from_iter(system.transitions.iter().map(written));
+    let (mut seen, mut amounts) = (vec![BTreeSet::<Vec<i128>>::new(); written.len()], Vec::new());
+    for Link { from, transition, to } in &view.links {
+        let change = |at: &usize| {
+            let value = |point: &usize| points[*point][system.slot(cells[*at])].number();
+            value(to).saturating_sub(value(from))
+        };
+        amounts.clear();
+        amounts.extend(written[*transition].iter().map(change));
+        if !seen[*transition].contains(&amounts) {
+            seen[*transition].insert(amounts.clone());
+        }
+    }
+    let mut changes = Vec::new();
+    for (transition, all) in seen.into_iter().enumerate() {
+        for amounts in all {
+            let mut change = vec![0; cells.len()];
+            written[transition].iter().zip(amounts).for_each(|(at, amount)| change[*at] = amount);
+            changes.push((transition, change));
+        }
+    }
+    changes
 }
 
 /// Terms that no step of the view raises and some step lowers, the simplest first.
 pub fn falling(planner: &Planner, tail: &Tail, view: &View) -> Vec<Expr> {
-    let (system, points) = (planner.system, &planner.space.points);
-    let cells: Vec<Var> =
-        system.setting.cells.iter().copied().filter(|var| var.sort == Sort::Int).collect();
-    let change = |link: &Link| -> Vec<i128> {
-        let value = |at: usize, var: &Var| points[at][system.slot(*var)].number();
-        cells.iter().map(|var| value(link.to, var).saturating_sub(value(link.from, var))).collect()
-    };
-    let changes: BTreeSet<(usize, Vec<i128>)> =
-        view.links.iter().map(|link| (link.transition, change(link))).collect();
+    let cells = planner.system.setting.cells.iter().copied();
+    let cells = Vec::from_iter(cells.filter(|var| var.sort == Sort::Int));
+    let changes = changes(planner, view, &cells);
     let moving: Vec<Var> = (0..cells.len())
         .filter(|i| changes.iter().any(|(_, by)| by[*i] != 0))
         .map(|i| cells[i])
@@ -59,16 +74,17 @@ pub fn falling(planner: &Planner, tail: &Tail, view: &View) -> Vec<Expr> {
     let mut ranks = Vec::new();
     let terms: Vec<Expr> = cells.iter().map(|var| Expr::var(*var)).collect();
     for form in forms(planner, tail, &moving) {
-        let slopes: Vec<i128> = terms.iter().map(|term| form.coefficient(term)).collect();
+        let slopes = terms.iter().map(|term| form.coefficient(term)).enumerate();
+        let slopes = Vec::from_iter(slopes.filter(|(_, slope)| *slope != 0));
         // The most by which each transition raises the form.
-        let mut rises: BTreeMap<usize, i128> = BTreeMap::new();
-        let mut falls = false;
+        let (mut rises, mut falls) = (Vec::<(usize, i128)>::new(), false);
         for (transition, by) in &changes {
-            let rise = by
-                .iter()
-                .zip(&slopes)
-                .fold(0, |sum: i128, (by, slope)| sum.saturating_add(by.saturating_mul(*slope)));
-            rises.entry(*transition).and_modify(|most| *most = rise.max(*most)).or_insert(rise);
+            let each = slopes.iter().map(|(at, slope)| by[*at].saturating_mul(*slope));
+            let rise = each.fold(0, i128::saturating_add);
+            match rises.last_mut() {
+                Some((last, most)) if last == transition => *most = rise.max(*most),
+                _ => rises.push((*transition, rise)),
+            }
             falls |= rise < 0;
         }
         ranks.extend(falls.then(|| compensated(planner, &form, &rises)).flatten());
@@ -147,16 +163,14 @@ fn combinations(planner: &Planner, moving: &[Var]) -> Vec<Linear> {
 
 /// The form plus, for each thread, an amount by location that makes up for the edges that raise it.
 /// The flag says whether any amount was needed.
-fn compensated(
-    planner: &Planner,
-    form: &Linear,
-    rises: &BTreeMap<usize, i128>,
-) -> Option<(bool, Expr)> {
+fn compensated(planner: &Planner, form: &Linear, rises: &[(usize, i128)]) -> Option<(bool, Expr)> {
     let graph = planner.graph;
+    // An edge that raises the form on a cycle shows within as many rounds as a thread has places.
+    let longest = (0..graph.threads.len()).map(|thread| graph.exit(thread)).max().unwrap_or(0);
     let mut credit = BTreeMap::new();
     for round in 0.. {
         let mut settled = true;
-        for (transition, rise) in rises {
+        for (transition, rise) in rises.iter().rev() {
             let Some(edge) = graph.edges.get(*transition) else {
                 if *rise > 0 { return None } else { continue }
             };
@@ -169,7 +183,7 @@ fn compensated(
         }
         match settled {
             true => break,
-            false if round > rises.len() => return None,
+            false if round > longest => return None,
             false => {}
         }
     }

@@ -121,14 +121,14 @@ impl<'a> Portfolio<'a> {
 
     pub fn run(&mut self) -> Result<Finding, GiveUp> {
         let mut finding = self.glance()?;
-        for round in 0.. {
-            if let Some(finding) = finding {
-                self.progress.safety_holds = true;
-                return Ok(finding);
+        for round in 0..self.budget.rounds {
+            if finding.is_some() {
+                break;
             }
             finding = debug_span!("round", round).in_scope(|| self.round(round))?;
         }
-        Err(GiveUp::Effort)
+        self.progress.safety_holds |= finding.is_some();
+        finding.ok_or(GiveUp::Effort)
     }
 
     /// Looks for the counterexamples that cost next to nothing.

@@ -4,7 +4,7 @@ use crate::every::symbols::{ArrayId, Quantifier, Symbol};
 use crate::every::system::{Origin, System};
 use crate::isabelle::theories::names;
 use crate::isabelle::theories::terms::{Printer, list};
-use crate::logic::{Expr, Sort, Time, Var};
+use crate::logic::{Expr, Op, Sort, Time, Var};
 use crate::model::Model;
 
 pub struct Writer<'a> {
@@ -91,6 +91,9 @@ impl<'a> Writer<'a> {
                 };
                 format!("{function} (choices s) {}", self.list(&key))
             }
+            Symbol::Remainder { value, divisor } => {
+                self.argument(&Expr::binary(Op::Mod, &value, &divisor))
+            }
             Symbol::Quantified(all) => {
                 let (variable, body) = (self.expr(&all.variable), self.expr(&all.body));
                 let (lo, hi) = (self.argument(&all.range.lo), self.argument(&all.range.hi));
@@ -103,6 +106,9 @@ impl<'a> Writer<'a> {
                         format!("(\\<exists>{variable} \\<in> {{{lo}..{hi} :: int}}. {body})")
                     }
                     Quantifier::Count => format!("tally {lo} {hi} (\\<lambda>{variable}. {body})"),
+                    Quantifier::Sum => {
+                        format!("(\\<Sum>{variable} \\<in> {{{lo}..{hi} :: int}}. ({body}) :: int)")
+                    }
                 }
             }
         }

@@ -2,6 +2,7 @@
 
 mod formulas;
 mod obligations;
+mod races;
 mod script;
 
 use indexmap::IndexSet;
@@ -36,7 +37,7 @@ pub fn theory(certificate: &Certificate, index: usize) -> Theory {
     };
     let counters = system.counters.iter().map(|counter| format!(" {}", writer.expr(counter)));
     let indices = "i".to_string() + &counters.collect::<String>();
-    let binders = (1..=system.clauses.iter().map(|clause| clause.bounds.len()).max().unwrap_or(0))
+    let binders = (1..=system.clauses.iter().map(|clause| clause.binders.len()).max().unwrap_or(0))
         .map(|at| format!(" b{at}"));
     let fields =
         system.array_ids().filter(|id| !system.is_register(*id)).map(|id| writer.field(id));
@@ -61,8 +62,10 @@ pub fn theory(certificate: &Certificate, index: usize) -> Theory {
         "stages": stages(&writer),
         "functions": functions.map(|id| writer.field(id)).collect::<Vec<_>>(),
         "has_rely": system.rely.is_some(),
-        "ranked": system.must_terminate(),
-        "must_not_block": system.must_not_block(),
+        "ranked": plan.is_ranked(),
+        "must_not_block": plan.never_stuck,
+        "watches_blocking": plan.watches_blocking(),
+        "races": Vec::from_iter(plan.races.iter().map(|race| races::data(&writer, race))),
         "clauses": clauses(certificate, claim),
     });
     let families = (0..system.families.len()).map(|at| family(&writer, certificate, at));
@@ -81,7 +84,7 @@ pub fn theory(certificate: &Certificate, index: usize) -> Theory {
         "indices": indices,
         "loops": system.broadcasts.iter().map(|each| broadcast(&writer, each)).collect::<Vec<_>>(),
         "obligations": lemmas.collect::<Vec<_>>(),
-        "script": script::script(&writer),
+        "script": script::script(&writer, plan),
         "start": writer.list(&system.start),
         "finish": writer.list(&system.finish),
         "last": writer.expr(&system.finish[0]),
@@ -90,7 +93,7 @@ pub fn theory(certificate: &Certificate, index: usize) -> Theory {
     for (key, value) in about_the_claim.as_object().into_iter().flatten() {
         data[key] = value.clone();
     }
-    Theory { text: render(include_str!("../../../../templates/Every.thy.hbs"), &data), name }
+    Theory { text: render(include_str!("../../../../templates/every/Proof.thy.hbs"), &data), name }
 }
 
 /// The unknowns of the cores, with their types.
@@ -150,7 +153,8 @@ fn stages(writer: &Writer) -> Vec<Value> {
 fn family(writer: &Writer, certificate: &Certificate, number: usize) -> Value {
     let (system, family) = (writer.system, &writer.system.families[number]);
     let rank = certificate.plan.ranks.get(number).and_then(Option::as_ref);
-    let awaits: Vec<_> = system.awaits(number).filter(|_| system.must_not_block()).collect();
+    let awaits: Vec<_> =
+        system.awaits(number).filter(|_| certificate.plan.watches_blocking()).collect();
     let registers: String =
         (1..family.registers.len()).map(|at| format!(" (register {number} {at} g i)")).collect();
     let stuck = awaits.iter().map(|(index, edge)| {
@@ -160,7 +164,7 @@ fn family(writer: &Writer, certificate: &Certificate, number: usize) -> Value {
         )
     });
     let stuck = match stuck.collect::<Vec<_>>() {
-        _ if !system.must_not_block() => "True".into(),
+        _ if !certificate.plan.watches_blocking() => "True".into(),
         none if none.is_empty() => writer.expr(&any_of(Vec::new())),
         cases => cases.join(" \\<or>\n    "),
     };
@@ -240,11 +244,14 @@ fn clauses(certificate: &Certificate, claim: &str) -> Vec<String> {
                 (elim conjE)?, assumption, simp",
         ),
         Demand::DeadlockFree => "(rule unblocked)".into(),
-        Demand::Terminates => format!(
+        Demand::Terminates if certificate.plan.is_ranked() => format!(
             "(rule family_invariant.terminates_rule[OF placed unblocked {}_def]) \
              (simp_all add: plan)",
             names::rely(claim)
         ),
+        Demand::Terminates | Demand::Eventually(_) | Demand::LeadsTo(..) => {
+            format!("((unfold spelt)?, (elim conjE)?, rule live_{number}; assumption)")
+        }
     }));
     methods
 }

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::formulas::Writer;
 use crate::every::certificate::{Certificate, Derivation};
 use crate::every::ground::Law;
-use crate::every::obligations::{Obligation, Purpose, VARIABLES};
+use crate::every::obligations::{Duty, Obligation, Purpose, VARIABLES};
 use crate::every::symbols::Symbol;
 use crate::every::system::{Edge, EdgeKind};
 use crate::logic::Expr;
@@ -20,6 +20,12 @@ pub fn name(purpose: Purpose) -> String {
         Purpose::Clause(clause) => format!("clause_{clause}"),
         Purpose::NoFault => "no_fault".into(),
         Purpose::NoDeadlock(stage) => format!("no_deadlock_{stage}"),
+        Purpose::Race(clause, duty) => match duty {
+            Duty::Trigger => format!("trigger_{clause}"),
+            Duty::Unblocked => format!("unblocked_{clause}"),
+            Duty::Unstalled => format!("unstalled_{clause}"),
+            Duty::Undisturbed => format!("undisturbed_{clause}"),
+        },
     }
 }
 
@@ -165,16 +171,17 @@ impl Lemma {
             self.unfolded += &format!(" new_{}", array.0);
         }
         let (after, is_round) = (if acts { "t" } else { "s" }, edge.kind == EdgeKind::Round);
-        self.statement = format!(
-            "hops the_plan {member} {} {from} s {to} {after}",
-            if is_round { "True" } else { "False" }
-        );
+        let again = if is_round { "True" } else { "False" };
+        self.statement = format!("hops the_plan {member} {again} {from} s {to} {after}");
         self.goal = format!(
             "({}) \\<and> promise s {after} \\<and> no_rise g s h {after}",
             all_parts(certificate, &format!("s0 h {after}"))
         );
         self.opening = "(rule hop)".into();
-        if is_round && system.must_terminate() {
+        if !certificate.plan.races.is_empty() {
+            self.goal += &format!(" \\<and> gaining {member} {again} g s h {after}");
+        }
+        if is_round && certificate.plan.is_ranked() {
             self.goal += &format!(
                 " \\<and> rank {member} h s < rank {member} g s \\<and> 0 < rank {member} g s"
             );

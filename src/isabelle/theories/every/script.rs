@@ -1,9 +1,10 @@
 //! The proof that each thread's code takes only the edges of its family, one rule at a time.
 
 use super::formulas::Writer;
+use crate::every::obligations::Plan;
 use crate::every::system::{EdgeKind, Family, Rule};
 
-pub fn script(writer: &Writer) -> Vec<String> {
+pub fn script(writer: &Writer, plan: &Plan) -> Vec<String> {
     let (stages, mut lines) = (&writer.system.stages, Vec::new());
     for (number, stage) in stages.iter().enumerate() {
         let rule = if number + 1 < stages.len() { "staged_more" } else { "staged_last" };
@@ -17,14 +18,14 @@ pub fn script(writer: &Writer) -> Vec<String> {
             let (rule, fixed) =
                 if *is_single { ("staffed_single", "") } else { ("staffed_family", " for i") };
             lines.extend([format!("apply (rule {rule})"), format!("subgoal{fixed}")]);
-            lines.extend(block(writer, rules));
+            lines.extend(block(writer, plan, rules));
         }
     }
     lines
 }
 
-fn block(writer: &Writer, rules: &[Rule]) -> Vec<String> {
-    let lines = rules.iter().flat_map(|rule| lines(writer, rule)).chain(["done".into()]);
+fn block(writer: &Writer, plan: &Plan, rules: &[Rule]) -> Vec<String> {
+    let lines = rules.iter().flat_map(|rule| lines(writer, plan, rule)).chain(["done".into()]);
     lines.map(|line| format!("  {line}")).collect()
 }
 
@@ -63,14 +64,14 @@ fn test(writer: &Writer, edge: usize) -> String {
     }
 }
 
-fn lines(writer: &Writer, rule: &Rule) -> Vec<String> {
+fn lines(writer: &Writer, plan: &Plan, rule: &Rule) -> Vec<String> {
     let (system, apply) = (writer.system, |method: &str| format!("apply ({method})"));
     let place = |edge: &usize| writer.list(&system.edges[*edge].to);
     match rule {
         Rule::Skip => vec![apply("rule travels_skip")],
         Rule::Basic(edge) => vec![apply("rule travels_basic"), take(writer, *edge, false)],
         Rule::Await(edge) => {
-            let wait = match system.must_not_block() {
+            let wait = match plan.watches_blocking() {
                 true => {
                     format!("rule wait_{edge}, rule CollectI, erule iffD1[OF ready_{edge}_def]")
                 }
@@ -118,7 +119,7 @@ fn lines(writer: &Writer, rule: &Rule) -> Vec<String> {
                 take(writer, *leave, false),
                 format!("subgoal for j{depth}"),
             ];
-            [start, block(writer, body), vec![apply("rule refl")]].concat()
+            [start, block(writer, plan, body), vec![apply("rule refl")]].concat()
         }
     }
 }

@@ -1,14 +1,15 @@
 //! The instances of the invariant, and of the library's laws, that an obligation may need.
 
+mod remainders;
+mod totals;
+
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::obligations::{Obligation, Part, Purpose};
-use super::symbols::{
-    Quantified, Quantifier, Symbol, all_of, any_of, conditional, implies, indicator, negated,
-};
+use super::obligations::{Duty, Obligation, Part, Purpose};
+use super::symbols::{Quantified, Quantifier, Symbol, all_of, any_of, implies, negated};
 use super::system::{Origin, System};
-use crate::logic::{Expr, Op, Sort, Var};
+use crate::logic::{Expr, Op, Sort, Time, Var};
 use crate::solver::{Budget, Domain, GiveUp, Solver};
 
 /// More indices than these give too many instances.
@@ -58,7 +59,11 @@ pub struct Grounding<'a> {
     /// Each symbol of the obligation and of the facts.
     pub symbols: Set<Var>,
     universal: Set<(Var, Polarity)>,
-    counts: Set<Var>,
+    /// The counts and the sums.
+    totals: Set<Var>,
+    remainders: Vec<Var>,
+    /// How many of the terms the obligation itself has.
+    own_terms: usize,
     /// What has been instantiated: a law or a part, and its arguments.
     done: FxHashSet<(&'static str, usize, Vec<Expr>)>,
     /// How many of the symbols have been compared with all before them.
@@ -87,7 +92,9 @@ impl<'a> Grounding<'a> {
             points: Set::default(),
             symbols: Set::default(),
             universal: Set::default(),
-            counts: Set::default(),
+            totals: Set::default(),
+            remainders: Vec::new(),
+            own_terms: 0,
             done: FxHashSet::default(),
             compared: 0,
             witnesses: 0,
@@ -101,9 +108,14 @@ impl<'a> Grounding<'a> {
             .for_each(|demand| grounding.scan(demand, Polarity::Fails, Remove::Own));
         grounding.points.extend(system.array_ids().flat_map(|id| system.few_offsets(id)));
         let scalars = system.array_ids().filter(|id| system.array(*id).indices.is_none());
-        scalars.for_each(|id| {
-            grounding.note(&system.any_cell(id, crate::logic::Time::Now), Remove::Own)
-        });
+        scalars.for_each(|id| grounding.note(&system.any_cell(id, Time::Now), Remove::Own));
+        if matches!(obligation.purpose, Purpose::Clause(_) | Purpose::Race(_, Duty::Unstalled)) {
+            // What all threads have done says nothing until it is said of one.
+            let many = system.families.iter().filter(|family| !family.is_single);
+            let is_about_all = !grounding.universal.is_empty();
+            many.filter(|_| is_about_all).for_each(|it| grounding.add_term(it.indices.lo.clone()));
+        }
+        grounding.own_terms = grounding.terms.len();
         grounding
     }
 
@@ -116,15 +128,10 @@ impl<'a> Grounding<'a> {
             .into_iter()
             .for_each(|variable| self.add_term(variable));
         self.scan(&goal, Polarity::Fails, Remove::Instance);
-        let mut counts = Vec::new();
-        system.symbols.visit(&formula, false, &mut |count, symbol| {
-            if matches!(symbol, Symbol::Quantified(all) if all.quantifier == Quantifier::Count) {
-                counts.push(count.clone());
+        for (before, all) in system.symbols.quantified_in(&formula) {
+            if all.quantifier.adds() {
+                self.compare_totals(&before, &system.stepped(self.obligation, &before)?);
             }
-        });
-        for before in counts {
-            let after = system.stepped(self.obligation, &before)?;
-            self.compare_counts(&before, &after);
         }
         Some(goal)
     }
@@ -185,6 +192,7 @@ impl<'a> Grounding<'a> {
                     let law = implies(&range.lo.at_most(&range.hi), &range.has(&var));
                     self.add(Law::Lemma("choice_within"), law);
                 }
+                Symbol::Remainder { .. } if is_new => self.remainder(&var),
                 _ => {}
             }
         }
@@ -237,8 +245,8 @@ impl<'a> Grounding<'a> {
 
     fn quantifier(&mut self, var: Var, all: &Quantified, polarity: Polarity, remove: Remove) {
         let (whole, is_forall) = (Expr::var(var), all.quantifier == Quantifier::Forall);
-        if all.quantifier == Quantifier::Count {
-            return self.count(var, all, remove);
+        if all.quantifier.adds() {
+            return self.total(var, all, remove);
         }
         if is_forall == (polarity == Polarity::Holds) {
             self.universal.insert((var, polarity));
@@ -258,69 +266,8 @@ impl<'a> Grounding<'a> {
         }
     }
 
-    fn count(&mut self, var: Var, all: &Quantified, remove: Remove) {
-        let (count, symbols) = (Expr::var(var), &self.system.symbols);
-        let (span, [zero, one]) =
-            (Expr::binary(Op::Sub, &all.range.hi, &all.range.lo), [0, 1].map(Expr::int));
-        if self.counts.insert(var) {
-            let size = Expr::binary(Op::Add, &span, &one);
-            let upper = any_of(vec![count.at_most(&zero), count.at_most(&size)]);
-            self.add(Law::Lemma("tally_bounds"), all_of(vec![zero.at_most(&count), upper]));
-        }
-        let is_wanted = remove == Remove::Own || self.obligation.step.is_none();
-        if !is_wanted || !self.is_new("witness", var.cell, &[]) {
-            return;
-        }
-        let [first, second, other] = [(); 3].map(|()| self.witness(true));
-        let cases = [
-            ("tally_witness", count.at_most(&zero), &first, vec![symbols.instance(all, &first)]),
-            ("tally_second_witness", count.at_most(&one), &second, {
-                vec![negated(&second.equals(&first)), symbols.instance(all, &second)]
-            }),
-            ("tally_other_witness", Expr::binary(Op::Lt, &span, &count), &other, {
-                vec![negated(&symbols.instance(all, &other))]
-            }),
-        ];
-        for (law, either, witness, or) in cases {
-            let or = all_of([vec![all.range.has(witness)], or].concat());
-            self.add(Law::Witness(law, witness.clone()), any_of(vec![either, or]));
-        }
-    }
-
-    fn counted(&self, count: &Expr) -> Quantified {
-        match count.as_var().map(|var| self.system.symbols.get(var)) {
-            Some(Symbol::Quantified(all)) => all,
-            _ => unreachable!("a count is a symbol"),
-        }
-    }
-
-    /// A step changes a count by what it changes at the mover's index.
-    fn compare_counts(&mut self, before: &Expr, after: &Expr) {
-        if before == after || !self.is_new("tally_changed", 0, std::slice::from_ref(before)) {
-            return;
-        }
-        let (old, new, symbols) = (self.counted(before), self.counted(after), &self.system.symbols);
-        let at = match self.obligation.purpose {
-            Purpose::Edge(edge) => self.system.edges[edge].mover.clone(),
-            Purpose::Start => {
-                return self.count(after.as_var().expect("a count is a symbol"), &new, Remove::Own);
-            }
-            _ => Expr::binary(Op::Sub, &old.range.lo, &Expr::int(1)),
-        };
-        let share = |all: &Quantified| {
-            indicator(&all_of(vec![all.range.has(&at), symbols.instance(all, &at)]))
-        };
-        let balance = Expr::binary(Op::Add, after, &share(&old)).equals(&Expr::binary(
-            Op::Add,
-            before,
-            &share(&new),
-        ));
-        let witness = self.witness(false);
-        let differs =
-            negated(&symbols.instance(&old, &witness).equals(&symbols.instance(&new, &witness)));
-        let elsewhere =
-            all_of(vec![old.range.has(&witness), negated(&witness.equals(&at)), differs]);
-        self.add(Law::Witness("tally_changed", witness), any_of(vec![balance, elsewhere]));
+    fn quantified(&self, symbol: &Expr) -> Quantified {
+        self.system.symbols.as_quantified(symbol).expect("only such symbols are recorded")
     }
 
     /// Adds all instances of these parts, and of the laws, at the indices that are known.
@@ -330,31 +277,45 @@ impl<'a> Grounding<'a> {
                 parts.clone().for_each(|(number, part)| self.instantiate(number, part));
             }
             self.instantiate_quantifiers(remove);
-            self.instantiate_counts();
+            self.instantiate_totals();
         }
         self.compare_cells();
     }
 
     fn instantiate(&mut self, number: usize, part: &Part) {
         let (system, arity) = (self.system, part.ranges.len());
-        // A formula from the source, such as a range, may speak of offsets and of small arrays.
-        let at = if arity == 1 && !part.distinct { &self.points } else { &self.terms };
-        let at: Vec<Expr> = at.iter().cloned().collect();
+        let has_witness = arity > 0 && system.is_existential(part);
+        let at: Vec<Expr> = match arity {
+            _ if has_witness => self.asking_for_witnesses(part),
+            // A formula from the source, such as a range, may speak of offsets and of small arrays.
+            1 if !part.distinct => self.points.iter().cloned().collect(),
+            _ => self.terms.iter().cloned().collect(),
+        };
         if !self.is_new("part at so many", number, &[Expr::int(at.len() as i128)]) {
             return;
         }
         let (formula, variables) = (system.formula(part), system.variables(arity));
+        let remove = if arity == 0 || has_witness { Remove::Instance } else { Remove::Far };
         for tuple in tuples(&at, arity, part.distinct) {
             if self.is_new("part", number, &tuple) {
                 let instance = system.symbols.bind(&formula, &variables, &tuple);
-                self.descend(
-                    &instance,
-                    Polarity::Holds,
-                    if arity == 0 { Remove::Instance } else { Remove::Far },
-                );
+                self.descend(&instance, Polarity::Holds, remove);
                 self.add(Law::Part(number, tuple), instance);
             }
         }
+    }
+
+    /// Where to use a part that says that some index exists. Each use yields a new index, so there
+    /// are few: the part's own variables in a step, and else what the obligation and the part name.
+    fn asking_for_witnesses(&self, part: &Part) -> Vec<Expr> {
+        let system = self.system;
+        if self.obligation.step.is_some() {
+            return system.variables(part.ranges.len());
+        }
+        let scalars = system.numbers().into_iter().map(|id| system.any_cell(id, Time::Now));
+        let is_named = |scalar: &Expr| system.symbols.mentions(&part.body, &|var, _| var == scalar);
+        let own = self.terms.iter().take(self.own_terms).cloned();
+        Set::from_iter(own.chain(scalars.filter(is_named))).into_iter().collect()
     }
 
     fn instantiate_quantifiers(&mut self, remove: Remove) {
@@ -362,7 +323,7 @@ impl<'a> Grounding<'a> {
         let mut next = 0;
         while let Some((var, polarity)) = self.universal.get_index(next).copied() {
             next += 1;
-            let (whole, all) = (Expr::var(var), self.counted(&Expr::var(var)));
+            let (whole, all) = (Expr::var(var), self.quantified(&Expr::var(var)));
             for point in &points {
                 if !self.is_new("instance", var.cell, std::slice::from_ref(point)) {
                     continue;
@@ -378,54 +339,6 @@ impl<'a> Grounding<'a> {
                     implies(&given, &implies(&all.range.has(point), &follows)),
                 );
                 self.descend(&follows, Polarity::Holds, remove);
-            }
-        }
-    }
-
-    fn instantiate_counts(&mut self) {
-        let (counts, symbols) = (self.counts.clone(), &self.system.symbols);
-        for count in counts.iter().map(|var| Expr::var(*var)) {
-            let all = self.counted(&count);
-            let terms: Vec<Expr> = self.terms.iter().cloned().collect();
-            for (at, x) in terms.iter().enumerate() {
-                if !self.is_new("tally_at", 0, &[count.clone(), x.clone()]) {
-                    continue;
-                }
-                let span = Expr::binary(Op::Sub, &all.range.hi, &all.range.lo);
-                let bound = conditional(
-                    &symbols.instance(&all, x),
-                    &Expr::int(1).at_most(&count),
-                    &count.at_most(&span),
-                );
-                self.add(Law::Lemma("tally_at"), implies(&all.range.has(x), &bound));
-                for y in &terms[..at] {
-                    let mut both = vec![all.range.has(x), all.range.has(y), negated(&x.equals(y))];
-                    both.extend([x, y].map(|index| symbols.instance(&all, index)));
-                    self.add(
-                        Law::Lemma("tally_at_two"),
-                        implies(&all_of(both), &Expr::int(2).at_most(&count)),
-                    );
-                }
-            }
-            for other in counts.iter().map(|var| Expr::var(*var)).filter(|other| *other != count) {
-                let larger = self.counted(&other);
-                let pair = [count.clone(), other.clone()];
-                if self.obligation.step.is_none()
-                    && larger.range == all.range
-                    && self.is_new("tally_within", 0, &pair)
-                {
-                    let witness = self.witness(false);
-                    self.terms.insert(witness.clone());
-                    let excess = [
-                        symbols.instance(&all, &witness),
-                        negated(&symbols.instance(&larger, &witness)),
-                    ];
-                    let excess = all_of([&[all.range.has(&witness)], &excess[..]].concat());
-                    self.add(
-                        Law::Witness("tally_within", witness),
-                        any_of(vec![count.at_most(&other), excess]),
-                    );
-                }
             }
         }
     }

@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::every::symbols::{ArrayId, Quantified, Quantifier, Range, Symbol};
 use crate::every::system::System;
-use crate::logic::{Expr, Kind, Op, Sort, Time, Var};
+use crate::logic::{Expr, Kind, Op, Sort, Time, Var, floor_mod};
 
 /// An instance with more cells is too large to learn from.
 const MAX_CELLS: i128 = 400;
@@ -19,6 +19,7 @@ const FIRST_FEW: i128 = 4;
 /// The cells of all arrays, one array after the other. Truth values are 0 and 1.
 pub type State = Vec<i128>;
 
+#[derive(Clone)]
 pub struct Layout {
     /// In the order of the model's parameters.
     pub parameters: Vec<i128>,
@@ -54,6 +55,23 @@ impl Layout {
 
     pub fn offsets(&self, array: ArrayId) -> std::ops::Range<i128> {
         self.arrays[array.0].1.clone()
+    }
+
+    /// For each two positions, a hash of the cells there in all arrays, and of the scalars.
+    pub fn pairs(&self, state: &State) -> Vec<u64> {
+        let lengths = self.arrays.iter().map(|(first, it)| (*first, (it.end - it.start) as usize));
+        let column = |at: usize| {
+            let cell = |(first, length): (usize, usize)| state[first + at.min(length.max(1) - 1)];
+            let cells = lengths.clone().filter(|(_, length)| *length > 0).map(cell);
+            FxBuildHasher.hash_one((at, Vec::from_iter(cells)))
+        };
+        let longest = lengths.clone().map(|(_, length)| length).max().unwrap_or(0);
+        let columns = Vec::from_iter((0..longest.max(2)).map(column));
+        let earlier = |at: usize| columns[..at].iter().map(move |other| (*other, at));
+        (0..columns.len())
+            .flat_map(earlier)
+            .map(|(a, b)| FxBuildHasher.hash_one((a, columns[b])))
+            .collect()
     }
 
     /// Any offset that the array lacks is its first.
@@ -185,17 +203,20 @@ impl<'a> Frame<'a> {
                 Some(lo + i128::from(FxBuildHasher.hash_one((key, self.seed))) % size)
             }
             Symbol::Quantified(all) => Some(self.quantified(all)),
+            Symbol::Remainder { value, divisor } => {
+                floor_mod(self.value(value), self.value(divisor)).ok()
+            }
         }
     }
 
     fn quantified(&self, all: &Quantified) -> i128 {
         let (lo, hi) = self.ends(&all.range);
-        let mut truths =
-            (lo..=hi).map(|value| self.with(&all.variable, value, || self.holds(&all.body)));
+        let mut values =
+            (lo..=hi).map(|value| self.with(&all.variable, value, || self.value(&all.body)));
         match all.quantifier {
-            Quantifier::Forall => truths.all(|truth| truth).into(),
-            Quantifier::Exists => truths.any(|truth| truth).into(),
-            Quantifier::Count => truths.filter(|truth| *truth).count() as i128,
+            Quantifier::Forall => values.all(|truth| truth != 0).into(),
+            Quantifier::Exists => values.any(|truth| truth != 0).into(),
+            Quantifier::Count | Quantifier::Sum => values.fold(0, i128::saturating_add),
         }
     }
 }

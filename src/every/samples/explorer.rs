@@ -1,131 +1,111 @@
-//! States that small instances reach. A guess at an invariant must hold in all of them.
+//! Runs one instance.
 
+use std::collections::VecDeque;
 use std::rc::Rc;
 
 use indexmap::IndexSet;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::FxHashSet;
 
-use super::world::{Frame, Layout, State};
+use super::{Frame, Instance, Layout, Mover, SMALL, State};
 use crate::every::symbols::ArrayId;
 use crate::every::system::{Edge, Origin, System};
 use crate::logic::{Expr, Sort};
-use crate::solver::{Budget, GiveUp};
 use crate::typed::Role;
 
 /// For each instance: so many states breadth first, and then so many walks of so many steps.
 const BREADTH: usize = 2_500;
 const WALKS: usize = 60;
 const STEPS: usize = 150;
-const STARTS: usize = 24;
+const STARTS: usize = 96;
 
-/// What the steps along an edge have been seen to add to a scalar.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Change {
-    Unseen,
-    By(i128),
-    Varies,
-}
-
-/// The states of one instance, each with the state in which its run started.
-pub struct Instance {
-    pub layout: Layout,
-    pub states: IndexSet<(State, Rc<State>), FxBuildHasher>,
-}
-
-pub struct Samples {
-    pub instances: Vec<Instance>,
-    /// By edge and array.
-    pub changes: Vec<Vec<Change>>,
-}
-
-/// A thread's family and index; none for the environment.
-type Mover = Option<(usize, i128)>;
-
-struct Explorer<'a> {
+pub struct Explorer<'a> {
     system: &'a System<'a>,
     layout: &'a Layout,
     random: Random,
-    changes: &'a mut [Vec<Change>],
     /// For each family, whether it [repeats one step](System::is_rule).
-    rules: &'a [bool],
+    rules: Vec<bool>,
     /// For each stage, that it has begun.
-    turns: &'a [Expr],
+    turns: Vec<Expr>,
 }
 
-impl Samples {
-    /// Explores the instance for each of these lists of the parameters' values.
-    pub fn new(
-        system: &System,
-        instances: &[Vec<i128>],
-        budget: &Budget,
-    ) -> Result<Samples, GiveUp> {
-        let changes = vec![vec![Change::Unseen; system.arrays.len()]; system.edges.len()];
-        let mut samples = Samples { instances: Vec::new(), changes };
-        let rules = &Vec::from_iter((0..system.families.len()).map(|at| system.is_rule(at)));
-        let turns = &Vec::from_iter((0..system.stages.len()).map(|at| system.finished_before(at)));
-        for layout in instances.iter().filter_map(|values| Layout::new(system, values)) {
-            budget.check()?;
-            let random = Random::seed_from_u64(1);
-            let states = Explorer {
-                system,
-                layout: &layout,
-                random,
-                changes: &mut samples.changes,
-                rules,
-                turns,
-            }
-            .run();
-            samples.instances.push(Instance { layout, states });
-        }
-        Ok(samples)
+impl<'a> Explorer<'a> {
+    pub fn new(system: &'a System<'a>, layout: &'a Layout) -> Explorer<'a> {
+        let rules = Vec::from_iter((0..system.families.len()).map(|at| system.is_rule(at)));
+        let turns = Vec::from_iter((0..system.stages.len()).map(|at| system.finished_before(at)));
+        Explorer { system, layout, random: Random::seed_from_u64(1), rules, turns }
     }
-}
 
-impl Explorer<'_> {
-    fn run(&mut self) -> IndexSet<(State, Rc<State>), FxBuildHasher> {
-        let starts: Vec<State> =
-            (0..50 * STARTS).filter_map(|_| self.start()).take(STARTS).collect();
-        let starts: Vec<_> =
-            starts.into_iter().map(|state| (state.clone(), Rc::new(state))).collect();
-        let mut states: IndexSet<_, FxBuildHasher> = starts.iter().cloned().collect();
+    /// Adds up to `count` states, each of which shows two threads as they have not been seen.
+    pub fn deepen(&mut self, instance: &mut Instance, count: usize) {
+        let (layout, limit, mut seen) =
+            (self.layout, instance.states.len() + count, FxHashSet::default());
+        let mut is_novel = |state: &State| {
+            let known = seen.len();
+            seen.extend(layout.pairs(state));
+            seen.len() > known
+        };
+        let mut pending =
+            VecDeque::from_iter(instance.faultless().filter(|at| is_novel(instance.state(*at))));
+        while let Some(from) = pending.pop_front().filter(|_| instance.states.len() < limit) {
+            for successor in self.successors(instance.state(from)) {
+                if is_novel(&successor.1) {
+                    pending.push_back(instance.add(from, successor));
+                }
+            }
+        }
+    }
+
+    pub fn run(&mut self) -> Instance {
+        let starts = (0..15 * STARTS).filter_map(|_| self.start()).take(STARTS);
+        let states = IndexSet::from_iter(starts.map(|state| (state.clone(), Rc::new(state))));
+        let (layout, starts) = (self.layout.clone(), states.len());
+        let mut instance = Instance { layout, states, starts, links: IndexSet::default() };
+        // A large instance is there for what small ones never show, which takes long runs.
+        let is_large = self.layout.parameters.iter().any(|value| *value > SMALL);
+        let (breadth, walks) = if is_large { (0, WALKS / 4) } else { (BREADTH, WALKS) };
         let mut next = 0;
-        while let Some((state, start)) =
-            states.get_index(next).cloned().filter(|_| states.len() < BREADTH)
-        {
-            states.extend(
-                self.successors(&state).into_iter().map(|(_, after)| (after, start.clone())),
-            );
+        while next < instance.states.len() && instance.states.len() < breadth {
+            for successor in self.successors(instance.state(next)) {
+                instance.add(next, successor);
+            }
             next += 1;
         }
-        let is_complete = next == states.len();
-        let walks = starts.iter().cycle().take(if is_complete { 0 } else { WALKS });
-        for (number, (start, first)) in walks.enumerate() {
-            let (mut state, mut last) = (start.clone(), None);
+        if next < instance.states.len() {
             // In most walks a thread runs on for a while, so that some race ahead while others
             // wait.
-            let persistence = [0.0, 0.6, 0.8, 0.9][number % 4];
-            for _ in 0..STEPS {
-                let mut successors = self.successors(&state);
-                if successors.is_empty() {
-                    break;
-                }
-                let same = successors.iter().position(|(mover, _)| *mover == last);
-                let any = self.random.random_range(0..successors.len());
-                let chosen = same.filter(|_| self.random.random_bool(persistence)).unwrap_or(any);
-                (last, state) = successors.swap_remove(chosen);
-                states.insert((state.clone(), first.clone()));
+            for number in 0..walks {
+                self.walk(&mut instance, number % starts, [0.0, 0.6, 0.8, 0.9][number % 4]);
             }
         }
-        states
+        instance
+    }
+
+    fn walk(&mut self, instance: &mut Instance, mut at: usize, persistence: f64) {
+        let edges = &self.system.edges;
+        let thread = |mover: &Mover| mover.map(|(edge, index)| (edges[edge].family, index));
+        let mut last = None;
+        for _ in 0..STEPS {
+            let mut successors = self.successors(instance.state(at));
+            if successors.is_empty() {
+                break;
+            }
+            let same = successors.iter().position(|(mover, _)| thread(mover) == last);
+            let any = self.random.random_range(0..successors.len());
+            let chosen = same.filter(|_| self.random.random_bool(persistence)).unwrap_or(any);
+            last = thread(&successors[chosen].0);
+            at = instance.add(at, successors.swap_remove(chosen));
+        }
     }
 
     fn any_value(&mut self, array: ArrayId, frame: &Frame) -> i128 {
         let (lo, hi) = match (&self.system.array(array).values, self.system.array(array).sort) {
             (Some(range), _) => frame.ends(range),
             (None, Sort::Bool) => (0, 1),
-            (None, _) => (-1, 4),
+            // Most are small, so that some are equal.
+            (None, _) if self.random.random_bool(0.7) => (-1, 3),
+            (None, _) => (-8, 8),
         };
         self.random.random_range(lo..=hi.max(lo))
     }
@@ -149,26 +129,13 @@ impl Explorer<'_> {
 
     fn successors(&mut self, state: &State) -> Vec<(Mover, State)> {
         let mut found = Vec::new();
-        // Nothing that follows a fault matters.
         if state[0] != 0 {
             return found;
         }
         for (number, edge) in self.system.edges.iter().enumerate() {
             for mover in self.layout.offsets(self.system.families[edge.family].registers[0]) {
                 let Some(after) = self.step(edge, mover, state) else { continue };
-                for array in
-                    self.system.array_ids().filter(|id| self.system.array(*id).indices.is_none())
-                {
-                    let at = self.layout.position(array, 0);
-                    let (seen, change) =
-                        (&mut self.changes[number][array.0], Change::By(after[at] - state[at]));
-                    *seen = if [Change::Unseen, change].contains(seen) {
-                        change
-                    } else {
-                        Change::Varies
-                    };
-                }
-                found.push((Some((edge.family, mover)), after));
+                found.push((Some((number, mover)), after));
             }
         }
         found.extend((0..3).filter_map(|_| Some((None, self.disturbed(state)?))));
