@@ -289,7 +289,7 @@ impl Parser {
     }
 
     fn variable(&mut self, mut ty: Type, owner: Owner) -> Result<VariableId> {
-        let name = self.name()?;
+        let name = if owner == Owner::Field { self.field_name()? } else { self.name()? };
         if ty == Type::Scalar(Scalar::Unsigned(0)) {
             self.expect(":")?;
             let Some(bits @ 1..=31) = self.peek().number else {

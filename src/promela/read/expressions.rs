@@ -311,19 +311,21 @@ impl Parser {
     pub fn path_from(&mut self, mut variable: VariableId) -> Result<Place> {
         let mut place = Place(Vec::new());
         loop {
-            let is_indexed = self.sees("[") && !self.ahead(1).is("]");
-            if is_indexed && self.spec[variable].length.is_none() {
-                return fail(
-                    self.previous.span,
-                    format!("`{}` is not an array", self.previous.text),
-                );
+            let (name, is_indexed) =
+                (self.previous.clone(), self.sees("[") && !self.ahead(1).is("]"));
+            let mut index = if is_indexed { Some(self.index()?) } else { None };
+            // Spin takes `x[0]` for `x`.
+            if self.spec[variable].length.is_none()
+                && index.take().is_some_and(|it| it.value() != Some(0))
+            {
+                return fail(name.span, format!("`{}` is not an array", name.text));
             }
-            place.0.push((variable, if is_indexed { Some(self.index()?) } else { None }));
+            place.0.push((variable, index));
             let (Type::Record(record), true) = (self.spec[variable].ty, self.sees(".")) else {
                 return Ok(place);
             };
             self.advance();
-            let name = self.name()?;
+            let name = self.field_name()?;
             let record = &self.spec.records[record];
             match record.fields.iter().find(|field| self.spec[**field].name == name.text) {
                 Some(field) => variable = *field,

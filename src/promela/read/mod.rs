@@ -165,6 +165,12 @@ impl Parser {
         if self.sees_name() { Ok(self.advance()) } else { self.expected("a name") }
     }
 
+    /// To Spin, `_priority` and its like are no keywords, so a field may have their name.
+    fn field_name(&mut self) -> Result<Token> {
+        let is_predefined = is_listed("_priority _last _pid _nr_pr", &self.peek().text);
+        if is_predefined { Ok(self.advance()) } else { self.name() }
+    }
+
     /// From `first` to the last token that was read.
     fn since(&self, first: Span) -> Span {
         Span { start: first.start, end: self.previous.span.end.max(first.end) }

@@ -119,6 +119,17 @@ fn an_unsupported_formula_costs_its_own_claim() {
 }
 
 #[test]
+fn a_scalar_is_its_own_first_cell() {
+    assert_eq!(text("byte x; init { x[0] = x[1 - 1] }"), text("byte x; init { x = x }"));
+}
+
+#[test]
+fn a_field_may_be_named_like_a_predefined_variable() {
+    let model = "typedef Task { byte _priority }; Task task; init { task._priority = 3 }";
+    assert!(text(model).contains("task._priority := 3;"), "{}", text(model));
+}
+
+#[test]
 fn what_is_wrong_or_not_covered_is_refused_at_its_line() {
     for (second_line, expected) in [
         ("init { c_code { now.x = 1; } }", "`c_code` is not supported"),
@@ -135,7 +146,7 @@ fn what_is_wrong_or_not_covered_is_refused_at_its_line() {
         ("proctype p() { skip } init { x = 1 + run p() }", "`run` is not supported inside"),
         ("proctype p(byte a) { skip } init { run p() }", "`p` takes 1 argument(s), but is given 0"),
         ("init { y = 1 }", "`y` is not declared"),
-        ("init { x[0] = 1 }", "`x` is not an array"),
+        ("init { x[1] = 1 }", "`x` is not an array"),
         ("init { x!1 }", "this is not a channel"),
         ("init { goto away }", "there is no label `away`"),
         ("init { break }", "there is no loop around this `break`"),
