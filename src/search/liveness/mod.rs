@@ -13,6 +13,7 @@ use plan::Planner;
 use rustc_hash::FxHashSet;
 use tracing::{debug, debug_span};
 
+use super::explicit::start_states;
 use super::hints;
 use super::invariant::Engine;
 use super::survey::Survey;
@@ -26,6 +27,8 @@ const MAX_PLANS: usize = 300;
 const MAX_DOUBLED: usize = 20_000;
 /// From this size on, the survey adds no more.
 const MAX_SURVEYED: usize = 40_000;
+/// The most start states that are added at once.
+const MAX_STARTS: usize = 2_000;
 /// The most states that are added at once because no plan was found, by whether the types are
 /// finite.
 const MAX_SAMPLING: [usize; 2] = [64_000, 4_000_000];
@@ -200,7 +203,10 @@ impl<'a> Search<'a> {
             return Ok(());
         }
         if let Some(survey) = self.survey.as_mut().filter(|_| points < MAX_SURVEYED) {
-            self.engine.sample_more(starts.clamp(100, 2_000), 0)?;
+            match start_states(self.system, MAX_STARTS) {
+                Some(all) => all.into_iter().for_each(|start| _ = self.engine.space.start(start)),
+                None => self.engine.sample_more(starts.clamp(100, MAX_STARTS), 0)?,
+            }
             let is_done = survey.advance(&mut self.engine.space, 4 * points);
             if is_done && self.engine.knows_all_starts()? {
                 self.survey = None;
