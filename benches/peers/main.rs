@@ -1,6 +1,8 @@
 //! Compares the search with Spin, and the kernel's time with a hand-annotated proof, in one run.
-//! The arguments `search`, `field`, `kernel`, `every` and `specs` pick parts; without any, all run.
+//! The arguments `search`, `explore`, `field`, `specs`, `kernel` and `every` pick parts; without
+//! any, all run.
 
+mod exploration;
 mod field;
 mod tools;
 
@@ -151,6 +153,9 @@ fn main() {
     if is_wanted("search") {
         search(&bench);
         sizes(&bench);
+    }
+    if is_wanted("explore") {
+        exploration::exploration(&bench);
     }
     if is_wanted("field") {
         field::field(&bench);

@@ -28,7 +28,7 @@ impl Bench {
 
     /// Runs a shell command under GNU time, and returns its cost and output. Panics unless it exits
     /// with one of `statuses`.
-    fn run(&self, command: &str, statuses: &[i32]) -> (Cost, String) {
+    pub fn run(&self, command: &str, statuses: &[i32]) -> (Cost, String) {
         let start = Instant::now();
         let mut time = Command::new("time");
         time.args(["-q", "-f", "%M", "-o", "memory", "sh", "-c", command])
@@ -99,7 +99,7 @@ impl Bench {
     pub fn certify(&self, text: &str) -> Option<f64> {
         fs::write(self.folder.join("m.rg"), text).expect("the target folder is writable");
         let (search, report) =
-            self.run("rm -rf out; \"$RGCERT\" prove m.rg -o out --json", &[0, 1]);
+            self.run("rm -rf out; \"$RGCERT\" prove m.rg -o out --json", &[0, 1, 3]);
         (!report.contains("\"unknown\"")).then(|| search.seconds + self.kernel().0.seconds)
     }
 
