@@ -249,7 +249,8 @@ lemma not_yet_patched:
   shows "element n (patch lo (j - 1) b a) j = element n a j"
     and "(patch lo (j - 1) b a)(j := element n a j) = patch lo (j - 1) b a"
     and "element n (c(j := v)) j = v"
-  using assms by (auto simp: element_def patch_def)
+    and "patch lo (j - 1) b a = (patch lo (j - 1) b a)(j := w) \<longleftrightarrow> element n a j = w"
+  using assms by (auto simp: element_def patch_def fun_eq_iff)
 
 subsection \<open>The words of a statement, spelt out\<close>
 

@@ -95,3 +95,18 @@ fn signs() {
 fn tables() {
     verdicts_are_as_expected_and_certified("tables");
 }
+
+#[test]
+fn liveness_for_every_n() {
+    verdicts_are_as_expected_and_certified("every_live");
+}
+
+#[test]
+fn data_for_every_n() {
+    verdicts_are_as_expected_and_certified("every_data");
+}
+
+#[test]
+fn broadcasts_for_every_n() {
+    verdicts_are_as_expected_and_certified("every_broadcast");
+}

@@ -13,7 +13,7 @@ var held: bool = false; var count: 0..N = 0; var owner: 0..N - 1; var mark[N]: b
 /// `P` is a thread's code, `S` one statement, `T` a test, `C` a clause, and `F` a formula.
 fn phrases(kind: &str) -> (&'static str, &'static str) {
     const STEPS: &str = "mark[i] := true;#mark[i] := false;#owner := i;#held := $T;#\
-        mark[owner] := $T;#\
+        mark[owner] := $T;#mark[(i + 1) % N] := $T;#owner := (owner + 1) % N;#\
         wait $T;#await !held { held, owner := true, i; }#held := false;#owner := any;#\
         atomic { for j in 0..N - 1 { mark[j] := j == i; } }#\
         atomic { if count < N { count := count + 1; } }";
@@ -23,19 +23,26 @@ fn phrases(kind: &str) -> (&'static str, &'static str) {
             "await !held { held, owner := true, i; } region cs { $S } held := false;#\
              count := count + 1; region cs { $S }#$S $P#loop { $P }",
         ),
-        "S" => (STEPS, "if $T { $S }#$S $S#for j in 0..N - 1 { wait j == i || !mark[j]; }"),
+        "S" => (
+            STEPS,
+            "if $T { $S }#$S $S#for j in 0..N - 1 { wait j == i || !mark[j]; }#while $T { skip; }",
+        ),
         "T" => (
             "held#mark[i]#owner == i#count < N#true",
             "!($T)#(forall j in 0..N - 1: !mark[j])#(exists j in 0..N - 1: j < i && mark[j])",
         ),
         "C" => (
             "invariant $F;#post $F;#terminates;#deadlock_free;#guarantee count' >= count;",
-            "invariant $F;#post $F;#rely changes(mark); invariant $F;",
+            "invariant $F;#post $F;#rely changes(mark); invariant $F;#\
+             rely changes(mark); terminates;#eventually $F;#always eventually $F;#\
+             leadsto $F ~> $F;#forall t in 0..N - 1: leadsto mark[t] ~> w[t].cs;#\
+             forall t in 0..N - 1: eventually w[t].cs;",
         ),
         _ => (
             "count <= N#count == N#count <= 2#!held#(sum k in 0..N - 1: w[k].cs ? 1 : 0) <= 1#\
              (forall k in 0..N - 1: w[k].cs ==> held)#\
              (forall k in 0..N - 1: w[k].cs ==> owner == k)#\
+             (sum k in 0..N - 1: mark[k] ? 2 : 1) <= N + 2#\
              (sum k in 0..N - 1: mark[k] ? 1 : 0) <= 1#(forall k in 0..N - 1: mark[k])",
             "($F || $F)#($F ==> $F)",
         ),
