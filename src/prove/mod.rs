@@ -32,6 +32,7 @@ use crate::{Error, every, instance, search, slips};
 
 /// An array with so many cells is tried as a whole, before its cells are one by one.
 const WIDE: usize = 100;
+/// An array with so many cells may have one for each thread.
 const SEVERAL: usize = 3;
 
 /// What to search for, and for how long.

@@ -5,7 +5,7 @@
 //! | phase | how far the *target*, the thread that the goal names, is from it |
 //! | distance | how far a counter is from the target's turn, as for a ticket or a token |
 //! | way | how far each other thread is from its end, or from shortening the distance |
-//! | spins | in a loop that changes none of these: after how many rounds the thread would leave it |
+//! | spins | in a loop that changes none of these: the rounds until the thread would leave it |
 
 use std::collections::BTreeSet;
 

@@ -42,8 +42,8 @@ impl Chart {
     }
 }
 
-/// The rounds that the thread at the hole would start, if it ran alone, before it lowered one of the
-/// `measures` or arrived. It is [`IDLE`] if they are more, or the thread is blocked.
+/// The rounds that the thread at the hole would start, if it ran alone, before it lowered one of
+/// the `measures` or arrived. It is [`IDLE`] if they are more, or the thread is blocked.
 pub fn left(
     system: &System,
     views: &Views,

@@ -71,7 +71,7 @@ impl<'a> Columns<'a> {
             (Views::of_each_family(system, samples), |id| system.any_cell(id, Time::Now));
         let (written, fixed): (Vec<ArrayId>, _) =
             system.numbers().into_iter().partition(|id| system.is_written(*id));
-        let changes = |_: &Expr, symbol: &Symbol| matches!(symbol, Symbol::Cell { array, .. } if system.is_register(*array) || system.is_written(*array));
+        let changes = cell_of(|array| system.is_register(array) || system.is_written(array));
         let (sums, fixed_sums): (Vec<Expr>, _) =
             sums(system).into_iter().partition(|sum| system.symbols.mentions(sum, &changes));
         let wanted = Vec::from_iter(sums.into_iter().chain(written.into_iter().map(cell)));
@@ -80,8 +80,8 @@ impl<'a> Columns<'a> {
         let mut given = vec![Expr::int(1)];
         given.extend(system.least.iter().map(|least| least.args()[1].clone()));
         given.extend(fixed.into_iter().map(cell).chain(fixed_sums));
-        let is_arbitrary = |_: &Expr, symbol: &Symbol| matches!(symbol, Symbol::Cell { array, .. } if system.array(*array).start.is_none());
-        let is_placed = |_: &Expr, symbol: &Symbol| matches!(symbol, Symbol::Cell { array, .. } if system.is_register(*array));
+        let is_arbitrary = cell_of(|array| system.array(array).start.is_none());
+        let is_placed = cell_of(|array| system.is_register(array));
         let symbols = &system.symbols;
         let has_old =
             |it: &&Expr| symbols.mentions(it, &is_arbitrary) && !symbols.mentions(it, &is_placed);
@@ -245,4 +245,9 @@ fn added_so_far(system: &System, edge: &Edge, term: &Expr) -> Option<Expr> {
         _ => return None,
     };
     Some(sum)
+}
+
+/// A test of whether a symbol is a cell of such an array.
+fn cell_of(is_such: impl Fn(ArrayId) -> bool) -> impl Fn(&Expr, &Symbol) -> bool {
+    move |_, symbol| matches!(symbol, Symbol::Cell { array, .. } if is_such(*array))
 }

@@ -2,7 +2,7 @@
 //!
 //! It starts with a few parts. Where an obligation fails, the solver gives a state, and a part that
 //! excludes it is guessed from the samples. If there is none, the state looks reachable, and the
-//! part that the step from it breaks is dropped for good: the state after the step becomes a sample.
+//! part that the step from it breaks is dropped for good: the state after it becomes a sample.
 
 mod cubes;
 mod equations;

@@ -82,7 +82,7 @@ impl<'a> Vocabulary<'a> {
         literals.map(variant).collect()
     }
 
-    /// Where a thread uses a neighbour's cell, such as `fork[i + 1]`: that an index is that neighbour.
+    /// Where a thread uses a neighbour's cell, as in `fork[i + 1]`: that an index is that one's.
     fn note_neighbours(&mut self, expr: &Expr) {
         let (system, symbols) = (self.system, &self.system.symbols);
         symbols.visit(expr, false, &mut |_, symbol| {

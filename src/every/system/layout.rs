@@ -93,7 +93,10 @@ fn stages(code: &Stmt) -> Vec<Stmt> {
 }
 
 pub fn has_thread_for(stated: &typed::Model, program: &Stmt) -> bool {
-    let has_one = |stage: &Stmt| matches!(&*stage.kind, StmtKind::Par(threads) if threads.iter().any(|it| it.binder.is_some()));
+    let has_one = |stage: &Stmt| match &*stage.kind {
+        StmtKind::Par(threads) => threads.iter().any(|it| it.binder.is_some()),
+        _ => false,
+    };
     stated.expanded(program, MAX_STATEMENTS).is_some_and(|code| stages(&code).iter().any(has_one))
 }
 
