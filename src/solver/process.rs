@@ -14,6 +14,9 @@ use super::{Budget, GiveUp, Lit};
 /// The longest answer that is read, in bytes.
 const MAX_ANSWER: usize = 16 << 20;
 
+/// Z3's own steps for one question about nonlinear terms, on which it may never end.
+const NONLINEAR_STEPS: usize = 500_000;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Sexp {
     Word(String),
@@ -154,6 +157,13 @@ impl Z3 {
         let _ = write!(self.pending, "(set-option :rlimit {})", steps.min(u32::MAX as usize));
     }
 
+    /// Z3 is told a nonlinear term. Without a [`Z3::limit`], a hard question now fails for good.
+    pub fn expect_nonlinear(&mut self) {
+        if !self.is_limited {
+            let _ = write!(self.pending, "(set-option :rlimit {NONLINEAR_STEPS})");
+        }
+    }
+
     pub fn ask(&mut self, question: &str) -> Result<Sexp, GiveUp> {
         self.send(question)?;
         self.answer()
@@ -182,8 +192,8 @@ impl Z3 {
                 return Err(GiveUp::Solver("its answer does not end".into()));
             }
         }
-        if self.is_limited && answer.starts_with("(error") && answer.contains("resource limit") {
-            return Err(GiveUp::Effort);
+        if answer.starts_with("(error") && answer.contains("resource limit") {
+            return Err(self.undecided());
         }
         let parsed = Sexp::parse(&answer)
             .filter(|sexp| sexp.items().first().is_none_or(|head| head.word() != "error"));
@@ -206,11 +216,15 @@ impl Z3 {
         match answer.word() {
             "sat" => Ok(true),
             "unsat" => Ok(false),
-            "unknown" if self.is_limited => Err(GiveUp::Effort),
-            "unknown" => {
-                Err(GiveUp::Solver("it could not decide a formula; it may be nonlinear".into()))
-            }
+            "unknown" => Err(self.undecided()),
             _ => Err(nonsense(&format!("{answer:?}"))),
+        }
+    }
+
+    fn undecided(&self) -> GiveUp {
+        match self.is_limited {
+            true => GiveUp::Effort,
+            false => GiveUp::Solver("it could not decide a formula; it may be nonlinear".into()),
         }
     }
 

@@ -110,6 +110,9 @@ impl Terms {
         let (name, sort) =
             (format!("n{}", self.names.len()), if expr.sort() == Sort::Set { SET } else { "Int" });
         let z3 = gates.z3();
+        if expr.is_nonlinear() {
+            z3.expect_nonlinear();
+        }
         z3.tell(&body.map_or(format!("(declare-const {name} {sort})"), |body| {
             format!("(define-fun {name} () {sort} {body})")
         }));

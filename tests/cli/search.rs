@@ -68,3 +68,11 @@ fn a_proof_that_names_too_many_cells_is_not_offered() {
     Scratch::new().prove(model(600), "").exits(0);
     Scratch::new().prove(model(2_100), "").exits(3).says("Isabelle would take too long");
 }
+
+#[test]
+fn a_nonlinear_question_does_not_use_up_the_timeout() {
+    let model = source("tests/models/candidates.rg");
+    let run = Scratch::new().prove(model, "--claim product --claim no_square --timeout 60 -v");
+    let run = run.exits(1).says("proved   product").says("refuted  no_square");
+    assert!(!run.stderr.contains("ran out"), "{}", run.stderr);
+}

@@ -200,6 +200,8 @@ impl<'a> Portfolio<'a> {
             Some(_) if self.exploration.settles_all() => {
                 Err(GiveUp::Limit(Limit::NoSmallCertificate))
             }
+            // The candidates of the next round ask Z3 easier questions.
+            Some(GiveUp::Solver(_)) if round == 0 => Ok(None),
             Some(reason) if !self.exploration.may_complete() || round > 5 => Err(reason.clone()),
             _ => Ok(None),
         }
