@@ -19,14 +19,18 @@ pub fn render(template: &str, data: &serde_json::Value) -> String {
         ("Race", include_str!("../../templates/every/Race.thy.hbs")),
         ("RaceWon", include_str!("../../templates/every/RaceWon.thy.hbs")),
     ];
-    let mut engine = handlebars::Handlebars::new();
-    engine.set_strict_mode(true);
-    engine.set_prevent_indent(true);
-    engine.register_escape_fn(handlebars::no_escape);
-    for (name, partial) in PARTIALS {
-        engine.register_partial(name, partial).expect("the built-in templates are well-formed");
-    }
-    engine.render_template(template, data).expect("the built-in templates fit their data")
+    // Parsing the partials for each theory would take longer than a small search.
+    static ENGINE: std::sync::LazyLock<handlebars::Handlebars> = std::sync::LazyLock::new(|| {
+        let mut engine = handlebars::Handlebars::new();
+        engine.set_strict_mode(true);
+        engine.set_prevent_indent(true);
+        engine.register_escape_fn(handlebars::no_escape);
+        for (name, partial) in PARTIALS {
+            engine.register_partial(name, partial).expect("the built-in templates are well-formed");
+        }
+        engine
+    });
+    ENGINE.render_template(template, data).expect("the built-in templates fit their data")
 }
 
 pub fn list(items: impl IntoIterator<Item = String>) -> String {
