@@ -15,7 +15,7 @@ mod values;
 
 use serde_json::{Value, json};
 
-use crate::statement::text::render;
+use crate::statement::template::render;
 use crate::syntax::parse_file;
 
 /// What a session says about one claim.

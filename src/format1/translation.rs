@@ -8,7 +8,8 @@ use serde_json::{Value, json};
 use super::{Standing, suffixed};
 use crate::logic::{Expr, Interval, Sort, Time, Var};
 use crate::model::FAULT;
-use crate::statement::text::{list, render};
+use crate::statement::template::render;
+use crate::statement::text::list;
 use crate::syntax::parse_expression;
 use crate::syntax::tree::{
     self, ClaimBody, ClauseKind, Declaration, DeclarationKind, Name, TypeKind,

@@ -10,6 +10,7 @@ pub mod facts;
 pub mod names;
 pub mod specs;
 mod state;
+pub mod template;
 pub mod text;
 
 use std::collections::BTreeSet;
@@ -18,7 +19,8 @@ use serde_json::{Value, json};
 
 pub use self::claims::{fairness, faults, same_choices};
 pub use self::expressions::Printer;
-use self::text::{list, render};
+use self::template::render;
+use self::text::list;
 use crate::typed::{ClaimKind, Goal, Model, Named, ProcId, Role, Stmt};
 
 fn definition(name: &str, ty: &str, parameters: &str, body: &str) -> Value {

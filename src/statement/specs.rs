@@ -5,6 +5,7 @@
 use serde_json::{Value, json};
 
 use super::expressions::Printer;
+use super::template::render;
 use super::text::{self, CONJUNCT};
 use super::{definition, names, state};
 use crate::typed::{
@@ -77,7 +78,7 @@ pub fn opened_theory(model: &Model, name: &str, claim: usize) -> String {
     definitions.extend(printer.claim(claim));
     let data =
         json!({"theory": name, "imports": "Model \"RGCert.Specs\"", "definitions": definitions});
-    text::render(include_str!("../../templates/specs/View.thy.hbs"), &data)
+    render(include_str!("../../templates/specs/View.thy.hbs"), &data)
 }
 
 impl Printer<'_> {

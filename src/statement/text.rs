@@ -11,28 +11,6 @@ pub const CONJUNCT: u32 = 36;
 /// A piece of text, with how tightly it binds.
 pub type Phrase = (String, u32);
 
-/// Fills in a template, escaping nothing.
-pub fn render(template: &str, data: &serde_json::Value) -> String {
-    const PARTIALS: [(&str, &str); 4] = [
-        ("Clauses", include_str!("../../templates/Clauses.thy.hbs")),
-        ("Definition", include_str!("../../templates/Definition.thy.hbs")),
-        ("Race", include_str!("../../templates/every/Race.thy.hbs")),
-        ("RaceWon", include_str!("../../templates/every/RaceWon.thy.hbs")),
-    ];
-    // Parsing the partials for each theory would take longer than a small search.
-    static ENGINE: std::sync::LazyLock<handlebars::Handlebars> = std::sync::LazyLock::new(|| {
-        let mut engine = handlebars::Handlebars::new();
-        engine.set_strict_mode(true);
-        engine.set_prevent_indent(true);
-        engine.register_escape_fn(handlebars::no_escape);
-        for (name, partial) in PARTIALS {
-            engine.register_partial(name, partial).expect("the built-in templates are well-formed");
-        }
-        engine
-    });
-    ENGINE.render_template(template, data).expect("the built-in templates fit their data")
-}
-
 pub fn list(items: impl IntoIterator<Item = String>) -> String {
     format!("[{}]", items.into_iter().collect::<Vec<_>>().join(", "))
 }

@@ -8,6 +8,7 @@ use crate::evidence::manifest::{ClaimReport, Manifest};
 use crate::story::{Step, Story, show_bindings};
 
 pub const TEMPLATE: &str = include_str!("../../../templates/report.html.hbs");
+const STYLE: &str = include_str!("../../../templates/report.css");
 
 /// With more threads than this, lanes would be too narrow to read, and the steps share one.
 const MAX_LANES: usize = 8;
@@ -22,6 +23,7 @@ pub fn data(manifest: &Manifest, source: &str, isabelle: Option<&str>) -> Value 
     });
     let line = |(text, number): (&str, usize)| json!({"number": number, "text": text});
     json!({
+        "style": STYLE,
         "tool": manifest.tool,
         "model": manifest.model,
         "session": manifest.session,

@@ -14,7 +14,7 @@ pub mod terms;
 mod transfer;
 pub mod witnesses;
 
-pub use crate::statement::text::render;
+pub use crate::statement::template::render;
 
 use super::Theory;
 use crate::certificate::Proof;
