@@ -66,8 +66,10 @@ struct Search<'a> {
     /// It holds where the clause's goal is owed.
     watch: Expr,
     engine: Engine<'a>,
-    /// None once it has covered every kind of state.
+    /// None for unbounded types, and once it has covered every kind of state.
     survey: Option<Survey<'a>>,
+    /// Whether the start states were few enough to add to the sample, once that has been tried.
+    has_all_starts: Option<bool>,
     /// The solver calls that the whole search may make.
     effort: usize,
     banned: Vec<Step>,
@@ -128,7 +130,8 @@ impl<'a> Search<'a> {
             start: Liveness { pending: Vec::new(), steps: Vec::new() }.start(system.setting, goal),
             watch: system.watch.map_or(Expr::bool(true), Expr::var),
             engine,
-            survey: Some(Survey::new(system)),
+            survey: system.domain.is_finite().then(|| Survey::new(system)),
+            has_all_starts: None,
             effort,
             banned: Vec::new(),
             proved: FxHashSet::default(),
@@ -203,9 +206,13 @@ impl<'a> Search<'a> {
             return Ok(());
         }
         if let Some(survey) = self.survey.as_mut().filter(|_| points < MAX_SURVEYED) {
-            match start_states(self.system, MAX_STARTS) {
-                Some(all) => all.into_iter().for_each(|start| _ = self.engine.space.start(start)),
-                None => self.engine.sample_more(starts.clamp(100, MAX_STARTS), 0)?,
+            let add_all = || {
+                let Some(all) = start_states(self.system, MAX_STARTS) else { return false };
+                all.into_iter().for_each(|start| _ = self.engine.space.start(start));
+                true
+            };
+            if !*self.has_all_starts.get_or_insert_with(add_all) {
+                self.engine.sample_more(starts.clamp(100, MAX_STARTS), 0)?;
             }
             let is_done = survey.advance(&mut self.engine.space, 4 * points);
             if is_done && self.engine.knows_all_starts()? {
