@@ -157,6 +157,15 @@ lemma premise_rules:
     and undenied: "\<not> P \<longrightarrow> False \<Longrightarrow> P"
   by (auto simp: atomize_eq)
 
+text \<open>Each conjunct of a goal gets a walk of its own, but those under \<open>jointly\<close> share one.\<close>
+
+definition jointly :: "bool \<Rightarrow> bool"
+  where "jointly P \<longleftrightarrow> P"
+
+lemma jointlyI: "P \<Longrightarrow> jointly P"
+  and jointlyD: "jointly P \<Longrightarrow> P"
+  by (simp_all add: jointly_def)
+
 lemma shortcuts:
   "True \<and> A \<equiv> A" "False \<and> A \<equiv> False" "A \<and> True \<equiv> A" "A \<and> False \<equiv> False"
   "True \<or> A \<equiv> True" "False \<or> A \<equiv> A" "A \<or> True \<equiv> True" "A \<or> False \<equiv> A"
@@ -166,13 +175,14 @@ lemma shortcuts:
   by simp_all
 
 ML_file \<open>residuals.ML\<close>
+ML_file \<open>values.ML\<close>
 ML_file \<open>layers.ML\<close>
 ML_file \<open>diagram.ML\<close>
 
 declare accepts.simps [simp del]
 
 hide_const (open) Any Arc Split Tip Fork here even_part odd_part subtree leads follows
-  stands among behind ends_in part_of
+  stands among behind ends_in part_of jointly
 hide_type (open) arcs nodes
 
 end

@@ -64,6 +64,11 @@ lemma quotient_facts:
     minus_mult_div_eq_mod[of a k]
   by linarith+
 
+ML_file \<open>selections.ML\<close>
+
+simproc_setup remembered_selection ("x::'a") = \<open>K Selections.proc\<close>
+declare [[simproc del: remembered_selection]]
+
 ML_file \<open>propositional.ML\<close>
 ML_file \<open>replay.ML\<close>
 

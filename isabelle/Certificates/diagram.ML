@@ -11,7 +11,7 @@ end
 structure Diagram: DIAGRAM =
 struct
 
-open Residuals
+open Residuals Values
 
 
 (* the command: a line for each node from 1 on, with "value:node" for each arc, or "*:node" *)
@@ -45,7 +45,6 @@ val _ =
 
 (* within the diagram: "accepts T k cells --> formula" *)
 
-val formula = Thm.dest_arg o Thm.cprop_of
 val within_node = rule @{thm within_node} "T k a L R x xs F"
 val within_any = rule @{thm within_any} "T k x xs F"
 val within_arc = rule @{thm within_arc} "T v k x xs F G"
@@ -58,24 +57,8 @@ val stands_goal = rule @{thm stands_goal} "T k xs f F"
 val stands_image = rule @{thm stands_image} "T k xs f ys"
 val stands_step = rule @{thm stands_step} "T k xs f ys P"
 val replaced = rule @{thm replaced} "A F G"
-val bit_set = rule @{thm bit_set} "b"
-val bit_clear = rule @{thm bit_clear} "b"
 
 fun fails e = raise CTERM ("does not hold within the diagram", [ct e])
-
-(*What is left of the formula if x is v, and "x == v ==> formula == rest". x may be "of_bool b".*)
-fun supposing store x v e =
-  let
-    val hypothesis = Thm.apply (Thm.dest_fun (Thm.cprop_of (Thm.reflexive (ct x)))) (ct v)
-    val value =
-      (case kind x of
-        Apply (_, [b]) =>
-          let
-            val bit = if Thm.term_of (ct v) aconv \<^term>\<open>0::int\<close> then bit_clear else bit_set
-            val th = bit [ct b] [Thm.assume hypothesis]
-          in (fst (encode store Termtab.empty (Thm.rhs_of th)), th) end
-      | _ => (v, Thm.assume hypothesis))
-  in assign store (top x) value e ||> Thm.implies_intr hypothesis end
 
 fun dest_implication e =
   (case kind e of
@@ -205,101 +188,17 @@ and skip_images (walk as (store, _, _)) (layer: Layers.layer, place) depth ys e 
   in replaced [Thm.dest_arg1 (formula th), ct e, Thm.rhs_of folded] [folded, th] end
 
 
-(* inputs: the start state, the choices, and what the environment stores *)
-
-val each_truth = rule @{thm each_truth} "x F G H"
-val next_value = rule @{thm next_value} "x v w F G"
-val no_more_values = rule @{thm no_more_values} "x v w F"
-val modus_ponens = rule @{thm mp} "P Q"
-
-fun discharged th premise = modus_ponens [formula premise, Thm.dest_arg (formula th)] [th, premise]
-fun rewritten eq = Thm.equal_elim (Thm.combination (Thm.reflexive \<^cterm>\<open>Trueprop\<close>) eq)
-fun is_input e = top e < 0 andalso (case kind e of Leaf => true | _ => false)
-fun value_of e = Option.map snd (try HOLogic.dest_number (Thm.term_of (ct e)))
-
-fun first_input e =
-  (case kind e of
-    Apply (_, args) => first_input (the (find_first (fn arg => top arg = top e) args))
-  | _ => e)
-
-(*A premise that gives an input a value, or makes it another unknown, becomes an equation.*)
-fun add_equation store th (equations, others) =
-  let
-    val encoded = encode store equations
-    fun equation (a, b) eq =
-      let val ((x, to_x), (y, to_y)) = (encoded a, encoded b) in
-        if is_input x andalso id x <> id y andalso (case kind y of Leaf => true | _ => false) then
-          SOME (Thm.term_of (ct x), Thm.transitive (Thm.symmetric to_x) (Thm.transitive eq to_y))
-        else NONE
-      end
-    fun of_sides eq = equation (Thm.dest_equals (Thm.cprop_of eq)) eq
-    val candidates =
-      (case Thm.term_of (formula th) of
-        Const (\<^const_name>\<open>Not\<close>, _) $ _ => [th RS @{thm Eq_FalseI}]
-      | Const (\<^const_name>\<open>HOL.eq\<close>, _) $ _ $ _ =>
-          let val eq = th RS @{thm eq_reflection} in [eq, Thm.symmetric eq] end
-      | _ => [th RS @{thm Eq_TrueI}])
-  in
-    (case get_first of_sides candidates of
-      SOME entry => (Termtab.update entry equations, others)
-    | NONE => (equations, th :: others))
-  end
-
-(*For a premise that bounds an input: its key, a number that is least where the bound is tightest,
-  and the bound itself.*)
-fun as_bound store equations th =
-  let val (e, eq) = encode store equations (formula th) in
-    (case (Thm.term_of (ct e), kind e) of
-      (Const (name, _) $ _ $ _, Apply (_, [a, b])) =>
-        (case (is_input a, value_of a, is_input b, value_of b) of
-          (true, _, _, SOME hi) => compared store equations name (rewritten eq th) (id a, hi, b)
-        | (_, SOME lo, true, _) => compared store equations name (rewritten eq th) (~ (id b), ~ lo, a)
-        | _ => NONE)
-    | _ => NONE)
-  end
-and compared store equations name th (key, rank, limit) =
-  if name = \<^const_name>\<open>less_eq\<close> then SOME (key, (rank, limit, th))
-  else if name = \<^const_name>\<open>less\<close> then
-    as_bound store equations (th RS (if key > 0 then @{thm strictly_below} else @{thm strictly_above}))
-  else NONE
-
-fun tightest (key, bound: int * expr * thm) =
-  Inttab.map_default (key, bound) (fn known => if #1 bound < #1 known then bound else known)
-
-(*Proves a formula at each value of each of its inputs, and leaves the rest to finish.*)
-fun for_all_inputs store bounds finish =
-  let
-    val (seen, encoded) = (Unsynchronized.ref Numbers_Table.empty, encode store Termtab.empty)
-    fun binary f a b = encoded (Thm.apply (Thm.apply f a) b)
-    fun go e = if top e >= 0 then finish e else remembered seen [id e] (fn () => split e (first_input e))
-    and at x v e = supposing store x v e |> (fn (rest, th) => (ct rest, [th, go rest]))
-    and split e x =
-      if Thm.typ_of_cterm (ct x) = \<^typ>\<open>bool\<close> then
-        let val ((G, yes), (H, no)) = apply2 (fn v => at x (fst (encoded v)) e) (\<^cterm>\<open>True\<close>, \<^cterm>\<open>False\<close>)
-        in each_truth [ct x, ct e, G, H] (yes @ no) end
-      else
-        (case apply2 (Inttab.lookup bounds) (~ (id x), id x) of
-          (SOME (_, lo, above), SOME (_, hi, below)) => discharged (from lo (hi, below) x e) above
-        | _ => fails x)
-    and from v (hi, below) x e =
-      if the (value_of v) > the (value_of hi) then
-        no_more_values [ct x, ct v, ct hi, ct e]
-          [below, snd (binary \<^cterm>\<open>(<) :: int \<Rightarrow> _\<close> (ct hi) (ct v))]
-      else
-        let val ((G, ths), (w, next)) = (at x v e, binary \<^cterm>\<open>(+) :: int \<Rightarrow> _\<close> (ct v) \<^cterm>\<open>1::int\<close>)
-        in next_value [ct x, ct v, ct w, ct e, G] (ths @ [next, from w (hi, below) x e]) end
-  in go end
-
-
 (* goals *)
 
 val conj_intro = rule @{thm conjI} "P Q"
 val imp_intro = rule @{thm impI} "P Q"
+val jointly_intro = rule @{thm jointlyI} "P"
 
 fun conjuncts th =
   (case Thm.term_of (formula th) of
     Const (\<^const_name>\<open>conj\<close>, _) $ _ $ _ =>
       maps (fn part => conjuncts (th RS part)) @{thms conjunct1 conjunct2}
+  | Const (\<^const_name>\<open>jointly\<close>, _) $ _ => conjuncts (th RS @{thm jointlyD})
   | _ => [th])
 
 fun conjunction [] = @{thm TrueI}
@@ -312,22 +211,32 @@ fun is_accepts (Const (\<^const_name>\<open>accepts\<close>, _) $ _ $ _ $ _) = t
 
 val occurs = exists_Const (fn (name, _) => name = \<^const_name>\<open>accepts\<close>)
 
-(*inside is the premise that the state lies in the diagram. At the start there is none.*)
-fun conclude (walk as (store, _, _), inside) facts premises goal =
+(*What the premises say. inside is the one that the state lies in the diagram, with its cells; at
+  the start there is none. decide knows the bounds on cells that came with it.*)
+type knowledge =
+ {walk: store * thm Numbers_Table.table Unsynchronized.ref * Layers.cache,
+  inside: (thm * expr) option, decide: expr -> expr * thm,
+  equations: thm Termtab.table, others: thm list}
+
+fun learn premises ({walk, inside, decide, equations, others}: knowledge) : knowledge =
+  let val (equations, others) = fold (add_equation (#1 walk)) premises (equations, others)
+  in {walk = walk, inside = inside, decide = decide, equations = equations, others = others} end
+
+fun conclude ({walk as (store, _, _), inside, decide, equations, others}: knowledge) facts goal =
   let
-    val (equations, others) = fold (add_equation store) premises (Termtab.empty, [])
     (*The inputs get their levels in the order in which the goal reads them.*)
     val _ = encode store equations goal
-    val read = map (`(as_bound store equations)) (rev others)
-    val bounds = fold tightest (map_filter fst read @ map_filter (as_bound store equations) facts) Inttab.empty
-    val premise = conjunction (map snd (filter (is_none o fst) read))
-    val (e, eq) = encode store equations (Thm.apply (Thm.apply \<^cterm>\<open>implies\<close> (formula premise)) goal)
+    val (given, rest) = bounds store equations is_input (rev others) no_bounds
+    val (known, _) = bounds store equations is_input facts given
+    val premise = conjunction rest
+    val whole = Thm.apply (Thm.apply \<^cterm>\<open>implies\<close> (formula premise)) goal
+    val (e, eq) = encode store equations whole |> (fn (e, eq) => after eq (decide e))
     fun finish e =
       (case (truth e, inside) of
         (SOME true, _) => @{thm TrueI}
       | (_, SOME (th, cells)) => discharged (within walk Root (1, \<^cterm>\<open>Num.One\<close>) cells e) th
       | _ => fails e)
-  in discharged (rewritten (Thm.symmetric eq) (for_all_inputs store bounds finish e)) premise end
+  in discharged (rewritten (Thm.symmetric eq) (for_all_inputs store known finish e)) premise end
 
 fun prove ctxt facts whole =
   let
@@ -337,29 +246,38 @@ fun prove ctxt facts whole =
     val definition = Proof_Context.get_thm ctxt (Thm.def_name (the (find_table (Thm.term_of whole))))
     fun walk cells =
       (store ctxt definition cells, Unsynchronized.ref Numbers_Table.empty, Layers.cache ())
-    fun entering th =
+    val nothing: knowledge =
+      {walk = walk [], inside = NONE, decide = same, equations = Termtab.empty, others = []}
+    fun entering th premises =
       let
         val list = Thm.dest_arg (formula th)
         fun cell (Const (\<^const_name>\<open>of_bool\<close>, _) $ b) = b | cell x = x
-        val new = walk (map cell (HOLogic.dest_list (Thm.term_of list)))
-      in (new, SOME (th, fst (encode (#1 new) Termtab.empty list))) end
+        val new as (store, _, _) = walk (map cell (HOLogic.dest_list (Thm.term_of list)))
+        val inside = SOME (th, fst (encode store Termtab.empty list))
+        val (of_cells, rest) = bounds store Termtab.empty is_cell premises no_bounds
+      in
+        {walk = new, inside = inside, decide = decider store of_cells, equations = Termtab.empty,
+         others = []} |> learn rest
+      end
     val ranges = map_filter (fn fact => try (op RS) (fact, @{thm undenied})) facts
-    fun show place premises goal =
+    fun show known premises goal =
       (case (find_first (fn th => formula th aconvc goal) premises, Thm.term_of goal) of
         (SOME th, _) => th
       | (_, Const (\<^const_name>\<open>conj\<close>, _) $ _ $ _) =>
-          conjunction (map (show place premises) [Thm.dest_arg1 goal, Thm.dest_arg goal])
+          conjunction (map (show known premises) [Thm.dest_arg1 goal, Thm.dest_arg goal])
       | (_, Const (\<^const_name>\<open>implies\<close>, _) $ _ $ _) =>
           let
             val assumed = Thm.apply \<^cterm>\<open>Trueprop\<close> (Thm.dest_arg1 goal)
             val new = conjuncts (Thm.assume assumed)
-            val place' =
-              (case find_first (is_accepts o Thm.term_of o formula) new of
-                SOME th => entering th
-              | NONE => place)
-            val th = show place' (premises @ new) (Thm.dest_arg goal)
+            val known' =
+              (case List.partition (is_accepts o Thm.term_of o formula) new of
+                (th :: _, rest) => entering th (premises @ rest)
+              | _ => learn new known)
+            val th = show known' (premises @ new) (Thm.dest_arg goal)
           in imp_intro [Thm.dest_arg1 goal, Thm.dest_arg goal] [Thm.implies_intr assumed th] end
-      | _ => conclude place ranges (filter_out (is_accepts o Thm.term_of o formula) premises) goal)
-  in show (walk [], NONE) [] whole end
+      | (_, Const (\<^const_name>\<open>jointly\<close>, _) $ _) =>
+          jointly_intro [Thm.dest_arg goal] [conclude known ranges (Thm.dest_arg goal)]
+      | _ => conclude known ranges goal)
+  in show nothing [] whole end
 
 end

@@ -17,9 +17,14 @@ struct
 fun only rules ctxt = fold Simplifier.add_simp rules (put_simpset HOL_basic_ss ctxt)
 
 (*By its attribute, because no ML function adds a simproc in all releases of Isabelle.*)
+fun with_simproc attributes ctxt =
+  snd (Thm.proof_attributes (map (Attrib.attribute ctxt) attributes) @{thm TrueI} ctxt)
+
 fun with_records ctxt =
-  let val add = map (Attrib.attribute ctxt) @{attributes [simproc add: Record.select_update]}
-  in snd (Thm.proof_attributes add @{thm TrueI} ctxt) end
+  let val derive = with_simproc @{attributes [simproc add: Record.select_update]} (only [] ctxt) in
+    with_simproc @{attributes [simproc add: remembered_selection]} ctxt
+    |> Selections.remembering (Simplifier.rewrite derive)
+  end
 
 
 (* replay *)
@@ -28,6 +33,16 @@ fun closed_comparison (t as Const _ $ a $ _) =
       not (exists_subterm is_Free t) andalso fastype_of a = \<^typ>\<open>int\<close>
       andalso not (exists_Const (fn (c, _) => c = \<^const_name>\<open>Set.member\<close>) t)
   | closed_comparison _ = false
+
+(*The conversions that are wrapped in one cache work out the result for each term once.*)
+fun cache () =
+  let val known = Unsynchronized.ref (Termtab.empty: thm Termtab.table) in
+    fn conv => fn ct =>
+      (case Termtab.lookup (! known) (Thm.term_of ct) of
+        SOME eq => eq
+      | NONE =>
+          conv ct |> tap (fn eq => Unsynchronized.change known (Termtab.update (Thm.term_of ct, eq))))
+  end
 
 (*Unfolds the definitions, and evaluates each distinct atom once.*)
 fun normaliser ctxt defs rules =
@@ -38,19 +53,20 @@ fun normaliser ctxt defs rules =
     val by_head = Symtab.make (map (fn th =>
       let val eq = safe_mk_meta_eq th
       in (fst (dest_Const (head_of (Thm.term_of (Thm.lhs_of eq)))), eq) end) defs)
-    val cache = Unsynchronized.ref (Termtab.empty: thm Termtab.table)
-    fun cached conv ct =
-      (case Termtab.lookup (! cache) (Thm.term_of ct) of
-        SOME eq => eq
-      | NONE => conv ct |> tap (fn eq => Unsynchronized.change cache (Termtab.update (Thm.term_of ct, eq))))
+    val (atom, read) = (cache (), cache () simp)
+    (*An atom may read one large state many times, and the simplifier would go through each copy.*)
+    fun reads ct =
+      (case Thm.term_of ct of
+        t as _ $ _ => if Selections.is_read t then read ct else Conv.comb_conv reads ct
+      | _ => Conv.all_conv ct)
     fun definition ct =
       (case head_of (Thm.term_of ct) of Const (name, _) => Symtab.lookup by_head name | _ => NONE)
     fun unfold otherwise ct =
       (case definition ct of
-        SOME def => cached (Conv.rewr_conv def then_conv normal) ct
+        SOME def => atom (Conv.rewr_conv def then_conv normal) ct
       | NONE => otherwise ct)
-    and normal ct = Propositional.on_parts normal (unfold (cached (simp then_conv evaluated))) ct
-    and evaluated ct = Propositional.on_parts evaluated (unfold (cached ground)) ct
+    and normal ct = Propositional.on_parts normal (unfold (atom (reads then_conv simp then_conv evaluated))) ct
+    and evaluated ct = Propositional.on_parts evaluated (unfold (atom ground)) ct
   in normal end
 
 (*A fact's variables stand for the parameters of the same name.*)

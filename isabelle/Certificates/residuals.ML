@@ -21,6 +21,9 @@ sig
   val node: store -> int -> node
   val rule: thm -> string -> cterm list -> thm list -> thm
   val remembered: 'a Numbers_Table.table Unsynchronized.ref -> int list -> (unit -> 'a) -> 'a
+  val constant: store -> cterm -> expr
+  val same: expr -> expr * thm
+  val after: thm -> expr * thm -> expr * thm
   val apply: store -> expr -> expr list -> expr * thm
   val congruence: store -> expr -> (expr * thm) list -> expr * thm
   val encode: store -> thm Termtab.table -> cterm -> expr * thm

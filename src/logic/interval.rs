@@ -70,22 +70,25 @@ const MAX_BOUNDED: usize = 20_000;
 impl Expr {
     /// The expression without the comparisons that the ranges of its variables settle.
     pub fn within(&self, range: &impl Fn(Var) -> Option<Interval>) -> Expr {
-        let settled = |atom: &Expr| {
-            let (op @ (Op::Eq | Op::Le | Op::Lt), [a, b]) = (atom.op()?, atom.args()) else {
-                return None;
-            };
-            (atom.size() <= MAX_BOUNDED).then_some(())?;
-            let (a, b) = (a.interval(range)?, b.interval(range)?);
-            match op {
-                Op::Le if a.hi <= b.lo => Some(true),
-                Op::Lt if a.hi < b.lo => Some(true),
-                Op::Lt if b.hi <= a.lo => Some(false),
-                Op::Eq if a.hi < b.lo => Some(false),
-                _ => (b.hi < a.lo).then_some(false),
-            }
-        };
-        self.rewrite(&mut |part| settled(&part).map_or(part, Expr::bool)).simplified()
+        self.rewrite(&mut |part| part.settled(range).map_or(part, Expr::bool)).simplified()
     }
+
+    /// The truth of a comparison, if the bounds on its variables give it.
+    pub fn settled(&self, range: &impl Fn(Var) -> Option<Interval>) -> Option<bool> {
+        let (op @ (Op::Eq | Op::Le | Op::Lt), [a, b]) = (self.op()?, self.args()) else {
+            return None;
+        };
+        (self.size() <= MAX_BOUNDED).then_some(())?;
+        let (a, b) = (a.interval(range)?, b.interval(range)?);
+        match op {
+            Op::Le if a.hi <= b.lo => Some(true),
+            Op::Lt if a.hi < b.lo => Some(true),
+            Op::Lt if b.hi <= a.lo => Some(false),
+            Op::Eq if a.hi < b.lo => Some(false),
+            _ => (b.hi < a.lo).then_some(false),
+        }
+    }
+
     /// Bounds on an integer expression, if the bounds on its variables give any.
     pub fn interval(&self, range: &impl Fn(Var) -> Option<Interval>) -> Option<Interval> {
         let (op, args) = match self.kind() {

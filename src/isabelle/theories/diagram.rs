@@ -6,8 +6,9 @@ use super::graph::long_list;
 use super::terms::Printer;
 use crate::certificate::diagram::{Diagram, Node, NodeId};
 use crate::logic::{Expr, Sort, Var};
+use crate::statement::text::conjunction;
 
-/// The lines of its nodes, and the list of the cells that it reads.
+/// The lines of its nodes, the list of the cells that it reads, and the ranges beside it.
 pub fn diagram(printer: &Printer, diagram: &Diagram) -> serde_json::Value {
     // The library numbers the nodes from the root, which is 1.
     let number = |id: &NodeId| diagram.nodes.len() - id.0 as usize;
@@ -23,7 +24,9 @@ pub fn diagram(printer: &Printer, diagram: &Diagram) -> serde_json::Value {
         Sort::Bool => format!("of_bool {}", printer.argument(&Expr::var(*var))),
         _ => printer.expr(&Expr::var(*var)),
     };
+    let ranges = diagram.conditions().conjuncts();
     json!({
+        "ranges": (!ranges.is_empty()).then(|| conjunction(ranges.iter().map(|it| printer.conjunct(it)))),
         "nodes": diagram.nodes.iter().rev().filter_map(line).collect::<Vec<_>>(),
         "cells": long_list(diagram.cells.iter().map(cell), 6),
     })

@@ -116,6 +116,6 @@ impl Forest {
             });
             ids[index] = NodeId(nodes.len() as u32 - 1);
         }
-        Diagram { cells, nodes }
+        Diagram { cells, nodes, ranges: Default::default() }
     }
 }

@@ -3,6 +3,7 @@
 mod event;
 mod forest;
 mod orders;
+mod ranges;
 mod saturation;
 mod sifting;
 #[cfg(test)]
@@ -114,7 +115,8 @@ fn cheapest(
     diagrams: Vec<Diagram>,
     budget: &Budget,
 ) -> Result<Option<Diagram>, GiveUp> {
-    let sifters = diagrams.iter().map(|diagram| Sifter::new(system, usage, diagram));
+    let lean = diagrams.iter().map(|diagram| ranges::with_ranges(system.setting, diagram));
+    let sifters = lean.map(|diagram| Sifter::new(system, usage, &diagram));
     let Some(mut sifter) = sifters.min_by_key(Sifter::cost) else { return Ok(None) };
     let (setting, goals) = (system.setting, system.setting.safety_goals());
     for limit in [CHEAP, MAX_WORK] {

@@ -2,6 +2,7 @@
 //! sifting. A walk passes the levels from the first cell that a step touches to the last, so the
 //! arcs of each level count as often as walks pass it.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use indexmap::IndexSet;
@@ -11,12 +12,15 @@ use super::event::touches;
 use super::forest::{DEAD, END, Forest};
 use crate::certificate::diagram::{Diagram, Node};
 use crate::logic::deadline::count_step;
+use crate::logic::{Interval, Var};
 use crate::search::system::System;
 use crate::search::usage::Usage;
 use crate::solver::{Budget, GiveUp};
 
 /// What a walk adds to a level above its thread's counter. Below, it sees only one location's arcs.
 const WHOLE: usize = 256;
+/// The place of a constant cell.
+const NOWHERE: usize = usize::MAX;
 
 /// The nodes of one level. An arc leads to the node with that index in the next.
 #[derive(Default)]
@@ -51,6 +55,7 @@ struct Walk {
 pub struct Sifter<'a> {
     system: &'a System<'a>,
     levels: Vec<Level>,
+    ranges: BTreeMap<Var, Interval>,
     /// By slot: its level, the walks that touch it, and the counter that says when it is dead.
     places: Vec<usize>,
     touching: Vec<Vec<usize>>,
@@ -65,8 +70,8 @@ impl<'a> Sifter<'a> {
     /// The diagram's values must fit machine integers.
     pub fn new(system: &'a System<'a>, usage: &Usage, diagram: &Diagram) -> Sifter<'a> {
         let (graph, levels) = (&system.setting.graph, levels_of(system, diagram));
-        let count = levels.len();
-        let (mut places, mut masters) = (vec![0; count], vec![None; count]);
+        let count = system.vars.len();
+        let (mut places, mut masters) = (vec![NOWHERE; count], vec![None; count]);
         for (place, level) in levels.iter().enumerate() {
             let may_die =
                 |thread: &usize| usage.dead[*thread].iter().any(|at| at.contains(&level.slot));
@@ -77,16 +82,17 @@ impl<'a> Sifter<'a> {
         let (mut walks, mut touching) = (Vec::new(), vec![Vec::new(); count]);
         for transition in 0..system.transitions.len() {
             // A cell that only dies costs the kernel's walk as much as one that is written.
-            let slots = Vec::from_iter(touches(system, usage, transition).iter().map(|t| t.slot));
+            let slots = touches(system, usage, transition).into_iter().map(|touch| touch.slot);
+            let slots = Vec::from_iter(slots.filter(|slot| places[*slot] != NOWHERE));
             let thread = graph.edges.get(transition).map(|edge| edge.from.thread);
             let counter = thread.map(|at| (system.slot(graph.counter(at)), graph.exit(at).max(1)));
             slots.iter().for_each(|slot| touching[*slot].push(walks.len()));
             walks.push(Walk { span: span(&slots, &places), slots, counter });
         }
-        let costs = Vec::new();
+        let (ranges, costs) = (diagram.ranges.clone(), Vec::new());
         let mut sifter =
-            Sifter { system, levels, places, touching, masters, walks, costs, work: 0 };
-        sifter.costs = (0..count).map(|level| sifter.cost_of(level)).collect();
+            Sifter { system, levels, ranges, places, touching, masters, walks, costs, work: 0 };
+        sifter.costs = (0..diagram.cells.len()).map(|level| sifter.cost_of(level)).collect();
         sifter
     }
 
@@ -198,7 +204,7 @@ impl<'a> Sifter<'a> {
             below = (0..level.nodes.len() as u32).map(set).collect();
         }
         let cells = self.levels.iter().map(|level| self.system.vars[level.slot]).collect();
-        forest.diagram(below[0], cells)
+        Diagram { ranges: self.ranges.clone(), ..forest.diagram(below[0], cells) }
     }
 }
 

@@ -36,7 +36,11 @@ impl Explorer<'_> {
             (0..self.states() as u32).map(|id| (0, StateId(id))).collect();
         builder.node(0, &mut states)?;
         let cells = order.iter().map(|slot| self.system.vars[*slot]).collect();
-        Ok(Diagram { cells, nodes: builder.nodes.into_iter().collect() })
+        Ok(Diagram {
+            cells,
+            nodes: builder.nodes.into_iter().collect(),
+            ranges: Default::default(),
+        })
     }
 }
 

@@ -1,4 +1,4 @@
-//! The reachable states as a decision diagram, and the check of obligations against it.
+//! The check of obligations against a diagram.
 //!
 //! The check does what the kernel's `diagram.ML` will do. It walks down the diagram with what is
 //! left of an obligation, puts in each arc's value and simplifies, and visits a node once for each
@@ -7,58 +7,13 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::{Setting, kept};
+use super::{Diagram, Node, NodeId, decided};
+use crate::certificate::{Setting, kept};
 use crate::logic::{Bounds, Expr, Interval, Kind, Op, Sort, Time, Value, Var};
 use crate::model::FAULT;
 use crate::solver::{Budget, GiveUp, Limit};
 
-/// The most work that a diagram may ask of the kernel. A million take it about a minute.
-pub const MAX_WORK: usize = 3_000_000;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct NodeId(pub u32);
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Node {
-    /// Below the last cell.
-    End,
-    /// The cell may have any value.
-    Any(NodeId),
-    /// Ordered by value. A Boolean is 0 or 1.
-    Arcs(Vec<(i128, NodeId)>),
-}
-
-#[derive(Clone, Debug)]
-pub struct Diagram {
-    /// Each path from the root looks at all these, in order.
-    pub cells: Vec<Var>,
-    /// A node comes after those that it leads to, so the root is the last.
-    pub nodes: Vec<Node>,
-}
-
-impl Node {
-    fn targets(&self) -> Vec<NodeId> {
-        match self {
-            Node::End => Vec::new(),
-            Node::Any(below) => vec![*below],
-            Node::Arcs(arcs) => arcs.iter().map(|arc| arc.1).collect(),
-        }
-    }
-
-    pub fn size(&self) -> usize {
-        if let Node::Arcs(arcs) = self { arcs.len() } else { 1 }
-    }
-}
-
 impl Diagram {
-    pub fn root(&self) -> NodeId {
-        NodeId(self.nodes.len() as u32 - 1)
-    }
-
-    pub fn size(&self) -> usize {
-        self.nodes.iter().map(Node::size).sum()
-    }
-
     /// Shows that the diagram holds the start states, that no step leaves it, and that the goals
     /// hold within it. Returns the work, which may be at most `limit`.
     pub fn check(
@@ -239,7 +194,7 @@ impl<'a> Walk<'a> {
             return Ok(*known);
         }
         self.spend(1)?;
-        let result = match (&self.diagram.nodes[node.0 as usize], self.value(head)) {
+        let result = match (self.diagram.node(node), self.value(head)) {
             (Node::End, _) => return Err(fails()),
             (Node::Any(below), _) => self.accepts(*below, tail)?,
             (Node::Arcs(arcs), Some(value)) => match arcs.binary_search_by_key(&value, |arc| arc.0)
@@ -308,6 +263,22 @@ impl<'a> Walk<'a> {
         Ok(result)
     }
 
+    fn range(&self, var: Var) -> Option<Interval> {
+        self.diagram.ranges.get(&var).copied().filter(|_| self.inside)
+    }
+
+    /// A variable that the diagram does not know is an input.
+    fn cell(&mut self, var: Var) -> TermId {
+        if let Some(range) = self.range(var).filter(|range| range.size() == 1) {
+            return self.intern(Term::Value(range.lo));
+        }
+        let level = *self.levels.entry(var).or_insert_with(|| {
+            self.inputs.push(var);
+            FIRST_INPUT + self.inputs.len() as Level - 1
+        });
+        self.intern(Term::Cell(level))
+    }
+
     /// `same` are the cells that the environment keeps.
     fn encode(
         &mut self,
@@ -319,6 +290,11 @@ impl<'a> Walk<'a> {
             return Ok(*known);
         }
         self.spend(1)?;
+        // The kernel tries only comparisons of integers.
+        let is_of_numbers = expr.args().first().is_some_and(|arg| arg.sort() == Sort::Int);
+        if is_of_numbers && let Some(truth) = decided(expr, &|var| self.range(var)) {
+            return Ok(self.intern(Term::Value(truth.into())));
+        }
         let term = match expr.kind() {
             _ if expr.sort() == Sort::Set => return Err(fails()),
             Kind::Bool(truth) => self.intern(Term::Value((*truth).into())),
@@ -328,12 +304,7 @@ impl<'a> Walk<'a> {
             }
             Kind::Var(var) => {
                 let is_kept = var.time == Time::Next && same.contains(&var.at(Time::Now));
-                let var = if is_kept { var.at(Time::Now) } else { *var };
-                let level = *self.levels.entry(var).or_insert_with(|| {
-                    self.inputs.push(var);
-                    FIRST_INPUT + self.inputs.len() as Level - 1
-                });
-                self.intern(Term::Cell(level))
+                self.cell(if is_kept { var.at(Time::Now) } else { *var })
             }
             Kind::App(op, args) => {
                 let args = args
@@ -347,10 +318,13 @@ impl<'a> Walk<'a> {
         Ok(term)
     }
 
-    /// Where the premise holds, the images of the cells are a path of the diagram.
+    /// Where the premise holds, the images of the cells are a path of the diagram, and within its
+    /// ranges.
     fn leads_into(&mut self, premise: &Expr, image: impl Fn(&Expr) -> Expr) -> Result<(), GiveUp> {
         let premises = premise.conjuncts();
         let (same, mut done) = (premises.iter().filter_map(kept).collect(), FxHashMap::default());
+        let within_ranges = self.encode(&image(&self.diagram.conditions()), &same, &mut done)?;
+        self.conclude(&premises, within_ranges)?;
         let mut images = Vec::new();
         for cell in &self.diagram.cells {
             images.push(self.encode(&image(&Expr::var(*cell)), &same, &mut done)?);
@@ -443,7 +417,7 @@ impl<'a> Walk<'a> {
         if is_high && level > 0 && self.skip(node, level, formula)? {
             return Ok(());
         }
-        match &self.diagram.nodes[node.0 as usize] {
+        match self.diagram.node(node) {
             Node::End => Err(fails()),
             Node::Any(below) => {
                 self.spend(1)?;
@@ -501,12 +475,9 @@ impl<'a> Walk<'a> {
     fn layer(&mut self, node: NodeId, depth: usize) -> Result<Vec<NodeId>, GiveUp> {
         let mut layers = self.layers.remove(&node).unwrap_or_else(|| vec![vec![node]]);
         while layers.len() <= depth {
-            let above = layers.last().into_iter().flatten();
-            let mut next =
-                Vec::from_iter(above.flat_map(|id| self.diagram.nodes[id.0 as usize].targets()));
-            self.spend(next.len())?;
-            next.sort_unstable();
-            next.dedup();
+            let above = &layers[layers.len() - 1];
+            self.spend(above.iter().map(|id| self.diagram.node(*id).size()).sum())?;
+            let next = self.diagram.below(above);
             layers.push(next);
         }
         let layer = layers[depth].clone();
