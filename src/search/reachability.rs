@@ -3,11 +3,16 @@
 use tracing::debug;
 
 use super::invariant::Engine;
+use super::space::Space;
 use super::system::{Sets, System};
 use crate::certificate::Setting;
-use crate::logic::{Expr, Time, Var};
+use crate::logic::{Expr, Time};
 use crate::model::FAULT;
 use crate::solver::Budget;
+
+/// The sample that is made without a solver.
+const GUESSED_STARTS: usize = 40;
+const EXPLORED: usize = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reachable {
@@ -29,6 +34,10 @@ pub fn reachable(
     let asked = budget.enforce(|| {
         // With one element for all others, a comparison of sets could seem unreachable.
         let system = System::new(setting, Sets::Whole)?;
+        if is_each_met_in_a_run(&system, formulas, budget) {
+            answers.resize(formulas.len(), Reachable::Yes);
+            return Ok(());
+        }
         let mut engine = Engine::new(&system, &[], budget)?;
         engine.mine(&formulas.iter().map(|formula| system.checked(formula)).collect::<Vec<_>>());
         answers.extend(formulas.iter().map(|formula| ask(&system, &mut engine, formula, effort)));
@@ -41,26 +50,43 @@ pub fn reachable(
     answers
 }
 
+/// Starting Z3 takes longer than a few runs, and most of the time these show all that is asked.
+fn is_each_met_in_a_run(system: &System, formulas: &[Expr], budget: &Budget) -> bool {
+    if system.domain.is_finite() || system.is_huge() {
+        return false;
+    }
+    let mut space = Space::new(system, budget);
+    space.guess_starts(GUESSED_STARTS);
+    space.explore(space.starts.clone(), EXPLORED);
+    let is_met = |formula: &Expr| is_sampled(system, &space, &system.checked(formula));
+    formulas.iter().all(|formula| has_cells_of(system, formula) && is_met(formula))
+}
+
+fn has_cells_of(system: &System, formula: &Expr) -> bool {
+    formula.vars().iter().all(|var| {
+        let cell = if var.time == Time::Next { var.at(Time::Now) } else { *var };
+        var.is_choice() || cell == FAULT || system.vars.contains(&cell)
+    })
+}
+
+fn is_sampled(system: &System, space: &Space, formula: &Expr) -> bool {
+    !formula.reads_input() && space.points.iter().any(|point| system.holds(formula, point))
+}
+
 pub(super) fn ask(
     system: &System,
     engine: &mut Engine,
     formula: &Expr,
     effort: usize,
 ) -> Reachable {
-    let is_known = |var: &Var| {
-        let cell = if var.time == Time::Next { var.at(Time::Now) } else { *var };
-        var.is_choice() || cell == FAULT || system.vars.contains(&cell)
-    };
-    if !formula.vars().iter().all(is_known) {
+    if !has_cells_of(system, formula) {
         return Reachable::NotKnown;
     }
     if engine.space.starts.is_empty() {
         return Reachable::No;
     }
     let formula = system.checked(formula);
-    if !formula.reads_input()
-        && engine.space.points.iter().any(|point| system.holds(&formula, point))
-    {
+    if is_sampled(system, &engine.space, &formula) {
         return Reachable::Yes;
     }
     match engine.reach(&[formula], effort) {

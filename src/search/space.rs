@@ -8,7 +8,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::system::{Firing, Inputs, MAX_COMBINATIONS, Path, Point, System};
-use crate::logic::{Expr, Sort, Time, Value, Var};
+use crate::logic::{Bounds, Expr, Sort, Time, Value, Var};
 use crate::solver::{Budget, GiveUp, Solver};
 
 /// The most values that a sample holds, over all its points; and a list of all states.
@@ -179,31 +179,46 @@ impl<'a> Space<'a> {
         Ok(())
     }
 
-    /// Adds runs from up to `count` start states that differ from known ones in some cells. Every
-    /// fourth has larger integers, for the loops that small ones never enter.
+    /// Adds runs from up to `count` start states that differ from known ones in some cells.
     pub fn vary_starts(&mut self, count: usize) {
-        let (system, setting) = (self.system, self.system.setting);
-        let free: Vec<Var> =
-            setting.cells.iter().copied().filter(|var| setting.is_open(*var)).collect();
-        for attempt in 0..if free.is_empty() { 0 } else { count } {
-            let (known, odds) = (self.random(self.starts.len()), 1 + self.random(3));
-            let mut point = (*self.points[self.starts[known]]).clone();
-            for var in &free {
-                if self.random(odds) == 0 {
-                    let near = if attempt % 4 == 0 { self.random(60) as i128 } else { 0 };
-                    point[system.slot(*var)] = self.any_value(*var, near);
-                }
+        let setting = self.system.setting;
+        if !setting.cells.iter().any(|var| setting.is_open(*var)) {
+            return;
+        }
+        for attempt in 0..count {
+            let known = self.random(self.starts.len());
+            self.run_from_variant((*self.points[self.starts[known]]).clone(), attempt);
+        }
+    }
+
+    /// Adds runs from up to `count` start states that are found without a solver, if any are.
+    pub fn guess_starts(&mut self, count: usize) {
+        let bounds = Bounds::of(&self.system.init.conjuncts());
+        let least = |var: &Var| match var.sort {
+            Sort::Set => Value::set([]),
+            sort => Value::of_number(sort, bounds.range(*var).map_or(0, |range| range.lo)),
+        };
+        let plain: Point = self.system.vars.iter().map(least).collect();
+        (0..count).for_each(|attempt| self.run_from_variant(plain.clone(), attempt));
+    }
+
+    /// Changes some open cells, and runs from there if that is a new start state. Every fourth
+    /// attempt has larger integers, for the loops that small ones never enter.
+    fn run_from_variant(&mut self, mut point: Point, attempt: usize) {
+        let (system, setting, odds) = (self.system, self.system.setting, 1 + self.random(3));
+        for var in setting.cells.iter().filter(|var| setting.is_open(**var)) {
+            if self.random(odds) == 0 {
+                let near = if attempt.is_multiple_of(4) { self.random(60) as i128 } else { 0 };
+                point[system.slot(*var)] = self.any_value(*var, near);
             }
-            for var in &setting.remembered {
-                point[system.slot(var.at(Time::Old))] = point[system.slot(*var)].clone();
-            }
-            if system.holds(&system.init, &point)
-                && !self.index.contains_key(&point)
-                && !self.is_full()
-            {
-                let start = self.start(point);
-                self.run(start, SHORT_RUN, Some([0, 2, 8][attempt % 3]));
-            }
+        }
+        for var in &setting.remembered {
+            point[system.slot(var.at(Time::Old))] = point[system.slot(*var)].clone();
+        }
+        if system.holds(&system.init, &point) && !self.index.contains_key(&point) && !self.is_full()
+        {
+            let start = self.start(point);
+            self.run(start, SHORT_RUN, Some([0, 2, 8][attempt % 3]));
         }
     }
 

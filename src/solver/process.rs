@@ -111,6 +111,10 @@ impl Z3 {
             .map_err(|error| GiveUp::Solver(format!("/bin/sh did not start: {error}")))?;
         command.args(["-in", "-smt2"]).process_group(watchdog.0.id() as i32);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
+        // Z3 clears large tables when it starts. Huge pages save it a third of that time.
+        if std::env::var_os("GLIBC_TUNABLES").is_none() {
+            command.env("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1");
+        }
         let mut child =
             command.spawn().map_err(|_| GiveUp::NoSolver(program.to_string_lossy().into()))?;
         let (requests, outgoing) = channel::<String>();
