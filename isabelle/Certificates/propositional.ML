@@ -104,7 +104,7 @@ fun add_fact th =
 
 (* refutation: unit propagation, and case splits that are undone when they were not needed *)
 
-fun refute ({terms, watchers, clauses, ...}: base) first goal =
+fun refute ({terms, next, watchers, clauses, ...}: base) first goal =
   let
     val watchers = Unsynchronized.ref watchers
     fun resolve lit (lits1, th1) (lits2, th2) =
@@ -114,37 +114,41 @@ fun refute ({terms, watchers, clauses, ...}: base) first goal =
           val ct = the (Inttab.lookup terms (abs lit))
           val (no, yes) = apply2 Lazy.force (if lit > 0 then (th1, th2) else (th2, th1))
         in infer @{thm excluded} [ct] [discharge ct yes, discharge (negate ct) no] end))
-    fun open_lits values (lits, _) =
-      if exists (Inttab.defined values) lits then NONE
-      else SOME (filter_out (fn lit => Inttab.defined values (~ lit)) lits)
+    val supposed = Array.array (2 * next, false)
+    fun holds lit = Array.sub (supposed, next + lit)
+    fun is_open (lits, _) = not (exists holds lits)
+    fun open_lits (clause as (lits, _)) =
+      if is_open clause then SOME (filter_out (fn lit => holds (~ lit)) lits) else NONE
     fun shorter lits best = if null best orelse length lits < length best then lits else best
-    fun shortest values candidates = fold shorter (map_filter (open_lits values) candidates) []
-    fun suppose values lit todo later touched =
-      search (Inttab.update (lit, ()) values) todo
-        (Inttab.lookup_list (! watchers) lit :: later) touched
-    and search values (clause :: todo) later touched =
-          (case open_lits values clause of
-            NONE => search values todo later touched
+    fun shortest candidates = fold shorter (map_filter open_lits candidates) []
+    fun suppose lit todo later touched =
+      let
+        val () = Array.update (supposed, next + lit, true)
+        val conflict = search todo (Inttab.lookup_list (! watchers) lit :: later) touched
+      in Array.update (supposed, next + lit, false); conflict end
+    and search (clause :: todo) later touched =
+          (case open_lits clause of
+            NONE => search todo later touched
           | SOME [] => clause
           | SOME [lit] =>
-              let val conflict = suppose values lit todo later touched
+              let val conflict = suppose lit todo later touched
               in if member (op =) (fst conflict) (~ lit) then resolve lit clause conflict else conflict end
-          | SOME _ => search values todo later (clause :: touched))
-      | search values [] (later as _ :: _) touched = search values (flat (rev later)) [] touched
-      | search values [] [] touched =
+          | SOME _ => search todo later (clause :: touched))
+      | search [] (later as _ :: _) touched = search (flat (rev later)) [] touched
+      | search [] [] touched =
           let
-            val touched = filter (is_some o open_lits values) touched
+            val touched = filter is_open touched
             val lit =
-              (case shortest values (if null touched then clauses else rev touched) of
+              (case shortest (if null touched then clauses else rev touched) of
                 lit :: _ => lit
               | [] => raise CTERM ("does not follow from the given facts", [goal]))
-            val conflict = suppose values lit [] [] touched
+            val conflict = suppose lit [] [] touched
           in
             if member (op =) (fst conflict) (~ lit) then
-              (Unsynchronized.change watchers (watch conflict); search values [conflict] [] touched)
+              (Unsynchronized.change watchers (watch conflict); search [conflict] [] touched)
             else conflict
           end
-  in Lazy.force (snd (search Inttab.empty first [] [])) end
+  in Lazy.force (snd (search first [] [])) end
 
 
 (* goals: a part that is among the assumptions word for word costs one lookup *)
