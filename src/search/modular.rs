@@ -20,6 +20,8 @@ use crate::solver::{Budget, GiveUp};
 /// Solver calls for one attempt.
 const EFFORT: usize = 6_000;
 const EFFORT_ON_INTEGERS: usize = 24_000;
+/// With more unbounded integers the calls are too slow for the larger effort.
+const FEW_INTEGERS: usize = 6;
 /// Beyond this many pairs of an action and another thread's assertion, the location rule is
 /// cheaper.
 const MAX_INTERFERENCES: usize = 1_500;
@@ -44,7 +46,7 @@ pub fn prove(
     let _span = debug_span!("thread-modular").entered();
     let outline = if threads == [0] {
         Some(outline(system, &threads, lifted(system, invariant)))
-    } else if hard || counts_many || interferences > MAX_INTERFERENCES {
+    } else if hard || counts_many || system.is_huge() || interferences > MAX_INTERFERENCES {
         None
     } else if setting.model.stated.specs.has_stand_ins {
         // An outline of stand-ins tells the user little, and their rely makes it slow to find.
@@ -101,9 +103,8 @@ fn attempt(
     let mut engine = Engine::new(&system, &evident(&system), budget)?;
     let hints = super::hints::formulas(&system).into_iter().map(|(formula, _)| formula);
     engine.mine(&bad.iter().cloned().chain(hints).collect::<Vec<_>>());
-    if !engine
-        .guess_only(&bad, if system.domain.is_finite() { EFFORT } else { EFFORT_ON_INTEGERS })?
-    {
+    let has_few_integers = !system.domain.is_finite() && system.unbounded_cells() <= FEW_INTEGERS;
+    if !engine.guess_only(&bad, if has_few_integers { EFFORT_ON_INTEGERS } else { EFFORT })? {
         return Ok(None);
     }
     Ok(Some(outline(&system, threads, lifted(&system, &engine.invariant(&bad)?))))

@@ -345,6 +345,12 @@ impl<'a> System<'a> {
             && !self.is_huge()
     }
 
+    /// How many cells hold integers without a range.
+    pub fn unbounded_cells(&self) -> usize {
+        let is_unbounded = |var: &&Var| var.sort == Sort::Int && self.domain.range(**var).is_none();
+        self.vars.iter().filter(is_unbounded).count()
+    }
+
     pub fn has_wide_cell(&self) -> bool {
         self.vars.iter().any(|var| self.is_wide(*var))
     }

@@ -61,6 +61,7 @@ impl<'a> Explored<'a> {
         let goal = &setting.property.clauses[clause].goal;
         let mut planner = Planner::new(self.system, &self.space, &[], self.budget);
         planner.tabulates = self.space.is_closed();
+        planner.count_laps();
         let mut proof = Liveness { pending: Vec::new(), steps: Vec::new() };
         let mut view = planner.whole().within(&planner, &proof.start(setting, goal).formula());
 

@@ -4,6 +4,7 @@
 mod divergence;
 mod explored;
 mod facts;
+mod laps;
 mod lasso;
 mod plan;
 mod ranks;
@@ -23,6 +24,8 @@ use crate::logic::Expr;
 use crate::solver::{Budget, GiveUp, Limit};
 
 const MAX_PLANS: usize = 300;
+/// So many plans do without rankings that count laps.
+const PLAIN_PLANS: usize = 2;
 /// A sample of this size no longer doubles when a plan fails.
 const MAX_DOUBLED: usize = 20_000;
 /// From this size on, the survey adds no more.
@@ -34,6 +37,8 @@ const MAX_STARTS: usize = 2_000;
 const MAX_SAMPLING: [usize; 2] = [64_000, 4_000_000];
 /// Solver calls for one obligation over unbounded integers, before its step is given up.
 const EFFORT: usize = 40_000;
+/// Planning over so many states takes about as long as a solver call.
+const POINTS_PER_CALL: usize = 2;
 
 pub enum Decision {
     Proved(Liveness),
@@ -70,7 +75,7 @@ struct Search<'a> {
     survey: Option<Survey<'a>>,
     /// Whether the start states were few enough to add to the sample, once that has been tried.
     has_all_starts: Option<bool>,
-    /// The solver calls that the whole search may make.
+    /// The solver calls that the whole search may make. Each plan lowers them.
     effort: usize,
     banned: Vec<Step>,
     proved: FxHashSet<Expr>,
@@ -90,7 +95,8 @@ pub fn decide(
 ) -> Result<Decision, GiveUp> {
     let mut search = Search::new(system, clause, invariant, effort, budget)?;
     for attempt in 0..MAX_PLANS {
-        let steps = match search.plan()? {
+        search.pay_for_plan()?;
+        let steps = match search.plan(attempt)? {
             Plan::Steps(steps) => steps,
             Plan::Refuted(lasso) => return Ok(Decision::Refuted(lasso)),
             Plan::NotFound if search.sample_more()? => continue,
@@ -140,11 +146,20 @@ impl<'a> Search<'a> {
         })
     }
 
+    fn pay_for_plan(&mut self) -> Result<(), GiveUp> {
+        let cost = self.engine.space.points.len() / POINTS_PER_CALL;
+        self.effort = self.effort.checked_sub(cost).ok_or(GiveUp::Effort)?;
+        Ok(())
+    }
+
     /// A fair cycle in the sample, or steps that are right about it, or a cycle that drifts.
-    fn plan(&self) -> Result<Plan, GiveUp> {
+    fn plan(&self, attempt: usize) -> Result<Plan, GiveUp> {
         let _span = debug_span!("plan", points = self.engine.space.points.len()).entered();
         let mut planner = Planner::new(self.system, &self.engine.space, &self.banned, self.budget);
         planner.tabulates |= self.is_saturated;
+        if attempt >= PLAIN_PLANS {
+            planner.count_laps();
+        }
         let owed = Expr::and([self.watch.clone(), self.start.formula()]);
         let view = planner.whole().within(&planner, &owed);
         if let Some(lasso) = lasso::find(&planner, &view, self.clause)? {

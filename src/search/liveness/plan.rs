@@ -7,6 +7,7 @@ use std::rc::Rc;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
+use super::laps::{self, Locals};
 use super::{facts, ranks};
 use crate::certificate::{Step, Tail};
 use crate::logic::components;
@@ -54,6 +55,8 @@ pub struct Planner<'a> {
     pub tabulates: bool,
     /// The candidates for rankings over these cells, once they are worked out.
     pub combinations: RefCell<FxHashMap<Vec<Var>, Vec<Linear>>>,
+    /// By thread. It is empty unless rankings may count laps.
+    pub locals: Vec<Locals>,
     /// Steps whose obligations could be neither proved nor refuted.
     banned: &'a [Step],
     budget: &'a Budget,
@@ -74,12 +77,19 @@ impl<'a> Planner<'a> {
             space,
             graph,
             tabulates,
+            locals: Vec::new(),
             banned,
             budget,
             truths: RefCell::default(),
             values: RefCell::default(),
             combinations: RefCell::default(),
         }
+    }
+
+    /// Lets rankings count laps. They read less well than linear ones and stable facts.
+    pub fn count_laps(&mut self) {
+        let of_thread = |thread| Locals::new(self.system, self.space, thread);
+        self.locals = (0..self.graph.threads.len()).map(of_thread).collect();
     }
 
     pub fn whole(&self) -> View {
@@ -212,7 +222,8 @@ impl<'a> Planner<'a> {
                 .or_else(|| self.fair(&tail))
                 .or_else(|| allowed(self.helpful(&tail, &view)))
                 .or_else(|| allowed(self.untaken(&tail, &view)))
-                .or_else(|| ranks::step(self, &tail, &view));
+                .or_else(|| ranks::step(self, &tail, &view))
+                .or_else(|| laps::step(self, &tail, &view));
             let Some(step) = step else { return (steps, Some((tail, view))) };
             let next = self.apply(&tail, &view, &step);
             steps.push(step);

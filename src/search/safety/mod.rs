@@ -35,7 +35,7 @@ use super::reachability::{Reachable, ask};
 use super::system::{Narrowing, System};
 use crate::certificate::diagram::Diagram;
 use crate::certificate::{Counterexample, Warning};
-use crate::logic::{Expr, Sort, Var};
+use crate::logic::Expr;
 use crate::model::{Goal, Span};
 use crate::solver::horn::Query;
 use crate::solver::{Budget, GiveUp, Limit};
@@ -221,9 +221,7 @@ impl<'a> Portfolio<'a> {
 
     /// Whether one full turn of the invariant engine may take most of the time that there is.
     fn is_heavy(&self) -> bool {
-        let unbounded =
-            |var: &&Var| var.sort == Sort::Int && self.system.domain.range(**var).is_none();
-        self.system.vars.iter().filter(unbounded).count() > MANY_INTEGERS
+        self.system.unbounded_cells() > MANY_INTEGERS
             && self.failure.is_none()
             && !self.exploration.is_complete()
     }
@@ -285,7 +283,9 @@ impl<'a> Portfolio<'a> {
 
     /// A finding from exploring all states, after another has come to nothing for `reason`.
     pub fn last_resort(&mut self, reason: GiveUp) -> Result<Finding, GiveUp> {
-        for round in 0.. {
+        // A search that has only run out of effort can go on, so it must be left some time.
+        let rounds = if reason == GiveUp::Effort { 2 } else { u32::MAX };
+        for round in 0..rounds {
             if let Some(finding) = self.exploration_turn(round)? {
                 return Ok(finding);
             }
