@@ -121,4 +121,20 @@ mod tests {
         use Reachable::{No, NotKnown, Yes};
         assert_eq!(answers, [Yes, No, Yes, No, NotKnown]);
     }
+
+    #[test]
+    fn runs_without_a_solver_start_only_where_the_precondition_holds() {
+        let is_each_met = |pre: &str| {
+            let text = format!(
+                "var x: int; program p {{ if x < 0 {{ x := 0; }} }} claim c for p {{ pre {pre}; }}"
+            );
+            let model = load(&text, &[]).unwrap();
+            let ClaimKind::Property(property) = &model.claims[0].kind else { panic!("{text}") };
+            let setting = Setting::new(&model, property).unwrap();
+            let guards = Vec::from_iter(setting.graph.edges.iter().map(|edge| edge.guard.clone()));
+            let system = System::new(&setting, Sets::Whole).unwrap();
+            is_each_met_in_a_run(&system, &guards, &Budget::new(Duration::from_secs(600)))
+        };
+        assert_eq!(["x < 9", "x > 2"].map(is_each_met), [true, false]);
+    }
 }

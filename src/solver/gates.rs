@@ -87,6 +87,12 @@ impl Gates {
         }
     }
 
+    pub fn limit_turn(&mut self, conflicts: Option<usize>) {
+        if let Engine::External(z3) = &mut self.engine {
+            z3.limit_turn(conflicts.map(|it| it.saturating_mul(Z3_STEPS_PER_CONFLICT)));
+        }
+    }
+
     pub fn fresh(&mut self) -> Lit {
         if self.last % 4096 == 0 && self.budget.check().is_err() {
             self.refuse(self.budget.expired());

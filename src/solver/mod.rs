@@ -157,6 +157,12 @@ impl Solver {
         self.gates.limit_calls(conflicts);
     }
 
+    /// As [`Solver::limit_calls`], but only for Z3, and only until it is lifted with `None`. One
+    /// linear question with large coefficients can keep Z3 busy for minutes.
+    pub fn limit_turn(&mut self, conflicts: Option<usize>) {
+        self.gates.limit_turn(conflicts);
+    }
+
     /// The number of formulas that have a literal.
     pub fn formulas(&self) -> usize {
         self.lits.len()

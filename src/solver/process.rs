@@ -83,6 +83,18 @@ impl Drop for Watchdog {
     }
 }
 
+/// Why each question is limited to so many of Z3's own steps, which do not depend on the machine.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum StepLimit {
+    None,
+    /// For one turn of an engine.
+    Turn,
+    /// There is a nonlinear term, and a hard question fails for good.
+    Nonlinear,
+    /// The caller has set it, and it stays.
+    Given,
+}
+
 pub struct Z3 {
     child: Child,
     _watchdog: Watchdog,
@@ -91,7 +103,7 @@ pub struct Z3 {
     budget: Budget,
     /// Commands that go out with the next question.
     pending: String,
-    is_limited: bool,
+    limit: StepLimit,
     /// The names whose values are fetched, together, from each model.
     watched: Vec<String>,
     model: FxHashMap<String, i128>,
@@ -145,7 +157,7 @@ impl Z3 {
             lines,
             budget: *budget,
             pending,
-            is_limited: false,
+            limit: StepLimit::None,
             watched: Vec::new(),
             model: FxHashMap::default(),
         })
@@ -155,16 +167,29 @@ impl Z3 {
         self.pending += command;
     }
 
-    /// Limits each later question to so many of Z3's own steps, which do not depend on the machine.
-    pub fn limit(&mut self, steps: usize) {
-        self.is_limited = true;
+    /// No steps means no limit.
+    fn set_limit(&mut self, limit: StepLimit, steps: usize) {
+        self.limit = limit;
         let _ = write!(self.pending, "(set-option :rlimit {})", steps.min(u32::MAX as usize));
     }
 
-    /// Z3 is told a nonlinear term. Without a [`Z3::limit`], a hard question now fails for good.
+    /// Limits each later question to so many steps.
+    pub fn limit(&mut self, steps: usize) {
+        self.set_limit(StepLimit::Given, steps);
+    }
+
+    /// Sets a limit or lifts it, unless there is one of another kind.
+    pub fn limit_turn(&mut self, steps: Option<usize>) {
+        if matches!(self.limit, StepLimit::None | StepLimit::Turn) {
+            let limit = if steps.is_some() { StepLimit::Turn } else { StepLimit::None };
+            self.set_limit(limit, steps.unwrap_or(0));
+        }
+    }
+
+    /// Z3 is told a nonlinear term.
     pub fn expect_nonlinear(&mut self) {
-        if !self.is_limited {
-            let _ = write!(self.pending, "(set-option :rlimit {NONLINEAR_STEPS})");
+        if self.limit != StepLimit::Given {
+            self.set_limit(StepLimit::Nonlinear, NONLINEAR_STEPS);
         }
     }
 
@@ -226,9 +251,9 @@ impl Z3 {
     }
 
     fn undecided(&self) -> GiveUp {
-        match self.is_limited {
-            true => GiveUp::Effort,
-            false => GiveUp::Solver("it could not decide a formula; it may be nonlinear".into()),
+        match self.limit {
+            StepLimit::Turn | StepLimit::Given => GiveUp::Effort,
+            _ => GiveUp::Solver("it could not decide a formula; it may be nonlinear".into()),
         }
     }
 

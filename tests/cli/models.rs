@@ -72,6 +72,21 @@ fn candidates() {
 }
 
 #[test]
+fn products() {
+    verdicts_are_as_expected_and_certified("products");
+}
+
+#[test]
+fn indices() {
+    verdicts_are_as_expected_and_certified("indices");
+}
+
+#[test]
+fn laps() {
+    verdicts_are_as_expected_and_certified("laps");
+}
+
+#[test]
 fn teams() {
     verdicts_are_as_expected_and_certified("teams");
 }

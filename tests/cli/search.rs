@@ -24,6 +24,32 @@ fn the_kernel_rejects_a_diagram_that_lacks_a_state() {
 }
 
 #[test]
+fn indices_and_constant_cells_stand_beside_the_diagram() {
+    let scratch = Scratch::new();
+    scratch.prove(source("tests/models/indices.rg"), "-o out --claim ends --timeout 600").exits(0);
+    let theory = scratch.read("out/Proof_2_ends.thy");
+    let (_, invariant) = theory.split_once("Diagrams.jointly").unwrap();
+    let (ranges, levels) = invariant.split_once("accepts explored").unwrap();
+    assert!(ranges.contains("at_var s \\<le> 2"), "{ranges}");
+    assert!(ranges.contains("buffer_var s 7 = 1"), "{ranges}");
+    assert!(levels.contains("buffer_var s 2") && !levels.contains("buffer_var s 7"), "{levels}");
+}
+
+#[test]
+fn the_kernel_rejects_a_false_range_beside_a_diagram() {
+    let Some(scratch) = Scratch::with_long_kernel() else { return };
+    scratch.prove(source("tests/models/indices.rg"), "-o out --claim ends --timeout 600").exits(0);
+    scratch.edit("out/Proof_2_ends.thy", "at_var s \\<le> 2", "at_var s \\<le> 1");
+    scratch.run("check out").exits(1).complains("Isabelle rejects claim `ends`");
+}
+
+#[test]
+fn a_ranking_counts_the_laps_that_a_thread_has_left() {
+    let run = Scratch::new().prove(source("tests/models/laps.rg"), "--outline --timeout 600");
+    run.exits(0).says("the ranking round[0] == 0 ? (user[0]@");
+}
+
+#[test]
 fn a_bug_and_a_cycle_are_found_thousands_of_steps_deep() {
     let model = "var x: 0..65535 = 1; program p { while true { x := (x + 1) % 4096; } }
         claim bug for p { invariant x != 0; } claim cycle for p { terminates; }";
@@ -74,5 +100,12 @@ fn a_nonlinear_question_does_not_use_up_the_timeout() {
     let model = source("tests/models/candidates.rg");
     let run = Scratch::new().prove(model, "--claim product --claim no_square --timeout 60 -v");
     let run = run.exits(1).says("proved   product").says("refuted  no_square");
+    assert!(!run.stderr.contains("ran out"), "{}", run.stderr);
+}
+
+#[test]
+fn a_hard_linear_question_does_not_use_up_the_timeout() {
+    let run = Scratch::new().prove(source("tests/models/products.rg"), "--timeout 600 -v");
+    let run = run.exits(1).says("proved   distributes").says("refuted  not_if_negative");
     assert!(!run.stderr.contains("ran out"), "{}", run.stderr);
 }

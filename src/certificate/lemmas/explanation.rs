@@ -17,6 +17,8 @@ const FEW_FACTS: usize = 8;
 const MAX_SPLIT: i128 = 256;
 /// Each two of at most so many operands are tested for equality.
 const MAX_FACTORS: usize = 10;
+/// Among at most so many, each is also compared with the sums of two others.
+const MAX_SUMMED: usize = 6;
 
 /// `context` are literals that hold too. Their bounds make the windows for splitting small.
 pub fn explain(
@@ -113,16 +115,23 @@ fn by_splitting(literals: &[Literal], room: i128) -> Option<Vec<Lemma>> {
     Some(facts)
 }
 
-/// Replaces an operand by another that the linear literals make equal to it, or by 0.
+/// Replaces an operand by what the linear literals make equal to it: another, 0, or the sum of two.
 fn by_equal_factors(literals: &[Literal], room: i128) -> Option<Vec<Lemma>> {
     let cells = operands(literals).into_iter().filter(|var| !var.is_made_up());
     let terms = Vec::from_iter(std::iter::once(Expr::int(0)).chain(cells.map(Expr::var)));
     if terms.len() > MAX_FACTORS {
         return None;
     }
-    let pairs = (0..terms.len()).flat_map(|later| (0..later).map(move |earlier| (later, earlier)));
-    let (equation, reasons) = pairs.into_iter().find_map(|(later, earlier)| {
-        let equation = terms[later].equals(&terms[earlier]);
+    let pairs = || (0..terms.len()).flat_map(|later| (0..later).map(move |first| (later, first)));
+    let mut equations = Vec::from_iter(pairs().map(|(a, b)| terms[a].equals(&terms[b])));
+    if terms.len() <= MAX_SUMMED {
+        for (a, b) in pairs().filter(|(_, b)| *b > 0) {
+            let sum = Expr::binary(Op::Add, &terms[b], &terms[a]);
+            let others = (1..terms.len()).filter(|other| ![a, b].contains(other));
+            equations.extend(others.map(|other| terms[other].equals(&sum)));
+        }
+    }
+    let (equation, reasons) = equations.into_iter().find_map(|equation| {
         let reasons = by_sums(&[literals, &[(equation.clone(), false)]].concat())?;
         Some((equation, reasons))
     })?;

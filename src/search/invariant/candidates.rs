@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use indexmap::IndexSet;
 use tracing::debug;
 
 use super::Engine;
@@ -132,11 +133,26 @@ fn between_counters(system: &System) -> Vec<Expr> {
     pairs.map(|(a, b)| Expr::var(a).at_most(&Expr::var(b))).collect()
 }
 
-/// Equations with products of two cells that hold at all the points. A loop that adds the same
-/// value in each round computes such a product.
+/// Equations with products of two cells. A loop that adds the same value in each round computes
+/// such a product. If it counts in a step of its own, there is an equation for each location.
 fn products(system: &System, points: &[&Point]) -> Vec<Expr> {
+    let graph = &system.setting.graph;
+    let mut found = IndexSet::<Expr>::from_iter(equations(system, points, &system.vars));
+    for location in graph.locations().filter(|_| graph.threads.len() <= MAX_THREADS) {
+        let own = graph.edges.iter().filter(|edge| edge.from.thread == location.thread);
+        let mut used = Expr::vars_of(own.flat_map(|edge| edge.updates.values()));
+        used.retain(|var| !var.is_input());
+        let is_there = |point: &&Point| system.location(location.thread, point) == location;
+        let there = Vec::from_iter(points.iter().copied().filter(is_there));
+        found.extend(equations(system, &there, &Vec::from_iter(used)));
+    }
+    found.into_iter().collect()
+}
+
+/// The plausible equations of degree two over the wide ones of these cells.
+fn equations(system: &System, points: &[&Point], cells: &[Var]) -> Vec<Expr> {
     let is_factor = |var: &&Var| var.sort == Sort::Int && system.is_wide(**var);
-    let cells = Vec::from_iter(system.vars.iter().filter(is_factor).map(|var| Expr::var(*var)));
+    let cells = Vec::from_iter(cells.iter().filter(is_factor).map(|var| Expr::var(*var)));
     if cells.len() > MAX_FACTORS {
         return Vec::new();
     }

@@ -26,6 +26,9 @@ use crate::solver::{Budget, GiveUp, Lit, Solver};
 /// The work for the first attempt with each method.
 const FIRST_SHARE: usize = 1_500;
 
+/// One call of Z3 may use half of the effort for a whole search, and at least this.
+const LEAST_CONFLICTS: usize = 6_000;
+
 /// The level of a cube that is unreachable in any number of steps.
 const FOREVER: usize = usize::MAX;
 
@@ -343,7 +346,9 @@ impl<'a> Engine<'a> {
 
     fn limited<T>(&mut self, effort: usize, work: impl FnOnce(&mut Self) -> T) -> T {
         self.queries.limit = self.queries.work.saturating_add(effort);
+        self.queries.solver.limit_turn(Some(LEAST_CONFLICTS.max(effort / 2)));
         let result = work(self);
+        self.queries.solver.limit_turn(None);
         self.queries.limit = usize::MAX;
         result
     }

@@ -17,6 +17,8 @@ const MAX_POINTS: usize = 8_000;
 const RUN_OFF: usize = 100;
 /// Finding such a state and running from it takes about as long as so many calls of the solver.
 const REFUTATION: usize = 20;
+/// A call that takes Z3 longer ends the observation.
+const MAX_CONFLICTS: usize = 50_000;
 
 struct Fact {
     literal: Expr,
@@ -175,6 +177,7 @@ impl Engine<'_> {
             return Ok(());
         }
         let mut solver = Solver::new(&system.domain, &self.budget)?;
+        solver.limit_turn(Some(MAX_CONFLICTS));
         self.conflicts.inspect(|conflicts| solver.limit_calls(*conflicts));
         self.invariants().iter().for_each(|clause| solver.assert(clause));
 
