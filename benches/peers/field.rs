@@ -6,6 +6,14 @@ use rgcert::{Options, Verdict};
 
 use crate::tools::{Bench, PROJECT};
 
+/// The claims that keep the kernel busy longest, each after its model.
+pub const COSTLIEST: [(&str, &str); 4] = [
+    ("spin_leader0", "safe"),
+    ("spin_ltl_petersonN", "exclusion"),
+    ("svcomp_weaver_parallel_sum", "same"),
+    ("tla_fast_mutex", "liveness"),
+];
+
 /// The seconds that each claim of a model takes; none for an `unknown` one.
 fn times(text: &str) -> Vec<Option<f64>> {
     let expectations = text.lines().filter_map(|line| {

@@ -1,6 +1,6 @@
 //! Compares the search with Spin, and the kernel's time with a hand-annotated proof, in one run.
-//! The arguments `search`, `explore`, `field`, `specs`, `kernel` and `every` pick parts; without
-//! any, all run.
+//! The arguments `search`, `explore`, `field`, `specs`, `kernel`, `heavy` and `every` pick parts;
+//! without any, all run.
 
 mod exploration;
 mod field;
@@ -106,17 +106,24 @@ fn kernel(bench: &Bench) {
             "live/mutex_sets_total.rg" => (model, None, 4.0),
             _ => (model, None, 20.0),
         });
-    let large = [
-        ("spinlock", 16, 100.0),
-        ("philosophers", 16, 100.0),
-        ("filter", 4, 100.0),
-        ("filter", 5, 40.0),
-    ];
+    let large = [("spinlock", 16, 100.0), ("philosophers", 16, 100.0), ("filter", 4, 100.0)];
     let large = large.map(|(model, n, target)| (format!("scale/{model}.rg"), Some(n), target));
     for (model, n, target) in given.chain(large) {
         bench.search(&model, n);
         let work = n.map_or(model.clone(), |n| format!("{model}, N={n}"));
         row(&work, bench.kernel().0, ("B", peer.seconds), target, 8192.0);
+    }
+}
+
+/// The claims with the costliest certificates: the filter lock, and some of other people's models.
+fn heavy(bench: &Bench) {
+    let peer = bench.annotated("Busy_wait_mutex").0.seconds;
+    println!("\nBusy_wait_mutex (B): {peer:.2} s\n{HEADING}");
+    bench.search("scale/filter.rg", Some(5));
+    row("scale/filter.rg, N=5", bench.kernel().0, ("B", peer), 40.0, 8192.0);
+    for (model, claim) in field::COSTLIEST {
+        bench.prove(&format!("benches/field/{model}.rg"), &format!("--claim {claim}"));
+        row(&format!("{model}, {claim}"), bench.kernel().0, ("B", peer), 40.0, 8192.0);
     }
 }
 
@@ -165,6 +172,9 @@ fn main() {
     }
     if is_wanted("kernel") {
         kernel(&bench);
+    }
+    if is_wanted("heavy") {
+        heavy(&bench);
     }
     if is_wanted("every") {
         every(&bench);

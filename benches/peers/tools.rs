@@ -83,15 +83,20 @@ impl Bench {
         self.run("\"$RGCERT\" check many/*/", &[0]).0.seconds
     }
 
-    /// Decides every claim of a model, and writes the session into `out`.
+    /// Decides every claim of a model in `tests/known`.
     pub fn search(&self, model: &str, n: Option<usize>) -> Cost {
+        self.prove(
+            &format!("tests/known/{model}"),
+            &n.map_or(String::new(), |n| format!("-D N={n}")),
+        )
+    }
+
+    /// Writes the session for a file of the project into `out`.
+    pub fn prove(&self, file: &str, options: &str) -> Cost {
         let _ = fs::remove_dir_all(self.folder.join("out"));
-        let define = n.map_or(String::new(), |n| format!("-D N={n}"));
-        let (cost, text) = self.run(
-            &format!("\"$RGCERT\" prove \"$PROJECT/tests/known/{model}\" {define} -o out --json"),
-            &[0, 1],
-        );
-        assert!(!text.contains("\"unknown\""), "{model} has an unknown claim:\n{text}");
+        let command = format!("\"$RGCERT\" prove \"$PROJECT/{file}\" {options} -o out --json");
+        let (cost, text) = self.run(&command, &[0, 1]);
+        assert!(!text.contains("\"unknown\""), "{file} has an unknown claim:\n{text}");
         cost
     }
 
