@@ -13,7 +13,7 @@ pub struct Bounds {
 
 impl Expr {
     /// The variable that a literal compares with a constant, and the least and the greatest value
-    /// that it allows. The kernel's `diagram.ML` knows the same forms.
+    /// that it allows. The kernel's `values.ML` knows the same forms.
     pub fn as_bound(&self) -> Option<(Var, Option<i128>, Option<i128>)> {
         let (atom, truth) = self.unsigned();
         if let Some(flag) = atom.as_var() {

@@ -26,6 +26,8 @@ mod usage;
 mod window;
 mod witnesses;
 
+#[cfg(test)]
+pub use self::property::prove_by_diagram;
 pub use self::window::refute_in_window;
 use crate::certificate::transfer::Passage;
 use crate::certificate::{Outcome, Verdict};

@@ -46,6 +46,17 @@ pub fn decide(
     }
 }
 
+/// The proof by a diagram of the reachable states, however easy another would be.
+#[cfg(test)]
+pub fn prove_by_diagram(model: &Model, property: &Property, budget: &Budget) -> Option<Verdict> {
+    let (setting, mut progress) = (Setting::new(model, property).ok()?, Progress::default());
+    let system = System::new(&setting, Sets::Pointwise).ok()?;
+    let mut portfolio = Portfolio::new(&system, budget, &mut progress).ok()??;
+    let Ok(Finding::Diagram(diagram)) = portfolio.last_resort(GiveUp::Effort) else { return None };
+    let rest = by_diagram(&system, diagram, budget).ok()?;
+    super::witnesses::complete(model, property, rest, budget).ok()
+}
+
 fn search(setting: &Setting, budget: &Budget, notes: &mut Notes) -> Result<Verdict, GiveUp> {
     if let Some(proof) = straight::prove(setting, budget)? {
         return Ok(Verdict::Proved(Box::new(Proof::Modular(proof))));

@@ -29,7 +29,8 @@ fn indices_and_constant_cells_stand_beside_the_diagram() {
     scratch.prove(source("tests/models/indices.rg"), "-o out --claim ends --timeout 600").exits(0);
     let theory = scratch.read("out/Proof_2_ends.thy");
     let (_, invariant) = theory.split_once("Diagrams.jointly").unwrap();
-    let (ranges, levels) = invariant.split_once("accepts explored").unwrap();
+    let (ranges, rest) = invariant.split_once("accepts explored").unwrap();
+    let (levels, _) = rest.split_once(']').unwrap();
     assert!(ranges.contains("at_var s \\<le> 2"), "{ranges}");
     assert!(ranges.contains("buffer_var s 7 = 1"), "{ranges}");
     assert!(levels.contains("buffer_var s 2") && !levels.contains("buffer_var s 7"), "{levels}");

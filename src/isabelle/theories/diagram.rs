@@ -25,8 +25,9 @@ pub fn diagram(printer: &Printer, diagram: &Diagram) -> serde_json::Value {
         _ => printer.expr(&Expr::var(*var)),
     };
     let ranges = diagram.conditions().conjuncts();
+    let ranges = Vec::from_iter(ranges.iter().map(|range| printer.conjunct(range)));
     json!({
-        "ranges": (!ranges.is_empty()).then(|| conjunction(ranges.iter().map(|it| printer.conjunct(it)))),
+        "ranges": (!ranges.is_empty()).then(|| conjunction(ranges)),
         "nodes": diagram.nodes.iter().rev().filter_map(line).collect::<Vec<_>>(),
         "cells": long_list(diagram.cells.iter().map(cell), 6),
     })

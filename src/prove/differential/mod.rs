@@ -1,6 +1,7 @@
 //! Compares the verdicts on random models with brute force on the interpreter, and has Isabelle
 //! check their certificates. `docs/testing.md` describes the method.
 
+mod diagrams;
 mod explore;
 mod generate;
 mod grammar;
