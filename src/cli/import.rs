@@ -7,7 +7,7 @@ use clap::Args;
 
 use super::values::define;
 use crate::input::read_model;
-use crate::promela::{ImportOptions, Style, import_file};
+use crate::promela::{ImportOptions, import_file};
 use crate::{Error, Options, Session};
 
 /// The usual endings of the names of Promela files.
@@ -30,9 +30,6 @@ pub struct Reading {
     /// Let Promela's formulas assume weak fairness, as Spin's -f does
     #[arg(long)]
     fair: bool,
-    /// How to write Promela's processes
-    #[arg(long, value_enum, default_value_t)]
-    style: Style,
 }
 
 fn is_promela(file: &Path) -> bool {
@@ -55,20 +52,13 @@ impl Reading {
             let (name, value) = text.split_once('=').unwrap_or((text, "1"));
             (name.trim().into(), value.trim().into())
         };
-        ImportOptions {
-            defines: self.defines.iter().map(split).collect(),
-            fair: self.fair,
-            style: self.style,
-            without_until: false,
-        }
+        ImportOptions { defines: self.defines.iter().map(split).collect(), fair: self.fair }
     }
 
     /// The constants of a `.rg` model.
     pub fn constants(&self) -> Result<Vec<(String, String)>, Error> {
-        if self.fair || self.style != Style::default() {
-            return Err(Error::Usage(
-                "--fair and --style are for Promela, and this is no .pml file".into(),
-            ));
+        if self.fair {
+            return Err(Error::Usage("--fair is for Promela, and this is no .pml file".into()));
         }
         let constant = |text: &String| {
             define(text).map_err(|advice| Error::Usage(format!("-D {text:?}: {advice}")))

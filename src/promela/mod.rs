@@ -19,7 +19,6 @@ mod write;
 use std::io;
 use std::path::Path;
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 use self::analyse::System;
@@ -49,21 +48,6 @@ pub struct ImportOptions {
     pub defines: Vec<(String, String)>,
     /// Whether formulas assume weak fairness, as with Spin's `-f`.
     pub fair: bool,
-    pub style: Style,
-    /// Whether to leave out the formulas `p U q` and `p W q`, as a stored session may have.
-    #[serde(skip)]
-    pub without_until: bool,
-}
-
-/// How the processes are written. Each style gives the same verdicts.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Style {
-    /// With the loops, branches and steps of the source
-    #[default]
-    Plain,
-    /// As tables of merged steps, which have far fewer states but are often too large to certify
-    Compact,
 }
 
 /// A formula or never claim that the model leaves out.
@@ -88,7 +72,7 @@ pub fn import(input: &Input<'_>) -> Result<Import, Error> {
     let mut files = Files::default();
     let written = on_large_stack(|| {
         let (spec, live) = read::read(input, &mut files)?;
-        write::write(&System::new(spec, input.options.style)?, input, &files, &live)
+        write::write(&System::new(spec)?, input, &files, &live)
     });
     let written =
         written.map_err(|error| Error::Usage(format!("cannot start a thread: {error}")))?;

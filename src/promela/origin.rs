@@ -83,15 +83,9 @@ impl Origin {
         let damaged = |problem: String| Error::Damaged(vec![problem]);
         let bytes =
             content(Some(MAIN_FILE)).map_err(|_| damaged(format!("missing: {MAIN_FILE}")))?;
-        let imported = |without_until: bool| {
-            let options = &ImportOptions { without_until, ..self.options.clone() };
-            import(&Input { name: &self.name, bytes: &bytes, read: &read, options })
-                .map_err(|error| damaged(format!("{MAIN_FILE} cannot be imported: {error}")))
-        };
-        let mut again = imported(false)?;
-        if again.text() != model {
-            again = imported(true)?;
-        }
+        let input = Input { name: &self.name, bytes: &bytes, read: &read, options: &self.options };
+        let again = import(&input)
+            .map_err(|error| damaged(format!("{MAIN_FILE} cannot be imported: {error}")))?;
         let refused: Vec<&str> = again.refused().collect();
         let is_open = |it: &&ClaimReport| {
             matches!(it.verdict, Verdict::Unknown | Verdict::Skipped) && it.theorem.is_none()

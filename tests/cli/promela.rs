@@ -56,7 +56,7 @@ fn fairness_is_minimal_unless_asked_for() {
     scratch.write("m.pml", model);
     scratch.run("prove m.pml").exits(1).says("refuted  served");
     scratch.run("prove m.pml --fair").exits(0).says("proved   served");
-    scratch.prove("program p { }", "--fair").exits(2).complains("are for Promela");
+    scratch.prove("program p { }", "--fair").exits(2).complains("is for Promela");
 }
 
 #[test]

@@ -31,8 +31,6 @@ pub struct Node {
     pub blocks: bool,
     /// Whether at most one edge can be taken at any time.
     pub is_deterministic: bool,
-    /// Whether no other process exists yet.
-    pub is_alone: bool,
     /// Whether it belongs to one round of an unrolled loop.
     pub is_copy: bool,
 }
@@ -77,7 +75,6 @@ impl Node {
             is_valid_end: role != Role::Statement,
             blocks: false,
             is_deterministic: false,
-            is_alone: false,
             is_copy: false,
         }
     }

@@ -5,7 +5,6 @@ pub mod channels;
 mod dead;
 mod exclusive;
 pub mod facts;
-mod merge;
 mod processes;
 mod survey;
 mod unroll;
@@ -16,8 +15,8 @@ use self::automaton::{Automaton, Edge, NodeId, Role};
 use self::channels::{ChannelSet, Channels, Site};
 use self::facts::Facts;
 use self::survey::Survey;
+use super::Result;
 use super::tree::{Action, Atomicity, Expr, Owner, ProctypeId, Spec, VariableId};
-use super::{Result, Style};
 use crate::syntax::{Diagnostic, Span};
 
 /// An index into [`System::processes`]. It need not be the pid.
@@ -30,8 +29,6 @@ pub struct System {
     pub channels: Channels,
     /// Whether anything depends on when finished processes are removed. Only then are they.
     pub counts_processes: bool,
-    /// Whether the translation is to have few states rather than the shape of the source.
-    pub is_compact: bool,
 }
 
 pub struct Process {
@@ -54,20 +51,13 @@ pub struct Process {
 }
 
 impl System {
-    pub fn new(mut spec: Spec, style: Style) -> Result<System> {
+    pub fn new(mut spec: Spec) -> Result<System> {
         let survey = Survey::new(&spec)?;
         survey.widen_bits(&mut spec);
         let mut processes = processes::list(&spec, &survey)?;
         let channels = Channels::new(&spec, &survey, &processes)?;
         processes::find_constants(&spec, &survey, &channels, &mut processes);
-        let mut system = System {
-            spec,
-            survey,
-            processes,
-            channels,
-            counts_processes: false,
-            is_compact: style == Style::Compact,
-        };
+        let mut system = System { spec, survey, processes, channels, counts_processes: false };
         exclusive::check(&mut system)?;
         for (_, edge) in system.survey.automata.iter().flat_map(Automaton::edges) {
             let check = |operand| system.check_remote_references(operand, edge.span);
@@ -84,21 +74,7 @@ impl System {
         if system.counts_processes {
             system.processes.iter_mut().for_each(Process::add_exit);
         }
-        if system.is_compact {
-            merge::merge_unnoticed_steps(&mut system);
-        }
         Ok(system)
-    }
-
-    /// The nodes at which the process can be when another moves.
-    pub fn resting_nodes(&self, process: &Process) -> BTreeSet<NodeId> {
-        let automaton = &process.automaton;
-        let lets_go = |(at, edge): &(NodeId, &Edge)| {
-            !edge.holds
-                || automaton.nodes[edge.to].blocks
-                || self.may_be_rendezvous(process, *at, edge)
-        };
-        automaton.edges().filter(lets_go).map(|(_, edge)| edge.to).chain([process.start]).collect()
     }
 
     fn may_be_rendezvous(&self, process: &Process, at: NodeId, edge: &Edge) -> bool {

@@ -78,8 +78,7 @@ fn release_while_alone(spec: &Spec, only: ProctypeId, automaton: &mut Automaton)
     }
     let in_d_step: Vec<bool> =
         automaton.nodes.iter().map(|it| it.atomicity == Atomicity::DStep).collect();
-    for (node, has_company_before) in automaton.nodes.iter_mut().zip(&has_company) {
-        node.is_alone = !has_company_before;
+    for node in &mut automaton.nodes {
         node.edges.iter_mut().for_each(|edge| edge.holds &= !is_alone(edge) || in_d_step[edge.to]);
     }
 }

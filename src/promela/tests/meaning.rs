@@ -2,7 +2,7 @@
 
 use super::verdicts;
 use crate::Verdict::{self, Proved, Refuted};
-use crate::promela::{ImportOptions, Style};
+use crate::promela::ImportOptions;
 
 /// With the verdict on `safety`. The tests in `spin` check that it is Spin's.
 pub const MODELS: [(&str, Verdict, &str); 26] = [
@@ -174,12 +174,10 @@ pub const MODELS: [(&str, Verdict, &str); 26] = [
 ];
 
 #[test]
-fn each_rule_holds_in_each_style() {
+fn each_rule_holds() {
     for (rule, expected, model) in MODELS {
-        for style in [Style::Plain, Style::Compact] {
-            let found = verdicts(model, &ImportOptions { style, ..ImportOptions::default() });
-            assert_eq!(found.unwrap()["safety"], expected, "{rule}, {style:?}");
-        }
+        let found = verdicts(model, &ImportOptions::default());
+        assert_eq!(found.unwrap()["safety"], expected, "{rule}");
     }
 }
 
@@ -198,12 +196,9 @@ fn until_ends_where_its_goal_is_seen() {
              ltl strong {{ (x < 2) U (x == 2) }} ltl weak {{ (x < 2) W (x == 2) }}
              ltl other {{ [] (x < 3) }}"
         );
-        for style in [Style::Plain, Style::Compact] {
-            let found = verdicts(&model, &ImportOptions { style, ..ImportOptions::default() });
-            let found = found.unwrap();
-            assert_eq!((found["strong"], found["weak"]), (strong, weak), "{body}");
-            assert_eq!(found["other"] == Proved, body == "x = 1", "{body}");
-        }
+        let found = verdicts(&model, &ImportOptions::default()).unwrap();
+        assert_eq!((found["strong"], found["weak"]), (strong, weak), "{body}");
+        assert_eq!(found["other"] == Proved, body == "x = 1", "{body}");
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::{generate, imported, meaning};
 use crate::Error;
-use crate::promela::{ImportOptions, Input, Style, import};
+use crate::promela::{ImportOptions, Input, import};
 use crate::random::Random;
 
 fn text(model: &str) -> String {
@@ -190,8 +190,8 @@ fn mutated_models_are_imported_or_get_a_located_error() {
             let (at, word) = (random.below(pieces.len()), random.pick(&stock));
             pieces.splice(at..at + random.below(2), [word].into_iter().take(random.below(2)));
         }
-        let (model, style) = (pieces.concat(), random.pick(&[Style::Plain, Style::Compact]));
-        match imported(&model, &ImportOptions { style, ..ImportOptions::default() }) {
+        let model = pieces.concat();
+        match imported(&model, &ImportOptions::default()) {
             Ok(_) => accepted += 1,
             Err(error) => {
                 let error = error.to_string();

@@ -7,7 +7,7 @@ use std::process::Command;
 
 use super::{generate, meaning, verdicts};
 use crate::Verdict;
-use crate::promela::{ImportOptions, Style};
+use crate::promela::ImportOptions;
 
 fn output(folder: &Path, command: &str) -> Option<String> {
     let mut words = command.split(' ');
@@ -76,8 +76,8 @@ fn random_models_get_the_verdicts_of_spin() {
     for seed in first.parse::<u64>().unwrap()..end.parse().unwrap() {
         let (model, fair) = (generate::model(seed), seed % 4 == 3);
         let expected = verdicts_of_spin(&model, fair);
-        for style in [Style::Plain, Style::Compact].into_iter().filter(|_| !expected.is_empty()) {
-            let ours = verdicts(&model, &ImportOptions { fair, style, ..ImportOptions::default() });
+        if !expected.is_empty() {
+            let ours = verdicts(&model, &ImportOptions { fair, ..ImportOptions::default() });
             let ours = ours.unwrap_or_else(|error| panic!("seed {seed}:\n{model}\n{error}"));
             for (name, theirs) in &expected {
                 match ours[name] {
@@ -85,7 +85,7 @@ fn random_models_get_the_verdicts_of_spin() {
                     same if same == *theirs => *agreed.entry(same.to_string()).or_default() += 1,
                     other => {
                         println!(
-                            "seed {seed}, {style:?}: {name} is {other}, \
+                            "seed {seed}: {name} is {other}, \
                              and for Spin {theirs}\n{model}"
                         );
                         wrong.push(seed);

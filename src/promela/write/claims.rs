@@ -18,9 +18,8 @@ use crate::syntax::Diagnostic;
 /// The name of the thread that can move when all processes are at valid ends.
 pub const WATCHER: &str = "valid_end";
 
-/// It stands in stored models, so it must not change.
-const OTHER_FORMULA: &str =
-    "only conjunctions of `[]p`, `<>p`, `[]<>p`, `<>[]p` and `[](p -> <>q)` are supported";
+const OTHER_FORMULA: &str = "only conjunctions of `[]p`, `<>p`, `[]<>p`, `<>[]p` and \
+    `[](p -> <>q)` are supported, and `p U q` or `p W q` by itself";
 
 pub struct Claims {
     pub code: Vec<Code>,
@@ -179,15 +178,10 @@ impl<'a> Writer<'a> {
         let at_start = |state: &Expr| {
             Some(Scope { at_start: true, ..self.global_scope() }.test(state).range.value()? != 0)
         };
-        let until = bounded(body).filter(|_| !options.without_until);
-        let (clauses, end) = match (clauses(body, &at_start), until) {
+        let (clauses, end) = match (clauses(body, &at_start), bounded(body)) {
             (Some(clauses), _) => (clauses, None),
             (None, Some(until)) => (until.clauses, Some(until.end)),
-            (None, None) => {
-                return Err(
-                    refusal(OTHER_FORMULA).hint("so are `p U q` and `p W q`, by themselves")
-                );
-            }
+            (None, None) => return Err(refusal(OTHER_FORMULA)),
         };
         let nodes = self.system.processes.iter().flat_map(|process| &process.automaton.nodes);
         if nodes.flat_map(|node| &node.labels).any(|label| label.starts_with("accept")) {

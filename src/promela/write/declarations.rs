@@ -225,8 +225,7 @@ impl<'a> Writer<'a> {
     pub fn is_private(&self, id: VariableId) -> bool {
         let variable = &self.system.spec[id];
         let Owner::Local(proctype) = variable.owner else { return false };
-        !self.system.is_compact
-            && self.system.of_proctype(proctype).nth(1).is_some()
+        self.system.of_proctype(proctype).nth(1).is_some()
             && variable.start.values().iter().all(|value| value.value().is_some())
             && !self.system.channels.groups.iter().any(|group| group.root == id)
             && !self.shared_locals.borrow().contains(&id)

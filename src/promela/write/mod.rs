@@ -95,7 +95,7 @@ pub fn write(system: &System, input: &Input<'_>, files: &Files, live: &[Span]) -
     let (code, refusals) = writer.model(input)?;
 
     let mut lines = Vec::new();
-    text::lay_out(&[heading(input, system.is_compact), code].concat(), 0, &mut lines);
+    text::lay_out(&[heading(input), code].concat(), 0, &mut lines);
     lines.dedup_by(|line, previous| line.text.is_empty() && previous.text.is_empty());
     let lines =
         comments::keep_comments(lines, files, &live.iter().map(|span| span.start).collect());
@@ -106,10 +106,10 @@ pub fn write(system: &System, input: &Input<'_>, files: &Files, live: &[Span]) -
     Ok(Written { text: lines.iter().map(print).collect(), origins, refusals, bookkeeping })
 }
 
-fn heading(input: &Input<'_>, is_compact: bool) -> Vec<Code> {
+fn heading(input: &Input<'_>) -> Vec<Code> {
     let defines = input.options.defines.iter().map(|(name, value)| format!(" -D {name}={value}"));
     let options: String = defines.chain(input.options.fair.then(|| " --fair".into())).collect();
-    let mut heading = vec![
+    vec![
         Code::remark(printable(&format!(
             "Written by `rgcert import {}{options}`.",
             input.file_name()
@@ -117,13 +117,8 @@ fn heading(input: &Input<'_>, is_compact: bool) -> Vec<Code> {
         Code::remark(
             "The code is fitted to these constants: to change one, import the model again.",
         ),
-    ];
-    if is_compact {
-        heading
-            .push(Code::remark("To keep its states few, each process is a table of merged steps."));
-        heading.push(Code::remark("With `--style plain` it has the shape of the source."));
-    }
-    [heading, vec![Code::Blank]].concat()
+        Code::Blank,
+    ]
 }
 
 /// The file's name as a name for the program.

@@ -18,7 +18,7 @@ use crate::promela::analyse::automaton::{Automaton, Edge, Node, NodeId, Role};
 use crate::promela::analyse::{Process, System};
 use crate::promela::files::Files;
 use crate::promela::range::Range;
-use crate::promela::tree::{Action, Expr, ProctypeId};
+use crate::promela::tree::{Expr, ProctypeId};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Point {
@@ -42,8 +42,6 @@ pub struct Hub {
     pub edges: Vec<Edge>,
     /// Where those moves lead out of the hub.
     pub exits: BTreeSet<NodeId>,
-    /// Whether it has all the nodes from some point on but the last, in the compact style.
-    pub is_table: bool,
 }
 
 pub struct Points {
@@ -77,20 +75,10 @@ impl Points {
                 watched.insert(at);
             }
         }
-        let hubs = match table(system, process, &passive, &cuts) {
-            Some(table) => {
-                watched.extend(table.members.iter().chain(&table.exits));
-                let unborn: Vec<_> =
-                    passive.iter().copied().filter(|it| it.1.action == Action::Begin).collect();
-                let first = *table.members.first().expect("a table has a member");
-                hubs(automaton, &unborn).into_iter().chain([(first, table)]).collect()
-            }
-            None => hubs(automaton, &passive),
-        };
         Points {
             marked: RefCell::new(watched.iter().map(|at| Point::Resting(*at)).collect()),
             watched,
-            hubs,
+            hubs: hubs(automaton, &passive),
             locking: handed.chain(cuts.iter().copied()).collect(),
             cuts,
             names: names(automaton, files),
@@ -120,33 +108,6 @@ fn hubs(automaton: &Automaton, passive: &[(NodeId, &Edge)]) -> BTreeMap<NodeId, 
         hub.exits.extend(Some(edge.to).filter(|to| !sources.contains(to)));
     }
     hubs.into_values().filter_map(|hub| Some((*hub.members.first()?, hub))).collect()
-}
-
-/// Each `if`, `loop` and `break` adds a control point to its thread, and these multiply. A table
-/// adds one in all. Straight code has none, and nor does it matter while the process is alone.
-fn table(
-    system: &System,
-    process: &Process,
-    passive: &[(NodeId, &Edge)],
-    cuts: &BTreeSet<NodeId>,
-) -> Option<Hub> {
-    let nodes = &process.automaton.nodes;
-    let is_last = |at: &NodeId| nodes[*at].edges.is_empty() && nodes[*at].role != Role::Statement;
-    let resting = system.resting_nodes(process).into_iter().chain(cuts.iter().copied());
-    let (exits, members): (BTreeSet<_>, BTreeSet<_>) = resting
-        .filter(|at| nodes[*at].role != Role::Unborn)
-        .filter(|at| !nodes[*at].is_alone || is_last(at))
-        .partition(is_last);
-    let branches = |(at, edge): (NodeId, &Edge)| {
-        !nodes[at].is_alone
-            && (edge.to <= at || nodes[at].edges.len() > 1 || (edge.holds && nodes[edge.to].blocks))
-    };
-    let is_needed =
-        process.automaton.edges().filter(|it| it.1.action != Action::Begin).any(branches);
-    let edges =
-        passive.iter().filter(|(at, _)| members.contains(at)).map(|it| it.1.clone()).collect();
-    Some(Hub { members, edges, exits, is_table: true })
-        .filter(|it| system.is_compact && is_needed && !it.members.is_empty())
 }
 
 /// Nodes that break each cycle on which the process never lets go.

@@ -104,23 +104,11 @@ impl Scope<'_> {
                 Code::Comment(format!("The sender does this: {receive}"), Some(edge.span))
             }
         };
-        let mut code: Vec<Code> = hub.edges.iter().map(explanation).collect();
-        if !hub.is_table {
-            let has_left = Term::all(hub.members.iter().map(|at| self.is_at_any([*at]).not()));
-            let step = self.step_of_any(&hub.members, has_left);
-            let targets = hub.exits.iter().copied().chain(step.targets).collect();
-            return Step { code: [code, step.code].concat(), targets };
-        }
-        let has_ended = self.is_at_any(hub.exits.iter().copied());
-        let may_be_ended = hub.edges.iter().any(|edge| hub.exits.contains(&edge.to));
-        let step = self.step_of_any(
-            &hub.members,
-            if may_be_ended { has_ended.clone() } else { Term::truth(false) },
-        );
-        let heading =
-            if hub.exits.is_empty() { "loop".into() } else { format!("while {}", has_ended.not()) };
-        code.push(Code::block(heading, None, step.code));
-        Step { code, targets: hub.exits.iter().copied().collect() }
+        let code: Vec<Code> = hub.edges.iter().map(explanation).collect();
+        let has_left = Term::all(hub.members.iter().map(|at| self.is_at_any([*at]).not()));
+        let step = self.step_of_any(&hub.members, has_left);
+        let targets = hub.exits.iter().copied().chain(step.targets).collect();
+        Step { code: [code, step.code].concat(), targets }
     }
 }
 

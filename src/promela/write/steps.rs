@@ -150,16 +150,13 @@ impl Scope<'_> {
         }
         let may_hold_lock = nodes.iter().any(|at| self.points().locking.contains(at));
         let span = nodes.first().map(|at| node(*at).span);
-        let Some(last) = arms.last_mut() else {
+        if arms.is_empty() {
             return Step {
                 code: vec![Code::Simple(format!("wait {idles};"), span)],
                 targets: Vec::new(),
             };
-        };
-        match idles.is(false) {
-            true => last.test = None,
-            false => arms.push(Arm::plain(Vec::new(), vec![builder.number(Stage::Idles)])),
         }
+        arms.push(Arm::plain(Vec::new(), vec![builder.number(Stage::Idles)]));
         let can_move = self.may_move(may_hold_lock).and(&Term::any(ready));
         let heading = match can_move.is_same(&idles.not()) {
             true => "atomic".into(),
