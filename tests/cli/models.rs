@@ -125,3 +125,8 @@ fn data_for_every_n() {
 fn broadcasts_for_every_n() {
     verdicts_are_as_expected_and_certified("every_broadcast");
 }
+
+#[test]
+fn retries() {
+    verdicts_are_as_expected_and_certified("retries");
+}

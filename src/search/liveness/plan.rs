@@ -47,6 +47,32 @@ impl View {
 /// Steps, and what they leave open.
 type Progress = (Vec<Step>, Option<(Tail, View)>);
 
+/// What a case split leaves to do. The least is best, with the fields compared in order.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Remainder {
+    /// The edges that either side keeps.
+    edges: usize,
+    points: usize,
+    /// Where both sides must be closed apart, each such split doubles the proof. So it should take
+    /// edges from one side, and as many points as it can from the other.
+    edges_of_each: usize,
+    points_of_larger: usize,
+}
+
+impl Remainder {
+    fn of(sides: &[Progress; 2]) -> Remainder {
+        let open = || sides.iter().filter_map(|(_, open)| open.as_ref());
+        let edges = || open().flat_map(|(tail, _)| &tail.edges);
+        let points = || open().map(|(_, view)| view.points.len());
+        Remainder {
+            edges: BTreeSet::from_iter(edges()).len(),
+            points: points().sum(),
+            edges_of_each: edges().count(),
+            points_of_larger: points().max().unwrap_or(0),
+        }
+    }
+}
+
 pub struct Planner<'a> {
     pub system: &'a System<'a>,
     pub space: &'a Space<'a>,
@@ -149,29 +175,26 @@ impl<'a> Planner<'a> {
         let (mut steps, mut open) = self.narrow(tail, view);
         while let Some((tail, view)) = open {
             self.budget.check()?;
-            let mut best: Option<((usize, usize), Expr, [Progress; 2])> = None;
+            let mut best: Option<(Remainder, Expr, [Progress; 2])> = None;
             for fact in facts::stable(self, &tail, &view) {
                 let sides = [fact.clone(), fact.not()]
                     .map(|side| self.narrow(tail.with(side.clone()), view.within(self, &side)));
-                let rest = sides.iter().filter_map(|(_, open)| open.as_ref());
-                let edges: BTreeSet<usize> =
-                    rest.clone().flat_map(|(tail, _)| tail.edges.clone()).collect();
-                let cost = (edges.len(), rest.map(|(_, view)| view.points.len()).sum());
+                let cost = Remainder::of(&sides);
                 let split =
                     Step::Split { fact: fact.clone(), holds: Vec::new(), fails: Vec::new() };
                 if best.as_ref().is_none_or(|(known, ..)| cost < *known) && !self.is_banned(&split)
                 {
                     best = Some((cost, fact, sides));
                 }
-                if cost == (0, 0) {
+                if cost == Remainder::default() {
                     break;
                 }
             }
-            let Some(((edges, _), fact, [(mut holds, mut yes), (mut fails, mut no)])) = best else {
+            let Some((left, fact, [(mut holds, mut yes), (mut fails, mut no)])) = best else {
                 return Ok(None);
             };
             // Where neither side closes and together they lose no edge, each is closed by itself.
-            if yes.is_some() && no.is_some() && edges == tail.edges.len() {
+            if yes.is_some() && no.is_some() && left.edges == tail.edges.len() {
                 for (steps, (tail, view)) in [(&mut holds, yes.take()), (&mut fails, no.take())]
                     .into_iter()
                     .filter_map(|(s, o)| Some((s, o?)))
