@@ -21,8 +21,8 @@ fn times(text: &str) -> Vec<Option<f64>> {
         Some((name, line.split_once("// expect: ")?.1))
     });
     let time = |(name, expected): (&str, &str)| {
-        let timeout = Duration::from_secs(60);
-        let options = Options { claims: vec![name.into()], timeout, ..Options::default() };
+        let mut options = Options::default();
+        (options.claims, options.timeout) = (vec![name.into()], Duration::from_secs(60));
         let start = std::time::Instant::now();
         let session = rgcert::prove("field.rg", text.as_bytes(), &options).expect("it is valid");
         let verdict = session.claims().iter().find(|claim| claim.name == name)?.verdict;

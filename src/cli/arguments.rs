@@ -6,6 +6,7 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand};
 
 use super::values::{define, seconds};
+use crate::Options;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -137,6 +138,9 @@ pub struct Prove {
     /// Give up on a claim after this time
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
     pub timeout: Duration,
+    /// Give up on a claim at this much memory [default: half of the machine's or the container's]
+    #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u64).range(1..))]
+    pub memory: Option<u64>,
     /// Have Isabelle check the session afterwards
     #[arg(long)]
     pub check: bool,
@@ -149,6 +153,15 @@ pub struct Prove {
     /// Search again after each save, for the claims that the edit affects
     #[arg(long, conflicts_with_all = ["output", "check", "deny_warnings"])]
     pub watch: bool,
+}
+
+impl Prove {
+    /// All but the values of constants, whose meaning depends on the model's language.
+    pub fn options(&self) -> Options {
+        let default = Options::default();
+        let memory = self.memory.unwrap_or(default.memory);
+        Options { claims: self.claims.clone(), timeout: self.timeout, memory, ..default }
+    }
 }
 
 #[derive(Args)]

@@ -101,9 +101,8 @@ fn serve(options: Options) -> Result<Answer, Error> {
 }
 
 fn prove(arguments: Prove) -> Result<Answer, Error> {
-    let Prove { file, output, claims, reading, timeout, check, outline, deny_warnings, .. } =
-        arguments;
-    let options = Options { defines: Vec::new(), claims, timeout };
+    let options = arguments.options();
+    let Prove { file, output, reading, check, outline, deny_warnings, .. } = arguments;
     let mut session = import::prove(&file, &reading, options, |name, bytes, options| {
         Progress::during("searching", |progress| {
             let count = |total, claim: &str| progress.count(total, claim);

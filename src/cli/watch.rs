@@ -40,11 +40,12 @@ struct Watcher<'a> {
 
 /// Runs until it is interrupted, or nobody reads its output.
 pub fn watch(arguments: Prove, json: bool) -> Result<Answer, Error> {
-    let Prove { file, claims, reading, timeout, outline, .. } = arguments;
+    let options = arguments.options();
+    let Prove { file, reading, outline, .. } = arguments;
     refuse_promela(&file, "--watch")?;
     read_model(&file)?;
     let (file, style) = (&*file, Style { json, outline });
-    let options = &Options { defines: reading.constants()?, claims, timeout };
+    let options = &Options { defines: reading.constants()?, ..options };
     let searches = Searches::new(own_executable()?, options.clone());
     let watcher = Watcher { file, options, style, searches, affected: None };
     match until_interrupted(|stop| on_large_stack(|| watcher.run(stop))).flatten() {

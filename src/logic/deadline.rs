@@ -42,6 +42,7 @@ pub fn count_step() {
 
 #[cold]
 fn look() {
+    super::memory::look();
     if cfg!(panic = "unwind") && DEADLINE.get().is_some_and(|deadline| Instant::now() > deadline) {
         resume_unwind(Box::new(Expired));
     }

@@ -7,6 +7,7 @@ mod eval;
 mod expr;
 mod interval;
 mod linear;
+pub mod memory;
 mod relations;
 mod rewrite;
 

@@ -23,6 +23,7 @@ use crate::evidence::{ClaimReport, ModelInfo, Requirement, Session, Verdict};
 use crate::isabelle::theories::instance::{instance_for_runs, instance_theory};
 use crate::isabelle::theories::{proof_theories, witnesses};
 use crate::isabelle::{Theorem, Theory, refutation_theory, witness_theory};
+use crate::logic::memory;
 use crate::model::{self, Claim, ClaimKind, Model, Role, Transfer, Type};
 use crate::outline::outline;
 use crate::solver::Budget;
@@ -35,8 +36,9 @@ const WIDE: usize = 100;
 /// An array with so many cells may have one for each thread.
 const SEVERAL: usize = 3;
 
-/// What to search for, and for how long.
+/// What to search for, and within which limits. Start from [`Options::default`], and set fields.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Options {
     /// Names of constants with the values that replace theirs, as with `-D`.
     pub defines: Vec<(String, String)>,
@@ -44,11 +46,19 @@ pub struct Options {
     pub claims: Vec<String>,
     /// The time for each claim.
     pub timeout: Duration,
+    /// The search for a claim stops when the process holds more than so many MiB. By default that
+    /// is half of what the machine or the container has.
+    pub memory: u64,
 }
 
 impl Default for Options {
     fn default() -> Options {
-        Options { defines: Vec::new(), claims: Vec::new(), timeout: Duration::from_secs(60) }
+        Options {
+            defines: Vec::new(),
+            claims: Vec::new(),
+            timeout: Duration::from_secs(60),
+            memory: memory::default_limit(),
+        }
     }
 }
 
@@ -82,7 +92,7 @@ pub(crate) fn prove_with(
         Error::Usage(format!("cannot start the threads for the search: {error}"))
     })?;
     Ok(pool.install(|| {
-        let findings = search_all(&model, &source, &selected, options.timeout, progress);
+        let findings = search_all(&model, &source, &selected, options, progress);
         let theories = theories(&model, &findings);
         let file = Path::new(name).file_name();
         let name = file.map_or(name.into(), |name| name.to_string_lossy().into());
@@ -93,30 +103,43 @@ pub(crate) fn prove_with(
 }
 
 /// The claims are searched in parallel, but one with a `transfer` waits for the two that it names.
+/// One that runs out of memory in company is searched again alone, as another may have taken it.
 fn search_all<'a>(
     model: &'a Model,
     source: &'a Source,
     selected: &BTreeSet<usize>,
-    timeout: Duration,
+    options: &Options,
     progress: &(dyn Fn(usize, &str) + Sync),
 ) -> Vec<Finding<'a>> {
     let find = |index: usize, earlier: &[Finding]| {
         let mut finding = Finding::skipped(model, source, index);
-        if selected.contains(&index) {
-            progress(selected.len(), &finding.report.name);
-            finding.search(timeout, &|named| earlier[named].proof.is_some());
-        }
-        finding
+        let proved = |named: usize| earlier[named].proof.is_some();
+        finding.search(options, &proved).map(|()| finding)
     };
-    let waits = |index: &usize| transfer(&model.claims[*index]).is_some();
-    let first = |index| match waits(&index) {
-        true => Finding::skipped(model, source, index),
-        false => find(index, &[]),
+    let is_independent = |index: &usize| transfer(&model.claims[*index]).is_none();
+    let (independent, waiting): (Vec<usize>, _) =
+        selected.iter().copied().partition(is_independent);
+    let announce = |index: usize| progress(selected.len(), &model.claims[index].name);
+    let first = |index: &usize| {
+        announce(*index);
+        find(*index, &[])
     };
-    let indices = 0..model.claims.len();
-    let mut findings: Vec<_> = indices.clone().into_par_iter().with_max_len(1).map(first).collect();
-    for index in indices.filter(waits) {
-        findings[index] = find(index, &findings);
+    let found: Vec<_> = independent.par_iter().with_max_len(1).map(first).collect();
+
+    let skipped = |index| Finding::skipped(model, source, index);
+    let mut findings = Vec::from_iter((0..model.claims.len()).map(skipped));
+    let out_of_memory = |index| {
+        let limit = options.memory;
+        skipped(index)
+            .unknown(format!("the memory limit of {limit} MiB was met; --memory raises it"))
+    };
+    for (index, found) in independent.iter().copied().zip(found) {
+        let again = || (independent.len() > 1).then(|| find(index, &[]))?;
+        findings[index] = found.or_else(again).unwrap_or_else(|| out_of_memory(index));
+    }
+    for index in waiting {
+        announce(index);
+        findings[index] = find(index, &findings).unwrap_or_else(|| out_of_memory(index));
     }
     findings
 }
@@ -223,8 +246,15 @@ impl<'a> Finding<'a> {
         }
     }
 
-    /// A defect in the search costs the verdict on this claim, and nothing more.
-    fn search(&mut self, timeout: Duration, proved: &dyn Fn(usize) -> bool) {
+    fn unknown(mut self, reason: String) -> Finding<'a> {
+        (self.report.verdict, self.report.reason) = (Verdict::Unknown, Some(reason));
+        self
+    }
+
+    /// None if memory ran out. A defect in the search costs the verdict on this claim, and nothing
+    /// more.
+    fn search(&mut self, options: &Options, proved: &dyn Fn(usize) -> bool) -> Option<()> {
+        let timeout = options.timeout;
         let decide = || {
             if self.model.stated.involves_specs(self.index) {
                 return self.search_with_specs(timeout);
@@ -249,19 +279,19 @@ impl<'a> Finding<'a> {
             }
             Ok::<(), String>(())
         };
-        let attempt = catch_unwind(AssertUnwindSafe(decide));
+        let attempt = catch_unwind(AssertUnwindSafe(|| memory::within(options.memory, decide)));
         let defect = attempt.unwrap_or_else(|panic| {
             let message = panic
                 .downcast_ref::<String>()
                 .map(String::as_str)
                 .or(panic.downcast_ref::<&str>().copied());
-            Err(message.unwrap_or("the search panicked").into())
+            Some(Err(message.unwrap_or("the search panicked").into()))
         });
-        if let Err(defect) = defect {
-            *self = Finding::skipped(self.model, self.source, self.index);
-            (self.report.verdict, self.report.reason) =
-                (Verdict::Unknown, Some(format!("internal error: {defect}")));
+        if let Err(defect) = defect? {
+            let blank = Finding::skipped(self.model, self.source, self.index);
+            *self = blank.unknown(format!("internal error: {defect}"));
         }
+        Some(())
     }
 
     fn search_instance(

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::logic::{Overflow, deadline};
+use crate::logic::{Overflow, deadline, memory};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum GiveUp {
@@ -14,6 +14,11 @@ pub enum GiveUp {
          and put `z3` on the PATH or set RGCERT_Z3"
     )]
     NoSolver(String),
+    #[error(
+        "Z3 {found} is too old to keep a limit on its work; \
+         get {least} or later with `pip install --upgrade z3-solver`"
+    )]
+    OldSolver { found: String, least: String },
     #[error("Z3 failed: {0}")]
     Solver(String),
     /// One attempt used up its share of work; another may still succeed.
@@ -94,6 +99,7 @@ impl Budget {
     }
 
     pub fn check(&self) -> Result<(), GiveUp> {
+        memory::look();
         if self.remaining().is_zero() { Err(self.expired()) } else { Ok(()) }
     }
 }

@@ -20,8 +20,9 @@ pub fn constant(value: bool) -> Lit {
 struct Deadline(Budget);
 
 impl cadical::Callbacks for Deadline {
+    /// It must not unwind, as it is called from C++.
     fn terminate(&mut self) -> bool {
-        self.0.check().is_err()
+        self.0.remaining().is_zero() || crate::logic::memory::is_exhausted()
     }
 }
 

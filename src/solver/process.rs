@@ -10,6 +10,13 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel, sync_channel}
 use rustc_hash::FxHashMap;
 
 use super::{Budget, GiveUp, Lit};
+use crate::logic::memory;
+
+/// Earlier releases ignore the limit on steps where a formula is nonlinear.
+const LEAST_VERSION: [u32; 3] = [4, 12, 2];
+
+/// In MiB: the most that Z3 can be told.
+const MAX_MEMORY: u64 = i32::MAX as u64;
 
 /// The longest answer that is read, in bytes.
 const MAX_ANSWER: usize = 16 << 20;
@@ -122,6 +129,7 @@ impl Z3 {
         let watchdog = Watchdog::start()
             .map_err(|error| GiveUp::Solver(format!("/bin/sh did not start: {error}")))?;
         command.args(["-in", "-smt2"]).process_group(watchdog.0.id() as i32);
+        command.args(memory::limit().map(|limit| format!("-memory:{}", limit.min(MAX_MEMORY))));
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
         // Z3 clears large tables when it starts. Huge pages save it a third of that time.
         if std::env::var_os("GLIBC_TUNABLES").is_none() {
@@ -150,7 +158,7 @@ impl Z3 {
         }
         let pending =
             "(set-option :produce-unsat-assumptions true)(set-option :smt.relevancy 0)".into();
-        Ok(Z3 {
+        let mut z3 = Z3 {
             child,
             _watchdog: watchdog,
             requests,
@@ -160,7 +168,23 @@ impl Z3 {
             limit: StepLimit::None,
             watched: Vec::new(),
             model: FxHashMap::default(),
-        })
+        };
+        z3.check_version()?;
+        Ok(z3)
+    }
+
+    fn check_version(&mut self) -> Result<(), GiveUp> {
+        let answer = self.ask("(get-info :version)")?;
+        let version = answer.items().get(1).map_or("", |text| text.word().trim_matches('"'));
+        let numbers = Vec::from_iter(version.split('.').map_while(|it| it.parse::<u32>().ok()));
+        match &numbers[..] {
+            [] => Err(nonsense(&format!("{answer:?}"))),
+            old if old < &LEAST_VERSION[..] => Err(GiveUp::OldSolver {
+                found: version.into(),
+                least: LEAST_VERSION.map(|number| number.to_string()).join("."),
+            }),
+            _ => Ok(()),
+        }
     }
 
     pub fn tell(&mut self, command: &str) {

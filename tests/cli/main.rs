@@ -11,6 +11,7 @@ mod formatting;
 mod kernel;
 mod known;
 mod lower;
+mod memory;
 mod models;
 mod names;
 mod projects;

@@ -9,10 +9,11 @@ const INTEGERS: &str = "var x: int; program p { x := x + 1; }
     claim false_one for p { pre x > 0; post x > 2; }";
 
 /// A stand-in for Z3 starts a child. Both inherit descriptor 5, and a run ends only when all its
-/// holders have, so a process that is left behind gets to say so.
+/// holders have, so a process that is left behind gets to say so. It then tells its version.
 const PRELUDE: &str = "#!/bin/sh
 (sleep 100; echo survived >&5) </dev/null >/dev/null &
 echo started >&5
+read -r _; echo \"(:version \\\"${VERSION:-4.12.2}\\\")\"
 ";
 
 fn with_solver(behaviour: &str, script: &str) -> Run {
@@ -42,6 +43,16 @@ fn without_z3_the_verdict_says_how_to_get_it() {
         scratch.shell("RGCERT_Z3=./absent rgcert prove m.rg --json"),
         "pip install z3-solver",
     );
+}
+
+#[test]
+fn an_old_z3_is_refused_with_the_least_version() {
+    for version in ["4.8.12", "4.12.1", "3.99.0"] {
+        all_unknown(
+            with_solver("wait", &format!("VERSION={version} rgcert prove m.rg --json")),
+            &format!("Z3 {version} is too old to keep a limit on its work; get 4.12.2 or later"),
+        );
+    }
 }
 
 #[test]
