@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::io::{self, Read, Write};
+use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -10,6 +11,7 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::answer::Answer;
 use super::print;
+use super::terminal::uninterrupted;
 use crate::Error;
 use crate::format::{Encoding, format};
 use crate::input::read_model;
@@ -27,26 +29,41 @@ pub struct Fmt {
 }
 
 /// Goes on after a file that it cannot format, and leaves that file as it is.
-pub fn fmt(arguments: &Fmt) -> Answer {
+pub fn fmt(arguments: &Fmt, json: bool) -> Answer {
     let (mut text, mut changed, mut errors) = (String::new(), Vec::new(), Vec::new());
+    let mut untidy = Vec::new();
     for found in arguments.paths.iter().flat_map(|path| models(path)) {
         let done = found.and_then(|path| {
             let is_stream = path == Path::new("-");
             let before = if is_stream { standard_input()? } else { read_model(&path)? };
             let after = formatted(&path.to_string_lossy(), &before)?;
-            if is_stream && !arguments.check {
-                text += &Source::decode("", &after).text;
+            if is_stream && !arguments.check && json {
+                text += &Encoding::read(&after)
+                    .map_or(String::new(), |(own, it)| own.with_line_ends(&it));
+            } else if is_stream && !arguments.check {
+                standard_output(&after)?;
             } else if after != before && arguments.check {
                 text += &format!("{} is not formatted.\n", print::path(&path));
             } else if after != before {
-                replace(&path, &after).map_err(Error::at(&path))?;
-                text += &format!("Formatted {}.\n", print::path(&path));
+                untidy.push((path, before, after));
+                return Ok(());
             }
             changed.extend((after != before).then(|| path.to_string_lossy().into_owned()));
             Ok(())
         });
         errors.extend(done.err().map(|error| error.to_string()));
     }
+    uninterrupted(|| {
+        for (path, before, after) in &untidy {
+            match rewrite(path, before, after) {
+                Ok(()) => {
+                    text += &format!("Formatted {}.\n", print::path(path));
+                    changed.push(path.to_string_lossy().into_owned());
+                }
+                Err(error) => errors.push(Error::at(path)(error).to_string()),
+            }
+        }
+    });
     let mut answer = Answer::plain(text);
     answer.status = u8::from(arguments.check && !changed.is_empty());
     answer.json["changed"] = json!(changed);
@@ -87,6 +104,14 @@ fn standard_input() -> Result<Vec<u8>, Error> {
     Ok(bytes)
 }
 
+fn standard_output(bytes: &[u8]) -> Result<(), Error> {
+    match io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()) {
+        // A reader that has seen enough, such as `head`, is no failure.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        written => written.map_err(Error::at("standard output".as_ref())),
+    }
+}
+
 fn formatted(name: &str, bytes: &[u8]) -> Result<Vec<u8>, Error> {
     let source = Source::decode(name, bytes);
     let work = || {
@@ -103,17 +128,20 @@ fn formatted(name: &str, bytes: &[u8]) -> Result<Vec<u8>, Error> {
     result.map_err(|errors| Error::Model(errors.render(&source, "error")))
 }
 
-/// Writes beside the file and renames, so that a full disk or an interrupt loses nothing.
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let path = fs::canonicalize(path)?;
-    let metadata = fs::metadata(&path)?;
+/// Writes into the file itself, so that its links, owner and attributes stay. It grows first, so a
+/// full disk shows before anything is overwritten; and after any failure the old bytes go back.
+fn rewrite(path: &Path, before: &[u8], after: &[u8]) -> io::Result<()> {
+    let metadata = fs::metadata(path)?;
     if metadata.permissions().readonly() || !metadata.is_file() {
         return Err(io::Error::other("this is not a file that may be written"));
     }
-    let mut staged = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
-    staged.write_all(bytes)?;
-    staged.as_file().set_permissions(metadata.permissions())?;
-    staged.as_file().sync_all()?;
-    staged.persist(&path)?;
-    Ok(())
+    let file = fs::OpenOptions::new().write(true).open(path)?;
+    let fill = |bytes: &[u8]| {
+        file.write_all_at(bytes, 0)?;
+        file.set_len(bytes.len() as u64)?;
+        file.sync_all()
+    };
+    let growth = after.get(before.len()..).unwrap_or_default();
+    let written = file.write_all_at(growth, before.len() as u64).and_then(|()| fill(after));
+    written.or_else(|error| fill(before).and(Err(error)))
 }

@@ -57,7 +57,7 @@ fn run(command: Command, json: bool) -> Result<Answer, Error> {
         Command::Prove(arguments) if arguments.watch => watch::watch(arguments, json),
         Command::Prove(arguments) => prove(arguments),
         Command::Simulate(arguments) => simulate::simulate(&arguments),
-        Command::Fmt(arguments) => Ok(fmt::fmt(&arguments)),
+        Command::Fmt(arguments) => Ok(fmt::fmt(&arguments, json)),
         Command::Lsp { timeout } => serve(Options { timeout, ..Options::default() }),
         Command::Check { dirs, recheck } => check::check(&dirs, recheck),
         Command::Package { dir, output, unchecked } => {

@@ -33,13 +33,19 @@ impl Encoding {
             Units::Utf8 | Units::Legacy => eight_bit(bytes),
         };
         let body = text.strip_prefix('\u{FEFF}');
-        let line_end = if text.contains("\r\n") { "\r\n" } else { "\n" };
+        let line_end = ["\r\n", "\n", "\r"].into_iter().find(|end| text.contains(end));
+        let line_end = line_end.unwrap_or("\n");
         let encoding = Encoding { units, has_mark: body.is_some(), line_end };
         Some((encoding, body.unwrap_or(&text).replace("\r\n", "\n").replace('\r', "\n")))
     }
 
+    /// The text with the file's line ends, after its byte-order mark if it has one.
+    pub fn with_line_ends(&self, text: &str) -> String {
+        "\u{FEFF}".repeat(self.has_mark.into()) + &text.replace('\n', self.line_end)
+    }
+
     pub fn write(&self, text: &str) -> Vec<u8> {
-        let text = "\u{FEFF}".repeat(self.has_mark.into()) + &text.replace('\n', self.line_end);
+        let text = self.with_line_ends(text);
         let legacy = |c: char| match u32::from(c).checked_sub(STRAY_BYTES) {
             Some(byte) => vec![byte as u8],
             None => c.to_string().into_bytes(),

@@ -1,10 +1,9 @@
 //! Errors, warnings and verdicts, as an editor shows them.
 
-use lsp_types::{
-    Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity as Severity, Location, Range,
-};
+use lsp_types::{DiagnosticSeverity as Severity, Range};
 
 use super::document::Document;
+use super::messages::{Diagnostic, Location, Related};
 use super::positions::{line_range, range};
 use crate::background::{Status, Tracked};
 use crate::story::show_bindings;
@@ -34,8 +33,7 @@ pub fn all(document: &Document) -> Vec<Diagnostic> {
 }
 
 fn diagnostic(range: Range, severity: Severity, message: String) -> Diagnostic {
-    let (severity, source) = (Some(severity), Some("rgcert".into()));
-    Diagnostic { range, severity, source, message, ..Diagnostic::default() }
+    Diagnostic { range, severity, source: "rgcert", message, related_information: None }
 }
 
 fn located(document: &Document, found: &syntax::Diagnostic, severity: Severity) -> Diagnostic {
@@ -84,11 +82,7 @@ fn verdict(report: &ClaimReport) -> (Severity, String) {
 }
 
 /// The start state, each step at its line, and the notes.
-fn steps(
-    document: &Document,
-    report: &ClaimReport,
-    story: &Story,
-) -> Vec<DiagnosticRelatedInformation> {
+fn steps(document: &Document, report: &ClaimReport, story: &Story) -> Vec<Related> {
     let mut rows = vec![(report.line, format!("start: {}", show_bindings(&story.start)))];
     for (index, step) in story.steps.iter().enumerate() {
         if index + MAX_STEPS < story.steps.len() {
@@ -102,8 +96,8 @@ fn steps(
         rows.push((step.line.unwrap_or(report.line), text.trim_end().into()));
     }
     rows.extend(story.notes.iter().map(|note| (story.line, note.clone())));
-    let related = |(line, message)| DiagnosticRelatedInformation {
-        location: Location::new(document.uri.clone(), line_range(&document.source, line)),
+    let related = |(line, message)| Related {
+        location: Location { uri: document.uri.clone(), range: line_range(&document.source, line) },
         message,
     };
     rows.into_iter().map(related).collect()

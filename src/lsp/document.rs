@@ -1,6 +1,6 @@
 //! One open model, and what is known about its present text.
 
-use lsp_types::{TextDocumentItem, TextEdit, Uri};
+use lsp_types::TextEdit;
 
 use super::positions::range;
 use crate::background::Searches;
@@ -10,7 +10,7 @@ use crate::syntax::{Diagnostic, Source, Span};
 use crate::{instance, slips};
 
 pub struct Document {
-    pub uri: Uri,
+    pub uri: String,
     pub version: i32,
     pub source: Source,
     pub symbols: Symbols,
@@ -26,12 +26,12 @@ pub struct Document {
 }
 
 impl Document {
-    pub fn new(item: TextDocumentItem, searches: Searches) -> Document {
+    pub fn new(uri: String, text: &str, version: i32, searches: Searches) -> Document {
         Document {
-            source: Source::decode("", item.text.as_bytes()),
-            has_returns: item.text.contains("\r\n"),
-            uri: item.uri,
-            version: item.version,
+            source: Source::new("", text),
+            has_returns: text.contains("\r\n"),
+            uri,
+            version,
             symbols: Symbols::default(),
             errors: Vec::new(),
             warnings: Vec::new(),
@@ -42,7 +42,7 @@ impl Document {
     }
 
     pub fn replace(&mut self, text: &str, version: i32) {
-        self.source = Source::decode("", text.as_bytes());
+        self.source = Source::new("", text);
         self.has_returns = text.contains("\r\n");
         self.version = version;
         self.is_stale = true;
@@ -85,12 +85,14 @@ impl Document {
 
     /// None if the text has a syntax error, which the editor shows already.
     pub fn formatting(&self) -> Option<Vec<TextEdit>> {
-        let text = format(&self.source.text).ok()?;
-        if text == self.source.text {
+        let body = self.source.text.trim_start_matches('\u{FEFF}');
+        let text = format(body).ok()?;
+        if text == body {
             return Some(Vec::new());
         }
         let text = if self.has_returns { text.replace('\n', "\r\n") } else { text };
-        let whole = Span { start: 0, end: self.source.text.len() };
+        let end = self.source.text.len();
+        let whole = Span { start: end - body.len(), end };
         Some(vec![TextEdit::new(range(&self.source, whole), text)])
     }
 }

@@ -2,6 +2,7 @@
 
 mod diagnostics;
 mod document;
+mod messages;
 mod names;
 mod positions;
 
@@ -14,16 +15,16 @@ use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response
 use lsp_types::notification::{self as notify, Notification as _};
 use lsp_types::request::{self as ask, Request as _};
 use lsp_types::{
-    CompletionOptions, Diagnostic, DidChangeTextDocumentParams, DidCloseTextDocumentParams,
-    DidOpenTextDocumentParams, DidSaveTextDocumentParams, DocumentFormattingParams, OneOf,
-    PublishDiagnosticsParams, ReferenceParams, RenameParams, ServerCapabilities,
-    TextDocumentPositionParams, TextDocumentSyncKind, TextDocumentSyncOptions, Uri,
+    CompletionOptions, OneOf, ServerCapabilities, TextDocumentSyncKind, TextDocumentSyncOptions,
 };
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use tracing::debug;
 
 use self::document::Document;
+use self::messages::{
+    About, Address, Changes, Content, Cursor, Diagnostic, References, Rename, Version,
+};
 use crate::Options;
 use crate::background::Searches;
 
@@ -74,9 +75,8 @@ struct Server {
 /// Why a request has no answer.
 struct Refusal(ErrorCode, String);
 
-fn parse<T: DeserializeOwned>(parameters: Value) -> Result<T, Refusal> {
-    serde_json::from_value(parameters)
-        .map_err(|error| Refusal(ErrorCode::InvalidParams, error.to_string()))
+fn parse<T: DeserializeOwned>(parameters: &Value) -> Result<T, Refusal> {
+    T::deserialize(parameters).map_err(|error| Refusal(ErrorCode::InvalidParams, error.to_string()))
 }
 
 impl Server {
@@ -108,15 +108,23 @@ impl Server {
         news.into_iter().try_for_each(|(uri, all, version)| self.publish(uri, all, Some(version)))
     }
 
-    fn publish(&self, uri: Uri, all: Vec<Diagnostic>, version: Option<i32>) -> Result<(), Failure> {
-        let parameters = PublishDiagnosticsParams::new(uri, all, version);
+    fn publish(
+        &self,
+        uri: String,
+        all: Vec<Diagnostic>,
+        version: Option<i32>,
+    ) -> Result<(), Failure> {
+        let mut parameters = json!({"uri": uri, "diagnostics": all});
+        if let Some(version) = version {
+            parameters["version"] = version.into();
+        }
         let message = Notification::new(notify::PublishDiagnostics::METHOD.into(), parameters);
         Ok(self.connection.sender.send(message.into())?)
     }
 
-    fn document(&mut self, uri: &Uri) -> Result<&mut Document, Refusal> {
-        let closed = || Refusal(ErrorCode::InvalidParams, format!("{} is not open", uri.as_str()));
-        self.documents.get_mut(uri.as_str()).ok_or_else(closed)
+    fn document(&mut self, uri: &str) -> Result<&mut Document, Refusal> {
+        let closed = || Refusal(ErrorCode::InvalidParams, format!("{uri} is not open"));
+        self.documents.get_mut(uri).ok_or_else(closed)
     }
 
     fn note(&mut self, notification: Notification) -> Result<(), Failure> {
@@ -132,27 +140,27 @@ impl Server {
     fn apply(
         &mut self,
         Notification { method, params }: Notification,
-    ) -> Result<Option<Uri>, Refusal> {
+    ) -> Result<Option<String>, Refusal> {
         match method.as_str() {
             notify::DidOpenTextDocument::METHOD => {
-                let item = parse::<DidOpenTextDocumentParams>(params)?.text_document;
+                let Content { uri, version, text } = parse::<About<_>>(&params)?.text_document;
                 let searches = Searches::new(self.program.clone(), self.options.clone());
-                self.documents.insert(item.uri.as_str().into(), Document::new(item, searches));
+                self.documents.insert(uri.clone(), Document::new(uri, &text, version, searches));
             }
             notify::DidChangeTextDocument::METHOD => {
-                let change: DidChangeTextDocumentParams = parse(params)?;
+                let change: About<Version, Changes> = parse(&params)?;
                 let document = self.document(&change.text_document.uri)?;
-                if let Some(last) = change.content_changes.last() {
+                if let Some(last) = change.rest.content_changes.last() {
                     document.replace(&last.text, change.text_document.version);
                 }
             }
             notify::DidSaveTextDocument::METHOD => {
-                let saved = parse::<DidSaveTextDocumentParams>(params)?.text_document;
+                let saved = parse::<About<Address>>(&params)?.text_document;
                 self.document(&saved.uri)?.search();
             }
             notify::DidCloseTextDocument::METHOD => {
-                let closed = parse::<DidCloseTextDocumentParams>(params)?.text_document;
-                self.documents.remove(closed.uri.as_str());
+                let closed = parse::<About<Address>>(&params)?.text_document;
+                self.documents.remove(&closed.uri);
                 return Ok(Some(closed.uri));
             }
             _ => {}
@@ -161,7 +169,7 @@ impl Server {
     }
 
     fn respond(&mut self, Request { id, method, params }: Request) -> Result<(), Failure> {
-        let response = match self.answer(&method, params) {
+        let response = match self.answer(&method, &params) {
             Ok(result) => Response::new_ok(id, result),
             Err(Refusal(code, reason)) => Response::new_err(id, code as i32, reason),
         };
@@ -169,40 +177,41 @@ impl Server {
     }
 
     /// The document, and the offset in its text.
-    fn locate(&mut self, at: &TextDocumentPositionParams) -> Result<(&Document, usize), Refusal> {
+    fn locate(&mut self, parameters: &Value) -> Result<(&Document, usize), Refusal> {
+        let at: About<Address, Cursor> = parse(parameters)?;
         let document = self.document(&at.text_document.uri)?;
         document.analyse();
-        Ok((document, positions::offset(&document.source, at.position)))
+        Ok((document, positions::offset(&document.source, at.rest.position)))
     }
 
-    fn answer(&mut self, method: &str, parameters: Value) -> Result<Value, Refusal> {
+    fn answer(&mut self, method: &str, parameters: &Value) -> Result<Value, Refusal> {
         Ok(match method {
             ask::HoverRequest::METHOD => {
-                let (document, offset) = self.locate(&parse(parameters)?)?;
+                let (document, offset) = self.locate(parameters)?;
                 json!(names::hover(document, offset))
             }
             ask::GotoDefinition::METHOD => {
-                let (document, offset) = self.locate(&parse(parameters)?)?;
+                let (document, offset) = self.locate(parameters)?;
                 json!(names::definition(document, offset))
             }
             ask::Completion::METHOD => {
-                let (document, offset) = self.locate(&parse(parameters)?)?;
+                let (document, offset) = self.locate(parameters)?;
                 json!(names::completions(document, offset))
             }
             ask::References::METHOD => {
-                let asked: ReferenceParams = parse(parameters)?;
-                let (document, offset) = self.locate(&asked.text_document_position)?;
+                let asked: References = parse(parameters)?;
+                let (document, offset) = self.locate(parameters)?;
                 json!(names::references(document, offset, asked.context.include_declaration))
             }
             ask::Rename::METHOD => {
-                let asked: RenameParams = parse(parameters)?;
-                let (document, offset) = self.locate(&asked.text_document_position)?;
+                let asked: Rename = parse(parameters)?;
+                let (document, offset) = self.locate(parameters)?;
                 let edits = names::rename(document, offset, &asked.new_name)
                     .map_err(|reason| Refusal(ErrorCode::RequestFailed, reason))?;
                 json!({"changes": {document.uri.as_str(): edits}})
             }
             ask::Formatting::METHOD => {
-                let asked: DocumentFormattingParams = parse(parameters)?;
+                let asked: About<Address> = parse(parameters)?;
                 json!(self.document(&asked.text_document.uri)?.formatting())
             }
             _ => return Err(Refusal(ErrorCode::MethodNotFound, format!("no method {method}"))),

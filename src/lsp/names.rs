@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 
 use lsp_types::{
-    CompletionItem, CompletionItemKind, Hover, HoverContents, Location, MarkupContent, MarkupKind,
-    TextEdit,
+    CompletionItem, CompletionItemKind, Hover, HoverContents, MarkupContent, MarkupKind, TextEdit,
 };
 
 use super::document::Document;
+use super::messages::Location;
 use super::positions::range;
 use crate::instance;
 use crate::symbols::{Kind, Symbol, Symbols};
@@ -25,7 +25,7 @@ fn in_word(character: char) -> bool {
 }
 
 fn location(document: &Document, span: Span) -> Location {
-    Location::new(document.uri.clone(), range(&document.source, span))
+    Location { uri: document.uri.clone(), range: range(&document.source, span) }
 }
 
 /// The declaration, and the comment lines just above it.
@@ -33,6 +33,7 @@ pub fn hover(document: &Document, offset: usize) -> Option<Hover> {
     let (span, id) = document.symbols.at(offset)?;
     let (source, symbol) = (&document.source, &document.symbols.all[id]);
     let above = source.text[..symbol.heading.start].trim_end_matches([' ', '\t']);
+    let above = above.trim_start_matches('\u{FEFF}');
     let comment =
         |line| str::trim(line).strip_prefix("//").map(|text| text.trim_matches('/').trim());
     let mut comments: Vec<&str> = above.lines().rev().map_while(comment).collect();

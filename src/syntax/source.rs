@@ -34,6 +34,11 @@ impl Source {
             [0, 1..=255, ..] => sixteen_bit(bytes, u16::from_be_bytes),
             _ => eight_bit(bytes),
         };
+        Source::new(name, &text)
+    }
+
+    /// A byte-order mark at the start of `text` stays, and counts as a character.
+    pub fn new(name: &str, text: &str) -> Source {
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
         let line_starts =
             std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();

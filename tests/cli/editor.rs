@@ -55,3 +55,38 @@ fn neovim_gets_errors_names_edits_and_verdicts() {
     assert_eq!(column(&seen["completion"], "label"), ["cs"]);
     assert!(!seen["after_edit"].to_string().contains("refuted"));
 }
+
+/// Opens a document and asks one question about it. Returns all that the server says.
+fn talk(uri: &str, text: &str, method: &str, mut parameters: Value) -> Vec<Value> {
+    let document = json!({"uri": uri, "languageId": "rg", "version": 1, "text": text});
+    parameters["textDocument"] = json!({"uri": uri});
+    let messages = [
+        json!({"id": 0, "method": "initialize", "params": {"capabilities": {}}}),
+        json!({"method": "initialized", "params": {}}),
+        json!({"method": "textDocument/didOpen", "params": {"textDocument": document}}),
+        json!({"id": 1, "method": method, "params": parameters}),
+        json!({"id": 2, "method": "shutdown"}),
+        json!({"method": "exit"}),
+    ];
+    let framed = |mut message: Value| {
+        message["jsonrpc"] = "2.0".into();
+        format!("Content-Length: {}\r\n\r\n{message}", message.to_string().len())
+    };
+    let scratch = Scratch::new();
+    scratch.write("said", messages.map(framed).concat());
+    let answers = scratch.shell("rgcert lsp <said").exits(0).stdout;
+    let bodies = answers.split("Content-Length").filter_map(|it| it.split_once("\r\n\r\n"));
+    bodies.map(|(_, body)| serde_json::from_str(body).unwrap()).collect()
+}
+
+#[test]
+fn a_name_is_renamed_in_place_whatever_the_address_and_after_a_byte_order_mark() {
+    let uri = "file:///models/[old] {é}/m.rg";
+    let asked = json!({"position": {"line": 0, "character": 5}, "newName": "y"});
+    let answers =
+        talk(uri, "\u{FEFF}var x: bool;\nprogram p { x := true; }", "textDocument/rename", asked);
+    let answer = answers.iter().find(|answer| answer["id"] == 1).unwrap();
+    let edits = answer["result"]["changes"][uri].as_array().unwrap();
+    let starts = Vec::from_iter(edits.iter().map(|edit| &edit["range"]["start"]));
+    assert_eq!(json!(starts), json!([{"line": 0, "character": 5}, {"line": 1, "character": 12}]));
+}

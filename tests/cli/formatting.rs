@@ -42,3 +42,29 @@ fn a_dash_formats_a_stream() {
     scratch.write("a.rg", UNTIDY);
     assert_eq!(scratch.shell("rgcert fmt - <a.rg").exits(0).stdout, TIDY);
 }
+
+#[test]
+fn a_stream_keeps_its_line_ends_and_its_encoding() {
+    let scratch = Scratch::new();
+    let spellings: [fn(&str) -> Vec<u8>; 4] = [
+        |text| text.replace('\n', "\r\n").into(),
+        |text| text.replace('\n', "\r").into(),
+        |text| [b"\xEF\xBB\xBF// \xE9\n", text.as_bytes()].concat(),
+        |text| format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+    ];
+    for spelt in spellings {
+        scratch.write("a.rg", spelt(UNTIDY));
+        scratch.shell("rgcert fmt - <a.rg >b.rg").exits(0);
+        assert_eq!(std::fs::read(scratch.path("b.rg")).unwrap(), spelt(TIDY));
+    }
+}
+
+#[test]
+fn a_file_stays_the_same_file() {
+    let scratch = Scratch::new();
+    for untidy in [UNTIDY.to_string(), TIDY.replace(' ', "   ").replace("//   ", "// ")] {
+        scratch.write("a.rg", untidy);
+        scratch.shell("ln -f a.rg b.rg; rgcert fmt a.rg; test a.rg -ef b.rg").exits(0);
+        assert_eq!(scratch.read("b.rg"), TIDY);
+    }
+}
