@@ -11,7 +11,7 @@ RGCERT ?= rgcert
 PROVE_FLAGS ?=
 # A warning stops the build. `make WARNINGS=` lets it go on.
 WARNINGS ?= --deny-warnings
-export PROVE_FLAGS
+export PROVE_FLAGS WARNINGS
 
 # Make cannot keep names with spaces, quotes or `$` apart from its own syntax.
 ifneq ($(shell LC_ALL=C find models -name '*.rg' -name '*[!A-Za-z0-9_.+-]*'),)
@@ -34,7 +34,7 @@ prove: $(PROVED)
 # This file changes when the options or the version of rgcert do.
 build/settings: always
 	@mkdir -p build
-	@{ $(RGCERT) --version && printf '%s\n' "$$PROVE_FLAGS"; } >$@.new
+	@{ $(RGCERT) --version && printf '%s\n' "$$PROVE_FLAGS" "$$WARNINGS"; } >$@.new
 	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
 
 # A bundle of an earlier version of the model must not pass for one of this version.

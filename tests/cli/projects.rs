@@ -40,3 +40,14 @@ fn make_refuses_names_that_it_would_misread() {
     scratch.shell("make -C p").exits(2).complains("may hold only letters");
     assert!(!scratch.path("p/ran").exists());
 }
+
+#[test]
+fn warnings_that_one_run_allows_stop_the_next() {
+    let scratch = Scratch::new();
+    scratch.run("init p").exits(0);
+    let endless = "var x: bool; program p { loop { x := !x; } } claim c for p { post false; }";
+    scratch.write("p/models/lock.rg", endless);
+    scratch.shell("make -C p WARNINGS=").exits(0);
+    scratch.shell("make -C p").exits(2).says("--deny-warnings makes them a failure");
+    assert!(!scratch.path("p/evidence/lock.tar.gz").exists());
+}
