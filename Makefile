@@ -75,7 +75,8 @@ tests/fixtures/bundle-v2.tar.gz:
 released:
 	rm -rf target/released
 	$(CARGO) run --locked -- prove templates/project/lock.rg -o target/released
-	cd target/released && { echo; find Makefile check.sh library -type f | LC_ALL=C sort | \
+	cd target/released && { echo; $(CARGO) run --locked --quiet -- --version; \
+	  find Makefile check.sh library -type f | LC_ALL=C sort | \
 	  xargs shasum -a 256; } >>$(CURDIR)/src/evidence/released.sha256
 
 $(Z3):

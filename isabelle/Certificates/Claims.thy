@@ -66,6 +66,20 @@ text \<open>An array of \<open>n\<close> cells is a function of which only the v
 definition element :: "int \<Rightarrow> (int \<Rightarrow> 'a) \<Rightarrow> int \<Rightarrow> 'a"
   where "element n a i = (if 0 \<le> i \<and> i < n then a i else a 0)"
 
+text \<open>Where indices are deeply nested, proofs read an array in this form, which has the index only
+  once. No statement uses it.\<close>
+
+primrec selected :: "'a \<Rightarrow> (int \<times> 'a) list \<Rightarrow> int \<Rightarrow> 'a"
+  where
+    "selected x [] i = x"
+  | "selected x (c # cs) i = (if i = fst c then snd c else selected x cs i)"
+
+declare selected.simps [simp del]
+
+lemma selected_cases:
+  "selected x [] i = x" "selected x ((k, y) # cs) i = (if i = k then y else selected x cs i)"
+  by (simp_all add: selected.simps)
+
 lemma throughoutI:
   assumes "\<And>s0 q s. s0 \<in> P \<Longrightarrow> reachable \<rho> R (p, s0) (q, s) \<Longrightarrow> (q, s) \<in> \<Phi>"
   shows "throughout \<rho> R P p \<Phi>"

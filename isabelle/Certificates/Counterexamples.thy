@@ -183,6 +183,12 @@ lemma drifting_remainders:
     and "(a - d) mod m = a mod m" "(d - a) mod m = - a mod m"
   using assms by (simp_all add: mod_eq_dvd_iff)
 
+text \<open>A cell is selected only once the index is a number.\<close>
+
+lemmas selected_at_numbers = selected_cases(1) selected_cases(2)[where i = 0]
+  selected_cases(2)[where i = 1] selected_cases(2)[where i = "- 1"]
+  selected_cases(2)[where i = "numeral n"] selected_cases(2)[where i = "- numeral n"] for n
+
 text \<open>These congruences keep the simplifier out of code that is not about to run.\<close>
 
 lemma evaluation_congs:
@@ -196,5 +202,6 @@ bundle evaluation =
   evaluation_congs [cong] if_split [split del] [[simp_depth_limit = 1000]]
   cell_apply [simp] cell_update [simp] cell_equal [simp] element_def [simp] fair_cycle_def [simp]
   insert_equal [simp] insert_Diff_if [simp] Int_insert_left [simp] drifting_remainders [simp]
+  selected_at_numbers [simp]
 
 end

@@ -89,6 +89,34 @@ lemma element_unrolled [instance_expanding]:
   "element_from k n a i = (if n \<le> k then a 0 else if i = k then a k else element_from (k + 1) n a i)"
   by (cases "i = 0"; auto simp: element_def element_from_def)+
 
+text \<open>These rules take the place of those above if the instance has @{const selected}.\<close>
+
+definition cells_from :: "int \<Rightarrow> int \<Rightarrow> (int \<Rightarrow> 'a) \<Rightarrow> (int \<times> 'a) list"
+  where "cells_from k n a = map (\<lambda>j. (j, a j)) [k..n - 1]"
+
+definition columns :: "(int \<times> ('a \<Rightarrow> 'b)) list \<Rightarrow> 'a \<Rightarrow> (int \<times> 'b) list"
+  where "columns cs j = map (\<lambda>(k, row). (k, row j)) cs"
+
+lemma element_selected:
+  "element n a 0 = a 0"
+  "element n a 1 = (if 1 < n then a 1 else a 0)"
+  "element n a (numeral m) = (if numeral m < n then a (numeral m) else a 0)"
+  "element n a i = selected (a 0) (cells_from 1 n a) i"
+  "cells_from k n a = (if n \<le> k then [] else (k, a k) # cells_from (k + 1) n a)"
+  "selected row cs i j = selected (row j) (columns cs j) i"
+  "columns [] j = []"
+  "columns ((k, row) # cs) j = (k, row j) # columns cs j"
+proof -
+  have "selected x (map (\<lambda>j. (j, a j)) ks) i = (if i \<in> set ks then a i else x)" for x ks
+    by (induction ks) (auto simp: selected_cases)
+  then show "element n a i = selected (a 0) (cells_from 1 n a) i"
+    by (cases "i = 0") (auto simp: element_def cells_from_def)
+  show "cells_from k n a = (if n \<le> k then [] else (k, a k) # cells_from (k + 1) n a)"
+    by (simp add: cells_from_def upto_rec1[of k "n - 1"])
+  show "selected row cs i j = selected (row j) (columns cs j) i"
+    by (induction cs) (auto simp: columns_def selected_cases)
+qed (auto simp: element_def columns_def)
+
 lemma within_unrolled [instance_expanding]: "x \<in> {lo..hi::int} \<longleftrightarrow> lo \<le> x \<and> x \<le> hi"
   by simp
 

@@ -109,7 +109,8 @@ fun clash_tac equations ctxt =
     in resolve_tac ctxt @{thms clash} 1 THEN ALLGOALS (resolve_tac ctxt sides) end) ctxt
 
 val resolve_ifs_tac =
-  clash_tac (maps (fn th => map_filter (fn rule => try (op RS) (th, rule)) @{thms if_rules}))
+  clash_tac (fn prems => @{thms selected_cases [THEN eq_reflection]} @
+    maps (fn th => map_filter (fn rule => try (op RS) (th, rule)) @{thms if_rules}) prems)
 
 val by_equation_tac = clash_tac (fn prems => [hd prems RS @{thm eq_reflection}])
 

@@ -55,7 +55,7 @@ impl Setting<'_> {
             && self.rely.is_none()
             && threads.iter().all(|thread| self.waits_busily(*thread));
         let fits = |goal: &Goal| {
-            matches!(goal, Goal::Invariant(_) | Goal::Post(_) | Goal::Guarantee(_))
+            matches!(goal, Goal::Invariant(_) | Goal::Post(_) | Goal::Guarantee(..))
                 || matches!(goal, Goal::Reachable(_))
                 || *goal == Goal::Terminates && busy
         };
@@ -124,8 +124,13 @@ impl Setting<'_> {
         Expr::and(self.stated(|goal| matches!(goal, Goal::Post(_))))
     }
 
-    pub fn guarantees(&self) -> Vec<Expr> {
-        self.stated(|goal| matches!(goal, Goal::Guarantee(_)))
+    /// The two formulas of each `guarantee`.
+    pub fn guarantees(&self) -> Vec<[Expr; 2]> {
+        let both = self.property.clauses.iter().filter_map(|clause| match &clause.goal {
+            Goal::Guarantee(relation, kept) => Some([relation, kept].map(Expr::expand_elements)),
+            _ => None,
+        });
+        both.collect()
     }
 }
 
@@ -250,12 +255,10 @@ impl Outline {
         let next =
             |var: Var| (var.time == Time::Next).then(|| before(&Expr::var(var.at(Time::Now))));
         let mut goals = vec![before(&mine[node.next]), before(&setting.safe())];
-        goals.extend(
-            setting
-                .guarantees()
-                .iter()
-                .map(|relation| Expr::or([unchanged.clone(), relation.substitute(&next)])),
-        );
+        goals.extend(setting.guarantees().iter().map(|[relation, kept]| {
+            let idle = Expr::and([unchanged.clone(), kept.substitute(&next)]);
+            Expr::or([idle, relation.substitute(&next)])
+        }));
         goals.extend(others.iter().map(|note| note.implies(&before(note))));
         goals.iter().map(|goal| ready.implies(goal)).collect()
     }

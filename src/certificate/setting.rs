@@ -53,9 +53,9 @@ pub fn ranges(model: &Model) -> Domain {
 impl Goal {
     pub fn formulas(&self) -> Vec<&Expr> {
         match self {
-            Goal::Invariant(f) | Goal::Post(f) | Goal::Guarantee(f) | Goal::Eventually(f) => {
-                vec![f]
-            }
+            Goal::Invariant(f) | Goal::Post(f) | Goal::Eventually(f) => vec![f],
+            Goal::Guarantee(f, kept) if kept.is_true() => vec![f],
+            Goal::Guarantee(f, kept) => vec![f, kept],
             Goal::Reachable(f) | Goal::EventuallyAlways(f) => vec![f],
             Goal::LeadsTo(trigger, goal) => vec![trigger, goal],
             Goal::DeadlockFree | Goal::Terminates => Vec::new(),
@@ -239,8 +239,8 @@ impl<'a> Setting<'a> {
                 let at_end = graph.finished().implies(&post.expand_elements());
                 self.of_edges(|index| self.after_edge(index, &at_end))
             }
-            Goal::Guarantee(relation) => {
-                let relation = relation.expand_elements();
+            Goal::Guarantee(relation, kept) => {
+                let (relation, kept) = (relation.expand_elements(), kept.expand_elements());
                 self.of_edges(|index| {
                     let edge = &graph.edges[index];
                     let written =
@@ -250,7 +250,8 @@ impl<'a> Setting<'a> {
                     let next = |var: Var| {
                         (var.time == Time::Next).then(|| edge.before(&Expr::var(var.at(Time::Now))))
                     };
-                    edge.guard.implies(&Expr::or([unchanged, relation.substitute(&next)]))
+                    let idle = Expr::and([unchanged, kept.substitute(&next)]);
+                    edge.guard.implies(&Expr::or([idle, relation.substitute(&next)]))
                 })
             }
             _ => Vec::new(),

@@ -165,21 +165,21 @@ impl<'a> Passage<'a> {
         let first = Expr::and([self.relation.holds(), self.known(&right)]);
         let second =
             Expr::and([self.relation.between(&next, &right_next), self.known(&right_next)]);
-        let step = |formula: &Expr, before: View, after: View| {
-            about(&Expr::or([self.model.unchanged(), formula.clone()]), Time::Now, before, after)
+        let step = |formula: &Expr, locals: &Expr, before: View, after: View| {
+            about(&self.model.guaranteed(formula, locals), Time::Now, before, after)
         };
         let back = |ours: &Expr, theirs: &Expr| within(theirs, &right).implies(&within(ours, &now));
         Some(match (goal, origin) {
             (Goal::Invariant(formula), None) => first.implies(&within(formula, &now)),
-            (Goal::Guarantee(formula), None) => {
+            (Goal::Guarantee(formula, locals), None) => {
                 let kept = self.promised(|g| {
-                    if let Goal::Guarantee(f) = g {
-                        Some(step(f, &right, &right_next))
+                    if let Goal::Guarantee(f, theirs) = g {
+                        Some(step(f, theirs, &right, &right_next))
                     } else {
                         None
                     }
                 });
-                Expr::and([first, second, kept]).implies(&step(formula, &now, &next))
+                Expr::and([first, second, kept]).implies(&step(formula, locals, &now, &next))
             }
             (Goal::Post(formula), None) => {
                 let at_end = |f: &Expr| about(f, Time::Old, &right, &right_next);

@@ -113,10 +113,9 @@ fn breaks_at_end(model: &Model, goal: &Goal, replay: &Replay) -> Result<bool, Ov
             let first_end = last.finished() && !earlier.iter().any(|config| config.finished());
             first_end && !holds(formula, &last.state, &replay.configs[0].state)?
         }
-        Goal::Guarantee(formula) => match (earlier.last(), replay.fired.last()) {
+        Goal::Guarantee(formula, kept) => match (earlier.last(), replay.fired.last()) {
             (Some(before), Some(Some(_))) => {
-                let (before, after) = (&before.state, &last.state);
-                !holds(&model.unchanged(), before, after)? && !holds(formula, before, after)?
+                !holds(&model.guaranteed(formula, kept), &before.state, &last.state)?
             }
             _ => false,
         },

@@ -15,7 +15,9 @@ pub struct Answer {
 
 impl Answer {
     pub fn about(session: &Session, text: String) -> Answer {
-        Answer { text, json: session.summary(), status: 0, error: None }
+        let mut json = session.summary();
+        json["differences"] = json!(session.differences());
+        Answer { text, json, status: 0, error: None }
     }
 
     pub fn plain(text: String) -> Answer {

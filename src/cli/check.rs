@@ -22,7 +22,7 @@ pub fn check(folders: &[PathBuf], again: bool) -> Result<Answer, Error> {
 fn answer(Checked { session, is_fresh }: Checked) -> Answer {
     let mut text = print::certification(&session);
     if !is_fresh {
-        text += "That is the folder's record, and nothing has changed since. \
+        text += "That is the record of your last check, and nothing has changed since. \
                  `--recheck` runs Isabelle again.\n";
     }
     let mut answer = Answer::about(&session, text);

@@ -67,17 +67,21 @@ pub fn certification(session: &Session) -> String {
     };
     let rows: String = session.claims().iter().map(row).collect();
     let theorems = session.claims().iter().filter(|claim| claim.theorem.is_some()).count();
-    rows + &match isabelle {
+    let notes: String = session.differences().iter().map(|it| format!("warning: {it}\n")).collect();
+    let status: String = match isabelle {
         Some(version) => format!("{version} accepted the session, with {theorems} theorem(s).\n"),
         None => "NOT CHECKED: Isabelle has not accepted this session, so no claim is certified.\n"
             .into(),
-    }
+    };
+    rows + &status + &notes
 }
 
 pub fn verification(verified: &Verified, rechecked: bool) -> String {
     let mut text = certification(&verified.session);
     text += "The bundle is intact, and its Model.thy is the translation of its model.\n";
-    if let Some(origin) = verified.session.origin() {
+    if let Some(origin) =
+        verified.session.origin().filter(|_| verified.session.has_present_import())
+    {
         let name = printable(&origin.name);
         text += &format!("The theorems are about model.rg, which is what {name} is imported as.\n");
     }

@@ -23,6 +23,8 @@ pub struct Part {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Purpose {
+    /// The model makes sense for each value of the parameters. No state is given.
+    Conditions,
     Start,
     Environment,
     Edge(usize),
@@ -48,6 +50,13 @@ pub enum Duty {
     Unstalled,
     /// The environment does not raise the measure.
     Undisturbed,
+}
+
+impl Purpose {
+    /// Whether the obligation may use the invariant.
+    pub fn has_invariant(self) -> bool {
+        !matches!(self, Purpose::Conditions | Purpose::Start)
+    }
 }
 
 pub struct Obligation {
@@ -260,6 +269,7 @@ impl System<'_> {
             step: None,
         };
         let mut all = vec![follows(Purpose::NoFault, Vec::new(), negated(&self.fault(Time::Now)))];
+        all.extend(self.conditions.clone().map(|it| follows(Purpose::Conditions, Vec::new(), it)));
         for (index, clause) in self.clauses.iter().enumerate() {
             let (mut hypotheses, formula) = match &clause.demand {
                 Demand::Invariant(formula) => (Vec::new(), formula),

@@ -19,7 +19,7 @@ pub const STATEMENT: &str = "statement.intoto.json";
 /// In the payload: the verdicts, and which of them are certified.
 pub const EVIDENCE: &str = "evidence.json";
 pub const INFO: &str = "bag-info.txt";
-/// Beside the payload, and the same in every release.
+/// Beside the payload. When it changes, its hash joins those of earlier releases.
 pub const MAKEFILE: (&str, &str) = ("Makefile", include_str!("../../templates/bundle/Makefile"));
 
 /// Writes the evidence bundle for the session in `folder` to `output`, and returns the session as

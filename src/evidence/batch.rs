@@ -4,10 +4,11 @@ use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
 
 use super::check::{check, conclude, is_in_bundle};
+use super::layout::ACCEPTED;
 use super::releases;
 use super::session::Session;
 use crate::Error;
-use crate::isabelle::{self, Build};
+use crate::isabelle::{self, Build, Installation};
 use crate::syntax::printable;
 
 /// A folder that Isabelle has accepted.
@@ -29,15 +30,15 @@ struct Waiting<'a> {
 
 /// Checks each folder, and returns their outcomes in order.
 ///
-/// Unless `again` is set, the record of an earlier check stands if neither the folder nor
-/// Isabelle's version has changed since.
+/// Unless `again` is set, the record of an earlier check stands if the user's present Isabelle made
+/// it, and the folder has not changed since.
 pub fn check_all(folders: &[PathBuf], again: bool, progress: &dyn Fn(&str)) -> Vec<Outcome> {
-    let version = LazyCell::new(|| isabelle::version().as_deref().map(printable));
+    let isabelle: LazyCell<_> = LazyCell::new(Installation::find);
     let mut outcomes: Vec<Option<Outcome>> = folders.iter().map(|_| None).collect();
     let mut batches: Vec<Vec<Waiting>> = Vec::new();
     for (index, folder) in folders.iter().enumerate() {
         let Some(session) = intact(folder) else { continue };
-        if !again && session.accepted_by().is_some_and(|earlier| Some(earlier) == *version) {
+        if !again && has_own_record(&session, &isabelle) {
             // After `make`, the report does not know of the record yet.
             let report = session.write_report(folder);
             outcomes[index] = Some(report.map(|()| Checked { session, is_fresh: false }));
@@ -61,13 +62,23 @@ pub fn check_all(folders: &[PathBuf], again: bool, progress: &dyn Fn(&str)) -> V
     outcomes.into_iter().zip(folders).map(settle).collect()
 }
 
+fn has_own_record(session: &Session, isabelle: &LazyCell<Option<Installation>>) -> bool {
+    let (Some(version), Some(record)) = (session.accepted_by(), session.files.get(ACCEPTED)) else {
+        return false;
+    };
+    isabelle.as_ref().is_some_and(|isabelle| {
+        isabelle.version.lines().next().map(printable) == Some(version)
+            && isabelle.has_accepted(record)
+    })
+}
+
 fn fresh(session: Session) -> Checked {
     Checked { session, is_fresh: true }
 }
 
 /// The folder's session, if it is as `prove` wrote it. For any other, [`check`] finds the words.
 fn intact(folder: &Path) -> Option<Session> {
-    let session = Session::read(folder).ok().filter(|_| !is_in_bundle(folder))?;
+    let mut session = Session::read(folder).ok().filter(|_| !is_in_bundle(folder))?;
     session.admit(folder).and_then(|()| session.validate()).ok().map(|()| session)
 }
 

@@ -15,7 +15,7 @@ const SHOWN_LINES: usize = 8;
 ///
 /// Isabelle is `$ISABELLE`, or else `isabelle` on the `PATH`. `progress` gets each line it prints.
 pub fn check(folder: &Path, progress: &dyn Fn(&str)) -> Result<Session, Error> {
-    let session = Session::read(folder)?;
+    let mut session = Session::read(folder)?;
     if is_in_bundle(folder) {
         session.validate()?;
         return session.recheck(progress);
@@ -33,7 +33,7 @@ pub(super) fn is_in_bundle(folder: &Path) -> bool {
 /// After Isabelle's `answer`: makes sure that it is about the folder as `prove` wrote it, and
 /// brings the report up to date.
 pub(super) fn conclude(folder: &Path, answer: Result<(), Error>) -> Result<Session, Error> {
-    let session = Session::read(folder)?;
+    let mut session = Session::read(folder)?;
     let outcome = answer
         .and_then(|()| session.validate())
         .and_then(|()| Error::unless_sound(session.stale()));
@@ -57,7 +57,7 @@ impl Session {
         let scratch = tempfile::tempdir().map_err(Error::at(&std::env::temp_dir()))?;
         let folder = scratch.path().join("session");
         self.clone().unchecked().write(&folder)?;
-        check(&folder, progress)
+        Ok(Session { differences: self.differences.clone(), ..check(&folder, progress)? })
     }
 
     pub(super) fn unchecked(mut self) -> Session {

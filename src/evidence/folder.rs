@@ -112,7 +112,7 @@ fn read_listed(
             files.insert(path.into(), bytes);
         }
     }
-    Ok(Session { manifest, files })
+    Ok(Session::of(manifest, files))
 }
 
 /// The files that an earlier run wrote and that nobody has edited since, with their hashes.

@@ -4,6 +4,7 @@ mod archive;
 mod bag;
 mod batch;
 mod check;
+mod earlier;
 mod files;
 mod folder;
 mod imported;

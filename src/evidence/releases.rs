@@ -6,9 +6,22 @@ use super::files::{self, Digests, Files};
 use crate::isabelle::fixed_files;
 use crate::syntax::printable;
 
-/// The hashes of the library and the scripts of each release, with an empty line between two
-/// releases. `make released` adds to it.
+/// For each release, its name and version and then the hashes of its library and scripts. An empty
+/// line stands between two. `make released` adds to it.
 const RELEASED: &str = include_str!("released.sha256");
+
+/// The name and version of this release.
+pub const TOOL: &str = concat!("rgcert ", env!("CARGO_PKG_VERSION"));
+
+/// The hashes of the Makefiles that earlier releases put into their bundles.
+pub const EARLIER_MAKEFILES: [&str; 1] =
+    ["5c87f8d2bbd00d0682a8653dc442bbf0aa6ce5cc4f71ff4f25e7fe4c53a9c98c"];
+
+/// Whether `tool` is an earlier release, and shipped the session's library and scripts.
+pub fn is_earlier(tool: &str, session: &Files) -> bool {
+    let mut listings = RELEASED.split("\n\n").filter(|it| it.lines().next() == Some(tool));
+    tool != TOOL && listings.any(|it| files::parse_listing(it.as_bytes()) == fixed_part(session))
+}
 
 /// The files in which the session's library and scripts differ from those of this release.
 pub fn unlike_this_release(session: &Files) -> Vec<String> {

@@ -1,5 +1,6 @@
 //! A session in memory: how it is put together, and whether its parts agree.
 
+use super::earlier::Difference;
 use super::files::{self, Files};
 use super::layout::{ACCEPTED, LOG, MANIFEST, MODEL};
 use super::manifest::{ClaimReport, FORMAT, Manifest, ModelInfo};
@@ -16,6 +17,8 @@ pub struct Session {
     /// The files that the manifest lists, the manifest itself, and the record of a check if there
     /// is one.
     pub(super) files: Files,
+    /// Known once the session has been validated.
+    pub(super) differences: Vec<Difference>,
 }
 
 fn theory_file(theory: Theory) -> (String, Vec<u8>) {
@@ -49,7 +52,7 @@ impl Session {
     ) -> Self {
         let mut manifest = Manifest {
             format: FORMAT,
-            tool: concat!("rgcert ", env!("CARGO_PKG_VERSION")).into(),
+            tool: releases::TOOL.into(),
             session: session_name(&info, source, &claims),
             model: info,
             imported_from: None,
@@ -62,7 +65,22 @@ impl Session {
         files.insert(MODEL.into(), source.into());
         manifest.files = files::digests(&files);
         files.insert(MANIFEST.into(), files::json(&manifest));
-        Session { manifest, files }
+        Session::of(manifest, files)
+    }
+
+    pub(super) fn of(manifest: Manifest, files: Files) -> Session {
+        Session { manifest, files, differences: Vec::new() }
+    }
+
+    /// Replaces the reports on the claims. The session's name follows from them, and changes too.
+    pub(super) fn replace_claims(&mut self, claims: Vec<ClaimReport>) {
+        self.manifest.session = session_name(&self.manifest.model, &self.files[MODEL], &claims);
+        self.manifest.claims = claims;
+        let root = root(&self.manifest.session, &self.manifest.theorems());
+        self.files.insert("ROOT".into(), root.into_bytes());
+        self.files.remove(MANIFEST);
+        self.manifest.files = files::digests(&self.files);
+        self.files.insert(MANIFEST.into(), files::json(&self.manifest));
     }
 
     /// The result for each claim of the model, in source order.
@@ -87,7 +105,8 @@ impl Session {
     /// The self-contained HTML report.
     pub fn report(&self) -> String {
         let source = self.promela_source().unwrap_or_else(|| self.source());
-        report::render(&self.manifest, &source.text, self.accepted_by().as_deref())
+        let is_outdated = self.differences.contains(&Difference::Import);
+        report::render(&self.manifest, &source.text, self.accepted_by().as_deref(), is_outdated)
     }
 
     /// The results as one JSON object. Each claim says whether it is certified.
@@ -133,8 +152,8 @@ impl Session {
     }
 
     /// Checks the files against the manifest, the library against the releases, and the statements
-    /// against the model.
-    pub(super) fn validate(&self) -> Result<(), Error> {
+    /// against the model. It notes what an earlier release has derived differently.
+    pub(super) fn validate(&mut self) -> Result<(), Error> {
         Error::unless_sound(files::differences(&self.manifest.files, &self.files))?;
         Error::unless_sound(releases::problems(&self.files))?;
         let source = self.source();
@@ -146,7 +165,7 @@ impl Session {
             claim.name == report.name
                 && report.theorem == report.promised(index).map(|theorem| theorem.name)
         };
-        self.repeat_import(&source.text)?;
+        self.differences = Vec::from_iter(self.repeat_import(&source.text)?);
         let claims = self.manifest.claims_of_model();
         if model.claims.len() != claims.len()
             || !model.claims.iter().zip(claims).enumerate().all(agrees)
@@ -163,14 +182,20 @@ impl Session {
             Error::Damaged(vec![format!("{MODEL} is not in the language of format 1")])
         })?;
         let wrong = expected.iter().filter(|(path, bytes)| self.files.get(*path) != Some(bytes));
-        Error::unless_sound(
-            wrong.map(|(path, _)| format!("{path} is not what {MODEL} translates to")).collect(),
-        )
+        let problem = |(path, _): (&String, _)| {
+            let why = (path == "Model.thy").then(|| self.corrections(&model.stated)).flatten();
+            format!("{path} is not what {MODEL} translates to{}", why.unwrap_or_default())
+        };
+        Error::unless_sound(wrong.map(problem).collect())
     }
 
     /// Whether the manifest is as it was written. No hash covers it, but the session's name follows
     /// from it and the model.
     pub(super) fn has_unedited_manifest(&self) -> bool {
+        // There the name was made before the claims were told in Promela's terms.
+        if self.origin().is_some() && self.manifest.tool == "rgcert 0.1.0" {
+            return true;
+        }
         let Manifest { model, claims, session, files: listed, .. } = &self.manifest;
         let intact = |bytes: &&Vec<u8>| listed.get(MODEL) == Some(&files::sha256(bytes));
         let source = self.files.get(MODEL).filter(intact);

@@ -5,11 +5,12 @@ use std::path::Path;
 use serde_json::Value;
 
 use super::bag::{EVIDENCE, INFO, MAKEFILE, PAYLOAD, PAYLOAD_MANIFEST, STATEMENT, TAG_MANIFEST};
+use super::earlier::Difference;
 use super::files::{self, Digests, Files};
 use super::layout::{ACCEPTED, LOG, MANIFEST, REPORT};
 use super::manifest::Manifest;
 use super::session::Session;
-use super::{archive, bag, releases};
+use super::{archive, bag, releases, report};
 use crate::Error;
 use crate::syntax::printable;
 
@@ -25,7 +26,8 @@ pub struct Verified {
 }
 
 /// Checks a bundle's hashes, that its `Model.thy` is what its model translates to, that its report
-/// shows its verdicts, and that a release of rgcert shipped its library.
+/// shows its verdicts, and that a release of rgcert shipped its library. For a bundle of an earlier
+/// release, see also [`Session::differences`].
 pub fn verify(bundle: &Path) -> Result<Verified, Error> {
     let file = std::fs::File::open(bundle).map_err(Error::at(bundle))?;
     if bundle.is_dir() {
@@ -46,7 +48,7 @@ pub fn verify(bundle: &Path) -> Result<Verified, Error> {
     let mut files: Files = bag.iter().filter_map(in_payload).collect();
     let manifest = Manifest::parse(files.get(MANIFEST).map_or(&[], Vec::as_slice))?;
     files.retain(|path, _| path != REPORT && path != EVIDENCE);
-    let session = Session { manifest, files };
+    let mut session = Session::of(manifest, files);
     session.validate()?;
 
     let mut problems = session.stale();
@@ -62,30 +64,42 @@ pub fn verify(bundle: &Path) -> Result<Verified, Error> {
             .map(|path| format!("extra: {PAYLOAD}{path}")),
     );
     problems.extend(misleading(&bag, &session, &listed));
+    let path = format!("{PAYLOAD}{REPORT}");
+    let stored = bag.get(&path).map_or(&[][..], Vec::as_slice);
+    if stored != session.report().as_bytes() {
+        let is_checked = session.accepted_by().is_some();
+        if session.is_of_earlier_release() && report::shows(stored, session.claims(), is_checked) {
+            session.differences.push(Difference::Report);
+        } else {
+            problems.push(disagreement(&path));
+        }
+    }
     Error::unless_sound(problems)?;
     Ok(Verified { foreign_files: releases::unlike_this_release(&session.files), session })
 }
 
-/// Names each file that `package` derives from the session, and that says something else.
+fn disagreement(path: &str) -> String {
+    format!("{path} does not agree with the session and the record of its check")
+}
+
+/// Names each file beside the report that `package` derives from the session, and that says something else.
 fn misleading(bag: &Files, session: &Session, payload: &Digests) -> Vec<String> {
     let content = |path: &str| bag.get(path).map_or(&[][..], Vec::as_slice);
     let json = |path: &str| serde_json::from_slice::<Value>(content(path)).ok();
-    let (report, evidence) = (format!("{PAYLOAD}{REPORT}"), format!("{PAYLOAD}{EVIDENCE}"));
+    let evidence = format!("{PAYLOAD}{EVIDENCE}");
     let info = String::from_utf8_lossy(content(INFO));
     let descriptions = info.lines().filter(|line| line.starts_with("External-Description:"));
     let agreement = [
-        (&*report, content(&report) == session.report().as_bytes()),
         (&*evidence, json(&evidence) == Some(session.summary())),
         (STATEMENT, json(STATEMENT) == Some(bag::statement(session, payload))),
         (INFO, descriptions.eq([bag::description(session)])),
     ];
     let mut problems: Vec<String> = (agreement.iter().filter(|(_, agrees)| !agrees))
-        .map(|(path, _)| {
-            format!("{path} does not agree with the session and the record of its check")
-        })
+        .map(|(path, _)| disagreement(path))
         .collect();
     let (makefile, shipped) = MAKEFILE;
-    if content(makefile) != shipped.as_bytes() {
+    let is_earlier = releases::EARLIER_MAKEFILES.contains(&&*files::sha256(content(makefile)));
+    if content(makefile) != shipped.as_bytes() && !(is_earlier && session.is_of_earlier_release()) {
         problems.push(format!("{makefile} is not the one that rgcert ships"));
     }
     problems

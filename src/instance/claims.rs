@@ -61,7 +61,9 @@ impl Unroller<'_> {
         let goal = match &clause.content {
             typed::Goal::Invariant(formula) => Goal::Invariant(self.formula(formula)?),
             typed::Goal::Post(formula) => Goal::Post(self.formula(formula)?),
-            typed::Goal::Guarantee(formula) => Goal::Guarantee(self.formula(formula)?),
+            typed::Goal::Guarantee(formula, kept) => {
+                Goal::Guarantee(self.formula(formula)?, self.expr(kept)?)
+            }
             typed::Goal::DeadlockFree => Goal::DeadlockFree,
             typed::Goal::Terminates => Goal::Terminates,
             typed::Goal::Eventually(formula) => Goal::Eventually(self.formula(formula)?),

@@ -80,6 +80,7 @@ impl Unroller<'_> {
             Stated::Await(stated, body) => {
                 let test = self.guard(stated)?;
                 let body = after_idle_check(stated, &test, self.statement(body, true)?);
+                self.admit_atomic(&body)?;
                 worded(StmtKind::Await(test, body))
             }
             Stated::Par(groups) => worded(StmtKind::Par(self.threads(groups, span)?)),

@@ -30,7 +30,7 @@ pub fn culprit(model: &Model, clause: &Clause, is_false: IsFalse) -> Option<Culp
     let formula = match &written.content {
         typed::Goal::Invariant(formula)
         | typed::Goal::Post(formula)
-        | typed::Goal::Guarantee(formula)
+        | typed::Goal::Guarantee(formula, _)
         | typed::Goal::Eventually(formula)
         | typed::Goal::EventuallyAlways(formula)
         | typed::Goal::LeadsTo(_, formula) => formula,

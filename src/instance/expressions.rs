@@ -9,6 +9,12 @@ use crate::typed::{self, Binder, Kind, Quantifier, Scalar, VariableId};
 impl Unroller<'_> {
     pub fn expr(&mut self, expr: &typed::Expr) -> Result<Expr> {
         self.spend_operators(1, self.span)?;
+        let result = self.evaluated(expr)?;
+        self.admit_length(result.size())?;
+        Ok(result)
+    }
+
+    fn evaluated(&mut self, expr: &typed::Expr) -> Result<Expr> {
         let operands = expr.operands();
         Ok(match expr.kind() {
             Kind::Bool(value) => Expr::bool(*value),
@@ -23,8 +29,13 @@ impl Unroller<'_> {
             },
             Kind::Hole(_) => unreachable!("holes are filled before an expression is stored"),
             Kind::Invalid => return Err(Failure::Dormant),
-            Kind::Checked(span) if !self.holds(&operands[1])? => {
-                return Err(Diagnostic::new(*span, "this constant divides by zero").into());
+            Kind::Checked(span) if !self.is_lenient && !self.holds(&operands[1])? => {
+                let is_index = |it: &typed::Expr| *it.kind() == Kind::Within;
+                let message = match operands[1].conjuncts().iter().any(is_index) {
+                    true => "this constant divides by zero, or has an index out of bounds",
+                    false => "this constant divides by zero",
+                };
+                return Err(Diagnostic::new(*span, message).into());
             }
             Kind::Checked(_) => self.expr(&operands[0])?,
             Kind::Read(id, time) => self.read(*id, *time, operands)?,
@@ -167,7 +178,13 @@ impl Unroller<'_> {
 
     fn read(&mut self, id: VariableId, time: Time, offsets: &[typed::Expr]) -> Result<Expr> {
         let offsets = self.offsets(id, offsets)?;
-        Ok(selected(&self.model.variables[id.0], time, &offsets, 0, 1))
+        let array = &self.model.variables[id.0];
+        let selects = self.model.selects && array.ty.sort() == Sort::Int;
+        let op = if selects { Op::Select } else { Op::Element };
+        let cell = selected((array, time, op), &offsets, 0, 1);
+        self.model.compares_windows |= array.is_window() && cell.op() == Some(Op::Select);
+        self.admit_nesting(&cell)?;
+        Ok(cell)
     }
 
     fn choice(&mut self, ty: &Scalar, key: &[typed::Expr]) -> Result<Expr> {
@@ -216,8 +233,7 @@ fn in_turn(parts: &[(Expr, Expr)]) -> Expr {
 /// The cell with these first offsets, whose other offsets add up to `position`. One step in the
 /// last of the given dimensions is `stride` cells. That dimension is selected outermost.
 fn selected(
-    array: &Variable,
-    time: Time,
+    (array, time, op): (&Variable, Time, Op),
     offsets: &[Expr],
     position: usize,
     stride: usize,
@@ -227,13 +243,13 @@ fn selected(
     };
     let dimension = &array.dimensions[earlier.len()];
     let at = |at: usize| {
-        selected(array, time, earlier, position + at * stride, stride * dimension.length)
+        selected((array, time, op), earlier, position + at * stride, stride * dimension.length)
     };
     match dimension.literal(offset) {
         Some(known) => at(known),
         None => {
             let cells = (0..dimension.length).map(at);
-            Expr::app(Op::Element, std::iter::once(offset.clone()).chain(cells).collect())
+            Expr::app(op, std::iter::once(offset.clone()).chain(cells).collect())
         }
     }
 }

@@ -10,6 +10,7 @@ mod code;
 mod culprit;
 mod expressions;
 mod jumps;
+mod nesting;
 mod state;
 #[cfg(test)]
 mod tests;
@@ -36,6 +37,8 @@ enum Failure {
     Error(Diagnostic),
     /// Code with a type error is expanded.
     Dormant,
+    /// Indices are nested so deeply that the instance needs [`Model::selects`].
+    Nested,
 }
 
 impl From<Diagnostic> for Failure {
@@ -65,12 +68,26 @@ pub fn instantiate(
     stated: Arc<typed::Model>,
     values: &[i128],
 ) -> std::result::Result<Model, Diagnostics> {
-    let mut unroller = Unroller::new(&stated, Model { stated: stated.clone(), ..Model::default() });
-    match unroller.all(values) {
-        Ok(()) => Ok(Model { choices: unroller.choices.into_iter().collect(), ..unroller.model }),
-        Err(Failure::Error(error)) => Err(error.into()),
-        Err(Failure::Dormant) => Err(Diagnostics::new(stated.dormant_errors.clone())),
+    for selects in [false, true] {
+        let empty = Model { stated: stated.clone(), selects, ..Model::default() };
+        let mut unroller = Unroller::new(&stated, empty);
+        return match unroller.all(values) {
+            Ok(()) => {
+                Ok(Model { choices: unroller.choices.into_iter().collect(), ..unroller.model })
+            }
+            Err(Failure::Error(error)) => Err(error.into()),
+            Err(Failure::Dormant) => Err(Diagnostics::new(stated.dormant_errors.clone())),
+            Err(Failure::Nested) => continue,
+        };
     }
+    unreachable!("no indices are nested too deeply for reads that select")
+}
+
+/// The truth of a constant formula for these values of the parameters. None if they are below the
+/// least ones, or it takes too long to tell.
+pub fn truth_for(stated: &typed::Model, values: &[i128], formula: &typed::Expr) -> Option<bool> {
+    let mut unroller = Unroller { is_lenient: true, ..Unroller::new(stated, Model::default()) };
+    unroller.evaluate_constants(values).and_then(|()| unroller.holds(formula)).ok()
 }
 
 /// Gives further formulas of the typed model the form that they have in an instance.
@@ -78,7 +95,11 @@ pub struct Evaluator<'a>(Unroller<'a>);
 
 impl<'a> Evaluator<'a> {
     pub fn new(instance: &'a Model) -> Option<Evaluator<'a>> {
-        let state = Model { variables: instance.variables.clone(), ..Model::default() };
+        let state = Model {
+            variables: instance.variables.clone(),
+            selects: instance.selects,
+            ..Model::default()
+        };
         let mut unroller = Unroller::new(&instance.stated, state);
         unroller.evaluate_constants(&instance.parameters).ok()?;
         Some(Evaluator(unroller))
@@ -102,6 +123,8 @@ struct Unroller<'a> {
     span: Span,
     /// The work so far, in operators.
     operators: usize,
+    /// An undefined constant has the value that HOL gives it.
+    is_lenient: bool,
 }
 
 impl<'a> Unroller<'a> {
@@ -114,6 +137,7 @@ impl<'a> Unroller<'a> {
             choices: IndexSet::new(),
             span: Span::default(),
             operators: 0,
+            is_lenient: false,
         }
     }
 

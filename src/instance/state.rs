@@ -4,10 +4,7 @@ use super::{Result, Unroller};
 use crate::logic::{Expr, Interval};
 use crate::model::{Dimension, Role, Type, Variable};
 use crate::syntax::{Diagnostic, Span};
-use crate::typed::{self, Scalar};
-
-/// How many scalar variables and array cells a model may have.
-const MAX_CELLS: usize = 65_536;
+use crate::typed::{self, MAX_CELLS, Scalar};
 
 impl Unroller<'_> {
     pub fn scalar(&mut self, ty: &Scalar, span: Span) -> Result<Type> {

@@ -75,7 +75,9 @@ fn frames_expand_cell_by_cell() {
     )
     .unwrap();
     let ClaimKind::Property(property) = &model.claims[0].kind else { panic!("not a property") };
-    let Goal::Guarantee(guarantee) = &property.clauses[0].goal else { panic!("not a guarantee") };
+    let Goal::Guarantee(guarantee, _) = &property.clauses[0].goal else {
+        panic!("not a guarantee")
+    };
     assert_eq!(
         model.show_expr(property.rely.as_ref().unwrap()),
         "a'[0] == a[0] && j' == j && m' == m"

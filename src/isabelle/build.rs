@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, BufReader};
 use std::os::unix::process::CommandExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use super::session::CHECK_SCRIPT;
@@ -59,13 +59,37 @@ pub struct Complaint {
     pub message: Vec<String>,
 }
 
-/// The version of the Isabelle that [`build`] would run, if it runs.
-pub fn version() -> Option<String> {
-    let isabelle = std::env::var_os("ISABELLE").filter(|name| !name.is_empty());
-    let output =
-        Command::new(isabelle.unwrap_or("isabelle".into())).arg("version").output().ok()?;
-    let text = String::from_utf8_lossy(&output.stdout);
-    text.lines().next().filter(|_| output.status.success()).map(String::from)
+/// The Isabelle that [`build`] would run.
+pub struct Installation {
+    pub version: String,
+    home: String,
+    heaps: PathBuf,
+}
+
+impl Installation {
+    /// None if it does not run.
+    pub fn find() -> Option<Installation> {
+        let isabelle = std::env::var_os("ISABELLE").filter(|name| !name.is_empty());
+        let isabelle = isabelle.unwrap_or("isabelle".into());
+        let ask = |arguments: &[&str]| {
+            let output = Command::new(&isabelle).args(arguments).output().ok()?;
+            let text = String::from_utf8(output.stdout).ok().filter(|_| output.status.success())?;
+            Some(text.trim_end_matches('\n').to_string()).filter(|text| !text.is_empty())
+        };
+        Some(Installation {
+            version: ask(&["version"])?,
+            home: ask(&["getenv", "-b", "ISABELLE_HOME"])?,
+            heaps: ask(&["getenv", "-b", "ISABELLE_HEAPS"])?.into(),
+        })
+    }
+
+    /// Whether it has accepted, for this user, the files with this list of hashes. The script notes
+    /// that beside the heaps.
+    pub fn has_accepted(&self, hashes: &[u8]) -> bool {
+        let heading = format!("{}\n{}\n", self.version, self.home);
+        let note = crate::evidence::sha256(&[heading.as_bytes(), hashes].concat());
+        self.heaps.join("rgcert/accepted").join(note).is_file()
+    }
 }
 
 /// Checks sessions in one run, with the built-in script and never a folder's own. They must have

@@ -193,7 +193,7 @@ fn finite_rule(property: &Property, failure: Failure, replay: &Replay) -> (&'sta
         Failure::Clause(index) => match property.clauses[index].goal {
             Goal::Post(_) if replay.fired.is_empty() => ("post_broken_at_start", false),
             Goal::Post(_) => ("post_broken", true),
-            Goal::Guarantee(_) => ("guarantee_broken", true),
+            Goal::Guarantee(..) => ("guarantee_broken", true),
             Goal::DeadlockFree => ("deadlock_reached", false),
             _ => ("invariant_broken", false),
         },

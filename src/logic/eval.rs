@@ -160,7 +160,7 @@ impl Expr {
             Op::Diff => Value::set(arg(0)?.elements() - arg(1)?.elements()),
             Op::Subset => Value::Bool(arg(0)?.elements().is_subset(arg(1)?.elements())),
             Op::Member => Value::Bool(arg(1)?.elements().contains(&number(0)?)),
-            Op::Element => {
+            Op::Element | Op::Select => {
                 let index = usize::try_from(number(0)?).ok().filter(|i| *i < args.len() - 1);
                 arg(1 + index.unwrap_or(0))?
             }

@@ -111,6 +111,9 @@ pub enum Op {
     Member,
     /// A computed index, then every cell of the array. Out of bounds it yields the first cell.
     Element,
+    /// As `Element`, for integers. It is never spelt out as conditionals, each of which would
+    /// repeat the index.
+    Select,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -141,8 +144,12 @@ pub struct Expr(Arc<Node>);
 
 impl PartialEq for Expr {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
-            || (self.0.hash == other.0.hash && self.0.kind == other.0.kind)
+        if Arc::ptr_eq(&self.0, &other.0) || self.0.hash != other.0.hash {
+            return Arc::ptr_eq(&self.0, &other.0);
+        }
+        // Equal trees that were built apart are compared in full, however much each shares.
+        count_step();
+        self.0.kind == other.0.kind
     }
 }
 
@@ -200,7 +207,7 @@ impl Expr {
     /// Applies an operator and simplifies nothing.
     pub fn app(op: Op, args: Vec<Expr>) -> Expr {
         let sort = match op {
-            Op::Ite | Op::Element => args[1].sort(),
+            Op::Ite | Op::Element | Op::Select => args[1].sort(),
             Op::Add | Op::Sub | Op::Neg | Op::Mul | Op::Div | Op::Mod => Sort::Int,
             Op::SetOf | Op::Union | Op::Inter | Op::Diff => Sort::Set,
             _ => Sort::Bool,

@@ -98,7 +98,7 @@ impl Expr {
             Kind::App(op, args) => (*op, args),
         };
         match op {
-            Op::Ite | Op::Element => {
+            Op::Ite | Op::Element | Op::Select => {
                 let first = args[1].interval(range)?;
                 args[2..].iter().try_fold(first, |all, arg| Some(all.hull(arg.interval(range)?)))
             }

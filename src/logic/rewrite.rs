@@ -19,6 +19,12 @@ impl Expr {
         })
     }
 
+    /// Of an [`Op::Select`]: each cell but the first, with the test under which it is the value.
+    pub fn cases(&self) -> impl DoubleEndedIterator<Item = (Expr, &Expr)> {
+        let (index, cells) = (&self.args()[0], &self.args()[1..]);
+        (1..cells.len()).map(move |at| (index.equals(&Expr::int(at as i128)), &cells[at]))
+    }
+
     /// Folds constants.
     pub fn simplified(&self) -> Expr {
         self.rewrite(&mut |expr| match (expr.op(), expr.args()) {
@@ -59,6 +65,10 @@ impl Expr {
             match term.sort() {
                 _ if !seen.insert(term) => {}
                 Sort::Bool => tests.push(term.clone()),
+                _ if term.op() == Some(Op::Select) => {
+                    tests.extend(term.cases().map(|(test, _)| test));
+                    terms.extend(&term.args()[1..]);
+                }
                 _ => terms.extend(term.args()),
             }
         }
@@ -136,6 +146,10 @@ impl Expr {
     pub fn resolve(&self, decide: &mut impl FnMut(&Expr) -> bool) -> Expr {
         match (self.op(), self.args()) {
             (Some(Op::Ite), [test, a, b]) => (if decide(test) { a } else { b }).resolve(decide),
+            (Some(Op::Select), [_, first, ..]) => {
+                let chosen = self.cases().find(|(test, _)| decide(test));
+                chosen.map_or(first, |(_, cell)| cell).resolve(decide)
+            }
             (Some(op), args) => Expr::app(op, args.iter().map(|arg| arg.resolve(decide)).collect()),
             (None, _) => self.clone(),
         }

@@ -22,7 +22,8 @@ impl Model {
     /// The access that an expression is. Substitution may have made the cells under an
     /// [`Op::Element`] anything, and then there is none.
     pub fn access(&self, expr: &Expr) -> Option<Access<'_>> {
-        let (Some(Op::Element), [offset, cells @ ..]) = (expr.op(), expr.args()) else {
+        let (Some(Op::Element | Op::Select), [offset, cells @ ..]) = (expr.op(), expr.args())
+        else {
             return self.access_of_cell(expr.as_var()?);
         };
         let cells = cells.iter().map(|cell| self.access(cell)).collect::<Option<Vec<_>>>()?;

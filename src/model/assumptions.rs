@@ -4,6 +4,13 @@ use super::Model;
 use crate::syntax::{Source, Span};
 use crate::typed::{ClaimKind, Fairness, Property, Refinement};
 
+/// What every claim assumes of the machine.
+const EXECUTION: [&str; 2] = [
+    "Memory has sequential consistency: threads interleave, and each sees every store at once.",
+    "Statements are atomic: each assignment, test and `await` is one step, whatever it reads and \
+     stores.",
+];
+
 /// The formula of a clause on one line, without its comments and the clause's keyword.
 fn written(source: &Source, span: Span, keyword: &str) -> String {
     let lines = source.text[span.start..span.end].lines();
@@ -15,10 +22,12 @@ fn written(source: &Source, span: Span, keyword: &str) -> String {
 impl Model {
     /// One sentence for each assumption of the claim with this index.
     pub fn assumptions(&self, source: &Source, claim: usize) -> Vec<String> {
-        match &self.stated.claims[claim].kind {
+        let mut all = match &self.stated.claims[claim].kind {
             ClaimKind::Property(property) => self.property_assumptions(source, property),
             ClaimKind::Refinement(refinement) => refinement_assumptions(source, refinement),
-        }
+        };
+        all.extend(EXECUTION.map(String::from));
+        all
     }
 
     fn property_assumptions(&self, source: &Source, property: &Property) -> Vec<String> {

@@ -64,8 +64,9 @@ pub enum Goal {
     Invariant(Expr),
     /// Over `Now` and `Old`.
     Post(Expr),
-    /// Over `Now` and `Next`.
-    Guarantee(Expr),
+    /// Over `Now` and `Next`. The second formula says that the locals which the first names stay
+    /// as they are. A step counts unless that holds and it changes no shared variable.
+    Guarantee(Expr, Expr),
     Reachable(Expr),
     DeadlockFree,
     Terminates,
@@ -85,7 +86,7 @@ impl Goal {
         match self {
             Goal::Invariant(formula) => format!("invariant {}", show(formula)),
             Goal::Post(formula) => format!("post {}", show(formula)),
-            Goal::Guarantee(formula) => format!("guarantee {}", show(formula)),
+            Goal::Guarantee(formula, _) => format!("guarantee {}", show(formula)),
             Goal::Reachable(formula) => format!("reachable {}", show(formula)),
             Goal::DeadlockFree => "deadlock_free".into(),
             Goal::Terminates => "terminates".into(),

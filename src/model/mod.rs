@@ -32,8 +32,11 @@ pub struct Model {
     pub stated: std::sync::Arc<crate::typed::Model>,
     /// The values that the parameters have in this instance.
     pub parameters: Vec<i128>,
-    /// Some formula compares whole arrays of `[int]`, and the instance only their windows.
+    /// Some formula compares whole arrays of `[int]` or selects from one, and the instance has only
+    /// their windows.
     pub compares_windows: bool,
+    /// Integers at computed indices are read by `Op::Select`, as some indices are deeply nested.
+    pub selects: bool,
     pub enums: Vec<Enum>,
     /// In source order. Their cells are consecutive from 1; cell 0 is [`FAULT`].
     pub variables: Vec<Variable>,

@@ -302,7 +302,7 @@ impl Printer<'_> {
             Op::Div => infix("/", 6),
             Op::Mod => infix("%", 6),
             Op::SetOf => return format!("{{{}}}", join(", ", 0)),
-            Op::Element => match self.model.access(expr) {
+            Op::Element | Op::Select => match self.model.access(expr) {
                 Some(access) => return self.access(&access),
                 None => return self.show(&selection(&args[0], &args[1..]), floor),
             },

@@ -201,6 +201,11 @@ impl Model {
         )
     }
 
+    /// What `Goal::Guarantee(formula, kept)` demands of each step.
+    pub fn guaranteed(&self, formula: &Expr, kept: &Expr) -> Expr {
+        Expr::or([Expr::and([self.unchanged(), kept.clone()]), formula.clone()])
+    }
+
     /// No fault has happened, and every initialised cell has its start value.
     pub fn initial(&self) -> Expr {
         let values = self.cells().filter_map(|var| {

@@ -1,5 +1,6 @@
 //! From a model's bytes to a session: runs the search on each claim and collects what it finds.
 
+mod conditions;
 #[cfg(test)]
 mod differential;
 #[cfg(test)]
@@ -256,6 +257,9 @@ impl<'a> Finding<'a> {
     fn search(&mut self, options: &Options, proved: &dyn Fn(usize) -> bool) -> Option<()> {
         let timeout = options.timeout;
         let decide = || {
+            if self.fails_a_condition(timeout) {
+                return Ok(());
+            }
             if self.model.stated.involves_specs(self.index) {
                 return self.search_with_specs(timeout);
             }

@@ -9,7 +9,9 @@ use crate::isabelle::Theorem;
 use crate::model::ClaimKind;
 use crate::outline::outline;
 use crate::solver::Budget;
-use crate::specs::{self, View};
+use crate::specs::{self, Doubt, View};
+use crate::syntax::Diagnostic;
+use crate::typed::Call;
 use crate::{search, slips};
 
 impl Finding<'_> {
@@ -30,7 +32,9 @@ impl Finding<'_> {
         };
         let calls = views.iter().flat_map(|view| &view.stated.specs.calls[view.property.program]);
         let calls: Vec<_> = calls.cloned().collect();
-        self.warn(&specs::unmeetable(self.model, &calls, &Budget::new(timeout / 12)));
+        if self.doubts_the_specs(&calls, &Budget::new(timeout / 2)) {
+            return Ok(());
+        }
         let budget = Budget::new(timeout);
         let (mut proofs, mut unsettled) = (Vec::new(), None);
         // A case that is left open does not end the search: a later one may be refuted.
@@ -65,6 +69,24 @@ impl Finding<'_> {
             None => self.prove_cases(&views, &proofs),
         }
         Ok(())
+    }
+
+    /// Whether the claim has its verdict because no code is known to meet the spec of some call.
+    /// Anything could be proved of all such code.
+    fn doubts_the_specs(&mut self, calls: &[Call], budget: &Budget) -> bool {
+        let mut verdict = None;
+        for doubt in specs::doubts(self.model, calls, budget) {
+            match doubt {
+                Doubt::Endless(warning) => self.warn(&[warning]),
+                Doubt::Undecided(reason) => verdict = verdict.or(Some((Verdict::Unknown, reason))),
+                Doubt::Unmeetable(reason) => verdict = Some((Verdict::Vacuous, reason)),
+            }
+        }
+        self.report.warnings.dedup();
+        let Some((verdict, Diagnostic { message, span, .. })) = verdict else { return false };
+        let line = span.map_or(self.report.line, |span| self.source.line(span));
+        self.give_up(verdict, format!("line {line}: {message}"));
+        true
     }
 
     fn give_up(&mut self, verdict: Verdict, reason: String) {

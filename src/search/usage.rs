@@ -28,7 +28,7 @@ impl Usage {
         let mut goals = system.setting.property.clauses.iter().map(|clause| &clause.goal);
         Usage::of(
             system,
-            goals.any(|goal| goal.is_liveness() || matches!(goal, Goal::Guarantee(_))),
+            goals.any(|goal| goal.is_liveness() || matches!(goal, Goal::Guarantee(..))),
         )
     }
 

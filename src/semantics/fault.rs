@@ -104,7 +104,7 @@ impl Reading<'_> {
     pub fn undefined(&self, expr: &Expr) -> Option<String> {
         let args = expr.args();
         let evaluated = match expr.op()? {
-            Op::Element => return self.outside(&self.model.access(expr)?),
+            Op::Element | Op::Select => return self.outside(&self.model.access(expr)?),
             Op::Ite => vec![&args[0], &args[if self.number(&args[0])? == 1 { 1 } else { 2 }]],
             op @ (Op::And | Op::Or | Op::Implies) => {
                 let decisive =

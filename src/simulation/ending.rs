@@ -45,8 +45,6 @@ impl Simulation<'_> {
             let redexes = self.config.redexes();
             redexes.iter().all(|redex| self.config.enabled(redex) == Ok(false))
         };
-        let differs =
-            |before: &&State| self.model.shared_cells().any(|it| before[it.cell] != state[it.cell]);
         let broken = self.claim?.clauses.iter().find(|clause| match &clause.goal {
             Goal::Invariant(formula) => is_false(formula, state),
             // A postcondition speaks of the moment at which the program finishes.
@@ -54,8 +52,8 @@ impl Simulation<'_> {
                 let is_fresh = before.is_some() || *state == self.start;
                 self.config.finished() && is_fresh && is_false(formula, state)
             }
-            Goal::Guarantee(formula) => {
-                before.filter(differs).is_some_and(|it| is_false(formula, it))
+            Goal::Guarantee(formula, kept) => {
+                before.is_some_and(|it| is_false(&self.model.guaranteed(formula, kept), it))
             }
             Goal::DeadlockFree => !self.config.finished() && is_stuck(),
             _ => false,

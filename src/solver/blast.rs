@@ -94,6 +94,13 @@ impl Blaster {
                 let (a, b) = (operand(gates, 1), operand(gates, 2));
                 Some(gates.choose(tests[&args[0]], &a, &b))
             }
+            Kind::App(Op::Select, args) => {
+                let cells: Vec<Term> = (1..args.len()).map(|at| operand(gates, at)).collect();
+                let cases = expr.cases().zip(&cells[1..]);
+                Some(cases.fold(cells[0].clone(), |rest, ((test, _), cell)| {
+                    gates.choose(tests[&test], cell, &rest)
+                }))
+            }
             Kind::App(Op::Neg, _) => {
                 let a = operand(gates, 0);
                 gates.apply(Op::Sub, &number(0), &a)

@@ -28,6 +28,11 @@ pub fn application(op: Op, args: &[String]) -> String {
             return if op == Op::Div { quotient } else { format!("(- {a} (* {b} {quotient}))") };
         }
         Op::Member => return format!("(select {} {})", args[1], args[0]),
+        Op::Select => {
+            let case =
+                |rest, at: usize| format!("(ite (= {} {at}) {} {rest})", args[0], args[at + 1]);
+            return (1..args.len() - 1).fold(args[1].clone(), case);
+        }
         Op::Ite => "ite",
         Op::Eq => "=",
         Op::Le => "<=",

@@ -94,10 +94,21 @@ impl<'a> Formulas<'a> {
 
     /// The claim's guarantees.
     pub fn promised(&self) -> Expr {
-        match &self.property.guarantees()[..] {
+        match &self.property.guarantees(|formula, _| formula)[..] {
             [] => Expr::bool(true),
-            clauses => Expr::any([self.unchanged(), all_of(clauses)]),
+            clauses => Expr::all([
+                Expr::any([self.unchanged(), all_of(clauses)]),
+                self.promised_of_locals(),
+            ]),
         }
+    }
+
+    /// What the claim's guarantees demand of a step that changes a local which they name.
+    pub fn promised_of_locals(&self) -> Expr {
+        all_of(&self.property.guarantees(|formula, kept| match kept.is_true() {
+            true => kept.clone(),
+            false => Expr::any([kept.clone(), formula]),
+        }))
     }
 
     /// What each step of the program itself has to do.

@@ -3,6 +3,8 @@
 //! It fills in the premises of the library's locale `stand_ins`. The source's formulas stand in
 //! them word for word as in the view, so the proofs never look inside one.
 
+use std::collections::BTreeSet;
+
 use serde_json::{Value, json};
 
 use super::formulas::Formulas;
@@ -58,6 +60,7 @@ pub fn link_theory(view: &View, formulas: &Formulas) -> Theory {
         "state": link.state(),
         "code": link.code(&program.body, [&view.real, &statement]),
         "promised": link.printer.expr(&formulas.promised()),
+        "of_locals": link.of_locals(),
         "own_step": link.printer.at(&formulas.own_step(), text::CONJUNCT),
         "holes": holes.iter().map(|id| link.hole(*id)).collect::<Vec<_>>(),
         "calls": formulas.calls.iter().map(|call| link.call(call)).collect::<Vec<_>>(),
@@ -107,6 +110,18 @@ impl Link<'_> {
             "alarm": self.field(signals.alarm),
             "excused": self.field(signals.excused),
         })
+    }
+
+    /// If a guarantee names a local: what it demands, and the functions that read those locals.
+    fn of_locals(&self) -> Option<Value> {
+        let demand = Some(self.formulas.promised_of_locals()).filter(|it| !it.is_true())?;
+        let mut readers = BTreeSet::new();
+        all_of(&self.formulas.property.guarantees(|_, kept| kept.clone())).visit(&mut |part| {
+            if let Kind::Read(id, Time::Next) = part.kind() {
+                readers.insert(facts::reader(self.model.variable(*id)));
+            }
+        });
+        Some(json!({"demand": self.printer.expr(&demand), "readers": readers}))
     }
 
     /// The definitions that lead from a program to its statements and holes, and those of blocks.
@@ -193,7 +208,7 @@ impl Link<'_> {
         let first = std::iter::once("no_fault").chain(tests).chain(own).map(String::from);
         let goals = self.formulas.property.goals.iter().enumerate();
         let kept =
-            goals.filter(|(_, it)| !matches!(it.content, Goal::Guarantee(_) | Goal::Terminates));
+            goals.filter(|(_, it)| !matches!(it.content, Goal::Guarantee(..) | Goal::Terminates));
         numbered(first.chain(kept.map(|(at, _)| format!("goal_{at}"))))
     }
 
@@ -201,7 +216,7 @@ impl Link<'_> {
     fn goals(&self) -> Vec<String> {
         let method = |(at, clause): (usize, &typed::Clause<Goal>)| {
             let rule = match clause.content {
-                Goal::Guarantee(_) => {
+                Goal::Guarantee(..) => {
                     let each = "rule ballI, ".repeat(clause.binders.len());
                     return format!("{each}rule real_guarantee");
                 }

@@ -14,7 +14,7 @@ mod theories;
 mod view;
 
 pub use assumptions::assumptions;
-pub use game::unmeetable;
+pub use game::{Doubt, doubts};
 pub use story::story;
 pub use summaries::Opened;
 pub use theories::{conclusion, proof_theories, refutation_theories};

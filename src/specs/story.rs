@@ -189,7 +189,9 @@ impl Teller<'_> {
             (None, None) => "the environment".into(),
         };
         story.notes.clear();
-        let promised = self.formulas.property.guarantees();
+        let promised = self.formulas.property.guarantees(|formula, kept| {
+            Expr::any([Expr::all([self.formulas.unchanged(), kept.clone()]), formula])
+        });
         let broken = promised.iter().find(|(formula, _)| !self.holds(formula, at));
         if let Some((_, span)) = broken.filter(|_| mover.is_some() || redex.is_some()) {
             story.line = self.source.line(*span);

@@ -112,7 +112,10 @@ impl Opened {
         let locals = facts::unchanged(model, |role| role != Role::Shared);
         let goals = [
             Goal::Invariant(guard(Expr::all(facts::in_range(model)))),
-            Goal::Guarantee(guard(Expr::all([locals, or_unchanged(&spec.guarantee)]))),
+            Goal::Guarantee(
+                guard(Expr::all([locals, or_unchanged(&spec.guarantee)])),
+                Expr::bool(true),
+            ),
             Goal::Post(guard(all_of(&spec.post))),
         ];
         let goals = goals.into_iter().chain(spec.terminates.map(|_| Goal::Terminates));

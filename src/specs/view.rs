@@ -183,13 +183,13 @@ fn add_stand_ins(formulas: &Formulas, searched: &mut Model, property: &mut Prope
     let own: [Goal; OWN_CLAUSES] = [
         Goal::Invariant(Guard::total(Expr::all(facts::in_range(formulas.model)))),
         Goal::Invariant(Guard::total(formulas.alarm(Time::Now).not())),
-        Goal::Guarantee(Guard::total(formulas.own_step())),
+        Goal::Guarantee(Guard::total(formulas.own_step()), Expr::bool(true)),
     ];
     let mut goals = Vec::from(own.map(|content| Clause { binders: Vec::new(), content, span }));
     let or_excused = |goal: &Guard| Guard::total(Expr::any([goal.formula(), formulas.excused()]));
     for clause in &property.goals {
         let content = match &clause.content {
-            Goal::Guarantee(_) | Goal::Terminates => continue,
+            Goal::Guarantee(..) | Goal::Terminates => continue,
             Goal::Eventually(goal) => Goal::Eventually(or_excused(goal)),
             Goal::EventuallyAlways(goal) => Goal::EventuallyAlways(or_excused(goal)),
             Goal::LeadsTo(trigger, goal) => Goal::LeadsTo(trigger.clone(), or_excused(goal)),

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::expressions::Printer;
-use super::text::CONJUNCT;
+use super::text::{self, CONJUNCT};
 use super::{definition, facts, names, specs};
 use crate::logic::Time;
 use crate::typed::{
@@ -80,7 +80,10 @@ impl Printer<'_> {
             ),
         };
         let (programs, fairness) = ([property.program], specs::fairness_of_code(property));
-        let claim = self.for_all_code(&programs, fairness, self.goals(name, property, ""));
+        let mut claim = self.for_all_code(&programs, fairness, self.goals(name, property, ""));
+        if let Some(conditions) = self.model.conditions(property).formula() {
+            claim = format!("{}{AND}{claim}", self.argument(&conditions));
+        }
         vec![
             definition(&names::pre(name), "state set", "", &pre),
             definition(&names::rely(name), "state rel", "", &rely),
@@ -125,10 +128,11 @@ impl Printer<'_> {
                 "valid_rel code {rely} (Id_on {pre}) {program}\n      {{(s0, s). {}}} UNIV",
                 self.expr(&formula.formula())
             ),
-            Goal::Guarantee(formula) => format!(
-                "valid {all} UNIV\n      {{(s, s'). (s, s') \\<in> unchanged \\<or> {}}}",
-                self.at(&formula.formula(), CONJUNCT)
-            ),
+            Goal::Guarantee(formula, kept) => {
+                let kept = (!kept.is_true()).then(|| self.at(kept, CONJUNCT));
+                let step = text::guaranteed(&self.at(&formula.formula(), CONJUNCT), kept);
+                format!("valid {all} UNIV\n      {{(s, s'). {step}}}")
+            }
             Goal::DeadlockFree => format!("deadlock_free {all}"),
             Goal::Terminates => format!("terminates {fair}"),
             Goal::Eventually(goal) => format!("reaches {fair}{}", states(goal)),

@@ -122,10 +122,8 @@ impl<'a> Printer<'a> {
             Kind::Invalid => word("undefined".into()),
             Kind::Checked(_) => self.phrase(&operands[0]),
             Kind::Read(id, time) => {
-                let variable = self.model.variable(*id);
-                let name =
-                    if facts::has_accessor(variable) { names::accessor } else { names::variable };
-                self.applied(format!("{} {}", name(&variable.name), text::state(*time)), operands)
+                let reader = facts::reader(self.model.variable(*id));
+                self.applied(format!("{reader} {}", text::state(*time)), operands)
             }
             Kind::Choice(ty) => {
                 let function = match ty {

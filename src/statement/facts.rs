@@ -1,5 +1,6 @@
 //! What the declarations say about the cells of the state.
 
+use super::names;
 use crate::logic::{Sort, Time};
 use crate::typed::{
     Binder, Bound, Dimension, Expr, Kind, Model, Role, Scalar, Variable, VariableId,
@@ -8,6 +9,12 @@ use crate::typed::{
 /// Whether the variable is an array with a length, and so is read through a function.
 pub fn has_accessor(variable: &Variable) -> bool {
     matches!(variable.dimensions.first(), Some(Dimension::Finite { .. }))
+}
+
+/// The name of the function through which the variable is read.
+pub fn reader(variable: &Variable) -> String {
+    let name = if has_accessor(variable) { names::accessor } else { names::variable };
+    name(&variable.name)
 }
 
 /// Variables for the offsets of a cell. Their ids are above all of the model's own.

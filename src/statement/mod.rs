@@ -65,7 +65,7 @@ pub fn has_guarantee(model: &Model, claims: &[usize]) -> bool {
     has_specs
         || claims.iter().any(|index| match &model.claims[*index].kind {
             ClaimKind::Property(property) => {
-                property.goals.iter().any(|clause| matches!(clause.content, Goal::Guarantee(_)))
+                property.goals.iter().any(|clause| matches!(clause.content, Goal::Guarantee(..)))
             }
             ClaimKind::Refinement(_) => false,
         })

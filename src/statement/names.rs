@@ -4,11 +4,28 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::typed::Model;
+use crate::typed::{Model, Proc};
 
-/// Isabelle's names cannot start with `_`, and source names cannot hold a prime.
+/// The keywords of Isabelle2024 to Isabelle2026 that end like a name of some kind. A kernel test
+/// looks for others.
+const KEYWORDS: [&str; 3] = ["ML_val", "export_code", "hide_const"];
+
+/// Isabelle's names cannot start with `_`, and source names cannot hold a prime. But primes join
+/// the parts of a name, so the field `_x` of `u` has to be told from `_x` itself.
 pub fn suffixed(name: &str, kind: &str) -> String {
-    format!("{}{name}_{kind}", if name.starts_with('_') { "u'" } else { "" })
+    let start = if name.trim_start_matches("u'").starts_with('_') { "u'" } else { "" };
+    let whole = format!("{start}{name}_{kind}");
+    if KEYWORDS.contains(&whole.as_str()) { whole + "'" } else { whole }
+}
+
+/// Whether some name of the model needs more than its suffix to be told from a keyword or a field.
+pub fn any_is_disguised(model: &Model) -> bool {
+    let constants = model.constants.iter().map(|it| constant(&it.name));
+    let values = model.enums.iter().flat_map(|it| &it.values).map(|it| value(it));
+    let holes = model.specs.holes.keys().map(|id| suffixed(&model.procs[id.0].name, "code"));
+    let variables = model.variables.iter().map(|it| variable(&it.name));
+    let mut all = constants.chain(values).chain(holes).chain(variables);
+    all.any(|name| name.ends_with('\'') || name.starts_with("u'u'_"))
 }
 
 pub fn constant(name: &str) -> String {
@@ -44,13 +61,17 @@ pub fn program(name: &str) -> String {
 /// The name of each proc of the model. The further copies of one proc are numbered.
 pub fn procs(model: &Model) -> Vec<String> {
     let mut counts = FxHashMap::default();
-    let name = |proc: &crate::typed::Proc| {
+    let name = |proc: &Proc| {
         let count: &mut usize = counts.entry(proc.name.clone()).or_default();
         *count += 1;
-        let copy = if *count == 1 { String::new() } else { format!("'{count}") };
-        suffixed(&format!("{}{copy}", proc.name), "proc")
+        of_copy(&proc.name, *count, "proc")
     };
     model.procs.iter().map(name).collect()
+}
+
+/// The name of something of the given kind that belongs to the copy of a proc with this number.
+pub fn of_copy(proc: &str, number: usize, kind: &str) -> String {
+    if number == 1 { suffixed(proc, kind) } else { suffixed(&format!("{proc}'{number}"), kind) }
 }
 
 /// A parameter, or the variable of a binder.

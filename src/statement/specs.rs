@@ -16,7 +16,9 @@ const AND: &str = " \\<and>\n    ";
 
 /// The name of something of the given kind that belongs to the place of one call.
 pub fn of_hole(model: &Model, hole: ProcId, kind: &str) -> String {
-    format!("{}{kind}", names::procs(model)[hole.0].trim_end_matches("proc"))
+    let name = &model.procs[hole.0].name;
+    let copies = model.procs[..=hole.0].iter().filter(|proc| proc.name == *name);
+    names::of_copy(name, copies.count(), kind)
 }
 
 /// The parameters for the holes in some code, each after a space.

@@ -43,6 +43,12 @@ pub fn fitted((text, strength): Phrase, context: u32) -> String {
     if strength < context { format!("({text})") } else { text }
 }
 
+/// What a `guarantee` demands of the step from `s` to `s'`. `kept` is there if it names a local.
+pub fn guaranteed(formula: &str, kept: Option<String>) -> String {
+    let locals = kept.map_or(String::new(), |kept| format!(" \\<and> {kept}"));
+    format!("(s, s') \\<in> unchanged{locals} \\<or> {formula}")
+}
+
 /// The symbol of a comparison.
 pub fn relation(op: Op) -> Option<&'static str> {
     Some(match op {

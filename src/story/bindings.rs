@@ -17,8 +17,10 @@ pub fn bindings(model: &Model, before: Option<&State>, state: &State) -> Vec<Bin
         }
         for cell in variable.cells() {
             let binding = |state: &State| match &variable.queue {
-                Some(queue) => contents(model, queue, cell, parts, state),
-                None => Binding {
+                Some(queue) if is_in_range(model, cell, state) => {
+                    contents(model, queue, cell, parts, state)
+                }
+                _ => Binding {
                     variable: model.show_cell(cell),
                     value: model.show_value(cell.cell, &state[cell.cell]),
                 },
@@ -33,6 +35,11 @@ pub fn bindings(model: &Model, before: Option<&State>, state: &State) -> Vec<Bin
         }
     }
     shown
+}
+
+/// After a step that faults, a queue's length may be no count of its slots.
+fn is_in_range(model: &Model, cell: Var, state: &State) -> bool {
+    model.range(cell.cell).is_some_and(|range| range.contains(state[cell.cell].number()))
 }
 
 /// The queue whose length is in this cell, and whose values are in `parts`.

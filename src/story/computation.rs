@@ -40,7 +40,7 @@ impl Story {
             Counterexample::Finite { failure, shortest, .. } => {
                 // A step that breaks a guarantee is shown even if it does nothing.
                 let is_guarantee =
-                    |index: usize| matches!(claim.clauses[index].goal, Goal::Guarantee(_));
+                    |index: usize| matches!(claim.clauses[index].goal, Goal::Guarantee(..));
                 let blames_step = matches!(failure, Failure::Clause(index) if is_guarantee(index));
                 let in_full = end.saturating_sub(blames_step.into());
                 story.steps = teller.shown(end, in_full).map(|at| teller.step(at)).collect();
@@ -150,7 +150,7 @@ impl Teller<'_> {
             Goal::Reachable(_) if story.steps.is_empty() => "is met in the start state",
             Goal::Reachable(_) => "is met after the last step",
             Goal::Post(_) => "fails when the program has finished",
-            Goal::Guarantee(_) => "fails for the last step",
+            Goal::Guarantee(..) => "fails for the last step",
             Goal::DeadlockFree => "fails: no thread can move after the last step",
             _ => "fails on a fair computation that goes on for ever",
         };

@@ -205,8 +205,8 @@ impl<'a> Plain<'a> {
         for clause in &property.clauses {
             let goal = match &clause.goal {
                 // The source's guarantee looks past steps that change only locals.
-                Goal::Guarantee(promise) => {
-                    Goal::Guarantee(Expr::or([self.source.unchanged(), promise.clone()]))
+                Goal::Guarantee(promise, kept) => {
+                    Goal::Guarantee(self.source.guaranteed(promise, kept), Expr::bool(true))
                 }
                 other => other.clone(),
             };

@@ -1,6 +1,6 @@
 //! Claims.
 
-use super::{Binder, Guard, Hint, VariableId};
+use super::{Binder, Expr, Guard, Hint, VariableId};
 pub use crate::syntax::tree::Fairness;
 use crate::syntax::{Diagnostic, Span};
 
@@ -49,8 +49,9 @@ pub enum Goal {
     Invariant(Guard),
     /// Over `Now` and `Old`.
     Post(Guard),
-    /// Over `Now` and `Next`.
-    Guarantee(Guard),
+    /// Over `Now` and `Next`. The second formula says that the locals which the first names stay
+    /// as they are. A step counts unless that holds and it changes no shared variable.
+    Guarantee(Guard, Expr),
     Reachable(Guard),
     DeadlockFree,
     Terminates,

@@ -7,17 +7,24 @@
 mod check;
 mod claim;
 mod code;
+mod conditions;
+mod corrections;
+mod evident;
 mod expand;
 mod expr;
+mod numbers;
 mod spec;
 mod state;
 
 pub use check::check;
 pub use claim::{Claim, ClaimKind, Clause, Fairness, Goal, Property, Refinement};
 pub use code::{Assign, Guard, Hint, Stmt, StmtKind, Store, Threads, Wording};
+pub use conditions::{Conditions, Problem};
+pub use corrections::Correction;
 pub use expr::{Binder, Bound, Expr, Kind, Quantifier};
+pub use numbers::Numbers;
 pub use spec::{Call, Case, Hole, Signals, Spec, Specs, all_of, for_each_cell};
-pub use state::{Dimension, Enum, Queue, Role, Scalar, Variable};
+pub use state::{Dimension, Enum, MAX_CELLS, Queue, Role, Scalar, Variable};
 
 use rustc_hash::FxHashSet;
 
@@ -89,6 +96,7 @@ pub struct Model {
     /// Type errors in code that may never be expanded: an unused proc, or the body of an empty
     /// loop. Models with such code have been valid, so these are errors only if it is expanded.
     pub dormant_errors: Vec<Diagnostic>,
+    pub corrections: FxHashSet<Correction>,
 }
 
 impl Model {

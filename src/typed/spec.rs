@@ -182,11 +182,11 @@ impl Stmt {
 }
 
 impl Property {
-    /// Each `guarantee` as one formula, with its `forall` in it.
-    pub fn guarantees(&self) -> Vec<(Expr, Span)> {
+    /// For each `guarantee`, what `say` makes of its two formulas, under the clause's `forall`.
+    pub fn guarantees(&self, say: impl Fn(Expr, &Expr) -> Expr) -> Vec<(Expr, Span)> {
         let formula = |clause: &Clause<Goal>| match &clause.content {
-            Goal::Guarantee(formula) => {
-                Some((formula.formula().for_all(&clause.binders), clause.span))
+            Goal::Guarantee(formula, kept) => {
+                Some((say(formula.formula(), kept).for_all(&clause.binders), clause.span))
             }
             _ => None,
         };

@@ -4,6 +4,9 @@ use super::Expr;
 use crate::logic::Sort;
 use crate::syntax::Span;
 
+/// How many scalar variables and array cells a model may have.
+pub const MAX_CELLS: usize = 65_536;
+
 /// An enum's values are the integers from 0, in order.
 #[derive(Clone, Debug)]
 pub struct Enum {

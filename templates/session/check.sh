@@ -80,7 +80,7 @@ enter() {
 }
 
 cache=${heaps:?Isabelle names no folder for its heaps}/rgcert
-mkdir -p "$cache/sessions" "$cache/libraries"
+mkdir -p "$cache/sessions" "$cache/libraries" "$cache/accepted"
 enter "$1"
 first=$work
 
@@ -195,6 +195,10 @@ build_sessions() {
 
 # usage: record FOLDER accepts|rejects, after `enter FOLDER`
 record() {
+  # Anyone can write a record into a folder. So `rgcert check` believes one only if this note, which
+  # is outside the folder, says that this Isabelle made it.
+  note=$({ printf '%s\n' "$version" "$home"; digests "$work"; } | sha256 | cut -c 1-64)
+  if [ "$2" = accepts ]; then : >"$cache/accepted/$note"; else rm -f "$cache/accepted/$note"; fi
   # A bundle keeps the record that it was packaged with.
   if [ -f "$1/../bagit.txt" ]; then return; fi
   mkdir -p "$1/check"

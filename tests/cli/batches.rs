@@ -98,3 +98,21 @@ fn equal_sessions_and_other_libraries_get_builds_of_their_own() {
     scratch.shell("sh a/check.sh a twin").exits(2).complains("two folders hold the session RG_a_");
     scratch.shell("sh a/check.sh a old").exits(2).complains("differ");
 }
+
+#[test]
+fn only_a_record_of_the_users_own_isabelle_saves_the_build() {
+    let scratch = Scratch::new();
+    scratch.run("prove m.rg -o out").exits(1);
+    let forge =
+        "cd out; hashes=$(find * -type f ! -name report.html | LC_ALL=C sort | xargs shasum -a 256)
+        mkdir check; echo \"$hashes\" >check/accepted.sha256; echo Stand-in >check/isabelle.log";
+    scratch.shell(forge).exits(0);
+    let is_rechecked = || scratch.run("check out --json").exits(0).json()["rechecked"] == true;
+    assert_eq!([is_rechecked(), is_rechecked()], [true, false]);
+
+    scratch.shell("cp -R out/check kept").exits(0);
+    scratch.write("tools/on-build", "echo '*** No'; exit 1");
+    scratch.run("check out --recheck").exits(1).complains("Isabelle rejects");
+    scratch.shell("cp kept/* out/check/").exits(0);
+    scratch.run("check out").exits(1).complains("Isabelle rejects");
+}

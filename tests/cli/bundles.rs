@@ -55,13 +55,13 @@ fn tar(files: &Files) -> Vec<u8> {
     archive.into_inner().unwrap()
 }
 
-fn verify(scratch: &Scratch, files: &Files) -> Run {
+pub fn verify(scratch: &Scratch, files: &Files) -> Run {
     scratch.write("other.tar.gz", gzip(&tar(files)));
     scratch.run("verify other.tar.gz")
 }
 
 /// Changes a file, and then every mention of its hash, as a forger would.
-fn forge(files: &mut Files, path: &str, old: &str, new: &str) {
+pub fn forge(files: &mut Files, path: &str, old: &str, new: &str) {
     let hash = |bytes: &[u8]| {
         Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect::<String>()
     };
@@ -285,43 +285,15 @@ fn the_users_text_stays_text() {
     assert!(!scratch.files("").keys().any(|path| path.ends_with("/ran") || path == "ran"));
 }
 
-/// `make fixture` records these bundles. Every later release must verify them, and package their
-/// sessions to the same files.
 #[test]
-fn released_bundles_still_verify_and_package() {
-    let fixtures = (1..).map(|format| {
-        (format, format!("{}/tests/fixtures/bundle-v{format}.tar.gz", env!("CARGO_MANIFEST_DIR")))
-    });
-    let mut recorded = fixtures.map_while(|(format, path)| Some((format, fs::read(path).ok()?)));
-    let first = recorded.next().expect("the bundle of format 1 is there");
-    for (format, bundle) in [first].into_iter().chain(recorded) {
-        let scratch = Scratch::new();
-        scratch.write("old.tar.gz", bundle);
-        let run = scratch.run("verify old.tar.gz --json").exits(0);
-        assert_eq!(run.json()["format"], format);
-        assert_eq!(run.column("verdict"), json!(["proved", "refuted", "proved"]));
-        assert_eq!(run.column("certified"), json!([true, true, true]));
-
-        scratch.shell("tar -xzf old.tar.gz; mv RG_* old; cp -R old/data out").exits(0);
-        scratch
-            .shell("rgcert package out -o new.tar.gz; tar -xzf new.tar.gz; mv RG_* new")
-            .exits(0);
-        assert!(scratch.files("old") == scratch.files("new"));
-        scratch.shell("rgcert check out; rgcert package out -o new.tar.gz").exits(0);
-        scratch.run("verify new.tar.gz").exits(0).says("Stand-in accepted");
-
-        for (path, old, new, complaint) in [
-            ("data/report.html", ">refuted<", ">proved<", "report.html does not agree"),
-            (
-                "data/library/Framework/Steps.thy",
-                "begin",
-                "begin ",
-                "in library/Framework/Steps.thy\n",
-            ),
-        ] {
-            let mut files = scratch.files("old");
-            forge(&mut files, path, old, new);
-            verify(&scratch, &files).exits(1).complains(complaint);
-        }
+fn make_notices_a_file_that_the_bundle_does_not_list() {
+    let scratch = packaged();
+    for extra in ["data/Extra.thy", "data/library/.hidden", "notes"] {
+        scratch.write(&format!("bag/{extra}"), "");
+        scratch.shell("make -C bag").exits(2).says(&format!("extra: {extra}\n"));
+        fs::remove_file(scratch.path(&format!("bag/{extra}"))).unwrap();
     }
+    scratch.shell("make -C bag").exits(0);
+    // Make 4.2 runs what `$(shell ..)` names without a shell, and so finds no built-in command.
+    assert!(!scratch.read("bag/Makefile").contains("$(shell"));
 }

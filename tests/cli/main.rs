@@ -3,8 +3,11 @@
 mod bad_models;
 mod batches;
 mod bundles;
+mod conditions;
+mod earlier;
 mod editor;
 mod every;
+mod explosions;
 mod failures;
 mod folders;
 mod formatting;

@@ -130,3 +130,23 @@ fn broadcasts_for_every_n() {
 fn retries() {
     verdicts_are_as_expected_and_certified("retries");
 }
+
+#[test]
+fn named_locals() {
+    verdicts_are_as_expected_and_certified("named_locals");
+}
+
+#[test]
+fn arguments() {
+    verdicts_are_as_expected_and_certified("arguments");
+}
+
+#[test]
+fn conditions() {
+    verdicts_are_as_expected_and_certified("conditions");
+}
+
+#[test]
+fn nested() {
+    verdicts_are_as_expected_and_certified("nested");
+}

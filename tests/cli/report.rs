@@ -129,3 +129,13 @@ fn on_paper_nothing_is_folded_away() {
         &["NOT CHECKED", "The proof", "Suppose", "repeat for ever", "The model"],
     );
 }
+
+#[test]
+fn each_claim_assumes_sequential_consistency_and_atomic_statements() {
+    let scratch = Scratch::new();
+    scratch.prove("program p { } claim a for p { } claim b: p refines p;", "-o out").exits(0);
+    let report = scratch.read("out/report.html");
+    for assumption in ["<li>Memory has sequential consistency", "<li>Statements are atomic"] {
+        assert_eq!(report.matches(assumption).count(), 2, "{assumption}");
+    }
+}

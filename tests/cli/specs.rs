@@ -133,27 +133,65 @@ fn an_assumed_spec_is_listed_only_beside_the_claims_that_rest_on_it() {
     assert!(!assumed[1].to_string().contains("work"), "{assumed}");
 }
 
+fn about_callers(ty: &str, spec: &str) -> Value {
+    let proc = format!("proc p() spec {{ {spec} }};");
+    first_claim(&format!("var x, y: {ty} = 0; {proc} program q {{ p(); }} claim c for q {{ }}"))
+}
+
 #[test]
-fn a_spec_that_no_code_can_meet_gets_a_warning() {
-    let warnings = |ty: &str, spec: &str| {
-        let model = format!(
-            "var x: {ty} = 0; proc p() spec {{ {spec} }}; program q {{ p(); }} claim c for q {{ }}"
-        );
-        first_claim(&model)["warnings"].clone()
-    };
+fn a_claim_about_the_callers_of_a_spec_that_no_code_can_meet_is_vacuous() {
+    for ty in ["0..20", "0..1000000", "int"] {
+        for spec in [
+            "guarantee keeps(x); post x == old(x) + 1;",
+            "pre x >= 1; guarantee x' >= x; post x == 0;",
+            "pre x == 0; guarantee x' == x + 2; post x == 7;",
+            "pre x + y == 9; guarantee x' + y' == x + y; post x + y == 8;",
+            "rely true; guarantee keeps(x); post x == 0;",
+            "rely true; guarantee x' <= x + 1 && x <= x' + 1; post x == 0;",
+            "rely x' >= x; guarantee changes(y); post y == old(x);",
+        ] {
+            let claim = about_callers(ty, &format!("{spec} terminates;"));
+            assert_eq!(claim["verdict"], "vacuous", "{ty}, {spec}: {}", claim["reason"]);
+            assert_has(&claim["reason"], "line 1: no code can meet the spec of `p`");
+        }
+    }
     assert_has(
-        &warnings("int", "guarantee keeps(x); post x == old(x) + 1; terminates;"),
-        "no code can meet the spec of `p`: its `post` can never hold",
-    );
-    assert_has(&warnings("int", "post x < x;"), "no code that returns can meet");
-    assert_has(
-        &warnings("0..3", "guarantee x' >= x; post x == 2; terminates;"),
+        &about_callers("0..3", "guarantee x' >= x; post x == 2; terminates;")["reason"],
         "from x = 3, its `guarantee` and `rely` leave no sure way to its `post`",
     );
-    assert_eq!(
-        warnings("0..3", "pre x < 3; guarantee x' >= x; post x == 2; terminates;"),
-        json!([])
-    );
+}
+
+#[test]
+fn a_spec_that_some_code_meets_casts_no_doubt() {
+    for ty in ["0..20", "0..1000000", "int"] {
+        for spec in [
+            "pre x < 3; guarantee x' >= x; post x == 2;",
+            "pre x <= 20; guarantee changes(x) && x' == x + 1; post x == 20;",
+            "pre x <= 9; guarantee x' == x + 1; post x == old(x) + 5;",
+            "rely x' >= x; guarantee x' == x + 1; post x >= 10;",
+            "rely true; post x == y;",
+        ] {
+            let claim = about_callers(ty, &format!("{spec} terminates;"));
+            let found = (&claim["verdict"], &claim["warnings"]);
+            assert_eq!(found, (&json!("proved"), &json!([])), "{ty}, {spec}: {}", claim["reason"]);
+        }
+    }
+}
+
+#[test]
+fn a_spec_that_may_or_may_not_be_met_leaves_its_callers_unknown() {
+    let spec =
+        "pre x >= 1; guarantee x' == (x % 2 == 0 ? x / 2 : 3 * x + 1); post x == 1; terminates;";
+    let claim = about_callers("int", spec);
+    assert_eq!(claim["verdict"], "unknown");
+    assert_has(&claim["reason"], "it is not known whether any code can meet the spec of `p`");
+}
+
+#[test]
+fn a_spec_that_only_endless_code_meets_gets_a_warning() {
+    let claim = about_callers("int", "post x < x;");
+    assert_eq!(claim["verdict"], "proved");
+    assert_has(&claim["warnings"], "no code that returns can meet the spec of `p`");
 }
 
 #[test]

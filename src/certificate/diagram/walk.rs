@@ -296,7 +296,7 @@ impl<'a> Walk<'a> {
             return Ok(self.intern(Term::Value(truth.into())));
         }
         let term = match expr.kind() {
-            _ if expr.sort() == Sort::Set => return Err(fails()),
+            _ if expr.sort() == Sort::Set || expr.op() == Some(Op::Select) => return Err(fails()),
             Kind::Bool(truth) => self.intern(Term::Value((*truth).into())),
             Kind::Int(n) => self.intern(Term::Value(*n)),
             Kind::Var(var) if !var.is_choice() && var.cell == FAULT.cell => {

@@ -57,7 +57,7 @@ pub fn branch_premise(test: &Expr, holds: bool) -> Expr {
 /// Whether the expression has no division, and a numeral in each product.
 pub fn is_linear(expr: &Expr) -> bool {
     match expr.op() {
-        Some(Op::Div | Op::Mod) => false,
+        Some(Op::Div | Op::Mod | Op::Select) => false,
         Some(Op::Mul) if expr.args().iter().all(|arg| arg.as_int().is_none()) => false,
         _ => expr.args().iter().all(is_linear),
     }

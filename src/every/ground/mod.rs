@@ -273,7 +273,7 @@ impl<'a> Grounding<'a> {
     /// Adds all instances of these parts, and of the laws, at the indices that are known.
     pub fn saturate<'p>(&mut self, parts: impl Iterator<Item = (usize, &'p Part)> + Clone) {
         for remove in [Remove::Instance, Remove::Far, Remove::Far] {
-            if self.obligation.purpose != Purpose::Start {
+            if self.obligation.purpose.has_invariant() {
                 parts.clone().for_each(|(number, part)| self.instantiate(number, part));
             }
             self.instantiate_quantifiers(remove);

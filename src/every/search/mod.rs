@@ -241,6 +241,9 @@ impl Search<'_> {
         let is_new = |part: &Part| !self.parts.contains(part);
         let purpose = &query.obligation.purpose;
         let guess = match purpose {
+            Purpose::Conditions => {
+                return no_invariant("the declarations may not make sense for every value");
+            }
             Purpose::Start => None,
             _ => self.guesser.excluding(&bad, &bad.read_by(&read), &is_new),
         };

@@ -34,7 +34,8 @@ impl<'a> Vocabulary<'a> {
             Vocabulary { system, atoms: IndexSet::new(), kinds, ordered, closed: IndexSet::new() };
         let unused = system.unused();
         let consequences = obligations.iter().filter(|obligation| {
-            obligation.step.is_none() && !matches!(obligation.purpose, Purpose::Race(..))
+            obligation.step.is_none()
+                && !matches!(obligation.purpose, Purpose::Race(..) | Purpose::Conditions)
         });
         let goals = system.clauses.iter().filter(|clause| clause.demand.is_liveness());
         let stated = consequences

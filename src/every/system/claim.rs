@@ -2,7 +2,7 @@
 
 use super::translate::with;
 use super::{System, unsupported};
-use crate::every::symbols::{Quantified, Quantifier, Range, any_of, negated};
+use crate::every::symbols::{Quantified, Quantifier, Range, all_of, any_of, negated};
 use crate::logic::{Expr, Time};
 use crate::solver::GiveUp;
 use crate::statement::facts;
@@ -51,6 +51,8 @@ impl Clause {
 impl System<'_> {
     pub(super) fn read_claim(&mut self) -> Result<(), GiveUp> {
         let (stated, property) = (self.stated, self.property);
+        let conditions = stated.conditions(property).formula();
+        self.conditions = conditions.map(|it| self.translate(&it, &[])).transpose()?;
         self.in_range = self.about_cells(facts::in_range(stated))?;
         self.pre = self.in_range.clone();
         self.pre.push(negated(&self.fault(Time::Now)));
@@ -122,10 +124,16 @@ impl System<'_> {
                 self.translate(&goal.formula(), &scope)?,
             ),
             _ if !binders.is_empty() => return unsupported("`forall` before this clause"),
-            Goal::Guarantee(formula) => {
+            Goal::Guarantee(formula, kept) => {
                 let unchanged = facts::unchanged(self.stated, |role| role == Role::Shared);
-                let unchanged = self.translate(&unchanged, &[])?;
-                Demand::Guarantee(any_of(vec![unchanged, self.translate(&formula.formula(), &[])?]))
+                let mut idle = vec![self.translate(&unchanged, &[])?];
+                if !kept.is_true() {
+                    idle.push(self.translate(kept, &[])?);
+                }
+                Demand::Guarantee(any_of(vec![
+                    all_of(idle),
+                    self.translate(&formula.formula(), &[])?,
+                ]))
             }
             Goal::DeadlockFree => Demand::DeadlockFree,
             Goal::Terminates => Demand::Terminates,

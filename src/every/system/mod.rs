@@ -129,6 +129,8 @@ pub struct System<'a> {
     pub finish: Place,
     /// Each parameter is at least its least value.
     pub least: Vec<Expr>,
+    /// What the claim demands of the parameters themselves, if anything.
+    pub conditions: Option<Expr>,
     pub in_range: Vec<Expr>,
     /// With the ranges and the start values.
     pub pre: Vec<Expr>,
@@ -164,6 +166,7 @@ impl<'a> System<'a> {
             start: Vec::new(),
             finish: Vec::new(),
             least: Vec::new(),
+            conditions: None,
             in_range: Vec::new(),
             pre: Vec::new(),
             assumed: Vec::new(),

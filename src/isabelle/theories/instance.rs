@@ -57,6 +57,7 @@ fn theory(model: &Model, claims: &[usize], is_whole: &dyn Fn(&Variable) -> bool)
         "theory": name,
         "values": values.collect::<Vec<_>>().join(" "),
         "unfolded": replay::wrapped(unfolded, 2),
+        "selects": model.selects,
         "restated": restated,
         "partial_tests": printer.encoding.partial_tests,
     });
@@ -207,10 +208,10 @@ pub fn conjuncts(printer: &Printer, name: &str, property: &Property) -> Vec<Stri
                 printer.expr(formula)
             )
         }
-        Goal::Guarantee(formula) => {
+        Goal::Guarantee(formula, kept) => {
             format!(
-                "valid {subject} UNIV\n      {{(s, s'). (s, s') \\<in> unchanged \\<or> {}}}",
-                printer.conjunct(formula)
+                "valid {subject} UNIV\n      {{(s, s'). {}}}",
+                printer.guaranteed(formula, kept)
             )
         }
         Goal::Reachable(goal) => format!("can_reach {subject}\n      {}", printer.states(goal)),

@@ -65,7 +65,7 @@ fn proof_theory(setting: &Setting, index: usize, proof: &LocationProof) -> Theor
         let rule = match clause.goal {
             Goal::Invariant(_) => "invariant",
             Goal::Post(_) => "post",
-            Goal::Guarantee(_) => "guarantee",
+            Goal::Guarantee(..) => "guarantee",
             Goal::DeadlockFree => "deadlock",
             Goal::Terminates => "terminates",
             Goal::Eventually(_) => "reaches",
@@ -89,7 +89,7 @@ fn proof_theory(setting: &Setting, index: usize, proof: &LocationProof) -> Theor
         .zip(methods)
         .map(|(statement, method)| json!({"statement": statement, "method": method}));
     let guarantees =
-        property.clauses.iter().any(|clause| matches!(clause.goal, Goal::Guarantee(_)));
+        property.clauses.iter().any(|clause| matches!(clause.goal, Goal::Guarantee(..)));
     let name = names::proof_theory(index, claim);
     let data = json!({
         "name": name,

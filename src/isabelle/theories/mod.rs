@@ -1,5 +1,6 @@
 //! The theories that prove a model's claims.
 
+pub mod conditions;
 mod diagram;
 pub mod every;
 mod graph;

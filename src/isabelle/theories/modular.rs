@@ -101,16 +101,16 @@ pub fn theories(model: &Model, index: usize, proof: &ModularProof) -> Vec<Theory
         })
     });
     let guarantees = setting.guarantees();
-    let promises = guarantees.iter().map(|relation| {
-        format!("((s, s') \\<in> unchanged \\<or> {})", printer.conjunct(relation))
-    });
+    let promises = guarantees
+        .iter()
+        .map(|[relation, kept]| format!("({})", printer.guaranteed(relation, kept)));
     let (program, rely) =
         (names::program(&model.programs[property.program].name), names::rely(claim));
     let invariant = "(rule summary_invariant[OF summarised, where S = allowed]) replay";
     let methods = property.clauses.iter().enumerate().map(|(at, clause)| match clause.goal {
         Goal::Reachable(_) => witnesses::method(model, index, at),
         Goal::Post(_) => "(rule summary_post[OF summarised]) replay".into(),
-        Goal::Guarantee(_) => "(rule summary_guarantee[OF summarised]) replay".into(),
+        Goal::Guarantee(..) => "(rule summary_guarantee[OF summarised]) replay".into(),
         Goal::Terminates => format!(
             "(unfold {rely}_def, subst parallel, rule terminates_parallel[where Ks = roles, \
              OF derivation])\n    \

@@ -29,7 +29,7 @@ pub fn thread(index: usize) -> String {
 /// Whether Isabelle can infer the type of an integer or a set from something in it.
 fn is_typed(expr: &Expr) -> bool {
     match expr.kind() {
-        Kind::Bool(_) | Kind::Var(_) | Kind::App(Op::Element, _) => true,
+        Kind::Bool(_) | Kind::Var(_) | Kind::App(Op::Element | Op::Select, _) => true,
         Kind::Int(_) => expr.label().is_some(),
         Kind::App(Op::Ite, args) => args[1..].iter().any(is_typed),
         Kind::App(_, args) => expr.sort() == Sort::Bool || args.iter().any(is_typed),
@@ -48,6 +48,11 @@ impl<'a> Printer<'a> {
     /// An expression that can stand beside `\<and>`.
     pub fn conjunct(&self, expr: &Expr) -> String {
         self.at(expr, CONJUNCT)
+    }
+
+    /// What a `guarantee` demands of the step from `s` to `s'`.
+    pub fn guaranteed(&self, formula: &Expr, kept: &Expr) -> String {
+        text::guaranteed(&self.conjunct(formula), (!kept.is_true()).then(|| self.conjunct(kept)))
     }
 
     /// An expression that can be a function's argument.
@@ -128,6 +133,12 @@ impl<'a> Printer<'a> {
                 Some(access) => (self.access(&access), APPLICATION),
                 None => self.phrase(&expr.expand_elements()),
             },
+            Kind::App(Op::Select, args) => {
+                let cases = (1..).zip(&args[2..]);
+                let others = list(cases.map(|(at, cell)| format!("({at}, {})", self.expr(cell))));
+                let (first, index) = (self.argument(&args[1]), self.argument(&args[0]));
+                (format!("selected {first} {others} {index}"), APPLICATION)
+            }
             Kind::App(Op::Not, args) if args[0].op() == Some(Op::Eq) => {
                 self.relation("\\<noteq>", args[0].args())
             }

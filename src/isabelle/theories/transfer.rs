@@ -53,7 +53,7 @@ pub fn theory(model: &Model, index: usize, proof: &Carried) -> Option<Theory> {
         target
             .clauses
             .iter()
-            .any(|c| matches!(c.goal, Goal::Guarantee(_)))
+            .any(|c| matches!(c.goal, Goal::Guarantee(..)))
             .then(|| "unchanged_def".into()),
     );
     let scribe = &writer.scribe;
@@ -209,9 +209,9 @@ impl Writer<'_> {
                     self.joined("post_both", "post_none", |g| matches!(g, Goal::Post(_)))
                 ),
             ),
-            Goal::Guarantee(_) => {
+            Goal::Guarantee(..) => {
                 let promised = self.joined("guarantee_both", "guarantee_none", |goal| {
-                    matches!(goal, Goal::Guarantee(_))
+                    matches!(goal, Goal::Guarantee(..))
                 });
                 replayed("guarantee", format!(" {promised}"))
             }

@@ -125,10 +125,11 @@ impl Explored {
         match goal {
             Goal::Invariant(formula) => all.all(|at| is(formula, at)),
             Goal::Post(formula) => self.results().all(|(start, end)| holds(formula, end, start)),
-            Goal::Guarantee(formula) => all.all(|at| {
+            Goal::Guarantee(formula, kept) => all.all(|at| {
                 let mut after = self.program_steps(at).map(|(_, to)| self.state(to));
                 after.all(|after| {
-                    self.shared(after) == self.shared(self.state(at))
+                    (self.shared(after) == self.shared(self.state(at))
+                        && holds(kept, self.state(at), after))
                         || holds(formula, self.state(at), after)
                 })
             }),

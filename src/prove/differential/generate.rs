@@ -32,7 +32,12 @@ const WITH_LOCALS: [&str; 4] = [
      thread { $P send line, y; } } }",
 ];
 
-const ABOUT_LOCALS: [&str; 5] = [
+const ABOUT_LOCALS: [&str; 10] = [
+    "guarantee w'[0].own >= w[0].own || $G;",
+    "guarantee w'[0].cs != w[0].cs || $G;",
+    "guarantee keeps(w[0].own) || $C;",
+    "eventually w[0].cs || $C;",
+    "always eventually w[0].own != 1 || $C;",
     "invariant w[0].cs ==> $C;",
     "forall k in 0..1: reachable w[0].own == k && $C;",
     "leadsto w[0].cs ~> $C;",
@@ -138,6 +143,11 @@ impl Generator {
             if self.one_in(odds) {
                 assumed += &self.random.fill(assumption, 2);
             }
+        }
+        if self.family == Family::Forms && !paired && self.one_in(6) {
+            let about_locals = ["pre w[0].own == y || $C; ", "rely !w[0].cs && $R; "];
+            let assumption = self.random.pick(&about_locals);
+            assumed += &self.random.fill(assumption, 2);
         }
         assumed += self.random.pick(&["", "fairness weak; ", "fairness minimal; "]);
         if !body.contains('@') {

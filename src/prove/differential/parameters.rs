@@ -32,7 +32,8 @@ fn phrases(kind: &str) -> (&'static str, &'static str) {
             "!($T)#(forall j in 0..N - 1: !mark[j])#(exists j in 0..N - 1: j < i && mark[j])",
         ),
         "C" => (
-            "invariant $F;#post $F;#terminates;#deadlock_free;#guarantee count' >= count;",
+            "invariant $F;#post $F;#terminates;#deadlock_free;#guarantee count' >= count;#\
+             guarantee forall t in 0..N - 1: w'[t].cs ==> w[t].cs || held';",
             "invariant $F;#post $F;#rely changes(mark); invariant $F;#\
              rely changes(mark); terminates;#eventually $F;#always eventually $F;#\
              leadsto $F ~> $F;#forall t in 0..N - 1: leadsto mark[t] ~> w[t].cs;#\
@@ -54,8 +55,16 @@ fn model(seed: u64) -> String {
     let (before, after) =
         (random.pick(&["", "", "owner := 0;"]), random.pick(&["", "held := false;"]));
     let (thread, clause) = (random.fill("$P", 2), random.fill("$C", 2));
+    let declared = random.pick(&[
+        "",
+        "",
+        "var spare: 0..N = (N + 1) / 2;",
+        "var spare: 0..3 = N;",
+        "var spare: N..2 * N - 1; const SHARE = 12 / (N * N - 2);",
+        "const SHARE = 12 / (N - 4);",
+    ]);
     format!(
-        "// seed {seed}\n{DECLARATIONS}\
+        "// seed {seed}\n{DECLARATIONS}{declared}\n\
          program p {{ {before} par {{ thread w for i in 0..N - 1 {{ {thread} }} }} {after} }}\n\
          claim c for p {{ {clause} }}\n"
     )
@@ -67,7 +76,10 @@ fn prove(text: &str) -> Session {
 }
 
 fn by_brute_force(text: &str, n: usize) -> Option<Verdict> {
-    let instance = load(text, &[("N".into(), n.to_string())]).unwrap();
+    // A value for which the declarations make no sense refutes each claim.
+    let Ok(instance) = load(text, &[("N".into(), n.to_string())]) else {
+        return Some(Verdict::Refuted);
+    };
     expected(&instance, &instance.claims[0])
 }
 
@@ -104,7 +116,7 @@ fn compare(seeds: impl Iterator<Item = u64>, certified: usize) -> Tally {
 
 #[test]
 fn what_is_proved_for_all_values_holds_for_small_ones() {
-    let tally = compare(0..16, 0);
+    let tally = compare(0..24, 0);
     assert!(tally.count("Proved") > 0 && tally.count("Refuted") > 0);
 }
 

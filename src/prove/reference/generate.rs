@@ -46,6 +46,15 @@ impl Generator {
         Program { procs: std::mem::take(&mut self.procs), single, copied, copies }
     }
 
+    /// A program that is one call of a proc, which is the last of its procs.
+    pub fn call_alone(&mut self) -> Program {
+        let Stmt::Call(_, proc, [constant, _]) = self.call(&Site::default(), 1) else {
+            unreachable!("this is a call")
+        };
+        let single = [Stmt::Call(None, proc, [constant, Expr::Number(0)])].into();
+        Program { procs: std::mem::take(&mut self.procs), single, copied: [].into(), copies: 1 }
+    }
+
     fn one_in(&mut self, n: usize) -> bool {
         self.random.below(n) == 0
     }

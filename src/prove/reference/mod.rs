@@ -4,6 +4,8 @@
 //! and `instance`, and runs on rgcert's. The two must behave alike, up to steps that change nothing
 //! that a claim can name. Isabelle then ties `instance` to `statement`, in [`super::translation`].
 
+mod claims;
+mod declarations;
 mod generate;
 mod meaning;
 mod tree;
@@ -189,6 +191,7 @@ fn compare(seed: u64) -> Option<Behaviour> {
     // The plain model has the same cells first.
     let seen = |state: &State| as_shown(&model, state, names);
     assert_alike(&expected, &actual(&model, seen)?, &text);
+    claims::compare_clauses(seed, &format!("{DECLARATIONS}{}", program.text("p")), &expected);
     if let Some(plain) = plain_model(&model, 0) {
         assert_alike(&expected, &actual(&loaded(&plain), seen)?, &format!("{text}\n{plain}"));
     }

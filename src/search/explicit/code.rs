@@ -236,7 +236,7 @@ impl<'a> Compiler<'a> {
             Op::And => Term::All(terms.into()),
             Op::Or => Term::Any(terms.into()),
             Op::Ite => Term::Ite(terms.try_into().ok()?),
-            Op::Element => Term::Element(terms.into()),
+            Op::Element | Op::Select => Term::Element(terms.into()),
             Op::SetOf => terms
                 .into_iter()
                 .fold(Term::Constant(0), |set, element| binary(Op::Union, set, singleton(element))),

@@ -61,6 +61,8 @@ pub struct Machine {
     invariants: Vec<(usize, Term)>,
     posts: Vec<(usize, Term)>,
     guarantees: Vec<(usize, Term)>,
+    /// What the guarantees that name a local demand of a step that changes nothing shared.
+    of_locals: Vec<(usize, Term)>,
     pub deadlock_clause: Option<usize>,
     /// By slot: whether guarantees speak of it.
     is_shared: Vec<bool>,
@@ -105,6 +107,7 @@ impl Machine {
             invariants: Vec::new(),
             posts: Vec::new(),
             guarantees: Vec::new(),
+            of_locals: Vec::new(),
             deadlock_clause: None,
             is_shared: system
                 .vars
@@ -131,8 +134,12 @@ impl Machine {
             match &clause.goal {
                 Goal::Invariant(f) => machine.invariants.push((index, compiler.term(f)?)),
                 Goal::Post(f) => machine.posts.push((index, compiler.term(f)?)),
-                Goal::Guarantee(f) => {
-                    machine.guarantees.push((index, compiler.term(&relation(f))?))
+                Goal::Guarantee(f, kept) => {
+                    machine.guarantees.push((index, compiler.term(&relation(f))?));
+                    if !kept.is_true() {
+                        let demand = relation(&Expr::or([kept.clone(), f.clone()]));
+                        machine.of_locals.push((index, compiler.term(&demand)?));
+                    }
                 }
                 Goal::DeadlockFree => machine.deadlock_clause = Some(index),
                 // It gets a search of its own.
@@ -331,8 +338,9 @@ impl Machine {
             self.is_shared[*slot] && memory.registers[*slot] != memory.registers[self.slots + slot]
         };
         let mut clause = None;
-        if is_edge && !self.guarantees.is_empty() && memory.log.iter().any(changes) {
-            clause = broken(&self.guarantees, memory)?;
+        if is_edge && !self.guarantees.is_empty() {
+            let is_seen = memory.log.iter().any(changes);
+            clause = broken(if is_seen { &self.guarantees } else { &self.of_locals }, memory)?;
         }
         if compiled.finishes && clause.is_none() {
             clause = broken(&self.posts, memory)?;

@@ -13,6 +13,8 @@ use crate::syntax::tree::{self, Name, StmtKind as Syntax};
 use crate::syntax::{Diagnostic, Span};
 use crate::typed::{Bound, Expr, Proc, ProcId, Stmt, StmtKind};
 
+const MAX_COPIES: usize = 20_000;
+
 /// What `return` does in the proc that is being checked.
 #[derive(Clone)]
 pub struct Returning {
@@ -159,6 +161,11 @@ impl<'a> Checker<'a> {
         let levels = self.deepest - self.depth;
         self.deepest = self.deepest.max(outer_deepest);
 
+        if self.model.procs.len() >= MAX_COPIES {
+            let message = format!("calls exceed the limit of {MAX_COPIES} copies of procs");
+            let advice = "a proc with a local, a result or an early exit has a copy for each call";
+            return Err(Failure::Limit(Diagnostic::new(span, message).hint(advice)));
+        }
         let id = ProcId(self.model.procs.len());
         let is_shared = self.procs.site_dependencies == dependencies;
         let outer = if is_shared { &[] } else { &site.bounds[..] };
@@ -275,6 +282,7 @@ impl<'a> Checker<'a> {
                 }
                 (Some(written), Some(ty)) => {
                     let value = this.stored(written, ty, site)?;
+                    let value = this.with_empty_slots_of(ty, &value, span);
                     writes.require(value.defined.clone());
                     writes.require(this.in_ranges(&value, ty, span)?);
                     if let Some(target) = target {

@@ -134,7 +134,11 @@ impl<'a> Checker<'a> {
                 return Ok(());
             }
             ClauseKind::Post(e) => Goal::Post(formula(e, Context::Post)?),
-            ClauseKind::Guarantee(e) => Goal::Guarantee(formula(e, Context::Step)?),
+            ClauseKind::Guarantee(e) => {
+                let promise = formula(e, Context::Step)?;
+                let kept = self.named_locals_stay(&promise.formula());
+                Goal::Guarantee(promise, kept)
+            }
             ClauseKind::Invariant(e) => Goal::Invariant(formula(e, Context::State)?),
             ClauseKind::Reachable(e) => Goal::Reachable(formula(e, Context::State)?),
             ClauseKind::Eventually(e) => Goal::Eventually(formula(e, Context::State)?),

@@ -148,7 +148,8 @@ impl<'a> Checker<'a> {
         self.model.demands.push((is_as_long, Diagnostic::new(span, message)));
         let mut cells = Vec::new();
         for item in items {
-            cells.push(self.filling(item, element, env)?.repeated(dimension));
+            let cell = self.filling(item, element, env)?;
+            cells.push(self.with_empty_slots_of(element, &cell, item.span).repeated(dimension));
         }
         let table = |leaf: usize| {
             let entries = cells.iter().map(|cell| cell.parts[leaf].clone());
@@ -202,6 +203,7 @@ impl<'a> Checker<'a> {
     fn conditional(&mut self, parts: &'a [tree::Expr<'a>; 3], env: &Env<'a>) -> Result<Value> {
         let (test, then) = (self.test(&parts[0], env)?, self.expression(&parts[1], env)?);
         let otherwise = self.typed(&parts[2], &then.ty, env)?;
+        let otherwise = self.with_empty_slots_of(&then.ty, &otherwise, parts[2].span);
         let branches = then.parts.iter().zip(&otherwise.parts);
         Ok(Value {
             ty: then.ty.widened(),

@@ -1,4 +1,4 @@
-//! `keeps` and `changes`.
+//! `keeps` and `changes`, and the steps that a `guarantee` looks past.
 
 use super::expressions::Env;
 use super::values::Value;
@@ -48,6 +48,22 @@ impl<'a> Checker<'a> {
         }
         let (binders, offsets) = self.each_offset(&open, span)?;
         Ok(stays(listed.variable, &[listed.offsets.clone(), offsets].concat()).for_all(&binders))
+    }
+
+    /// Says that a step leaves alone each cell of a local that the formula reads.
+    pub fn named_locals_stay(&self, formula: &Expr) -> Expr {
+        let inside = Expr::all(formula.operands().iter().map(|part| self.named_locals_stay(part)));
+        match formula.kind() {
+            Kind::Read(variable, _) if self.model.variable(*variable).role != Role::Shared => {
+                // What an index reads stays too, so it does not matter when that is read.
+                let now = |id, _, offsets| Expr::new(Kind::Read(id, Time::Now), offsets);
+                Expr::all([inside, stays(*variable, formula.map_reads(&now).operands())])
+            }
+            Kind::Quantified(_, binder) | Kind::InTurn(binder) => {
+                inside.for_all(std::slice::from_ref(binder))
+            }
+            _ => inside,
+        }
     }
 
     pub fn keeps(

@@ -15,12 +15,6 @@ use crate::typed::{
     Variable, VariableId, Wording, all_of,
 };
 
-/// The variable of a scalar, or of an array of scalars.
-fn variable_of(place: &Value) -> VariableId {
-    let Kind::Read(variable, _) = place.expr().kind() else { unreachable!("a local is a place") };
-    *variable
-}
-
 fn mentions(expressions: &[Expr], bound: &Bound) -> bool {
     let mut found = false;
     for expr in expressions {
@@ -78,7 +72,7 @@ impl<'a> Checker<'a> {
                 let (ty, text) = (self.narrowest(value), format!("given'{}", bound.name));
                 let note = self.new_hidden(Name { text: &text, span }, &ty, inside)?;
                 self.put(&mut writes, &note, &Value::total(ty, bound.expr()), span)?;
-                arguments.push((variable_of(&note), bound.expr()));
+                arguments.push((note.variable(), bound.expr()));
             }
         }
         let olds = self.note_old_values(&spec, &mut writes, span, inside)?;
@@ -93,7 +87,7 @@ impl<'a> Checker<'a> {
             threads: threads.len(),
             offsets,
             values,
-            flag: variable_of(&flag),
+            flag: flag.variable(),
             arguments,
             olds,
         };
@@ -188,15 +182,10 @@ impl<'a> Checker<'a> {
         });
         let mut olds = Vec::new();
         for id in read {
-            let variable = self.model.variable(id);
-            let ty = (variable.dimensions.iter().rev())
-                .fold(Type::Scalar(variable.ty.clone()), |element, dimension| {
-                    Type::Array(dimension.clone(), Box::new(element))
-                });
-            let text = format!("old'{}", variable.name);
+            let (ty, text) = (self.whole_type(id), format!("old'{}", self.model.variable(id).name));
             let note = self.new_hidden(Name { text: &text, span }, &ty, site)?;
             self.put(writes, &note, &self.variable_value(&ty, id, &[]), span)?;
-            olds.push((id, variable_of(&note)));
+            olds.push((id, note.variable()));
         }
         Ok(olds)
     }

@@ -12,10 +12,10 @@ use super::paths::Selector;
 use super::statements::Site;
 use super::types::Type;
 use super::values::Value;
-use super::{Checker, Result, advise, fail};
+use super::{Checker, Failure, Result, advise, fail};
 use crate::syntax::tree::Name;
 use crate::syntax::{Diagnostic, Span};
-use crate::typed::{Binder, Dimension, Expr, Role, Variable, VariableId};
+use crate::typed::{Binder, Dimension, Expr, MAX_CELLS, Role, Variable, VariableId};
 
 /// An index into [`Locals::threads`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -33,14 +33,20 @@ struct Thread<'a> {
     /// depend on another binder.
     dimensions: Option<Vec<Dimension>>,
     offsets: Vec<Expr>,
-    locals: Vec<(&'a str, Type, VariableId)>,
 }
+
+/// A local's name, its type, and the dimensions of its thread.
+type Key = (String, Type, Vec<Dimension>);
 
 #[derive(Default)]
 pub struct Locals<'a> {
     threads: Vec<Thread<'a>>,
-    /// The first variable of each local that has this name, type and thread dimensions.
-    made: FxHashMap<(String, Type, Vec<Dimension>), Vec<VariableId>>,
+    /// The locals that each thread declares, with their first variables.
+    declared: FxHashMap<ThreadId, Vec<(&'a str, Type, VariableId)>>,
+    /// The first variable of each local with this key.
+    made: FxHashMap<Key, Vec<VariableId>>,
+    /// By program and key of `made`: how many of those the program has.
+    taken: FxHashMap<(usize, Key), usize>,
     /// How many locals have each name.
     counts: FxHashMap<String, usize>,
     /// The variables that each program has as locals.
@@ -59,7 +65,6 @@ impl<'a> Locals<'a> {
             prefix: ("main".into(), "main".into()),
             dimensions: Some(Vec::new()),
             offsets: Vec::new(),
-            locals: Vec::new(),
         });
         ThreadId(self.threads.len() - 1)
     }
@@ -109,12 +114,7 @@ impl<'a> Checker<'a> {
                     dimensions
                 });
         }
-        self.locals.threads.push(Thread {
-            parent: Some(parent),
-            name,
-            locals: Vec::new(),
-            ..thread
-        });
+        self.locals.threads.push(Thread { parent: Some(parent), name, ..thread });
         ThreadId(self.locals.threads.len() - 1)
     }
 
@@ -127,7 +127,7 @@ impl<'a> Checker<'a> {
         site: &Site<'a>,
     ) -> Result<Value> {
         let (thread, first) = self.allocate(name, ty, Role::Local, type_span, site)?;
-        self.locals.threads[thread.0].locals.push((name.text, ty.clone(), first));
+        self.locals.declared.entry(thread).or_default().push((name.text, ty.clone(), first));
         Ok(self.variable_value(ty, first, &self.locals.threads[thread.0].offsets))
     }
 
@@ -183,9 +183,10 @@ impl<'a> Checker<'a> {
         let separator = if role == Role::Hidden { "''" } else { "'" };
         let base = format!("{}{separator}{}", prefix.0, name.text);
         let key = (base.clone(), ty.clone(), outer.clone());
-        let taken = &self.locals.of_program[program];
-        let alike = self.locals.made.get(&key).into_iter().flatten();
-        let first = match alike.copied().find(|first| !taken.contains(first)) {
+        let taken = self.locals.taken.entry((program, key.clone())).or_default();
+        let alike = self.locals.made.get(&key).and_then(|all| all.get(*taken)).copied();
+        *taken += 1;
+        let first = match alike {
             Some(first) => first,
             None => {
                 let count = self.locals.counts.entry(base.clone()).or_default();
@@ -217,7 +218,12 @@ impl<'a> Checker<'a> {
             }
         };
         let count = self.leaves(ty).len();
-        self.spend(count + self.locals.made.len() / 64, name.span)?;
+        self.spend(count, name.span)?;
+        if self.model.variables.len() > MAX_CELLS {
+            let message = format!("the state exceeds the limit of {MAX_CELLS} cells");
+            let error = Diagnostic::new(name.span, message);
+            return Err(Failure::Limit(error.hint("each call of a proc has locals of its own")));
+        }
         self.locals.of_program[program].extend((first.0..first.0 + count).map(VariableId));
         Ok((id, first))
     }
@@ -299,9 +305,11 @@ impl<'a> Checker<'a> {
         threads: &[ThreadId],
         field: Name<'_>,
     ) -> Result<(Type, VariableId, Vec<Dimension>)> {
-        let threads = || threads.iter().map(|id| &self.locals.threads[id.0]);
-        let all =
-            || threads().flat_map(|thread| thread.locals.iter().map(move |local| (thread, local)));
+        let of_thread = |id: &ThreadId| {
+            let thread = &self.locals.threads[id.0];
+            self.locals.declared.get(id).into_iter().flatten().map(move |local| (thread, local))
+        };
+        let all = || threads.iter().flat_map(of_thread);
         let found: Vec<_> = all().filter(|(_, local)| local.0 == field.text).collect();
         match found[..] {
             [(thread, (_, ty, first))] => {

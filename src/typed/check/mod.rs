@@ -1,5 +1,6 @@
 //! From a syntax tree to a typed model. It goes on after an error, to report several.
 
+mod arguments;
 mod bounds;
 mod calls;
 mod choices;

@@ -304,6 +304,7 @@ impl<'a> Checker<'a> {
             Value { ty: Type::Struct(index), parts: Vec::new(), defined: Expr::bool(true) };
         for ((_, ty), argument) in fields.iter().zip(arguments) {
             let field = self.filling(argument, ty, env)?;
+            let field = self.with_empty_slots_of(ty, &field, argument.span);
             value.parts.extend(field.parts);
             value = value.provided(field.defined);
         }

@@ -9,7 +9,7 @@ use super::{Checker, Result, fail};
 use crate::logic::Op;
 use crate::syntax::Span;
 use crate::syntax::tree;
-use crate::typed::{Expr, Guard, Kind};
+use crate::typed::{Correction, Expr, Guard, Kind};
 
 struct Parts {
     item: Type,
@@ -46,6 +46,27 @@ impl<'a> Checker<'a> {
         let value = self.expression(queue, env)?;
         let parts = self.parts(&value, queue.span)?;
         Ok(parts.first().provided(parts.has_values()))
+    }
+
+    /// The value with the empty slots that a queue of the type `ty` has: they hold the least value
+    /// of that type's items, so that equal contents make equal states and are within range.
+    pub fn with_empty_slots_of(&mut self, ty: &Type, value: &Value, span: Span) -> Value {
+        let mut element = ty;
+        let mut slot = 0;
+        while let Type::Array(_, inner) = element {
+            (element, slot) = (inner, slot + 1);
+        }
+        if !matches!(element, Type::Queue(..)) {
+            return value.clone();
+        }
+        let (wanted, found) = (self.least_value(ty).parts, self.least_value(&value.ty).parts);
+        let is_used = Expr::leaf(Kind::Hole(slot)).binary(Op::Lt, value.expr());
+        let mut parts = value.parts.clone();
+        for at in (1..parts.len()).filter(|at| wanted[*at] != found[*at]) {
+            parts[at] = is_used.choose(&parts[at], &wanted[at]);
+            self.model.corrections.insert(Correction::Code(span));
+        }
+        Value { ty: ty.clone(), parts, defined: value.defined.clone() }
     }
 
     /// One step that blocks until `ready` holds. Inside an atomic body it faults instead.

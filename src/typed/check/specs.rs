@@ -174,12 +174,13 @@ impl<'a> Checker<'a> {
         let body = code.as_ref().map_or(Stmt::skip(span), |code| code.statement.clone());
         let program = self.named(&name, span, body);
         self.model.programs.push(program);
-        let (StmtKind::Call(id, given), Some((spec, values))) =
+        let (StmtKind::Call(id, given), Some((mut spec, mut values))) =
             (*code?.statement.kind, self.specs.last.take())
         else {
             unreachable!("a call without arguments to read is only a call, and checks the spec")
         };
 
+        self.keep_arguments(&mut spec, &mut values, &site)?;
         let call = Call { proc: id, arguments: given };
         let guards = |clauses: &[(Expr, Span)]| -> Vec<Clause<Guard>> {
             let guard = |formula| Guard::total(self.model.at_call(&call, formula));
@@ -188,7 +189,7 @@ impl<'a> Checker<'a> {
         let mut property = about(self.model.programs.len() - 1);
         (property.pre, property.rely) = (guards(&spec.pre), guards(&spec.rely));
         for Clause { content, span, .. } in guards(&spec.guarantee) {
-            property.goals.push(clause(Goal::Guarantee(content), span));
+            property.goals.push(clause(Goal::Guarantee(content, Expr::bool(true)), span));
         }
         for Clause { content, span, .. } in guards(&spec.post) {
             property.goals.push(clause(Goal::Post(content), span));

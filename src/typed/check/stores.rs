@@ -60,6 +60,7 @@ impl<'a> Checker<'a> {
         value: &Value,
         span: Span,
     ) -> Result<()> {
+        let value = &self.with_empty_slots_of(&place.ty, value, span);
         let in_ranges = self.in_ranges(value, &place.ty, span)?;
         writes.conditions.extend([place.defined.clone(), value.defined.clone(), in_ranges]);
         self.put(writes, place, value, span)

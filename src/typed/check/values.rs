@@ -28,6 +28,12 @@ impl Value {
         &self.parts[0]
     }
 
+    /// The variable of a place that is a scalar, or an array of scalars.
+    pub fn variable(&self) -> VariableId {
+        let Kind::Read(variable, _) = self.expr().kind() else { unreachable!("this is a place") };
+        *variable
+    }
+
     pub fn guard(&self) -> Guard {
         Guard { holds: self.expr().clone(), defined: self.defined.clone() }
     }
@@ -86,6 +92,13 @@ impl Checker<'_> {
         };
         let parts = self.leaves(ty).into_iter().enumerate().map(read).collect();
         Value { ty: ty.clone(), parts, defined: Expr::bool(true) }
+    }
+
+    /// The type of a variable with all its indices.
+    pub fn whole_type(&self, id: VariableId) -> Type {
+        let variable = self.model.variable(id);
+        let array = |cell, dimension: &Dimension| Type::Array(dimension.clone(), Box::new(cell));
+        variable.dimensions.iter().rev().fold(Type::Scalar(variable.ty.clone()), array)
     }
 
     pub fn least_value(&self, ty: &Type) -> Value {

@@ -61,6 +61,7 @@ pub fn theory(certificate: &Certificate, index: usize) -> Theory {
         "partial_tests": stated.partial_tests,
         "stages": stages(&writer),
         "functions": functions.map(|id| writer.field(id)).collect::<Vec<_>>(),
+        "has_conditions": system.conditions.is_some(),
         "has_rely": system.rely.is_some(),
         "ranked": plan.is_ranked(),
         "must_not_block": plan.never_stuck,

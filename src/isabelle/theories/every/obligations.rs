@@ -13,6 +13,7 @@ use crate::logic::Expr;
 
 pub fn name(purpose: Purpose) -> String {
     match purpose {
+        Purpose::Conditions => "conditions".into(),
         Purpose::Start => "start".into(),
         Purpose::Environment => "environment".into(),
         Purpose::Edge(edge) => format!("edge_{edge}"),
@@ -101,7 +102,9 @@ impl Lemma {
                 lemma.unfolded += " zero";
             }
             purpose => {
-                lemma.assumptions.push(("inv".into(), "the_invariant s0 g s".into()));
+                if purpose.has_invariant() {
+                    lemma.assumptions.push(("inv".into(), "the_invariant s0 g s".into()));
+                }
                 lemma.assume(writer, &obligation.hypotheses);
                 (lemma.statement, lemma.goal) =
                     (writer.expr(&derivation.goal), writer.expr(&derivation.goal));
