@@ -8,6 +8,7 @@ use clap::Args;
 use super::values::define;
 use crate::input::read_model;
 use crate::promela::{ImportOptions, import_file};
+use crate::syntax::printable;
 use crate::{Error, Options, Session};
 
 /// The usual endings of the names of Promela files.
@@ -74,6 +75,15 @@ pub fn import(arguments: &Import) -> Result<String, Error> {
         writeln!(std::io::stderr(), "{warning}").ok();
     }
     Ok(import.text().into())
+}
+
+/// Names each file from outside the model's folder that has been copied along with it.
+pub fn name_outside_files(file: &Path, session: &Session) {
+    for path in session.origin().iter().flat_map(|origin| origin.outside_files(file)) {
+        let path = printable(&path.to_string_lossy());
+        writeln!(std::io::stderr(), "note: copied {path}, which is outside the model's folder")
+            .ok();
+    }
 }
 
 /// Has `search` prove the file. Promela is imported first, and the results are told in its terms.

@@ -113,6 +113,7 @@ fn prove(arguments: Prove) -> Result<Answer, Error> {
     let mut finish = || {
         if let Some(folder) = &output {
             uninterrupted(|| session.write(folder))?;
+            import::name_outside_files(&file, &session);
         }
         if check {
             session = Progress::during("checking", |progress| match &output {

@@ -11,10 +11,13 @@ pub struct Files {
 }
 
 impl Files {
-    pub fn add(&mut self, name: &str, start: usize, text: &[u8], include: Option<Span>) {
+    /// Returns the offset of the text.
+    pub fn add(&mut self, name: &str, text: &str, include: Option<Span>) -> usize {
+        let start = self.files.last().map_or(0, |(start, last)| start + last.text.len() + 1);
         self.includes.push(include);
         // With a byte-order mark, decoding takes the text as it is, so offsets stay right.
-        self.files.push((start, Source::decode(name, &[b"\xEF\xBB\xBF", text].concat())));
+        self.files.push((start, Source::decode(name, format!("\u{feff}{text}").as_bytes())));
+        start
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (usize, &Source)> {

@@ -39,6 +39,8 @@ pub struct Input<'a> {
     pub name: &'a str,
     pub bytes: &'a [u8],
     pub read: Reader<'a>,
+    /// Says whether such a file exists, for `__has_include`.
+    pub exists: &'a (dyn Fn(&str) -> bool + Sync),
     pub options: &'a ImportOptions,
 }
 

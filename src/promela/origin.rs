@@ -1,8 +1,8 @@
 //! What a session records of an import, so that anyone can repeat it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use indexmap::IndexMap;
@@ -26,11 +26,14 @@ pub struct Origin {
     pub options: ImportOptions,
     /// For each included file, the path that the model gives, and the path in the session.
     pub included: BTreeMap<String, String>,
+    /// The files that `__has_include` has found. The session holds none of them on that account.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub probed: BTreeSet<String>,
     /// The formulas that the `.rg` model leaves out. They are the last claims of the manifest.
     pub refused: Vec<String>,
 }
 
-/// Imports a file, and keeps each file that the import has read.
+/// Imports a file, and keeps each file that it includes.
 pub fn import_file(
     path: &Path,
     options: &ImportOptions,
@@ -42,7 +45,13 @@ pub fn import_file(
         let mut included = included.lock().expect("one thread reads");
         Ok(Vec::clone(included.entry(name.to_string()).or_insert(bytes)))
     };
-    let input = Input { name: &name, bytes: &bytes, read: &read, options };
+    let probed = Mutex::new(BTreeSet::new());
+    let exists = |name: &str| {
+        let is_found = path.with_file_name(name).is_file();
+        probed.lock().expect("one thread reads").extend(is_found.then(|| name.to_string()));
+        is_found
+    };
+    let input = Input { name: &name, bytes: &bytes, read: &read, exists: &exists, options };
     let imported = import(&input)?;
     imported.check()?;
 
@@ -50,6 +59,7 @@ pub fn import_file(
         name: input.file_name().into(),
         options: options.clone(),
         included: BTreeMap::new(),
+        probed: probed.lock().expect("one thread reads").clone(),
         refused: imported.refused().map(String::from).collect(),
     };
     let mut contents = Contents::from([(MAIN_FILE.into(), bytes.clone())]);
@@ -67,6 +77,15 @@ pub fn import_file(
 }
 
 impl Origin {
+    /// The included files that lie outside the folder of the main file, wherever links lead.
+    pub fn outside_files(&self, main: &Path) -> Vec<PathBuf> {
+        let folder = main.with_file_name(".").canonicalize().ok();
+        let paths = self.included.keys().map(|name| main.with_file_name(name));
+        let real = paths.map(|path| path.canonicalize().unwrap_or(path));
+        real.filter(|path| !folder.as_ref().is_some_and(|folder| path.starts_with(folder)))
+            .collect()
+    }
+
     /// Imports again from the session's files alone, and compares with its `.rg` model, and
     /// with its reports on the formulas that are left out.
     pub fn repeat(
@@ -83,7 +102,14 @@ impl Origin {
         let damaged = |problem: String| Error::Damaged(vec![problem]);
         let bytes =
             content(Some(MAIN_FILE)).map_err(|_| damaged(format!("missing: {MAIN_FILE}")))?;
-        let input = Input { name: &self.name, bytes: &bytes, read: &read, options: &self.options };
+        let exists = |name: &str| self.probed.contains(name) || self.included.contains_key(name);
+        let input = Input {
+            name: &self.name,
+            bytes: &bytes,
+            read: &read,
+            exists: &exists,
+            options: &self.options,
+        };
         let again = import(&input)
             .map_err(|error| damaged(format!("{MAIN_FILE} cannot be imported: {error}")))?;
         let refused: Vec<&str> = again.refused().collect();

@@ -115,6 +115,29 @@ fn the_import_is_repeated_from_the_session_alone() {
 }
 
 #[test]
+fn only_included_files_are_copied_and_those_from_outside_are_named() {
+    let scratch = Scratch::new();
+    scratch.shell("mkdir model; ln -s ../linked.h model/link.h").exits(0);
+    for name in ["secret.h", "shared.h", "linked.h", "model/own.h"] {
+        scratch.write(name, format!("/* the text of {name} */"));
+    }
+    let model = "#include \"../shared.h\"\n#include \"own.h\"\n#include \"link.h\"
+        #if __has_include(\"../secret.h\") && !__has_include(\"none.h\")
+        init { skip }
+        #endif";
+    scratch.write("model/m.pml", model);
+    let run = scratch.run("prove model/m.pml -o out").exits(0);
+    let named: Vec<_> = run.stderr.lines().filter_map(|line| line.rsplit('/').next()).collect();
+    let note = |name: &str| format!("{name}, which is outside the model's folder");
+    assert_eq!(named, [note("shared.h"), note("linked.h")]);
+    assert_eq!(scratch.shell("ls out/included").stdout, "1_shared.h\n2_own.h\n3_link.h\n");
+
+    scratch.shell("rm secret.h").exits(0);
+    scratch.run("package out -o m.tar.gz --unchecked").exits(0);
+    scratch.run("verify m.tar.gz").exits(0).says("which is what m.pml is imported as");
+}
+
+#[test]
 fn isabelle_certifies_the_verdicts() {
     let Some(scratch) = Scratch::with_kernel().map(with_lock) else { return };
     let run = scratch.run("prove spinlock.pml -o out --check --json").exits(0);

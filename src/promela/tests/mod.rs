@@ -1,5 +1,6 @@
 mod generate;
 mod meaning;
+mod preprocessing;
 mod reading;
 mod spin;
 
@@ -11,7 +12,13 @@ use crate::{Error, Options, Verdict};
 
 fn imported(model: &str, options: &ImportOptions) -> Result<Import, Error> {
     let read = |_: &str| Err(ErrorKind::NotFound.into());
-    let import = import(&Input { name: "m.pml", bytes: model.as_bytes(), read: &read, options })?;
+    let import = import(&Input {
+        name: "m.pml",
+        bytes: model.as_bytes(),
+        read: &read,
+        exists: &|_| false,
+        options,
+    })?;
     import.check().map(|()| import)
 }
 

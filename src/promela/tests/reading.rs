@@ -78,6 +78,7 @@ fn formulas_become_clauses() {
             name: "m.pml",
             bytes: model.as_bytes(),
             read: &read,
+            exists: &|_| false,
             options: &ImportOptions::default(),
         };
         let import = import(&input).unwrap();
