@@ -10,6 +10,16 @@ pub enum Clause {
     LeadsTo(Expr, Expr),
 }
 
+impl Clause {
+    pub fn states(&self) -> Vec<&Expr> {
+        match self {
+            Clause::Invariant(state) | Clause::Eventually(state) => vec![state],
+            Clause::AlwaysEventually(state) | Clause::EventuallyAlways(state) => vec![state],
+            Clause::LeadsTo(request, answer) => vec![request, answer],
+        }
+    }
+}
+
 /// With its negations inside the states.
 enum Formula {
     State(Expr),
@@ -29,22 +39,41 @@ pub fn clauses(formula: &Expr, at_start: &dyn Fn(&Expr) -> Option<bool>) -> Opti
     Some(clauses)
 }
 
-/// A formula that is `p U q` or `p W q` as a whole. Nothing that comes after `q` matters to it, so
-/// these clauses say the same of the computations that stop at `q`.
+/// A formula that is `p U q` or `p W q` as a whole.
 pub struct Bounded<'a> {
+    pub meanwhile: &'a Expr,
     pub end: &'a Expr,
-    pub clauses: Vec<Clause>,
+    is_strong: bool,
+}
+
+impl Bounded<'_> {
+    /// Nothing that comes after the end matters to the formula, so these say the same of the
+    /// computations that stop there.
+    pub fn clauses(&self) -> Vec<Clause> {
+        let holds = Clause::Invariant(either(self.meanwhile.clone(), self.end.clone()));
+        let ends = self.is_strong.then(|| Clause::Eventually(self.end.clone()));
+        [holds].into_iter().chain(ends).collect()
+    }
 }
 
 pub fn bounded(formula: &Expr) -> Option<Bounded<'_>> {
     let Expr::Temporal(operator @ (Temporal::Until | Temporal::WeakUntil), both) = formula else {
         return None;
     };
-    let mut clauses = vec![Clause::Invariant(either(both[0].clone(), both[1].clone()))];
-    if *operator == Temporal::Until {
-        clauses.push(Clause::Eventually(both[1].clone()));
+    let is_strong = *operator == Temporal::Until;
+    both.iter().all(is_state).then_some(Bounded { meanwhile: &both[0], end: &both[1], is_strong })
+}
+
+/// The largest parts that have no temporal operator, without their negations.
+pub fn states(formula: &Expr) -> Vec<&Expr> {
+    match is_state(formula) {
+        true => vec![unnegated(formula)],
+        false => formula.operands().into_iter().flat_map(states).collect(),
     }
-    both.iter().all(is_state).then_some(Bounded { end: &both[1], clauses })
+}
+
+pub fn unnegated(state: &Expr) -> &Expr {
+    if let Expr::Not(operand) = state { unnegated(operand) } else { state }
 }
 
 fn is_state(expr: &Expr) -> bool {

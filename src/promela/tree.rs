@@ -31,6 +31,8 @@ pub struct Spec {
 pub struct Record {
     pub name: Rc<str>,
     pub fields: Vec<VariableId>,
+    /// 1 if no field is a record.
+    pub depth: usize,
     pub span: Span,
 }
 
@@ -124,6 +126,8 @@ pub struct Proctype {
     /// The channels of `xr` and `xs`.
     pub exclusive: Vec<(Direction, Expr, Span)>,
     pub probes: Vec<Probe>,
+    /// The `d_step`s that Spin also runs between the two halves of a rendezvous.
+    pub intruders: Vec<Span>,
     pub body: Vec<Stmt>,
     pub span: Span,
     /// The closing brace.
@@ -147,6 +151,16 @@ pub struct Stmt {
     pub kind: StmtKind,
     pub labels: Vec<Label>,
     pub span: Span,
+}
+
+impl Stmt {
+    pub fn new(kind: StmtKind, span: Span) -> Stmt {
+        Stmt { kind, labels: Vec::new(), span }
+    }
+
+    pub fn action(action: Action, span: Span) -> Stmt {
+        Stmt::new(StmtKind::Action(action), span)
+    }
 }
 
 /// Each expansion of an `inline` has labels of its own, so a label comes with the blocks around it.
@@ -202,6 +216,13 @@ pub enum Action {
     Begin,
     /// The process has finished, and is removed.
     Exit,
+}
+
+impl Action {
+    /// `place++` or `place--`.
+    pub fn count(place: &Place, op: Op) -> Action {
+        Action::Assign(place.clone(), Expr::binary(op, Expr::Read(place.clone()), Expr::Number(1)))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -347,6 +368,18 @@ impl Spec {
         self[variable].length.is_none() && matches!(self[variable].ty, Type::Scalar(_))
     }
 
+    pub fn is_parameter(&self, variable: VariableId) -> bool {
+        matches!(self[variable].owner, Owner::Local(id) if self[id].parameters.contains(&variable))
+    }
+
+    /// Whether a channel is declared, even for no process, that is a rendezvous or that is none.
+    pub fn declares_channel(&self, is_rendezvous: bool) -> bool {
+        self.variables.iter().any(|variable| match &variable.start {
+            Start::Channel(ty) => (ty.capacity.value == 0) == is_rendezvous,
+            Start::Values(_) => false,
+        })
+    }
+
     /// One for each argument of a `run`.
     pub fn parameter_cells(&self, proctype: ProctypeId) -> Vec<Place> {
         self[proctype].parameters.iter().flat_map(|parameter| self.cells(*parameter)).collect()
@@ -411,6 +444,17 @@ impl Place {
 
     pub fn indices(&self) -> impl Iterator<Item = &Expr> {
         self.0.iter().filter_map(|(_, index)| index.as_ref())
+    }
+
+    /// Whether a store into this place can change the value of the expression.
+    pub fn may_change(&self, expr: &Expr) -> bool {
+        let may_be_same = |other: &Place| {
+            self.0.iter().zip(&other.0).all(|((own, own_index), (other, index))| {
+                let values = [own_index, index].map(|it| it.as_ref().and_then(Expr::value));
+                own == other && !matches!(values, [Some(a), Some(b)] if a != b)
+            })
+        };
+        expr.descendants().any(|part| matches!(part, Expr::Read(other) if may_be_same(other)))
     }
 }
 

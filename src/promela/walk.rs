@@ -87,6 +87,10 @@ impl Action {
         }
     }
 
+    pub fn reads_timeout(&self) -> bool {
+        self.operands().into_iter().flat_map(Expr::descendants).any(|part| *part == Expr::Timeout)
+    }
+
     pub fn channel(&self) -> Option<(&Expr, Direction)> {
         match self {
             Action::Send { channel, .. } => Some((channel, Direction::Send)),

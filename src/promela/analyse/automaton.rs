@@ -1,5 +1,6 @@
 //! The control points of a proctype and the transitions between them, as Spin builds them.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use crate::promela::Result;
@@ -54,6 +55,8 @@ pub struct Edge {
     pub holds: bool,
     /// The edge is barred if one of so many edges just before it can be taken.
     pub yields_to: usize,
+    /// Whether the action belongs to a `d_step`, if only as its first.
+    pub is_in_d_step: bool,
     pub span: Span,
     /// The calls of `inline`s that start with this statement.
     pub calls: Vec<Span>,
@@ -83,7 +86,17 @@ impl Node {
 impl Edge {
     pub fn new(action: Action, to: NodeId, span: Span) -> Edge {
         let (calls, clears) = (Vec::new(), Vec::new());
-        Edge { action, to, holds: false, yields_to: 0, span, calls, child: None, clears }
+        Edge {
+            action,
+            to,
+            holds: false,
+            yields_to: 0,
+            is_in_d_step: false,
+            span,
+            calls,
+            child: None,
+            clears,
+        }
     }
 }
 
@@ -97,12 +110,12 @@ impl Automaton {
         builder.resolve_gotos()?;
         builder.keep_labelled_jumps(is_watched);
         for at in (0..builder.nodes.len()).rev() {
-            builder.nodes[at].is_valid_end |= builder.is_labelled_end(at);
             builder.nodes[at].edges = builder.edges(at);
             if !matches!(builder.points[at], Point::Options(_)) {
                 builder.nodes[at].calls.clear();
             }
         }
+        builder.mark_valid_ends();
         let first = builder.bypass_wrappers(builder.land(first).0, is_watched);
         let mut automaton = Automaton { nodes: builder.nodes, first };
         // What cannot be reached must not count as a use of anything.
@@ -158,6 +171,9 @@ struct Builder<'a> {
     labels: Vec<(&'a Label, NodeId)>,
     /// For each `do` around this point, its `break`s so far.
     breaks: Vec<Vec<NodeId>>,
+    /// The nodes of blocks, and those of `do`s.
+    blocks: BTreeSet<NodeId>,
+    loops: BTreeSet<NodeId>,
     /// The calls whose first statement is yet to come.
     calls: Vec<Span>,
 }
@@ -207,7 +223,9 @@ impl<'a> Builder<'a> {
             _ => Point::Options(Vec::new()),
         };
         let at = self.add(point, labels, inside, *span);
-        if !matches!(kind, StmtKind::Block(..) | StmtKind::Call(..)) {
+        if matches!(kind, StmtKind::Block(..) | StmtKind::Call(..)) {
+            self.blocks.insert(at);
+        } else {
             self.nodes[at].calls = std::mem::take(&mut self.calls);
         }
         match kind {
@@ -226,6 +244,7 @@ impl<'a> Builder<'a> {
                 return self.options(at, std::slice::from_ref(body), inside);
             }
             StmtKind::Do(options) => {
+                self.loops.insert(at);
                 self.breaks.push(Vec::new());
                 let open = self.options(at, options, inside)?;
                 self.connect(open, at);
@@ -254,9 +273,9 @@ impl<'a> Builder<'a> {
 
     /// Of several labels with its name, a `goto` means the one that shares most blocks with it.
     fn resolve_gotos(&mut self) -> Result<()> {
-        for (number, (label, _)) in self.labels.iter().enumerate() {
-            let is_same = |other: &Label| other.name == label.name && other.blocks == label.blocks;
-            if self.labels[..number].iter().any(|(other, _)| is_same(other)) {
+        let mut declared = BTreeSet::new();
+        for (label, _) in &self.labels {
+            if !declared.insert((&label.name, &label.blocks)) {
                 let message = format!("the label `{}` is declared twice", label.name);
                 return Err(Diagnostic::new(label.span, message));
             }
@@ -311,11 +330,39 @@ impl<'a> Builder<'a> {
         (at, stays)
     }
 
-    /// An `end` label on the first statement of an option counts for the `if` or `do` as well.
-    fn is_labelled_end(&self, at: NodeId) -> bool {
-        let firsts = if let Point::Options(firsts) = &self.points[at] { &firsts[..] } else { &[] };
-        self.nodes[at].labels.iter().any(|label| label.starts_with("end"))
-            || firsts.iter().any(|first| self.nodes[*first].is_valid_end)
+    /// An `end` label on the first statement of an option also marks the point *after* that
+    /// statement, and not the `if` or `do`. So does one on a `do` that opens a block. Spin refuses
+    /// a label on any other first statement of a block; here that counts for the block.
+    fn mark_valid_ends(&mut self) {
+        let is_labelled = |node: &Node| node.labels.iter().any(|label| label.starts_with("end"));
+        let mut labelled: Vec<bool> = self.nodes.iter().map(is_labelled).collect();
+        let mut after = Vec::new();
+        for at in (0..self.nodes.len()).rev() {
+            let Point::Options(firsts) = &self.points[at] else { continue };
+            for &first in firsts {
+                if self.blocks.contains(&at) && !self.loops.contains(&first) {
+                    labelled[at] |= labelled[first];
+                } else if labelled[first] && self.nodes[first].atomicity != Atomicity::DStep {
+                    after.extend(self.nodes[first].edges.iter().flat_map(|it| self.pauses(it.to)));
+                }
+            }
+        }
+        for at in (0..labelled.len()).filter(|at| labelled[*at]).chain(after) {
+            self.nodes[at].is_valid_end = true;
+        }
+    }
+
+    /// The node, or if it lies in a `d_step`, where that ends.
+    fn pauses(&self, at: NodeId) -> BTreeSet<NodeId> {
+        let is_inside = |at: &NodeId| self.nodes[*at].atomicity == Atomicity::DStep;
+        let (mut seen, mut pending) = (BTreeSet::new(), vec![at]);
+        while let Some(at) = pending.pop() {
+            if seen.insert(at) && is_inside(&at) {
+                pending.extend(self.nodes[at].edges.iter().map(|edge| edge.to));
+            }
+        }
+        seen.retain(|at| !is_inside(at));
+        seen
     }
 
     /// A block has the same edges as its first statement, so unless a label tells them apart, they
@@ -353,7 +400,8 @@ impl<'a> Builder<'a> {
         };
         let (to, stays) = self.land(self.next[at]);
         let holds = stays && node.atomicity != Atomicity::None;
-        vec![Edge { holds, calls: node.calls.clone(), ..Edge::new(action, to, node.span) }]
+        let (is_in_d_step, calls) = (node.atomicity == Atomicity::DStep, node.calls.clone());
+        vec![Edge { holds, is_in_d_step, calls, ..Edge::new(action, to, node.span) }]
     }
 
     /// An `else` yields to the edges before it, also to those of an `if` around its own. Within a

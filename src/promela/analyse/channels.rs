@@ -3,16 +3,17 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::automaton::NodeId;
+use super::numbering::{computes_with_channel, is_channel};
 use super::{Process, ProcessId, Survey};
 use crate::promela::Result;
 use crate::promela::range::Range;
 use crate::promela::tree::{
-    Action, ChannelType, Direction, Expr, Field, Owner, Place, Scalar, Spec, Start, Type,
+    Action, ChannelType, Direction, Expr, Field, Owner, Place, Receive, Scalar, Spec, Start, Type,
     VariableId,
 };
 use crate::syntax::Diagnostic;
 
-/// As in Spin, channels count from 1, and 0 is none.
+/// Channels count from 1, and 0 is none. These ids need not be [Spin's numbers](super::numbering).
 pub type ChannelId = i64;
 
 pub type ChannelSet = BTreeSet<ChannelId>;
@@ -68,6 +69,12 @@ pub struct Channels {
     pub groups: Vec<Group>,
     held: BTreeMap<Holder, ChannelSet>,
     users: BTreeMap<(ChannelId, Direction), BTreeSet<ProcessId>>,
+    /// The channels that each process asks about. `None` stands for the formulas.
+    tests: BTreeSet<(Option<ProcessId>, ChannelId)>,
+    /// Whether the number of a channel is used as a number, or the other way round.
+    pub shows_numbers: bool,
+    /// The channels that can have the number of a removed one.
+    successors: ChannelSet,
 }
 
 /// A control point of a process.
@@ -110,20 +117,33 @@ impl Channels {
                 channels.number(spec, Owner::Local(proctype), &owners)?;
             }
         }
+        channels.follow_all(spec, survey, processes);
+        Ok(channels)
+    }
+
+    /// Notes that the number of a removed channel can come to name that of a later process.
+    pub fn allow_reuse(&mut self, spec: &Spec, survey: &Survey, processes: &[Process]) {
+        let is_later = |id: &ChannelId| {
+            self.owner_of(*id).is_some_and(|owner| processes[owner].parent.is_some())
+        };
+        self.successors = self.all().into_iter().filter(is_later).collect();
+        self.follow_all(spec, survey, processes);
+    }
+
+    fn follow_all(&mut self, spec: &Spec, survey: &Survey, processes: &[Process]) {
         loop {
-            let before = channels.held.clone();
+            let before = self.held.clone();
             for process in processes {
-                channels
-                    .follow(Site { spec, survey, process, at: process.automaton.first }, processes);
+                self.follow(Site { spec, survey, process, at: process.automaton.first }, processes);
             }
-            if channels.held == before {
-                return Ok(channels);
+            if self.held == before {
+                return;
             }
         }
     }
 
     fn number(&mut self, spec: &Spec, owner: Owner, owners: &[ProcessId]) -> Result<()> {
-        for root in spec.owned_by(owner) {
+        for root in spec.owned_by(owner).filter(|root| !spec.is_parameter(*root)) {
             for leaf in declarations(spec, root) {
                 let Start::Channel(ty) = &spec[leaf].start else { continue };
                 let cells =
@@ -158,46 +178,103 @@ impl Channels {
         for variable in
             spec.owned_by(Owner::Global).chain(spec.owned_by(Owner::Local(process.proctype)))
         {
-            if let Start::Values(values) = &spec[variable].start {
-                let ids = values.iter().flat_map(|value| self.named_by(start, value)).collect();
-                self.add(start.holder(&Place::of(variable)), ids);
+            for value in spec[variable].start.values() {
+                self.store(start, &Place::of(variable), start, value);
+                self.note_tests(start, Some(process.id), value);
             }
         }
         for (at, edge) in process.automaton.edges() {
             let site = Site { at, ..start };
-            match (&edge.action, edge.child) {
-                (Action::Assign(place, value), _) => {
-                    self.add(site.holder(place), self.named_by(site, value))
-                }
-                (Action::Run { proctype, arguments, .. }, Some(child)) => {
-                    let child = Site { process: &processes[child], ..site };
+            match &edge.action {
+                Action::Assign(place, value) => self.store(site, place, site, value),
+                Action::Run { proctype, arguments, .. } => {
+                    let child = &processes[edge.child.expect("each `run` has its process")];
                     for (cell, argument) in spec.parameter_cells(*proctype).iter().zip(arguments) {
-                        self.add(child.holder(cell), self.named_by(site, argument));
+                        self.store(Site { process: child, ..site }, cell, site, argument);
                     }
                 }
-                (Action::Send { channel, values, sorted }, _) => {
-                    for id in self.note_use(site, channel, Direction::Send, *sorted) {
-                        for (field, value) in values.iter().enumerate() {
-                            self.add(Holder::Message(id, field), self.named_by(site, value));
-                        }
-                    }
+                Action::Send { channel, values, sorted } => {
+                    self.send(site, channel, values, *sorted)
                 }
-                (Action::Receive(receive), _) => {
-                    for id in
-                        self.note_use(site, &receive.channel, Direction::Receive, receive.anywhere)
-                    {
-                        for (number, field) in receive.fields.iter().enumerate() {
-                            let Field::Store(place) = field else { continue };
-                            self.add(site.holder(place), self.held_by(Holder::Message(id, number)));
-                        }
-                    }
-                }
+                Action::Receive(receive) => self.receive(site, receive),
                 _ => {}
             }
-            edge.action.operands().into_iter().for_each(|operand| self.note_polls(site, operand));
+            if let Action::Select(place, _) | Action::Run { result: Some(place), .. } = &edge.action
+            {
+                let ids = self.converted(false, spec.scalar(place), ChannelSet::new());
+                self.add(site.holder(place), ids);
+            }
+            let mut indices = edge.action.targets().into_iter().flat_map(Place::indices);
+            self.shows_numbers |= indices.any(|index| is_channel(spec, index));
+            for operand in edge.action.operands() {
+                self.note_tests(site, Some(process.id), operand);
+            }
         }
-        let formulas = spec.formulas.iter().flat_map(|formula| &formula.body);
-        formulas.chain(&spec[process.proctype].provided).for_each(|it| self.note_polls(start, it));
+        for provided in spec[process.proctype].provided.iter() {
+            self.note_tests(start, Some(process.id), provided);
+        }
+        for formula in spec.formulas.iter().flat_map(|formula| &formula.body) {
+            self.note_tests(start, None, formula);
+        }
+    }
+
+    /// The channels that a variable or a field of this type can name once it has got the value.
+    fn passed(&mut self, ty: Scalar, site: Site<'_>, value: &Expr) -> ChannelSet {
+        if value.value() == Some(0) {
+            return ChannelSet::new();
+        }
+        let mut ids = self.named_by(site, value);
+        if ids.iter().any(|id| self.owner_of(*id).is_some()) {
+            ids.extend(&self.successors);
+        }
+        self.converted(is_channel(site.spec, value), ty, ids)
+    }
+
+    /// A number that is taken for a channel can be any of them.
+    fn converted(&mut self, was_channel: bool, ty: Scalar, ids: ChannelSet) -> ChannelSet {
+        self.shows_numbers |= was_channel != (ty == Scalar::Chan);
+        match ty {
+            Scalar::Chan if was_channel => ids,
+            Scalar::Chan => self.all(),
+            _ => ChannelSet::new(),
+        }
+    }
+
+    fn store(&mut self, owner: Site<'_>, place: &Place, site: Site<'_>, value: &Expr) {
+        let ids = self.passed(site.spec.scalar(place), site, value);
+        self.add(owner.holder(place), ids);
+    }
+
+    fn send(&mut self, site: Site<'_>, channel: &Expr, values: &[Expr], sorted: bool) {
+        for id in self.note_use(site, channel, Direction::Send, sorted) {
+            let types = self.group_of(id).ty.fields.clone();
+            self.shows_numbers |= sorted && types.contains(&Scalar::Chan);
+            for (field, (value, ty)) in values.iter().zip(types).enumerate() {
+                let ids = self.passed(ty, site, value);
+                self.add(Holder::Message(id, field), ids);
+            }
+        }
+    }
+
+    fn receive(&mut self, site: Site<'_>, receive: &Receive) {
+        for id in self.note_use(site, &receive.channel, Direction::Receive, receive.anywhere) {
+            self.note_matches(site, id, receive);
+            let types = self.group_of(id).ty.fields.clone();
+            for (number, (field, ty)) in receive.fields.iter().zip(types).enumerate() {
+                let Field::Store(place) = field else { continue };
+                let sent = self.held_by(Holder::Message(id, number));
+                let ids = self.converted(ty == Scalar::Chan, site.spec.scalar(place), sent);
+                self.add(site.holder(place), ids);
+            }
+        }
+    }
+
+    fn note_matches(&mut self, site: Site<'_>, id: ChannelId, receive: &Receive) {
+        for (field, ty) in receive.fields.iter().zip(self.group_of(id).ty.fields.clone()) {
+            if let Field::Match(value) = field {
+                self.passed(ty, site, value);
+            }
+        }
     }
 
     fn note_use(
@@ -217,12 +294,22 @@ impl Channels {
         ids
     }
 
-    fn note_polls(&mut self, site: Site<'_>, expr: &Expr) {
+    fn note_tests(&mut self, site: Site<'_>, who: Option<ProcessId>, expr: &Expr) {
         for part in expr.descendants() {
-            if let Expr::Poll(poll) = part
-                && let (Expr::Read(place), true) = (&poll.channel, poll.anywhere)
-            {
-                self.note_search(&self.held_by(site.holder(place)));
+            self.shows_numbers |= computes_with_channel(site.spec, part);
+            let channel = match part {
+                Expr::Length(channel) | Expr::Full(channel) => channel,
+                Expr::Poll(poll) => &poll.channel,
+                _ => continue,
+            };
+            let Expr::Read(place) = channel else { continue };
+            let ids = self.held_by(site.holder(place));
+            self.tests.extend(ids.iter().map(|id| (who, *id)));
+            if let Expr::Poll(poll) = part {
+                ids.iter().for_each(|id| self.note_matches(site, *id, poll));
+                if poll.anywhere {
+                    self.note_search(&ids);
+                }
             }
         }
     }
@@ -271,6 +358,28 @@ impl Channels {
         &self.groups[self.groups.partition_point(|group| group.first <= id) - 1]
     }
 
+    /// The channels that are declared with this variable or field.
+    pub fn group_at(&self, place: &Place) -> &Group {
+        let mut groups = self.groups.iter();
+        let group = groups.find(|group| (group.root, group.leaf) == (place.root(), place.leaf()));
+        group.expect("each declaration of a running process has its channels")
+    }
+
+    /// The channel with which this cell is declared.
+    pub fn declared(&self, cell: &Place, process: Option<ProcessId>) -> ChannelId {
+        let group = self.group_at(cell);
+        let first = process.map_or(group.first, |process| group.first_of(process));
+        first + group.cells.iter().position(|other| other == cell).unwrap_or(0) as i64
+    }
+
+    pub fn owner_of(&self, id: ChannelId) -> Option<ProcessId> {
+        self.group_of(id).owner_of(id)
+    }
+
+    pub fn all(&self) -> ChannelSet {
+        self.groups.iter().flat_map(Group::ids).collect()
+    }
+
     /// Whether no other process sends to these channels, or receives from them.
     pub fn is_sole_user(&self, process: ProcessId, ids: &ChannelSet, direction: Direction) -> bool {
         ids.iter()
@@ -279,11 +388,22 @@ impl Channels {
             .all(|user| *user == process)
     }
 
-    /// The processes that own a channel which another uses, each with that user.
-    pub fn loans(&self) -> impl Iterator<Item = (ProcessId, ProcessId)> {
-        self.users.iter().flat_map(|((id, _), users)| {
-            let owner = self.group_of(*id).owner_of(*id);
-            users.iter().filter_map(move |user| Some((owner?, *user)))
+    /// The owners of channels, each with a process that uses or tests one, or `None` for a formula.
+    pub fn loans(&self) -> impl Iterator<Item = (ProcessId, Option<ProcessId>)> {
+        let uses = self.users.iter();
+        let uses = uses.flat_map(|((id, _), users)| users.iter().map(|user| (Some(*user), *id)));
+        let all = uses.chain(self.tests.iter().copied());
+        all.filter_map(|(user, id)| Some((self.owner_of(id)?, user)))
+    }
+
+    /// The same for those who can hold the number. `None` stands for globals and messages.
+    pub fn holdings(&self) -> impl Iterator<Item = (ProcessId, Option<ProcessId>)> {
+        self.held.iter().flat_map(move |(holder, ids)| {
+            let keeper = match holder {
+                Holder::Variable(process, ..) => *process,
+                Holder::Message(..) => None,
+            };
+            ids.iter().filter_map(move |id| Some((self.owner_of(*id)?, keeper)))
         })
     }
 }

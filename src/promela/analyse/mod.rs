@@ -5,7 +5,9 @@ pub mod channels;
 mod dead;
 mod exclusive;
 pub mod facts;
+mod numbering;
 mod processes;
+mod refusals;
 mod survey;
 mod unroll;
 
@@ -17,7 +19,6 @@ use self::facts::Facts;
 use self::survey::Survey;
 use super::Result;
 use super::tree::{Action, Atomicity, Expr, Owner, ProctypeId, Spec, VariableId};
-use crate::syntax::{Diagnostic, Span};
 
 /// An index into [`System::processes`]. It need not be the pid.
 pub type ProcessId = usize;
@@ -29,6 +30,8 @@ pub struct System {
     pub channels: Channels,
     /// Whether anything depends on when finished processes are removed. Only then are they.
     pub counts_processes: bool,
+    /// Whether a variable of type `chan` holds Spin's number of a channel, and not its id.
+    pub numbers_channels: bool,
 }
 
 pub struct Process {
@@ -54,17 +57,23 @@ impl System {
     pub fn new(mut spec: Spec) -> Result<System> {
         let survey = Survey::new(&spec)?;
         survey.widen_bits(&mut spec);
-        let mut processes = processes::list(&spec, &survey)?;
+        let processes = processes::list(&spec, &survey)?;
         let channels = Channels::new(&spec, &survey, &processes)?;
-        processes::find_constants(&spec, &survey, &channels, &mut processes);
-        let mut system = System { spec, survey, processes, channels, counts_processes: false };
+        let mut system = System {
+            spec,
+            survey,
+            processes,
+            channels,
+            counts_processes: false,
+            numbers_channels: false,
+        };
+        system.choose_numbering();
         exclusive::check(&mut system)?;
-        for (_, edge) in system.survey.automata.iter().flat_map(Automaton::edges) {
-            let check = |operand| system.check_remote_references(operand, edge.span);
-            edge.action.operands().into_iter().try_for_each(check)?;
-        }
+        system.check_support()?;
 
-        let System { spec, survey, processes, .. } = &mut system;
+        let System { spec, survey, processes, channels, numbers_channels, .. } = &mut system;
+        let channels = (!*numbers_channels).then_some(&*channels);
+        processes::find_constants(spec, survey, channels, processes);
         for process in processes {
             dead::drop_harmless_operands(spec, survey, process);
             dead::clear_dead_locals(spec, survey, process);
@@ -75,6 +84,17 @@ impl System {
             system.processes.iter_mut().for_each(Process::add_exit);
         }
         Ok(system)
+    }
+
+    /// The nodes at which the process can be when another moves.
+    fn resting_nodes(&self, process: &Process) -> BTreeSet<NodeId> {
+        let automaton = &process.automaton;
+        let lets_go = |(at, edge): &(NodeId, &Edge)| {
+            !edge.holds
+                || automaton.nodes[edge.to].blocks
+                || self.may_be_rendezvous(process, *at, edge)
+        };
+        automaton.edges().filter(lets_go).map(|(_, edge)| edge.to).chain([process.start]).collect()
     }
 
     fn may_be_rendezvous(&self, process: &Process, at: NodeId, edge: &Edge) -> bool {
@@ -109,9 +129,10 @@ impl System {
     }
 
     /// Whether the owner of a channel may be removed, and the channel with it, before its user.
-    pub fn may_outlive(&self, user: ProcessId, owner: ProcessId) -> bool {
+    /// A formula, which is `None`, outlives all.
+    pub fn may_outlive(&self, user: Option<ProcessId>, owner: ProcessId) -> bool {
         let parent = |process: &ProcessId| Some(self.processes[*process].parent?.0);
-        let mut line = std::iter::successors(Some(user), parent);
+        let mut line = std::iter::successors(user, parent);
         // Processes are removed youngest first.
         let is_older = |ancestor: ProcessId| {
             ancestor == owner || (owner < ancestor && self.processes[owner].parent.is_none())
@@ -121,15 +142,18 @@ impl System {
 
     fn removal_matters(&self) -> bool {
         let varies = |proctype: ProctypeId| self.of_proctype(proctype).any(|it| it.pid.is_none());
+        let can_finish = |process: &Process| process.node_with(Role::Finished).is_some();
         let depends = |expr: &Expr| match expr {
             Expr::ProcessCount => true,
+            Expr::Remote(remote, _) if self.of_proctype(remote.proctype).any(can_finish) => true,
             Expr::At(remote, _) | Expr::Remote(remote, _) => {
                 let is_ambiguous = self.of_proctype(remote.proctype).count() > 1;
                 (remote.pid.is_some() || is_ambiguous) && varies(remote.proctype)
             }
             _ => false,
         };
-        self.spec.expressions().any(depends)
+        self.numbers_channels
+            || self.spec.expressions().any(depends)
             || self
                 .processes
                 .iter()
@@ -151,23 +175,10 @@ impl System {
             || runs.any(|edge| matches!(edge.action, Action::Run { result: Some(_), .. }))
     }
 
-    pub fn check_remote_references(&self, expr: &Expr, span: Span) -> Result<()> {
-        for part in expr.descendants() {
-            let Expr::At(remote, label) = part else { continue };
-            let nodes = &self.survey.automata[remote.proctype.0].nodes;
-            let Some(node) = nodes.iter().find(|node| node.labels.contains(label)) else {
-                let message =
-                    format!("`{}` has no label `{label}`", self.spec[remote.proctype].name);
-                let labels = nodes.iter().flat_map(|node| &node.labels).map(|label| &**label);
-                return Err(Diagnostic::new(span, message).suggest(label, labels));
-            };
-            if node.atomicity == Atomicity::DStep {
-                return Err(Diagnostic::new(
-                    span,
-                    format!("the label `{label}` is inside a `d_step`"),
-                ));
-            }
-        }
-        Ok(())
+    /// Whether the process reads `timeout` in a `d_step`, after its first statement.
+    pub fn remembers_timeout(&self, process: &Process) -> bool {
+        let automaton = &process.automaton;
+        let is_inside = |at: NodeId| automaton.nodes[at].atomicity == Atomicity::DStep;
+        automaton.edges().any(|(at, edge)| is_inside(at) && edge.action.reads_timeout())
     }
 }

@@ -150,11 +150,11 @@ impl Process {
 }
 
 /// Notes the locals that are never stored into, and have a known value in each process of their
-/// proctype.
+/// proctype. Without `channels`, no channel counts as known.
 pub fn find_constants(
     spec: &Spec,
     survey: &Survey,
-    channels: &Channels,
+    channels: Option<&Channels>,
     processes: &mut [Process],
 ) {
     for id in 0..processes.len() {
@@ -171,7 +171,7 @@ pub fn find_constants(
         };
         let value = |local: VariableId| match spec[local].ty {
             Type::Scalar(Scalar::Chan) => {
-                channel_given(spec, survey, channels, processes, id, local)
+                channel_given(spec, survey, channels?, processes, id, local)
             }
             _ => facts.values.get(&local)?.value().filter(|_| !may_fault(local)),
         };

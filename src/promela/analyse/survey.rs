@@ -23,6 +23,7 @@ pub struct Survey {
     pub watched_locals: BTreeSet<VariableId>,
     pub watched_labels: BTreeSet<(ProctypeId, Rc<str>)>,
     pub has_rendezvous: bool,
+    pub has_buffers: bool,
     /// The proctypes that have just one process, which exists at the start.
     singles: BTreeSet<ProctypeId>,
     starters: BTreeSet<ProctypeId>,
@@ -66,12 +67,15 @@ fn release_while_alone(spec: &Spec, only: ProctypeId, automaton: &mut Automaton)
     let is_alone = |edge: &Edge| !has_company[edge.to];
     let seen = || spec.formulas.iter().flat_map(|it| &it.body).flat_map(Expr::descendants);
     let is_seen = |edge: &Edge| {
-        seen().any(|part| match part {
-            Expr::Read(place) => edge.action.targets().iter().any(|it| it.root() == place.root()),
-            Expr::Length(_) | Expr::Full(_) | Expr::Poll(_) => edge.action.channel().is_some(),
-            Expr::At(remote, _) | Expr::Remote(remote, _) => remote.proctype == only,
-            _ => false,
-        })
+        (edge.action.reads_timeout() && seen().next().is_some())
+            || seen().any(|part| match part {
+                Expr::Read(place) => {
+                    edge.action.targets().iter().any(|it| it.root() == place.root())
+                }
+                Expr::Length(_) | Expr::Full(_) | Expr::Poll(_) => edge.action.channel().is_some(),
+                Expr::At(remote, _) | Expr::Remote(remote, _) => remote.proctype == only,
+                _ => false,
+            })
     };
     if automaton.edges().any(|(_, edge)| edge.holds && is_alone(edge) && is_seen(edge)) {
         return;
@@ -126,15 +130,14 @@ impl Survey {
                 && spec[*id].owner != Owner::Field
                 && !writers.contains_key(id)
         };
-        let is_rendezvous =
-            |start: &Start| matches!(start, Start::Channel(ty) if ty.capacity.value == 0);
         Ok(Survey {
             automata,
             fixed_channels: (0..spec.variables.len()).map(VariableId).filter(is_fixed).collect(),
             writers,
             watched_locals,
             watched_labels,
-            has_rendezvous: spec.variables.iter().any(|variable| is_rendezvous(&variable.start)),
+            has_rendezvous: spec.declares_channel(true),
+            has_buffers: spec.declares_channel(false),
             singles: ids.filter(|id| spec[*id].active == 1 && !started.contains(id)).collect(),
             starters,
         })

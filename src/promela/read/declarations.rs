@@ -4,14 +4,15 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::starts::Spelling;
 use super::tokens::Token;
-use super::{Body, Inline, Meaning, Parser, fail, is_listed};
+use super::{Body, Inline, MAX_NESTING, Meaning, Parser, fail, is_listed};
 use crate::promela::Result;
 use crate::promela::tree::{
     ChannelType, Expr, Formula, Owner, Proctype, ProctypeId, Record, Scalar, Size, Spec, Start,
     Type, Variable, VariableId,
 };
-use crate::syntax::{Diagnostic, Span};
+use crate::syntax::Diagnostic;
 
 /// The limit of `.rg` on all variables together.
 const MAX_CELLS: usize = 65_536;
@@ -28,7 +29,7 @@ const SCALARS: [(&str, Scalar); 9] = [
     ("chan", Scalar::Chan),
 ];
 
-/// These change how Spin stores or shows a variable, and not what it means.
+/// These change how Spin stores or shows a variable.
 const VISIBILITIES: &str = "hidden show local";
 
 /// An `ltl` formula may use names that are declared after it, so it is read last.
@@ -93,6 +94,10 @@ impl Parser {
         for (number, name) in names.enumerate() {
             self.declare(name, Meaning::Proctype(ProctypeId(number)))?;
         }
+        self.may_watch_locals = tokens.windows(2).any(|pair| {
+            matches!(self.meaning(&pair[0].text), Some(Meaning::Proctype(_)))
+                && (pair[1].is(":") || pair[1].is("["))
+        });
         Ok(())
     }
 
@@ -114,8 +119,16 @@ impl Parser {
         if fields.iter().map(|field| self.spec.cell_count(*field)).sum::<usize>() > MAX_CELLS {
             return fail(name.span, format!("this exceeds the limit of {MAX_CELLS} cells"));
         }
+        let depth = |field: &VariableId| match self.spec[*field].ty {
+            Type::Record(record) => self.spec.records[record].depth,
+            Type::Scalar(_) => 0,
+        };
+        let depth = 1 + fields.iter().map(depth).max().unwrap_or(0);
+        if depth > MAX_NESTING {
+            return fail(name.span, format!("this nests more than {MAX_NESTING} levels"));
+        }
         self.declare(&name, Meaning::Record(self.spec.records.len()))?;
-        self.spec.records.push(Record { name: name.text, fields, span });
+        self.spec.records.push(Record { name: name.text, fields, depth, span });
         Ok(())
     }
 
@@ -151,6 +164,9 @@ impl Parser {
             result: None,
             exclusive: Vec::new(),
             probes: Vec::new(),
+            is_in_d_step: false,
+            has_provided: self.sees("provided"),
+            intruders: Vec::new(),
         });
         let provided = match self.accept("provided") {
             true => Some(self.parenthesised(Self::expression)?),
@@ -160,11 +176,21 @@ impl Parser {
         let body = self.sequence()?;
         self.expect("}")?;
         self.scopes.pop();
-        let (exclusive, probes) =
-            self.body.take().map(|body| (body.exclusive, body.probes)).unwrap_or_default();
+        let Body { exclusive, probes, intruders, .. } =
+            self.body.take().expect("the body is still open");
         let (name, end) = (name.text, self.previous.span);
-        let proctype =
-            Proctype { name, active, parameters, provided, exclusive, probes, body, span, end };
+        let proctype = Proctype {
+            name,
+            active,
+            parameters,
+            provided,
+            exclusive,
+            probes,
+            intruders,
+            body,
+            span,
+            end,
+        };
         self.spec.proctypes.push(proctype);
         Ok(())
     }
@@ -281,14 +307,15 @@ impl Parser {
 
     /// `byte a, b[2] = 1`.
     pub fn variables(&mut self, owner: Owner) -> Result<Vec<VariableId>> {
+        let is_hidden = self.sees("hidden");
         if is_listed(VISIBILITIES, &self.peek().text) {
             self.advance();
         }
         let ty = self.ty()?;
-        self.commas(|this| this.variable(ty, owner))
+        self.commas(|this| this.variable(ty, owner, is_hidden))
     }
 
-    fn variable(&mut self, mut ty: Type, owner: Owner) -> Result<VariableId> {
+    fn variable(&mut self, mut ty: Type, owner: Owner, is_hidden: bool) -> Result<VariableId> {
         let name = if owner == Owner::Field { self.field_name()? } else { self.name()? };
         if ty == Type::Scalar(Scalar::Unsigned(0)) {
             self.expect(":")?;
@@ -296,20 +323,25 @@ impl Parser {
                 return self.expected("a number of bits from 1 to 31");
             };
             self.advance();
-            ty = Type::Scalar(Scalar::Unsigned(bits as u32));
+            // Spin keeps a hidden one in a byte, whatever its width.
+            ty = Type::Scalar(Scalar::Unsigned(if is_hidden { 8 } else { bits as u32 }));
         }
         let length = if self.sees("[") { Some(self.size(1)?) } else { None };
-        let start = match self.accept("=") {
-            true => self.start(ty, length.as_ref(), name.span)?,
-            false => Start::Values(Vec::new()),
-        };
+        let id = VariableId(self.spec.variables.len());
+        let mut start = Start::Values(Vec::new());
+        if self.accept("=") {
+            self.starting = (owner == Owner::Global).then_some(ty);
+            let spelling;
+            (start, spelling) = self.start(ty, length.as_ref(), name.span)?;
+            self.starting = None;
+            self.spellings.insert(id, spelling);
+        }
         let span = self.since(name.span);
         let is_constant = |values: &[Expr]| values.iter().all(Expr::is_constant);
         if owner == Owner::Field && matches!(&start, Start::Values(values) if !is_constant(values))
         {
             return fail(span, "the start value of a field must be a constant");
         }
-        let id = VariableId(self.spec.variables.len());
         let variable = Variable { name: name.text.clone(), ty, length, start, owner, span };
         self.spec.variables.push(variable);
         if self.spec.cell_count(id) > MAX_CELLS {
@@ -321,25 +353,7 @@ impl Parser {
         Ok(id)
     }
 
-    /// What follows the `=` of a declaration.
-    fn start(&mut self, ty: Type, length: Option<&Size>, name: Span) -> Result<Start> {
-        if let Type::Record(_) = ty {
-            return fail(name, "a record takes its start values from its `typedef`");
-        }
-        if ty == Type::Scalar(Scalar::Chan) && self.sees("[") {
-            return Ok(Start::Channel(self.channel_type()?));
-        }
-        if !self.sees("{") {
-            return Ok(Start::Values(vec![self.expression()?]));
-        }
-        let values = self.enclosed(["{", "}"], |this| this.commas(Self::expression))?;
-        if length.is_none_or(|length| length.value < values.len()) {
-            return fail(name, "this has fewer cells than start values");
-        }
-        Ok(Start::Values(values))
-    }
-
-    fn channel_type(&mut self) -> Result<ChannelType> {
+    pub fn channel_type(&mut self) -> Result<ChannelType> {
         let capacity = self.size(0)?;
         self.expect("of")?;
         let types = self.enclosed(["{", "}"], |this| this.commas(Self::ty))?;
@@ -354,10 +368,10 @@ impl Parser {
     fn size(&mut self, least: usize) -> Result<Size> {
         let first = self.peek().span;
         let mut written = self.enclosed(["[", "]"], Self::expression)?;
-        // Spin takes a variable for its start value here.
+        // Spin takes a variable for its start value here, if that is a numeral.
         if let Expr::Read(place) = &written
-            && let Some(Start::Values(values)) = place.whole().map(|id| &self.spec[id].start)
-            && let [value] = &values[..]
+            && self.spellings.get(&place.root()) == Some(&Spelling::Numeral)
+            && let Some([value]) = place.whole().map(|id| self.spec[id].start.values())
         {
             written = value.clone();
         }

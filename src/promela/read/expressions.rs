@@ -7,6 +7,7 @@ use crate::promela::tree::{
     Direction, Expr, Field, Op, Owner, Place, Probe, ProctypeId, Receive, Remote, Scalar, Temporal,
     Type, VariableId,
 };
+use crate::syntax::{Diagnostic, Span};
 
 /// How many operators may be applied one on another, as in `a + b + c`.
 const MAX_CHAIN: usize = 1000;
@@ -78,6 +79,29 @@ impl Infix {
     }
 }
 
+/// The numeral 2147483648, as Spin reads it. It writes that into C as a `long`.
+const LONG: Expr = Expr::Number(i32::MIN as i64);
+
+fn is_long(expr: &Expr) -> bool {
+    match expr {
+        Expr::Negate(operand) | Expr::Complement(operand) => is_long(operand),
+        Expr::Conditional(parts) => parts[1..].iter().any(is_long),
+        _ => *expr == LONG,
+    }
+}
+
+/// In the verifier, `-2147483648` is therefore greater than each `int`.
+fn long_comparison(op: Op, left: Expr, right: Expr, span: Span) -> Result<Expr> {
+    let (op, int, long) =
+        if is_long(&left) { (op.mirrored(), right, left) } else { (op, left, right) };
+    if op.opposite().is_none() || is_long(&int) || long != Expr::Negate(Box::new(LONG)) {
+        let message = "arithmetic on the numeral 2147483648 is not supported";
+        return Err(Diagnostic::new(span, message).hint("write `(-2147483647 - 1)`"));
+    }
+    let op = if matches!(op, Op::Lt | Op::Le | Op::Ne) { Op::Le } else { Op::Gt };
+    Ok(Expr::binary(op, int, Expr::Number(i32::MAX.into())))
+}
+
 impl Parser {
     pub fn expression(&mut self) -> Result<Expr> {
         self.operators_from(0)
@@ -108,8 +132,15 @@ impl Parser {
             let Some((length, level, infix)) = self.infix().filter(|it| it.1 >= least) else {
                 return Ok(left);
             };
+            let span = self.peek().span;
             (0..length).for_each(|_| drop(self.advance()));
-            left = infix.apply(left, self.operators_from(level + 1)?);
+            let right = self.operators_from(level + 1)?;
+            left = match infix {
+                Infix::Plain(op) if is_long(&left) || is_long(&right) => {
+                    long_comparison(op, left, right, span)?
+                }
+                _ => infix.apply(left, right),
+            };
         }
         fail(self.peek().span, format!("this exceeds the limit of {MAX_CHAIN} operators in a row"))
     }
@@ -141,7 +172,7 @@ impl Parser {
         let Some((found, _)) = opened.zip(closed).filter(|(a, b)| a.name == b.name) else {
             return expr;
         };
-        let Some(value) = expr.value() else { return expr };
+        let Some(value) = expr.value().filter(|_| !is_long(&expr)) else { return expr };
         let known = self.spec.constants.entry(found.name.clone()).or_insert((value, found.span));
         if known.0 == value { Expr::Constant(found.name.clone(), value) } else { expr }
     }
@@ -164,6 +195,7 @@ impl Parser {
             }
             "timeout" => Expr::Timeout,
             "_pid" => Expr::Pid,
+            "_nr_pr" if self.starting.is_some() => Expr::Number(0),
             "_nr_pr" => Expr::ProcessCount,
             _ => match (token.number, self.meaning(&token.text)) {
                 (Some(number), _) => Expr::Number(number),
@@ -224,13 +256,20 @@ impl Parser {
         let first = self.peek().span;
         let place = self.scalar_place()?;
         match self.spec.scalar(&place) {
+            Scalar::Chan if self.is_unstarted(&place) => fail(
+                self.since(first),
+                "Spin computes this start value before it makes the channel",
+            ),
             Scalar::Chan => Ok(Expr::Read(place)),
             _ => fail(self.since(first), "this is not a channel"),
         }
     }
 
     fn read_or_poll(&mut self) -> Result<Expr> {
-        let place = self.scalar_place()?;
+        let (first, place) = (self.peek().span, self.scalar_place()?);
+        if self.is_unstarted(&place) {
+            return self.unstarted(&place, self.since(first));
+        }
         let polls = (self.sees("?") || self.sees("??")) && self.ahead(1).is("[");
         if !polls || self.spec.scalar(&place) != Scalar::Chan {
             return Ok(Expr::Read(place));
@@ -246,7 +285,10 @@ impl Parser {
     }
 
     fn remote(&mut self, proctype: ProctypeId) -> Result<Expr> {
-        self.advance();
+        let span = self.advance().span;
+        if self.starting.is_some() {
+            return fail(span, "a remote reference is not supported in a global's start value");
+        }
         let pid = if self.sees("[") { Some(Box::new(self.index()?)) } else { None };
         let remote = Remote { proctype, pid };
         if self.accept("@") {

@@ -1,8 +1,11 @@
 //! From the files of a model to a [`Spec`]. Like Spin, the parser resolves names as it goes.
 
+mod d_step;
 mod declarations;
 mod expressions;
+mod loops;
 mod preprocess;
+mod starts;
 mod statements;
 mod tokens;
 
@@ -10,9 +13,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use self::starts::Spelling;
 use self::tokens::Token;
 use super::files::Files;
-use super::tree::{Direction, Expr, Place, Probe, ProctypeId, Spec, VariableId};
+use super::tree::{Direction, Expr, Place, Probe, ProctypeId, Spec, Type, VariableId};
 use super::{Input, Result};
 use crate::syntax::{Diagnostic, Span};
 
@@ -74,6 +78,9 @@ struct Body {
     result: Option<Place>,
     exclusive: Vec<(Direction, Expr, Span)>,
     probes: Vec<Probe>,
+    is_in_d_step: bool,
+    has_provided: bool,
+    intruders: Vec<Span>,
 }
 
 #[derive(Default)]
@@ -89,6 +96,12 @@ struct Parser {
     mtypes: FxHashMap<Rc<str>, i64>,
     body: Option<Body>,
     in_formula: bool,
+    /// While the start value of a global is read, its type.
+    starting: Option<Type>,
+    /// How the start value of each variable is written.
+    spellings: FxHashMap<VariableId, Spelling>,
+    /// Whether anything looks like a remote reference to a variable.
+    may_watch_locals: bool,
     /// Inside parentheses, the end of a line ends nothing.
     parentheses: usize,
     depth: usize,

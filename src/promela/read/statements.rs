@@ -1,6 +1,4 @@
-//! Statements. An `inline`, a `for` and a `select` are expanded here, just as Spin expands them.
-
-use std::rc::Rc;
+//! Statements. An `inline` is expanded here, just as Spin expands it.
 
 use rustc_hash::FxHashMap;
 
@@ -8,47 +6,11 @@ use super::tokens::Token;
 use super::{Body, Inline, MAX_EXPANDED, Meaning, Parser, fail};
 use crate::promela::Result;
 use crate::promela::tree::{
-    Action, Atomicity, Direction, Expr, Field, Label, Op, Owner, Place, Receive, Scalar, Start,
-    Stmt, StmtKind, Type, Variable, VariableId,
+    Action, Atomicity, Direction, Expr, Label, Op, Place, Receive, Scalar, Stmt, StmtKind,
 };
-use crate::syntax::Span;
-
-/// Up to this distance between two numerals, Spin makes `select` one step.
-const SELECT_AT_ONCE: i64 = 32;
-
-fn statement(kind: StmtKind, span: Span) -> Stmt {
-    Stmt { kind, labels: Vec::new(), span }
-}
-
-fn action(action: Action, span: Span) -> Stmt {
-    statement(StmtKind::Action(action), span)
-}
-
-fn plus(place: &Place, op: Op) -> Action {
-    Action::Assign(place.clone(), Expr::binary(op, Expr::Read(place.clone()), Expr::Number(1)))
-}
-
-/// `counter = first; do :: test -> body; counter++ :: leave -> break od`.
-fn counting(
-    counter: Place,
-    first: Expr,
-    test: Expr,
-    body: Vec<Stmt>,
-    leave: Action,
-    span: Span,
-) -> Vec<Stmt> {
-    let mut round = vec![action(Action::Guard(test), span)];
-    round.extend(body);
-    round.push(action(plus(&counter, Op::Add), span));
-    let exit = vec![action(leave, span), statement(StmtKind::Break, span)];
-    vec![
-        action(Action::Assign(counter, first), span),
-        statement(StmtKind::Do(vec![round, exit]), span),
-    ]
-}
 
 impl Parser {
-    fn body(&mut self) -> &mut Body {
+    pub fn body(&mut self) -> &mut Body {
         self.body.as_mut().expect("statements stand in a proctype")
     }
 
@@ -74,7 +36,7 @@ impl Parser {
             }
         }
         if statements.is_empty() {
-            statements.push(action(Action::Skip, self.previous.span));
+            statements.push(Stmt::action(Action::Skip, self.previous.span));
         }
         Ok(statements)
     }
@@ -101,8 +63,9 @@ impl Parser {
         }
         let mut statements = match labels.last() {
             Some(last) if self.ends_sequence() || self.sees(";") => {
-                vec![action(Action::Skip, last.span)]
+                vec![Stmt::action(Action::Skip, last.span)]
             }
+            _ if self.sees("select") => self.select(!labels.is_empty())?,
             _ => self.statement()?,
         };
         // The label of a `for` belongs to its loop, after the first assignment.
@@ -120,50 +83,18 @@ impl Parser {
         Ok(Label { name: name.text, blocks: self.body().blocks.clone(), span: name.span })
     }
 
-    /// After the first statement, a declaration is a step that stores the start value. Of an array
-    /// it stores the first cell alone, and of a record nothing.
-    fn locals(&mut self) -> Result<Vec<Stmt>> {
-        let owner = Owner::Local(self.body().proctype);
-        let declared = self.variables(owner)?;
-        if !self.body().has_begun {
-            return Ok(Vec::new());
-        }
-        let mut steps = Vec::new();
-        for id in declared {
-            let Variable { ty, length, start, span, .. } = &mut self.spec.variables[id.0];
-            let Start::Values(values) = start else {
-                return fail(*span, "a channel must be declared before the first statement");
-            };
-            let value = values.first().cloned().unwrap_or(Expr::Number(0));
-            let store = match (ty, length) {
-                (Type::Record(_), _) => Action::Skip,
-                (_, None) => {
-                    values.clear();
-                    Action::Assign(Place::of(id), value)
-                }
-                _ if values.len() > 1 || !value.is_constant() => {
-                    return fail(*span, "this array must be declared before the first statement");
-                }
-                _ => Action::Assign(Place(vec![(id, Some(Expr::Number(0)))]), value),
-            };
-            steps.push(action(store, *span));
-        }
-        Ok(steps)
-    }
-
     fn statement(&mut self) -> Result<Vec<Stmt>> {
         let first = self.peek().clone();
         let kind = match &*first.text {
             "for" => return self.for_loop(),
-            "select" => return self.select(),
             "if" => StmtKind::If(self.options("fi")?),
             "do" => StmtKind::Do(self.options("od")?),
             "{" => StmtKind::Block(Atomicity::None, self.block()?),
-            "atomic" | "d_step" => {
-                let atomicity =
-                    if self.advance().is("atomic") { Atomicity::Atomic } else { Atomicity::DStep };
-                StmtKind::Block(atomicity, self.block()?)
+            "atomic" => {
+                self.advance();
+                StmtKind::Block(Atomicity::Atomic, self.block()?)
             }
+            "d_step" => StmtKind::Block(Atomicity::DStep, self.d_step()?),
             "break" => {
                 self.advance();
                 StmtKind::Break
@@ -179,7 +110,7 @@ impl Parser {
             },
         };
         let is_simple = matches!(kind, StmtKind::Action(_) | StmtKind::Goto(_));
-        Ok(vec![statement(kind, if is_simple { self.since(first.span) } else { first.span })])
+        Ok(vec![Stmt::new(kind, if is_simple { self.since(first.span) } else { first.span })])
     }
 
     fn options(&mut self, closing: &str) -> Result<Vec<Vec<Stmt>>> {
@@ -193,7 +124,7 @@ impl Parser {
         Ok(options)
     }
 
-    fn block(&mut self) -> Result<Vec<Stmt>> {
+    pub fn block(&mut self) -> Result<Vec<Stmt>> {
         self.expect("{")?;
         self.blocks_opened += 1;
         let number = self.blocks_opened;
@@ -233,8 +164,8 @@ impl Parser {
         let operator = self.advance();
         Ok(StmtKind::Action(match &*operator.text {
             "=" => return self.assignment(place),
-            "++" => plus(&place, Op::Add),
-            "--" => plus(&place, Op::Sub),
+            "++" => Action::count(&place, Op::Add),
+            "--" => Action::count(&place, Op::Sub),
             _ if self.spec.scalar(&place) != Scalar::Chan => {
                 return fail(span, "this is not a channel");
             }
@@ -375,96 +306,5 @@ impl Parser {
             tokens.push(self.advance());
         }
         if tokens.is_empty() { self.expected("an argument") } else { Ok(tokens) }
-    }
-
-    /// `: first .. last`.
-    fn range(&mut self) -> Result<[Expr; 2]> {
-        self.expect(":")?;
-        let first = self.expression()?;
-        self.expect("..")?;
-        Ok([first, self.expression()?])
-    }
-
-    fn select(&mut self) -> Result<Vec<Stmt>> {
-        let keyword = self.advance().span;
-        // Spin looks for the exact shape `(name : 1 .. 5)`, with letters and digits in the name.
-        let has_numerals = [3, 5].iter().all(|at| self.ahead(*at).number.is_some());
-        let is_plain = has_numerals && self.ahead(6).is(")") && !self.ahead(1).text.contains('_');
-        let (place, ends) = self.parenthesised(|this| Ok((this.scalar_place()?, this.range()?)))?;
-        let span = self.since(keyword);
-        if let Some((first, last)) = ends[0].value().zip(ends[1].value()) {
-            if first > last {
-                return fail(span, "this range is empty");
-            }
-            // Otherwise Spin counts up, which makes no difference if nobody else can watch.
-            let is_unseen =
-                place.whole().is_some() && self.spec[place.root()].owner != Owner::Global;
-            let is_one_step = is_plain && last - first <= SELECT_AT_ONCE;
-            let range = self.spec.scalar(&place).range();
-            let fits = range.contains(first) && range.contains(last);
-            if fits && (is_unseen || (is_one_step && self.body().inlines.is_empty())) {
-                return Ok(vec![action(Action::Select(place, ends), span)]);
-            }
-        }
-        let [first, last] = ends;
-        let test = Expr::binary(Op::Lt, Expr::Read(place.clone()), last);
-        Ok(counting(place, first, test, Vec::new(), Action::Skip, span))
-    }
-
-    fn for_loop(&mut self) -> Result<Vec<Stmt>> {
-        let keyword = self.advance().span;
-        let (counter, first, test, mut body) =
-            self.parenthesised(|this| this.for_heading(keyword))?;
-        let span = self.since(keyword);
-        self.accept(";");
-        body.extend(self.block()?);
-        Ok(counting(counter, first, test, body, Action::Else, span))
-    }
-
-    /// The counter, its first value, the test of the loop, and how each round starts.
-    fn for_heading(&mut self, keyword: Span) -> Result<(Place, Expr, Expr, Vec<Stmt>)> {
-        let (name, place) = (self.peek().span, self.place()?);
-        let is_record = matches!(self.spec[place.leaf()].ty, Type::Record(_));
-        let [first, last] = if !self.accept("in") {
-            self.range()?
-        } else if is_record {
-            return self.for_each_message(place, keyword);
-        } else {
-            let variable = self.variable_name()?;
-            let array = self.path_from(variable)?.leaf();
-            let Some(length) = &self.spec[array].length else {
-                return fail(self.previous.span, "this is not an array");
-            };
-            [Expr::Number(0), Expr::Number(length.value as i64 - 1)]
-        };
-        if is_record {
-            return fail(name, "a record cannot count");
-        }
-        let test = Expr::binary(Op::Le, Expr::Read(place.clone()), last);
-        Ok((place, first, test, Vec::new()))
-    }
-
-    /// Each round moves the oldest message to the back of the channel.
-    fn for_each_message(
-        &mut self,
-        message: Place,
-        span: Span,
-    ) -> Result<(Place, Expr, Expr, Vec<Stmt>)> {
-        let channel = self.channel()?;
-        let cells = self.spec.parts(message);
-        let fields = cells.iter().cloned().map(Field::Store).collect();
-        let receive = Receive { channel: channel.clone(), fields, anywhere: false, keeps: false };
-        let values = cells.into_iter().map(Expr::Read).collect();
-        let send = Action::Send { channel: channel.clone(), values, sorted: false };
-
-        let counter = Place::of(VariableId(self.spec.variables.len()));
-        let owner = Owner::Local(self.body().proctype);
-        let (ty, start) = (Type::Scalar(Scalar::Short), Start::Values(Vec::new()));
-        let name = Rc::from("round");
-        self.spec.variables.push(Variable { name, ty, length: None, start, owner, span });
-        let test =
-            Expr::binary(Op::Lt, Expr::Read(counter.clone()), Expr::Length(Box::new(channel)));
-        let rotation = vec![action(Action::Receive(receive), span), action(send, span)];
-        Ok((counter, Expr::Number(0), test, rotation))
     }
 }

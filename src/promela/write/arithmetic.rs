@@ -10,7 +10,7 @@ use crate::promela::tree::{Op, Scalar};
 
 impl Writer<'_> {
     /// The name of a `def`, which is added to the model if it is new.
-    fn define(&self, name: &str, parameters: &str, meaning: &str, body: &str) -> String {
+    pub fn define(&self, name: &str, parameters: &str, meaning: &str, body: &str) -> String {
         let name = self.names.added(name);
         let code = || {
             vec![Code::remark(meaning), Code::added(format!("def {name}{parameters} = {body};"))]
@@ -25,6 +25,7 @@ impl Writer<'_> {
             self.define("undefined", "", "Evaluating this is an error.", "1 / 0"),
             Range::only(0),
         )
+        .partial(true)
     }
 
     /// What a variable of this type holds once the value is stored in it.
@@ -86,6 +87,7 @@ impl Writer<'_> {
                     &[&a.integer(), &b.integer()],
                     range,
                 )
+                .partial(b.range.contains(0))
             }
             Op::ShiftLeft | Op::ShiftRight => {
                 self.shift(op, &a.integer(), &b.integer()).within(range)
@@ -115,69 +117,5 @@ impl Writer<'_> {
             count.arithmetic(Op::Rem, &Term::number(32))
         };
         Term::call(&name, &[value, &count], Range::INT)
-    }
-
-    fn bitwise(&self, op: Op, left: &Term, right: &Term) -> Term {
-        if left.is_boolean && right.is_boolean && op == Op::BitXor {
-            return left.compare(Op::Ne, right);
-        }
-        // The second operand is the mask: a constant, or else the one with fewer bits.
-        let fitness =
-            |it: &Term| (it.range.size() > 1, it.range.lo < 0 && it.range.hi >= 0, it.range.bits());
-        let (mut a, mut b) = (left.integer(), right.integer());
-        if fitness(&a) < fitness(&b) {
-            std::mem::swap(&mut a, &mut b);
-        }
-        if op == Op::BitAnd && b.literal().is_some_and(|mask| mask > 0 && mask & (mask + 1) == 0) {
-            return a.arithmetic(Op::Rem, &b.plus(1));
-        }
-        let natural =
-            [&a, &b].into_iter().filter(|it| it.range.lo >= 0).map(|it| it.range.bits()).min();
-        let (and, suffix) = match (natural, b.range.hi < 0) {
-            (Some(bits), _) => (self.and(bits), bits.max(1).next_multiple_of(8).to_string()),
-            (None, true) => (self.and_negative(), "_negative".into()),
-            (None, false) => (self.and_signed(), "_signed".into()),
-        };
-        let name = match op {
-            Op::BitAnd => and,
-            Op::BitOr => self.define(
-                &format!("or{suffix}"),
-                "(a, b)",
-                "`a | b`",
-                &format!("a + b - {and}(a, b)"),
-            ),
-            _ => self.define(
-                &format!("xor{suffix}"),
-                "(a, b)",
-                "`a ^ b`",
-                &format!("a + b - 2 * {and}(a, b)"),
-            ),
-        };
-        Term::call(&name, &[&a, &b], Range::INT)
-    }
-
-    /// Where `b` is a constant, only the terms for its bits remain.
-    fn and(&self, bits: u32) -> String {
-        let bits = bits.max(1).next_multiple_of(8);
-        let both = self.define(
-            "both",
-            "(a, b, k)",
-            "The bit with the value `k` of `a & b`.",
-            "b / k % 2 == 1 ? a / k % 2 * k : 0",
-        );
-        let terms: Vec<String> =
-            (0..bits.min(31)).map(|bit| format!("{both}(a, b, {})", 1_i64 << bit)).collect();
-        let meaning = format!("The lowest {} bits of `a & b`.", bits.min(31));
-        self.define(&format!("and{bits}"), "(a, b)", &meaning, &terms.join(" + "))
-    }
-
-    fn and_negative(&self) -> String {
-        let body = format!("a - {}(a, -1 - b)", self.and(32));
-        self.define("and_negative", "(a, b)", "`a & b`, for a negative `b`.", &body)
-    }
-
-    fn and_signed(&self) -> String {
-        let body = format!("{}(a, b) - (a < 0 && b < 0 ? 2147483648 : 0)", self.and(32));
-        self.define("and_signed", "(a, b)", "`a & b`", &body)
     }
 }

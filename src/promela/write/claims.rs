@@ -8,18 +8,13 @@ use super::term::Term;
 use super::text::Code;
 use super::{Writer, names};
 use crate::promela::analyse::Process;
-use crate::promela::analyse::automaton::{Edge, Node, NodeId, Role};
-use crate::promela::formula::{Clause, bounded, clauses};
+use crate::promela::analyse::automaton::{Node, Role};
 use crate::promela::range::Range;
-use crate::promela::tree::{Expr, Formula};
-use crate::promela::{ImportOptions, Refusal, Result};
-use crate::syntax::Diagnostic;
+use crate::promela::tree::Expr;
+use crate::promela::{ImportOptions, Refusal};
 
 /// The name of the thread that can move when all processes are at valid ends.
 pub const WATCHER: &str = "valid_end";
-
-const OTHER_FORMULA: &str = "only conjunctions of `[]p`, `<>p`, `[]<>p`, `<>[]p` and \
-    `[](p -> <>q)` are supported, and `p U q` or `p W q` by itself";
 
 pub struct Claims {
     pub code: Vec<Code>,
@@ -36,7 +31,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn scopes(&'a self) -> impl Iterator<Item = Scope<'a>> {
+    pub fn scopes(&'a self) -> impl Iterator<Item = Scope<'a>> {
         self.system.processes.iter().map(|process| self.global_scope().of(process))
     }
 
@@ -97,7 +92,7 @@ impl<'a> Writer<'a> {
             (Vec::new(), Vec::new(), FxHashSet::default());
         for formula in &self.system.spec.formulas {
             let name = names::take(&mut taken, &formula.name);
-            match self.clauses(formula, &name, options) {
+            match self.clauses(formula, &name, options.fair) {
                 Ok(body) => formulas.extend([
                     Code::Blank,
                     Code::block(format!("claim {name} for {program}"), Some(formula.span), body),
@@ -141,10 +136,14 @@ impl<'a> Writer<'a> {
 
     /// The assumptions of the claim with this name. Spin runs a formula as a process, and `_nr_pr`
     /// counts that too.
-    fn assuming(&self, name: &str, count: usize) -> Vec<Code> {
+    pub fn assuming(&self, name: &str, count: usize) -> Vec<Code> {
         let counted = Code::added(format!("pre {} == {count};", self.claim_variable()));
         let counted = self.system.spec.counts_claim.then_some(counted);
-        counted.into_iter().chain(self.assuming_formula(name)).collect()
+        counted
+            .into_iter()
+            .chain(self.assuming_formula(name))
+            .chain(self.assuming_monitors(name))
+            .collect()
     }
 
     fn watcher(&'a self) -> Vec<Code> {
@@ -163,94 +162,5 @@ impl<'a> Writer<'a> {
                 vec![Code::block("loop", None, vec![wait])],
             ),
         ]
-    }
-
-    fn clauses(
-        &'a self,
-        formula: &Formula,
-        name: &str,
-        options: &ImportOptions,
-    ) -> Result<Vec<Code>> {
-        let is_fair = options.fair;
-        let body = formula.body.as_ref().map_err(Clone::clone)?;
-        self.system.check_remote_references(body, formula.span)?;
-        let refusal = |message: &str| Diagnostic::new(formula.span, message);
-        let at_start = |state: &Expr| {
-            Some(Scope { at_start: true, ..self.global_scope() }.test(state).range.value()? != 0)
-        };
-        let (clauses, end) = match (clauses(body, &at_start), bounded(body)) {
-            (Some(clauses), _) => (clauses, None),
-            (None, Some(until)) => (until.clauses, Some(until.end)),
-            (None, None) => return Err(refusal(OTHER_FORMULA)),
-        };
-        let nodes = self.system.processes.iter().flat_map(|process| &process.automaton.nodes);
-        if nodes.flat_map(|node| &node.labels).any(|label| label.starts_with("accept")) {
-            return Err(refusal("a formula is not supported together with an `accept` label"));
-        }
-        let mut code = Vec::new();
-        if clauses.iter().any(|clause| !matches!(clause, Clause::Invariant(_))) {
-            if let Some(obstacle) = self.obstacle_to_fairness().filter(|_| is_fair) {
-                return Err(refusal(&format!(
-                    "`--fair` is not supported together with {obstacle}"
-                )));
-            }
-            code.push(Code::added(if is_fair { "fairness weak;" } else { "fairness minimal;" }));
-        }
-        if let Some(end) = end {
-            self.ends.borrow_mut().insert(name.into(), self.seen(end));
-        }
-        code.splice(..0, self.assuming(name, 1));
-        if clauses.is_empty() {
-            code.push(Code::remark("The start state makes the formula true."));
-        }
-        code.extend(
-            clauses.iter().map(|clause| Code::Simple(self.clause(clause), Some(formula.span))),
-        );
-        Ok(code)
-    }
-
-    /// With these, a thread is not able to move, or does not move, just when its process does.
-    fn obstacle_to_fairness(&'a self) -> Option<&'static str> {
-        let can_be_kept_busy = |scope: Scope<'a>| {
-            let (process, automaton) = (scope.process(), &scope.process().automaton);
-            let is_passive = |at: NodeId, edge: &Edge| self.system.is_passive(process, at, edge);
-            automaton.edges().any(|(at, edge)| {
-                is_passive(at, edge)
-                    && automaton.reachable(edge.to, is_passive)[at]
-                    && !scope.moves(at).is_empty()
-            })
-        };
-        if !self.is_unlocked().is(true) {
-            Some(
-                "an atomic sequence that has an unbounded loop, or goes on after a \
-                 rendezvous receive",
-            )
-        } else if self.scopes().any(can_be_kept_busy) {
-            Some("a loop of rendezvous receives that has other options too")
-        } else {
-            None
-        }
-    }
-
-    /// A formula does not see the states in the middle of an atomic sequence.
-    fn seen(&'a self, state: &Expr) -> Term {
-        self.is_unlocked().and(&self.global_scope().test(state))
-    }
-
-    fn clause(&'a self, clause: &Clause) -> String {
-        let test = |state: &Expr| self.global_scope().test(state);
-        let seen = |state: &Expr| self.seen(state);
-        let unless_hidden = |state: &Expr| Term::any([self.is_unlocked().not(), test(state)]);
-        match clause {
-            Clause::Invariant(state) => format!("invariant {};", unless_hidden(state)),
-            Clause::Eventually(state) => format!("eventually {};", seen(state)),
-            Clause::AlwaysEventually(state) => format!("always eventually {};", seen(state)),
-            Clause::EventuallyAlways(state) => {
-                format!("eventually always {};", unless_hidden(state))
-            }
-            Clause::LeadsTo(request, answer) => {
-                format!("leadsto {} ~> {};", seen(request), seen(answer))
-            }
-        }
     }
 }

@@ -35,7 +35,7 @@ impl Declaration {
 }
 
 /// One value if all are the same, and else the list.
-fn listed(values: Vec<String>) -> String {
+pub fn listed(values: Vec<String>) -> String {
     match &values[..] {
         [first, rest @ ..]
             if rest.iter().all(|other| other == first) && !first.starts_with('[') =>
@@ -46,7 +46,7 @@ fn listed(values: Vec<String>) -> String {
     }
 }
 
-fn dimension(count: usize) -> String {
+pub fn dimension(count: usize) -> String {
     if count > 1 { format!("[{count}]") } else { String::new() }
 }
 
@@ -70,6 +70,10 @@ impl<'a> Writer<'a> {
 
     pub fn claim_variable(&self) -> String {
         self.names.added("claim_processes")
+    }
+
+    pub fn timeout_variable(&self) -> String {
+        self.names.added("timed_out")
     }
 
     pub fn lock_variable(&self) -> String {
@@ -137,7 +141,9 @@ impl<'a> Writer<'a> {
         let spec = &self.system.spec;
         let mut all = vec![Declaration::always(vec![Code::Blank])];
         let mut messages = BTreeSet::new();
-        for group in self.system.channels.groups.iter().filter(|group| !group.is_rendezvous()) {
+        let groups = self.system.channels.groups.iter();
+        let (rendezvous, buffered): (Vec<_>, Vec<_>) = groups.partition(|it| it.is_rendezvous());
+        for group in buffered.into_iter().chain(rendezvous) {
             if messages.insert(self.spare_message(group)) {
                 all.extend(self.message_declarations(group));
             }
@@ -160,6 +166,7 @@ impl<'a> Writer<'a> {
         }
         all.push(Declaration::always(vec![Code::Blank]));
         all.extend(self.system_variables());
+        all.extend(self.numbering_declarations());
         Ok(all)
     }
 
@@ -320,7 +327,12 @@ impl<'a> Writer<'a> {
             Code::remark("Spin's `_nr_pr` counts the formula that is checked as a process."),
             Code::added(format!("var {}: 0..1;", self.claim_variable())),
         ];
+        let timed_out = vec![
+            Code::remark("Whether `timeout` held when the running `d_step` began."),
+            Code::added(format!("var {}: bool = false;", self.timeout_variable())),
+        ];
         vec![
+            Declaration::if_used(self.timeout_variable(), timed_out),
             Declaration::if_used(self.claim_variable(), claims),
             variable("_nr_pr".into(), "How many processes exist.", count, active),
             variable(
@@ -342,8 +354,14 @@ impl<'a> Writer<'a> {
     pub fn bookkeeping(&self) -> BTreeSet<String> {
         let points = self.system.survey.proctypes().map(|proctype| self.at_variable(proctype));
         let spares = self.system.channels.groups.iter().map(|group| self.spare_message(group));
-        let others = [self.lock_variable(), self.spare_slot()];
-        points.chain(spares).chain(others).chain(self.until_bookkeeping()).collect()
+        let others = [self.lock_variable(), self.spare_slot(), self.timeout_variable()];
+        let formulas = self.until_bookkeeping().into_iter().chain(self.monitor_bookkeeping());
+        points
+            .chain(spares)
+            .chain(others)
+            .chain(formulas)
+            .chain(self.numbering_bookkeeping())
+            .collect()
     }
 }
 
@@ -357,7 +375,7 @@ impl Scope<'_> {
                 let value = self.start_value(&place);
                 let is_plain =
                     variable.start.values().iter().all(|it| matches!(it, Expr::Constant(..)));
-                match value.range.value() {
+                match value.range.value().filter(|_| !value.is_partial) {
                     Some(_) if is_plain && !value.to_string().contains('(') => {
                         Ok(value.to_string())
                     }

@@ -1,12 +1,12 @@
 //! Translates expressions, as one process sees them at one of its control points.
 
-use super::Writer;
 use super::term::Term;
+use super::{MAX_TERM_BYTES, Writer};
 use crate::promela::analyse::Process;
 use crate::promela::analyse::automaton::{NodeId, Role};
 use crate::promela::analyse::facts::PROCESS_COUNTS;
 use crate::promela::range::Range;
-use crate::promela::tree::{Expr, Op, Owner, Place, Remote, Scalar, Spec, Start};
+use crate::promela::tree::{Atomicity, Expr, Op, Owner, Place, Remote, Scalar, Spec, Start};
 
 #[derive(Clone, Copy)]
 pub struct Scope<'a> {
@@ -51,6 +51,11 @@ impl<'a> Scope<'a> {
 
     pub fn at(&self, node: NodeId) -> Scope<'a> {
         Scope { at: Some(node), ..*self }
+    }
+
+    /// Whether the process is past the first statement of a `d_step`.
+    pub fn is_inside_d_step(&self) -> bool {
+        self.at.is_some_and(|at| self.process().automaton.nodes[at].atomicity == Atomicity::DStep)
     }
 
     /// A constant of the process, by its name if it has one here.
@@ -109,6 +114,17 @@ impl<'a> Scope<'a> {
 
     /// The value, which may have more than 32 bits.
     fn unwrapped(&self, expr: &Expr) -> Term {
+        if self.writer.has_long_term.get() {
+            return Term::number(0);
+        }
+        let term = self.translated(expr);
+        if term.length() > MAX_TERM_BYTES {
+            self.writer.has_long_term.set(true);
+        }
+        term
+    }
+
+    fn translated(&self, expr: &Expr) -> Term {
         match expr {
             Expr::Number(value) => Term::number(*value),
             Expr::Constant(name, value) => {
@@ -121,7 +137,10 @@ impl<'a> Scope<'a> {
                 Term::number(-1).arithmetic(Op::Sub, &self.unwrapped(operand))
             }
             Expr::Binary(op, both) => {
-                self.writer.operate(*op, self.unwrapped(&both[0]), self.unwrapped(&both[1]))
+                let is_bitwise = matches!(op, Op::BitAnd | Op::BitOr | Op::BitXor);
+                is_bitwise.then(|| self.combined_bits(expr)).flatten().unwrap_or_else(|| {
+                    self.writer.operate(*op, self.unwrapped(&both[0]), self.unwrapped(&both[1]))
+                })
             }
             Expr::Conditional(parts) => {
                 self.test(&parts[0]).choose(&self.value(&parts[1]), &self.value(&parts[2]))
@@ -129,6 +148,7 @@ impl<'a> Scope<'a> {
             Expr::Length(channel) => self.length(channel),
             Expr::Full(channel) => self.is_full(channel),
             Expr::Poll(poll) => self.poll(poll),
+            Expr::Timeout if self.is_inside_d_step() => Term::flag(self.writer.timeout_variable()),
             Expr::Timeout if self.may_time_out => Term::flag("timeout").shared(true),
             Expr::Timeout => Term::truth(false),
             Expr::Pid => self.pid(),
@@ -158,10 +178,11 @@ impl<'a> Scope<'a> {
             let absences = [Role::Unborn, Role::Gone].map(|role| other.process().node_with(role));
             other.is_at_any(absences.into_iter().flatten()).not()
         };
+        let pid = remote.pid.as_ref().map(|pid| self.value(pid));
         let is_meant = |other: &Scope<'_>| {
-            let has_pid = match &remote.pid {
+            let has_pid = match &pid {
                 _ if other.process().pid.is_none() && self.at_start => Term::truth(false),
-                Some(pid) => self.value(pid).equals(&other.pid()).decided(),
+                Some(pid) => pid.equals(&other.pid()).decided(),
                 None => {
                     Term::all(all.iter().filter(|it| it.process().id != other.process().id).map(
                         |rival| match rival.pid().compare(Op::Lt, &other.pid()).decided() {
@@ -171,7 +192,9 @@ impl<'a> Scope<'a> {
                     ))
                 }
             };
-            if all.len() == 1 || has_pid.is(false) { has_pid } else { has_pid.and(&exists(other)) }
+            // A process that does not exist is at no label anyway.
+            let is_enough = (all.len() == 1 && absent.is_boolean) || has_pid.is(false);
+            if is_enough { has_pid } else { has_pid.and(&exists(other)) }
         };
         let cases = all.iter().map(|other| (is_meant(other), ask(other)));
         match absent.is_boolean {
@@ -207,7 +230,7 @@ impl<'a> Scope<'a> {
 
     fn path(&self, owner: &Scope<'_>, place: &Place) -> Term {
         let mut is_shared = self.spec()[place.root()].owner == Owner::Global;
-        let mut parts = Vec::new();
+        let (mut parts, mut is_partial) = (Vec::new(), false);
         for (variable, index) in &place.0 {
             let name = self.writer.names.variable(*variable);
             let is_local = matches!(self.spec()[*variable].owner, Owner::Local(_));
@@ -217,12 +240,19 @@ impl<'a> Scope<'a> {
             let is_cell = is_local && !self.writer.is_private(*variable);
             let mut part = if is_cell { owner.own(name) } else { name.into() };
             if let Some(index) = index.as_ref().map(|index| self.value(index).integer()) {
+                let length = self.spec()[*variable].length.as_ref().map_or(1, |it| it.value);
                 is_shared |= index.is_shared;
+                is_partial |= index.is_partial || !index.range.lies_in(Range::below(length));
                 part += &format!("[{index}]");
             }
             parts.push(part);
         }
-        Term::atom(parts.join("."), Range::INT).shared(is_shared)
+        Term::atom(parts.join("."), Range::INT).shared(is_shared).partial(is_partial)
+    }
+
+    /// A test that holds, unless an index of the place is out of bounds.
+    pub fn has_cell(&self, place: &Place) -> Term {
+        self.path(self, place).is_defined()
     }
 
     /// The place, as the target of a store.
@@ -244,7 +274,7 @@ impl<'a> Scope<'a> {
                 .filter(|at| Range::below(length.value).contains(*at))
             {
                 Some(at) => *index = Expr::Number(at),
-                None => return Term::atom("", Range::INT),
+                None => return Term::atom("", Range::INT).partial(true),
             }
         }
         let is_global = self.spec()[place.root()].owner == Owner::Global;
@@ -264,8 +294,9 @@ impl<'a> Scope<'a> {
     pub fn start_value(&self, cell: &Place) -> Term {
         let ty = self.spec().scalar(cell);
         let values = match &self.spec()[cell.leaf()].start {
+            _ if self.spec().is_parameter(cell.root()) => &[][..],
             Start::Values(values) => values,
-            Start::Channel(_) => return Term::number(self.declared_channel(cell)),
+            Start::Channel(_) => return self.declared_channel(cell),
         };
         let index = cell.0[cell.0.len() - 1].1.as_ref().and_then(Expr::value).unwrap_or(0);
         self.stored(values.get(index as usize).or(values.last()).unwrap_or(&Expr::Number(0)), ty)

@@ -1,63 +1,122 @@
-//! Sends and receives. A rendezvous is one step of the sender, which moves the receiver as well.
+//! Sends and receives on buffered channels, and their faults.
 
 use super::expressions::Scope;
 use super::moves::Move;
 use super::queues::{Channel, Queue};
 use super::term::Term;
 use super::text::Code;
-use crate::promela::analyse::automaton::{Edge, NodeId, Role};
-use crate::promela::tree::{Action, Direction, Expr, Field, Op, Owner, Receive, Scalar};
+use crate::promela::analyse::automaton::Edge;
+use crate::promela::tree::{Direction, Expr, Field, Op, Place, Receive, Scalar};
+
+const MISUSE: &str = "There is no such channel for these fields.";
+
+impl Move {
+    /// The move that is a fault if the test holds, unless it never does.
+    pub fn fault(&self, test: Term, reason: &str) -> Option<Move> {
+        let mut fault = Move { holds: false, ..self.guarded(test) };
+        fault.code.push(Code::remark(reason));
+        fault.add("assert false;");
+        Some(fault).filter(|fault| !fault.guard.is(false))
+    }
+}
+
+impl Channel<'_> {
+    /// Whether there is no such channel.
+    fn is_absent(&self) -> Term {
+        Term::any(self.queues.iter().map(|(is_it, _)| is_it.clone())).not()
+    }
+}
 
 impl<'a> Scope<'a> {
-    pub fn sends(&self, base: &Move, channel: &Expr, values: &[Expr], sorted: bool) -> Vec<Move> {
+    pub fn sends(
+        &self,
+        base: &Move,
+        edge: &Edge,
+        channel: &Expr,
+        values: &[Expr],
+        sorted: bool,
+    ) -> Vec<Move> {
         let channel = self.channel(channel);
-        let fits = |queue: &Queue<'_>| queue.group.ty.fields.len() == values.len();
-        let fields = |types: &[Scalar]| -> Vec<Term> {
-            values.iter().zip(types).map(|(value, ty)| self.stored(value, *ty)).collect()
-        };
-        let (mut moves, mut rendezvous) = (Vec::new(), Vec::new());
-        for (is_it, queue) in channel.queues.iter().filter(|(_, queue)| fits(queue)) {
+        let (mut moves, mut rendezvous, mut errors) = (Vec::new(), Vec::new(), Vec::new());
+        for (is_it, queue) in &channel.queues {
             let types = &queue.group.ty.fields;
-            if queue.group.is_rendezvous() {
-                if !rendezvous.contains(&types) {
-                    rendezvous.push(types);
-                }
-                continue;
+            if queue.group.is_rendezvous() && (edge.is_in_d_step || types.len() != values.len()) {
+                errors.push(is_it.clone());
+            } else if queue.group.is_rendezvous() {
+                rendezvous.extend(Some(types).filter(|types| !rendezvous.contains(types)));
+            } else if types.len() != values.len() {
+                errors.push(is_it.and(&queue.has_room()));
+            } else {
+                let mut sending = base.guarded(is_it.and(&queue.has_room()));
+                self.put(&mut sending, queue, values, sorted);
+                sending.is_steady =
+                    self.is_sole_user(&channel, Direction::Send) && !is_it.is_shared;
+                sending.blocks_by_itself = is_it.is(true) && !queue.group.is_searched;
+                moves.push(sending);
             }
-            let mut sending = base.guarded(is_it.and(&queue.has_room()));
-            self.put(&mut sending, queue, &fields(types), sorted);
-            sending.is_steady = self.is_sole_user(&channel, Direction::Send);
-            sending.blocks_by_itself = is_it.is(true) && !queue.group.is_searched;
-            moves.push(sending);
         }
         for types in rendezvous {
-            moves.extend(self.handshakes(base, &channel, types, &fields(types)));
+            moves.extend(self.handshakes(base, &channel, types, values));
         }
-        moves.extend(self.misuse(base, &channel, fits));
+        let errors = [channel.is_absent(), channel.is_gone.clone()].into_iter().chain(errors);
+        let reason = match edge.is_in_d_step && self.writer.system.survey.has_rendezvous {
+            true => "There is no such channel for these fields, or it is a rendezvous.",
+            false => MISUSE,
+        };
+        moves.extend(base.fault(Term::any(errors), reason));
         moves
     }
 
     /// The moves that the receiver makes by itself, so none for a rendezvous.
-    pub fn receives(&self, base: &Move, receive: &Receive) -> Vec<Move> {
+    pub fn receives(&self, base: &Move, edge: &Edge, receive: &Receive) -> Vec<Move> {
         let channel = self.channel(&receive.channel);
-        let fits = |queue: &Queue<'_>| {
-            let group = queue.group;
-            receive.fits(group.ty.fields.len()) && !(receive.keeps && group.is_rendezvous())
-        };
-        let mut moves = Vec::new();
-        for (is_it, queue) in
-            channel.queues.iter().filter(|it| fits(&it.1) && !it.1.group.is_rendezvous())
-        {
+        let (mut moves, mut errors) = (Vec::new(), vec![self.lacks(&channel, edge, receive)]);
+        for (is_it, queue) in &channel.queues {
+            if queue.group.is_rendezvous() {
+                errors.extend(receive.keeps.then(|| is_it.clone()));
+                continue;
+            }
+            let is_it = is_it.and(&channel.is_gone.not());
+            let can_take = is_it.and(&Term::any(queue.matches(receive)));
+            if !receive.fits(queue.group.ty.fields.len()) {
+                errors.push(can_take);
+                continue;
+            }
             let patterns = self.accepts(receive, &vec![Term::number(0); receive.fields.len()]);
-            let mut taking = base.guarded(is_it.and(&Term::any(queue.matches(receive))));
+            let mut taking = base.guarded(can_take);
+            self.check_old_indices(&mut taking, edge, receive);
             self.take(&mut taking, queue, receive);
             taking.is_steady = self.is_sole_user(&channel, Direction::Receive)
+                && !is_it.is_shared
                 && patterns.iter().all(|pattern| !pattern.is_shared);
             taking.blocks_by_itself = is_it.is(true) && patterns.is_empty() && !receive.keeps;
             moves.push(taking);
         }
-        moves.extend(self.misuse(base, &channel, fits));
+        moves.extend(base.fault(Term::any(errors), MISUSE));
         moves
+    }
+
+    /// Whether the receive is a fault for want of a channel. What Spin asks of the channel first,
+    /// and so whether it notices, depends on the kinds of channel that the model declares.
+    fn lacks(&self, channel: &Channel<'_>, edge: &Edge, receive: &Receive) -> Term {
+        let survey = &self.writer.system.survey;
+        let just_waits = !(channel.is_fixed || edge.is_in_d_step || receive.keeps);
+        match (survey.has_rendezvous, survey.has_buffers) {
+            (true, false) if just_waits => channel.value.is_defined().not(),
+            (true, _) => Term::any([channel.is_absent(), channel.is_gone.clone()]),
+            (false, _) => channel.is_absent().and(&channel.is_gone.not()),
+        }
+    }
+
+    /// Outside a `d_step`, Spin saves all targets before it stores into any. So an index must also
+    /// be valid before an earlier field has changed it.
+    pub fn check_old_indices(&self, step: &mut Move, edge: &Edge, receive: &Receive) {
+        for place in receive.dependent_targets().filter(|_| !edge.is_in_d_step) {
+            let has_cell = self.has_cell(place);
+            if !has_cell.is(true) {
+                step.add(format!("assert {has_cell};"));
+            }
+        }
     }
 
     /// Then nobody else can take away the room, or the message, that the process has seen.
@@ -65,37 +124,17 @@ impl<'a> Scope<'a> {
         let channels = &self.writer.system.channels;
         let is_plain = channel.queues.iter().all(|(_, queue)| !queue.group.is_searched);
         is_plain
-            && !channel.id.is_shared
+            && !channel.value.is_shared
             && channels.is_sole_user(self.process().id, &channel.ids, direction)
     }
 
-    /// The fault if there is no channel, or its messages have other fields, or its owner is gone.
-    fn misuse(
-        &self,
-        base: &Move,
-        channel: &Channel<'_>,
-        fits: impl Fn(&Queue<'_>) -> bool,
-    ) -> Option<Move> {
-        let system = self.writer.system;
-        let usable = channel.queues.iter().filter(|(_, queue)| fits(queue));
-        let mut errors = vec![Term::any(usable.map(|(is_it, _)| is_it.clone())).not()];
-        for id in &channel.ids {
-            let owner = system.channels.group_of(*id).owner_of(*id);
-            if let Some(owner) = owner.filter(|owner| system.may_outlive(self.process().id, *owner))
-            {
-                let owner = self.of(&system.processes[owner]);
-                let is_gone = owner.is_at_any(owner.process().node_with(Role::Gone));
-                errors.push(channel.id.is_between(*id, *id).and(&is_gone));
-            }
-        }
-        let error = Some(Term::any(errors)).filter(|error| !error.is(false))?;
-        let mut fault = Move { holds: false, ..base.guarded(error) };
-        fault.code.push(Code::remark("There is no such channel for these fields."));
-        fault.add("assert false;");
-        Some(fault)
+    /// The values, as a message with these fields holds them.
+    pub fn fields_for(&self, values: &[Expr], types: &[Scalar]) -> Vec<Term> {
+        values.iter().zip(types).map(|(value, ty)| self.stored(value, *ty)).collect()
     }
 
-    fn put(&self, step: &mut Move, queue: &Queue<'_>, fields: &[Term], sorted: bool) {
+    fn put(&self, step: &mut Move, queue: &Queue<'_>, values: &[Expr], sorted: bool) {
+        let fields = &self.fields_for(values, &queue.group.ty.fields);
         let (message, path, length) =
             (self.writer.message(queue.group, fields), queue.path(), queue.length());
         if !queue.group.is_searched {
@@ -104,10 +143,12 @@ impl<'a> Scope<'a> {
         if !sorted {
             return step.add(format!("{path}[{length}], {length} := {message}, {length} + 1;"));
         }
-        // The message goes before the first that is greater, field by field.
+        // The message goes before the first that is greater, field by field. Its own values are not
+        // yet truncated then.
+        let values: Vec<Term> = values.iter().map(|value| self.value(value)).collect();
         let (slot, capacity) = (self.writer.spare_slot(), queue.group.ty.capacity.value);
         let goes_before = |at: usize| {
-            let pairs = fields.iter().zip(queue.fields(&queue.slot(at))).rev();
+            let pairs = values.iter().zip(queue.fields(&queue.slot(at))).rev();
             let is_less = pairs.fold(None, |rest: Option<Term>, (new, old)| {
                 let tied = rest.map(|rest| new.equals(&old).and(&rest));
                 Some(Term::any([new.compare(Op::Lt, &old)].into_iter().chain(tied)))
@@ -167,10 +208,10 @@ impl<'a> Scope<'a> {
     }
 
     /// Stores the fields of a message. `in_turn`, an index sees the stores to its left.
-    fn deliver(&self, step: &mut Move, receive: &Receive, fields: &[Term], in_turn: bool) {
+    pub fn deliver(&self, step: &mut Move, receive: &Receive, fields: &[Term], in_turn: bool) {
         // What is known before the step no longer holds of the variables that it has stored into.
         let scope = Scope { at: None, ..*self };
-        for (field, value) in receive.fields.iter().zip(fields) {
+        for (field, value) in receive.fields.iter().zip(&self.padded(receive, fields)) {
             let Field::Store(place) = field else { continue };
             if in_turn && place.indices().any(|index| !index.is_constant()) {
                 step.settle();
@@ -179,71 +220,21 @@ impl<'a> Scope<'a> {
             step.stores.push((scope.target(place), value.to_string()));
         }
     }
-
-    /// One move for each receive of another process that can meet this send.
-    fn handshakes(
-        &self,
-        base: &Move,
-        channel: &Channel<'_>,
-        types: &[Scalar],
-        fields: &[Term],
-    ) -> Vec<Move> {
-        let system = self.writer.system;
-        let is_meant =
-            |queue: &Queue<'_>| queue.group.is_rendezvous() && queue.group.ty.fields == types;
-        let meant = channel.queues.iter().filter(|(_, queue)| is_meant(queue));
-        // If there is no channel at all, `misuse` has the fault.
-        let is_rendezvous = match channel.queues.iter().all(|(_, queue)| is_meant(queue)) {
-            true => Term::truth(true),
-            false => Term::any(meant.clone().map(|(is_it, _)| is_it.clone())),
-        };
-        let mut moves = Vec::new();
-        for other in system.processes.iter().filter(|other| other.id != self.process().id) {
-            for (at, edge) in other.automaton.edges() {
-                let Action::Receive(receive) = &edge.action else { continue };
-                let receiver = self.of(other).at(at);
-                let theirs = receiver.channel(&receive.channel);
-                let mut common = channel.ids.intersection(&theirs.ids);
-                let can_meet =
-                    common.any(|id| meant.clone().any(|(_, it)| it.group.ids().contains(id)));
-                if !can_meet || receive.keeps || !receive.fits(types.len()) {
-                    continue;
-                }
-                let tests = receiver
-                    .accepts(receive, fields)
-                    .into_iter()
-                    .chain([channel.id.equals(&theirs.id)]);
-                let tests: Vec<Term> = tests.map(Term::decided).collect();
-                if !tests.iter().any(|test| test.is(false)) {
-                    let is_ready =
-                        [is_rendezvous.clone(), receiver.is_at_any([at]), receiver.provided()];
-                    let mut meeting = base.guarded(Term::all(is_ready.into_iter().chain(tests)));
-                    receiver.meet(&mut meeting, at, edge, receive, fields);
-                    moves.push(meeting);
-                }
-            }
-        }
-        moves
-    }
-
-    /// Adds the receiver's half to the sender's step. The sender's atomic sequence ends here.
-    fn meet(&self, step: &mut Move, from: NodeId, edge: &Edge, receive: &Receive, fields: &[Term]) {
-        // The values may read globals, and must not see the stores.
-        let in_turn =
-            receive.targets().all(|place| self.spec()[place.root()].owner != Owner::Global);
-        self.deliver(step, receive, fields, in_turn);
-        step.stores.extend(self.clearing(&edge.clears));
-        step.stores.extend(self.moving(from.into(), edge.to.into()));
-        (step.holds, step.is_steady) = (false, false);
-        step.hands_over = edge.holds.then_some((self.process().id, edge.to));
-    }
 }
 
 impl Receive {
-    /// Spin lets a receive leave out the last fields, but only if it stores one.
+    /// Whether it can be made on messages with so many fields. Only `?<>` may name fewer, or more
+    /// if there is just one.
     pub fn fits(&self, fields: usize) -> bool {
-        let only_matches = self.fields.iter().all(|field| matches!(field, Field::Match(_)));
-        self.fields.len() == fields
-            || (self.fields.len() < fields && (self.keeps || self.anywhere || !only_matches))
+        self.fields.len() == fields || (self.keeps && (self.fields.len() < fields || fields == 1))
+    }
+
+    /// The targets with an index that an earlier field can change.
+    pub fn dependent_targets(&self) -> impl Iterator<Item = &Place> {
+        let depends = |(number, place): &(usize, &Place)| {
+            let mut earlier = self.targets().take(*number);
+            earlier.any(|earlier| place.indices().any(|index| earlier.may_change(index)))
+        };
+        self.targets().enumerate().filter(depends).map(|(_, place)| place)
     }
 }

@@ -1,17 +1,22 @@
 //! From a [`System`] to the text of a `.rg` model.
 
 mod arithmetic;
+mod bits;
 mod claims;
 mod comments;
 mod declarations;
 mod expressions;
 mod flow;
+mod formulas;
 mod messages;
+mod monitors;
 mod moves;
 mod names;
+mod numbering;
 mod points;
 mod procs;
 mod queues;
+mod rendezvous;
 mod steps;
 mod structure;
 mod term;
@@ -25,6 +30,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::declarations::Declaration;
+use self::monitors::Monitor;
 use self::names::Names;
 use self::points::Points;
 use self::term::Term;
@@ -38,6 +44,9 @@ use crate::syntax::{Diagnostic, Span, printable};
 
 /// The steps of all processes may have so many statements.
 const MAX_STATEMENTS: usize = 200_000;
+
+/// The test of a channel repeats its index, so nested ones grow exponentially.
+const MAX_TERM_BYTES: usize = 1 << 20;
 
 pub struct Written {
     pub text: String,
@@ -65,7 +74,11 @@ pub struct Writer<'a> {
     shared_locals: RefCell<BTreeSet<VariableId>>,
     /// What the formulas `p U q` and `p W q` wait for, by their names. See [`Writer::stop`].
     ends: RefCell<IndexMap<String, Term>>,
+    /// By the name of the claim and the number of the clause.
+    monitors: RefCell<IndexMap<(String, usize), Monitor>>,
     statements: Cell<usize>,
+    /// Once this is set, the model is refused and no further expression is translated.
+    has_long_term: Cell<bool>,
 }
 
 /// `live` is where the tokens of the source stand.
@@ -83,13 +96,15 @@ pub fn write(system: &System, input: &Input<'_>, files: &Files, live: &[Span]) -
         start_values: RefCell::default(),
         shared_locals: RefCell::default(),
         ends: RefCell::default(),
+        monitors: RefCell::default(),
         statements: Cell::new(0),
+        has_long_term: Cell::new(false),
     };
     // The first attempt finds out which points the code has to ask for, and which locals are
     // shared. The second knows that from the start.
     writer.model(input)?;
-    if !writer.ends.borrow().is_empty() {
-        // It has also found that steps must wait, which may ask for further points.
+    if !writer.ends.borrow().is_empty() || !writer.monitors.borrow().is_empty() {
+        // It has also found that steps must serve a formula, which may ask for further points.
         writer.model(input)?;
     }
     let (code, refusals) = writer.model(input)?;
@@ -142,12 +157,19 @@ impl<'a> Writer<'a> {
         let timeout = self.timeout();
         let mut declarations = self.constants_and_types();
         let variables = self.variables()?;
+        if self.has_long_term.get() {
+            let limit = MAX_TERM_BYTES >> 20;
+            let message =
+                format!("the translation of an expression exceeds the limit of {limit} MiB");
+            return Err(Diagnostic::new(self.system.spec.proctypes[0].span, message));
+        }
 
         // A size may call a helper, so these come first.
         let helpers = self.helpers.borrow();
         let helpers = helpers.iter().map(|(name, code)| Declaration::if_used(name, code.clone()));
         declarations.splice(0..0, helpers.chain([Declaration::always(vec![Code::Blank])]));
         declarations.extend(variables.into_iter().chain(timeout).chain(self.stop()));
+        declarations.extend(self.monitor_declarations());
         let mut code: Vec<Code> =
             procs.iter().flat_map(|it| [Code::Blank, self.declare_proc(it)]).collect();
         code.extend(claims.code);

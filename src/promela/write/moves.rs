@@ -151,12 +151,13 @@ impl Scope<'_> {
             clears: self.clearing(&edge.clears),
             ..Move::new(at.into(), edge.to, edge.span)
         };
+        self.keep_timeout(&mut one, edge);
         match &edge.action {
             Action::Begin => return Vec::new(),
             Action::Send { channel, values, sorted } => {
-                return self.sends(&one, channel, values, *sorted);
+                return self.sends(&one, edge, channel, values, *sorted);
             }
-            Action::Receive(receive) => return self.receives(&one, receive),
+            Action::Receive(receive) => return self.receives(&one, edge, receive),
             Action::Skip | Action::Else => {}
             Action::Evaluate(operands) => {
                 one.code.push(self.quotation(edge.span));
@@ -182,9 +183,23 @@ impl Scope<'_> {
                 one = one.guarded(self.process_count().equals(&self.pid().plus(1)));
                 one.code.push(Code::remark("A process is removed once all younger ones are."));
                 one.stores.push(("_nr_pr".into(), "_nr_pr - 1".into()));
+                one.stores.extend(self.removing_channels());
             }
         }
         vec![one]
+    }
+
+    /// All through a `d_step`, `timeout` has the value that it had at the start.
+    fn keep_timeout(&self, step: &mut Move, edge: &Edge) {
+        if !edge.is_in_d_step || !self.writer.system.remembers_timeout(self.process()) {
+            return;
+        }
+        let variable = self.writer.timeout_variable();
+        match (self.is_inside_d_step(), self.at(edge.to).is_inside_d_step()) {
+            (false, true) if self.may_time_out => step.add(format!("{variable} := timeout;")),
+            (true, false) => step.clears.push((variable, "false".into())),
+            _ => {}
+        }
     }
 
     fn selection(&self, place: &Place, [first, last]: &[Expr; 2]) -> String {
@@ -229,6 +244,7 @@ impl Scope<'_> {
             let pid = process.pid.is_none().then(|| (child.pid().to_string(), "_nr_pr".into()));
             step.stores.extend(pid.into_iter().chain([("_nr_pr".into(), "_nr_pr + 1".into())]));
         }
+        step.stores.extend(child.making_channels());
         for local in given.iter().filter(|it| !spec[process.proctype].parameters.contains(it)) {
             step.settle();
             let store = |cell: Place| (child.target(&cell), child.start_value(&cell).to_string());
@@ -263,7 +279,10 @@ impl Writer<'_> {
         let is_given = |local: &VariableId| {
             let (values, is_dead) =
                 (spec[*local].start.values(), process.dead_at_start.contains(local));
-            let is_computed = !values.iter().all(|value| value.value().is_some());
+            let gets_numbers = self.system.numbers_channels
+                && !self.system.survey.fixed_channels.contains(local)
+                && self.system.channels.groups.iter().any(|group| group.root == *local);
+            let is_computed = gets_numbers || !values.iter().all(|value| value.value().is_some());
             let is_parameter = spec[process.proctype].parameters.contains(local);
             match is_dead {
                 true => is_computed || read.contains(local),

@@ -6,16 +6,22 @@
 use super::Writer;
 use super::expressions::Scope;
 use super::term::Term;
-use crate::promela::analyse::channels::{ChannelId, ChannelSet, Group};
+use crate::promela::analyse::automaton::Role;
+use crate::promela::analyse::channels::{ChannelSet, Group};
 use crate::promela::range::Range;
 use crate::promela::tree::{Expr, Field, Op, Owner, Place, Receive, Scalar};
 
 /// What an expression of type `chan` can stand for.
 pub struct Channel<'a> {
-    pub id: Term,
+    /// What the variable holds: the id, or Spin's number.
+    pub value: Term,
     pub ids: ChannelSet,
     /// For each declaration that it can come from, the test that it does.
     pub queues: Vec<(Term, Queue<'a>)>,
+    /// Whether it was removed with its process. Spin then finds zeros in its place.
+    pub is_gone: Term,
+    /// Whether the variable always holds its own channels, so that only its index can be wrong.
+    pub is_fixed: bool,
 }
 
 pub struct Queue<'a> {
@@ -85,39 +91,46 @@ impl Writer<'_> {
 
 impl<'a> Scope<'a> {
     fn group_of(&self, place: &Place) -> &'a Group {
-        let mut groups = self.writer.system.channels.groups.iter();
-        let group = groups.find(|group| (group.root, group.leaf) == (place.root(), place.leaf()));
-        group.expect("each declaration of a running process has its channels")
+        self.writer.system.channels.group_at(place)
     }
 
-    /// The channel with which this cell is declared.
-    pub fn declared_channel(&self, cell: &Place) -> ChannelId {
-        let group = self.group_of(cell);
-        let first = self.process.map_or(group.first, |process| group.first_of(process.id));
-        first + group.cells.iter().position(|other| other == cell).unwrap_or(0) as i64
-    }
-
-    /// The number of a declaration's channel among all that it makes, and whether the index is
-    /// valid.
-    fn offset(&self, owner: &Scope<'_>, place: &Place) -> (Term, Term) {
-        let group = self.group_of(place);
-        let each = group.cells.len() as i64;
+    /// The index of a variable that always holds its own channels, and whether it is valid.
+    fn index(&self, place: &Place) -> (Term, Term) {
         let index = place.indices().next().map_or(Term::number(0), |it| self.value(it).integer());
-        let is_valid = index.is_between(0, each - 1);
-        let offset = match (group.owners.len() > 1, each) {
-            (false, _) => index,
-            (true, 1) => owner.nth(),
-            (true, _) => {
-                owner.nth().arithmetic(Op::Mul, &Term::number(each)).arithmetic(Op::Add, &index)
-            }
-        };
-        (offset, is_valid)
+        let is_valid = index.is_between(0, self.group_of(place).cells.len() as i64 - 1);
+        (index, is_valid)
     }
 
-    /// The id in a variable that always holds its own channels, and whether the index is valid.
+    /// The position of this process's channel at the index, among all that the declaration makes.
+    fn offset(&self, group: &Group, index: &Term) -> Term {
+        match (group.owners.len() > 1, group.cells.len() as i64) {
+            (false, _) => index.clone(),
+            (true, 1) => self.nth(),
+            (true, each) => {
+                self.nth().arithmetic(Op::Mul, &Term::number(each)).arithmetic(Op::Add, index)
+            }
+        }
+    }
+
+    /// The value of a variable that always holds its own channels, and whether the index is valid.
     pub fn fixed_channel(&self, owner: &Scope<'_>, place: &Place) -> (Term, Term) {
-        let (offset, is_valid) = self.offset(owner, place);
-        (offset.plus(self.group_of(place).first), is_valid)
+        let (index, is_valid) = self.index(place);
+        (owner.value_at(place, &index), is_valid)
+    }
+
+    /// What this process has in such a variable at this index.
+    fn value_at(&self, place: &Place, index: &Term) -> Term {
+        let group = self.group_of(place);
+        if !self.writer.system.numbers_channels {
+            return self.offset(group, index).plus(group.first);
+        }
+        let first = self.declared_channel(&group.cells[0]);
+        let number = match index.literal() {
+            Some(index) => first.plus(index),
+            None => first.arithmetic(Op::Add, index),
+        };
+        let range = number.range.meet(Scalar::Chan.range()).unwrap_or(Range::only(0));
+        number.within(range)
     }
 
     pub fn channel(&self, expr: &Expr) -> Channel<'a> {
@@ -133,55 +146,103 @@ impl<'a> Scope<'a> {
             _ => system.channels.held_in(None, place),
         };
         if system.survey.fixed_channels.contains(&place.root()) {
-            let (group, (offset, is_valid)) = (self.group_of(place), self.offset(self, place));
+            let (group, (index, is_valid)) = (self.group_of(place), self.index(place));
             return Channel {
-                id: offset.plus(group.first),
+                value: self.value_at(place, &index),
                 ids,
-                queues: vec![(is_valid, queue(group, offset))],
+                queues: vec![(is_valid, queue(group, self.offset(group, &index)))],
+                is_gone: Term::truth(false),
+                is_fixed: true,
             };
         }
-        let id = self.value(expr);
+        let value = self.value(expr);
+        let id = match (system.numbers_channels, self.at_start) {
+            (false, _) => value.clone(),
+            (true, false) => self.writer.channel_id(&value),
+            (true, true) => self.channel_id_at_start(&value),
+        };
         ids.retain(|candidate| id.range.contains(*candidate));
+        let is_gone = self.is_gone(&value, &ids);
         let possible =
             system.channels.groups.iter().filter(|it| ids.range(it.ids()).next().is_some());
         let case = |group: &'a Group| {
-            (id.is_between(group.first, group.ids().end - 1), queue(group, id.plus(-group.first)))
+            let is_it = self.has_number(group, &value);
+            let is_it = is_it.unwrap_or_else(|| id.is_between(group.first, group.ids().end - 1));
+            (is_it, queue(group, id.plus(-group.first)))
         };
-        Channel { queues: possible.map(case).collect(), id, ids }
+        Channel { queues: possible.map(case).collect(), value, ids, is_gone, is_fixed: false }
+    }
+
+    /// Whether the value names one of these channels, and its process has been removed.
+    fn is_gone(&self, value: &Term, ids: &ChannelSet) -> Term {
+        let (system, user) = (self.writer.system, self.process.map(|process| process.id));
+        let owned = ids.iter().filter_map(|id| Some((*id, system.channels.owner_of(*id)?)));
+        let mut mortal = owned.filter(|(_, owner)| system.may_outlive(user, *owner));
+        if self.at_start {
+            return Term::truth(false);
+        }
+        if system.numbers_channels {
+            return mortal.next().map_or(Term::truth(false), |_| self.writer.is_cleared(value));
+        }
+        Term::any(mortal.map(|(id, owner)| {
+            let owner = self.of(&system.processes[owner]);
+            value.is_between(id, id).and(&owner.is_at_any(owner.process().node_with(Role::Gone)))
+        }))
+    }
+
+    fn undefined_test(&self) -> Term {
+        self.writer.undefined().within(Range::TRUTH).boolean()
     }
 
     /// Asks whichever queue the channel is. Without a channel, that is a fault.
-    fn ask(&self, channel: &Expr, is_test: bool, question: impl Fn(&Queue<'a>) -> Term) -> Term {
+    fn ask(&self, channel: &Expr, if_gone: Term, question: impl Fn(&Queue<'a>) -> Term) -> Term {
         let channel = self.channel(channel);
         let cases: Vec<_> =
             channel.queues.iter().map(|(is_it, queue)| (is_it.clone(), question(queue))).collect();
-        if let [(is_it, answer)] = &cases[..]
-            && is_it.is(true)
-        {
-            return answer.clone();
-        }
-        let undefined = self.writer.undefined().within(Range::TRUTH);
-        Term::cases(cases, if is_test { undefined.boolean() } else { undefined })
+        let undefined = match if_gone.is_boolean {
+            true => self.undefined_test(),
+            false => self.writer.undefined().within(Range::TRUTH),
+        };
+        let answer = match &cases[..] {
+            [(is_it, answer)] if is_it.is(true) => answer.clone(),
+            _ => Term::cases(cases, undefined),
+        };
+        channel.is_gone.choose(&if_gone, &answer)
     }
 
     pub fn length(&self, channel: &Expr) -> Term {
-        self.ask(channel, false, Queue::length)
+        self.ask(channel, Term::number(0), Queue::length)
     }
 
     pub fn is_full(&self, channel: &Expr) -> Term {
-        self.ask(channel, true, |queue| match queue.group.is_rendezvous() {
+        self.ask(channel, self.undefined_test(), |queue| match queue.group.is_rendezvous() {
             true => Term::truth(false),
             false => queue.has_room().not(),
         })
     }
 
     pub fn poll(&self, poll: &Receive) -> Term {
-        self.ask(&poll.channel, true, |queue| {
-            match queue.group.is_rendezvous() || poll.fields.len() > queue.group.ty.fields.len() {
-                true => self.writer.undefined().within(Range::TRUTH).boolean(),
-                false => Term::any(queue.matches(poll)),
-            }
+        // Spin asks for more than the length if there is a rendezvous to exclude, or a search.
+        let searches = poll.anywhere && poll.fields.iter().any(|it| matches!(it, Field::Match(_)));
+        let if_gone = match searches || self.writer.system.survey.has_rendezvous {
+            true => self.undefined_test(),
+            false => Term::truth(false),
+        };
+        self.ask(&poll.channel, if_gone, |queue| match queue.group.is_rendezvous() {
+            true => self.undefined_test(),
+            false => Term::any(queue.matches(poll)),
         })
+    }
+
+    /// The fields of a message, and what the receive finds beyond them: zeros if there is only one.
+    pub fn padded(&self, receive: &Receive, fields: &[Term]) -> Vec<Term> {
+        let beyond = || match fields {
+            [_] => Term::number(0),
+            _ => self.writer.undefined(),
+        };
+        let mut padded = fields.to_vec();
+        padded.resize_with(receive.fields.len(), beyond);
+        padded
     }
 
     /// Whether a message with these fields has the constants that the receive asks for.
@@ -190,7 +251,7 @@ impl<'a> Scope<'a> {
             Field::Match(value) => Some(field.equals(&self.value(value))),
             _ => None,
         };
-        receive.fields.iter().zip(fields).filter_map(test).collect()
+        receive.fields.iter().zip(&self.padded(receive, fields)).filter_map(test).collect()
     }
 }
 

@@ -116,12 +116,20 @@ impl Scope<'_> {
         ))
     }
 
+    /// Lets the monitors see the state before this code, if that does anything.
+    fn monitor(&self, code: &mut Vec<Code>) {
+        if let Some(first) = code.iter().position(|code| !code.is_comment()) {
+            code.splice(first..first, self.writer.monitoring());
+        }
+    }
+
     /// The step that waits for `gate` and one of the node's moves.
     pub fn step(&self, node: &Node, moves: &[Move], gate: Term, may_hold_lock: bool) -> Step {
         let mut builder = Builder::new(*self, moves[0].from);
         let first = builder.branching(Point::Passing(0), node, moves);
         let (is_choice, mut step) = (first.is_choice, builder.finish(first));
         step.code.splice(0..0, may_hold_lock.then(|| self.unlocking()));
+        self.monitor(&mut step.code);
         let span = if let [only] = moves { only.span } else { node.span };
         Step { code: as_one_step(step.code, moves, &gate, is_choice, span), ..step }
     }
@@ -162,7 +170,8 @@ impl Scope<'_> {
             true => "atomic".into(),
             false => format!("await {}", Term::any([can_move, idles])),
         };
-        let step = builder.finish(Vertex { arms, ..Vertex::end(Point::Passing(0)) });
+        let mut step = builder.finish(Vertex { arms, ..Vertex::end(Point::Passing(0)) });
+        self.monitor(&mut step.code);
         Step { code: vec![Code::block(heading, span, step.code)], ..step }
     }
 }

@@ -29,6 +29,8 @@ pub struct Term {
     pub range: Range,
     /// Whether another process can change its value.
     pub is_shared: bool,
+    /// Whether evaluating it may be a fault.
+    pub is_partial: bool,
 }
 
 impl fmt::Display for Term {
@@ -41,7 +43,15 @@ impl Term {
     /// A name, a call or a path.
     pub fn atom(text: impl Into<String>, range: Range) -> Term {
         let (text, level) = (text.into(), Level::Atom);
-        Term { text, level, opposite: None, is_boolean: false, range, is_shared: false }
+        Term {
+            text,
+            level,
+            opposite: None,
+            is_boolean: false,
+            range,
+            is_shared: false,
+            is_partial: false,
+        }
     }
 
     pub fn flag(text: impl Into<String>) -> Term {
@@ -60,8 +70,7 @@ impl Term {
 
     pub fn call(name: &str, arguments: &[&Term], range: Range) -> Term {
         let texts: Vec<&str> = arguments.iter().map(|argument| &*argument.text).collect();
-        let is_shared = arguments.iter().any(|argument| argument.is_shared);
-        Term::atom(format!("{name}({})", texts.join(", ")), range).shared(is_shared)
+        Term::compound(format!("{name}({})", texts.join(", ")), Level::Atom, range, arguments)
     }
 
     pub fn typed(self, is_boolean: bool) -> Term {
@@ -70,6 +79,10 @@ impl Term {
 
     pub fn shared(self, is_shared: bool) -> Term {
         Term { is_shared: self.is_shared || is_shared, ..self }
+    }
+
+    pub fn partial(self, is_partial: bool) -> Term {
+        Term { is_partial: self.is_partial || is_partial, ..self }
     }
 
     pub fn within(self, range: Range) -> Term {
@@ -85,14 +98,23 @@ impl Term {
         self.literal() == Some(value.into())
     }
 
+    pub fn length(&self) -> usize {
+        self.text.len()
+    }
+
     pub fn is_same(&self, other: &Term) -> bool {
         self.text == other.text
     }
 
-    /// `true` or `false` if the ranges decide. This drops faults, so it is for the importer's own
-    /// tests.
+    /// `true` or `false` if the ranges decide, and there is no fault to lose.
     pub fn decided(self) -> Term {
-        self.range.value().map_or(self, |value| Term::truth(value != 0))
+        let value = self.range.value().filter(|_| !self.is_partial);
+        value.map_or(self, |value| Term::truth(value != 0))
+    }
+
+    /// A test that holds, unless evaluating the term is a fault.
+    pub fn is_defined(&self) -> Term {
+        if self.is_partial { self.equals(self) } else { Term::truth(true) }
     }
 
     fn at_least(&self, level: Level) -> String {
@@ -101,7 +123,8 @@ impl Term {
 
     fn compound(text: String, level: Level, range: Range, parts: &[&Term]) -> Term {
         let is_shared = parts.iter().any(|part| part.is_shared);
-        Term { level, is_shared, ..Term::atom(text, range) }
+        let is_partial = parts.iter().any(|part| part.is_partial);
+        Term { level, is_shared, is_partial, ..Term::atom(text, range) }
     }
 
     pub fn boolean(&self) -> Term {
@@ -150,6 +173,7 @@ impl Term {
         let (left, right) = (self.integer(), other.integer());
         let text = format!("{} {symbol} {}", left.at_least(level), right.at_least(tighter));
         Term::compound(text, level, left.range.apply(op, right.range), &[self, other])
+            .partial(matches!(op, Op::Div | Op::Rem) && right.range.contains(0))
     }
 
     pub fn plus(&self, amount: i64) -> Term {

@@ -1,0 +1,94 @@
+//! A rendezvous is one step of the sender, which moves the receiver as well.
+
+use super::expressions::Scope;
+use super::moves::Move;
+use super::queues::{Channel, Queue};
+use super::term::Term;
+use crate::promela::analyse::automaton::{Edge, NodeId};
+use crate::promela::tree::{Action, Expr, Owner, Receive, Scalar, VariableId};
+
+impl Scope<'_> {
+    /// One move for each receive of another process that can meet this send.
+    pub fn handshakes(
+        &self,
+        base: &Move,
+        channel: &Channel<'_>,
+        types: &[Scalar],
+        values: &[Expr],
+    ) -> Vec<Move> {
+        let (system, fields) = (self.writer.system, self.fields_for(values, types));
+        let is_meant =
+            |queue: &Queue<'_>| queue.group.is_rendezvous() && queue.group.ty.fields == types;
+        let meant = channel.queues.iter().filter(|(_, queue)| is_meant(queue));
+        // If there is no channel at all, the send has a move for that fault.
+        let is_rendezvous = match channel.queues.iter().all(|(_, queue)| is_meant(queue)) {
+            true => Term::truth(true),
+            false => Term::any(meant.clone().map(|(is_it, _)| is_it.clone())),
+        };
+        let mut moves = Vec::new();
+        for other in system.processes.iter().filter(|other| other.id != self.process().id) {
+            for (at, edge) in other.automaton.edges() {
+                let Action::Receive(receive) = &edge.action else { continue };
+                let receiver = Scope { may_time_out: false, ..self.of(other).at(at) };
+                let theirs = receiver.channel(&receive.channel);
+                let is_common = |queue: &&Queue<'_>| {
+                    channel.ids.intersection(&theirs.ids).any(|id| queue.group.ids().contains(id))
+                };
+                let common = meant.clone().map(|(_, queue)| queue).find(is_common);
+                let Some(queue) = common.filter(|_| !receive.keeps) else { continue };
+
+                // A pattern that may be a fault is evaluated only on the right channel.
+                let mut tests = receiver.accepts(receive, &fields);
+                let position = tests.iter().take_while(|test| !test.is_partial).count();
+                tests.insert(position, channel.value.equals(&theirs.value));
+                let tests: Vec<Term> = tests.into_iter().map(Term::decided).collect();
+                if tests.iter().take_while(|test| !test.is_partial).any(|test| test.is(false)) {
+                    continue;
+                }
+                let is_ready =
+                    [is_rendezvous.clone(), receiver.is_at_any([at]), receiver.provided()];
+                let can_meet = Term::all(is_ready.into_iter().chain(tests));
+                if receive.fits(types.len()) {
+                    let mut meeting = base.guarded(can_meet);
+                    receiver.check_old_indices(&mut meeting, edge, receive);
+                    receiver.take_over(&mut meeting, queue, receive, &fields);
+                    receiver.follow(&mut meeting, at, edge);
+                    moves.push(meeting);
+                } else {
+                    moves.extend(base.fault(can_meet, "The receive names other fields."));
+                }
+            }
+        }
+        let is_undefined = Term::all(fields.iter().map(Term::is_defined)).not();
+        if !is_undefined.is(false) {
+            let reason = "The values are evaluated even if there is no partner.";
+            moves.extend(base.fault(is_rendezvous.and(&is_undefined), reason));
+        }
+        moves
+    }
+
+    /// The receiver stores the fields. An index sees the stores to its left, and a value does not.
+    fn take_over(&self, step: &mut Move, queue: &Queue<'_>, receive: &Receive, fields: &[Term]) {
+        let is_private = |variable: VariableId| {
+            self.spec()[variable].owner != Owner::Global
+                && !self.writer.system.survey.watched_locals.contains(&variable)
+        };
+        let is_unseen = receive.targets().all(|place| is_private(place.root()));
+        if is_unseen || receive.dependent_targets().next().is_none() {
+            return self.deliver(step, receive, fields, is_unseen);
+        }
+        let (writer, group) = (self.writer, queue.group);
+        let spare = writer.spare_message(group);
+        step.add(format!("{spare} := {};", writer.message(group, fields)));
+        self.deliver(step, receive, &queue.fields(&spare), true);
+        step.stores.push((spare, writer.empty_message(group)));
+    }
+
+    /// The receiver moves on. The sender's atomic sequence ends here.
+    fn follow(&self, step: &mut Move, from: NodeId, edge: &Edge) {
+        step.stores.extend(self.clearing(&edge.clears));
+        step.stores.extend(self.moving(from.into(), edge.to.into()));
+        (step.holds, step.is_steady) = (false, false);
+        step.hands_over = edge.holds.then_some((self.process().id, edge.to));
+    }
+}
