@@ -1,169 +1,134 @@
 //! Random Promela models with few states. Each uses a few of the features, so that it gets
 //! somewhere.
 
-use crate::random::Random;
+use std::collections::BTreeSet;
 
-const FEATURES: [&str; 12] = [
-    "atomic",
-    "d_step",
-    "queue",
-    "rendezvous",
-    "search",
-    "goto",
-    "timeout",
-    "run",
-    "provided",
-    "arithmetic",
-    "mobile",
-    "private",
-];
+use super::grammar::{self, DECLARATIONS, FEATURES, Rows};
+use crate::random::Random;
 
 struct Generator {
     random: Random,
-    features: Vec<&'static str>,
-    /// The number of the proctype that is being written, and its labels so far.
-    proctype: usize,
-    labels: usize,
+    /// Those of the model, and those that say where in it the generator is.
+    features: BTreeSet<&'static str>,
+    /// The labels of the proctype that is being written.
+    labels: Vec<String>,
     loops: usize,
-    in_d_step: bool,
+    names: usize,
 }
 
-pub fn model(seed: u64) -> String {
+pub fn model(seed: u64, formulas: usize) -> String {
     let mut random = Random::new(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15));
-    let features = FEATURES.into_iter().filter(|_| random.below(3) == 0).collect();
-    Generator { random, features, proctype: 0, labels: 0, loops: 0, in_d_step: false }.model()
+    let mut features: BTreeSet<_> = FEATURES.into_iter().filter(|_| random.below(3) == 0).collect();
+    if random.below(3) == 0 {
+        features.remove("faults");
+    }
+    // After a later `run`, Spin finds another process's memory in the place of a removed channel.
+    if !features.contains("run") || features.contains("together") {
+        features.insert("watching_own");
+    }
+    Generator { random, features, labels: Vec::new(), loops: 0, names: 0 }.model(formulas)
 }
 
 impl Generator {
-    fn has(&self, feature: &str) -> bool {
-        self.features.contains(&feature)
+    fn has(&self, needs: &str) -> bool {
+        needs.split_whitespace().all(|need| match need.strip_prefix('!') {
+            Some(feature) => !self.features.contains(feature),
+            None => self.features.contains(need),
+        })
     }
 
     fn one_in(&mut self, cases: usize) -> bool {
         self.random.below(cases) == 0
     }
 
-    /// One of the patterns whose feature is on. In it, `V` is a variable, `E` an expression, `T` a
-    /// test, `K` a small number, `Q` a buffered channel and `R` a rendezvous. `I` and `O` are the
-    /// channels by which the proctype's messages come in and go out.
-    fn phrase(&mut self, patterns: &[(&str, &str)]) -> String {
-        let usable = patterns.iter().filter(|(feature, _)| feature.is_empty() || self.has(feature));
-        let usable: Vec<&str> = usable.flat_map(|(_, patterns)| patterns.split(" # ")).collect();
-        let pattern = self.random.pick(&usable);
-        let expand = |c: char| match c {
-            'V' => self.random.pick(&["x", "y", "l", "l", "a[0]", "a[l % 2]"]).into(),
-            'K' => self.random.below(3).to_string(),
-            'E' => self.expression(),
-            'T' => self.test(),
-            'Q' if self.has("mobile") => self.random.pick(&["c", "m"]).into(),
-            'Q' => "c".into(),
-            'R' if self.has("mobile") => self.random.pick(&["r[0]", "r[l % 2]", "n"]).into(),
-            'R' => "r[0]".into(),
-            'I' => format!("p[{}]", self.proctype % 2),
-            'O' => format!("p[{}]", 1 - self.proctype % 2),
-            other => other.to_string(),
-        };
-        pattern.chars().map(expand).collect()
+    fn usable(&self, rows: Rows) -> Vec<&'static str> {
+        let usable = rows.iter().filter(|(needs, _)| self.has(needs));
+        usable.flat_map(|(_, patterns)| patterns.split(" # ")).collect()
     }
 
-    fn expression(&mut self) -> String {
-        self.phrase(&[
-            ("", "K # K # V # (V + 1) % 3 # (V + V) % 3 # f # (f -> V : K)"),
-            ("run", "_pid % 3 # _nr_pr % 3"),
-            (
-                "arithmetic",
-                "(V & V) # (V | 1) % 3 # (V ^ V) % 3 # (V << V) % 3 # (~V & 2) # (V >> 1)",
-            ),
-            (
-                "arithmetic",
-                "(V - 2) / 2 + 1 # (V - 2) % 2 + 1 # (s & 2) # ((s | V) < 0) # (s >> V & 1)",
-            ),
-        ])
-    }
-
-    fn test(&mut self) -> String {
-        self.phrase(&[
-            (
-                "",
-                "V == K # V != K # V != K # V < 2 # V <= V # f # !f # (V != K || f) \
-                 # (V < 2 && !f)",
-            ),
-            ("queue", "len(Q) < K # Q?[K] # len(c) > 0"),
-            ("search", "d??[K,_] # d?[_,1]"),
-        ])
-    }
-
-    fn simple(&mut self) -> String {
-        if self.in_d_step {
-            return self.phrase(&[("", "V = E # V = E # f = !f # skip")]);
+    fn fill(&mut self, pattern: &str) -> String {
+        self.names += 1;
+        let pattern = pattern.replace("$n", &self.names.to_string());
+        let mut parts = pattern.split('$');
+        let mut text = parts.next().unwrap_or_default().to_string();
+        for part in parts {
+            let kind = part.chars().next().expect("a letter follows");
+            let choices = self.usable(grammar::rows(kind));
+            let choice = self.random.pick(&choices);
+            text += &(self.fill(choice) + &part[1..]);
         }
-        self.phrase(&[
-            ("", "V = E # V = E # V = E # V = E # f = !f # f = V # T # skip # printf(\"%d\", V)"),
-            ("", "select(l : 0 .. 2) # select(y : 1 .. 2) # swap(x, l)"),
-            ("queue", "Q!E # Q!E # Q?V # Q?V # Q?K # Q?_ # Q?<V> # Q?eval(V)"),
-            ("private", "O!E # O!E # I?l # I?l # I?K # l = (l + 1) % 3 # l = K"),
-            ("rendezvous", "R!K,E # R!0,E # R!0,E # R?0,V # R?_,V # R?V,_ # R?eval(l),_"),
-            ("search", "d!!E,E # d!K,E # d??K,V # d??_,1 # d?V,_ # d??<K,V>"),
-            ("timeout", "timeout"),
-            ("mobile", "m = c # m = e # n = r[1] # n = r[0]"),
-            (
-                "arithmetic",
-                "s = -s - 1 # s = (s == 0 -> 32768 : 0) # b[f] = V # V = b[0] # V = V + 256",
-            ),
-        ])
+        text
     }
 
     fn sequence(&mut self, depth: usize) -> String {
-        let statements: Vec<String> =
-            (0..=self.random.below(2)).map(|_| self.labelled(depth)).collect();
-        [self.statement(depth)].into_iter().chain(statements).collect::<Vec<_>>().join("; ")
+        let mut text = self.statement(depth);
+        for _ in 0..self.random.below(3) {
+            text += self.random.pick(&["; ", " -> ", ";\n  "]);
+            text += &self.labelled(depth);
+        }
+        text
+    }
+
+    fn label(&mut self) -> String {
+        if self.has("in_d_step") || !self.one_in(3) {
+            return String::new();
+        }
+        let label = format!("{}{}", self.random.pick(&["end", "at"]), self.labels.len() + 2);
+        self.labels.push(label.clone());
+        format!("{label}: ")
     }
 
     fn labelled(&mut self, depth: usize) -> String {
-        if self.in_d_step || !self.one_in(3) {
-            return self.statement(depth);
-        }
-        self.labels += 1;
-        format!("{}: {}", self.label(self.labels), self.statement(depth))
-    }
-
-    fn label(&self, number: usize) -> String {
-        if number.is_multiple_of(2) { format!("end{number}") } else { format!("at{number}") }
+        self.label() + &self.statement(depth)
     }
 
     fn statement(&mut self, depth: usize) -> String {
         match if depth == 0 { 0 } else { self.random.below(12) } {
             1 | 2 => format!("if {} fi", self.options(depth - 1)),
-            3 if !self.in_d_step => {
-                self.loops += 1;
-                let (options, leave) = (self.options(depth - 1), self.test());
-                self.loops -= 1;
-                format!("do :: {leave} -> break {options} od")
+            3 => self.repetition(depth - 1),
+            4 | 5 if self.has("atomic") => format!("atomic {{ {} }}", self.sequence(depth - 1)),
+            6 | 7 if self.has("d_step !in_d_step") => {
+                let loops = std::mem::take(&mut self.loops);
+                self.features.insert("in_d_step");
+                let guard = self.random.pick(&["", "", "$B; "]);
+                let body = self.fill(guard) + &self.sequence(depth - 1);
+                self.features.remove("in_d_step");
+                self.loops = loops;
+                format!("d_step {{ {body} }}")
             }
-            4..=6 if self.has("atomic") => format!("atomic {{ {} }}", self.sequence(depth - 1)),
-            7 | 8 if self.has("d_step") && !self.in_d_step => {
-                let first = if self.one_in(2) { self.test() } else { "skip".into() };
-                self.in_d_step = true;
-                let rest = self.sequence(depth - 1);
-                self.in_d_step = false;
-                format!("d_step {{ {first}; {rest} }}")
+            8 if self.has("for") => {
+                let heading = self.random.pick(&["i$n : 0 .. 1", "i$n in a", "i$n : y % 2 .. 1"]);
+                let heading = self.fill(&format!("skip; byte i$n; for ({heading})"));
+                format!("{heading} {{ {} }}", self.statement(depth - 1))
             }
-            9 if !self.in_d_step && self.one_in(2) => {
-                format!("{{ for (i : 0 .. 1) {{ {} }} }}", self.simple())
-            }
-            _ => self.simple(),
+            9 if self.one_in(3) => format!("{{ {} }}", self.sequence(depth - 1)),
+            _ => self.fill("$S"),
         }
+    }
+
+    /// Each round takes fuel, so that the loop ends.
+    fn repetition(&mut self, depth: usize) -> String {
+        self.loops += 1;
+        let (body, jump) = (self.sequence(depth), self.jump());
+        self.loops -= 1;
+        let leave =
+            self.random.pick(&["else -> break", "$G -> break", "fuel == 2 -> break", "break"]);
+        let label = if self.one_in(3) { self.label() } else { String::new() };
+        format!("do :: {label}fuel < 2 -> fuel++; {body}{jump} :: {} od", self.fill(leave))
     }
 
     fn options(&mut self, depth: usize) -> String {
         let mut text = String::new();
         for _ in 0..=self.random.below(2) {
-            let first = if self.one_in(2) { self.test() } else { self.simple() };
-            text += &format!("\n  :: {first} -> {}{}", self.labelled(depth), self.jump());
+            let label = if self.one_in(3) { self.label() } else { String::new() };
+            let first = self.random.pick(&["$G", "$B", "$S"]);
+            let (first, rest) = (self.fill(first), self.labelled(depth));
+            text += &format!("\n  :: {label}{first} -> {rest}{}", self.jump());
         }
-        if self.in_d_step || self.one_in(2) {
+        // A state may have one `else` only, also from the options of its options.
+        if !text.contains("else") && self.one_in(2) {
             text += &format!("\n  :: else -> {}{}", self.labelled(depth), self.jump());
-        } else if self.one_in(2) {
+        } else if self.has("in_d_step") || self.one_in(2) {
             text += &format!("\n  :: {}", self.sequence(depth));
         }
         text
@@ -172,86 +137,74 @@ impl Generator {
     /// `GOAL` is replaced once the labels are known.
     fn jump(&mut self) -> &'static str {
         match self.random.below(5) {
-            _ if self.in_d_step => "",
             0 if self.loops > 0 => "; break",
-            1 | 2 if self.has("goto") => "; goto GOAL",
+            1 | 2 if self.has("goto !in_d_step") => {
+                "; if :: fuel < 2 -> fuel++; goto GOAL :: else fi"
+            }
             _ => "",
         }
     }
 
     fn body(&mut self) -> String {
-        self.labels = 1;
-        let (first, rest) = (self.simple(), self.sequence(2));
-        let mut body = match self.one_in(2) {
-            true => format!("at1: {first}; {rest}"),
-            false => format!("end0: do :: {first} -> at1: {rest} od"),
+        self.labels = vec!["at1".into()];
+        let (first, rest) = (self.fill("$S"), self.sequence(2));
+        let mut body = match self.has("forever") && !self.one_in(3) {
+            true => format!("end0: do :: {first} -> at1: {rest}; f = !f od"),
+            false => format!("{first}; at1: {rest}"),
         };
         while body.contains("GOAL") {
-            let number = 1 + self.random.below(self.labels);
-            body = body.replacen("GOAL", &self.label(number), 1);
+            let label = self.random.below(self.labels.len());
+            body = body.replacen("GOAL", &self.labels[label], 1);
         }
         body
     }
 
-    fn formula(&mut self) -> String {
-        let state = |this: &mut Generator| {
-            let place = if this.has("run") { "f" } else { "p0[0]@at1 # p1@at1" };
-            this.phrase(&[
-                ("", "x == K # y == K # f # a[0] == K # x != y # a[1] != K"),
-                ("", place),
-            ])
+    /// The declaration, and the statement that starts the process unless it is active.
+    fn proctype(&mut self, number: usize, copies: usize) -> (String, Option<String>) {
+        let is_run = self.has("run") && !self.one_in(4);
+        let mut text = match is_run {
+            true => format!("proctype p{number}(byte l)"),
+            false => format!("active [{copies}] proctype p{number}()"),
         };
-        let [p, q] = [state(self), state(self)];
-        match self.random.below(8) {
-            0 => format!("<> ({p})"),
-            1 => format!("[] <> ({p} || {q})"),
-            2 => format!("<> [] ({p} || {q})"),
-            3 => format!("[] (({p}) -> <> ({q}))"),
-            4 => format!("(!({p})) U ({q})"),
-            5 => format!("(!({p})) W ({q})"),
-            _ => format!("[] !({p} && {q})"),
+        if self.has("provided") && self.one_in(2) {
+            text += &self.fill(" provided (x != 2 || y == $K)");
         }
+        text += if is_run { " { " } else { " { byte l = _pid; " };
+        for (needs, local) in [
+            ("", "byte fuel;"),
+            ("own", "chan mine = [1] of { byte };"),
+            ("mobile queue", "chan m = c;"),
+            ("mobile rendezvous", "chan n = r[0];"),
+        ] {
+            text.extend(self.has(needs).then_some(local));
+        }
+        text += &format!("\n  {}\n}}\n", self.body());
+        let run = self.random.pick(&["run #($K)", "run #(x + $N)", "y = run #($K)"]);
+        (text, is_run.then(|| self.fill(&run.replace('#', &format!("p{number}")))))
     }
 
-    fn model(mut self) -> String {
-        let capacity = 1 + self.random.below(2);
-        let mut text = format!(
-            "byte x, y, a[2]; bool f; bit b[2]; short s;
-chan c = [{capacity}] of {{ byte }}; chan e = [1] of {{ byte }};
-chan d = [2] of {{ byte, byte }};
-chan p[2] = [{capacity}] of {{ byte }}; chan r[2] = [0] of {{ byte, byte }};
-inline swap(u, v) {{ i = u; u = v; v = i }}\n"
-        );
-        let (count, mut runs) = (2 + self.random.below(3) / 2, Vec::new());
+    fn model(mut self, formulas: usize) -> String {
+        let mut text = String::new();
+        for declaration in self.usable(DECLARATIONS) {
+            text += &(self.fill(declaration) + "\n");
+        }
+        let (count, mut runs) = (2 + self.random.below(5) / 4, Vec::new());
         for number in 0..count {
-            self.proctype = number;
-            let is_run = self.has("run") && !self.one_in(4);
-            let copies = if number == 0 && count == 2 && self.one_in(3) { "[2] " } else { "" };
-            let heading = match is_run {
-                true => format!("proctype p{number}(byte l; chan m)"),
-                false => format!("active {copies}proctype p{number}()"),
-            };
-            if is_run {
-                runs.push(self.phrase(&[("", "(K, c) # (x, c) # (K, e)")]).replacen(
-                    '(',
-                    &format!("run p{number}("),
-                    1,
-                ));
-            }
-            let provided =
-                if self.has("provided") && self.one_in(2) { " provided (x != 2)" } else { "" };
-            let locals = if is_run { "" } else { "byte l; chan m = c; " };
-            text += &format!(
-                "{heading}{provided} {{\n  {locals}byte i; chan n = r[0];\n  {}\n}}\n",
-                self.body()
-            );
+            let copies = if count == 2 && self.one_in(8) { 2 } else { 1 };
+            let (declaration, run) = self.proctype(number, copies);
+            text += &declaration;
+            runs.extend(run);
+            self.features.insert("second");
         }
         if !runs.is_empty() {
-            let wrapper = self.random.pick(&["", "atomic "]);
-            text += &format!("init {{ {wrapper}{{ x = 1; {}; x = 0 }} }}\n", runs.join("; "));
+            let runs = runs.join(self.random.pick(&["; ", "; ", "; _nr_pr < 3; "]));
+            text += &match self.has("together") {
+                true => format!("init {{ atomic {{ {} }} }}\n", runs.replace("_nr_pr < 3; ", "")),
+                false => format!("init {{ x = 1; {runs}; x = 0 }}\n"),
+            };
         }
-        for number in 0..6 {
-            text += &format!("ltl f{number} {{ {} }}\n", self.formula());
+        for number in 0..formulas {
+            text += &format!("ltl f{number} {{ {} }}\n", self.fill("$F"));
         }
         text
     }

@@ -1,8 +1,12 @@
+mod corners;
 mod generate;
+mod grammar;
 mod meaning;
 mod preprocessing;
 mod reading;
 mod spin;
+mod valuations;
+mod verifier;
 
 use std::collections::BTreeMap;
 use std::io::ErrorKind;

@@ -120,6 +120,19 @@ fn an_unsupported_formula_costs_its_own_claim() {
 }
 
 #[test]
+fn a_formula_that_spin_evaluates_in_its_own_way_is_left_out() {
+    for (body, formula, reason) in [
+        ("i++", "(a[i] == 0) U (i == 1)", "it is open in which states Spin evaluates it"),
+        ("i++", "<> (a[i] == 0) || <> (i == 1)", "it is open in which states Spin evaluates it"),
+        ("atomic { timeout; i = timeout }", "[] (i == 0)", "reads `timeout` twice"),
+    ] {
+        let model = format!("byte a[2], i; init {{ {body} }} ltl f {{ {formula} }}");
+        let refusal = imported(&model, &ImportOptions::default()).unwrap().refusal("f", "error");
+        assert!(refusal.as_ref().is_some_and(|it| it.contains(reason)), "{formula}: {refusal:?}");
+    }
+}
+
+#[test]
 fn a_scalar_is_its_own_first_cell() {
     assert_eq!(text("byte x; init { x[0] = x[1 - 1] }"), text("byte x; init { x = x }"));
 }
@@ -158,6 +171,29 @@ fn what_is_wrong_or_not_covered_is_refused_at_its_line() {
             "chan c = [1] of { bit }; active [2] proctype p() { xs c; c!1 }",
             "another process may also send",
         ),
+        ("init { x = 1 + 2147483648 }", "arithmetic on the numeral 2147483648 is not supported"),
+        ("byte n = 1 + 2, a[n]; init { skip }", "expected a constant from 1 to"),
+        ("chan c = [1] of { bit }; byte n = len(c); init { skip }", "before it makes the channel"),
+        ("chan c = [1] of { chan, byte }; init { c?c,x }", "changes which channel it reads"),
+        (
+            "chan c = [0] of { bit }; init { d_step { if :: x == 1 :: c?1 fi } }",
+            "a rendezvous receive is not supported as a later option",
+        ),
+        (
+            "chan c = [0] of { bit }; active proctype p() { c!x } \
+             init { d_step { assert(x < 2); x++ } }",
+            "Spin also runs it in the middle of a rendezvous",
+        ),
+        (
+            "init { d_step { if :: { x++ }; x == 5 :: skip fi } }",
+            "Spin goes on with the next option",
+        ),
+        ("chan c = [0] of { bit }; init { c?eval(len(c)) }", "for the length of a rendezvous"),
+        ("active proctype p() { a: skip } init { p[1]@a }", "the pid 1 belongs to `init`"),
+        (
+            "inline f() { x++; a: x++ } active proctype p() { f(); f() } init { p@a }",
+            "`p` has several labels `a`",
+        ),
         ("#include \"gone.h\"", "gone.h"),
         ("#error no size given", "no size given"),
     ] {
@@ -168,6 +204,14 @@ fn what_is_wrong_or_not_covered_is_refused_at_its_line() {
         };
         assert!(error.starts_with("m.pml:2:") && error.contains(expected), "{error}");
     }
+}
+
+#[test]
+fn an_expression_that_doubles_with_each_level_is_refused() {
+    let (open, close) = ("len(c[".repeat(40), "])".repeat(40));
+    let model = format!("chan c[2] = [3] of {{ bit }}; byte x; init {{ x = {open}x{close} }}");
+    let error = imported(&model, &ImportOptions::default()).err().unwrap().to_string();
+    assert!(error.contains("the translation of an expression exceeds the limit"), "{error}");
 }
 
 /// `RGCERT_FUZZ=1000000` runs it for longer.
@@ -181,7 +225,7 @@ fn mutated_models_are_imported_or_get_a_located_error() {
     for seed in 0..rounds {
         let mut random = Random::new(seed);
         let model = if seed % 4 == 0 {
-            generate::model(seed)
+            generate::model(seed, 3)
         } else {
             random.pick(&meaning::MODELS).2.into()
         };

@@ -1,103 +1,142 @@
-//! Compares verdicts with those of Spin itself.
+//! Compares imported models with Spin itself.
 
 use std::collections::BTreeMap;
-use std::io::Write;
-use std::path::Path;
-use std::process::Command;
+use std::time::Duration;
 
-use super::{generate, meaning, verdicts};
-use crate::Verdict;
+use super::valuations::{self, Behaviour, Observed};
+use super::verifier::{Verifier, has_spin};
+use super::{corners, generate, imported, meaning};
 use crate::promela::ImportOptions;
+use crate::{Options, Story, Verdict};
 
-fn output(folder: &Path, command: &str) -> Option<String> {
-    let mut words = command.split(' ');
-    let done = Command::new(words.next()?).args(words).current_dir(folder).output().ok()?;
-    done.status.success().then(|| String::from_utf8_lossy(&done.stdout).into())
-}
-
-/// Empty if Spin refuses the model. Its reductions are off, since some change a verdict.
-fn verdicts_of_spin(model: &str, is_fair: bool) -> BTreeMap<String, Verdict> {
-    let scratch = tempfile::tempdir().unwrap();
-    let run = |command: &str| output(scratch.path(), command);
-    let compiler = std::env::var("CC").unwrap_or("cc".into());
-    let compile =
-        |options: &str| run(&format!("{compiler} -w -DNOREDUCE -DNFAIR=3 {options} pan.c"));
-    let verdict = |command: &str| {
-        let report =
-            run(&format!("{command} -m20000 -w18")).filter(|it| !it.contains("too small"))?;
-        let holds = report.split_once("errors: ")?.1.starts_with('0');
-        Some(if holds { Verdict::Proved } else { Verdict::Refuted })
-    };
-    std::fs::write(scratch.path().join("m.pml"), model).unwrap();
-    let mut found = BTreeMap::new();
-    let Some(listing) = run("spin -o1 -o2 -o3 -a m.pml") else { return found };
-    compile("-DNOCLAIM -o plain");
-    found.extend(verdict("./plain").map(|verdict| ("safety".into(), verdict)));
-    // After a failed assertion Spin goes on, and a `.rg` model does not.
-    if model.contains("ltl ") && verdict("./plain -E") == Some(Verdict::Proved) {
-        compile("-o claimed");
-        for name in
-            listing.lines().filter_map(|line| Some(line.strip_prefix("ltl ")?.split_once(':')?.0))
-        {
-            let command = format!("./claimed -a{} -N {name}", if is_fair { " -f" } else { "" });
-            found.extend(verdict(&command).map(|verdict| (name.into(), verdict)));
-        }
-    }
-    found
-}
-
-fn has_spin(test: &str) -> bool {
-    let is_installed = output(Path::new("."), "spin -V").is_some();
-    if !is_installed {
-        writeln!(std::io::stderr(), "\nSKIPPED {test}: Spin is not installed").unwrap();
-    }
-    is_installed
-}
+/// One model in so many has formulas, and goes through the search as well.
+const WITH_FORMULAS: u64 = 16;
 
 #[test]
 fn spin_has_the_same_rules() {
     if !has_spin("spin_has_the_same_rules") {
         return;
     }
-    for (rule, expected, model) in meaning::MODELS {
-        assert_eq!(verdicts_of_spin(model, false).get("safety"), Some(&expected), "{rule}");
+    for (rule, expected, model) in meaning::MODELS.iter().chain(corners::MODELS) {
+        let found = Verifier::new(model).expect(rule).verdicts(false);
+        assert_eq!(found.get(corners::claim(model)), Some(expected), "{rule}");
     }
 }
 
-/// `RGCERT_PROMELA=100..400` tries these seeds.
-#[test]
-fn random_models_get_the_verdicts_of_spin() {
-    if !has_spin("random_models_get_the_verdicts_of_spin") {
-        return;
-    }
-    let seeds = std::env::var("RGCERT_PROMELA").unwrap_or("0..8".into());
-    let (first, end) = seeds.split_once("..").unwrap();
-    let (mut agreed, mut open, mut wrong) = (BTreeMap::<String, usize>::new(), 0, Vec::new());
-    for seed in first.parse::<u64>().unwrap()..end.parse().unwrap() {
-        let (model, fair) = (generate::model(seed), seed % 4 == 3);
-        let expected = verdicts_of_spin(&model, fair);
-        if !expected.is_empty() {
-            let ours = verdicts(&model, &ImportOptions { fair, ..ImportOptions::default() });
-            let ours = ours.unwrap_or_else(|error| panic!("seed {seed}:\n{model}\n{error}"));
-            for (name, theirs) in &expected {
-                match ours[name] {
-                    Verdict::Unknown => open += 1,
-                    same if same == *theirs => *agreed.entry(same.to_string()).or_default() += 1,
-                    other => {
-                        println!(
-                            "seed {seed}: {name} is {other}, \
-                             and for Spin {theirs}\n{model}"
-                        );
-                        wrong.push(seed);
-                    }
-                }
-            }
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Outcome {
+    SameValuations,
+    BothFault,
+    SameVerdict,
+    OpenVerdict,
+    RefusedBySpin,
+    RefusedByName,
+    TooLarge,
+}
+
+fn difference(observed: &[Observed], ours: &Behaviour, theirs: &Behaviour) -> String {
+    let (Behaviour::Runs { reached, stuck }, Behaviour::Runs { reached: seen, stuck: ended }) =
+        (ours, theirs)
+    else {
+        return format!(
+            "only {} faults",
+            if *ours == Behaviour::Faults { "rgcert" } else { "Spin" }
+        );
+    };
+    let (kind, ours, theirs) =
+        if reached == seen { ("is stuck at", stuck, ended) } else { ("reaches", reached, seen) };
+    let example = ours.symmetric_difference(theirs).next().expect("they differ");
+    let values = observed.iter().zip(example).map(|(it, value)| format!("{}={value}", it.in_c));
+    let who = if ours.contains(example) { "rgcert" } else { "Spin" };
+    format!("only {who} {kind} {}", values.collect::<Vec<_>>().join(" ").replace("now.", ""))
+}
+
+/// What the comparison came to, or how the two differ.
+fn compare(model: &str, options: &ImportOptions) -> Result<Vec<Outcome>, String> {
+    let Some(verifier) = Verifier::new(model) else { return Ok(vec![Outcome::RefusedBySpin]) };
+    let import = match imported(model, options).map_err(|error| error.to_string()) {
+        Ok(import) => import,
+        Err(error) if error.contains("not supported") => return Ok(vec![Outcome::RefusedByName]),
+        Err(error) => return Err(error),
+    };
+    let instance = crate::instance::load(import.text(), &[]).unwrap();
+    let observed = valuations::observed(&instance);
+    let both = verifier
+        .behaviour(&observed)
+        .and_then(|theirs| Some((valuations::behaviour(&instance, &observed)?, theirs)));
+    let mut outcomes = match both {
+        None => return Ok(vec![Outcome::TooLarge]),
+        Some((ours, theirs)) if ours != theirs => {
+            return Err(difference(&observed, &ours, &theirs));
+        }
+        Some((Behaviour::Faults, _)) => return Ok(vec![Outcome::BothFault]),
+        Some(_) => vec![Outcome::SameValuations],
+    };
+    if model.contains("ltl ") {
+        let search = Options { timeout: Duration::from_secs(1), ..Options::default() };
+        let session = crate::prove("m.rg", import.text().as_bytes(), &search).unwrap();
+        let claims = import.retell(session.claims(), |_| true);
+        for (name, theirs) in verifier.verdicts(options.fair) {
+            let ours = claims.iter().find(|claim| claim.name == name).unwrap();
+            // Under fairness Spin can miss a computation that comes to a halt.
+            let halts = |story: &Story| story.cycle_start.is_none_or(|at| at == story.steps.len());
+            let may_be_missed = options.fair && ours.counterexample.as_ref().is_some_and(halts);
+            outcomes.push(match ours.verdict {
+                same if same == theirs => Outcome::SameVerdict,
+                Verdict::Unknown => Outcome::OpenVerdict,
+                Verdict::Refuted if may_be_missed => Outcome::OpenVerdict,
+                other => return Err(format!("{name} is {other}, and for Spin {theirs}")),
+            });
         }
     }
-    println!("as Spin: {agreed:?}; unknown: {open}");
-    assert!(wrong.is_empty(), "the verdicts differ for the seeds {wrong:?}");
-    assert!(
-        agreed.len() == 2 && 10 * open <= agreed.values().sum::<usize>(),
-        "{agreed:?}, {open} unknown"
-    );
+    Ok(outcomes)
+}
+
+/// Goes through the seeds from `first` on, until so many models have been compared.
+fn compare_random_models(first: u64, wanted: usize) {
+    let (mut tally, mut wrong) = (BTreeMap::<Outcome, usize>::new(), Vec::new());
+    let count = |tally: &BTreeMap<_, _>, outcome| tally.get(&outcome).copied().unwrap_or(0);
+    let agreed =
+        |tally: &_| count(tally, Outcome::SameValuations) + count(tally, Outcome::BothFault);
+    for seed in first..first + 3 * wanted as u64 {
+        if agreed(&tally) + wrong.len() == wanted {
+            break;
+        }
+        let model = generate::model(seed, if seed % WITH_FORMULAS == 0 { 3 } else { 0 });
+        let fair = seed % (3 * WITH_FORMULAS) == 0;
+        match compare(&model, &ImportOptions { fair, ..ImportOptions::default() }) {
+            Ok(outcomes) => outcomes.into_iter().for_each(|it| *tally.entry(it).or_default() += 1),
+            Err(problem) => {
+                println!("seed {seed}: {problem}\n{model}");
+                wrong.push(seed);
+            }
+        }
+        if seed % 250 == 249 {
+            println!("up to seed {seed}: {tally:?}");
+        }
+    }
+    println!("{tally:?}");
+    assert!(wrong.is_empty(), "rgcert and Spin differ for the seeds {wrong:?}");
+    assert_eq!(agreed(&tally), wanted, "too few models could be compared");
+    assert!(count(&tally, Outcome::SameValuations) > count(&tally, Outcome::BothFault));
+    assert!(count(&tally, Outcome::SameVerdict) > count(&tally, Outcome::OpenVerdict));
+}
+
+#[test]
+fn random_models_behave_as_in_spin() {
+    if has_spin("random_models_behave_as_in_spin") {
+        compare_random_models(0, 40);
+    }
+}
+
+#[test]
+#[ignore = "`make soak` runs it"]
+fn soak_promela() {
+    let setting = |name: &str, default: u64| {
+        std::env::var(name).map_or(default, |value| value.parse().expect("a number"))
+    };
+    if has_spin("soak_promela") {
+        let wanted = setting("RGCERT_PROMELA", 5_000) as usize;
+        compare_random_models(setting("RGCERT_SEED", 0), wanted);
+    }
 }

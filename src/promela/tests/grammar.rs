@@ -1,0 +1,230 @@
+//! The phrases of random Promela models.
+//!
+//! Each row has the features that it needs, and patterns with ` # ` between them. In a pattern, `$`
+//! and a letter stand for a phrase of that kind, and `$n` for a number that no other pattern has.
+//! A feature after `!` must be off.
+//!
+//! Spin's verifier takes a step back by undoing it, and gets that wrong if a receive truncates a
+//! field or changes an index. Such receives stand in a `d_step`, which it undoes from a copy.
+
+pub const FEATURES: [&str; 26] = [
+    "atomic",
+    "bits",
+    "d_step",
+    "edges",
+    "faults",
+    "for",
+    "forever",
+    "goto",
+    "inline",
+    "late",
+    "macros",
+    "mobile",
+    "mtype",
+    "numbers",
+    "own",
+    "provided",
+    "queue",
+    "records",
+    "remote",
+    "rendezvous",
+    "run",
+    "search",
+    "select",
+    "together",
+    "timeout",
+    "wide",
+];
+
+pub type Rows = &'static [(&'static str, &'static str)];
+
+pub fn rows(kind: char) -> Rows {
+    match kind {
+        'K' => &[("", "0 # 1 # 2")],
+        'N' => NUMBERS,
+        'I' => INDICES,
+        'V' => VARIABLES,
+        'W' => WIDE_VARIABLES,
+        'A' => ATOMS,
+        'E' => EXPRESSIONS,
+        'T' => TESTS,
+        'G' => GUARDS,
+        'Q' => QUEUES,
+        'R' => RENDEZVOUS,
+        'B' => BLOCKING,
+        'S' => STATEMENTS,
+        'P' => PROPOSITIONS,
+        'F' => FORMULAS,
+        other => unreachable!("no pattern has `${other}`"),
+    }
+}
+
+/// All of these are declared, in this order.
+pub const DECLARATIONS: Rows = &[
+    ("", "byte x, y = $K, a[3] = { 0, 1 }; bool f;"),
+    ("edges", "int w = $N; short s = $N; unsigned u : 3 = $N; bit t, b[2]; pid z = (w + u + y);"),
+    ("edges", "hidden unsigned h : 2;"),
+    (
+        "mtype",
+        "mtype = { red, green }; mtype = { blue }; mtype:size = { big }; show mtype e = red;",
+    ),
+    (
+        "records",
+        "typedef In { bit q; short j[2] = 1 }; typedef Out { byte v = 2; In i }; Out o[2];",
+    ),
+    ("records queue", "chan post = [1] of { Out };"),
+    (
+        "numbers queue",
+        "typedef Box { chan p = [1] of { byte }; chan q = [1] of { byte } }; Box k[2];",
+    ),
+    ("queue", "chan c = [2] of { byte }; chan p[2] = [1] of { byte }; chan one = [1] of { bit };"),
+    ("search", "chan d = [3] of { byte, short };"),
+    ("rendezvous", "chan r[2] = [0] of { byte, byte };"),
+    ("mobile queue", "chan carrier = [1] of { chan };"),
+    ("own", "chan g;"),
+    ("inline", "inline swap(A, B) { byte held = A; A = B; B = held }"),
+    ("inline", "inline twice(C) { return C * 2 % 3 }"),
+    ("inline", "inline pick(D) { select(D : 0 .. 2) }"),
+    (
+        "macros",
+        "#define TWO (1 << 1)\n#define CAT(A, B) A ## B\n#define SUM(A, ...) (A + ONE(__VA_ARGS__))",
+    ),
+    (
+        "macros",
+        "#if defined(linux) && TWO > $K && !true\n#define ONE(A) 1\n#else\n#define ONE(A) A\n#endif",
+    ),
+];
+
+const NUMBERS: Rows = &[
+    ("", "$K"),
+    ("edges !forever", "7 # 8 # 127 # 128 # 255 # 256 # 257 # (-1) # (-2) # (-128) # 'a' # 65535"),
+    ("edges !forever", "32767 # 32768 # (-32768) # (-32769) # 2147483647 # (-2147483647 - 1)"),
+];
+
+/// For an array with two cells.
+const INDICES: Rows = &[("", "0 # 1 # f # l % 2 # (x & 1) # y % 2"), ("faults", "l # x # y - 1")];
+
+/// Those that hold a byte.
+const WIDE_VARIABLES: Rows = &[
+    ("", "x # y # l # a[$I] # a[2]"),
+    ("edges", "w # s # z # b[$I]"),
+    ("records", "o[$I].v # o[1].i.j[$I]"),
+];
+
+const VARIABLES: Rows =
+    &[("", "$W # $W # $W # $W # f"), ("edges", "u # t"), ("records", "o[$I].i.q")];
+
+const ATOMS: Rows = &[
+    ("", "$V # $V # $V # $N # $N"),
+    ("run", "_pid # _nr_pr"),
+    ("mtype", "e # blue # green # big"),
+    ("macros", "TWO # CAT(, x) # SUM(1, y)"),
+    ("queue", "len($Q)"),
+    ("own watching_own", "(g != 0 -> len(g) : 0)"),
+    ("timeout", "timeout"),
+    ("remote second !in_d_step", "p0:l"),
+    ("remote second !run !in_d_step", "p0[0]:l"),
+];
+
+const EXPRESSIONS: Rows = &[
+    ("", "$K # $K # ($A + 1) % 3 & 3 # ($T -> $K : $K) # ($T)"),
+    ("!forever", "$A # $A # $A + $A # $A - $A # $A * $A # -$V # !$A # ($T -> $A : $A)"),
+    ("!forever", "$A / 3 # $A % (-3) # $A / ($V % 2 + 2) # $A % ($V % 2 - 3)"),
+    ("!forever faults", "$A / x # $A % l"),
+    ("!forever bits", "$A & $A # $A | $A # $A ^ $A # ~$A # $V << ($A & 31) # $A >> ($A & 7)"),
+    ("!forever bits", "$A | $A | $A | $A # ($A ^ $A) & ($A | ~$V) # $A & (1 | 2 | 8 | 64 | 256)"),
+];
+
+const TESTS: Rows = &[
+    ("", "$V == $K # $V != $K # $V != $K # $V < 2 # $A <= $A # $A > $A # f # !f"),
+    ("", "($V != $K || $V) # ($V < 2 && !f)"),
+    ("edges", "$V > -2147483648"),
+    ("queue", "$Q?[$K] # $Q?[_] # $Q?[eval($V)]"),
+    ("search", "d??[$K,_] # d?[_,1] # d??[eval($V)]"),
+    ("mobile queue", "m == c # m != p[1]"),
+    ("own", "g == mine # g != 0"),
+    ("numbers own", "g < mine # mine == 2"),
+    ("remote second !in_d_step", "p0@at1 # !(p0@at1)"),
+    ("remote second !run !in_d_step", "p0[x]@at1 && x == 0"),
+];
+
+const GUARDS: Rows = &[
+    ("", "$T # $T # $T # $T"),
+    ("queue", "empty($Q) # nempty($Q) # full($Q) # nfull($Q)"),
+    ("timeout", "timeout # timeout # timeout || $T"),
+    ("run", "_nr_pr < 3"),
+];
+
+const QUEUES: Rows = &[("", "c # c # c # p[$I]"), ("mobile", "m # m"), ("numbers", "k[$I].q")];
+
+const RENDEZVOUS: Rows = &[("", "r[0] # r[0] # r[0] # r[$I]"), ("mobile", "n")];
+
+/// Statements that may have to wait.
+const BLOCKING: Rows = &[
+    ("", "$G"),
+    ("queue", "$Q!$E # $Q!$E # $Q!$E # $Q?$W # $Q?$W # $Q?$K # $Q?_ # $Q?<$W> # $Q?eval($V)"),
+    ("queue", "one!$E # one?$W # d_step { $Q?$V }"),
+    ("queue records", "post!o[$I] # post?o[0]"),
+    ("queue faults search", "c!1,2 # c?x,y # c?<x,y> # d!1 # d?x # d?<x> # d?[_,_]"),
+    ("queue mobile", "carrier!$Q # carrier!p[1] # carrier?m"),
+    ("search", "d!!$E,$E # d!!$E,$E # d!!$K,$E # d!$K($E) # d??$K,_ # d?$W,_ # d??_,1 # d??<x,_>"),
+    ("search", "d_step { d?x,a[x % 3] } # d_step { d??$K,$V }"),
+    ("rendezvous !in_d_step", "$R!$K,$E # $R!0,$E # $R!$E,$E # $R?0,$W # $R?_,$W # $R?x,l"),
+    ("rendezvous !in_d_step", "$R!1,$E # $R?eval($V),_ # d_step { $R?x,a[x % 3]; y = x }"),
+    ("rendezvous faults", "d_step { $R?l,a[l] } # d_step { $R?y,a[y] } # $R!1,1"),
+    ("rendezvous faults search", "$R!1 # $R?x"),
+    ("own", "mine!$E # mine?$W # g != 0 && g != mine"),
+    ("own watching_own", "atomic { g != 0 -> g?$W } # g != 0 && g?[1]"),
+    ("own watching_own faults", "g!$E # g?$W # nfull(g)"),
+    ("own !watching_own", "atomic { g == mine -> g!$E }"),
+];
+
+/// Statements without others in them.
+const STATEMENTS: Rows = &[
+    ("", "$V = $E # $V = $E # $V = $E # $V = $E # $V = $E # f = !f # skip"),
+    ("!in_d_step", "$B # $B"),
+    ("", "if :: $B :: skip fi # if :: $B -> $V = $E :: else fi # if :: $B :: $B :: $V = $K fi"),
+    ("", "printf(\"%d\", $A) # _ = $E"),
+    ("!forever", "$V++ # $V--"),
+    ("faults", "assert($T || $T) # $B"),
+    ("edges", "atomic { h = $E; y = h; h = 0 }"),
+    ("mtype", "e = blue # printm(e)"),
+    (
+        "select",
+        "select(l : 0 .. 2) # select(y : 1..2) # select(x : (0) .. 2) # select(l : x % 2 .. 2)",
+    ),
+    ("select", "select(f : 1 .. 2) # select(y : false .. true) # select(l : 2 .. 1 + 0)"),
+    (
+        "select !forever",
+        "select(x : 'a' .. 'c') # select(y : 254 ..\n255) # select(x : 255 .. 257)",
+    ),
+    ("select wide !forever", "select(l : 0 .. 33) # select(y : 0 .. 33)"),
+    ("inline", "swap(x, l) # swap(a[1], y) # $V = twice(l + 1) # pick(y) # pick(l)"),
+    ("late", "skip; byte v$n = $E; $V = v$n # skip; short v$n[2] = $E; $V = v$n[$I]"),
+    (
+        "late !forever",
+        "skip; byte v$n[2]; v$n[$I]++; $V = v$n[0] + v$n[1] # skip; bit v$n; $V = v$n",
+    ),
+    ("mobile queue", "m = $Q # m = p[1]"),
+    ("mobile rendezvous", "n = r[1] # n = r[0]"),
+    ("own", "g = mine # g = mine # g = mine"),
+    ("numbers queue", "x = $Q # y = k[1].p"),
+    ("numbers own", "x = mine # y = g"),
+    ("numbers queue mobile !rendezvous !search !records !own", "l = 1 + f; m = l"),
+];
+
+/// What a formula says about one state.
+const PROPOSITIONS: Rows = &[
+    ("", "x == $K # y == $K # f # a[0] == $K # x != y # a[1] != $K"),
+    ("faults", "a[x] == $K # a[x + y] != $K"),
+    ("queue", "len(c) > 0"),
+    ("own watching_own", "g != 0 && len(g) == 0"),
+    ("remote", "p0@at1 # p1@at1 # p0:l == $K # p1:l != $K"),
+    ("remote !run", "p0[0]@at1 # p0[0]:l == $K"),
+    ("run", "_nr_pr < 3"),
+];
+
+const FORMULAS: Rows = &[
+    ("", "[] !($P && $P) # [] ($P || $P) # <> ($P) # [] <> ($P || $P) # <> [] ($P || $P)"),
+    ("", "[] (($P) -> <> ($P)) # (!($P)) U ($P) # (!($P)) W ($P) # (<> ($P)) && ([] !($P))"),
+];
