@@ -120,6 +120,7 @@ impl<'a> Scope<'a> {
         let term = self.translated(expr);
         if term.length() > MAX_TERM_BYTES {
             self.writer.has_long_term.set(true);
+            return Term::number(0);
         }
         term
     }
