@@ -134,6 +134,8 @@ struct Node {
     /// Whether it has a variable, and whether it has an [`Op::Element`].
     is_open: bool,
     has_element: bool,
+    /// Whether it has an [`Op::Select`].
+    has_selection: bool,
     /// The name of an enum value. It is for printing, and takes no part in equality.
     label: Option<Arc<str>>,
 }
@@ -184,7 +186,9 @@ impl Expr {
         let is_open = matches!(kind, Kind::Var(_)) || args.iter().any(Expr::is_open);
         let has_element =
             matches!(kind, Kind::App(Op::Element, _)) || args.iter().any(Expr::has_element);
-        Expr(Arc::new(Node { kind, sort, hash, size, is_open, has_element, label }))
+        let has_selection =
+            matches!(kind, Kind::App(Op::Select, _)) || args.iter().any(Expr::has_selection);
+        Expr(Arc::new(Node { kind, sort, hash, size, is_open, has_element, has_selection, label }))
     }
 
     pub fn bool(value: bool) -> Expr {
@@ -304,6 +308,10 @@ impl Expr {
 
     pub fn has_element(&self) -> bool {
         self.0.has_element
+    }
+
+    pub fn has_selection(&self) -> bool {
+        self.0.has_selection
     }
 
     pub fn label(&self) -> Option<&str> {

@@ -62,7 +62,7 @@ fn a_stream_keeps_its_line_ends_and_its_encoding() {
 #[test]
 fn a_file_stays_the_same_file() {
     let scratch = Scratch::new();
-    for untidy in [UNTIDY.to_string(), TIDY.replace(' ', "   ").replace("//   ", "// ")] {
+    for untidy in [UNTIDY.to_string(), TIDY.replace(" := ", "    :=    ")] {
         scratch.write("a.rg", untidy);
         scratch.shell("ln -f a.rg b.rg; rgcert fmt a.rg; test a.rg -ef b.rg").exits(0);
         assert_eq!(scratch.read("b.rg"), TIDY);

@@ -10,6 +10,7 @@ mod elimination;
 mod explanation;
 mod fact;
 mod indicators;
+mod pruning;
 mod quotients;
 mod sets;
 mod weights;
@@ -44,6 +45,8 @@ pub struct Lemmas {
     budget: Budget,
     found: IndexSet<Lemma, FxBuildHasher>,
     work: usize,
+    /// The work at which it gives up.
+    most_work: usize,
 }
 
 impl Lemmas {
@@ -59,6 +62,7 @@ impl Lemmas {
             budget: *budget,
             found: IndexSet::default(),
             work: 0,
+            most_work: MAX_WORK,
         }
     }
 
@@ -73,7 +77,15 @@ impl Lemmas {
     /// This is lazy SMT: each propositional model of the negation is ruled out by new facts.
     pub fn establish(&mut self, hypotheses: &[&Expr], goal: &Expr) -> Result<(), GiveUp> {
         let formulas = self.negation(hypotheses, goal);
-        self.forget_if_cluttered(&formulas);
+        match formulas.iter().any(Expr::has_selection) {
+            true => self.refute_and_prune(&formulas),
+            false => self.refute_all_cases(&formulas),
+        }
+    }
+
+    /// Finds facts until the formulas cannot hold together.
+    fn refute_all_cases(&mut self, formulas: &[Expr]) -> Result<(), GiveUp> {
+        self.forget_if_cluttered(formulas);
         let assumptions: Vec<Lit> =
             formulas.iter().map(|formula| self.skeleton.lit(formula)).collect();
         // Equations between elements of sets need a consistent value too, once a fact mentions
@@ -121,11 +133,15 @@ impl Lemmas {
     fn forget_if_cluttered(&mut self, formulas: &[Expr]) {
         let needed = formulas.iter().map(Expr::size).fold(0, usize::saturating_add);
         if self.skeleton.formulas() / CLUTTER > needed.max(CLUTTER) {
-            self.skeleton = Solver::propositional(&self.budget);
-            self.arithmetic.forget();
-            self.tests.clear();
-            self.told.clear();
+            self.forget();
         }
+    }
+
+    fn forget(&mut self) {
+        self.skeleton = Solver::propositional(&self.budget);
+        self.arithmetic.forget();
+        self.tests.clear();
+        self.told.clear();
     }
 
     /// Makes the skeleton's models give a value to the test, and to those inside it.
@@ -148,7 +164,7 @@ impl Lemmas {
         if is_new {
             self.work = self.work.saturating_add(self.found[index].work());
         }
-        if self.work > MAX_WORK { Err(GiveUp::Limit(Limit::KernelWork)) } else { Ok(()) }
+        if self.work > self.most_work { Err(GiveUp::Limit(Limit::KernelWork)) } else { Ok(()) }
     }
 
     /// Facts that rule the case out, with those that link their literals to the conditionals.

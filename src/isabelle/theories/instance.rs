@@ -1,9 +1,11 @@
 //! `Instance.thy`: the definitions of `Model.thy` in the form that was searched, each with the
 //! proof that nothing has changed.
 
+use std::collections::BTreeSet;
+
 use serde_json::json;
 
-use super::terms::Printer;
+use super::terms::{Printer, abbreviated_length};
 use super::{names, render, replay};
 use crate::certificate::simulation::Relation;
 use crate::isabelle::Theory;
@@ -52,12 +54,16 @@ fn theory(model: &Model, claims: &[usize], is_whole: &dyn Fn(&Variable) -> bool)
     restated.extend(claims.iter().flat_map(|claim| definitions(&printer, &model.claims[*claim])));
     let unfolded = statement::unfolded(&model.stated).into_iter().map(|name| name + "_def");
     let values = model.parameters.iter().map(|value| format!("\"{value}\""));
+    let arrays = model.variables.iter().filter(|_| model.selects);
+    let lengths: BTreeSet<usize> = arrays.filter_map(abbreviated_length).collect();
+    let cases = |length: usize| json!({"length": length, "others": text::list((1..length).map(|at| format!("({at}, a {at})")))});
     let name = instance_name(model, claims[0]);
     let data = json!({
         "theory": name,
         "values": values.collect::<Vec<_>>().join(" "),
         "unfolded": replay::wrapped(unfolded, 2),
         "selects": model.selects,
+        "lengths": lengths.into_iter().map(cases).collect::<Vec<_>>(),
         "restated": restated,
         "partial_tests": printer.encoding.partial_tests,
     });

@@ -7,7 +7,9 @@ use indexmap::IndexMap;
 
 use super::names;
 use crate::logic::{Expr, Kind, Op, Sort, Var};
-use crate::model::{Access, Assign, Dimension, Guard, Model, Place, Stmt, StmtKind, Type};
+use crate::model::{
+    Access, Assign, Dimension, Guard, Model, Place, Stmt, StmtKind, Type, Variable,
+};
 use crate::semantics::Encoding;
 pub use crate::statement::text::list;
 use crate::statement::text::{self, APPLICATION, ARGUMENT, CONJUNCT, Phrase, fitted, state};
@@ -24,6 +26,13 @@ pub struct Printer<'a> {
 
 pub fn thread(index: usize) -> String {
     if index == 0 { "Root".into() } else { format!("T{index}") }
+}
+
+/// The length of an array for which `Instance.thy` abbreviates a read that selects.
+pub fn abbreviated_length(array: &Variable) -> Option<usize> {
+    const LONGEST: usize = 256;
+    let is_plain = array.dimensions.len() == 1 && !array.is_window();
+    array.length.filter(|length| is_plain && *length <= LONGEST)
 }
 
 /// Whether Isabelle can infer the type of an integer or a set from something in it.
@@ -97,6 +106,21 @@ impl<'a> Printer<'a> {
         text
     }
 
+    /// A read that selects. Isabelle is slow at reading numerals, so a whole array goes by the
+    /// abbreviation for its length.
+    fn selection(&self, read: &Expr, args: &[Expr]) -> String {
+        let index = self.argument(&args[0]);
+        if let Some(Access { variable, time, .. }) = self.model.access(read)
+            && let Some(length) = abbreviated_length(variable)
+        {
+            let array = names::variable(&variable.name);
+            return format!("selected_{length} ({array} {}) {index}", state(time));
+        }
+        let cases = (1..).zip(&args[2..]);
+        let others = list(cases.map(|(at, cell)| format!("({at}, {})", self.expr(cell))));
+        format!("selected {} {others} {index}", self.argument(&args[1]))
+    }
+
     /// The index into an array of `[int]` that has this offset in the window.
     fn index(&self, window: &Dimension, offset: &Expr) -> String {
         match (offset.as_int(), offset.args()) {
@@ -133,12 +157,7 @@ impl<'a> Printer<'a> {
                 Some(access) => (self.access(&access), APPLICATION),
                 None => self.phrase(&expr.expand_elements()),
             },
-            Kind::App(Op::Select, args) => {
-                let cases = (1..).zip(&args[2..]);
-                let others = list(cases.map(|(at, cell)| format!("({at}, {})", self.expr(cell))));
-                let (first, index) = (self.argument(&args[1]), self.argument(&args[0]));
-                (format!("selected {first} {others} {index}"), APPLICATION)
-            }
+            Kind::App(Op::Select, args) => (self.selection(expr, args), APPLICATION),
             Kind::App(Op::Not, args) if args[0].op() == Some(Op::Eq) => {
                 self.relation("\\<noteq>", args[0].args())
             }

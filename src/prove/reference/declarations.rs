@@ -1,7 +1,5 @@
 //! Declarations that depend on a parameter, against the reference interpreter.
 
-use std::time::Duration;
-
 use super::tree::Expr;
 use super::values::{Checked, Memory, require};
 use crate::prove::differential::setting;
@@ -67,7 +65,7 @@ impl Declarations {
 #[test]
 fn a_claim_is_refuted_by_the_least_value_for_which_a_declaration_makes_no_sense() {
     let (mut random, mut verdicts) = (Random::new(setting("RGCERT_SEED", 0)), Vec::new());
-    let options = Options { timeout: Duration::from_secs(600), ..Options::default() };
+    let options = Options::default();
     while verdicts.len() < setting("RGCERT_PROGRAMS", 40) as usize {
         let declarations = Declarations::random(&mut random);
         let text = declarations.text();

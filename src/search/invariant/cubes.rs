@@ -22,7 +22,11 @@ pub fn cube(system: &System, formula: &Expr, model: &Assignment) -> Result<Vec<E
     let (mut todo, mut literals, mut forms) = (vec![formula.clone()], Vec::new(), Vec::new());
     // Inputs in atoms about sets keep their values, also in the other atoms.
     let mut fixed = Vec::new();
+    let mut seen = rustc_hash::FxHashSet::default();
     while let Some(formula) = todo.pop() {
+        if !seen.insert(formula.clone()) {
+            continue;
+        }
         let mut atoms = Vec::new();
         formula.justify(&truth, &mut |atom, holds| atoms.push((atom.clone(), holds)));
         for (atom, holds) in atoms {
