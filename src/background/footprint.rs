@@ -41,7 +41,13 @@ impl<'a> Footprints<'a> {
 
     pub fn of(&self, claim: usize) -> Footprint {
         let warnings = slips::in_text(self.model, claim).into_iter().filter_map(|slip| slip.span);
-        let roots = warnings.chain([self.model.claims[claim].span]);
+        // Any declaration can refute a claim about all values of a parameter, if it makes no sense
+        // for one of them.
+        let is_general = !self.model.parameters.is_empty();
+        let kinds = [Kind::Constant, Kind::Variable, Kind::Program, Kind::Label];
+        let declared = self.symbols.all.iter().filter(|it| is_general && kinds.contains(&it.kind));
+        let roots =
+            warnings.chain(declared.map(|it| it.span)).chain([self.model.claims[claim].span]);
         let variables = self.symbols.all.iter().filter(|symbol| symbol.kind == Kind::Variable);
         let state = self.excerpt(variables.map(|symbol| symbol.span).collect()).text;
         Footprint { code: self.excerpt(roots.collect()), state }

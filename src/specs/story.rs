@@ -124,8 +124,12 @@ impl Teller<'_> {
             {
                 continue;
             }
-            let (name, game) = (self.name(call), Game::new(self.formulas.model, self.model, call));
+            let name = self.name(call);
             let note = format!("this takes it that `{name}` can still finish after such steps");
+            if story.notes.contains(&note) {
+                continue;
+            }
+            let game = Game::new(self.formulas.model, self.model, call);
             match game.and_then(|it| it.can_finish(state(self.start(call, at)), state(at + 1))) {
                 Some(false) => {
                     return Err(format!(
@@ -133,8 +137,8 @@ impl Teller<'_> {
                          no code that terminates can take it; rule it out in the `guarantee`"
                     ));
                 }
-                None if !story.notes.contains(&note) => story.notes.push(note),
-                _ => {}
+                None => story.notes.push(note),
+                Some(true) => {}
             }
         }
         Ok(())

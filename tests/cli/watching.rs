@@ -48,3 +48,21 @@ fn a_save_searches_only_the_claims_that_it_affects() {
     save(MODEL.replace("y := 1", "z := 1"));
     assert!(round()["error"].as_str().unwrap().contains("m.rg:3:13"));
 }
+
+#[test]
+fn with_a_parameter_any_declaration_affects_a_claim() {
+    let scratch = Scratch::new();
+    let model = "param N >= 1; var y: 0..9 = 0;\nprogram p { assert true; }\nclaim c for p { }";
+    scratch.write("m.rg", model);
+    let mut command = scratch.command(RGCERT);
+    command.args(["prove", "m.rg", "--watch", "--json"]);
+    let mut watcher =
+        Watcher(command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap());
+    let mut lines = BufReader::new(watcher.0.stdout.take().unwrap()).lines();
+    let mut round = || serde_json::from_str::<Value>(&lines.next().unwrap().unwrap()).unwrap();
+    assert_eq!(round()["claims"][0]["verdict"], "proved");
+
+    scratch.write("new.rg", model.replace("9 = 0", "9 = N"));
+    std::fs::rename(scratch.path("new.rg"), scratch.path("m.rg")).unwrap();
+    assert_eq!(round()["claims"][0]["verdict"], "refuted");
+}

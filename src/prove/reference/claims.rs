@@ -17,10 +17,16 @@ use crate::random::Random;
 use crate::{Options, Verdict};
 
 /// The clause with all the cases and whether it holds; then the same without one of them.
-fn listing(keyword: &str, cases: &BTreeSet<String>, random: &mut Random) -> Vec<(String, bool)> {
-    let cases = Vec::from_iter(cases.iter().map(String::as_str));
+/// Each has `name` in it, even if no case is left.
+fn listing(
+    [keyword, name]: [&str; 2],
+    cases: &BTreeSet<String>,
+    random: &mut Random,
+) -> Vec<(String, bool)> {
+    let (cases, never) =
+        (Vec::from_iter(cases.iter().map(String::as_str)), format!("{name} != {name}"));
     let clause =
-        |cases: &[&str]| format!("{keyword} {};", [cases, &["false"]].concat().join(" || "));
+        |cases: &[&str]| format!("{keyword} {};", [cases, &[&never]].concat().join(" || "));
     let mut clauses = vec![(clause(&cases), true)];
     if !cases.is_empty() {
         let at = random.below(cases.len());
@@ -47,10 +53,10 @@ pub fn compare_clauses(seed: u64, program: &str, expected: &Behaviour) {
     let all = expected.starts.iter().chain(expected.steps.iter().map(|(_, to)| to));
     let states: BTreeSet<String> = all.map(state).collect();
     let mut clauses = [
-        listing("invariant", &states, &mut random),
-        listing("post", &expected.ends.iter().map(state).collect(), &mut random),
+        listing(["invariant", local], &states, &mut random),
+        listing(["post", local], &expected.ends.iter().map(state).collect(), &mut random),
         listing(
-            "guarantee",
+            ["guarantee", local],
             &expected.steps.iter().filter(counts).map(step).collect(),
             &mut random,
         ),
@@ -107,7 +113,7 @@ fn compare_spec(seed: u64) -> Option<()> {
         _ => format!("{name} == {value}"),
     };
     let pre = Vec::from_iter(shown(&Memory::start(false)).into_iter().map(is)).join(" && ");
-    for (post, holds) in listing("post", &cases, &mut Random::new(seed)) {
+    for (post, holds) in listing(["post", parameter], &cases, &mut Random::new(seed)) {
         let plain = proc.to_string();
         let with_spec = plain.replacen(" {", &format!(" spec {{ pre {pre}; {post} }} {{"), 1);
         let text = DECLARATIONS.to_string() + &program.text("p").replace(&plain, &with_spec);
