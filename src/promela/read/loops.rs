@@ -83,7 +83,7 @@ impl Parser {
             }
         }
         let [first, last] = ends;
-        // A `d_step` takes the first option. In this spelling, that is the one that leaves the loop.
+        // A `d_step` takes the first option. In this spelling, that one leaves the loop.
         if is_in_d_step && !is_plain {
             let mut steps = store(first);
             steps.push(Stmt::action(Action::Skip, span));

@@ -87,11 +87,13 @@ pub const DECLARATIONS: Rows = &[
     ("inline", "inline pick(D) { select(D : 0 .. 2) }"),
     (
         "macros",
-        "#define TWO (1 << 1)\n#define CAT(A, B) A ## B\n#define SUM(A, ...) (A + ONE(__VA_ARGS__))",
+        "#define TWO (1 << 1)\n#define CAT(A, B) A ## B\n\
+         #define SUM(A, ...) (A + ONE(__VA_ARGS__))",
     ),
     (
         "macros",
-        "#if defined(linux) && TWO > $K && !true\n#define ONE(A) 1\n#else\n#define ONE(A) A\n#endif",
+        "#if defined(linux) && TWO > $K && !true\n\
+         #define ONE(A) 1\n#else\n#define ONE(A) A\n#endif",
     ),
 ];
 

@@ -52,7 +52,8 @@ fn conditions_compute_as_in_c() {
         ("__has_include(\"nowhere.h\")", false),
     ] {
         let lines = format!(
-            "#define TWO 2\n#if 0\ndon't\n#elif {condition}\n#define V a\n#else\n#define V g\n#endif"
+            "#define TWO 2\n#if 0\ndon't\n#elif {condition}\n\
+             #define V a\n#else\n#define V g\n#endif"
         );
         let expected = if holds { "x := a;" } else { "x := g;" };
         assert_eq!(assignment(&lines, "V"), expected, "{condition}");

@@ -1,7 +1,8 @@
 //! Goals that may be undefined, as in `<> (a[i] == 1)`.
 //!
-//! Spin evaluates a goal for as long as the formula waits for it, and an index out of bounds is then
-//! an error. So the model notes whether the formula waits, and claims that the goal is defined then.
+//! Spin evaluates a goal for as long as the formula waits for it, and an index out of bounds is
+//! then an error. So the model notes whether the formula waits, and claims that the goal is defined
+//! while it does.
 
 use super::Writer;
 use super::declarations::Declaration;
