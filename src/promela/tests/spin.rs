@@ -52,7 +52,7 @@ fn difference(observed: &[Observed], ours: &Behaviour, theirs: &Behaviour) -> St
 }
 
 /// What the comparison came to, or how the two differ.
-fn compare(model: &str, options: &ImportOptions) -> Result<Vec<Outcome>, String> {
+fn compare(model: &str, options: &ImportOptions, search: &Options) -> Result<Vec<Outcome>, String> {
     let Some(verifier) = Verifier::new(model) else { return Ok(vec![Outcome::RefusedBySpin]) };
     let import = match imported(model, options).map_err(|error| error.to_string()) {
         Ok(import) => import,
@@ -73,8 +73,7 @@ fn compare(model: &str, options: &ImportOptions) -> Result<Vec<Outcome>, String>
         Some(_) => vec![Outcome::SameValuations],
     };
     if model.contains("ltl ") {
-        let search = Options { timeout: Duration::from_secs(1), ..Options::default() };
-        let session = crate::prove("m.rg", import.text().as_bytes(), &search).unwrap();
+        let session = crate::prove("m.rg", import.text().as_bytes(), search).unwrap();
         let claims = import.retell(session.claims(), |_| true);
         for (name, theirs) in verifier.verdicts(options.fair) {
             let ours = claims.iter().find(|claim| claim.name == name).unwrap();
@@ -93,7 +92,7 @@ fn compare(model: &str, options: &ImportOptions) -> Result<Vec<Outcome>, String>
 }
 
 /// Goes through the seeds from `first` on, until so many models have been compared.
-fn compare_random_models(first: u64, wanted: usize) {
+fn compare_random_models(first: u64, wanted: usize, search: &Options) {
     let (mut tally, mut wrong) = (BTreeMap::<Outcome, usize>::new(), Vec::new());
     let count = |tally: &BTreeMap<_, _>, outcome| tally.get(&outcome).copied().unwrap_or(0);
     let agreed =
@@ -104,7 +103,7 @@ fn compare_random_models(first: u64, wanted: usize) {
         }
         let model = generate::model(seed, if seed % WITH_FORMULAS == 0 { 3 } else { 0 });
         let fair = seed % (3 * WITH_FORMULAS) == 0;
-        match compare(&model, &ImportOptions { fair, ..ImportOptions::default() }) {
+        match compare(&model, &ImportOptions { fair, ..ImportOptions::default() }, search) {
             Ok(outcomes) => outcomes.into_iter().for_each(|it| *tally.entry(it).or_default() += 1),
             Err(problem) => {
                 println!("seed {seed}: {problem}\n{model}");
@@ -125,7 +124,7 @@ fn compare_random_models(first: u64, wanted: usize) {
 #[test]
 fn random_models_behave_as_in_spin() {
     if has_spin("random_models_behave_as_in_spin") {
-        compare_random_models(0, 40);
+        compare_random_models(0, 40, &Options::default());
     }
 }
 
@@ -137,6 +136,7 @@ fn soak_promela() {
     };
     if has_spin("soak_promela") {
         let wanted = setting("RGCERT_PROMELA", 5_000) as usize;
-        compare_random_models(setting("RGCERT_SEED", 0), wanted);
+        let search = Options { timeout: Duration::from_secs(1), ..Options::default() };
+        compare_random_models(setting("RGCERT_SEED", 0), wanted, &search);
     }
 }
