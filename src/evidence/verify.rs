@@ -82,7 +82,8 @@ fn disagreement(path: &str) -> String {
     format!("{path} does not agree with the session and the record of its check")
 }
 
-/// Names each file beside the report that `package` derives from the session, and that says something else.
+/// Names each file beside the report that `package` derives from the session, and that says
+/// something else.
 fn misleading(bag: &Files, session: &Session, payload: &Digests) -> Vec<String> {
     let content = |path: &str| bag.get(path).map_or(&[][..], Vec::as_slice);
     let json = |path: &str| serde_json::from_slice::<Value>(content(path)).ok();

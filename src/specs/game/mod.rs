@@ -170,7 +170,8 @@ fn doubt(model: &Model, call: &Call, budget: &Budget) -> Option<Doubt> {
     Some(Doubt::Unmeetable(say(format!("no code can meet the spec of `{name}`: {obstacle}"))))
 }
 
-/// What is wrong with the specs of these calls, or may be. It ends with the first that no code meets.
+/// What is wrong with the specs of these calls, or may be. It ends with the first that no code
+/// meets.
 pub fn doubts(model: &Model, calls: &[Call], budget: &Budget) -> Vec<Doubt> {
     let (mut doubts, mut seen) = (Vec::new(), Vec::<(Span, &[typed::Expr])>::new());
     for call in calls {

@@ -107,8 +107,8 @@ fn lasting(
     }
 }
 
-/// The environment takes at most one step. Then it rests, or undoes each step of the code if it can.
-/// A move stands for all that the code could do after that, and perhaps more.
+/// The environment takes at most one step. Then it rests, or undoes each step of the code if it
+/// can. A move stands for all that the code could do after that, and perhaps more.
 fn out_of_reach(game: &Game, solver: &mut Solver) -> Result<Question, GiveUp> {
     let (step, rely) = (game.or_idle(&game.guarantee), game.or_idle(&game.rely));
     let swapped = |var: Var| Some(Expr::var(var.at(if var.time == Now { Next } else { Now })));
