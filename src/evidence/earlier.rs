@@ -33,8 +33,8 @@ impl Session {
         let sentence = |difference: &Difference| match difference {
             Difference::Import => format!(
                 "{MODEL}, which {tool} wrote, differs from today's import of {name}. The verdicts \
-                 are about {MODEL} alone, and may be wrong for the Promela model: prove that again. \
-                 It is stored as {MAIN_FILE}."
+                 are about {MODEL} alone, and may be wrong for the Promela model: prove that \
+                 again. It is stored as {MAIN_FILE}."
             ),
             Difference::Report => format!(
                 "{REPORT}, which {tool} wrote, differs from today's report, so only its verdicts \

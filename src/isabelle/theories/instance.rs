@@ -56,7 +56,10 @@ fn theory(model: &Model, claims: &[usize], is_whole: &dyn Fn(&Variable) -> bool)
     let values = model.parameters.iter().map(|value| format!("\"{value}\""));
     let arrays = model.variables.iter().filter(|_| model.selects);
     let lengths: BTreeSet<usize> = arrays.filter_map(abbreviated_length).collect();
-    let cases = |length: usize| json!({"length": length, "others": text::list((1..length).map(|at| format!("({at}, a {at})")))});
+    let cases = |length: usize| {
+        let others = text::list((1..length).map(|at| format!("({at}, a {at})")));
+        json!({"length": length, "others": others})
+    };
     let name = instance_name(model, claims[0]);
     let data = json!({
         "theory": name,

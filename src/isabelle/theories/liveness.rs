@@ -117,7 +117,7 @@ impl<'a> Refutations<'a> {
     }
 
     fn step(&mut self, fact: &str, tail: &Tail, step: &Step, next: Option<&Tail>) -> String {
-        let on_graph = "simp add: graph_rules edges_def";
+        let on_graph = "simp add: graph_rules edges_def cong: unopened";
         let function = |expr: &Expr| format!("\"\\<lambda>pc s. {}\"", self.printer.expr(expr));
         match step {
             Step::Drop { .. } => format!("(rule lingers_drop[OF {fact}]) replay"),
