@@ -32,6 +32,7 @@ impl Job {
         command.args(["prove", "/dev/stdin", "--json", "--claim", claim]);
         command.arg(format!("--timeout={}", options.timeout.as_secs_f64()));
         command.arg(format!("--memory={}", options.memory));
+        command.args(options.engine.iter().map(|name| format!("--engine={name}")));
         command.args(options.defines.iter().map(|(name, value)| format!("-D{name}={value}")));
         let child =
             command.stdin(input).stdout(output.try_clone()?).stderr(Stdio::null()).spawn()?;

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::diagram::{Diagram, MAX_WORK};
+use super::diagram::{CheckedDiagram, Diagram};
 use super::{Lemma, Lemmas, Liveness, Setting};
 use crate::logic::{Expr, Var};
 use crate::model::Goal;
@@ -14,7 +14,7 @@ use crate::solver::{Budget, GiveUp};
 pub enum Invariant {
     /// With [`Setting::basis`], they are inductive.
     Clauses(Vec<Expr>),
-    Diagram(Arc<Diagram>),
+    Diagram(CheckedDiagram),
 }
 
 #[derive(Clone, Debug)]
@@ -37,7 +37,7 @@ impl LocationProof {
         budget: &Budget,
     ) -> Result<LocationProof, GiveUp> {
         let mut lemmas = Lemmas::new(&setting.domain, budget);
-        let mut goals = setting.safety_goals();
+        let mut goals = Vec::new();
         for (index, clause) in setting.property.clauses.iter().enumerate() {
             lemmas.establish(&[&setting.pre], &setting.at_once(&clause.goal))?;
             if !clause.goal.is_liveness() {
@@ -76,14 +76,16 @@ impl LocationProof {
                 let clauses = [setting.basis(), invariant.clone()].concat();
                 let whole = Expr::and(clauses.clone());
                 lemmas.establish(&[&setting.pre], &setting.at_start(&whole))?;
-                for goal in preservation(setting, &clauses).chain(goals) {
+                for goal in
+                    preservation(setting, &clauses).chain(setting.safety_goals()).chain(goals)
+                {
                     lemmas.establish(&[&whole], &goal)?;
                 }
                 (invariant, None)
             }
             Invariant::Diagram(diagram) => {
-                diagram.check(setting, &goals, MAX_WORK, budget)?;
-                (Vec::new(), Some(diagram))
+                diagram.implies(setting, &goals)?;
+                (Vec::new(), Some(diagram.diagram().clone()))
             }
         };
         let (graph, lemmas) = (setting.graph.clone(), lemmas.finish());

@@ -35,13 +35,6 @@ pub enum Verdict {
     Unknown(String),
 }
 
-/// What the search has to say about one claim.
-#[derive(Clone, Debug)]
-pub struct Outcome {
-    pub verdict: Verdict,
-    pub warnings: Vec<Warning>,
-}
-
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Warning {
     pub message: String,

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
-use super::values::{define, seconds};
+use super::values::{define, engines, seconds};
 use crate::Options;
 
 const EXAMPLES: &str = "\
@@ -45,7 +45,7 @@ pub struct Arguments {
     /// Print the result as one JSON object
     #[arg(long, global = true)]
     pub json: bool,
-    /// Tell on standard error what the search tries, and for how long
+    /// Tell on standard error what the search tries, and each engine's share
     #[arg(short, long, global = true)]
     pub verbose: bool,
 }
@@ -141,6 +141,9 @@ pub struct Prove {
     /// Give up on a claim at this much memory [default: half of the machine's or the container's]
     #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u64).range(1..))]
     pub memory: Option<u64>,
+    /// Search with this engine alone
+    #[arg(long, value_name = "NAME", value_parser = engines())]
+    pub engine: Option<String>,
     /// Have Isabelle check the session afterwards
     #[arg(long)]
     pub check: bool,
@@ -160,7 +163,13 @@ impl Prove {
     pub fn options(&self) -> Options {
         let default = Options::default();
         let memory = self.memory.unwrap_or(default.memory);
-        Options { claims: self.claims.clone(), timeout: self.timeout, memory, ..default }
+        Options {
+            claims: self.claims.clone(),
+            timeout: self.timeout,
+            memory,
+            engine: self.engine.clone(),
+            ..default
+        }
     }
 }
 

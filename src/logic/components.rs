@@ -1,5 +1,6 @@
 //! Strongly connected components.
 
+use super::meter::{Work, spend};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
@@ -8,6 +9,7 @@ pub fn components(count: usize, edges: impl IntoIterator<Item = (usize, usize)>)
     let mut graph = DiGraph::<(), ()>::with_capacity(count, 0);
     let nodes: Vec<NodeIndex> = (0..count).map(|_| graph.add_node(())).collect();
     graph.extend_with_edges(edges.into_iter().map(|(from, to)| (nodes[from], nodes[to])));
+    spend(Work::GraphEdge, count + graph.edge_count());
     let mut component = vec![0; count];
     for (number, members) in kosaraju_scc(&graph).into_iter().enumerate() {
         members.into_iter().for_each(|node| component[node.index()] = number);

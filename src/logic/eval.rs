@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::deadline::count_step;
+use super::meter::{Work, spend};
 use super::{Expr, Kind, Op, Sort, Var};
 
 /// The symbols in an expression whose value is worth remembering.
@@ -127,7 +127,7 @@ impl Expr {
             Kind::Var(var) => return Ok(read(*var)),
             Kind::App(op, args) => (*op, args),
         };
-        count_step();
+        spend(Work::EvaluatedNode, 1);
         let arg = |i: usize| value_of(&args[i]);
         let truth = |i: usize| arg(i).map(|value| value.is_true());
         let number = |i: usize| arg(i).map(|value| value.number());

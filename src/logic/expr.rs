@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 
-use super::deadline::count_step;
+use super::meter::{Work, spend};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Sort {
@@ -150,7 +150,7 @@ impl PartialEq for Expr {
             return Arc::ptr_eq(&self.0, &other.0);
         }
         // Equal trees that were built apart are compared in full, however much each shares.
-        count_step();
+        spend(Work::VisitedNode, 1);
         self.0.kind == other.0.kind
     }
 }
@@ -177,7 +177,7 @@ impl std::fmt::Debug for Expr {
 
 impl Expr {
     fn new(kind: Kind, sort: Sort, label: Option<Arc<str>>) -> Expr {
-        count_step();
+        spend(Work::NewNode, 1);
         let mut hasher = FxHasher::default();
         kind.hash(&mut hasher);
         let hash = hasher.finish();
@@ -375,7 +375,7 @@ impl Expr {
         let mut seen = FxHashSet::default();
         let mut stack = vec![self];
         while let Some(expr) = stack.pop() {
-            count_step();
+            spend(Work::VisitedNode, 1);
             if seen.insert(expr) {
                 visit(expr);
                 stack.extend(expr.args().iter().rev());
@@ -410,7 +410,7 @@ impl Expr {
             change: &mut impl FnMut(Expr) -> Expr,
             done: &mut FxHashMap<Expr, Expr>,
         ) -> Expr {
-            count_step();
+            spend(Work::VisitedNode, 1);
             let Kind::App(op, args) = expr.kind() else {
                 return change(expr.clone());
             };

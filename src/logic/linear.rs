@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use super::meter::{Work, spend};
 use super::{Expr, Kind, Op, Sort, floor_div};
 
 /// A product of sums is multiplied out if that makes at most so many terms.
@@ -122,6 +123,7 @@ impl Linear {
 
     /// `self + factor * other`.
     pub fn plus(&self, factor: i128, other: &Linear) -> Option<Linear> {
+        spend(Work::LinearTerm, 1 + self.terms.len() + other.terms.len());
         let mut terms = self.terms.clone();
         for (term, coefficient) in &other.terms {
             let added = coefficient.checked_mul(factor)?;

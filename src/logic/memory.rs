@@ -1,13 +1,14 @@
 //! Stops a search before it takes too much memory.
 //!
 //! The measure is the resident set of the process, as that includes what the embedded solver takes.
-//! The stack is unwound, as it is for a [deadline](super::deadline).
+//! The stack is unwound, as it is for a [deadline](super::meter).
 
 use std::cell::Cell;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::time::{Duration, Instant};
 
 use rustix::process::{Resource, getrlimit};
+
+use super::meter::{Stop, unless};
 
 const MIB: u64 = 1 << 20;
 
@@ -20,8 +21,23 @@ thread_local! {
     static LAST_LOOK: Cell<Instant> = Cell::new(Instant::now());
 }
 
-/// What the stack is unwound with.
-struct Exhausted;
+/// The limit of the search that a thread runs, for the threads that it starts.
+#[derive(Clone, Copy)]
+pub struct Ceiling(Option<u64>);
+
+impl Ceiling {
+    pub fn current() -> Ceiling {
+        Ceiling(CEILING.get())
+    }
+
+    pub fn adopt(self) {
+        CEILING.set(self.0);
+    }
+
+    pub fn in_mib(self) -> Option<u64> {
+        self.0.map(|bytes| bytes / MIB)
+    }
+}
 
 /// In MiB: half of what the machine or the container has.
 pub fn default_limit() -> u64 {
@@ -43,21 +59,12 @@ pub fn within<T>(limit: u64, work: impl FnOnce() -> T) -> Option<T> {
     // What an earlier search has freed may still be resident. It is used again before any more is.
     let limit = limit.saturating_mul(MIB);
     let outer = CEILING.replace(Some(limit.max(resident() + limit / 32)));
-    let result = catch_unwind(AssertUnwindSafe(work));
+    let result = unless(Stop::Memory, work);
     CEILING.set(outer);
-    match result {
-        Ok(value) => Some(value),
-        Err(cause) if cause.is::<Exhausted>() => None,
-        Err(cause) => resume_unwind(cause),
-    }
+    result
 }
 
-/// In MiB: the limit of the search that this thread runs.
-pub fn limit() -> Option<u64> {
-    CEILING.get().map(|bytes| bytes / MIB)
-}
-
-pub fn is_exhausted() -> bool {
+pub(super) fn is_exhausted() -> bool {
     let Some(ceiling) = CEILING.get() else { return false };
     if LAST_LOOK.get().elapsed() < BETWEEN_LOOKS {
         return false;
@@ -68,11 +75,4 @@ pub fn is_exhausted() -> bool {
         LAST_LOOK.set(Instant::now());
     }
     is_over
-}
-
-/// Unwinds to [`within`] if its limit is passed.
-pub fn look() {
-    if cfg!(panic = "unwind") && is_exhausted() {
-        resume_unwind(Box::new(Exhausted));
-    }
 }

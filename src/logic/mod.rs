@@ -2,12 +2,12 @@
 
 mod bounds;
 mod components;
-pub mod deadline;
 mod eval;
 mod expr;
 mod interval;
 mod linear;
 pub mod memory;
+pub mod meter;
 mod relations;
 mod rewrite;
 

@@ -13,6 +13,15 @@ pub struct Claim {
     pub kind: ClaimKind,
 }
 
+impl Claim {
+    pub fn transfer(&self) -> Option<Transfer> {
+        match &self.kind {
+            ClaimKind::Property(property) => property.transfer,
+            ClaimKind::Refinement(_) => None,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum ClaimKind {
     Property(Property),

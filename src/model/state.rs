@@ -147,6 +147,11 @@ impl Model {
         self.variables.iter().any(Variable::is_window)
     }
 
+    /// Whether it is all that the source states, and not one case of many.
+    pub fn is_instance(&self) -> bool {
+        self.parameters.is_empty() && !self.has_window()
+    }
+
     /// The number of cells, [`FAULT`] included.
     pub fn cell_count(&self) -> usize {
         self.variables.last().map_or(1, |v| v.first_cell + v.length.unwrap_or(1))

@@ -5,6 +5,7 @@ mod conditions;
 mod differential;
 #[cfg(test)]
 mod reference;
+mod shares;
 mod specs;
 mod summaries;
 #[cfg(test)]
@@ -14,28 +15,26 @@ mod unbounded;
 use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use rayon::prelude::*;
-use tracing::debug;
+use tracing::info_span;
 
-use crate::certificate::{self, Counterexample, Outcome, Proof};
+use crate::certificate::{self, Counterexample, Proof};
 use crate::evidence::{ClaimReport, ModelInfo, Requirement, Session, Verdict};
+use crate::isabelle::theories::every::theory as every_theory;
 use crate::isabelle::theories::instance::{instance_for_runs, instance_theory};
 use crate::isabelle::theories::{proof_theories, witnesses};
 use crate::isabelle::{Theorem, Theory, refutation_theory, witness_theory};
 use crate::logic::memory;
-use crate::model::{self, Claim, ClaimKind, Model, Role, Transfer, Type};
+use crate::model::{self, ClaimKind, Model};
 use crate::outline::outline;
+use crate::search::{Account, Answer, Outcome, Subject};
 use crate::solver::Budget;
 use crate::story::{Story, mismatch};
 use crate::syntax::{Diagnostic, Source};
 use crate::{Error, every, instance, search, slips};
-
-/// An array with so many cells is tried as a whole, before its cells are one by one.
-const WIDE: usize = 100;
-/// An array with so many cells may have one for each thread.
-const SEVERAL: usize = 3;
 
 /// What to search for, and within which limits. Start from [`Options::default`], and set fields.
 #[derive(Clone, Debug)]
@@ -50,6 +49,8 @@ pub struct Options {
     /// The search for a claim stops when the process holds more than so many MiB. By default that
     /// is half of what the machine or the container has.
     pub memory: u64,
+    /// The one engine that is to search, as with `--engine`. By default all take turns.
+    pub engine: Option<String>,
 }
 
 impl Default for Options {
@@ -59,8 +60,20 @@ impl Default for Options {
             claims: Vec::new(),
             timeout: Duration::from_secs(60),
             memory: memory::default_limit(),
+            engine: None,
         }
     }
+}
+
+impl Options {
+    /// The time for one claim, from now on.
+    fn budget(&self) -> Budget {
+        Budget::new(self.timeout).for_engine(self.engine.as_deref().and_then(engine_called))
+    }
+}
+
+fn engine_called(name: &str) -> Option<&'static str> {
+    search::engine_choices().map(|(known, _)| known).find(|known| *known == name)
 }
 
 /// Searches for a proof or a counterexample for each claim of a model. Isabelle is not run.
@@ -82,6 +95,9 @@ pub(crate) fn prove_with(
     options: &Options,
     progress: &(dyn Fn(usize, &str) + Sync),
 ) -> Result<Session, Error> {
+    if let Some(engine) = options.engine.as_deref().filter(|it| engine_called(it).is_none()) {
+        return Err(Error::Usage(format!("there is no engine `{engine}`")));
+    }
     let source = Source::decode(name, bytes);
     let model = load(&source, &options.defines)?;
     let selected = select(&model, &options.claims)
@@ -95,6 +111,7 @@ pub(crate) fn prove_with(
     Ok(pool.install(|| {
         let findings = search_all(&model, &source, &selected, options, progress);
         let theories = theories(&model, &findings);
+        findings.iter().for_each(|found| shares::log(&found.report.name, &found.accounts));
         let file = Path::new(name).file_name();
         let name = file.map_or(name.into(), |name| name.to_string_lossy().into());
         let info = ModelInfo { name, defines: options.defines.clone() };
@@ -117,7 +134,7 @@ fn search_all<'a>(
         let proved = |named: usize| earlier[named].proof.is_some();
         finding.search(options, &proved).map(|()| finding)
     };
-    let is_independent = |index: &usize| transfer(&model.claims[*index]).is_none();
+    let is_independent = |index: &usize| model.claims[*index].transfer().is_none();
     let (independent, waiting): (Vec<usize>, _) =
         selected.iter().copied().partition(is_independent);
     let announce = |index: usize| progress(selected.len(), &model.claims[index].name);
@@ -143,13 +160,6 @@ fn search_all<'a>(
         findings[index] = find(index, &findings).unwrap_or_else(|| out_of_memory(index));
     }
     findings
-}
-
-fn transfer(claim: &Claim) -> Option<Transfer> {
-    match &claim.kind {
-        ClaimKind::Property(property) => property.transfer,
-        ClaimKind::Refinement(_) => None,
-    }
 }
 
 /// All theories of the session but `Model.thy` and `Audit.thy`.
@@ -214,6 +224,8 @@ struct Finding<'a> {
     needs_instance: bool,
     /// Whether its theorem only runs a counterexample.
     is_run: bool,
+    /// What each engine has used.
+    accounts: Vec<Account>,
 }
 
 impl<'a> Finding<'a> {
@@ -244,6 +256,7 @@ impl<'a> Finding<'a> {
             theories: Vec::new(),
             needs_instance: true,
             is_run: false,
+            accounts: Vec::new(),
         }
     }
 
@@ -254,7 +267,8 @@ impl<'a> Finding<'a> {
 
     /// None if memory ran out. A defect in the search costs the verdict on this claim, and nothing
     /// more.
-    fn search(&mut self, options: &Options, proved: &dyn Fn(usize) -> bool) -> Option<()> {
+    fn search(&mut self, options: &Options, proved: &(dyn Fn(usize) -> bool + Sync)) -> Option<()> {
+        let _span = info_span!("claim", name = self.report.name).entered();
         let timeout = options.timeout;
         let decide = || {
             if self.fails_a_condition(timeout) {
@@ -267,10 +281,7 @@ impl<'a> Finding<'a> {
             if from_specs == Ok(true) {
                 return Ok(());
             }
-            match self.model.parameters.is_empty() && !self.model.has_window() {
-                true => self.search_instance(timeout, proved)?,
-                false => self.search_unbounded(timeout)?,
-            }
+            self.search_as_stated(&options.budget(), proved)?;
             if self.report.verdict == Verdict::Proved {
                 self.report.warnings.extend(from_specs.err());
             }
@@ -298,54 +309,33 @@ impl<'a> Finding<'a> {
         Some(())
     }
 
-    fn search_instance(
+    fn search_as_stated(
         &mut self,
-        timeout: Duration,
-        proved: &dyn Fn(usize) -> bool,
+        budget: &Budget,
+        is_proved: &(dyn Fn(usize) -> bool + Sync),
     ) -> Result<(), String> {
-        let budget = Budget::new(timeout);
-        let (model, index) = (self.model, self.index);
-        let decide = |budget: &Budget| search::decide_after(model, index, budget, proved);
-        let is_wide = self.has_wide_array();
-        if self.may_be_quantified() && (is_wide || self.has_threads_with_integers()) {
-            // An invariant for just these threads is easier to read, if one turns up soon.
-            let first = (!is_wide).then(|| decide(&budget.for_one_round()));
-            match first.filter(|it| !matches!(it.verdict, certificate::Verdict::Unknown(_))) {
-                Some(outcome) => return self.record(outcome),
-                None => match self.prove_by_quantifiers(&Budget::new(budget.remaining() / 4)) {
-                    Ok(()) => return Ok(()),
-                    Err(reason) => debug!(%reason, "no quantified invariant"),
-                },
-            }
-        }
-        self.record(decide(&budget))
-    }
-
-    /// Not if the claim takes part in a transfer, which needs the proof's own form.
-    fn may_be_quantified(&self) -> bool {
-        let mut links = self.model.claims.iter().filter_map(transfer);
-        transfer(&self.model.claims[self.index]).is_none()
-            && links.all(|link| link.source != self.index)
-    }
-
-    /// A quantified invariant costs the same for any length of an array.
-    fn has_wide_array(&self) -> bool {
-        self.model.variables.iter().any(|it| it.role == Role::Shared && it.length >= Some(WIDE))
-    }
-
-    /// Whether the claim is about safety alone, with unbounded integers for each of several
-    /// threads. What relates them is then the same for each two, and is best found once.
-    fn has_threads_with_integers(&self) -> bool {
-        let ClaimKind::Property(property) = &self.model.claims[self.index].kind else {
-            return false;
+        let (Finding { model, source, index: claim, .. }, quantified) = (&*self, OnceLock::new());
+        let (model, source, claim) = (*model, *source, *claim);
+        let keep = &|proof: &every::certificate::Certificate| {
+            quantified.get_or_init(|| {
+                (every_theory(proof, claim), every::outline::outline(proof, source))
+            });
         };
-        let is_numbers = |it: &model::Variable| it.ty == Type::Int && it.length >= Some(SEVERAL);
-        !property.has_liveness()
-            && self.model.variables.iter().any(is_numbers)
-            && every::has_thread_for(&self.model.stated, property.program)
+        let subject = Subject { model, claim, budget, is_proved, keep };
+        match search::settle(&subject, &mut self.accounts) {
+            Ok(Answer::Instance(outcome)) => self.record(outcome)?,
+            Ok(Answer::RefutedIn(instance, outcome)) => self.refute_in(&instance, outcome)?,
+            Ok(Answer::Quantified) => {
+                let (theory, outline) = quantified.into_inner().ok_or("no proof was kept")?;
+                self.prove_for_all(theory, outline);
+            }
+            Err(open) => self.leave_open(open),
+        }
+        Ok(())
     }
 
     fn record(&mut self, outcome: Outcome) -> Result<(), String> {
+        self.accounts.extend(outcome.accounts);
         let locate = |warning: &certificate::Warning| {
             format!("line {}: {}", self.source.line(warning.span), warning.message)
         };

@@ -1,6 +1,6 @@
 //! Hints are candidate invariants. Each is proved before it is used, and a wrong one is reported.
 
-use super::invariant::Engine;
+use super::invariant::Prover;
 use super::system::System;
 use crate::certificate::Warning;
 use crate::logic::Expr;
@@ -24,15 +24,15 @@ pub fn formulas(system: &System) -> Vec<(Expr, Span)> {
 }
 
 pub fn adopt(
-    engine: &mut Engine,
+    prover: &mut Prover,
     hints: &[(Expr, Span)],
     effort: usize,
 ) -> Result<Vec<Warning>, GiveUp> {
     let inductive =
-        engine.adopt(&hints.iter().map(|(formula, _)| formula.clone()).collect::<Vec<_>>())?;
+        prover.adopt(&hints.iter().map(|(formula, _)| formula.clone()).collect::<Vec<_>>())?;
     let mut warnings = Vec::new();
     for ((formula, span), _) in hints.iter().zip(inductive).filter(|(_, inductive)| !inductive) {
-        let message = match engine.reach(&[formula.not()], effort) {
+        let message = match prover.reach(&[formula.not()], effort) {
             Ok(None) => continue,
             Ok(Some(_)) => "this hint is false in a reachable state, and was not used",
             Err(GiveUp::Effort) => "this hint could not be proved, and was not used",

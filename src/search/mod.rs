@@ -2,8 +2,11 @@
 
 #[cfg(test)]
 mod choice_tests;
+mod config;
 mod diagrams;
+mod engines;
 mod explicit;
+mod facts;
 mod fairness;
 mod hazards;
 mod hints;
@@ -14,60 +17,103 @@ mod modular;
 mod progress;
 mod property;
 pub mod reachability;
-mod safety;
+mod refutation;
+mod scheduler;
 mod simulation;
 mod space;
-mod straight;
 mod survey;
 mod system;
+mod task;
 mod terms;
 mod traces;
 mod usage;
 mod window;
 mod witnesses;
 
-#[cfg(test)]
-pub use self::property::prove_by_diagram;
-pub use self::window::refute_in_window;
+pub use self::engines::choices as engine_choices;
+use self::facts::Facts;
+pub use self::scheduler::Account;
+pub use self::task::{Answer, Subject};
 use crate::certificate::transfer::Passage;
-use crate::certificate::{Outcome, Verdict};
+use crate::certificate::{Verdict, Warning};
 use crate::model::{ClaimKind, Model};
-use crate::solver::{Budget, GiveUp};
+use crate::solver::{Budget, GiveUp, Limit};
 
-/// Decides the claim with index `claim`.
+/// What the search has to say about one claim of an instance.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub verdict: Verdict,
+    pub warnings: Vec<Warning>,
+    pub accounts: Vec<Account>,
+}
+
+impl From<Verdict> for Outcome {
+    fn from(verdict: Verdict) -> Outcome {
+        Outcome { verdict, warnings: Vec::new(), accounts: Vec::new() }
+    }
+}
+
+/// Why a claim with parameters is left open.
+pub struct Open {
+    /// Why there is no quantified invariant.
+    pub reason: GiveUp,
+    /// The values of the parameters for which it holds.
+    pub holds_for: Vec<Vec<i128>>,
+}
+
+/// Decides a claim as it is stated, for all values of the parameters if there are any.
+pub fn settle(subject: &Subject, accounts: &mut Vec<Account>) -> Result<Answer, Open> {
+    let (entrants, facts) = (engines::for_subject(subject), Facts::default());
+    // An instance that has no rival saves a thread, and the meetings with it.
+    if subject.model.is_instance()
+        && entrants.iter().filter_map(|it| (it.pace)(&facts)).count() == 1
+    {
+        return Ok(Answer::Instance(decide_after(subject)));
+    }
+    let race = scheduler::run(entrants, facts, subject.budget);
+    // An outcome has the accounts of the engines to which the work was handed.
+    let is_itemised = matches!(race.finding, Some(Answer::Instance(_)));
+    let own = race.accounts.into_iter();
+    accounts.extend(own.filter(|it| !(is_itemised && engines::delegates(it.engine))));
+    race.finding.ok_or_else(|| {
+        let reason = race.reasons.into_iter().min_by_key(|(name, _)| engines::delegates(name));
+        Open {
+            reason: reason.map_or(GiveUp::Limit(Limit::NoEngine), |(_, reason)| reason),
+            holds_for: race.facts.holds_for.clone(),
+        }
+    })
+}
+
+/// Decides the claim with index `claim` of an instance.
 pub fn decide(model: &Model, claim: usize, budget: &Budget) -> Outcome {
-    let _span = tracing::info_span!("claim", name = model.claims[claim].name).entered();
     let mut notes = property::Notes::default();
     let verdict = budget.enforce(|| match &model.claims[claim].kind {
         ClaimKind::Property(property) => {
             let rest = property::decide(model, property, budget, &mut notes)?;
-            witnesses::complete(model, property, rest, budget)
+            witnesses::complete(model, property, rest, budget, &mut notes.accounts)
         }
         ClaimKind::Refinement(refinement) => simulation::decide(model, refinement, budget),
     });
     let unknown = |reason: GiveUp| match model.claims[claim].kind {
-        ClaimKind::Property(_) => Verdict::Unknown(notes.progress.explain(&reason)),
+        ClaimKind::Property(_) => Verdict::Unknown(progress::explain(&reason, &notes.facts)),
         _ => Verdict::Unknown(reason.to_string()),
     };
-    Outcome { verdict: verdict.unwrap_or_else(unknown), warnings: notes.warnings }
+    let verdict = verdict.unwrap_or_else(unknown);
+    Outcome { verdict, warnings: notes.warnings, accounts: notes.accounts }
 }
 
 /// As [`decide`], but a claim with a `transfer` clause is carried over from the two claims that
-/// it names. `proved` tells whether an earlier claim has been proved.
-pub fn decide_after(
-    model: &Model,
-    claim: usize,
-    budget: &Budget,
-    proved: &dyn Fn(usize) -> bool,
-) -> Outcome {
+/// it names.
+fn decide_after(&Subject { model, claim, budget, is_proved, .. }: &Subject) -> Outcome {
     let Some(passage) = Passage::new(model, claim) else { return decide(model, claim, budget) };
+    let mut accounts = Vec::new();
     let verdict = match [passage.link.source, passage.link.refinement]
         .into_iter()
-        .find(|named| !proved(*named))
+        .find(|named| !is_proved(*named))
     {
         None => budget.enforce(|| {
             let rest = simulation::carry(&passage, budget)?;
-            witnesses::complete(model, passage.target, rest, budget)
+            witnesses::complete(model, passage.target, rest, budget, &mut accounts)
         }),
         // A counterexample says more than that the transfer fails. A proof would hide that it does.
         Some(named) => match decide(model, claim, budget) {
@@ -80,8 +126,6 @@ pub fn decide_after(
             ))),
         },
     };
-    Outcome {
-        verdict: verdict.unwrap_or_else(|reason| Verdict::Unknown(reason.to_string())),
-        warnings: Vec::new(),
-    }
+    let verdict = verdict.unwrap_or_else(|reason| Verdict::Unknown(reason.to_string()));
+    Outcome { accounts, ..verdict.into() }
 }

@@ -8,25 +8,17 @@ use std::collections::{BTreeMap, BTreeSet};
 use tracing::{debug, debug_span};
 
 use super::hazards::Hazards;
-use super::invariant::Engine;
+use super::invariant::Prover;
 use super::lifting::lifted;
 use super::system::{System, one_of};
 use crate::certificate::{ModularProof, Outline, Role};
 use crate::logic::{Expr, Interval, Value, Var};
 use crate::model::Goal;
+use crate::search::config::outlines::{
+    EFFORT, EFFORT_ON_INTEGERS, FEW_INTEGERS, MAX_COUNTED, MAX_INTEGERS, MAX_INTERFERENCES,
+};
 use crate::semantics::graph::{Action, Location};
 use crate::solver::{Budget, GiveUp};
-
-/// Solver calls for one attempt.
-const EFFORT: usize = 6_000;
-const EFFORT_ON_INTEGERS: usize = 24_000;
-/// With more unbounded integers the calls are too slow for the larger effort.
-const FEW_INTEGERS: usize = 6;
-/// Beyond this many pairs of an action and another thread's assertion, the location rule is
-/// cheaper.
-const MAX_INTERFERENCES: usize = 1_500;
-/// Assertions spell a tally out case by case, which takes too long for more threads than this.
-const MAX_COUNTED: usize = 5;
 
 /// A proof by the report's rules, if one is found. `invariant` is a location invariant for the
 /// claim's safety clauses, which is already an outline if there is only one thread. If it was
@@ -48,13 +40,15 @@ pub fn prove(
         Some(outline(system, &threads, lifted(system, invariant)))
     } else if hard || counts_many || system.is_huge() || interferences > MAX_INTERFERENCES {
         None
+    } else if system.unbounded_cells() > MAX_INTEGERS {
+        None
     } else if setting.model.stated.specs.has_stand_ins {
         // An outline of stand-ins tells the user little, and their rely makes it slow to find.
         None
     } else {
         // The claim is known to hold, so the wish for a better proof must leave time for the plain
         // one.
-        let half = Budget::new(budget.remaining() / 2);
+        let half = budget.part(2);
         let found = half.enforce(|| match attempt(system, &threads, false, &half)? {
             None => attempt(system, &threads, true, &half),
             found => Ok(found),
@@ -100,14 +94,14 @@ fn attempt(
         });
         bad.push(system.plain(&Expr::and(settled.chain([Expr::or(threads.iter().map(spin))]))));
     }
-    let mut engine = Engine::new(&system, &evident(&system), budget)?;
+    let mut prover = Prover::new(&system, &evident(&system), budget)?;
     let hints = super::hints::formulas(&system).into_iter().map(|(formula, _)| formula);
-    engine.mine(&bad.iter().cloned().chain(hints).collect::<Vec<_>>());
+    prover.mine(&bad.iter().cloned().chain(hints).collect::<Vec<_>>());
     let has_few_integers = !system.domain.is_finite() && system.unbounded_cells() <= FEW_INTEGERS;
-    if !engine.guess_only(&bad, if has_few_integers { EFFORT_ON_INTEGERS } else { EFFORT })? {
+    if !prover.guess_only(&bad, if has_few_integers { EFFORT_ON_INTEGERS } else { EFFORT })? {
         return Ok(None);
     }
-    Ok(Some(outline(&system, threads, lifted(&system, &engine.invariant(&bad)?))))
+    Ok(Some(outline(&system, threads, lifted(&system, &prover.invariant(&bad)?))))
 }
 
 fn with_value(formula: &Expr, var: Var, value: usize) -> Expr {

@@ -1,69 +1,65 @@
-//! How far the engines got, for the reason of an `unknown`.
+//! The reason for an `unknown`, with how far the engines got.
 
-use crate::solver::GiveUp;
+use super::facts::Facts;
+use super::scheduler::Race;
+use crate::solver::{GiveUp, Limit};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Explored {
-    /// The model does not fit machine integers, or the search ended before.
-    #[default]
-    Nothing,
-    /// So many states, among more than can be listed.
-    Sample(usize),
-    /// So many states, and there may be an end to them.
-    Part(usize),
-    All(usize),
-}
-
-/// It changes only between the turns of the engines.
-#[derive(Clone, Debug, Default)]
-pub struct Progress {
-    pub explored: Explored,
-    /// No run of at most so many steps breaks a safety clause.
-    pub depth: usize,
-    /// The solver calls that went into looking for an invariant.
-    pub calls: usize,
-    pub horn_turns: usize,
-    pub safety_holds: bool,
-}
-
-impl Progress {
-    /// The reason, with what is known and what would help.
-    pub fn explain(&self, reason: &GiveUp) -> String {
-        let mut parts = vec![reason.to_string()];
-        if !matches!(reason, GiveUp::Timeout(_)) {
-            return parts.remove(0);
+/// The most telling of the reasons for which the engines gave up.
+pub fn reason<F>(race: &Race<F>) -> GiveUp {
+    let of_engines = race.reasons.iter().map(|(_, reason)| reason);
+    let rank = |reason: &&GiveUp| match reason {
+        GiveUp::Timeout(_) => 0,
+        GiveUp::Limit(Limit::KernelWork | Limit::Arithmetic | Limit::NoRanking) => 1,
+        GiveUp::Invalid(_) => 3,
+        _ => 2,
+    };
+    match race.facts.rejections.iter().chain(of_engines).min_by_key(rank) {
+        Some(GiveUp::Limit(_)) | None if race.facts.settles_all() => {
+            GiveUp::Limit(Limit::NoSmallCertificate)
         }
-        if self.safety_holds {
-            parts.push(
-                "no step faults and the safety clauses hold, \
-                 but the liveness clauses or the certificate were not finished"
-                    .into(),
-            );
-            return parts.join("; ");
-        }
-        match self.explored {
-            Explored::Nothing => {}
-            Explored::Sample(states) | Explored::Part(states) => {
-                let safe = format!("the {states} states that were explored break no safety clause");
-                parts.push(safe);
-            }
-            Explored::All(states) => parts.push(format!(
-                "all {states} reachable states were explored and break no safety clause, \
-                 but no certificate was small enough for Isabelle"
-            )),
-        }
-        if self.depth > 1 {
-            parts.push(format!("no run of up to {} steps breaks one", self.depth));
-        }
-        if self.calls > 0 {
-            let horn = if self.horn_turns > 0 { ", nor did Z3's Horn solver" } else { "" };
-            parts.push(format!("{} solver calls found no inductive invariant{horn}", self.calls));
-        }
-        let also = match self.explored {
-            Explored::Sample(_) => "start values or small ranges for all variables",
-            _ => "smaller constants",
-        };
-        parts.push(format!("a `hint` with the invariant would help, and so would {also}"));
-        parts.join("; ")
+        Some(reason) => reason.clone(),
+        None => GiveUp::Limit(Limit::NoEngine),
     }
+}
+
+/// The reason, with what is known and what would help.
+pub fn explain(reason: &GiveUp, facts: &Facts) -> String {
+    let mut parts = vec![reason.to_string()];
+    if !matches!(reason, GiveUp::Timeout(_)) {
+        return parts.remove(0);
+    }
+    if facts.diagram.is_some() || facts.ic3_ended.is_some() && !facts.pending.is_empty() {
+        parts.push(
+            "no step faults and the safety clauses hold, \
+             but the liveness clauses or the certificate were not finished"
+                .into(),
+        );
+        return parts.join("; ");
+    }
+    let complete = facts.extents().find(|extent| extent.is_complete);
+    let most = facts.extents().map(|extent| extent.states).max().filter(|states| *states > 0);
+    match (complete, most) {
+        (Some(complete), _) => parts.push(format!(
+            "all {} reachable states were explored and break no safety clause, \
+             but no certificate was small enough for Isabelle",
+            complete.states
+        )),
+        (None, Some(states)) => {
+            parts.push(format!("the {states} states that were explored break no safety clause"));
+        }
+        (None, None) => {}
+    }
+    if facts.depth > 1 {
+        parts.push(format!("no run of up to {} steps breaks one", facts.depth));
+    }
+    if facts.calls > 0 {
+        let horn = if facts.has_horn_failed { ", nor did Z3's Horn solver" } else { "" };
+        parts.push(format!("{} solver calls found no inductive invariant{horn}", facts.calls));
+    }
+    let also = match most.is_some() && !facts.is_exact() {
+        true => "start values or small ranges for all variables",
+        false => "smaller constants",
+    };
+    parts.push(format!("a `hint` with the invariant would help, and so would {also}"));
+    parts.join("; ")
 }

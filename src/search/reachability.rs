@@ -2,17 +2,14 @@
 
 use tracing::debug;
 
-use super::invariant::Engine;
+use super::invariant::Prover;
 use super::space::Space;
 use super::system::{Sets, System};
 use crate::certificate::Setting;
 use crate::logic::{Expr, Time};
 use crate::model::FAULT;
+use crate::search::config::traces::{EXPLORED, GUESSED_STARTS};
 use crate::solver::Budget;
-
-/// The sample that is made without a solver.
-const GUESSED_STARTS: usize = 40;
-const EXPLORED: usize = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reachable {
@@ -23,7 +20,7 @@ pub enum Reachable {
 
 /// For each formula over cells and counters, whether a run without a fault reaches a state in it.
 /// An edge can be taken where its `guard` holds. Each formula gets about `effort` solver calls, but
-/// no fewer than one round of the engine; most are settled by the sample alone.
+/// no fewer than one round of the prover; most are settled by the sample alone.
 pub fn reachable(
     setting: &Setting,
     formulas: &[Expr],
@@ -34,13 +31,13 @@ pub fn reachable(
     let asked = budget.enforce(|| {
         // With one element for all others, a comparison of sets could seem unreachable.
         let system = System::new(setting, Sets::Whole)?;
-        if is_each_met_in_a_run(&system, formulas, budget) {
+        if is_each_met_in_a_run(&system, formulas) {
             answers.resize(formulas.len(), Reachable::Yes);
             return Ok(());
         }
-        let mut engine = Engine::new(&system, &[], budget)?;
-        engine.mine(&formulas.iter().map(|formula| system.checked(formula)).collect::<Vec<_>>());
-        answers.extend(formulas.iter().map(|formula| ask(&system, &mut engine, formula, effort)));
+        let mut prover = Prover::new(&system, &[], budget)?;
+        prover.mine(&formulas.iter().map(|formula| system.checked(formula)).collect::<Vec<_>>());
+        answers.extend(formulas.iter().map(|formula| ask(&system, &mut prover, formula, effort)));
         Ok(())
     });
     if let Err(reason) = asked {
@@ -51,11 +48,11 @@ pub fn reachable(
 }
 
 /// Starting Z3 takes longer than a few runs, and most of the time these show all that is asked.
-fn is_each_met_in_a_run(system: &System, formulas: &[Expr], budget: &Budget) -> bool {
+fn is_each_met_in_a_run(system: &System, formulas: &[Expr]) -> bool {
     if system.domain.is_finite() || system.is_huge() {
         return false;
     }
-    let mut space = Space::new(system, budget);
+    let mut space = Space::new(system);
     space.guess_starts(GUESSED_STARTS);
     space.explore(space.starts.clone(), EXPLORED);
     let is_met = |formula: &Expr| is_sampled(system, &space, &system.checked(formula));
@@ -75,21 +72,21 @@ fn is_sampled(system: &System, space: &Space, formula: &Expr) -> bool {
 
 pub(super) fn ask(
     system: &System,
-    engine: &mut Engine,
+    prover: &mut Prover,
     formula: &Expr,
     effort: usize,
 ) -> Reachable {
     if !has_cells_of(system, formula) {
         return Reachable::NotKnown;
     }
-    if engine.space.starts.is_empty() {
+    if prover.space.starts.is_empty() {
         return Reachable::No;
     }
     let formula = system.checked(formula);
-    if is_sampled(system, &engine.space, &formula) {
+    if is_sampled(system, &prover.space, &formula) {
         return Reachable::Yes;
     }
-    match engine.reach(&[formula], effort) {
+    match prover.reach(&[formula], effort) {
         Ok(Some(_)) => Reachable::Yes,
         Ok(None) => Reachable::No,
         Err(reason) => {
@@ -133,7 +130,7 @@ mod tests {
             let setting = Setting::new(&model, property).unwrap();
             let guards = Vec::from_iter(setting.graph.edges.iter().map(|edge| edge.guard.clone()));
             let system = System::new(&setting, Sets::Whole).unwrap();
-            is_each_met_in_a_run(&system, &guards, &Budget::new(Duration::from_secs(600)))
+            is_each_met_in_a_run(&system, &guards)
         };
         assert_eq!(["x < 9", "x > 2"].map(is_each_met), [true, false]);
     }

@@ -1,25 +1,21 @@
 //! A sample of the reachable states, found by running the system. It guides every other search.
 
 use std::collections::VecDeque;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::system::{Firing, Inputs, MAX_COMBINATIONS, Path, Point, System};
-use crate::logic::{Bounds, Expr, Sort, Time, Value, Var};
-use crate::solver::{Budget, GiveUp, Solver};
+use super::system::{Firing, Inputs, Path, Point, System};
+use crate::logic::meter::{Work, spend};
+use crate::logic::{Bounds, Expr, Interval, Sort, Time, Value, Var};
+use crate::search::config::MAX_COMBINATIONS;
+use crate::search::config::samples::{MAX_LISTED, MAX_VALUES, SHORT_RUN, TRIES};
+use crate::solver::{GiveUp, Solver};
 
-/// The most values that a sample holds, over all its points; and a list of all states.
-const MAX_VALUES: usize = 6_000_000;
-const MAX_LISTED: usize = 30_000_000;
-/// The most combinations of a transition's inputs that are tried in one state.
-const TRIES: usize = 32;
-/// The steps from each varied start state.
-const SHORT_RUN: usize = 40;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// A step between the states with these indices.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Link {
     pub from: usize,
     pub transition: usize,
@@ -28,36 +24,34 @@ pub struct Link {
 
 pub struct Space<'a> {
     system: &'a System<'a>,
-    budget: Budget,
     max_values: usize,
-    pub points: Vec<Rc<Point>>,
+    pub points: Vec<Arc<Point>>,
     pub links: Vec<Link>,
     pub starts: Vec<usize>,
-    index: FxHashMap<Rc<Point>, usize>,
+    index: FxHashMap<Arc<Point>, usize>,
     /// For each link, inputs with which it can be taken.
     inputs: FxHashMap<Link, Inputs>,
     /// By transition: all combinations of its inputs, where they are few.
-    all_inputs: Rc<[Option<Vec<Inputs>>]>,
+    all_inputs: Arc<[Option<Vec<Inputs>>]>,
     expanded: FxHashSet<usize>,
     /// A fixed seed keeps the output the same on every run.
     random: Xoshiro256PlusPlus,
 }
 
 impl<'a> Space<'a> {
-    pub fn new(system: &'a System<'a>, budget: &Budget) -> Space<'a> {
-        Space::trying(system, TRIES, budget)
+    pub fn new(system: &'a System<'a>) -> Space<'a> {
+        Space::trying(system, TRIES)
     }
 
     /// A space that tries as many inputs as the explicit exploration does.
-    pub fn listing(system: &'a System<'a>, budget: &Budget) -> Space<'a> {
-        Space { max_values: MAX_LISTED, ..Space::trying(system, MAX_COMBINATIONS, budget) }
+    pub fn listing(system: &'a System<'a>) -> Space<'a> {
+        Space { max_values: MAX_LISTED, ..Space::trying(system, MAX_COMBINATIONS) }
     }
 
-    fn trying(system: &'a System<'a>, tries: usize, budget: &Budget) -> Space<'a> {
+    fn trying(system: &'a System<'a>, tries: usize) -> Space<'a> {
         let (points, links, starts, index, inputs, expanded) = Default::default();
         Space {
             system,
-            budget: *budget,
             max_values: MAX_VALUES,
             points,
             links,
@@ -77,12 +71,24 @@ impl<'a> Space<'a> {
     }
 
     pub fn is_full(&self) -> bool {
-        self.points.len() * self.system.vars.len() > self.max_values || self.budget.check().is_err()
+        self.points.len() * self.system.vars.len() > self.max_values
+    }
+
+    /// The least and the greatest value of each wide cell.
+    pub fn ranges(&self) -> impl Iterator<Item = (Var, Interval)> {
+        let wide =
+            self.system.vars.iter().enumerate().filter(|(_, var)| self.system.is_wide(**var));
+        wide.filter_map(|(slot, var)| {
+            let values = self.points.iter().map(|point| point[slot].number());
+            Some((*var, Interval::new(values.clone().min()?, values.max()?)))
+        })
     }
 
     fn intern(&mut self, point: Point) -> usize {
+        spend(Work::SampledState, 1);
+        spend(Work::SampledValue, point.len());
         let points = &mut self.points;
-        *self.index.entry(Rc::new(point)).or_insert_with_key(|point| {
+        *self.index.entry(Arc::new(point)).or_insert_with_key(|point| {
             points.push(point.clone());
             points.len() - 1
         })
@@ -369,7 +375,7 @@ impl<'a> Space<'a> {
     fn run(&mut self, mut at: usize, count: usize, persistence: Option<usize>) -> usize {
         let (actors, mut actor) = (self.actors(), 0);
         for taken in 0..count {
-            if self.points.len() * self.system.vars.len() > self.max_values {
+            if self.is_full() {
                 return taken;
             }
             match persistence {

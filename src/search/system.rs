@@ -3,23 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::certificate::{Setting, kept};
+use crate::logic::meter::{Work, spend};
 use crate::logic::{Expr, Interval, Op, Overflow, Sort, Time, Value, Var};
 use crate::model::{FAULT, Goal};
+use crate::search::config::{HUGE_STEP, SMALL, SPARE_ELEMENTS};
 use crate::semantics::Picks;
 use crate::semantics::graph::{Action, Location};
 use crate::solver::{Domain, GiveUp};
-
-/// Cells with more values than this are reasoned about by inequalities, not value by value.
-pub const SMALL: i128 = 16;
-
-/// An exploration tries all inputs of a transition if they have at most so many combinations.
-pub const MAX_COMBINATIONS: usize = 1_024;
-
-/// The symbols in a step whose formulas are too large to work on.
-const HUGE_STEP: usize = 1_000_000;
-
-/// The spare elements with which comparisons of whole sets can fail.
-const WITNESSES: usize = 4;
 
 /// What the literals about sets are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +30,12 @@ pub struct Transition {
     pub updates: BTreeMap<Var, Expr>,
     /// In order: the values that the environment stores, at `Next`, or the choices of an edge.
     pub inputs: Vec<Var>,
+}
+
+impl Transition {
+    fn size(&self) -> usize {
+        self.updates.values().map(Expr::size).fold(self.guard.size(), usize::saturating_add)
+    }
 }
 
 /// One value for each of [`Transition::inputs`].
@@ -98,6 +94,8 @@ pub struct System<'a> {
     pub escapes: Vec<(Var, Expr)>,
     /// By twice the cell, plus 1 for `Old`.
     slots: Vec<usize>,
+    /// The symbols in the largest transition.
+    largest_step: usize,
 }
 
 impl<'a> System<'a> {
@@ -130,7 +128,7 @@ impl<'a> System<'a> {
         let stated = property.clauses.iter().flat_map(|clause| clause.goal.formulas());
         let all =
             cells.iter().chain(stepped).chain(stated).chain([&setting.pre]).chain(&setting.rely);
-        let whole = ranges.covering(all.clone(), WITNESSES)?;
+        let whole = ranges.covering(all.clone(), SPARE_ELEMENTS)?;
         let sets = if whole.has_open_sets() { Sets::Whole } else { sets };
         let domain = if sets == Sets::Whole { whole } else { ranges.covering(all, 1)? };
         let mut system = System {
@@ -146,6 +144,7 @@ impl<'a> System<'a> {
             escapes: Vec::new(),
             auxiliaries: BTreeMap::new(),
             slots: Vec::new(),
+            largest_step: 0,
         };
         system.number();
 
@@ -203,6 +202,7 @@ impl<'a> System<'a> {
                 inputs,
             });
         }
+        system.largest_step = system.transitions.iter().map(Transition::size).max().unwrap_or(0);
         Ok(system)
     }
 
@@ -283,6 +283,11 @@ impl<'a> System<'a> {
         self.slots[2 * var.cell + usize::from(var.time == Time::Old)]
     }
 
+    /// The thread that takes a transition, if it is an edge.
+    pub fn mover(&self, transition: usize) -> Option<usize> {
+        Some(self.setting.graph.edges.get(transition)?.from.thread)
+    }
+
     /// The index of the environment's transition.
     pub fn environment(&self) -> Option<usize> {
         self.setting.rely.as_ref().map(|_| self.setting.graph.edges.len())
@@ -324,18 +329,10 @@ impl<'a> System<'a> {
         self.domain.range(var).filter(|range| range.size() <= SMALL || is_counter)
     }
 
-    /// The symbols in the largest transition.
-    pub fn largest_step(&self) -> usize {
-        let size = |step: &Transition| {
-            step.updates.values().map(Expr::size).fold(step.guard.size(), usize::saturating_add)
-        };
-        self.transitions.iter().map(size).max().unwrap_or(0)
-    }
-
     /// Whether work on the steps' formulas would only hold up the exploration, which runs their
     /// statements instead.
     pub fn is_huge(&self) -> bool {
-        self.largest_step() > HUGE_STEP
+        self.largest_step > HUGE_STEP
     }
 
     /// Whether a state is at most so many numbers and Booleans, and no step is huge.
@@ -389,6 +386,7 @@ impl<'a> System<'a> {
             Err(_) => self.read(var, point),
         };
         let mut next = guard.holds(&read).ok()?.then(|| point.clone())?;
+        spend(Work::SampledValue, point.len());
         for (var, value) in updates {
             next[self.slot(*var)] = value.eval(&read).ok()?;
         }

@@ -3,12 +3,10 @@
 use super::system::{Path, Point, System};
 use crate::certificate::Counterexample;
 use crate::logic::{Expr, Value, Var};
+use crate::search::config::traces::SHORTENING;
 use crate::semantics::graph::Action;
 use crate::semantics::{Config, Move, Picks, Redex, RedexKind, State, Trace};
 use crate::solver::GiveUp;
-
-/// The most steps that are replayed in trying to shorten one path.
-const SHORTENING: usize = 200_000;
 
 /// Runs the interpreter along transitions.
 pub struct Tracer<'a> {

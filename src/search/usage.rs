@@ -4,11 +4,9 @@ use std::collections::BTreeSet;
 
 use crate::logic::{Expr, Time, Var};
 use crate::model::Goal;
+use crate::search::config::MAX_ANALYSED;
 use crate::search::system::System;
 use crate::semantics::graph::{Edge, Location};
-
-/// Liveness is not analysed for a thread with more pairs of a location and a cell of its own.
-const MAX_PAIRS: usize = 200_000;
 
 /// Cells are given by their slots.
 pub struct Usage {
@@ -87,7 +85,7 @@ impl Usage {
         let (graph, exit) = (&system.setting.graph, system.setting.graph.exit(thread));
         let own: BTreeSet<usize> =
             (0..self.owner.len()).filter(|slot| self.owner[*slot] == Some(thread)).collect();
-        if reads_all || own.len() * exit > MAX_PAIRS {
+        if reads_all || own.len() * exit > MAX_ANALYSED {
             return vec![BTreeSet::new(); exit + 1];
         }
         // While a thread waits at a fork, its children may read whatever they use.

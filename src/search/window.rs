@@ -1,7 +1,7 @@
 //! Counterexamples in a model with arrays of `[int]`, of which the instance has only a window.
 
-use super::decide;
-use crate::certificate::{Counterexample, Outcome, Verdict};
+use super::{Outcome, decide};
+use crate::certificate::{Counterexample, Verdict};
 use crate::logic::{Expr, Interval};
 use crate::model::{ClaimKind, Model, Type};
 use crate::solver::Budget;
@@ -10,18 +10,14 @@ use crate::solver::Budget;
 pub fn refute_in_window(model: &Model, claim: usize, budget: &Budget) -> Outcome {
     // Small start values keep the indices of a short computation inside the window.
     for (start, share) in [(Interval::new(0, 3), 3), (Interval::new(-4, 12), 2)] {
-        let outcome = decide(
-            &starting_within(model, claim, start),
-            claim,
-            &Budget::new(budget.remaining() / share),
-        );
+        let outcome = decide(&starting_within(model, claim, start), claim, &budget.part(share));
         if is_exact(&outcome.verdict) {
             return outcome;
         }
     }
     match decide(model, claim, budget) {
         outcome if is_exact(&outcome.verdict) => outcome,
-        _ => Outcome { verdict: Verdict::Unknown(String::new()), warnings: Vec::new() },
+        _ => Verdict::Unknown(String::new()).into(),
     }
 }
 

@@ -2,6 +2,7 @@
 //! decides it: a counterexample is the witness, and a proof is the refutation.
 
 use super::property::{self, Notes};
+use super::scheduler::Account;
 use crate::certificate::{Counterexample, Failure, Proof, Verdict, Witness};
 use crate::model::{Model, Property};
 use crate::solver::{Budget, GiveUp};
@@ -12,12 +13,16 @@ pub fn complete(
     property: &Property,
     rest: Verdict,
     budget: &Budget,
+    accounts: &mut Vec<Account>,
 ) -> Result<Verdict, GiveUp> {
     let Verdict::Proved(proof) = rest else { return Ok(rest) };
     let mut witnesses = Vec::new();
     for clause in 0..property.clauses.len() {
         let Some(denial) = property.denial(clause) else { continue };
-        match property::decide(model, &denial, budget, &mut Notes::default())? {
+        let mut notes = Notes::default();
+        let verdict = property::decide(model, &denial, budget, &mut notes);
+        accounts.append(&mut notes.accounts);
+        match verdict? {
             Verdict::Refuted(Counterexample::Finite {
                 trace,
                 failure: Failure::Clause(_),

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::logic::{Overflow, deadline, memory};
+use crate::logic::{Overflow, meter};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum GiveUp {
@@ -55,6 +55,8 @@ pub enum Limit {
     NoSmallCertificate,
     #[error("the search found neither a ranking nor a fair cycle")]
     NoRanking,
+    #[error("no engine that was allowed to run can decide this claim")]
+    NoEngine,
 }
 
 impl From<Overflow> for GiveUp {
@@ -69,17 +71,22 @@ impl From<Overflow> for GiveUp {
 pub struct Budget {
     start: Instant,
     limit: Duration,
-    /// The engines for safety stop after so many rounds.
-    pub rounds: u32,
+    /// The engine that the user has chosen, if any.
+    pub engine: Option<&'static str>,
 }
 
 impl Budget {
     pub fn new(limit: Duration) -> Budget {
-        Budget { start: Instant::now(), limit, rounds: u32::MAX }
+        Budget { start: Instant::now(), limit, engine: None }
     }
 
-    pub fn for_one_round(self) -> Budget {
-        Budget { rounds: 1, ..self }
+    pub fn for_engine(self, engine: Option<&'static str>) -> Budget {
+        Budget { engine, ..self }
+    }
+
+    /// One of so many equal parts of the time that is left.
+    pub fn part(&self, parts: u32) -> Budget {
+        Budget::new(self.remaining() / parts).for_engine(self.engine)
     }
 
     pub fn remaining(&self) -> Duration {
@@ -95,11 +102,14 @@ impl Budget {
         // Where the work does ask, it gets a moment to wind up by itself.
         let end =
             self.limit.checked_add(self.limit / 50).and_then(|limit| self.start.checked_add(limit));
-        deadline::until(end, work).unwrap_or_else(|| Err(self.expired()))
+        meter::until(end, work).unwrap_or_else(|| Err(self.expired()))
     }
 
     pub fn check(&self) -> Result<(), GiveUp> {
-        memory::look();
-        if self.remaining().is_zero() { Err(self.expired()) } else { Ok(()) }
+        if self.remaining().is_zero() || meter::is_dismissed() {
+            Err(self.expired())
+        } else {
+            Ok(())
+        }
     }
 }

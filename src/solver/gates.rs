@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::process::Z3;
 use super::{Budget, GiveUp, Limit, Lit};
+use crate::logic::meter::{self, Work};
 
 pub const TRUE: Lit = 1;
 
@@ -17,22 +18,36 @@ pub fn constant(value: bool) -> Lit {
     if value { TRUE } else { -TRUE }
 }
 
-struct Deadline(Budget);
+/// Pays for the embedded solver's work while it runs, and stops it.
+struct Supervisor {
+    budget: Budget,
+    variables: usize,
+}
 
-impl cadical::Callbacks for Deadline {
+impl cadical::Callbacks for Supervisor {
     /// It must not unwind, as it is called from C++.
     fn terminate(&mut self) -> bool {
-        self.0.remaining().is_zero() || crate::logic::memory::is_exhausted()
+        meter::try_spend(Work::SatProgressVar, self.variables);
+        !meter::try_spend(Work::SatProgress, 1) || self.budget.check().is_err()
+    }
+
+    fn max_length(&self) -> i32 {
+        i32::MAX
+    }
+
+    fn learn(&mut self, _: &[i32]) {
+        meter::try_spend(Work::SatConflict, 1);
+        meter::try_spend(Work::SatConflictVar, self.variables);
     }
 }
 
-enum Engine {
-    Embedded(cadical::Solver<Deadline>),
+enum Backend {
+    Embedded(cadical::Solver<Supervisor>),
     External(Box<Z3>),
 }
 
 pub struct Gates {
-    engine: Engine,
+    backend: Backend,
     budget: Budget,
     last: Lit,
     conjunctions: FxHashMap<Vec<Lit>, Lit>,
@@ -44,17 +59,17 @@ pub struct Gates {
 impl Gates {
     pub fn embedded(budget: &Budget) -> Gates {
         let mut solver = cadical::Solver::with_config("plain").unwrap_or_default();
-        solver.set_callbacks(Some(Deadline(*budget)));
-        Gates::on(Engine::Embedded(solver), budget)
+        solver.set_callbacks(Some(Supervisor { budget: *budget, variables: 0 }));
+        Gates::on(Backend::Embedded(solver), budget)
     }
 
     pub fn external(budget: &Budget) -> Result<Gates, GiveUp> {
-        Ok(Gates::on(Engine::External(Box::new(Z3::start(budget)?)), budget))
+        Ok(Gates::on(Backend::External(Box::new(Z3::start(budget)?)), budget))
     }
 
-    fn on(engine: Engine, budget: &Budget) -> Gates {
+    fn on(backend: Backend, budget: &Budget) -> Gates {
         let mut gates = Gates {
-            engine,
+            backend,
             budget: *budget,
             last: 0,
             conjunctions: FxHashMap::default(),
@@ -67,9 +82,9 @@ impl Gates {
     }
 
     pub fn z3(&mut self) -> &mut Z3 {
-        match &mut self.engine {
-            Engine::External(z3) => z3,
-            Engine::Embedded(_) => unreachable!("unbounded integers go to the external solver"),
+        match &mut self.backend {
+            Backend::External(z3) => z3,
+            Backend::Embedded(_) => unreachable!("unbounded integers go to the external solver"),
         }
     }
 
@@ -81,17 +96,8 @@ impl Gates {
         self.refusal.get_or_insert(reason);
     }
 
-    pub fn limit_calls(&mut self, conflicts: usize) {
-        self.conflicts = Some(conflicts);
-        if let Engine::External(z3) = &mut self.engine {
-            z3.limit(conflicts.saturating_mul(Z3_STEPS_PER_CONFLICT));
-        }
-    }
-
-    pub fn limit_turn(&mut self, conflicts: Option<usize>) {
-        if let Engine::External(z3) = &mut self.engine {
-            z3.limit_turn(conflicts.map(|it| it.saturating_mul(Z3_STEPS_PER_CONFLICT)));
-        }
+    pub fn limit_calls(&mut self, conflicts: Option<usize>) {
+        self.conflicts = conflicts;
     }
 
     pub fn fresh(&mut self) -> Lit {
@@ -103,21 +109,21 @@ impl Gates {
             return TRUE;
         }
         self.last += 1;
-        if let Engine::External(z3) = &mut self.engine {
+        if let Backend::External(z3) = &mut self.backend {
             z3.declare_bool(self.last);
         }
         self.last
     }
 
     fn add(&mut self, lits: &[Lit]) {
-        match &mut self.engine {
-            Engine::Embedded(solver) => solver.add_clause(lits.iter().copied()),
-            Engine::External(z3) => z3.clause(lits),
+        match &mut self.backend {
+            Backend::Embedded(solver) => solver.add_clause(lits.iter().copied()),
+            Backend::External(z3) => z3.clause(lits),
         }
     }
 
     pub fn clause(&mut self, lits: &[Lit]) {
-        crate::logic::deadline::count_step();
+        meter::spend(Work::Clause, 1);
         if !lits.contains(&TRUE) && self.refusal.is_none() {
             self.add(lits);
         }
@@ -169,36 +175,47 @@ impl Gates {
             return Err(reason.clone());
         }
         self.budget.check()?;
-        match &mut self.engine {
-            Engine::Embedded(solver) => {
+        match &mut self.backend {
+            Backend::Embedded(solver) => {
                 if let Some(conflicts) = self.conflicts {
                     let set =
                         solver.set_limit("conflicts", i32::try_from(conflicts).unwrap_or(i32::MAX));
                     set.map_err(|error| GiveUp::Unsupported(error.to_string()))?;
                 }
+                let variables = self.last as usize;
+                solver.get_callbacks().into_iter().for_each(|it| it.variables = variables);
                 let answer = solver.solve_with(assumptions.iter().copied());
+                meter::spend(Work::SatCall, 1);
+                meter::spend(Work::SatAssumption, assumptions.len());
+                meter::spend(
+                    if answer == Some(true) { Work::SatValue } else { Work::SatUnsatVar },
+                    variables,
+                );
                 answer.ok_or_else(|| self.budget.check().err().unwrap_or(GiveUp::Effort))
             }
-            Engine::External(z3) => z3.solve(assumptions),
+            Backend::External(z3) => {
+                let steps = |conflicts: usize| conflicts.saturating_mul(Z3_STEPS_PER_CONFLICT);
+                z3.solve(assumptions, self.conflicts.map_or(usize::MAX, steps))
+            }
         }
     }
 
     pub fn core(&mut self, lits: &[Lit]) -> Result<Vec<bool>, GiveUp> {
-        match &mut self.engine {
-            Engine::Embedded(solver) => Ok(lits.iter().map(|lit| solver.failed(*lit)).collect()),
-            Engine::External(z3) => z3.core(lits),
+        match &mut self.backend {
+            Backend::Embedded(solver) => Ok(lits.iter().map(|lit| solver.failed(*lit)).collect()),
+            Backend::External(z3) => z3.core(lits),
         }
     }
 
     pub fn embedded_value(&self, lit: Lit) -> bool {
-        let Engine::Embedded(solver) = &self.engine else { return false };
+        let Backend::Embedded(solver) = &self.backend else { return false };
         (solver.value(lit.abs()) == Some(true)) == (lit > 0)
     }
 
     pub fn value(&mut self, lit: Lit) -> Result<bool, GiveUp> {
-        match &mut self.engine {
-            Engine::Embedded(_) => Ok(self.embedded_value(lit)),
-            Engine::External(z3) => Ok((z3.value(&format!("b{}", lit.abs()))? != 0) == (lit > 0)),
+        match &mut self.backend {
+            Backend::Embedded(_) => Ok(self.embedded_value(lit)),
+            Backend::External(z3) => Ok((z3.value(&format!("b{}", lit.abs()))? != 0) == (lit > 0)),
         }
     }
 }

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
-use super::process::{Sexp, Z3};
+use super::process::{FIRST_STEPS, Sexp, Z3};
 use super::smt::{application, numeral};
 use super::{Budget, Domain, GiveUp};
 use crate::logic::{Expr, Kind, Op, Sort, Var};
@@ -29,56 +29,43 @@ pub enum Suggestion {
     Violated,
 }
 
-/// A question on which Z3 is at work.
-pub struct Query {
-    z3: Z3,
-    vars: Vec<Var>,
-}
-
 fn sort(var: &Var) -> &'static str {
     if var.sort == Sort::Bool { "Bool" } else { "Int" }
 }
 
-impl Query {
-    /// The invariant is a formula over `vars`, which are Booleans and integers.
-    pub fn start(
-        vars: &[Var],
-        rules: &[Rule],
-        domain: &Domain,
-        steps: usize,
-        budget: &Budget,
-    ) -> Result<Query, GiveUp> {
-        let mut z3 = Z3::start(budget)?;
-        z3.tell("(reset)");
-        z3.tell(OPTIONS);
-        z3.limit(steps);
-        let sorts: Vec<&str> = vars.iter().map(sort).collect();
-        z3.tell(&format!("(declare-fun inv ({}) Bool)", sorts.join(" ")));
-        rules.iter().for_each(|rule| z3.tell(&clause(vars, rule, domain)));
-        z3.send("(check-sat)")?;
-        Ok(Query { z3, vars: vars.to_vec() })
+/// Asks for an invariant over `vars`, which are Booleans and integers. Z3 cannot resume such a
+/// search, so each `attempt` has twice the steps of the one before. None if they are not enough.
+pub fn suggest(
+    vars: &[Var],
+    rules: &[Rule],
+    domain: &Domain,
+    attempt: u32,
+    budget: &Budget,
+) -> Result<Option<Suggestion>, GiveUp> {
+    let mut z3 = Z3::start(budget)?;
+    z3.tell("(reset)");
+    z3.tell(OPTIONS);
+    let sorts: Vec<&str> = vars.iter().map(sort).collect();
+    z3.tell(&format!("(declare-fun inv ({}) Bool)", sorts.join(" ")));
+    rules.iter().for_each(|rule| z3.tell(&clause(vars, rule, domain)));
+    let steps = FIRST_STEPS.saturating_mul(2usize.saturating_pow(attempt));
+    match z3.check("(check-sat)", steps, steps)? {
+        Some(true) => invariant_in(&z3.ask("(get-model)")?, vars).map(Some),
+        Some(false) => Ok(Some(Suggestion::Violated)),
+        None => Ok(None),
     }
+}
 
-    /// Waits for Z3.
-    pub fn answer(mut self) -> Result<Suggestion, GiveUp> {
-        match self.z3.answer()?.word() {
-            "sat" => {}
-            "unsat" => return Ok(Suggestion::Violated),
-            _ => return Err(GiveUp::Effort),
-        }
-        let model = self.z3.ask("(get-model)")?;
-        let read = |definition: &Sexp| {
-            let [_, name, parameters, _, body] = definition.items() else { return None };
-            let names = parameters.items().iter().filter_map(|p| Some(p.items().first()?.word()));
-            let scope = names.zip(self.vars.iter().map(|var| Expr::var(*var))).collect();
-            (name.word() == "inv").then(|| parsed(body, &scope))?
-        };
-        let invariant =
-            model.items().iter().find_map(read).filter(|body| body.sort() == Sort::Bool);
-        let unreadable =
-            || GiveUp::Solver("its invariant is not a formula without quantifiers".into());
-        Ok(Suggestion::Invariant(invariant.ok_or_else(unreadable)?.conjuncts()))
-    }
+fn invariant_in(model: &Sexp, vars: &[Var]) -> Result<Suggestion, GiveUp> {
+    let read = |definition: &Sexp| {
+        let [_, name, parameters, _, body] = definition.items() else { return None };
+        let names = parameters.items().iter().filter_map(|p| Some(p.items().first()?.word()));
+        let scope = names.zip(vars.iter().map(|var| Expr::var(*var))).collect();
+        (name.word() == "inv").then(|| parsed(body, &scope))?
+    };
+    let invariant = model.items().iter().find_map(read).filter(|body| body.sort() == Sort::Bool);
+    let unreadable = || GiveUp::Solver("its invariant is not a formula without quantifiers".into());
+    Ok(Suggestion::Invariant(invariant.ok_or_else(unreadable)?.conjuncts()))
 }
 
 /// Names each compound term by a `let`, so that shared ones are written once.

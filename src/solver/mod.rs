@@ -153,14 +153,8 @@ impl Solver {
     }
 
     /// From now on, a call that takes more than about so many conflicts ends in [`GiveUp::Effort`].
-    pub fn limit_calls(&mut self, conflicts: usize) {
+    pub fn limit_calls(&mut self, conflicts: Option<usize>) {
         self.gates.limit_calls(conflicts);
-    }
-
-    /// As [`Solver::limit_calls`], but only for Z3, and only until it is lifted with `None`. One
-    /// linear question with large coefficients can keep Z3 busy for minutes.
-    pub fn limit_turn(&mut self, conflicts: Option<usize>) {
-        self.gates.limit_turn(conflicts);
     }
 
     /// The number of formulas that have a literal.

@@ -10,7 +10,8 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel, sync_channel}
 use rustc_hash::FxHashMap;
 
 use super::{Budget, GiveUp, Lit};
-use crate::logic::memory;
+use crate::logic::memory::Ceiling;
+use crate::logic::meter::{Work, spend};
 
 /// Earlier releases ignore the limit on steps where a formula is nonlinear.
 const LEAST_VERSION: [u32; 3] = [4, 12, 2];
@@ -23,6 +24,10 @@ const MAX_ANSWER: usize = 16 << 20;
 
 /// Z3's own steps for one question about nonlinear terms, on which it may never end.
 const NONLINEAR_STEPS: usize = 500_000;
+
+/// Z3 cannot be paused, so a question is asked with twice the steps each time until it is answered.
+/// The first try has so many.
+pub const FIRST_STEPS: usize = 500_000;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Sexp {
@@ -90,18 +95,6 @@ impl Drop for Watchdog {
     }
 }
 
-/// Why each question is limited to so many of Z3's own steps, which do not depend on the machine.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum StepLimit {
-    None,
-    /// For one turn of an engine.
-    Turn,
-    /// There is a nonlinear term, and a hard question fails for good.
-    Nonlinear,
-    /// The caller has set it, and it stays.
-    Given,
-}
-
 pub struct Z3 {
     child: Child,
     _watchdog: Watchdog,
@@ -110,7 +103,11 @@ pub struct Z3 {
     budget: Budget,
     /// Commands that go out with the next question.
     pending: String,
-    limit: StepLimit,
+    /// The limit on its steps that it was last told, and its count of all steps so far.
+    limit: usize,
+    steps: usize,
+    /// Whether it was told a nonlinear term.
+    is_nonlinear: bool,
     /// The names whose values are fetched, together, from each model.
     watched: Vec<String>,
     model: FxHashMap<String, i128>,
@@ -129,7 +126,9 @@ impl Z3 {
         let watchdog = Watchdog::start()
             .map_err(|error| GiveUp::Solver(format!("/bin/sh did not start: {error}")))?;
         command.args(["-in", "-smt2"]).process_group(watchdog.0.id() as i32);
-        command.args(memory::limit().map(|limit| format!("-memory:{}", limit.min(MAX_MEMORY))));
+        command.args(
+            Ceiling::current().in_mib().map(|limit| format!("-memory:{}", limit.min(MAX_MEMORY))),
+        );
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
         // Z3 clears large tables when it starts. Huge pages save it a third of that time.
         if std::env::var_os("GLIBC_TUNABLES").is_none() {
@@ -165,7 +164,9 @@ impl Z3 {
             lines,
             budget: *budget,
             pending,
-            limit: StepLimit::None,
+            limit: 0,
+            steps: 0,
+            is_nonlinear: false,
             watched: Vec::new(),
             model: FxHashMap::default(),
         };
@@ -174,7 +175,9 @@ impl Z3 {
     }
 
     fn check_version(&mut self) -> Result<(), GiveUp> {
-        let answer = self.ask("(get-info :version)")?;
+        self.send("(get-info :version)")?;
+        spend(Work::Z3Start, 1);
+        let answer = self.answer()?;
         let version = answer.items().get(1).map_or("", |text| text.word().trim_matches('"'));
         let numbers = Vec::from_iter(version.split('.').map_while(|it| it.parse::<u32>().ok()));
         match &numbers[..] {
@@ -191,30 +194,38 @@ impl Z3 {
         self.pending += command;
     }
 
-    /// No steps means no limit.
-    fn set_limit(&mut self, limit: StepLimit, steps: usize) {
-        self.limit = limit;
-        let _ = write!(self.pending, "(set-option :rlimit {})", steps.min(u32::MAX as usize));
-    }
-
-    /// Limits each later question to so many steps.
-    pub fn limit(&mut self, steps: usize) {
-        self.set_limit(StepLimit::Given, steps);
-    }
-
-    /// Sets a limit or lifts it, unless there is one of another kind.
-    pub fn limit_turn(&mut self, steps: Option<usize>) {
-        if matches!(self.limit, StepLimit::None | StepLimit::Turn) {
-            let limit = if steps.is_some() { StepLimit::Turn } else { StepLimit::None };
-            self.set_limit(limit, steps.unwrap_or(0));
-        }
-    }
-
     /// Z3 is told a nonlinear term.
     pub fn expect_nonlinear(&mut self) {
-        if self.limit != StepLimit::Given {
-            self.set_limit(StepLimit::Nonlinear, NONLINEAR_STEPS);
+        self.is_nonlinear = true;
+    }
+
+    /// Puts a question of satisfiability. None if it takes more than `limit` steps. So many are
+    /// `prepaid`, and other engines take their turns while Z3 works.
+    pub fn check(
+        &mut self,
+        question: &str,
+        limit: usize,
+        prepaid: usize,
+    ) -> Result<Option<bool>, GiveUp> {
+        let limit = limit.clamp(1, u32::MAX as usize);
+        if std::mem::replace(&mut self.limit, limit) != limit {
+            let _ = write!(self.pending, "(set-option :rlimit {limit})");
         }
+        self.send(&format!("{question}(get-info :rlimit)"))?;
+        spend(Work::Z3Step, prepaid);
+        let answer = self.reply()?;
+        let verdict = match answer.trim() {
+            "sat" => Some(true),
+            "unsat" => Some(false),
+            "unknown" => None,
+            error if error.contains("resource limit") || error.contains("canceled") => None,
+            _ => return Err(nonsense(&answer)),
+        };
+        // Z3 counts modulo 2^32 or 2^64, by its release.
+        let count = self.answer()?.items().get(1).and_then(Sexp::number).unwrap_or(0) as usize;
+        let used = count.wrapping_sub(std::mem::replace(&mut self.steps, count)) as u32 as usize;
+        spend(Work::Z3Step, used.saturating_sub(prepaid));
+        if verdict.is_none() && used < limit { Err(undecided()) } else { Ok(verdict) }
     }
 
     pub fn ask(&mut self, question: &str) -> Result<Sexp, GiveUp> {
@@ -222,13 +233,17 @@ impl Z3 {
         self.answer()
     }
 
-    /// Lets Z3 work on a question, while this thread goes on.
-    pub fn send(&mut self, question: &str) -> Result<(), GiveUp> {
+    fn send(&mut self, question: &str) -> Result<(), GiveUp> {
         let request = std::mem::take(&mut self.pending) + question + "\n";
-        self.requests.send(request).map_err(|_| GiveUp::Solver("it stopped reading".into()))
+        let bytes = request.len();
+        self.requests.send(request).map_err(|_| GiveUp::Solver("it stopped reading".into()))?;
+        spend(Work::Z3Question, 1);
+        spend(Work::Z3Byte, bytes);
+        Ok(())
     }
 
-    pub fn answer(&mut self) -> Result<Sexp, GiveUp> {
+    /// The text of the next answer.
+    fn reply(&mut self) -> Result<String, GiveUp> {
         let (mut answer, mut depth) = (String::new(), 0);
         while depth > 0 || answer.trim().is_empty() {
             let line =
@@ -245,9 +260,11 @@ impl Z3 {
                 return Err(GiveUp::Solver("its answer does not end".into()));
             }
         }
-        if answer.starts_with("(error") && answer.contains("resource limit") {
-            return Err(self.undecided());
-        }
+        Ok(answer)
+    }
+
+    fn answer(&mut self) -> Result<Sexp, GiveUp> {
+        let answer = self.reply()?;
         let parsed = Sexp::parse(&answer)
             .filter(|sexp| sexp.items().first().is_none_or(|head| head.word() != "error"));
         parsed.ok_or_else(|| nonsense(&answer))
@@ -262,23 +279,23 @@ impl Z3 {
         let _ = write!(self.pending, "(assert (or false {}))", lits.join(" "));
     }
 
-    pub fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, GiveUp> {
+    /// It ends in [`GiveUp::Effort`] after about `limit` steps.
+    pub fn solve(&mut self, assumptions: &[Lit], limit: usize) -> Result<bool, GiveUp> {
         self.model.clear();
         let lits: Vec<String> = assumptions.iter().map(|lit| literal(*lit)).collect();
-        let answer = self.ask(&format!("(check-sat-assuming ({}))", lits.join(" ")))?;
-        match answer.word() {
-            "sat" => Ok(true),
-            "unsat" => Ok(false),
-            "unknown" => Err(self.undecided()),
-            _ => Err(nonsense(&format!("{answer:?}"))),
+        let question = format!("(check-sat-assuming ({}))", lits.join(" "));
+        let mut left = if self.is_nonlinear { limit.min(NONLINEAR_STEPS) } else { limit };
+        // Nearly all questions take a small part of the first try, so that is paid afterwards.
+        let (mut steps, mut prepaid) = (FIRST_STEPS.min(left), 0);
+        while steps > 0 {
+            if let Some(answer) = self.check(&question, steps, prepaid)? {
+                return Ok(answer);
+            }
+            left -= steps;
+            steps = steps.saturating_mul(2).min(left);
+            prepaid = steps;
         }
-    }
-
-    fn undecided(&self) -> GiveUp {
-        match self.limit {
-            StepLimit::Turn | StepLimit::Given => GiveUp::Effort,
-            _ => GiveUp::Solver("it could not decide a formula; it may be nonlinear".into()),
-        }
+        Err(if self.is_nonlinear { undecided() } else { GiveUp::Effort })
     }
 
     pub fn core(&mut self, lits: &[Lit]) -> Result<Vec<bool>, GiveUp> {
@@ -325,6 +342,10 @@ impl Z3 {
             .copied()
             .ok_or_else(|| GiveUp::Solver("its model lacks a value of at most 128 bits".into()))
     }
+}
+
+fn undecided() -> GiveUp {
+    GiveUp::Solver("it could not decide a formula; it may be nonlinear".into())
 }
 
 fn nonsense(answer: &str) -> GiveUp {

@@ -4,6 +4,8 @@ mod walk;
 
 use std::collections::BTreeMap;
 
+pub use walk::CheckedDiagram;
+
 use crate::logic::{Expr, Interval, Sort, Var};
 
 /// The most work that a diagram may ask of the kernel. A million take it about a minute.

@@ -4,36 +4,59 @@
 //! left of an obligation, puts in each arc's value and simplifies, and visits a node once for each
 //! distinct remainder. So the work that it counts is an estimate of the kernel's.
 
+use std::sync::Arc;
+
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::{Diagram, Node, NodeId, decided};
+use super::{Diagram, MAX_WORK, Node, NodeId, decided};
 use crate::certificate::{Setting, kept};
+use crate::logic::meter::{Work, spend};
 use crate::logic::{Bounds, Expr, Interval, Kind, Op, Sort, Time, Value, Var};
 use crate::model::FAULT;
-use crate::solver::{Budget, GiveUp, Limit};
+use crate::solver::{GiveUp, Limit};
 
-impl Diagram {
-    /// Shows that the diagram holds the start states, that no step leaves it, and that the goals
-    /// hold within it. Returns the work, which may be at most `limit`.
-    pub fn check(
-        &self,
+/// A diagram that holds the start states, that no step leaves, and that implies the safety clauses.
+#[derive(Clone, Debug)]
+pub struct CheckedDiagram {
+    diagram: Arc<Diagram>,
+    work: usize,
+}
+
+impl CheckedDiagram {
+    /// The work may be at most `limit`.
+    pub fn new(
+        diagram: Diagram,
         setting: &Setting,
-        goals: &[Expr],
         limit: usize,
-        budget: &Budget,
-    ) -> Result<usize, GiveUp> {
-        let mut walk = Walk::new(self, setting, budget, limit, false);
+    ) -> Result<CheckedDiagram, GiveUp> {
+        let mut walk = Walk::new(&diagram, setting, limit, false);
         walk.leads_into(&setting.pre, |cell| setting.at_start(cell))?;
-        let mut walk = Walk { work: walk.work, ..Walk::new(self, setting, budget, limit, true) };
+        let mut walk = Walk { work: walk.work, ..Walk::new(&diagram, setting, limit, true) };
         for edge in &setting.graph.edges {
             walk.leads_into(&edge.guard, |cell| edge.before(cell))?;
         }
         if let Some(rely) = &setting.rely {
             walk.leads_into(rely, |cell| setting.disturbed(cell))?;
         }
-        goals.iter().try_for_each(|goal| walk.show(&[], goal))?;
-        Ok(walk.work)
+        setting.safety_goals().iter().try_for_each(|goal| walk.show(&[], goal))?;
+        let work = walk.work;
+        Ok(CheckedDiagram { diagram: Arc::new(diagram), work })
+    }
+
+    pub fn diagram(&self) -> &Arc<Diagram> {
+        &self.diagram
+    }
+
+    pub fn work(&self) -> usize {
+        self.work
+    }
+
+    /// Shows that further goals hold within it, and that the kernel can afford them too.
+    pub fn implies(&self, setting: &Setting, goals: &[Expr]) -> Result<(), GiveUp> {
+        let fresh = Walk::new(&self.diagram, setting, MAX_WORK, true);
+        let mut walk = Walk { work: self.work, ..fresh };
+        goals.iter().try_for_each(|goal| walk.show(&[], goal))
     }
 }
 
@@ -61,7 +84,6 @@ enum Term {
 struct Walk<'a> {
     diagram: &'a Diagram,
     setting: &'a Setting<'a>,
-    budget: &'a Budget,
     /// Whether the state is known to lie in the diagram; at the start it is not.
     inside: bool,
     terms: IndexSet<Term, FxBuildHasher>,
@@ -85,18 +107,11 @@ fn fails() -> GiveUp {
 }
 
 impl<'a> Walk<'a> {
-    fn new(
-        diagram: &'a Diagram,
-        setting: &'a Setting,
-        budget: &'a Budget,
-        limit: usize,
-        inside: bool,
-    ) -> Walk<'a> {
+    fn new(diagram: &'a Diagram, setting: &'a Setting, limit: usize, inside: bool) -> Walk<'a> {
         let (terms, tops, levels, inputs, suffixes, assigned, advanced, shown) = Default::default();
         let mut walk = Walk {
             diagram,
             setting,
-            budget,
             inside,
             terms,
             tops,
@@ -122,9 +137,7 @@ impl<'a> Walk<'a> {
     }
 
     fn spend(&mut self, work: usize) -> Result<(), GiveUp> {
-        if (self.work + work) / 4_096 != self.work / 4_096 {
-            self.budget.check()?;
-        }
+        spend(Work::CheckedArc, work);
         self.work += work;
         if self.work > self.limit { Err(GiveUp::Limit(Limit::KernelWork)) } else { Ok(()) }
     }

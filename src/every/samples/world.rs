@@ -7,6 +7,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::every::symbols::{ArrayId, Quantified, Quantifier, Range, Symbol};
 use crate::every::system::System;
+use crate::logic::meter::{Work, spend};
 use crate::logic::{Expr, Kind, Op, Sort, Time, Var, floor_mod};
 
 /// An instance with more cells is too large to learn from.
@@ -89,6 +90,7 @@ pub fn evaluate(expr: &Expr, read: &impl Fn(Var) -> Option<i128>) -> Option<i128
         Kind::Var(var) => return read(*var),
         Kind::App(op, args) => (*op, args),
     };
+    spend(Work::EvaluatedNode, 1);
     let arg = |at: usize| evaluate(&args[at], read);
     Some(match op {
         Op::Not => 1 - arg(0)?,

@@ -7,6 +7,7 @@ use crate::every::samples::{Frame, Samples};
 use crate::every::symbols::Range;
 use crate::every::system::System;
 use crate::logic::Expr;
+use crate::logic::meter::{Work, spend};
 
 /// One bit for each atom of a table.
 pub type Row = Vec<u64>;
@@ -109,6 +110,7 @@ impl<'a> Differences<'a> {
         let difference = |row: &Row| -> Row {
             row.iter().zip(&state).zip(known).map(|((a, b), mask)| (a ^ b) & mask).collect()
         };
+        spend(Work::SampledState, table.rows.len());
         let size = |row: &Row| row.iter().map(|word| word.count_ones()).sum::<u32>();
         let mut rows: IndexSet<Row, FxBuildHasher> = IndexSet::default();
         for row in table.rows.iter().map(difference) {
@@ -144,6 +146,7 @@ impl<'a> Differences<'a> {
         accept: &dyn Fn(&[usize]) -> Option<T>,
     ) -> Option<T> {
         *effort = effort.checked_sub(1)?;
+        spend(Work::CubeStep, 1);
         let mut missed = self.rows.iter().filter(|row| cube.iter().all(|bit| !has(row, *bit)));
         let Some(first) = missed.next() else { return accept(cube) };
         let mut options: Row =

@@ -5,7 +5,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::forest::DEAD;
 use crate::logic::{Expr, Value, Var};
-use crate::search::system::{Inputs, MAX_COMBINATIONS, System};
+use crate::search::config::MAX_COMBINATIONS;
+use crate::search::system::{Inputs, System};
 use crate::search::usage::Usage;
 
 /// How a transition touches a cell.

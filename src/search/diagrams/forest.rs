@@ -7,7 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::certificate::diagram::{Diagram, Node, NodeId};
 use crate::logic::Var;
-use crate::logic::deadline::count_step;
+use crate::logic::meter::{Work, spend};
 
 /// What a cell holds while its value makes no difference.
 pub const DEAD: i64 = i64::MIN;
@@ -40,7 +40,7 @@ impl Forest {
     }
 
     pub fn node(&mut self, arcs: &[(i64, Set)]) -> Set {
-        count_step();
+        spend(Work::Arc, 1 + arcs.len());
         self.work += arcs.len();
         let known = self.nodes.get_index_of(arcs);
         Set(known.unwrap_or_else(|| self.nodes.insert_full(arcs.into()).0) as u32)

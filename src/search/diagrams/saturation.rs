@@ -14,10 +14,11 @@ use super::event::{Event, List, Lists, Seen};
 use super::forest::{Arcs, END, Forest, Set};
 use crate::certificate::diagram::Diagram;
 use crate::logic::Var;
+use crate::logic::meter::{Work, spend};
 use crate::search::system::System;
 use crate::search::usage::Usage;
 use crate::semantics::graph::Location;
-use crate::solver::{Budget, GiveUp, Limit};
+use crate::solver::{GiveUp, Limit};
 
 /// For each list of values that are written above a level, the successors from that level on.
 type Image = Rc<[(List, Set)]>;
@@ -50,8 +51,6 @@ pub struct Saturation<'a> {
     saturated: FxHashMap<(usize, Set), Set>,
     state: Vec<i64>,
     limit: usize,
-    next_look: usize,
-    budget: &'a Budget,
 }
 
 fn unsuited() -> GiveUp {
@@ -65,7 +64,6 @@ impl<'a> Saturation<'a> {
         usage: &Usage,
         order: &[Var],
         limit: usize,
-        budget: &'a Budget,
     ) -> Result<Saturation<'a>, GiveUp> {
         let (graph, mut levels) = (&system.setting.graph, vec![0; order.len()]);
         order.iter().enumerate().for_each(|(level, cell)| levels[system.slot(*cell)] = level);
@@ -95,8 +93,6 @@ impl<'a> Saturation<'a> {
             saturated: FxHashMap::default(),
             state: vec![0; order.len()],
             limit,
-            next_look: 0,
-            budget,
         })
     }
 
@@ -127,13 +123,9 @@ impl<'a> Saturation<'a> {
         Ok(self.forest.diagram(root, known.cells.clone()))
     }
 
-    fn spend(&mut self, work: usize) -> Result<(), GiveUp> {
+    fn spend(&mut self, work: usize) {
+        spend(Work::Arc, work);
         self.forest.work += work;
-        if self.forest.work >= self.next_look {
-            self.next_look = self.forest.work + 10_000;
-            self.budget.check()?;
-        }
-        Ok(())
     }
 
     /// Saturates a node of which no part need be saturated yet.
@@ -192,7 +184,7 @@ impl<'a> Saturation<'a> {
             let Some(seen) = seen else { return Ok(Vec::new()) };
             (next.passed, next.seen) = (at.passed + 1, seen);
         }
-        self.spend(1)?;
+        self.spend(1);
         let image = self.image(firing, next, below)?;
         let arc = |(written, rest): &(List, Set)| match writes {
             true => {
@@ -244,6 +236,7 @@ impl<'a> Saturation<'a> {
         let effect = event.effect(self.system, seen, &mut self.lists, &mut self.state);
         event.effects.insert(seen, effect.ok_or_else(unsuited)?);
         let work = event.work();
-        self.spend(work)
+        self.spend(work);
+        Ok(())
     }
 }

@@ -11,14 +11,12 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::event::touches;
 use super::forest::{DEAD, END, Forest};
 use crate::certificate::diagram::{Diagram, Node};
-use crate::logic::deadline::count_step;
+use crate::logic::meter::{Work, spend};
 use crate::logic::{Interval, Var};
+use crate::search::config::diagrams::WHOLE;
 use crate::search::system::System;
 use crate::search::usage::Usage;
-use crate::solver::{Budget, GiveUp};
 
-/// What a walk adds to a level above its thread's counter. Below, it sees only one location's arcs.
-const WHOLE: usize = 256;
 /// The place of a constant cell.
 const NOWHERE: usize = usize::MAX;
 
@@ -111,20 +109,19 @@ impl<'a> Sifter<'a> {
     }
 
     /// Sifts until little more is gained, or `limit` arcs have been moved.
-    pub fn sift(&mut self, limit: usize, budget: &Budget) -> Result<(), GiveUp> {
+    pub fn sift(&mut self, limit: usize) {
         loop {
             let before = self.cost();
             let mut slots = Vec::from_iter(self.levels[1..].iter().map(|level| level.slot));
             slots.sort_by_key(|slot| std::cmp::Reverse(self.costs[self.places[*slot]]));
             for slot in slots {
-                budget.check()?;
                 if self.work > limit {
-                    return Ok(());
+                    return;
                 }
                 self.sift_cell(slot);
             }
             if 10 * self.cost() >= 9 * before {
-                return Ok(());
+                return;
             }
         }
     }
@@ -168,12 +165,12 @@ impl<'a> Sifter<'a> {
         let mut new_lower = IndexSet::<Vec<(i64, u32)>, FxBuildHasher>::default();
         let (mut paths, mut arcs) = (Vec::new(), Vec::new());
         for node in 0..upper.nodes.len() as u32 {
-            count_step();
             paths.clear();
             for (first, middle) in upper.node(node) {
                 paths.extend(lower.node(*middle).iter().map(|(second, to)| (*second, *first, *to)));
             }
             paths.sort_unstable();
+            spend(Work::SiftedArc, paths.len());
             self.work += paths.len();
             new_upper.push(paths.chunk_by(|a, b| a.0 == b.0).map(|group| {
                 arcs.clear();
@@ -191,6 +188,7 @@ impl<'a> Sifter<'a> {
             self.walks[*walk].span = span(&self.walks[*walk].slots, &self.places);
         }
         (self.costs[level], self.costs[level + 1]) = (self.cost_of(level), self.cost_of(level + 1));
+        spend(Work::SiftedArc, self.walks.len() / 8);
         self.work += self.walks.len() / 8;
     }
 

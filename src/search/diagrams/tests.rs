@@ -8,6 +8,7 @@ use crate::instance::load;
 use crate::model::ClaimKind;
 use crate::search::explicit::{Order, start_states};
 use crate::search::system::Sets;
+use crate::solver::Budget;
 
 /// Each has a claim that holds, so that the exploration goes on to the end.
 const MODELS: [&str; 5] = [
@@ -50,10 +51,9 @@ fn saturation_reaches_the_explored_states_in_any_order_of_the_cells() {
         assert!(explorer.is_complete(), "{text}");
 
         // So little work cuts the first runs short, and the cells are sifted after each.
-        let mut reacher = Reacher { share: 10, ..Reacher::new(&system).unwrap() };
-        let reached = reacher.advance(usize::MAX, &budget).unwrap().unwrap();
+        let reached = saturated(&system, &Usage::new(&system), 10).unwrap();
         let order = Vec::from_iter(reached.cells.iter().map(|cell| system.slot(*cell)));
-        let explored = explorer.diagram(&order, usize::MAX, &budget).unwrap();
+        let explored = explorer.diagram(&order, usize::MAX).unwrap();
         let mut forest = Forest::new();
         assert_eq!(forest.plant(&reached), forest.plant(&explored), "{text}");
     }

@@ -8,10 +8,8 @@ use rustc_hash::FxHashMap;
 
 use crate::logic::{Expr, Kind, Op, Sort, Value, Var};
 use crate::model::{Place, Stmt, StmtKind};
+use crate::search::config::exploration::MAX_COMPILED;
 use crate::search::system::System;
-
-/// The most nodes that are compiled for one system. Shared subexpressions are written out.
-const MAX_NODES: usize = 4_000_000;
 
 pub enum Term {
     Constant(i64),
@@ -199,7 +197,7 @@ pub struct Compiler<'a> {
     universe: Box<[i64]>,
     /// A variable without a register is the fault flag, or one whose value makes no difference.
     pub registers: FxHashMap<Var, usize>,
-    nodes: usize,
+    pub nodes: usize,
 }
 
 impl<'a> Compiler<'a> {
@@ -216,7 +214,7 @@ impl<'a> Compiler<'a> {
 
     pub fn term(&mut self, expr: &Expr) -> Option<Term> {
         self.nodes += 1;
-        if self.nodes > MAX_NODES {
+        if self.nodes > MAX_COMPILED {
             return None;
         }
         let (op, args) = match expr.kind() {

@@ -6,7 +6,8 @@ use rustc_hash::FxBuildHasher;
 use super::Explorer;
 use super::packing::StateId;
 use crate::certificate::diagram::{Diagram, Node, NodeId};
-use crate::solver::{Budget, GiveUp, Limit};
+use crate::logic::meter::{Work, spend};
+use crate::solver::{GiveUp, Limit};
 
 struct Builder<'a> {
     explorer: &'a Explorer<'a>,
@@ -16,22 +17,14 @@ struct Builder<'a> {
     /// The arcs so far, and how many there may be.
     size: usize,
     limit: usize,
-    visits: usize,
-    budget: &'a Budget,
 }
 
 impl Explorer<'_> {
     /// For a complete breadth-first exploration and an order of the slots. The diagram may have at
     /// most `limit` arcs.
-    pub fn diagram(
-        &self,
-        order: &[usize],
-        limit: usize,
-        budget: &Budget,
-    ) -> Result<Diagram, GiveUp> {
+    pub fn diagram(&self, order: &[usize], limit: usize) -> Result<Diagram, GiveUp> {
         let nodes = IndexSet::default();
-        let mut builder =
-            Builder { explorer: self, order, nodes, size: 0, limit, visits: 0, budget };
+        let mut builder = Builder { explorer: self, order, nodes, size: 0, limit };
         let mut states: Vec<(u32, StateId)> =
             (0..self.states() as u32).map(|id| (0, StateId(id))).collect();
         builder.node(0, &mut states)?;
@@ -48,10 +41,7 @@ impl Builder<'_> {
     /// The node for states that agree above the level. Each comes with room for a code.
     fn node(&mut self, level: usize, states: &mut [(u32, StateId)]) -> Result<NodeId, GiveUp> {
         let Explorer { packing, store, usage, system, .. } = self.explorer;
-        self.visits += 1;
-        if self.visits.is_multiple_of(4_096) {
-            self.budget.check()?;
-        }
+        spend(Work::Arc, 1 + states.len() / 4);
         let Some(&slot) = self.order.get(level) else { return self.intern(Node::End) };
         let first = store.state(states[0].1);
         let value = |slot: usize| packing.values(slot)[packing.code_in(first, slot) as usize];

@@ -10,12 +10,13 @@ use super::code::Compiler;
 use super::packing::StateId;
 use super::{Arc, Explorer};
 use crate::logic::Expr;
+use crate::logic::meter::{Work, spend};
 use crate::model::{Fairness, Goal};
 use crate::search::fairness;
 use crate::search::system::Path;
 use crate::semantics::Graph;
 use crate::semantics::graph::Location;
-use crate::solver::{Budget, GiveUp};
+use crate::solver::GiveUp;
 
 /// A fair computation that never meets a liveness clause's goal.
 pub struct Lasso {
@@ -34,7 +35,7 @@ struct Steps<'a> {
 
 impl Explorer<'_> {
     /// Looks among the states whose steps are all known.
-    pub fn lasso(&mut self, goal: &Goal, budget: &Budget) -> Result<Option<Lasso>, GiveUp> {
+    pub fn lasso(&mut self, goal: &Goal) -> Result<Option<Lasso>, GiveUp> {
         let setting = self.system.setting;
         let (trigger, answer) = match goal {
             Goal::Terminates => (None, setting.graph.finished()),
@@ -63,7 +64,7 @@ impl Explorer<'_> {
         let (reached, _) = steps.search(&requests, waits, |_| false);
         let mut region: Vec<StateId> = reached.into_keys().collect();
         region.sort_unstable();
-        let components = steps.fair_components(region, budget)?;
+        let components = steps.fair_components(region);
         let home: FxHashMap<StateId, usize> = (components.iter().enumerate())
             .flat_map(|(index, states)| states.iter().map(move |state| (*state, index)))
             .collect();
@@ -104,6 +105,7 @@ impl Explorer<'_> {
 
 impl Steps<'_> {
     fn leaving(&self, state: StateId) -> &[Arc] {
+        spend(Work::ExploredArcs, 1);
         let rest = &self.arcs[self.arcs.partition_point(|arc| arc.from < state)..];
         &rest[..rest.iter().take_while(|arc| arc.from == state).count()]
     }
@@ -130,14 +132,9 @@ impl Steps<'_> {
 
     /// The strongly connected sets of states in which a fair computation can stay. The environment
     /// may stutter, so one state is such a set even without a step.
-    fn fair_components(
-        &self,
-        region: Vec<StateId>,
-        budget: &Budget,
-    ) -> Result<Vec<Vec<StateId>>, GiveUp> {
+    fn fair_components(&self, region: Vec<StateId>) -> Vec<Vec<StateId>> {
         let (mut fair, mut regions) = (Vec::new(), vec![region]);
         while let Some(region) = regions.pop() {
-            budget.check()?;
             for component in self.components(&region) {
                 let inside: FxHashSet<StateId> = component.iter().copied().collect();
                 let all = component.iter().flat_map(|state| self.leaving(*state));
@@ -152,7 +149,7 @@ impl Steps<'_> {
                 }
             }
         }
-        Ok(fair)
+        fair
     }
 
     fn components(&self, states: &[StateId]) -> Vec<Vec<StateId>> {

@@ -8,13 +8,12 @@ use super::code::{Code, Compiler, Memory, Term, Trap, lowered, raised};
 use crate::certificate::Failure;
 use crate::logic::{Expr, Sort, Time, Var};
 use crate::model::Goal;
-use crate::search::system::{Firing, MAX_COMBINATIONS, System};
+use crate::search::config::MAX_COMBINATIONS;
+use crate::search::config::exploration::DRAWN;
+use crate::search::system::{Firing, System};
 use crate::search::usage::Usage;
 use crate::semantics::Encoding;
 use crate::semantics::graph::{Action, Location};
-
-/// So many combinations of inputs are drawn where they are too many to try.
-const DRAWN: usize = 24;
 
 /// A transition, and the index of a combination of its inputs.
 #[derive(Clone, Copy, Debug)]
@@ -67,6 +66,9 @@ pub struct Machine {
     /// By slot: whether guarantees speak of it.
     is_shared: Vec<bool>,
     pub registers: usize,
+    /// The nodes of the code for an average step, and for the clauses about states.
+    step_size: usize,
+    invariant_size: usize,
     /// Whether the combinations are all that there are.
     pub exhaustive: bool,
     /// Whether two steps of the environment in a row reach nothing that one does not.
@@ -115,6 +117,8 @@ impl Machine {
                 .map(|var| system.setting.model.is_shared(var.cell))
                 .collect(),
             registers: 2 * slots + system.setting.model.choices.len(),
+            step_size: 0,
+            invariant_size: 0,
             exhaustive: true,
             environment_is_free: false,
         };
@@ -130,6 +134,7 @@ impl Machine {
             let compiled = Compiled { ready, ..machine.with_inputs(system, step)? };
             machine.transitions.push(compiled);
         }
+        let of_steps = compiler.nodes;
         for (index, clause) in system.setting.property.clauses.iter().enumerate() {
             match &clause.goal {
                 Goal::Invariant(f) => machine.invariants.push((index, compiler.term(f)?)),
@@ -148,7 +153,14 @@ impl Machine {
                 goal => machine.exhaustive &= goal.is_liveness(),
             }
         }
+        machine.step_size = of_steps / machine.transitions.len().max(1);
+        machine.invariant_size = compiler.nodes - of_steps;
         Some(machine)
+    }
+
+    /// An estimate of the work in trying so many steps from one state.
+    pub fn operations(&self, tried: usize) -> usize {
+        self.slots + self.invariant_size + tried * self.step_size
     }
 
     /// A transition that only reads its inputs.

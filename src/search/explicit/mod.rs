@@ -21,15 +21,10 @@ pub use starts::{start_states, start_values};
 use super::system::{Firing, Path, Point, System};
 use super::usage::Usage;
 use crate::certificate::Failure;
+use crate::logic::meter::{Work, spend};
 use crate::logic::{Interval, Sort, Var};
+use crate::search::config::exploration::{MAX_BYTES, MAX_RECORDED, SPELL};
 use crate::solver::{Budget, GiveUp};
-
-/// The memory for the states of one exploration.
-const MAX_BYTES: usize = 600 << 20;
-/// The most steps that are kept for the search for lassos.
-const MAX_ARCS: usize = 3_000_000;
-/// The states for which a depth-first search keeps to one way of scheduling.
-const SPELL: usize = 1_024;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Order {
@@ -177,9 +172,8 @@ impl<'a> Explorer<'a> {
         self.store.bytes() + size_of_val(&self.origins[..])
     }
 
-    /// The states that are known and not yet expanded.
-    pub fn waiting(&self) -> usize {
-        self.states() - self.expanded
+    pub fn usage(&self) -> &Usage {
+        &self.usage
     }
 
     /// The states among which lassos are looked for.
@@ -245,6 +239,8 @@ impl<'a> Explorer<'a> {
             self.expanded += 1;
             let (tried, violation) = self.expand(state);
             done += 1 + tried;
+            spend(Work::ExploredStep, 1 + tried);
+            spend(Work::CompiledOperation, self.machine.operations(tried));
             match violation {
                 Some(at_once) if at_once.2.is_empty() || self.order == Order::DepthFirst => {
                     return self.violation(at_once, true).map(Some);
@@ -275,7 +271,7 @@ impl<'a> Explorer<'a> {
             && self.machine.environment_is_free
             && self.arcs.is_none();
         let moves = Moves { merged: self.order == Order::DepthFirst, disturbed: !is_redundant };
-        let mut arcs = self.arcs.as_mut().filter(|arcs| arcs.len() < MAX_ARCS);
+        let mut arcs = self.arcs.as_mut().filter(|arcs| arcs.len() < MAX_RECORDED);
         self.recorded += usize::from(arcs.is_some());
 
         let (environment, waiting) = (self.system.environment(), self.stack.len());

@@ -4,10 +4,8 @@
 //! bit whenever the numbers need it. A new bit lies behind all others and is 0 in every stored
 //! state, so nothing is ever packed again, and a declared range costs only the values in use.
 
+use crate::search::config::exploration::DIRECT;
 use rustc_hash::FxHashMap;
-
-/// Values from 0 up to this are numbered through an array.
-const DIRECT: usize = 256;
 
 /// The states are numbered in the order in which they were found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -1,38 +1,24 @@
-//! An invariant from observing alone, with more kinds of candidate than the engine's turns try.
+//! An invariant from observing alone, with more kinds of candidate than the prover's turns try.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexSet;
 use tracing::debug;
 
-use super::Engine;
+use super::Prover;
 use super::predicates::zero_forms;
 use crate::logic::{Expr, Linear, Op, Sort, Var};
+use crate::search::config::candidates::{
+    MAX_CANDIDATE_CELLS, MAX_COUNTERS, MAX_FACTORS, MAX_MULTIPLE, MAX_STATED, MAX_TERMS,
+    MAX_THREADS, SAMPLE, STARTS,
+};
 use crate::search::system::{Point, System, one_of};
 use crate::semantics::graph::Location;
 use crate::solver::{Budget, GiveUp};
 
-const MAX_CELLS: usize = 100;
-/// Each two of at most so many counters are compared.
-const MAX_COUNTERS: usize = 6;
-/// So are the places of at most so many threads.
-const MAX_THREADS: usize = 6;
-/// Products are formed of at most so many cells.
-const MAX_FACTORS: usize = 8;
-/// A larger coefficient, or more terms, are taken for an accident of the sample.
-const MAX_COEFFICIENT: i128 = 12;
-const MAX_TERMS: usize = 5;
-/// The symbols in a formula that is taken from the source.
-const MAX_STATED: usize = 60;
-/// The start states that are varied, and the further states in the sample.
-const STARTS: usize = 1_500;
-const SAMPLE: usize = 10_000;
-/// A solver call may not end by itself where there are products.
-const CONFLICTS: usize = 5_000;
-
 /// Whether some cell has many values, and the cells are few enough to compare.
 pub fn applies(system: &System) -> bool {
-    system.has_wide_cell() && system.vars.len() <= MAX_CELLS
+    system.has_wide_cell() && system.vars.len() <= MAX_CANDIDATE_CELLS && !system.is_huge()
 }
 
 /// Inductive clauses that rule the formulas out, if the candidates have any.
@@ -41,31 +27,29 @@ pub fn invariant(
     bad: &[Expr],
     budget: &Budget,
 ) -> Result<Option<Vec<Expr>>, GiveUp> {
-    let mut engine = Engine::new(system, &[], budget)?;
-    engine.conflicts = Some(CONFLICTS);
-    engine.queries.solver.limit_calls(CONFLICTS);
-    engine.space.vary_starts(STARTS);
-    engine.space.grow(SAMPLE);
-    if !engine.sampled(bad).is_empty() {
+    let mut prover = Prover::new(system, &[], budget)?;
+    prover.space.vary_starts(STARTS);
+    prover.space.grow(SAMPLE);
+    if !prover.sampled(bad).is_empty() {
         return Ok(None);
     }
-    engine.mine(bad);
+    prover.mine(bad);
 
     // Products come last, so that no inequality rests on them. The kernel could not follow that.
-    let compared = engine.variants(between_counters(system).iter());
-    let points = Vec::from_iter(engine.spread().map(|point| &**point));
+    let compared = prover.variants(between_counters(system).iter());
+    let points = Vec::from_iter(prover.spread().map(|point| &**point));
     let linear =
-        [engine.literals(false), compared, stated(system), exclusions(system, &points)].concat();
+        [prover.literals(false), compared, stated(system), exclusions(system, &points)].concat();
     let mut nonlinear = products(system, &points);
     if !nonlinear.is_empty() {
         nonlinear.extend(stated(system));
     }
-    let any_bad = engine.queries.solver.lit(&Expr::or(bad.to_vec()));
+    let any_bad = prover.queries.solver.lit(&Expr::or(bad.to_vec()));
     for literals in [linear, nonlinear].into_iter().filter(|literals| !literals.is_empty()) {
         debug!(candidates = literals.len());
-        engine.observe(literals)?;
-        if !engine.queries.solve(&[engine.forever, any_bad])? {
-            return engine.invariant(bad).map(Some);
+        prover.observe(literals)?;
+        if !prover.queries.solve(&[prover.forever, any_bad])? {
+            return prover.invariant(bad).map(Some);
         }
     }
     Ok(None)
@@ -138,13 +122,15 @@ fn between_counters(system: &System) -> Vec<Expr> {
 fn products(system: &System, points: &[&Point]) -> Vec<Expr> {
     let graph = &system.setting.graph;
     let mut found = IndexSet::<Expr>::from_iter(equations(system, points, &system.vars));
-    for location in graph.locations().filter(|_| graph.threads.len() <= MAX_THREADS) {
-        let own = graph.edges.iter().filter(|edge| edge.from.thread == location.thread);
-        let mut used = Expr::vars_of(own.flat_map(|edge| edge.updates.values()));
-        used.retain(|var| !var.is_input());
-        let is_there = |point: &&Point| system.location(location.thread, point) == location;
-        let there = Vec::from_iter(points.iter().copied().filter(is_there));
-        found.extend(equations(system, &there, &Vec::from_iter(used)));
+    for thread in (0..graph.threads.len()).filter(|_| graph.threads.len() <= MAX_THREADS) {
+        let own = graph.edges.iter().filter(|edge| edge.from.thread == thread);
+        let used = Expr::vars_of(own.flat_map(|edge| edge.updates.values()));
+        let used = Vec::from_iter(used.into_iter().filter(|var| !var.is_input()));
+        for location in graph.locations().filter(|location| location.thread == thread) {
+            let is_there = |point: &&Point| system.location(thread, point) == location;
+            let there = Vec::from_iter(points.iter().copied().filter(is_there));
+            found.extend(equations(system, &there, &used));
+        }
     }
     found.into_iter().collect()
 }
@@ -172,7 +158,7 @@ fn equations(system: &System, points: &[&Point], cells: &[Var]) -> Vec<Expr> {
             form.terms.iter().map(|(term, _)| term).partition(|term| term.as_var().is_some());
         let factors = Expr::vars_of(products);
         form.terms.len() <= MAX_TERMS
-            && form.terms.iter().all(|(_, k)| k.abs() <= MAX_COEFFICIENT)
+            && form.terms.iter().all(|(_, k)| k.abs() <= MAX_MULTIPLE)
             && cells.iter().any(|cell| cell.vars().is_disjoint(&factors))
     };
     let forms = zero_forms(system, points, &terms).unwrap_or_default();

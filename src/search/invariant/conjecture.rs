@@ -7,16 +7,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::cubes::Assignment;
 use super::queries::Cube;
-use super::{Engine, FOREVER, cubes};
+use super::{FOREVER, Prover, cubes};
+use crate::logic::meter::{Work, spend};
 use crate::logic::{Expr, Sort, Time, Var};
+use crate::search::config::guessing::{MAX_LOCALS, MAX_PARTS, MAX_RIVALS, MAX_VISITED};
 use crate::solver::{GiveUp, Lit};
-
-/// Bounds on the search for a small cube: its parts, the nodes visited, and the cubes compared.
-const MAX_PARTS: usize = 5;
-const MAX_NODES: usize = 4_000;
-const MAX_COMPARED: usize = 24;
-/// A thread's cells join a cube only if there are at most this many.
-const MAX_LOCALS: usize = 12;
 
 /// Literals that are kept or given up together, and the sampled points that satisfy them.
 struct Part {
@@ -33,7 +28,7 @@ pub enum Guessed {
     },
 }
 
-impl Engine<'_> {
+impl Prover<'_> {
     pub(super) fn guess(&mut self, bad: &[Expr]) -> Result<Guessed, GiveUp> {
         self.complete = self.space.is_closed() && self.knows_all_starts()?;
         loop {
@@ -328,9 +323,10 @@ fn cover(
     for (index, part) in
         parts.iter().enumerate().filter(|(_, part)| size > 0 && part.points[word] & point == 0)
     {
-        if *nodes > MAX_NODES || found.len() >= MAX_COMPARED {
+        if *nodes > MAX_VISITED || found.len() >= MAX_RIVALS {
             return;
         }
+        spend(Work::SampledWord, word + 1);
         let left = rest[..=word].iter().zip(&part.points).map(|(a, b)| a & b);
         if size > 1 || left.clone().all(|word| word == 0) {
             *nodes += 1;

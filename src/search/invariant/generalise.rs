@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use super::Engine;
+use super::Prover;
 use super::queries::{Answer, Cube};
 use crate::logic::{Linear, Op, Var};
 use crate::solver::{GiveUp, Lit};
@@ -19,7 +19,7 @@ fn without(cube: &[usize], dropped: &[usize]) -> Cube {
     cube.iter().copied().filter(|number| !dropped.contains(number)).collect()
 }
 
-impl Engine<'_> {
+impl Prover<'_> {
     pub(super) fn is_sampled(&mut self, cube: &[usize]) -> bool {
         self.queries.samples(&self.space, cube).next().is_some()
     }

@@ -1,12 +1,10 @@
 //! Picks few of the lemmas, because each costs the kernel time.
 
 use super::queries::Cube;
-use super::{Engine, FOREVER, cubes};
+use super::{FOREVER, Prover, cubes};
 use crate::logic::Expr;
+use crate::search::config::ic3::MAX_PRUNED;
 use crate::solver::{GiveUp, Lit};
-
-/// Larger invariants are not searched for clauses that others make redundant.
-const MAX_PRUNED: usize = 1_200;
 
 /// Something that must be impossible.
 #[derive(Clone, Copy)]
@@ -19,7 +17,7 @@ enum Duty {
     },
 }
 
-impl Engine<'_> {
+impl Prover<'_> {
     /// Clauses that are inductive and rule out the formulas, which `reach` has found unreachable.
     pub fn invariant(&mut self, bad: &[Expr]) -> Result<Vec<Expr>, GiveUp> {
         let mut cubes: Vec<Cube> = self
@@ -109,18 +107,18 @@ impl Engine<'_> {
             switches[*lemma] = self.queries.solver.fresh();
             self.queries.exclude(switches[*lemma], &cubes[*lemma]);
         }
-        let support = |engine: &mut Engine,
+        let support = |prover: &mut Prover,
                        lemmas: &[usize],
                        duty: Duty|
          -> Result<Option<Vec<usize>>, GiveUp> {
             let on: Vec<Lit> = lemmas.iter().map(|lemma| switches[*lemma]).collect();
-            Ok(match engine.met(cubes, &on, duty)? {
+            Ok(match prover.met(cubes, &on, duty)? {
                 None => Some(Vec::new()),
                 Some(false) => None,
                 Some(true) => Some(
                     lemmas
                         .iter()
-                        .zip(engine.queries.solver.core(&on)?)
+                        .zip(prover.queries.solver.core(&on)?)
                         .filter(|p| p.1)
                         .map(|p| *p.0)
                         .collect(),

@@ -20,30 +20,14 @@ use tracing::{debug, debug_span};
 use super::space::Space;
 use super::system::{Firing, Path, Point, System};
 use crate::logic::{Expr, Overflow, Time, Value, Var};
+use crate::search::config::ic3::{FIRST_EFFORT, LEAST_CONFLICTS};
 use crate::semantics::Picks;
 use crate::solver::{Budget, GiveUp, Lit, Solver};
-
-/// The work for the first attempt with each method.
-const FIRST_SHARE: usize = 1_500;
-
-/// One call of Z3 may use half of the effort for a whole search, and at least this.
-const LEAST_CONFLICTS: usize = 6_000;
 
 /// The level of a cube that is unreachable in any number of steps.
 const FOREVER: usize = usize::MAX;
 
-/// How much work one turn gets.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Share {
-    /// Only IC3, for a moment.
-    Glimpse,
-    /// Enough for an easy question.
-    Brief,
-    /// Each round has three times as much as the one before.
-    Round(u32),
-}
-
-pub struct Engine<'a> {
+pub struct Prover<'a> {
     pub space: Space<'a>,
     queries: Queries<'a>,
     budget: Budget,
@@ -66,24 +50,22 @@ pub struct Engine<'a> {
     mined: BTreeSet<usize>,
     /// If there are any, each guess speaks of two threads at most.
     pairs: Option<pairs::Pairs<'a>>,
-    /// The limit on each solver call, if there is one.
-    conflicts: Option<usize>,
 }
 
 /// Each cube leads by its transition into the one before; the first lies in the bad states.
 type Chain = Vec<(Cube, usize)>;
 
-impl<'a> Engine<'a> {
-    /// `known` are invariants that are inductive without any that this engine finds.
+impl<'a> Prover<'a> {
+    /// `known` are invariants that are inductive without any that this prover finds.
     pub fn new(
         system: &'a System<'a>,
         known: &[Expr],
         budget: &Budget,
-    ) -> Result<Engine<'a>, GiveUp> {
+    ) -> Result<Prover<'a>, GiveUp> {
         let mut solver = Solver::new(&system.domain, budget)?;
         let known: Vec<Expr> = known.iter().map(|clause| system.plain(clause)).collect();
         known.iter().for_each(|clause| solver.assert(clause));
-        let mut space = Space::new(system, budget);
+        let mut space = Space::new(system);
         space.add_starts(&mut solver, if system.domain.is_finite() { 8 } else { 24 })?;
         if !space.starts.is_empty() && !system.is_huge() {
             space.explore(space.starts.clone(), 400);
@@ -91,7 +73,7 @@ impl<'a> Engine<'a> {
         }
         let forever = solver.fresh();
         let (lemmas, frames, guesses, complete, goals, families, mined) = Default::default();
-        Ok(Engine {
+        Ok(Prover {
             space,
             queries: Queries::new(system, solver),
             budget: *budget,
@@ -106,7 +88,6 @@ impl<'a> Engine<'a> {
             families,
             mined,
             pairs: None,
-            conflicts: None,
         })
     }
 
@@ -209,7 +190,7 @@ impl<'a> Engine<'a> {
     pub fn reach(&mut self, bad: &[Expr], effort: usize) -> Result<Option<(usize, Path)>, GiveUp> {
         let end = self.queries.work.saturating_add(effort);
         for round in 0.. {
-            match self.turn(bad, Share::Round(round)) {
+            match self.round(bad, round) {
                 Err(GiveUp::Effort) if self.queries.work < end => {}
                 result => return result,
             }
@@ -217,19 +198,13 @@ impl<'a> Engine<'a> {
         Err(GiveUp::Effort)
     }
 
-    /// One round of [`Engine::reach`]. It ends in [`GiveUp::Effort`] if it settles nothing.
-    pub fn turn(&mut self, bad: &[Expr], share: Share) -> Result<Option<(usize, Path)>, GiveUp> {
-        let goes_on = share != Share::Glimpse;
-        let share = match share {
-            Share::Glimpse | Share::Brief => FIRST_SHARE / 6 + bad.len(),
-            Share::Round(round) => {
-                (FIRST_SHARE + bad.len()).saturating_mul(3usize.saturating_pow(round.min(20)))
-            }
-        };
+    /// One round of [`Prover::reach`]. It ends in [`GiveUp::Effort`] if it settles nothing.
+    pub fn round(&mut self, bad: &[Expr], round: u32) -> Result<Option<(usize, Path)>, GiveUp> {
+        let share = (FIRST_EFFORT + bad.len()).saturating_mul(3usize.saturating_pow(round.min(20)));
 
         // 1. IC3 settles easy questions at once, and with a shortest path.
         match debug_span!("ic3", share).in_scope(|| self.shortest(bad, share)) {
-            Err(GiveUp::Effort) if goes_on => {}
+            Err(GiveUp::Effort) => {}
             result => return result,
         }
 
@@ -252,12 +227,12 @@ impl<'a> Engine<'a> {
             // A goal that counts by itself is tried alone first, as relating two tallies is costly.
             let counting = self.observations == 2 || !bad.iter().any(Expr::is_tally);
             let _span = debug_span!("observe").entered();
-            self.limited(8 * share, |engine| engine.observe_if_possible(counting))?;
+            self.limited(8 * share, |prover| prover.observe_if_possible(counting))?;
         }
 
         // 4. Guessing gets the larger share, as its calls are cheaper.
         let _span = debug_span!("guess", points = self.space.points.len()).entered();
-        match self.limited(8 * share, |engine| engine.guess(bad))? {
+        match self.limited(8 * share, |prover| prover.guess(bad))? {
             Guessed::Proved => Ok(None),
             Guessed::Reached { bad: index, point } => self.reached(bad, index, point),
         }
@@ -323,11 +298,11 @@ impl<'a> Engine<'a> {
 
     /// Whether guessing alone shows the formulas unreachable, within `effort`.
     pub fn guess_only(&mut self, bad: &[Expr], effort: usize) -> Result<bool, GiveUp> {
-        self.space.explore((0..self.space.points.len()).collect(), FIRST_SHARE);
-        let mut guessed = self.limited(effort / 3, |engine| engine.guess(bad));
+        self.space.explore((0..self.space.points.len()).collect(), FIRST_EFFORT);
+        let mut guessed = self.limited(effort / 3, |prover| prover.guess(bad));
         if matches!(guessed, Err(GiveUp::Effort)) {
             self.observe_if_possible(false)?;
-            guessed = self.limited(effort - effort / 3, |engine| engine.guess(bad));
+            guessed = self.limited(effort - effort / 3, |prover| prover.guess(bad));
         }
         match guessed {
             Err(GiveUp::Effort) => Ok(false),
@@ -335,20 +310,20 @@ impl<'a> Engine<'a> {
         }
     }
 
-    /// As [`Engine::reach`], by IC3 alone, which finds a shortest path.
+    /// As [`Prover::reach`], by IC3 alone, which finds a shortest path.
     pub fn shortest(
         &mut self,
         bad: &[Expr],
         effort: usize,
     ) -> Result<Option<(usize, Path)>, GiveUp> {
-        self.limited(effort, |engine| engine.search(bad))
+        self.limited(effort, |prover| prover.search(bad))
     }
 
     fn limited<T>(&mut self, effort: usize, work: impl FnOnce(&mut Self) -> T) -> T {
         self.queries.limit = self.queries.work.saturating_add(effort);
-        self.queries.solver.limit_turn(Some(LEAST_CONFLICTS.max(effort / 2)));
+        self.queries.solver.limit_calls(Some(LEAST_CONFLICTS.max(effort / 2)));
         let result = work(self);
-        self.queries.solver.limit_turn(None);
+        self.queries.solver.limit_calls(None);
         self.queries.limit = usize::MAX;
         result
     }

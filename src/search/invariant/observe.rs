@@ -2,23 +2,14 @@
 //! inductive.
 
 use std::collections::BTreeSet;
-use std::rc::Rc;
+use std::sync::Arc;
 
-use super::{Engine, FOREVER, tallies};
+use super::{FOREVER, Prover, tallies};
 use crate::logic::{Expr, Interval, Linear, Op, Sort, Var};
+use crate::search::config::houdini::{MAX_CONFLICTS, MAX_FACTS, MAX_POINTS, REFUTATION, RUN_OFF};
 use crate::search::space::Space;
 use crate::search::system::{Point, System, one_of};
 use crate::solver::{GiveUp, Solver};
-
-/// Beyond this many, only the facts that hold at all locations are tried.
-const MAX_FACTS: usize = 1_500;
-const MAX_POINTS: usize = 8_000;
-/// The states that are explored from one that breaks a fact. They break many more.
-const RUN_OFF: usize = 100;
-/// Finding such a state and running from it takes about as long as so many calls of the solver.
-const REFUTATION: usize = 20;
-/// A call that takes Z3 longer ends the observation.
-const MAX_CONFLICTS: usize = 50_000;
 
 struct Fact {
     literal: Expr,
@@ -62,7 +53,7 @@ impl Fact {
 
     /// Gives up the locations at which one of the points breaks it, and says whether anything is
     /// left.
-    fn survives(&mut self, system: &System, points: &[Rc<Point>]) -> bool {
+    fn survives(&mut self, system: &System, points: &[Arc<Point>]) -> bool {
         let Some((thread, at)) = &mut self.at else {
             return points.iter().all(|p| system.holds(&self.literal, p));
         };
@@ -80,9 +71,9 @@ impl Fact {
     }
 }
 
-impl Engine<'_> {
+impl Prover<'_> {
     /// A part of the sample. A fact that only the rest refutes is not inductive, and goes later.
-    pub(super) fn spread(&self) -> impl Iterator<Item = &Rc<Point>> {
+    pub(super) fn spread(&self) -> impl Iterator<Item = &Arc<Point>> {
         self.space.points.iter().step_by(self.space.points.len() / MAX_POINTS + 1)
     }
 
@@ -177,8 +168,7 @@ impl Engine<'_> {
             return Ok(());
         }
         let mut solver = Solver::new(&system.domain, &self.budget)?;
-        solver.limit_turn(Some(MAX_CONFLICTS));
-        self.conflicts.inspect(|conflicts| solver.limit_calls(*conflicts));
+        solver.limit_calls(Some(MAX_CONFLICTS));
         self.invariants().iter().for_each(|clause| solver.assert(clause));
 
         // The start states come first, and then each transition, until none of them in a row has
@@ -193,7 +183,7 @@ impl Engine<'_> {
                 if system.domain.is_finite() {
                     self.queries.spend(REFUTATION * self.queries.cost(&solver))?;
                 }
-                let mut run = Space::new(system, &self.budget);
+                let mut run = Space::new(system);
                 let start = run.start(point);
                 run.explore(vec![start], RUN_OFF / 2);
                 run.walk(RUN_OFF);

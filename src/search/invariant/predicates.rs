@@ -6,17 +6,11 @@ use indexmap::IndexSet;
 use petgraph::unionfind::UnionFind;
 
 use crate::logic::{Expr, Linear, Op, Sort, Time, Value, Var, gcd, relations};
+use crate::search::config::predicates::{
+    MAX_BRANCHES, MAX_COEFFICIENT, MAX_COMPARED, MAX_EQUATIONS, MAX_RELATED, MAX_SPLITS,
+};
 use crate::search::space::Space;
 use crate::search::system::{Point, System};
-
-/// Beyond this many related cells, only those that occur together are compared.
-const MAX_COMPARED: usize = 10;
-/// Finding the equations between more cells than these takes too long.
-const MAX_OBSERVED: usize = 100;
-const MAX_BRANCHES: usize = 64;
-const MAX_SPLITS: usize = 6;
-const MAX_EQUATIONS: usize = 24;
-const MAX_COEFFICIENT: i128 = 100;
 
 /// Atoms, with the wide cells that influence each other.
 pub struct Family {
@@ -166,7 +160,7 @@ fn observed_equations(
     vars: &BTreeSet<Var>,
     splits: &[Expr],
 ) -> Vec<Linear> {
-    if vars.len() > MAX_OBSERVED {
+    if vars.len() > MAX_RELATED {
         return Vec::new();
     }
     let threads = system.setting.graph.threads.len();

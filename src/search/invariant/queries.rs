@@ -8,13 +8,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 
 use super::cubes::Assignment;
+use crate::logic::meter::{Work, spend};
 use crate::logic::{Expr, Op, Value, Var};
+use crate::search::config::ic3::VARIABLES_PER_CALL;
 use crate::search::space::Space;
 use crate::search::system::{System, one_of};
 use crate::solver::{GiveUp, Lit, Solver};
-
-/// So many variables in circuits make a call take as long again.
-const VARIABLES_PER_CALL: usize = 2_000;
 
 /// The numbers of literals, in increasing order.
 pub type Cube = Vec<usize>;
@@ -192,6 +191,7 @@ impl<'a> Queries<'a> {
             let literal = &mut self.literals[*number];
             let excluded =
                 literal.excludes.map(|(var, value)| (self.system.slot(var), Value::Int(value)));
+            spend(Work::SampledValue, count - literal.sampled);
             literal.hits.resize(count.div_ceil(64), 0);
             for index in std::mem::replace(&mut literal.sampled, count)..count {
                 let holds = match &excluded {
@@ -207,6 +207,7 @@ impl<'a> Queries<'a> {
     pub fn points(&mut self, space: &Space, cube: &[usize]) -> Vec<u64> {
         self.evaluate(space, cube);
         let count = space.points.len();
+        spend(Work::SampledWord, (1 + cube.len()) * count.div_ceil(64));
         let mut words: Vec<u64> =
             (0..count).step_by(64).map(|first| !0 >> (first + 64).saturating_sub(count)).collect();
         for number in cube {
@@ -306,6 +307,7 @@ impl<'a> Queries<'a> {
         cube: &[usize],
         transition: usize,
     ) -> Result<Option<Cube>, GiveUp> {
+        spend(Work::VisitedNode, cube.len());
         let graph = &self.system.setting.graph;
         let source = graph
             .edges

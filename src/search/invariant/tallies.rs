@@ -7,11 +7,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::predicates::equations;
 use crate::logic::{Expr, Linear, MIN_TALLY, Sort, Value, Var};
 use crate::model::FAULT;
+use crate::search::config::predicates::MAX_TALLIED;
 use crate::search::space::Space;
 use crate::search::system::{Point, System, one_of};
 use crate::semantics::graph::Location;
-
-const MAX_CELLS: usize = 48;
 
 /// By location, how much its thread has added to each slot of a point on its way there.
 type Shares = BTreeMap<Location, Vec<i128>>;
@@ -23,7 +22,7 @@ pub fn tallies(system: &System, space: &Space) -> Vec<Expr> {
         **var != FAULT && var.sort != Sort::Set && var.cell < system.setting.model.cell_count()
     };
     let cells: BTreeSet<Var> = system.vars.iter().filter(is_data).copied().collect();
-    if cells.len() > MAX_CELLS {
+    if cells.len() > MAX_TALLIED {
         return Vec::new();
     }
     let shares = shares(system, space);

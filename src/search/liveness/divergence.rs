@@ -9,19 +9,11 @@ use super::lasso::neglected;
 use super::plan::{Planner, View};
 use crate::certificate::{Counterexample, drift};
 use crate::logic::{Sort, Value};
+use crate::search::config::divergence::{MAX_FOLLOWED, MAX_ORIGINS, MAX_TRIED, WARM_UPS};
 use crate::search::space::Link;
 use crate::search::system::{Path, Point, System};
 use crate::search::traces::Tracer;
 use crate::semantics::Trace;
-
-/// Bounds on the points from which a cycle is sought, on the nodes visited from each, and on the
-/// cycles that are tried.
-const MAX_ORIGINS: usize = 120;
-const MAX_NODES: usize = 4_000;
-const MAX_TRIED: usize = 40;
-/// The rounds that go into the stem, so that copies of a counter can catch up and comparisons can
-/// turn.
-const WARM_UPS: [usize; 3] = [0, 1, 12];
 
 pub fn find(planner: &Planner, view: &View, clause: usize) -> Option<Counterexample> {
     let (setting, leaving) = (planner.system.setting, planner.space.successors(&view.links));
@@ -55,7 +47,7 @@ fn rounds(planner: &Planner, leaving: &[Vec<Link>], origin: usize) -> Vec<Vec<Li
     let mut reached: FxHashMap<(usize, u64), (Link, u64)> = FxHashMap::default();
     let mut queue = VecDeque::from([(origin, 0)]);
     while let Some((at, moved)) =
-        queue.pop_front().filter(|_| reached.len() < MAX_NODES && found.len() < 3)
+        queue.pop_front().filter(|_| reached.len() < MAX_FOLLOWED && found.len() < 3)
     {
         if at != origin && alike(planner.system, &points[origin], &points[at]) {
             let back = |(link, moved): &&(Link, u64)| reached.get(&(link.from, *moved));

@@ -3,24 +3,23 @@
 
 use tracing::debug;
 
+use super::laps::Locals;
 use super::plan::Planner;
 use super::{facts, lasso};
 use crate::certificate::{Liveness, Step};
 use crate::logic::Expr;
 use crate::model::Goal;
+use crate::search::config::liveness::MAX_PLANNED_STATES;
 use crate::search::explicit::start_states;
 use crate::search::space::Space;
 use crate::search::survey::Survey;
 use crate::search::system::System;
-use crate::solver::{Budget, GiveUp, Limit};
-
-/// Planning evaluates each candidate fact in each state.
-const MAX_STATES: usize = 600_000;
+use crate::solver::{GiveUp, Limit};
 
 /// The proof of a goal that holds in every start state, which needs no list of the others.
 pub fn at_start(system: &System, goal: &Goal) -> Option<Liveness> {
     let Goal::Eventually(awaited) = goal else { return None };
-    let (awaited, starts) = (system.plain(awaited), start_states(system, MAX_STATES)?);
+    let (awaited, starts) = (system.plain(awaited), start_states(system, MAX_PLANNED_STATES)?);
     let never_owed = Liveness { pending: vec![Expr::bool(false)], steps: vec![Step::Empty] };
     starts.iter().all(|start| system.holds(&awaited, start)).then_some(never_owed)
 }
@@ -28,40 +27,42 @@ pub fn at_start(system: &System, goal: &Goal) -> Option<Liveness> {
 pub struct Explored<'a> {
     system: &'a System<'a>,
     space: Space<'a>,
-    budget: &'a Budget,
+    locals: Vec<Locals>,
 }
 
 impl<'a> Explored<'a> {
-    pub fn new(system: &'a System<'a>, budget: &'a Budget) -> Result<Explored<'a>, GiveUp> {
+    pub fn new(system: &'a System<'a>) -> Result<Explored<'a>, GiveUp> {
         let too_many = GiveUp::Limit(Limit::KernelWork);
-        let mut space = Space::listing(system, budget);
-        for point in start_states(system, MAX_STATES).ok_or(too_many.clone())? {
+        let mut space = Space::listing(system);
+        for point in start_states(system, MAX_PLANNED_STATES).ok_or(too_many.clone())? {
             space.start(point);
         }
-        space.explore(space.starts.clone(), MAX_STATES);
-        budget.check()?;
+        space.explore(space.starts.clone(), MAX_PLANNED_STATES);
         debug!(states = space.points.len(), "listed");
-        if space.is_closed() { Ok(Explored { system, space, budget }) } else { Err(too_many) }
+        if space.is_closed() { Ok(Explored::of(system, space)) } else { Err(too_many) }
     }
 
     /// One state of each kind. A plan that is right about them is likely to be right about all.
-    pub fn surveyed(system: &'a System<'a>, budget: &'a Budget) -> Option<Explored<'a>> {
-        let mut space = Space::listing(system, budget);
-        for point in start_states(system, MAX_STATES)? {
+    pub fn surveyed(system: &'a System<'a>) -> Option<Explored<'a>> {
+        let mut space = Space::listing(system);
+        for point in start_states(system, MAX_PLANNED_STATES)? {
             space.start(point);
         }
-        let is_done = Survey::new(system).advance(&mut space, MAX_STATES / 4);
+        let is_done = Survey::new(system).advance(&mut space, MAX_PLANNED_STATES / 4);
         debug!(states = space.points.len(), is_done, "surveyed");
-        is_done.then_some(Explored { system, space, budget })
+        is_done.then(|| Explored::of(system, space))
+    }
+
+    fn of(system: &'a System<'a>, space: Space<'a>) -> Explored<'a> {
+        Explored { system, locals: Locals::of_each(system, &space), space }
     }
 
     /// The exploration has found no lasso for the clause with this index.
     pub fn prove(&self, clause: usize) -> Result<Liveness, GiveUp> {
         let setting = self.system.setting;
         let goal = &setting.property.clauses[clause].goal;
-        let mut planner = Planner::new(self.system, &self.space, &[], self.budget);
+        let mut planner = Planner::new(self.system, &self.space, &self.locals, &[]);
         planner.tabulates = self.space.is_closed();
-        planner.count_laps();
         let mut proof = Liveness { pending: Vec::new(), steps: Vec::new() };
         let mut view = planner.whole().within(&planner, &proof.start(setting, goal).formula());
 
@@ -76,7 +77,7 @@ impl<'a> Explored<'a> {
             proof.pending.extend(facts::separate(&planner, &labelled));
             view = view.keeping(|point| owed[point]);
         }
-        let steps = planner.close(proof.start(setting, goal), view)?;
+        let steps = planner.close(proof.start(setting, goal), view);
         proof.steps = steps.ok_or(GiveUp::Limit(Limit::NoRanking))?;
         Ok(proof)
     }

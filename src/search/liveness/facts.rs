@@ -6,6 +6,7 @@ use super::plan::{Planner, View};
 use super::ranks;
 use crate::certificate::Tail;
 use crate::logic::components;
+use crate::logic::meter::{Work, spend};
 use crate::logic::{Expr, Sort, Time, Value};
 use crate::search::system::one_of;
 
@@ -14,6 +15,7 @@ pub fn stable(planner: &Planner, tail: &Tail, view: &View) -> Vec<Expr> {
     let mut found: Vec<(Expr, Vec<bool>)> = Vec::new();
     for fact in candidates(planner, tail, view).into_iter().flat_map(|fact| [fact.not(), fact]) {
         let truths = planner.truths(&fact);
+        spend(Work::Link, view.points.len());
         if view.links.iter().any(|link| truths[link.from] && !truths[link.to]) {
             continue;
         }
@@ -119,6 +121,7 @@ pub fn separate(planner: &Planner, points: &[(usize, bool)]) -> Option<Expr> {
     };
     let halves = |test: &Expr| -> (Vec<_>, Vec<_>) {
         let truths = planner.truths(test);
+        spend(Work::Link, points.len());
         points.iter().partition(|(point, _)| truths[*point])
     };
     let impurity = |half: &[(usize, bool)]| {

@@ -10,14 +10,11 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::plan::{Planner, View};
 use crate::certificate::{Step, Tail};
+use crate::logic::meter::{Work, spend};
 use crate::logic::{Expr, Sort, Var, components};
-use crate::search::space::Space;
+use crate::search::config::liveness::{MAX_LAP_CELLS, MAX_RANKING};
+use crate::search::space::{Link, Space};
 use crate::search::system::{Point, System};
-
-/// A ranking reads the counter, and one or two of at most so many cells of the thread.
-const MAX_CELLS: usize = 8;
-/// The symbols in a ranking.
-const MAX_SIZE: usize = 80;
 
 /// One thread's part of the sampled states.
 pub struct Locals {
@@ -29,25 +26,24 @@ pub struct Locals {
     of_point: Vec<usize>,
 }
 
-/// A step between the states with these indices.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-struct Move {
-    from: usize,
-    transition: usize,
-    to: usize,
-}
-
 impl Locals {
-    pub fn new(system: &System, space: &Space, thread: usize) -> Locals {
+    /// By thread.
+    pub fn of_each(system: &System, space: &Space) -> Vec<Locals> {
+        let threads = 0..system.setting.graph.threads.len();
+        threads.map(|thread| Locals::new(system, space, thread)).collect()
+    }
+
+    fn new(system: &System, space: &Space, thread: usize) -> Locals {
         let graph = &system.setting.graph;
-        let is_own = |at: usize| graph.edges.get(at).is_some_and(|it| it.from.thread == thread);
+        let is_own = |at: usize| system.mover(at) == Some(thread);
+        spend(Work::LinkChange, space.points.len());
         let is_local = |var: &Var| {
             let writes = |at: &usize| system.transitions[*at].updates.contains_key(var);
             let writers = Vec::from_iter((0..system.transitions.len()).filter(writes));
             let is_finite = var.sort == Sort::Bool || system.domain.range(*var).is_some();
             is_finite && !writers.is_empty() && writers.into_iter().all(is_own)
         };
-        let own = system.setting.cells.iter().copied().filter(is_local).take(MAX_CELLS);
+        let own = system.setting.cells.iter().copied().filter(is_local).take(MAX_LAP_CELLS);
         let cells = Vec::from_iter(own.chain([graph.counter(thread)]));
         let values =
             |point: &Point| cells.iter().map(|it| point[system.slot(*it)].number()).collect();
@@ -65,12 +61,12 @@ impl Locals {
 
     /// For each transition that lies on no cycle of these cells' values: a term that it lowers, and
     /// that no move raises.
-    fn rankings(&self, moves: &[Move], columns: &[usize]) -> Vec<(usize, Expr)> {
+    fn rankings(&self, moves: &[Link], columns: &[usize]) -> Vec<(usize, Expr)> {
         let mut rows = IndexSet::<Vec<i128>, FxBuildHasher>::default();
         let mut row = |state: usize| {
             rows.insert_full(columns.iter().map(|at| self.states[state][*at]).collect()).0
         };
-        let between = |it: &Move| Move { from: row(it.from), to: row(it.to), ..*it };
+        let between = |it: &Link| Link { from: row(it.from), to: row(it.to), ..*it };
         let mut moves = Vec::from_iter(moves.iter().map(between));
         let component = components(rows.len(), moves.iter().map(|it| (it.from, it.to)));
         moves.sort_by_key(|it| component[it.from]);
@@ -81,7 +77,7 @@ impl Locals {
         let cells = Vec::from_iter(columns.iter().map(|at| self.cells[*at]));
         let ranking = |counted: &usize| {
             let mut laps = vec![0; rows.len()];
-            for Move { from, transition, to } in &moves {
+            for Link { from, transition, to } in &moves {
                 let further = laps[component[*to]] + i128::from(transition == counted);
                 laps[component[*from]] = further.max(laps[component[*from]]);
             }
@@ -113,15 +109,15 @@ fn term(cells: &[Var], table: Vec<(&[i128], i128)>) -> Expr {
 /// The shortest such ranking of the first thread that has one.
 pub fn step(planner: &Planner, tail: &Tail, view: &View) -> Option<Step> {
     planner.locals.iter().enumerate().find_map(|(thread, locals)| {
-        let is_own =
-            |at: usize| planner.graph.edges.get(at).is_some_and(|it| it.from.thread == thread);
+        let is_own = |at: usize| planner.system.mover(at) == Some(thread);
         if locals.cells.len() == 1 || !tail.edges.iter().any(|edge| is_own(*edge)) {
             return None;
         }
+        spend(Work::Link, view.links.len());
         let moves = view.links.iter().filter_map(|link| {
             let (from, to) = (locals.of_point[link.from], locals.of_point[link.to]);
             let transition = link.transition;
-            (from != to || is_own(transition)).then_some(Move { from, transition, to })
+            (from != to || is_own(transition)).then_some(Link { from, transition, to })
         });
         let mut moves = Vec::from_iter(FxHashSet::from_iter(moves));
         moves.sort_unstable();
@@ -131,7 +127,7 @@ pub fn step(planner: &Planner, tail: &Tail, view: &View) -> Option<Step> {
         };
         locals.choices().find_map(|columns| {
             let mut found = locals.rankings(&moves, &columns);
-            found.retain(|(dropped, rank)| is_own(*dropped) && rank.size() <= MAX_SIZE);
+            found.retain(|(dropped, rank)| is_own(*dropped) && rank.size() <= MAX_RANKING);
             found.sort_by_key(|(_, rank)| rank.size());
             found.into_iter().map(as_step).find(|step| !planner.is_banned(step))
         })
@@ -152,7 +148,7 @@ mod tests {
     fn only_a_transition_on_no_cycle_gets_a_ranking_and_it_counts_that_transition() {
         let states = [[0, 0], [0, 1], [1, 0], [1, 1], [1, 2]];
         let moves = [(0, 7, 1), (1, 8, 0), (1, 9, 2), (2, 7, 3), (3, 8, 2), (3, 9, 4)];
-        let moves = moves.map(|(from, transition, to)| Move { from, transition, to });
+        let moves = moves.map(|(from, transition, to)| Link { from, transition, to });
         let listed = states.iter().map(|state| state.to_vec()).collect();
         let locals = Locals { cells: CELLS.into(), states: listed, of_point: Vec::new() };
         let [(9, rank)] = &locals.rankings(&moves, &[0, 1])[..] else { panic!("not just 9") };

@@ -10,35 +10,23 @@ mod plan;
 mod ranks;
 
 pub use explored::{Explored, at_start};
+use laps::Locals;
 use plan::Planner;
 use rustc_hash::FxHashSet;
 use tracing::{debug, debug_span};
 
 use super::explicit::start_states;
 use super::hints;
-use super::invariant::Engine;
+use super::invariant::Prover;
 use super::survey::Survey;
 use super::system::{Path, System};
 use crate::certificate::{Counterexample, Liveness, Step, Tail};
 use crate::logic::Expr;
+use crate::search::config::liveness::{
+    MAX_ADDED_STARTS, MAX_DOUBLED, MAX_PLANS, MAX_SAMPLING, MAX_SURVEYED, OBLIGATION_EFFORT,
+    PLAIN_PLANS,
+};
 use crate::solver::{Budget, GiveUp, Limit};
-
-const MAX_PLANS: usize = 300;
-/// So many plans do without rankings that count laps.
-const PLAIN_PLANS: usize = 2;
-/// A sample of this size no longer doubles when a plan fails.
-const MAX_DOUBLED: usize = 20_000;
-/// From this size on, the survey adds no more.
-const MAX_SURVEYED: usize = 40_000;
-/// The most start states that are added at once.
-const MAX_STARTS: usize = 2_000;
-/// The most states that are added at once because no plan was found, by whether the types are
-/// finite.
-const MAX_SAMPLING: [usize; 2] = [64_000, 4_000_000];
-/// Solver calls for one obligation over unbounded integers, before its step is given up.
-const EFFORT: usize = 40_000;
-/// Planning over so many states takes about as long as a solver call.
-const POINTS_PER_CALL: usize = 2;
 
 pub enum Decision {
     Proved(Liveness),
@@ -52,7 +40,7 @@ enum Plan {
     NotFound,
 }
 
-/// What the invariant engine says of a plan's obligations.
+/// What the prover says of a plan's obligations.
 enum Check {
     /// These formulas, which would break them, are unreachable.
     Holds(Vec<Expr>),
@@ -64,19 +52,16 @@ enum Check {
 
 struct Search<'a> {
     system: &'a System<'a>,
-    budget: &'a Budget,
     clause: usize,
     /// The computations that would break the clause.
     start: Tail,
     /// It holds where the clause's goal is owed.
     watch: Expr,
-    engine: Engine<'a>,
+    prover: Prover<'a>,
     /// None for unbounded types, and once it has covered every kind of state.
     survey: Option<Survey<'a>>,
     /// Whether the start states were few enough to add to the sample, once that has been tried.
     has_all_starts: Option<bool>,
-    /// The solver calls that the whole search may make. Each plan lowers them.
-    effort: usize,
     banned: Vec<Step>,
     proved: FxHashSet<Expr>,
     /// The states to add when the next plan is not found.
@@ -85,17 +70,15 @@ struct Search<'a> {
     is_saturated: bool,
 }
 
-/// Decides the clause with this index within `effort`. `invariant` gains what a proof needs.
+/// Decides the clause with this index. `invariant` gains what a proof needs.
 pub fn decide(
     system: &System,
     clause: usize,
     invariant: &mut Vec<Expr>,
-    effort: usize,
     budget: &Budget,
 ) -> Result<Decision, GiveUp> {
-    let mut search = Search::new(system, clause, invariant, effort, budget)?;
+    let mut search = Search::new(system, clause, invariant, budget)?;
     for attempt in 0..MAX_PLANS {
-        search.pay_for_plan()?;
         let steps = match search.plan(attempt)? {
             Plan::Steps(steps) => steps,
             Plan::Refuted(lasso) => return Ok(Decision::Refuted(lasso)),
@@ -119,26 +102,23 @@ impl<'a> Search<'a> {
         system: &'a System<'a>,
         clause: usize,
         invariant: &[Expr],
-        effort: usize,
         budget: &'a Budget,
     ) -> Result<Search<'a>, GiveUp> {
         let goal = &system.setting.property.clauses[clause].goal;
-        let mut engine = Engine::new(system, invariant, budget)?;
-        engine.sample_more(0, 2_000)?;
+        let mut prover = Prover::new(system, invariant, budget)?;
+        prover.sample_more(0, 2_000)?;
         let hints = Vec::from_iter(hints::formulas(system).into_iter().map(|(formula, _)| formula));
         let stated = goal.formulas().into_iter().map(|formula| system.plain(formula));
-        engine.mine(&Vec::from_iter(stated.chain(hints.clone())));
-        engine.adopt(&hints)?;
+        prover.mine(&Vec::from_iter(stated.chain(hints.clone())));
+        prover.adopt(&hints)?;
         Ok(Search {
             system,
-            budget,
             clause,
             start: Liveness { pending: Vec::new(), steps: Vec::new() }.start(system.setting, goal),
             watch: system.watch.map_or(Expr::bool(true), Expr::var),
-            engine,
+            prover,
             survey: system.domain.is_finite().then(|| Survey::new(system)),
             has_all_starts: None,
-            effort,
             banned: Vec::new(),
             proved: FxHashSet::default(),
             sampling: 4_000,
@@ -146,26 +126,22 @@ impl<'a> Search<'a> {
         })
     }
 
-    fn pay_for_plan(&mut self) -> Result<(), GiveUp> {
-        let cost = self.engine.space.points.len() / POINTS_PER_CALL;
-        self.effort = self.effort.checked_sub(cost).ok_or(GiveUp::Effort)?;
-        Ok(())
-    }
-
     /// A fair cycle in the sample, or steps that are right about it, or a cycle that drifts.
     fn plan(&self, attempt: usize) -> Result<Plan, GiveUp> {
-        let _span = debug_span!("plan", points = self.engine.space.points.len()).entered();
-        let mut planner = Planner::new(self.system, &self.engine.space, &self.banned, self.budget);
+        let _span = debug_span!("plan", points = self.prover.space.points.len()).entered();
+        let locals = if attempt < PLAIN_PLANS {
+            Vec::new()
+        } else {
+            Locals::of_each(self.system, &self.prover.space)
+        };
+        let mut planner = Planner::new(self.system, &self.prover.space, &locals, &self.banned);
         planner.tabulates |= self.is_saturated;
-        if attempt >= PLAIN_PLANS {
-            planner.count_laps();
-        }
         let owed = Expr::and([self.watch.clone(), self.start.formula()]);
         let view = planner.whole().within(&planner, &owed);
         if let Some(lasso) = lasso::find(&planner, &view, self.clause)? {
             return Ok(Plan::Refuted(lasso));
         }
-        if let Some(steps) = planner.close(self.start.clone(), view.clone())? {
+        if let Some(steps) = planner.close(self.start.clone(), view.clone()) {
             return Ok(Plan::Steps(steps));
         }
         if self.system.domain.is_finite() {
@@ -176,9 +152,9 @@ impl<'a> Search<'a> {
 
     /// Enlarges the sample, and says whether another plan is worth a try.
     fn sample_more(&mut self) -> Result<bool, GiveUp> {
-        let known = self.engine.space.links.len();
-        self.engine.sample_more(16, self.sampling)?;
-        if self.engine.space.links.len() == known {
+        let known = self.prover.space.links.len();
+        self.prover.sample_more(16, self.sampling)?;
+        if self.prover.space.links.len() == known {
             // A plan may list states from now on, so it gets one more try.
             return Ok(!std::mem::replace(&mut self.is_saturated, true));
         }
@@ -197,12 +173,12 @@ impl<'a> Search<'a> {
             if self.proved.contains(&broken) {
                 continue;
             }
-            let left = self.effort.checked_sub(self.engine.work()).ok_or(GiveUp::Effort)?;
-            let effort = if self.system.domain.is_finite() { left } else { left.min(EFFORT) };
-            match self.engine.reach(std::slice::from_ref(&broken), effort) {
+            let effort =
+                if self.system.domain.is_finite() { usize::MAX } else { OBLIGATION_EFFORT };
+            match self.prover.reach(std::slice::from_ref(&broken), effort) {
                 Ok(None) => drop(self.proved.insert(broken)),
                 Ok(Some((_, path))) => return Ok(Check::Overlooked(path)),
-                Err(GiveUp::Effort) if effort < left => return Ok(Check::Undecided(step.clone())),
+                Err(GiveUp::Effort) => return Ok(Check::Undecided(step.clone())),
                 Err(reason) => return Err(reason),
             }
         }
@@ -212,7 +188,7 @@ impl<'a> Search<'a> {
     /// Adds a path that a plan has overlooked to the sample.
     fn learn(&mut self, path: &Path, attempt: usize) -> Result<(), GiveUp> {
         debug!(steps = path.steps.len(), "the plan has overlooked a state");
-        let space = &mut self.engine.space;
+        let space = &mut self.prover.space;
         let last = space.add(path);
         space.explore(vec![last], 200);
         // Where plans keep failing, one overlooked state at a time would take too long.
@@ -222,19 +198,19 @@ impl<'a> Search<'a> {
         }
         if let Some(survey) = self.survey.as_mut().filter(|_| points < MAX_SURVEYED) {
             let add_all = || {
-                let Some(all) = start_states(self.system, MAX_STARTS) else { return false };
-                all.into_iter().for_each(|start| _ = self.engine.space.start(start));
+                let Some(all) = start_states(self.system, MAX_ADDED_STARTS) else { return false };
+                all.into_iter().for_each(|start| _ = self.prover.space.start(start));
                 true
             };
             if !*self.has_all_starts.get_or_insert_with(add_all) {
-                self.engine.sample_more(starts.clamp(100, MAX_STARTS), 0)?;
+                self.prover.sample_more(starts.clamp(100, MAX_ADDED_STARTS), 0)?;
             }
-            let is_done = survey.advance(&mut self.engine.space, 4 * points);
-            if is_done && self.engine.knows_all_starts()? {
+            let is_done = survey.advance(&mut self.prover.space, 4 * points);
+            if is_done && self.prover.knows_all_starts()? {
                 self.survey = None;
             }
         } else if points < MAX_DOUBLED {
-            self.engine.sample_more(starts.min(500), points)?;
+            self.prover.sample_more(starts.min(500), points)?;
         }
         Ok(())
     }
@@ -243,7 +219,7 @@ impl<'a> Search<'a> {
     /// owed, and adds the others to the invariant.
     fn support(&mut self, bad: &[Expr], invariant: &mut Vec<Expr>) -> Result<Vec<Expr>, GiveUp> {
         let mut pending = Vec::new();
-        for clause in self.engine.invariant(bad)? {
+        for clause in self.prover.invariant(bad)? {
             let options = clause.disjuncts();
             let rest = options.iter().filter(|option| *option.unsigned().0 != self.watch);
             let list =

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
@@ -11,16 +12,14 @@ use super::laps::{self, Locals};
 use super::{facts, ranks};
 use crate::certificate::{Step, Tail};
 use crate::logic::components;
+use crate::logic::meter::{Work, spend};
 use crate::logic::{Expr, Linear, Op, Var};
 use crate::model::Fairness;
+use crate::search::config::liveness::MAX_REMEMBERED;
 use crate::search::space::{Link, Space};
 use crate::search::system::{Point, System};
 use crate::semantics::Graph;
 use crate::semantics::graph::Location;
-use crate::solver::{Budget, GiveUp};
-
-/// How many values of terms are kept.
-const MAX_REMEMBERED: usize = 10_000_000;
 
 /// The sampled points and steps that lie in a tail.
 #[derive(Clone)]
@@ -31,6 +30,7 @@ pub struct View {
 
 impl View {
     pub fn keeping(&self, inside: impl Fn(usize) -> bool) -> View {
+        spend(Work::Link, self.points.len() + self.links.len());
         let links = self.links.iter().copied().filter(|link| inside(link.from) && inside(link.to));
         View {
             points: self.points.iter().copied().filter(|point| inside(*point)).collect(),
@@ -81,11 +81,10 @@ pub struct Planner<'a> {
     pub tabulates: bool,
     /// The candidates for rankings over these cells, once they are worked out.
     pub combinations: RefCell<FxHashMap<Vec<Var>, Vec<Linear>>>,
-    /// By thread. It is empty unless rankings may count laps.
-    pub locals: Vec<Locals>,
+    /// By thread. It is empty unless rankings may count laps, which read less well than others.
+    pub locals: &'a [Locals],
     /// Steps whose obligations could be neither proved nor refuted.
     banned: &'a [Step],
-    budget: &'a Budget,
     truths: RefCell<FxHashMap<Expr, Rc<FixedBitSet>>>,
     values: RefCell<FxHashMap<Expr, Option<Rc<[i128]>>>>,
 }
@@ -94,8 +93,8 @@ impl<'a> Planner<'a> {
     pub fn new(
         system: &'a System<'a>,
         space: &'a Space<'a>,
+        locals: &'a [Locals],
         banned: &'a [Step],
-        budget: &'a Budget,
     ) -> Planner<'a> {
         let (graph, tabulates) = (&system.setting.graph, system.domain.is_finite());
         Planner {
@@ -103,19 +102,12 @@ impl<'a> Planner<'a> {
             space,
             graph,
             tabulates,
-            locals: Vec::new(),
+            locals,
             banned,
-            budget,
             truths: RefCell::default(),
             values: RefCell::default(),
             combinations: RefCell::default(),
         }
-    }
-
-    /// Lets rankings count laps. They read less well than linear ones and stable facts.
-    pub fn count_laps(&mut self) {
-        let of_thread = |thread| Locals::new(self.system, self.space, thread);
-        self.locals = (0..self.graph.threads.len()).map(of_thread).collect();
     }
 
     pub fn whole(&self) -> View {
@@ -129,6 +121,7 @@ impl<'a> Planner<'a> {
         }
         // Most formulas are made of the same few atoms, so each part is evaluated by itself.
         let (points, parts) = (&self.space.points, formula.args().iter());
+        spend(Work::SampledWord, parts.len() * points.len().div_ceil(64));
         let mut truths = FixedBitSet::with_capacity(points.len());
         match formula.op() {
             Some(Op::Or) => parts.for_each(|part| truths.union_with(&self.truths(part))),
@@ -150,7 +143,7 @@ impl<'a> Planner<'a> {
 
     /// The value of a term, by point. None if one overflows.
     pub fn values(&self, term: &Expr) -> Option<Rc<[i128]>> {
-        let value = |point: &Rc<Point>| Some(self.system.value(term, point).ok()?.number());
+        let value = |point: &Arc<Point>| Some(self.system.value(term, point).ok()?.number());
         let mut known = self.values.borrow_mut();
         if known.len() * self.space.points.len() > MAX_REMEMBERED {
             known.clear();
@@ -171,10 +164,9 @@ impl<'a> Planner<'a> {
     }
 
     /// Steps that close the tail, if any are found.
-    pub fn close(&self, tail: Tail, view: View) -> Result<Option<Vec<Step>>, GiveUp> {
+    pub fn close(&self, tail: Tail, view: View) -> Option<Vec<Step>> {
         let (mut steps, mut open) = self.narrow(tail, view);
         while let Some((tail, view)) = open {
-            self.budget.check()?;
             let mut best: Option<(Remainder, Expr, [Progress; 2])> = None;
             for fact in facts::stable(self, &tail, &view) {
                 let sides = [fact.clone(), fact.not()]
@@ -190,17 +182,14 @@ impl<'a> Planner<'a> {
                     break;
                 }
             }
-            let Some((left, fact, [(mut holds, mut yes), (mut fails, mut no)])) = best else {
-                return Ok(None);
-            };
+            let (left, fact, [(mut holds, mut yes), (mut fails, mut no)]) = best?;
             // Where neither side closes and together they lose no edge, each is closed by itself.
             if yes.is_some() && no.is_some() && left.edges == tail.edges.len() {
                 for (steps, (tail, view)) in [(&mut holds, yes.take()), (&mut fails, no.take())]
                     .into_iter()
                     .filter_map(|(s, o)| Some((s, o?)))
                 {
-                    let Some(rest) = self.close(tail, view)? else { return Ok(None) };
-                    steps.extend(rest);
+                    steps.extend(self.close(tail, view)?);
                 }
             }
             let step = Step::Split { fact, holds, fails };
@@ -215,7 +204,7 @@ impl<'a> Planner<'a> {
             steps.extend(more);
             open = rest;
         }
-        Ok(Some(steps))
+        Some(steps)
     }
 
     pub fn is_banned(&self, step: &Step) -> bool {
@@ -239,6 +228,7 @@ impl<'a> Planner<'a> {
     fn narrow(&self, mut tail: Tail, mut view: View) -> Progress {
         let mut steps = Vec::new();
         loop {
+            spend(Work::PlannedStep, self.graph.edges.len());
             let allowed = |step: Option<Step>| step.filter(|step| !self.is_banned(step));
             let step = allowed(self.holds_in(&view, &tail.settled).then_some(Step::Empty))
                 .or_else(|| self.control(&tail))

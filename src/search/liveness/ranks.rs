@@ -6,18 +6,17 @@ use fixedbitset::FixedBitSet;
 
 use super::plan::{Planner, View};
 use crate::certificate::{Step, Tail};
+use crate::logic::meter::{Work, spend};
 use crate::logic::{Expr, Linear, Op, Sort, Var};
+use crate::search::config::liveness::{COEFFICIENTS, MAX_COMBINED};
 use crate::search::space::Link;
 use crate::search::system::Transition;
-
-/// Combinations are tried of at most this many cells, with these coefficients.
-const MAX_COMBINED: usize = 4;
-const COEFFICIENTS: [i128; 7] = [0, 1, -1, 2, -2, 3, -3];
 
 /// A ranking that lets some edges go.
 pub fn step(planner: &Planner, tail: &Tail, view: &View) -> Option<Step> {
     falling(planner, tail, view).into_iter().find_map(|rank| {
         let values = planner.values(&rank)?;
+        spend(Work::Link, view.links.len());
         let idle = view
             .links
             .iter()
@@ -39,6 +38,7 @@ fn changes(planner: &Planner, view: &View, cells: &[Var]) -> Vec<(usize, Vec<i12
     };
     let written = Vec::from_iter(system.transitions.iter().map(written));
     let (mut seen, mut amounts) = (vec![BTreeSet::<Vec<i128>>::new(); written.len()], Vec::new());
+    spend(Work::LinkChange, view.links.len());
     for Link { from, transition, to } in &view.links {
         let change = |at: &usize| {
             let value = |point: &usize| points[*point][system.slot(cells[*at])].number();
@@ -74,6 +74,7 @@ pub fn falling(planner: &Planner, tail: &Tail, view: &View) -> Vec<Expr> {
     let mut ranks = Vec::new();
     let terms: Vec<Expr> = cells.iter().map(|var| Expr::var(*var)).collect();
     for form in forms(planner, tail, &moving) {
+        spend(Work::Link, terms.len() + changes.len());
         let slopes = terms.iter().map(|term| form.coefficient(term)).enumerate();
         let slopes = Vec::from_iter(slopes.filter(|(_, slope)| *slope != 0));
         // The most by which each transition raises the form.
@@ -169,6 +170,7 @@ fn compensated(planner: &Planner, form: &Linear, rises: &[(usize, i128)]) -> Opt
     let longest = (0..graph.threads.len()).map(|thread| graph.exit(thread)).max().unwrap_or(0);
     let mut credit = BTreeMap::new();
     for round in 0.. {
+        spend(Work::LinkChange, rises.len());
         let mut settled = true;
         for (transition, rise) in rises.iter().rev() {
             let Some(edge) = graph.edges.get(*transition) else {

@@ -20,10 +20,8 @@ use crate::certificate::simulation::{Choice, Hiding, Mismatch, Pair, Relation, S
 use crate::certificate::{Counterexample, Lemmas, Proof, Verdict, ranges};
 use crate::logic::Expr;
 use crate::model::{Model, Refinement};
+use crate::search::config::refinement::MAX_HIDINGS;
 use crate::solver::{Budget, GiveUp, Solver};
-
-/// How many sets of hidden variables are tried after a refutation.
-const MAX_HIDINGS: usize = 256;
 
 const OTHER_CHOICES: &str =
     "the refined program has choices, and is matched only where both make the same in each step";

@@ -5,10 +5,9 @@ use crate::certificate::simulation::relation::RIGHT;
 use crate::certificate::transfer::{Demand, Passage, RIGHT_NEXT, Witness};
 use crate::logic::{Expr, Op, Time, Var};
 use crate::model::FAULT;
+use crate::search::config::refinement::MAX_WITNESSES;
 use crate::semantics::State;
 use crate::solver::{Budget, GiveUp, Limit, Solver};
-
-const MAX_WITNESSES: usize = 64;
 
 /// Witnesses that meet the demand, or a state of the refining program for which none exists.
 pub fn witnesses(

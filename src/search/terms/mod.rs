@@ -12,19 +12,13 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use tracing::debug;
 
+use super::space::Link;
 use super::system::{System, Transition};
 use super::usage::Usage;
 use crate::logic::{Bounds, Expr, Interval, Linear, Sort, Time, Var};
-
-/// The states of one group of threads, before any are merged.
-const MAX_STATES: usize = 4_000;
-/// With more, the kernel could not check the lists.
-const MAX_SYMBOLS: usize = 20_000;
-const MAX_CELLS: usize = 100;
-/// The symbols in a term. A cell that would hold a larger one is only known by its range.
-const MAX_TERM: usize = 24;
-/// The cases into which the tests of one step may split a state.
-const MAX_CASES: usize = 64;
+use crate::search::config::terms::{
+    MAX_CASES, MAX_FOLLOWED_CELLS, MAX_STATES, MAX_SYMBOLS, MAX_TERM,
+};
 
 /// What is known of a cell.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -45,13 +39,6 @@ struct State {
 
 type States = IndexSet<State, FxBuildHasher>;
 
-/// A step between the states with these indices.
-struct Move {
-    from: usize,
-    transition: usize,
-    to: usize,
-}
-
 /// The run of one group of threads.
 struct Execution<'a> {
     system: &'a System<'a>,
@@ -63,11 +50,12 @@ struct Execution<'a> {
     tests: IndexSet<Expr, FxBuildHasher>,
 }
 
+pub fn applies(system: &System) -> bool {
+    system.is_numeric(MAX_FOLLOWED_CELLS)
+}
+
 /// Clauses that are inductive, unless the states are too many.
 pub fn invariant(system: &System) -> Option<Vec<Expr>> {
-    if !system.is_numeric(MAX_CELLS) {
-        return None;
-    }
     let is_fixed = |var: &Var| system.transitions.iter().all(|t| !t.updates.contains_key(var));
     let fixed = system.vars.iter().copied().filter(is_fixed).collect();
     let (usage, mut clauses) = (Usage::new(system), IndexSet::<Expr, FxBuildHasher>::default());
@@ -96,7 +84,7 @@ impl Execution<'_> {
     }
 
     /// All states, unless they or the cases of a step are too many.
-    fn run(&mut self) -> Option<(States, Vec<Move>)> {
+    fn run(&mut self) -> Option<(States, Vec<Link>)> {
         let (mut states, mut moves) = (States::from_iter([self.start()]), Vec::new());
         for from in 0.. {
             let Some(state) = states.get_index(from).cloned() else { break };
@@ -105,7 +93,7 @@ impl Execution<'_> {
                     continue;
                 }
                 for next in self.successors(&state, step)? {
-                    moves.push(Move { from, transition, to: states.insert_full(next).0 });
+                    moves.push(Link { from, transition, to: states.insert_full(next).0 });
                 }
             }
             if states.len() > MAX_STATES {

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Content, Execution, Move, State, States};
+use super::{Content, Execution, Link, State, States};
 use crate::logic::{Expr, Time, Var};
 use crate::model::Goal;
 
@@ -20,7 +20,7 @@ fn is_data(content: &Content) -> bool {
 }
 
 impl Execution<'_> {
-    pub(super) fn without_unused(&self, states: States, moves: &[Move]) -> States {
+    pub(super) fn without_unused(&self, states: States, moves: &[Link]) -> States {
         let reads = Vec::from_iter(moves.iter().map(|step| self.reads(&states, step)));
         let mut used = vec![self.claimed(); states.len()];
         loop {
@@ -66,7 +66,7 @@ impl Execution<'_> {
         state
     }
 
-    fn reads(&self, states: &States, step: &Move) -> Reads {
+    fn reads(&self, states: &States, step: &Link) -> Reads {
         // Cells with data stay as they are written, and the tests go as they went in the move.
         let mut known = self.keeping(&states[step.from], &BTreeSet::new());
         known.path = states[step.to].path.clone();

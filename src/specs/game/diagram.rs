@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::logic::deadline::count_step;
+use crate::logic::meter::{Work, spend};
 
 /// The results that are remembered, and the operations that are done, before giving up.
 const MAX_REMEMBERED: usize = 1 << 21;
@@ -41,7 +41,7 @@ impl Diagrams {
 
     /// Counts one operation, and says whether to go on.
     fn spend(&mut self) -> bool {
-        count_step();
+        spend(Work::Arc, 1);
         self.work += 1;
         !self.is_exhausted()
     }

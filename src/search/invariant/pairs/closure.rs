@@ -6,13 +6,13 @@
 
 use super::views::{Outline, Views};
 use crate::logic::Expr;
+use crate::logic::meter::{Work, spend};
 use crate::search::system::Point;
 
 /// Why the views cannot be filled.
 pub enum Stop {
     TooManyLocalStates,
     BadState,
-    OutOfSteps,
 }
 
 pub struct Closure<'a> {
@@ -20,7 +20,6 @@ pub struct Closure<'a> {
     pub bad: &'a [Expr],
     /// They hold in all states that matter.
     pub invariants: Vec<Expr>,
-    pub steps_left: usize,
 }
 
 impl Closure<'_> {
@@ -31,7 +30,7 @@ impl Closure<'_> {
         let everyone = 0..self.views.locals.len();
         let mut todo = Vec::from_iter(everyone.clone().map(|party| (outline.clone(), party)));
         while let Some((outline, party)) = todo.pop() {
-            self.steps_left = self.steps_left.checked_sub(1).ok_or(Stop::OutOfSteps)?;
+            spend(Work::ClosureStep, 1);
             let Some(next) = self.step(&outline, party)? else { continue };
             todo.extend(everyone.clone().map(|party| (next.clone(), party)));
             todo.extend(self.similar(&outline).into_iter().map(|similar| (similar, party)));

@@ -11,11 +11,8 @@ use super::boxes::separating;
 use super::parties::Party;
 use super::table::MAX_CLASSES;
 use crate::logic::{Expr, Value};
+use crate::search::config::pairs::{MAX_LOCAL_STATES, MAX_PRIVATE_STEPS};
 use crate::search::system::{Point, System};
-
-const MAX_LOCALS: usize = 512;
-/// A thread may take private steps for ever.
-const MAX_PRIVATE_STEPS: usize = 64;
 
 type Local = Vec<i128>;
 
@@ -57,7 +54,7 @@ impl<'a> Locals<'a> {
         let private_step = |point: &Point| self.successor(point, |edge| is_private[edge]);
         let run = std::iter::successors(Some(point.clone()), private_step);
         let run = Vec::from_iter(run.take(MAX_PRIVATE_STEPS).map(|point| self.local(&point)));
-        if self.known.len() >= MAX_LOCALS || self.ends.len() == MAX_CLASSES {
+        if self.known.len() >= MAX_LOCAL_STATES || self.ends.len() == MAX_CLASSES {
             return None;
         }
         let known = run.iter().find_map(|local| self.known.get(local)).copied();

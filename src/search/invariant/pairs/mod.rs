@@ -14,53 +14,46 @@ mod tests;
 mod views;
 
 use closure::{Closure, Stop};
-pub use parties::Parties;
+pub use parties::{Parties, may_apply};
 use rustc_hash::FxHashMap;
 use tracing::{debug, debug_span};
 use views::{Gap, Views};
 
-use super::Engine;
+use super::Prover;
 use super::conjecture::Guessed;
 use super::queries::Cube;
 use crate::logic::Expr;
 use crate::search::system::{Point, System};
 use crate::solver::{Budget, GiveUp, Lit};
 
-/// The steps that the closure may take, for each solver call that the guessing may make.
-const STEPS_PER_CALL: usize = 250;
-
-/// What an engine needs to guess within views.
+/// What a prover needs to guess within views.
 pub(super) struct Pairs<'a> {
     closure: Closure<'a>,
     /// The gap that each guess stands for.
     gaps: FxHashMap<Cube, Gap>,
-    /// So many points of the engine's sample are in the views.
+    /// So many points of the prover's sample are in the views.
     recorded: usize,
 }
 
-/// Inductive clauses that rule the formulas out. Only [`GiveUp::Effort`] says that there may be
-/// some although none were found.
+/// Inductive clauses that rule the formulas out, if such guesses come to any.
 pub fn invariant(
     system: &System,
     parties: Parties,
     bad: &[Expr],
-    effort: usize,
     budget: &Budget,
 ) -> Result<Option<Vec<Expr>>, GiveUp> {
     // A cell that counts threads depends on all of them, so it needs a tally.
-    let mut engine = Engine::new(system, &[], budget)?;
-    engine.mine(bad);
-    debug_span!("observe").in_scope(|| engine.observe_if_possible(true))?;
+    let mut prover = Prover::new(system, &[], budget)?;
+    prover.mine(bad);
+    debug_span!("observe").in_scope(|| prover.observe_if_possible(true))?;
 
-    let invariants = engine.invariants().into_iter().filter(Expr::is_tally).collect();
-    let steps_left = effort.saturating_mul(STEPS_PER_CALL);
-    let closure = Closure { views: Views::new(system, parties), bad, invariants, steps_left };
-    engine.pairs = Some(Pairs { closure, gaps: FxHashMap::default(), recorded: 0 });
-    let guessed = debug_span!("guess").in_scope(|| engine.limited(effort, |it| it.guess(bad)))?;
-    let steps = engine.pairs.as_ref().map(|pairs| steps_left - pairs.closure.steps_left);
-    debug!(calls = engine.work(), steps, clauses = engine.lemmas.len());
+    let invariants = prover.invariants().into_iter().filter(Expr::is_tally).collect();
+    let closure = Closure { views: Views::new(system, parties), bad, invariants };
+    prover.pairs = Some(Pairs { closure, gaps: FxHashMap::default(), recorded: 0 });
+    let guessed = debug_span!("guess").in_scope(|| prover.guess(bad))?;
+    debug!(calls = prover.work(), clauses = prover.lemmas.len());
     match guessed {
-        Guessed::Proved => engine.invariant(bad).map(Some),
+        Guessed::Proved => prover.invariant(bad).map(Some),
         Guessed::Reached { .. } => Ok(None),
     }
 }
@@ -74,13 +67,12 @@ impl Pairs<'_> {
 
 fn give_up(reason: Stop) -> GiveUp {
     match reason {
-        Stop::OutOfSteps => GiveUp::Effort,
         Stop::TooManyLocalStates => GiveUp::Unsupported("a thread has too many states".into()),
         Stop::BadState => GiveUp::Unsupported("what pairs of threads see is too weak".into()),
     }
 }
 
-impl Engine<'_> {
+impl Prover<'_> {
     /// Rules out the solver's model by a guess within one view. If it has been seen in every view,
     /// no such guess can, and it joins the sample although it may be unreachable.
     pub(super) fn rule_out_pair(&mut self, switch: Lit) -> Result<Option<usize>, GiveUp> {

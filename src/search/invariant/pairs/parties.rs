@@ -3,12 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::logic::Var;
+use crate::search::config::pairs::{MAX_SHARED, MAX_VIEWED_CELLS, THREADS};
 use crate::search::system::System;
-
-/// With fewer threads the pairs are hardly smaller than the whole, and with more they are too many.
-const THREADS: std::ops::RangeInclusive<usize> = 4..=8;
-const MAX_CELLS: usize = 80;
-const MAX_SHARED: usize = 16;
 
 /// A thread without children.
 pub struct Party {
@@ -22,19 +18,23 @@ pub struct Parties {
     pub shared: Vec<Var>,
 }
 
+/// Whether there may be parties, once the wide cells are narrowed.
+pub fn may_apply(system: &System) -> bool {
+    system.is_numeric(MAX_VIEWED_CELLS) && THREADS.contains(&leaves(system).len())
+}
+
+fn leaves(system: &System) -> Vec<usize> {
+    let graph = &system.setting.graph;
+    (0..graph.threads.len()).filter(|thread| graph.descendants(*thread).is_empty()).collect()
+}
+
 impl Parties {
     /// None unless there are some threads, and every cell has few values.
     pub fn of(system: &System) -> Option<Parties> {
-        let graph = &system.setting.graph;
-        let is_leaf = |thread: &usize| graph.descendants(*thread).is_empty();
-        let leaves = Vec::from_iter((0..graph.threads.len()).filter(is_leaf));
-        if !THREADS.contains(&leaves.len())
-            || !system.is_numeric(MAX_CELLS)
-            || system.has_wide_cell()
-        {
+        if !may_apply(system) || system.has_wide_cell() {
             return None;
         }
-
+        let (graph, leaves) = (&system.setting.graph, leaves(system));
         let mut writers: BTreeMap<Var, BTreeSet<Option<usize>>> = BTreeMap::new();
         for (index, transition) in system.transitions.iter().enumerate() {
             let thread = graph.edges.get(index).map(|edge| edge.from.thread);

@@ -25,13 +25,13 @@ const LOCK: &str = "
     claim c for p { invariant inside <= 1; }";
 
 /// The clauses, after validation.
-fn search(text: &str, effort: usize) -> Result<Option<Vec<Expr>>, GiveUp> {
+fn search(text: &str) -> Result<Option<Vec<Expr>>, GiveUp> {
     let (model, budget) = (load(text, &[]).unwrap(), Budget::new(Duration::from_secs(600)));
     let ClaimKind::Property(property) = &model.claims[0].kind else { panic!("{text}") };
     let setting = Setting::new(&model, property).unwrap();
     let system = System::new(&setting, Sets::Pointwise).unwrap();
     let (parties, bad) = (Parties::of(&system).unwrap(), Hazards::of(&system).bad);
-    let found = invariant(&system, parties, &bad, effort, &budget)?;
+    let found = invariant(&system, parties, &bad, &budget)?;
     if let Some(clauses) = found.clone() {
         LocationProof::validated(&setting, Invariant::Clauses(clauses), BTreeMap::new(), &budget)?;
     }
@@ -40,16 +40,11 @@ fn search(text: &str, effort: usize) -> Result<Option<Vec<Expr>>, GiveUp> {
 
 #[test]
 fn pairs_of_threads_prove_a_lock_with_levels() {
-    assert!(search(LOCK, 100_000).unwrap().is_some());
+    assert!(search(LOCK).unwrap().is_some());
 }
 
 #[test]
 fn a_lock_with_a_level_too_few_gets_no_invariant() {
-    let found = search(&LOCK.replace("LEVELS = N - 1", "LEVELS = N - 2"), 100_000);
+    let found = search(&LOCK.replace("LEVELS = N - 1", "LEVELS = N - 2"));
     assert_eq!(found, Err(GiveUp::Unsupported("what pairs of threads see is too weak".into())));
-}
-
-#[test]
-fn the_search_keeps_to_its_effort() {
-    assert_eq!(search(LOCK, 10), Err(GiveUp::Effort));
 }

@@ -5,40 +5,47 @@
 
 use std::collections::BTreeMap;
 
-use tracing::{debug, debug_span};
+use tracing::debug;
 
-use crate::certificate::{ModularProof, Outline, Role, Setting};
+use crate::certificate::{ModularProof, Outline, Proof, Role, Setting};
 use crate::logic::{Bounds, Expr, Linear, Sort, Time, Var};
 use crate::model::FAULT;
+use crate::search::config::symbolic::{MAX_ASSERTION, MIN_LOCATIONS};
+use crate::search::scheduler::{Board, Ending, Engine};
+use crate::search::task::{Finding, Task};
 use crate::semantics::graph::Edge;
 use crate::solver::{Budget, GiveUp, Solver};
 
-/// Shorter programs get better outlines from the invariant engine.
-const MIN_LOCATIONS: usize = 48;
-/// The most symbols in one assertion.
-const MAX_SIZE: usize = 600;
-
 /// What is known at a location, in terms of the cells at `Old`.
 #[derive(Clone)]
-struct Symbolic {
+struct Knowledge {
     /// The tests on the way here.
     path: Vec<Expr>,
     cells: BTreeMap<Var, Expr>,
 }
 
-/// A proof, if the program is of this kind and the claim holds.
-pub fn prove(setting: &Setting, budget: &Budget) -> Result<Option<ModularProof>, GiveUp> {
+pub struct Symbolic;
+
+impl Engine<Task<'_>, Finding> for Symbolic {
+    fn search(&self, task: &Task, _: &Board) -> Result<Ending<Finding>, GiveUp> {
+        let proof = prove(task.system.setting, task.budget)?;
+        Ok(proof.map_or(Ending::Retired, |it| Ending::Found(Finding::Proved(Proof::Modular(it)))))
+    }
+}
+
+pub fn applies(setting: &Setting) -> bool {
     let graph = &setting.graph;
-    let applies = graph.exit(0) >= MIN_LOCATIONS
+    graph.exit(0) >= MIN_LOCATIONS
         && setting.rely.is_none()
         && setting.modular_threads().is_some_and(|threads| threads == [0])
         && graph.hints.is_empty()
         && setting.property.hints.is_empty()
-        && graph.edges.iter().all(|edge| edge.from.at < edge.to);
-    if !applies {
-        return Ok(None);
-    }
-    let _span = debug_span!("symbolic execution").entered();
+        && graph.edges.iter().all(|edge| edge.from.at < edge.to)
+}
+
+/// A proof, if the claim holds.
+fn prove(setting: &Setting, budget: &Budget) -> Result<Option<ModularProof>, GiveUp> {
+    let graph = &setting.graph;
     let Some(mut assertions) = assertions(setting) else { return Ok(None) };
     // A claim without start states, or whose program cannot finish, deserves its message.
     let end = [setting.pre.shift(Time::Now, Time::Old), assertions[graph.exit(0)].clone()];
@@ -75,8 +82,8 @@ fn assertions(setting: &Setting) -> Option<Vec<Expr>> {
         None => Expr::var(var.at(Time::Old)),
     };
     let cells = setting.cells.iter().map(|var| (*var, at_start(var))).collect();
-    let mut known: Vec<Option<Symbolic>> = vec![None; graph.exit(0) + 1];
-    known[0] = Some(Symbolic { path: Vec::new(), cells });
+    let mut known: Vec<Option<Knowledge>> = vec![None; graph.exit(0) + 1];
+    known[0] = Some(Knowledge { path: Vec::new(), cells });
     for edge in &graph.edges {
         let Some(after) =
             known[edge.from.at].as_ref().and_then(|before| before.after(setting, edge))
@@ -88,7 +95,7 @@ fn assertions(setting: &Setting) -> Option<Vec<Expr>> {
             None => after,
         };
         let formula = joined.formula();
-        if formula.size() > MAX_SIZE || formula.reads_input() {
+        if formula.size() > MAX_ASSERTION || formula.reads_input() {
             return None;
         }
         known[edge.to] = Some(joined);
@@ -96,14 +103,14 @@ fn assertions(setting: &Setting) -> Option<Vec<Expr>> {
     Some(
         known
             .iter()
-            .map(|state| state.as_ref().map_or(Expr::bool(false), Symbolic::formula))
+            .map(|state| state.as_ref().map_or(Expr::bool(false), Knowledge::formula))
             .collect(),
     )
 }
 
-impl Symbolic {
+impl Knowledge {
     /// None if the edge is never taken.
-    fn after(&self, setting: &Setting, edge: &Edge) -> Option<Symbolic> {
+    fn after(&self, setting: &Setting, edge: &Edge) -> Option<Knowledge> {
         let read = |var: Var| match var {
             FAULT => Some(Expr::bool(false)),
             _ if var == setting.graph.counter(0) => Some(Expr::int(edge.from.at as i128)),
@@ -111,8 +118,8 @@ impl Symbolic {
         };
         let value = |expr: &Expr| {
             let value = expr.substitute(&read).simplified();
-            let form =
-                (value.sort() == Sort::Int && value.size() <= MAX_SIZE).then(|| Linear::of(&value));
+            let form = (value.sort() == Sort::Int && value.size() <= MAX_ASSERTION)
+                .then(|| Linear::of(&value));
             form.flatten().map_or(value, |form| form.to_expr().simplified())
         };
         let (mut next, test) = (self.clone(), value(&edge.guard));
@@ -129,7 +136,7 @@ impl Symbolic {
     }
 
     /// Either of two states, which the tests on their ways tell apart.
-    fn joined(mut self, other: &Symbolic) -> Symbolic {
+    fn joined(mut self, other: &Knowledge) -> Knowledge {
         let shared = self.path.iter().zip(&other.path).take_while(|(a, b)| a == b).count();
         let (ours, theirs) =
             (Expr::and(self.path.split_off(shared)), Expr::and(other.path[shared..].to_vec()));

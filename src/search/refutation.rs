@@ -2,28 +2,24 @@
 
 use tracing::debug;
 
-use super::SIDE_EFFORT;
+use super::config::SIDE_EFFORT;
 use crate::certificate::{Counterexample, Failure};
 use crate::logic::Expr;
+use crate::search::config::traces::{MAX_FRAMED_CELLS, MAX_FRAMES};
 use crate::search::explicit::Violation;
 use crate::search::hazards::Hazards;
-use crate::search::invariant::Engine;
+use crate::search::invariant::Prover;
 use crate::search::system::{Path, System};
 use crate::search::traces::{Tracer, shortened};
 use crate::semantics::{Picks, with_picks};
 use crate::solver::GiveUp;
 
-/// IC3 is not asked for a shortest trace if the one at hand is longer than this.
-const MAX_FRAMES: usize = 60;
-/// Nor if the system has more cells than this.
-const MAX_CELLS: usize = 400;
-
 /// A start state in which a program that is `skip` breaks a postcondition.
-pub fn at_once(system: &System, engine: &mut Engine) -> Result<Option<Counterexample>, GiveUp> {
+pub fn at_once(system: &System, prover: &mut Prover) -> Result<Option<Counterexample>, GiveUp> {
     for (index, clause) in system.setting.property.clauses.iter().enumerate() {
         let demand = system.setting.at_once(&clause.goal);
         if !demand.is_true()
-            && let Some(start) = engine.start_in(&system.plain(&demand).not())?
+            && let Some(start) = prover.start_in(&system.plain(&demand).not())?
         {
             let path = Path::starting_at(start);
             return traced(system, &path, (Failure::Clause(index), None), &Picks::new(), true)
@@ -33,12 +29,12 @@ pub fn at_once(system: &System, engine: &mut Engine) -> Result<Option<Counterexa
     Ok(None)
 }
 
-/// The nearest hazard in the engine's sample.
-pub fn sampled(engine: &mut Engine, hazards: &Hazards) -> Option<(usize, Path)> {
-    let broken = engine.sampled(&hazards.bad);
+/// The nearest hazard in the prover's sample.
+pub fn sampled(prover: &mut Prover, hazards: &Hazards) -> Option<(usize, Path)> {
+    let broken = prover.sampled(&hazards.bad);
     let nearest = |wanted: &dyn Fn(usize) -> bool| {
         let (at, path) =
-            engine.space.path_to(|at| broken.get(&at).is_some_and(|index| wanted(*index)))?;
+            prover.space.path_to(|at| broken.get(&at).is_some_and(|index| wanted(*index)))?;
         Some((broken[&at], path))
     };
     let any = nearest(&|_| true)?;
@@ -46,9 +42,10 @@ pub fn sampled(engine: &mut Engine, hazards: &Hazards) -> Option<(usize, Path)> 
     Some(state.filter(|state| state.1.steps.len() <= any.1.steps.len()).unwrap_or(any))
 }
 
-pub fn explored(
+/// The prover is made only if the trace may be shortened.
+pub fn explored<'a>(
     system: &System,
-    engine: &mut Engine,
+    prover: impl FnOnce() -> Result<Prover<'a>, GiveUp>,
     hazards: &Hazards,
     violation: Violation,
 ) -> Result<Counterexample, GiveUp> {
@@ -61,7 +58,7 @@ pub fn explored(
     };
     let is_final = shortest || system.is_huge();
     match (0..hazards.failures.len()).take_while(|_| !is_final).find(fits) {
-        Some(index) => reached(system, engine, hazards, index, path),
+        Some(index) => reached(system, &mut prover()?, hazards, index, path),
         None => traced(system, &path, (failure, edge), &picks, shortest),
     }
 }
@@ -69,16 +66,16 @@ pub fn explored(
 /// The path leads to the hazard with this index.
 pub fn reached(
     system: &System,
-    engine: &mut Engine,
+    prover: &mut Prover,
     hazards: &Hazards,
     index: usize,
     path: Path,
 ) -> Result<Counterexample, GiveUp> {
-    let picks = engine.picks_at(path.last(), &hazards.bad[index])?;
+    let picks = prover.picks_at(path.last(), &hazards.bad[index])?;
     let path = shortened(system, path, &with_picks(&hazards.bad[index], &picks));
-    match nearest(system, engine, hazards, path.steps.len()) {
+    match nearest(system, prover, hazards, path.steps.len()) {
         Some((index, path)) => {
-            let picks = engine.picks_at(path.last(), &hazards.bad[index])?;
+            let picks = prover.picks_at(path.last(), &hazards.bad[index])?;
             traced(system, &path, hazards.failures[index], &picks, true)
         }
         None => traced(system, &path, hazards.failures[index], &picks, false),
@@ -88,20 +85,20 @@ pub fn reached(
 /// A shortest path to any hazard, given that one has this length, if little work finds it.
 fn nearest(
     system: &System,
-    engine: &mut Engine,
+    prover: &mut Prover,
     hazards: &Hazards,
     length: usize,
 ) -> Option<(usize, Path)> {
     let bad = &hazards.bad;
     let is_bad = |point: &_| bad.iter().any(|formula| system.holds(formula, point));
     let mut search = || {
-        let explores = engine.space.is_exhaustive() && !bad.iter().any(Expr::reads_input);
-        if explores && engine.knows_all_starts()? && engine.space.explore_until(is_bad, SIDE_EFFORT)
+        let explores = prover.space.is_exhaustive() && !bad.iter().any(Expr::reads_input);
+        if explores && prover.knows_all_starts()? && prover.space.explore_until(is_bad, SIDE_EFFORT)
         {
-            return Ok(sampled(engine, hazards));
+            return Ok(sampled(prover, hazards));
         }
-        let is_costly = length > MAX_FRAMES || system.vars.len() > MAX_CELLS;
-        if is_costly { Ok(None) } else { engine.shortest(bad, SIDE_EFFORT) }
+        let is_costly = length > MAX_FRAMES || system.vars.len() > MAX_FRAMED_CELLS;
+        if is_costly { Ok(None) } else { prover.shortest(bad, SIDE_EFFORT) }
     };
     search().unwrap_or_else(|reason| {
         debug!(%reason, "the trace is not shown to be shortest");

@@ -1,12 +1,11 @@
 //! Bounded model checking: one formula for all runs of a given length.
 
 use crate::logic::{Expr, Interval, Sort, Time, Var};
+use crate::search::facts::Fact;
+use crate::search::scheduler::{Board, Ending, Engine};
 use crate::search::system::{Firing, Path, System};
-use crate::solver::{Budget, GiveUp, Solver};
-
-/// The further steps, and the conflicts for one length, in each round.
-const STEPS: usize = 12;
-const FIRST_SHARE: usize = 1_000;
+use crate::search::task::{Finding, Task};
+use crate::solver::{GiveUp, Solver};
 
 /// The variables of each step.
 struct Copies<'a> {
@@ -67,43 +66,42 @@ impl Copies<'_> {
     }
 }
 
-/// A path to one of the formulas that is longer than `depth`, which is raised while there is none.
-pub fn search(
-    system: &System,
-    bad: &[Expr],
-    round: u32,
-    depth: &mut usize,
-    budget: &Budget,
-) -> Result<Option<(usize, Path)>, GiveUp> {
-    let selector = system
-        .vars
-        .iter()
-        .map(|var| var.cell + 1)
-        .max()
-        .unwrap_or(0)
-        .max(system.setting.model.cell_count());
-    let (copies, model) = (Copies { system, selector }, system.setting.model);
-    let choices =
-        (0..model.choices.len()).filter_map(|k| Some((selector + 1 + k, model.choice_range(k)?)));
-    let transitions = Interval::new(0, system.transitions.len().max(1) as i128 - 1);
-    let mut solver =
-        Solver::new(&system.domain.with(choices.chain([(selector, transitions)])), budget)?;
-    solver.limit_calls(FIRST_SHARE.saturating_mul(3usize.saturating_pow(round)));
-    solver.assert(&copies.at(&system.init, 0));
-    let known = *depth;
-    for length in 0..=known + STEPS * round as usize {
-        let goals: Vec<Expr> = bad.iter().map(|formula| copies.at(formula, length)).collect();
-        if length >= known {
-            if solver.satisfiable(&[&Expr::or(goals.clone())])? {
-                for (index, goal) in goals.iter().enumerate() {
-                    if solver.satisfiable(&[goal])? {
-                        return Ok(Some((index, copies.path(&mut solver, length)?)));
-                    }
+pub struct Unrolling;
+
+impl Engine<Task<'_>, Finding> for Unrolling {
+    fn search(&self, task: &Task, board: &Board) -> Result<Ending<Finding>, GiveUp> {
+        let (system, model) = (task.system, task.system.setting.model);
+        let cells = system.vars.iter().map(|var| var.cell + 1).max().unwrap_or(0);
+        let selector = cells.max(model.cell_count());
+        let copies = Copies { system, selector };
+        let choice = |k: usize| Some((selector + 1 + k, model.choice_range(k)?));
+        let transitions = Interval::new(0, system.transitions.len().max(1) as i128 - 1);
+        let ranges = (0..model.choices.len()).filter_map(choice).chain([(selector, transitions)]);
+        let mut solver = Solver::new(&system.domain.with(ranges), task.budget)?;
+        solver.assert(&copies.at(&system.init, 0));
+        for length in 0.. {
+            if length >= board.facts().depth {
+                let goals = Vec::from_iter(task.hazards.bad.iter().map(|it| copies.at(it, length)));
+                if let Some(index) = first_satisfiable(&mut solver, &goals)? {
+                    let path = copies.path(&mut solver, length)?;
+                    return Ok(Ending::Found(Finding::Reached(index, path)));
                 }
+                board.share(Fact::Depth(length));
             }
-            *depth = length;
+            solver.assert(&copies.step(length));
         }
-        solver.assert(&copies.step(length));
+        Ok(Ending::Retired)
+    }
+}
+
+/// The solver is left with a model of that goal.
+fn first_satisfiable(solver: &mut Solver, goals: &[Expr]) -> Result<Option<usize>, GiveUp> {
+    if solver.satisfiable(&[&Expr::or(goals.to_vec())])? {
+        for (index, goal) in goals.iter().enumerate() {
+            if solver.satisfiable(&[goal])? {
+                return Ok(Some(index));
+            }
+        }
     }
     Ok(None)
 }
