@@ -24,7 +24,7 @@ pub use self::calls::find_calls;
 pub use self::culprit::{Culprit, culprit};
 use crate::logic::Expr;
 use crate::model::{Choice, Model, Named, on_large_stack};
-use crate::syntax::{self, Diagnostic, Diagnostics, MAX_FILE_BYTES, Span};
+use crate::syntax::{Diagnostic, Diagnostics, Span};
 use crate::typed::{self, Binder};
 
 /// How many statements, values of binders and cells at computed indices an instance may have.
@@ -51,13 +51,7 @@ type Result<T> = std::result::Result<T, Failure>;
 
 /// Reads a model. `defines` replace the values of constants.
 pub fn load(text: &str, defines: &[(String, String)]) -> std::result::Result<Model, Diagnostics> {
-    if text.len() > MAX_FILE_BYTES {
-        let message = format!("the file exceeds the limit of {} MiB", MAX_FILE_BYTES >> 20);
-        return Err(Diagnostic::unlocated(message).into());
-    }
-    let read = || {
-        instantiate(Arc::new(typed::check(&syntax::parse_file(text)?, defines, &find_calls)?), &[])
-    };
+    let read = || instantiate(Arc::new(typed::check(text, defines, &find_calls)?), &[]);
     on_large_stack(read).map_err(|error| {
         Diagnostic::unlocated(format!("cannot start a thread to read the model: {error}"))
     })?

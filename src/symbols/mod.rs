@@ -64,7 +64,7 @@ impl Symbols {
     /// Recurses as deeply as the text nests.
     pub fn of(text: &str) -> Symbols {
         let mut resolver = resolver::Resolver::default();
-        resolver.file(&parse_sound_parts(text));
+        resolver.file(&parse_sound_parts(text).0);
         resolver.found.mentions.sort_by_key(|(span, _)| span.start);
         resolver.found
     }

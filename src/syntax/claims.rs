@@ -1,10 +1,21 @@
-//! The grammar of claims.
+//! The grammar of claims, and of the specs of procs, which have the same clauses.
 
-use std::ops::Range;
+use nom::Parser;
+use nom::branch::alt;
+use nom::multi::many0;
+use nom::sequence::{preceded, separated_pair, terminated};
 
-use super::parser::{Parsed, Parser, mismatch};
+use super::Diagnostic;
+use super::expressions::expression;
+use super::recovery::{braces, sound};
+use super::terminals::{
+    Parsed, Tokens, advised, after, closed, commas, expect, expected, name, opt_after,
+    spanned, word,
+};
+use super::stream::{checked, provided};
 use super::tokens::is_name;
-use super::tree::{Claim, ClaimBody, Clause, ClauseKind, Fairness, Refinement};
+use super::tree::{ClaimBody, Clause, ClauseKind, Fairness, Refinement};
+use super::types::binder;
 
 const CLAUSES: [&str; 14] = [
     "pre",
@@ -23,119 +34,98 @@ const CLAUSES: [&str; 14] = [
     "transfer",
 ];
 
-fn documentation<'a>(lines: impl Iterator<Item = &'a str>) -> Option<String> {
-    let marked = lines.filter_map(|line| line.trim().strip_prefix("///"));
-    let text: Vec<&str> = marked.filter(|text| !text.starts_with('/')).map(str::trim).collect();
-    Some(text.join("\n")).filter(|text| !text.trim().is_empty())
+/// What follows the name of a claim.
+pub fn claim_body(input: Tokens<'_>) -> Parsed<'_, ClaimBody<'_>> {
+    alt((
+        after("for", (name, braces(closed(clause))))
+            .map(|(program, clauses)| ClaimBody::Property(program, sound(clauses))),
+        after(":", closed(refinement)).map(ClaimBody::Refinement),
+        expected("`for PROGRAM` or `: A refines B`"),
+    ))
+    .parse(input)
 }
 
-impl<'a> Parser<'a> {
-    /// What follows `claim`. `comments` is the text between the last declaration and that word.
-    pub fn claim(&mut self, comments: Range<usize>) -> Parsed<Claim<'a>> {
-        let doc = self.doc(comments);
-        let name = self.name()?;
-        let body = if self.accept("for") {
-            ClaimBody::Property(self.name()?, self.braces(Self::clause)?)
-        } else if self.accept(":") {
-            ClaimBody::Refinement(self.refinement()?)
-        } else {
-            return self.expected("`for PROGRAM` or `: A refines B`");
-        };
-        Ok(Claim { name, doc, body })
-    }
+fn refinement(input: Tokens<'_>) -> Parsed<'_, Refinement<'_>> {
+    let is_mutual = alt((
+        word("equivalent").map(|_| true),
+        word("refines").map(|_| false),
+        expected("`refines` or `equivalent`"),
+    ));
+    let hiding = || opt_after("hiding", commas(name));
+    let (rest, (left, mutual, right, before, via)) =
+        (name, is_mutual, name, hiding(), opt_after("via", expression)).parse(input)?;
+    let (rest, hiding) = if before.is_some() { (rest, before) } else { hiding().parse(rest)? };
+    Ok((rest, Refinement { left, right, mutual, hiding, via }))
+}
 
-    /// The `///` comments in the text between two declarations.
-    pub fn doc(&self, comments: Range<usize>) -> Option<String> {
-        // The first line of the comments ends the previous declaration's line, if there is one.
-        documentation(self.text[comments.clone()].lines().skip(comments.start.min(1)))
-    }
-
-    fn refinement(&mut self) -> Parsed<Refinement<'a>> {
-        let left = self.name()?;
-        let mutual = self.accept("equivalent");
-        if !mutual && !self.accept("refines") {
-            return self.expected("`refines` or `equivalent`");
+/// The braces after `spec`.
+pub fn spec_clauses<'a>(input: Tokens<'a>) -> Parsed<'a, Vec<Clause<'a>>> {
+    use ClauseKind::{Guarantee, Post, Pre, Rely, Terminates};
+    let fits = |clause: Clause<'a>, _: &Tokens| match clause.kind {
+        Terminates if !clause.binders.is_empty() => {
+            Err(Diagnostic::new(clause.span, "`forall` cannot stand before this clause"))
         }
-        let right = self.name()?;
-        let hidden = |this: &mut Self| this.after("hiding", |this| this.commas(Self::name));
-        let mut hiding = hidden(self)?;
-        let via = self.after("via", Self::expression)?;
-        if hiding.is_none() {
-            hiding = hidden(self)?;
-        }
-        self.expect(";")?;
-        Ok(Refinement { left, right, mutual, hiding, via })
-    }
+        Pre(_) | Rely(_) | Guarantee(_) | Post(_) | Terminates => Ok(clause),
+        _ => Err(Diagnostic::new(clause.span, "this clause cannot stand in a spec")
+            .hint("a spec has the clauses pre, rely, guarantee, post and terminates")),
+    };
+    braces(closed(checked(clause, fits))).map(sound).parse(input)
+}
 
-    fn clause(&mut self) -> Parsed<Clause<'a>> {
-        let clause = self.open_clause()?;
-        self.expect(";")?;
-        Ok(clause)
-    }
+/// A clause, up to its semicolon.
+fn clause(input: Tokens<'_>) -> Parsed<'_, Clause<'_>> {
+    let binders = many0(after("forall", terminated(binder, expect(":"))));
+    spanned((binders, clause_kind))
+        .map(|((binders, kind), span)| Clause { binders, kind, span })
+        .parse(input)
+}
 
-    /// A clause, up to its semicolon.
-    pub fn open_clause(&mut self) -> Parsed<Clause<'a>> {
-        let first = self.peek();
-        let mut binders = Vec::new();
-        while self.accept("forall") {
-            binders.push(self.binder()?);
-            self.expect(":")?;
-        }
-        let kind = self.clause_kind()?;
-        Ok(Clause { binders, kind, span: self.since(first) })
-    }
+fn clause_kind(input: Tokens<'_>) -> Parsed<'_, ClauseKind<'_>> {
+    let always = provided(is_always_a_keyword, word("always"));
+    let eventually = advised("write `invariant P;` for what always holds", expect("eventually"));
+    alt((
+        after("pre", expression).map(ClauseKind::Pre),
+        after("rely", expression).map(ClauseKind::Rely),
+        after("post", expression).map(ClauseKind::Post),
+        after("guarantee", expression).map(ClauseKind::Guarantee),
+        after("invariant", expression).map(ClauseKind::Invariant),
+        after("reachable", expression).map(ClauseKind::Reachable),
+        after("hint", expression).map(ClauseKind::Hint),
+        after("eventually", preceded(always, expression)).map(ClauseKind::EventuallyAlways),
+        after("eventually", expression).map(ClauseKind::Eventually),
+        after("always", preceded(eventually, expression)).map(ClauseKind::AlwaysEventually),
+        after("leadsto", separated_pair(expression, expect("~>"), expression))
+            .map(|(trigger, goal)| ClauseKind::LeadsTo(trigger, goal)),
+        word("deadlock_free").map(|_| ClauseKind::DeadlockFree),
+        word("terminates").map(|_| ClauseKind::Terminates),
+        after("transfer", separated_pair(name, expect("by"), name))
+            .map(|(source, refinement)| ClauseKind::Transfer(source, refinement)),
+        after("fairness", fairness).map(ClauseKind::Fairness),
+        no_clause,
+    ))
+    .parse(input)
+}
 
-    fn clause_kind(&mut self) -> Parsed<ClauseKind<'a>> {
-        let first = self.peek();
-        if !CLAUSES.contains(&first.text) {
-            let advice = format!("the clauses are {}", CLAUSES.join(", "));
-            return Err(mismatch(first, "a clause").hint(advice).suggest(first.text, CLAUSES));
-        }
-        Ok(match self.advance().text {
-            "pre" => ClauseKind::Pre(self.expression()?),
-            "rely" => ClauseKind::Rely(self.expression()?),
-            "post" => ClauseKind::Post(self.expression()?),
-            "guarantee" => ClauseKind::Guarantee(self.expression()?),
-            "invariant" => ClauseKind::Invariant(self.expression()?),
-            "reachable" => ClauseKind::Reachable(self.expression()?),
-            "hint" => ClauseKind::Hint(self.expression()?),
-            "eventually" if self.always_is_a_keyword() => {
-                self.advance();
-                ClauseKind::EventuallyAlways(self.expression()?)
-            }
-            "eventually" => ClauseKind::Eventually(self.expression()?),
-            "always" => {
-                let advice = "write `invariant P;` for what always holds";
-                self.expect("eventually").map_err(|error| error.hint(advice))?;
-                ClauseKind::AlwaysEventually(self.expression()?)
-            }
-            "leadsto" => {
-                let trigger = self.expression()?;
-                self.expect("~>")?;
-                ClauseKind::LeadsTo(trigger, self.expression()?)
-            }
-            "deadlock_free" => ClauseKind::DeadlockFree,
-            "terminates" => ClauseKind::Terminates,
-            "transfer" => {
-                let source = self.name()?;
-                self.expect("by")?;
-                ClauseKind::Transfer(source, self.name()?)
-            }
-            _ if self.accept("strong") => ClauseKind::Fairness(Fairness::Strong),
-            _ if self.accept("weak") => ClauseKind::Fairness(Fairness::Weak),
-            _ if self.accept("minimal") => ClauseKind::Fairness(Fairness::Minimal),
-            _ => return self.expected("`strong`, `weak` or `minimal`"),
-        })
-    }
+fn fairness(input: Tokens<'_>) -> Parsed<'_, Fairness> {
+    alt((
+        word("strong").map(|_| Fairness::Strong),
+        word("weak").map(|_| Fairness::Weak),
+        word("minimal").map(|_| Fairness::Minimal),
+        expected("`strong`, `weak` or `minimal`"),
+    ))
+    .parse(input)
+}
 
-    /// Whether `always` comes next, and a whole formula after it.
-    fn always_is_a_keyword(&self) -> bool {
-        let next = self.ahead(1).text;
-        self.peek().text == "always"
-            && match next {
-                "-" => !self.values.contains("always"),
-                "(" | "{" | "!" | "true" | "false" | "forall" | "exists" => true,
-                _ => is_name(next) || next.starts_with(|c: char| c.is_ascii_digit()),
-            }
+/// Whether a whole formula follows the next token, which is otherwise a variable `always`.
+fn is_always_a_keyword(input: &Tokens) -> bool {
+    match input.second() {
+        "-" => !input.is_value("always"),
+        "(" | "{" | "!" | "true" | "false" | "forall" | "exists" => true,
+        next => is_name(next) || next.starts_with(|c: char| c.is_ascii_digit()),
     }
+}
+
+fn no_clause(input: Tokens<'_>) -> Parsed<'_, ClauseKind<'_>> {
+    let advice = format!("the clauses are {}", CLAUSES.join(", "));
+    input.fail(input.mismatch("a clause").hint(advice).suggest(input.peek().text, CLAUSES))
 }

@@ -1,133 +1,123 @@
-//! The grammar of a file and its declarations.
+//! The grammar of declarations.
 
-use std::ops::Range;
+use nom::Parser;
+use nom::branch::alt;
+use nom::combinator::opt;
+use nom::multi::many0;
+use nom::sequence::separated_pair;
 
-use super::parser::{Parsed, Parser, mismatch};
-use super::tree::{Declaration, DeclarationKind, Declarator, Def, Name, Proc, Type, Variables};
-use super::{Diagnostic, Diagnostics, MAX_FILE_BYTES, habits};
+use super::claims::{claim_body, spec_clauses};
+use super::expressions::{expression, subscript, value};
+use super::habits;
+use super::statements::block;
+use super::terminals::{
+    Parsed, Rule, Tokens, advised, after, closed, commas, expect, expected, list, name, opt_after,
+    spanned, word,
+};
+use super::stream::{provided};
+use super::tree::{
+    Claim, Declaration, DeclarationKind as Kind, Declarator, Def, Name, Proc, Spec, Stmt, StmtKind,
+    Variables,
+};
+use super::types::ty;
 
 const KEYWORDS: [&str; 11] =
     ["const", "param", "enum", "type", "struct", "var", "def", "proc", "block", "program", "claim"];
 
-pub fn parse_file(text: &str) -> Result<Vec<Declaration<'_>>, Diagnostics> {
-    if text.len() > MAX_FILE_BYTES {
-        let message = format!("the file exceeds the limit of {} MiB", MAX_FILE_BYTES >> 20);
-        return Err(Diagnostic::unlocated(message).into());
-    }
-    let mut declarations = Vec::new();
-    Parser::run(text, |parser| parser.declarations(&mut declarations))?;
-    Ok(declarations)
+pub fn declaration(input: Tokens<'_>) -> Parsed<'_, Declaration<'_>> {
+    let doc = documentation(&input);
+    let at_least = advised("write `param N >= 1;`", expect(">="));
+    let field = separated_pair(declarator, expect(":"), ty);
+    let kind = alt((
+        after("const", closed(separated_pair(value_name, expect("="), expression)))
+            .map(|(name, value)| Kind::Const(name, value)),
+        after("param", closed(separated_pair(value_name, at_least, expression)))
+            .map(|(name, least)| Kind::Param(name, least)),
+        after("enum", (name, list(["{", "}"], value_name)))
+            .map(|(name, values)| Kind::Enum(name, values)),
+        after("type", closed(separated_pair(name, expect("="), ty)))
+            .map(|(name, ty)| Kind::Type(name, ty)),
+        after("struct", (name, list(["{", "}"], field)))
+            .map(|(name, fields)| Kind::Struct(name, fields)),
+        after("var", closed(variables)).map(Kind::Var),
+        after("def", closed(def)).map(Kind::Def),
+        after("proc", |input| proc(doc.clone(), input)).map(Kind::Proc),
+        after("block", (name, block)).map(|(name, body)| Kind::Block(name, body)),
+        after("program", (name, block)).map(|(name, body)| Kind::Program(name, body)),
+        after("claim", (name, claim_body))
+            .map(|(name, body)| Kind::Claim(Claim { name, doc: doc.clone(), body })),
+        no_declaration,
+    ));
+    spanned(kind).map(|(kind, span)| Declaration { kind, span }).parse(input)
 }
 
-/// All that can be read of a text: a statement, clause or declaration with an error is left out.
-pub fn parse_sound_parts(text: &str) -> Vec<Declaration<'_>> {
-    let mut declarations = Vec::new();
-    if text.len() <= MAX_FILE_BYTES {
-        // `parse_file` reports the errors.
-        Parser::run(text, |parser| parser.declarations(&mut declarations)).ok();
-    }
-    declarations
+/// What follows `var`, up to the semicolon.
+pub fn variables(input: Tokens<'_>) -> Parsed<'_, Variables<'_>> {
+    let (input, names) = commas(declarator).parse(input)?;
+    input.state.file.values.borrow_mut().extend(names.iter().map(|it| it.name.text));
+    let colon = alt((word(":"), advised("write `var x: 0..3 = 0;`", expected("`:` and a type"))));
+    let (rest, (_, ty, init)) = (colon, ty, opt_after("=", value)).parse(input)?;
+    Ok((rest, Variables { names, ty, init }))
 }
 
-impl<'a> Parser<'a> {
-    fn declarations(&mut self, found: &mut Vec<Declaration<'a>>) -> Parsed<()> {
-        while !self.peek().text.is_empty() {
-            if !self.accept(";") {
-                found.extend(self.recovering(Parser::declaration)?);
-            }
-        }
-        Ok(())
-    }
+fn declarator(input: Tokens<'_>) -> Parsed<'_, Declarator<'_>> {
+    (name, many0(subscript)).map(|(name, dimensions)| Declarator { name, dimensions }).parse(input)
+}
 
-    fn declaration(&mut self) -> Parsed<Declaration<'a>> {
-        let (first, comments_start) = (self.peek(), self.end());
-        if !KEYWORDS.contains(&first.text) {
-            let error = mismatch(first, "a declaration, such as `var`, `program` or `claim`");
-            return Err(match habits::opening_word(first.text) {
-                Some(advice) => error.hint(advice),
-                None => error.suggest(first.text, KEYWORDS),
-            });
-        }
-        let kind = match self.advance().text {
-            "const" => {
-                let name = self.value_name()?;
-                self.expect("=")?;
-                DeclarationKind::Const(name, self.closed()?)
-            }
-            "param" => {
-                let name = self.value_name()?;
-                self.expect(">=").map_err(|error| error.hint("write `param N >= 1;`"))?;
-                DeclarationKind::Param(name, self.closed()?)
-            }
-            "enum" => DeclarationKind::Enum(self.name()?, self.list(["{", "}"], Self::value_name)?),
-            "type" => {
-                let name = self.name()?;
-                self.expect("=")?;
-                let ty = self.ty()?;
-                self.expect(";")?;
-                DeclarationKind::Type(name, ty)
-            }
-            "struct" => DeclarationKind::Struct(self.name()?, self.list(["{", "}"], Self::field)?),
-            "var" => DeclarationKind::Var(self.variables()?),
-            "def" => DeclarationKind::Def(self.def()?),
-            "proc" => DeclarationKind::Proc(self.proc(comments_start..first.span.start)?),
-            "block" => DeclarationKind::Block(self.name()?, self.block()?),
-            "program" => DeclarationKind::Program(self.name()?, self.block()?),
-            _ => DeclarationKind::Claim(self.claim(comments_start..first.span.start)?),
-        };
-        Ok(Declaration { kind, span: self.since(first) })
-    }
+/// A name that is declared here as that of a value.
+fn value_name(input: Tokens<'_>) -> Parsed<'_, Name<'_>> {
+    let (rest, name) = name(input)?;
+    rest.state.file.values.borrow_mut().insert(name.text);
+    Ok((rest, name))
+}
 
-    fn value_name(&mut self) -> Parsed<Name<'a>> {
-        let name = self.name()?;
-        self.values.insert(name.text);
-        Ok(name)
-    }
+fn def(input: Tokens<'_>) -> Parsed<'_, Def<'_>> {
+    let parameters = provided(|input: &Tokens| input.peek().text == "(", list(["(", ")"], name));
+    let advice = "write `def NAME(a) = EXPR;`, or `proc NAME(i) { }` for statements";
+    (name, opt(parameters).map(Option::unwrap_or_default), advised(advice, expect("=")), expression)
+        .map(|(name, parameters, _, body)| Def { name, parameters, body })
+        .parse(input)
+}
 
-    fn declarator(&mut self) -> Parsed<Declarator<'a>> {
-        let mut declarator = Declarator { name: self.name()?, dimensions: Vec::new() };
-        while self.peek().text == "[" {
-            declarator.dimensions.push(self.subscript()?);
-        }
-        Ok(declarator)
-    }
+fn proc(doc: Option<String>, input: Tokens<'_>) -> Parsed<'_, Proc<'_>> {
+    let parameters = list(["(", ")"], (value_name, opt_after(":", ty)));
+    let (rest, (name, parameters, result, (spec, body))) =
+        (name, parameters, opt_after(":", ty), spec_and_body(doc)).parse(input)?;
+    rest.state.file.procs.borrow_mut().insert(name.text);
+    Ok((rest, Proc { name, parameters, result, spec, body }))
+}
 
-    fn field(&mut self) -> Parsed<(Declarator<'a>, Type<'a>)> {
-        let declarator = self.declarator()?;
-        self.expect(":")?;
-        Ok((declarator, self.ty()?))
-    }
+/// A body, a spec, or both.
+fn spec_and_body<'a>(doc: Option<String>) -> impl Rule<'a, (Option<Spec<'a>>, Stmt<'a>)> {
+    let nothing = |end: Name| Stmt { kind: Box::new(StmtKind::Skip), span: end.span };
+    let body = alt((
+        provided(|input: &Tokens| input.peek().text == "{", block).map(|body| (true, body)),
+        word(";").map(move |end| (false, nothing(end))),
+        expected("`;` or the proc's body"),
+    ));
+    let with_spec = (spanned(after("spec", spec_clauses)), body).map(
+        move |((clauses, span), (has_body, body))| {
+            (Some(Spec { clauses, has_body, doc: doc.clone(), span }), body)
+        },
+    );
+    alt((with_spec, block.map(|body| (None, body))))
+}
 
-    /// What follows `var`, with its semicolon.
-    pub fn variables(&mut self) -> Parsed<Variables<'a>> {
-        let names = self.commas(Self::declarator)?;
-        self.values.extend(names.iter().map(|declarator| declarator.name.text));
-        if !self.accept(":") {
-            return Err(mismatch(self.peek(), "`:` and a type").hint("write `var x: 0..3 = 0;`"));
-        }
-        let variables = Variables { names, ty: self.ty()?, init: self.after("=", Self::value)? };
-        self.expect(";")?;
-        Ok(variables)
-    }
+/// The `///` comments between the last declaration and the next.
+fn documentation(input: &Tokens) -> Option<String> {
+    let between = &input.state.file.text[input.end()..input.peek().span.start];
+    // The first line ends the previous declaration's line, if there is one.
+    let lines = between.lines().skip(input.end().min(1));
+    let marked = lines.filter_map(|line| line.trim().strip_prefix("///"));
+    let text: Vec<&str> = marked.filter(|text| !text.starts_with('/')).map(str::trim).collect();
+    Some(text.join("\n")).filter(|text| !text.trim().is_empty())
+}
 
-    fn def(&mut self) -> Parsed<Def<'a>> {
-        let name = self.name()?;
-        let has_parameters = self.peek().text == "(";
-        let parameters =
-            if has_parameters { self.list(["(", ")"], Self::name)? } else { Vec::new() };
-        self.expect("=").map_err(|error| {
-            error.hint("write `def NAME(a) = EXPR;`, or `proc NAME(i) { }` for statements")
-        })?;
-        Ok(Def { name, parameters, body: self.closed()? })
-    }
-
-    fn proc(&mut self, comments: Range<usize>) -> Parsed<Proc<'a>> {
-        let name = self.name()?;
-        let parameter = |this: &mut Self| Ok((this.value_name()?, this.after(":", Self::ty)?));
-        let parameters = self.list(["(", ")"], parameter)?;
-        let result = self.after(":", Self::ty)?;
-        let (spec, body) = self.spec_and_body(self.doc(comments))?;
-        self.procs.insert(name.text);
-        Ok(Proc { name, parameters, result, spec, body })
-    }
+fn no_declaration(input: Tokens<'_>) -> Parsed<'_, Kind<'_>> {
+    let first = input.peek().text;
+    let error = input.mismatch("a declaration, such as `var`, `program` or `claim`");
+    input.fail(match habits::opening_word(first) {
+        Some(advice) => error.hint(advice),
+        None => error.suggest(first, KEYWORDS),
+    })
 }

@@ -1,225 +1,196 @@
-//! The grammar of expressions and types.
+//! The grammar of expressions, from the loosest operator to the tightest.
 
-use super::parser::{Parsed, Parser, mismatch};
+use nom::Parser;
+use nom::branch::alt;
+use nom::combinator::opt;
+use nom::multi::many0;
+use nom::sequence::{delimited, preceded, separated_pair, terminated};
+
+use super::terminals::{
+    Parsed, Rule, Tokens, advised, after, expect, expected, list, name, nested, opt_after,
+    some_name, spanned, token_if, word,
+};
+use super::stream::{checked, provided};
 use super::tokens::{Token, is_name};
-use super::tree::{Binder, Expr, ExprKind, Quantifier, Type, TypeKind};
-use super::{Diagnostic, Diagnostics};
+use super::tree::{Expr, ExprKind, Quantifier};
+use super::types::binder;
+use super::{Diagnostic, Span};
 
-const COMPARISON: usize = 4;
+const COMPARISONS: &[&str] = &["==", "!=", "<", "<=", ">", ">=", "in"];
 
-/// How tightly a binary operator binds.
-fn precedence(operator: &str) -> Option<usize> {
-    Some(match operator {
-        "==>" => 1,
-        "||" => 2,
-        "&&" => 3,
-        "==" | "!=" | "<" | "<=" | ">" | ">=" | "in" => COMPARISON,
-        "+" | "-" => 5,
-        "*" | "/" | "%" => 6,
-        _ => return None,
-    })
+fn located((kind, span): (ExprKind<'_>, Span)) -> Expr<'_> {
+    Expr { kind, span }
 }
 
-/// Reads a text that is one expression.
-pub fn parse_expression(text: &str) -> Result<Expr<'_>, Diagnostics> {
-    Parser::run(text, Parser::expression)
-}
-
-fn number<'a>(digits: Token<'a>) -> Parsed<ExprKind<'a>> {
-    let message = match digits.text.parse() {
-        Ok(value) => return Ok(ExprKind::Int(value)),
-        Err(_) if digits.text.bytes().all(|c| c.is_ascii_digit()) => {
-            "this number exceeds the limit of 128 bits"
-        }
-        Err(_) => "a number consists of decimal digits only",
+/// What an assignment may store: an expression, or `any in A..B`.
+pub fn value<'a>(input: Tokens<'a>) -> Parsed<'a, Expr<'a>> {
+    // Without the `..`, this asks whether a variable `any` is in a set.
+    let lower_bound = |input: Tokens<'a>| {
+        let mut start = delimited((word("any"), word("in")), expression, word(".."));
+        start.parse(input.clone()).or_else(|_| input.no_match())
     };
-    Err(Diagnostic::new(digits.span, message))
+    let any_in = (lower_bound, expression).map(|(lo, hi)| ExprKind::AnyIn(Box::new([lo, hi])));
+    let advice = "write `x := any;` or `x := any in 0..3;` to choose a value";
+    let is_wildcard = |input: &Tokens| ["*", "?"].contains(&input.peek().text);
+    alt((
+        provided(is_wildcard, advised(advice, expected("an expression"))),
+        spanned(any_in).map(located),
+        expression,
+    ))
+    .parse(input)
 }
 
-impl<'a> Parser<'a> {
-    pub fn expression(&mut self) -> Parsed<Expr<'a>> {
-        self.nested(|this| {
-            let test = this.binary(0)?;
-            if !this.accept("?") {
-                return Ok(test);
-            }
-            let then = this.expression()?;
-            this.expect(":")?;
-            let otherwise = this.expression()?;
-            let span = test.span.to(otherwise.span);
-            Ok(Expr { kind: ExprKind::Conditional(Box::new([test, then, otherwise])), span })
-        })
-    }
+pub fn expression<'a>(input: Tokens<'a>) -> Parsed<'a, Expr<'a>> {
+    let branches = opt_after("?", separated_pair(expression, expect(":"), expression));
+    let conditional = |(test, branches): (Expr<'a>, Option<(Expr<'a>, Expr<'a>)>)| {
+        let Some((then, otherwise)) = branches else { return test };
+        let span = test.span.to(otherwise.span);
+        Expr { kind: ExprKind::Conditional(Box::new([test, then, otherwise])), span }
+    };
+    nested((implication, branches)).map(conditional).parse(input)
+}
 
-    /// What an assignment may store: an expression, or `any in A..B`.
-    pub fn value(&mut self) -> Parsed<Expr<'a>> {
-        let first = self.peek();
-        if ["*", "?"].contains(&first.text) {
-            let advice = "write `x := any;` or `x := any in 0..3;` to choose a value";
-            return Err(mismatch(first, "an expression").hint(advice));
+fn implication(input: Tokens<'_>) -> Parsed<'_, Expr<'_>> {
+    chain(&["==>"], disjunction, input)
+}
+
+fn disjunction(input: Tokens<'_>) -> Parsed<'_, Expr<'_>> {
+    chain(&["||"], conjunction, input)
+}
+
+fn conjunction(input: Tokens<'_>) -> Parsed<'_, Expr<'_>> {
+    chain(&["&&"], comparison, input)
+}
+
+fn comparison(input: Tokens<'_>) -> Parsed<'_, Expr<'_>> {
+    let (rest, (left, link)) = (sum, opt((operator(COMPARISONS), sum))).parse(input)?;
+    if COMPARISONS.contains(&rest.peek().text) {
+        let error = Diagnostic::new(rest.peek().span, "comparisons do not chain");
+        return rest.fail(error.hint("write `a < b && b < c`"));
+    }
+    Ok((rest, chained(left, Vec::from_iter(link))))
+}
+
+pub fn sum(input: Tokens<'_>) -> Parsed<'_, Expr<'_>> {
+    chain(&["+", "-"], product, input)
+}
+
+fn product(input: Tokens<'_>) -> Parsed<'_, Expr<'_>> {
+    chain(&["*", "/", "%"], operand, input)
+}
+
+fn operator<'a>(among: &'static [&str]) -> impl Rule<'a, Token<'a>> {
+    token_if(|input| among.contains(&input.peek().text))
+}
+
+/// Operands with any of these operators between them.
+fn chain<'a>(
+    operators: &'static [&str],
+    operand: fn(Tokens<'a>) -> Parsed<'a, Expr<'a>>,
+    input: Tokens<'a>,
+) -> Parsed<'a, Expr<'a>> {
+    let links = many0((operator(operators), operand));
+    (operand, links).map(|(first, links)| chained(first, links)).parse(input)
+}
+
+fn chained<'a>(first: Expr<'a>, links: Vec<(Token<'a>, Expr<'a>)>) -> Expr<'a> {
+    let Some((_, last)) = links.last() else { return first };
+    let span = first.span.to(last.span);
+    Expr { kind: ExprKind::Chain(Box::new(first), links), span }
+}
+
+fn operand(input: Tokens<'_>) -> Parsed<'_, Expr<'_>> {
+    let prefixed = |symbol| after(symbol, nested(operand)).map(Box::new);
+    let is_sum = |input: &Tokens| is_name(input.second()) && input.ahead(2).text == "in";
+    let simple = alt((
+        word("true").map(|_| ExprKind::Bool(true)),
+        word("false").map(|_| ExprKind::Bool(false)),
+        number,
+        prefixed("!").map(ExprKind::Not),
+        prefixed("-").map(ExprKind::Negate),
+        enclosed(["{", "}"]).map(ExprKind::Set),
+        enclosed(["[", "]"]).map(ExprKind::List),
+        quantified("forall", Quantifier::Forall),
+        quantified("exists", Quantifier::Exists),
+        provided(is_sum, quantified("sum", Quantifier::Sum)),
+    ));
+    let parenthesis = after("(", terminated(expression, expect(")"))).map(|inner| inner.kind);
+    alt((
+        spanned(simple).map(located),
+        selected(parenthesis),
+        provided(starts_path, path),
+        expected("an expression"),
+    ))
+    .parse(input)
+}
+
+/// A `not` before a name is taken for another language's negation, and gets advice.
+fn starts_path(input: &Tokens) -> bool {
+    let (first, second) = (input.peek().text, input.second());
+    let negates = first == "not" && is_name(second) && !["to", "via", "hiding"].contains(&second);
+    is_name(first) && !negates
+}
+
+fn number(input: Tokens<'_>) -> Parsed<'_, ExprKind<'_>> {
+    let digits = token_if(|input| input.peek().text.starts_with(|c: char| c.is_ascii_digit()));
+    let read = |digits: Token, _: &Tokens| {
+        let message = match digits.text.bytes().all(|c| c.is_ascii_digit()) {
+            true => "this number exceeds the limit of 128 bits",
+            false => "a number consists of decimal digits only",
+        };
+        digits.text.parse().map_err(|_| Diagnostic::new(digits.span, message))
+    };
+    checked(digits, read).map(ExprKind::Int).parse(input)
+}
+
+/// Expressions between these brackets, if the first comes next.
+pub fn enclosed<'a>(brackets: [&'static str; 2]) -> impl Rule<'a, Vec<Expr<'a>>> {
+    provided(move |input: &Tokens| input.peek().text == brackets[0], list(brackets, expression))
+}
+
+fn quantified<'a>(keyword: &'static str, quantifier: Quantifier) -> impl Rule<'a, ExprKind<'a>> {
+    after(keyword, separated_pair(binder, expect(":"), expression))
+        .map(move |(binder, body)| ExprKind::Quantified(quantifier, binder.into(), body.into()))
+}
+
+/// A name or a call, with the indices and fields that follow it.
+pub fn path(input: Tokens<'_>) -> Parsed<'_, Expr<'_>> {
+    let suffix = alt((enclosed(["(", ")"]).map(Some), word("'").map(|_| None)));
+    let base = (name, opt(suffix)).map(|(name, suffix)| match suffix {
+        Some(Some(arguments)) => ExprKind::Call(name, arguments),
+        Some(None) => ExprKind::Primed(name),
+        None => ExprKind::Name(name),
+    });
+    selected(base).parse(input)
+}
+
+/// With the indices and fields that follow it.
+fn selected<'a>(base: impl Rule<'a, ExprKind<'a>>) -> impl Rule<'a, Expr<'a>> {
+    let mut base = spanned(base).map(located);
+    move |input| base.parse(input).and_then(|(rest, base)| selectors(base, rest))
+}
+
+fn selectors<'a>(base: Expr<'a>, input: Tokens<'a>) -> Parsed<'a, Expr<'a>> {
+    let start = base.span.start;
+    let (rest, kind) = match input.peek().text {
+        "[" => {
+            subscript(input).map(|(rest, it)| (rest, ExprKind::Index(base.into(), it.into())))?
         }
-        // Without the `..`, this asks whether a variable `any` is in a set.
-        let lower_bound = self.attempt(|this| {
-            let lo = (this.accept("any") && this.accept("in")).then(|| this.expression())?.ok()?;
-            this.accept("..").then_some(lo)
-        });
-        let Some(lo) = lower_bound else { return self.expression() };
-        let kind = ExprKind::AnyIn(Box::new([lo, self.expression()?]));
-        Ok(Expr { kind, span: self.since(first) })
-    }
-
-    /// An expression whose operators all bind more tightly than `floor`.
-    fn binary(&mut self, floor: usize) -> Parsed<Expr<'a>> {
-        let mut left = self.operand()?;
-        while let Some(level) = precedence(self.peek().text).filter(|level| *level > floor) {
-            let (mut links, mut span) = (Vec::new(), left.span);
-            while precedence(self.peek().text) == Some(level) {
-                let operator = self.advance();
-                if level == COMPARISON && !links.is_empty() {
-                    let error = Diagnostic::new(operator.span, "comparisons do not chain");
-                    return Err(error.hint("write `a < b && b < c`"));
-                }
-                let right = self.binary(level)?;
-                span = span.to(right.span);
-                links.push((operator, right));
-            }
-            left = Expr { kind: ExprKind::Chain(Box::new(left), links), span };
+        "." if is_name(input.second()) => {
+            let (rest, field) = preceded(word("."), some_name).parse(input)?;
+            (rest, ExprKind::Dot(base.into(), field))
         }
-        Ok(left)
-    }
-
-    fn operand(&mut self) -> Parsed<Expr<'a>> {
-        let (first, second) = (self.peek(), self.ahead(1).text);
-        let kind = match first.text {
-            "true" | "false" => ExprKind::Bool(self.advance().text == "true"),
-            "!" => ExprKind::Not(self.prefixed()?),
-            "-" => ExprKind::Negate(self.prefixed()?),
-            "(" => {
-                self.advance();
-                let inner = self.expression()?;
-                self.expect(")")?;
-                return self.selectors(first, inner.kind);
-            }
-            "{" => ExprKind::Set(self.list(["{", "}"], Self::expression)?),
-            "[" => ExprKind::List(self.list(["[", "]"], Self::expression)?),
-            "forall" => self.quantified(Quantifier::Forall)?,
-            "exists" => self.quantified(Quantifier::Exists)?,
-            "sum" if is_name(second) && self.ahead(2).text == "in" => {
-                self.quantified(Quantifier::Sum)?
-            }
-            "not" if is_name(second) && !["to", "via", "hiding"].contains(&second) => {
-                return self.expected("an expression");
-            }
-            text if is_name(text) => return self.path(),
-            text if text.starts_with(|c: char| c.is_ascii_digit()) => number(self.advance())?,
-            _ => return self.expected("an expression"),
-        };
-        Ok(Expr { kind, span: self.since(first) })
-    }
-
-    fn prefixed(&mut self) -> Parsed<Box<Expr<'a>>> {
-        self.advance();
-        self.nested(Self::operand).map(Box::new)
-    }
-
-    /// A name or a call, with the indices and fields that follow it.
-    pub fn path(&mut self) -> Parsed<Expr<'a>> {
-        let name = self.name()?;
-        let kind = if self.peek().text == "(" {
-            ExprKind::Call(name, self.list(["(", ")"], Self::expression)?)
-        } else if self.accept("'") {
-            ExprKind::Primed(name)
-        } else {
-            ExprKind::Name(name)
-        };
-        self.selectors(name, kind)
-    }
-
-    fn selectors(&mut self, first: Token<'a>, kind: ExprKind<'a>) -> Parsed<Expr<'a>> {
-        let base = Expr { kind, span: self.since(first) };
-        let next = self.peek();
-        let kind = match next.text {
-            "[" => ExprKind::Index(Box::new(base), Box::new(self.subscript()?)),
-            "." if is_name(self.ahead(1).text) => {
-                self.advance();
-                ExprKind::Dot(Box::new(base), self.advance())
-            }
-            "'" => {
-                let error = Diagnostic::new(next.span, "misplaced prime");
-                return Err(error.hint("write `x'`, `a'[i]` or `s'.field`"));
-            }
-            _ => return Ok(base),
-        };
-        self.nested(|this| this.selectors(first, kind))
-    }
-
-    /// `[e]`.
-    pub fn subscript(&mut self) -> Parsed<Expr<'a>> {
-        self.expect("[")?;
-        let index = self.expression()?;
-        self.expect("]")?;
-        Ok(index)
-    }
-
-    fn quantified(&mut self, quantifier: Quantifier) -> Parsed<ExprKind<'a>> {
-        self.advance();
-        let binder = self.binder()?;
-        self.expect(":")?;
-        Ok(ExprKind::Quantified(quantifier, Box::new(binder), Box::new(self.expression()?)))
-    }
-
-    pub fn binder(&mut self) -> Parsed<Binder<'a>> {
-        let name = self.name()?;
-        self.expect("in")?;
-        let first = self.peek();
-        let lo = self.expression()?;
-        let kind = match lo.kind {
-            ExprKind::Name(ty) if self.peek().text != ".." => TypeKind::Named(ty),
-            _ => {
-                self.expect("..")?;
-                TypeKind::Range(lo, self.expression()?)
-            }
-        };
-        Ok(Binder { name, values: Type { kind, span: self.since(first) } })
-    }
-
-    pub fn ty(&mut self) -> Parsed<Type<'a>> {
-        let first = self.peek();
-        let kind = match (first.text, self.ahead(1).text) {
-            ("set", "<") => {
-                let is_of_integers = ["set", "<", "int"].iter().all(|text| self.accept(text));
-                if !is_of_integers || self.close_angle().is_err() {
-                    return Err(Diagnostic::new(first.span, "the only type of sets is `set<int>`"));
-                }
-                TypeKind::Set
-            }
-            ("queue", "<") => self.nested(Self::queue_type)?,
-            _ => self.range_or_name()?,
-        };
-        Ok(Type { kind, span: self.since(first) })
-    }
-
-    fn queue_type(&mut self) -> Parsed<TypeKind<'a>> {
-        self.advance();
-        self.advance();
-        let item = self.ty()?;
-        self.expect(",").map_err(|error| error.hint("write `queue<bool, 2>`"))?;
-        let capacity = self.binary(COMPARISON)?;
-        self.close_angle()?;
-        Ok(TypeKind::Queue(Box::new(item), capacity))
-    }
-
-    fn range_or_name(&mut self) -> Parsed<TypeKind<'a>> {
-        let lo = self.expression()?;
-        if self.accept("..") {
-            return Ok(TypeKind::Range(lo, self.expression()?));
+        "'" => {
+            let error = Diagnostic::new(input.peek().span, "misplaced prime");
+            return input.fail(error.hint("write `x'`, `a'[i]` or `s'.field`"));
         }
-        match lo.kind {
-            ExprKind::Name(name) if name.span == lo.span => Ok(TypeKind::Named(name)),
-            _ => Err(Diagnostic::new(lo.span, "this is not a type").hint(
-                "write `bool`, `int`, `LO..HI`, `set<int>`, `queue<T, K>` or a declared type; \
-                 an array is `var a[3]: bool;`",
-            )),
-        }
-    }
+        _ => return Ok((input, base)),
+    };
+    let mut longer = Some(Expr { kind, span: Span { start, end: rest.end() } });
+    nested(|input| selectors(longer.take().expect("it is called once"), input)).parse(rest)
+}
+
+/// `[e]`, if it comes next.
+pub fn subscript(input: Tokens<'_>) -> Parsed<'_, Expr<'_>> {
+    delimited(word("["), expression, expect("]")).parse(input)
 }

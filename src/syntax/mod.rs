@@ -5,20 +5,55 @@ mod declarations;
 mod diagnostic;
 mod expressions;
 mod habits;
-mod parser;
+mod recovery;
 mod source;
-mod specs;
 mod statements;
+pub mod stream;
+mod terminals;
 pub mod tokens;
 pub mod tree;
+mod types;
 
-pub use declarations::{parse_file, parse_sound_parts};
 pub use diagnostic::{Diagnostic, Diagnostics, MAX_ERRORS};
-pub use expressions::parse_expression;
+pub use recovery::Damage;
 pub use source::{Source, Span, printable};
+use terminals::Tokens;
+use tree::{Declaration, Expr};
 
 /// The longest model file, in bytes.
 pub const MAX_FILE_BYTES: usize = 4 << 20;
 
 /// How deep statements and expressions may nest, proc calls and `else if` included.
 pub const MAX_NESTING: usize = 500;
+
+pub fn parse_file(text: &str) -> Result<Vec<Declaration<'_>>, Diagnostics> {
+    let (declarations, damage) = parse_sound_parts(text);
+    if damage.errors.is_empty() { Ok(declarations) } else { Err(Diagnostics::new(damage.errors)) }
+}
+
+/// All that can be read of a text. A clause or declaration with an error is left out, and such a
+/// statement is a `skip`.
+pub fn parse_sound_parts(text: &str) -> (Vec<Declaration<'_>>, Damage<'_>) {
+    let too_long = format!("the file exceeds the limit of {} MiB", MAX_FILE_BYTES >> 20);
+    let tokens = match text.len() > MAX_FILE_BYTES {
+        true => Err(Diagnostic::unlocated(too_long)),
+        false => Tokens::of(text),
+    };
+    match tokens {
+        Ok(tokens) => {
+            let file = tokens.state.file.clone();
+            (recovery::to_the_end(tokens, declarations::declaration), file.damage.take())
+        }
+        Err(error) => (Vec::new(), Damage::total(error)),
+    }
+}
+
+/// Reads a text that is one expression.
+pub fn parse_expression(text: &str) -> Result<Expr<'_>, Diagnostics> {
+    let tokens = Tokens::of(text)?;
+    match expressions::expression(tokens.clone()) {
+        Ok((rest, expr)) if rest.is_at_end() => Ok(expr),
+        Ok((rest, _)) => Err(rest.mismatch("nothing more").into()),
+        Err(error) => Err(recovery::diagnostic(&tokens, error).into()),
+    }
+}

@@ -1,9 +1,22 @@
 //! The grammar of statements.
 
-use super::parser::{Parsed, Parser, mismatch};
+use nom::Parser;
+use nom::branch::alt;
+use nom::combinator::{opt, success};
+use nom::sequence::{preceded, separated_pair, terminated};
+
+use super::declarations::variables;
+use super::expressions::{enclosed, expression, path, value};
+use super::recovery::{braces, sound};
+use super::terminals::{
+    Parsed, Tokens, advised, after, closed, commas, expect, expected, name, nested,
+    opt_after, some_name, spanned, word,
+};
+use super::stream::{checked, provided};
 use super::tokens::is_name;
-use super::tree::{Branch, Choose, Expr, Stmt, StmtKind, Thread};
-use super::{Diagnostic, habits};
+use super::tree::{Branch, Choose, Stmt, StmtKind, Thread};
+use super::types::binder;
+use super::{Diagnostic, Span, habits};
 
 const KEYWORDS: [&str; 20] = [
     "skip", "assert", "for", "if", "while", "await", "wait", "atomic", "par", "cjump", "jump",
@@ -13,201 +26,172 @@ const KEYWORDS: [&str; 20] = [
 /// After a name, these make an assignment, or an attempt at one that gets advice.
 const AFTER_A_PLACE: [&str; 11] = [":=", "[", ",", "=", "'", ".", "++", "+=", "-=", "*=", "-"];
 
-impl<'a> Parser<'a> {
-    pub fn block(&mut self) -> Parsed<Stmt<'a>> {
-        let first = self.peek();
-        let statements = self.braces(Self::statement)?;
-        Ok(Stmt { kind: Box::new(StmtKind::Block(statements)), span: self.since(first) })
-    }
+fn located((kind, span): (StmtKind<'_>, Span)) -> Stmt<'_> {
+    Stmt { kind: Box::new(kind), span }
+}
 
-    /// An expression and a semicolon.
-    pub fn closed(&mut self) -> Parsed<Expr<'a>> {
-        let expr = self.expression()?;
-        self.expect(";")?;
-        Ok(expr)
-    }
+fn next_is(text: &'static str) -> impl Fn(&Tokens) -> bool {
+    move |input| input.peek().text == text
+}
 
-    fn statement(&mut self) -> Parsed<Stmt<'a>> {
-        let first = self.peek();
-        let kind = self.nested(|this| {
-            if this.starts_with_keyword() {
-                this.keyword_statement()
-            } else {
-                this.other_statement()
-            }
-        })?;
-        Ok(Stmt { kind: Box::new(kind), span: self.since(first) })
-    }
+pub fn block(input: Tokens<'_>) -> Parsed<'_, Stmt<'_>> {
+    spanned(statements).map(located).parse(input)
+}
 
-    /// Whether the first word is a keyword here, as opposed to a variable or a proc of that name.
-    fn starts_with_keyword(&self) -> bool {
-        let (first, second) = (self.peek().text, self.ahead(1).text);
-        match first {
-            "loop" | "choose" => second == "{",
-            "region" | "send" | "recv" => is_name(second),
-            "break" | "continue" => second == ";",
-            "hint" | "return" => match second {
-                "(" => !self.procs.contains(first) || !self.is_call(),
-                "[" => first == "return" && !self.values.contains(first),
-                _ => ![":=", ",", "=", "."].contains(&second),
-            },
-            _ => KEYWORDS.contains(&first),
-        }
-    }
+/// One with an error counts as a `skip`, so that the code around it can still be checked.
+fn statements(input: Tokens<'_>) -> Parsed<'_, StmtKind<'_>> {
+    let (rest, items) = braces(statement).parse(input)?;
+    let all = items.into_iter().map(|it| it.unwrap_or_else(|span| located((StmtKind::Skip, span))));
+    Ok((rest, StmtKind::Block(all.collect())))
+}
 
-    /// Whether the parenthesis after the first word closes just before a semicolon.
-    fn is_call(&self) -> bool {
-        let mut open = 0;
-        for distance in 1.. {
-            match self.ahead(distance).text {
-                "(" => open += 1,
-                ")" if open == 1 => return self.ahead(distance + 1).text == ";",
-                ")" => open -= 1,
-                "" | ";" => break,
-                _ => {}
-            }
-        }
-        false
-    }
+fn statement(input: Tokens<'_>) -> Parsed<'_, Stmt<'_>> {
+    let starts_with = |second: &'static [&str]| {
+        move |input: &Tokens| is_name(input.peek().text) && second.contains(&input.second())
+    };
+    let call = closed((name, enclosed(["(", ")"]))).map(|(name, all)| StmtKind::Call(name, all));
+    let kind = alt((
+        provided(starts_with_keyword, alt((simple, compound))),
+        provided(next_is("{"), statements),
+        provided(starts_with(&["("]), call),
+        provided(starts_with(&AFTER_A_PLACE), assignment),
+        no_statement,
+    ));
+    spanned(nested(kind)).map(located).parse(input)
+}
 
-    fn keyword_statement(&mut self) -> Parsed<StmtKind<'a>> {
-        Ok(match self.advance().text {
-            "skip" => self.ended(StmtKind::Skip)?,
-            "break" => self.ended(StmtKind::Break)?,
-            "continue" => self.ended(StmtKind::Continue)?,
-            "return" if self.accept(";") => StmtKind::Return(None),
-            "return" => {
-                let value = self.value()?;
-                self.ended(StmtKind::Return(Some(value)))?
-            }
-            "assert" => StmtKind::Assert(self.closed()?),
-            "hint" => StmtKind::Hint(self.closed()?),
-            "var" => StmtKind::Local(self.variables()?),
-            "region" => StmtKind::Region(self.name()?, self.block()?),
-            "for" if self.peek().text == "(" => {
-                return Err(mismatch(self.peek(), "a name").hint("write `for i in 0..N - 1 { }`"));
-            }
-            "for" => StmtKind::For(self.binder()?, self.block()?),
-            "if" => StmtKind::If(
-                self.expression()?,
-                self.block()?,
-                self.after("else", Self::otherwise)?,
-            ),
-            "while" => StmtKind::While(
-                Some(self.expression()?),
-                self.block()?,
-                self.after("then", Self::block)?,
-            ),
-            "loop" => StmtKind::While(None, self.block()?, None),
-            "await" => {
-                let test = self.expression()?;
-                if self.peek().text == ";" {
-                    return Err(mismatch(self.peek(), "`{`").hint("write `wait C;`"));
-                }
-                StmtKind::Await(Some(test), Some(self.block()?))
-            }
-            "wait" => StmtKind::Await(Some(self.closed()?), None),
-            "atomic" if self.accept("choose") => self.choose(true)?,
-            "atomic" => StmtKind::Await(None, Some(self.block()?)),
-            "choose" => self.choose(false)?,
-            "par" => StmtKind::Par(self.braces(Self::thread)?),
-            "jump" => {
-                let label = self.name()?;
-                self.ended(StmtKind::Jump(None, label, None))?
-            }
-            "cjump" => {
-                let test = self.expression()?;
-                self.expect("to")?;
-                StmtKind::Jump(Some(test), self.name()?, self.after("else", Self::block)?)
-            }
-            word => {
-                let queue = self.path()?;
-                self.expect(",").map_err(|error| error.hint(format!("write `{word} q, x;`")))?;
-                let kind = match word {
-                    "send" => StmtKind::Send(queue, self.value()?),
-                    _ => StmtKind::Receive(queue, self.path()?),
-                };
-                self.ended(kind)?
-            }
-        })
-    }
+/// The statements that start with a keyword and end in a semicolon.
+fn simple(input: Tokens<'_>) -> Parsed<'_, StmtKind<'_>> {
+    let result = alt((provided(next_is(";"), success(()).map(|()| None)), value.map(Some)));
+    let queue = |advice| terminated(path, advised(advice, expect(",")));
+    closed(alt((
+        word("skip").map(|_| StmtKind::Skip),
+        word("break").map(|_| StmtKind::Break),
+        word("continue").map(|_| StmtKind::Continue),
+        after("return", result).map(StmtKind::Return),
+        after("assert", expression).map(StmtKind::Assert),
+        after("hint", expression).map(StmtKind::Hint),
+        after("var", variables).map(StmtKind::Local),
+        after("wait", expression).map(|test| StmtKind::Await(Some(test), None)),
+        after("jump", name).map(|label| StmtKind::Jump(None, label, None)),
+        after("send", (queue("write `send q, x;`"), value)).map(|(q, e)| StmtKind::Send(q, e)),
+        after("recv", (queue("write `recv q, x;`"), path)).map(|(q, x)| StmtKind::Receive(q, x)),
+    )))
+    .parse(input)
+}
 
-    fn ended(&mut self, kind: StmtKind<'a>) -> Parsed<StmtKind<'a>> {
-        self.expect(";")?;
-        Ok(kind)
-    }
+/// Those that hold other statements.
+fn compound(input: Tokens<'_>) -> Parsed<'_, StmtKind<'_>> {
+    let as_in_c =
+        provided(next_is("("), advised("write `for i in 0..N - 1 { }`", expected("a name")));
+    let no_body = provided(next_is(";"), advised("write `wait C;`", expected("`{`")));
+    let otherwise = alt((provided(next_is("if"), statement), block));
+    let choice = |atomic| move |branches| StmtKind::Choose(Choose { atomic, branches });
+    alt((
+        after("region", (name, block)).map(|(name, body)| StmtKind::Region(name, body)),
+        after("for", (alt((as_in_c, binder)), block)).map(|(each, body)| StmtKind::For(each, body)),
+        after("if", (expression, block, opt_after("else", otherwise)))
+            .map(|(test, then, otherwise)| StmtKind::If(test, then, otherwise)),
+        after("while", (expression, block, opt_after("then", block)))
+            .map(|(test, body, then)| StmtKind::While(Some(test), body, then)),
+        after("loop", block).map(|body| StmtKind::While(None, body, None)),
+        after("await", (expression, alt((no_body, block))))
+            .map(|(test, body)| StmtKind::Await(Some(test), Some(body))),
+        after("choose", branches).map(choice(false)),
+        after("atomic", after("choose", branches)).map(choice(true)),
+        after("atomic", block).map(|body| StmtKind::Await(None, Some(body))),
+        after("par", braces(thread)).map(|threads| StmtKind::Par(sound(threads))),
+        after("cjump", (separated_pair(expression, expect("to"), name), opt_after("else", block)))
+            .map(|((test, label), otherwise)| StmtKind::Jump(Some(test), label, otherwise)),
+    ))
+    .parse(input)
+}
 
-    fn other_statement(&mut self) -> Parsed<StmtKind<'a>> {
-        let (first, second) = (self.peek(), self.ahead(1));
-        if first.text == "{" {
-            return self.braces(Self::statement).map(StmtKind::Block);
-        }
-        if is_name(first.text) && second.text == "(" {
-            let call = StmtKind::Call(self.advance(), self.list(["(", ")"], Self::expression)?);
-            return self.ended(call);
-        }
-        if is_name(first.text) && AFTER_A_PLACE.contains(&second.text) {
-            return self.assignment();
-        }
-        let error = mismatch(first, "a statement");
-        Err(match habits::opening_word(first.text) {
-            Some(advice) => error.hint(advice),
-            None if !is_name(first.text) => error,
-            None if second.text == ":" => {
-                error.hint(format!("to name a place, write `region {} {{ ... }}`", first.text))
-            }
-            None if ["!", "?"].contains(&second.text) => {
-                error.hint(format!("write `send {0}, e;` or `recv {0}, x;`", first.text))
-            }
-            None => error.hint("write `x := e;` or `p();`").suggest(first.text, KEYWORDS),
-        })
-    }
-
-    fn otherwise(&mut self) -> Parsed<Stmt<'a>> {
-        if self.peek().text == "if" { self.statement() } else { self.block() }
-    }
-
-    fn assignment(&mut self) -> Parsed<StmtKind<'a>> {
-        let places = self.commas(Self::path)?;
-        if self.text[self.peek().span.start..].starts_with("--") {
-            return Err(mismatch(self.peek(), "`:=`").hint("write `x := x - 1;`"));
-        }
-        let operator = self.expect(":=")?;
-        let values = self.commas(Self::value)?;
-        self.expect(";")?;
-        if places.len() != values.len() {
-            let (left, right) = (places.len(), values.len());
+fn assignment(input: Tokens<'_>) -> Parsed<'_, StmtKind<'_>> {
+    let decrements =
+        |input: &Tokens| input.state.file.text[input.peek().span.start..].starts_with("--");
+    let operator =
+        alt((provided(decrements, advised("write `x := x - 1;`", expected("`:=`"))), expect(":=")));
+    checked(closed((commas(path), operator, commas(value))), |(places, operator, values), _| {
+        let (left, right) = (places.len(), values.len());
+        if left != right {
             let message = format!("the left side has {left} parts and the right side {right}");
             return Err(Diagnostic::new(operator.span, message).hint("write `x, y := 1, 2;`"));
         }
         Ok(StmtKind::Assign(places, values))
-    }
+    })
+    .parse(input)
+}
 
-    fn choose(&mut self, atomic: bool) -> Parsed<StmtKind<'a>> {
-        let branches = self.braces(Self::branch)?;
-        let before_last = branches.iter().rev().skip(1);
-        if let Some(early) = before_last.into_iter().find(|branch| branch.test.is_none()) {
-            return Err(Diagnostic::new(early.heading, "`else` must be the last branch"));
+fn branches(input: Tokens<'_>) -> Parsed<'_, Vec<Branch<'_>>> {
+    let advice = "write `choose { when C { } when D { } else { } }`";
+    let test = alt((
+        after("when", expression).map(Some),
+        word("else").map(|_| None),
+        advised(advice, expected("`when` or `else`")),
+    ));
+    let branch =
+        (spanned(test), block).map(|((test, heading), body)| Branch { heading, test, body });
+    checked(braces(branch).map(sound), |branches, _| {
+        match branches.iter().rev().skip(1).find(|branch| branch.test.is_none()) {
+            Some(early) => Err(Diagnostic::new(early.heading, "`else` must be the last branch")),
+            None => Ok(branches),
         }
-        Ok(StmtKind::Choose(Choose { atomic, branches }))
-    }
+    })
+    .parse(input)
+}
 
-    fn branch(&mut self) -> Parsed<Branch<'a>> {
-        let first = self.peek();
-        let test = self.after("when", Self::expression)?;
-        if test.is_none() && !self.accept("else") {
-            let advice = "write `choose { when C { } when D { } else { } }`";
-            return Err(mismatch(first, "`when` or `else`").hint(advice));
-        }
-        Ok(Branch { heading: self.since(first), test, body: self.block()? })
-    }
+fn thread(input: Tokens<'_>) -> Parsed<'_, Thread<'_>> {
+    let keyword = advised("write `thread { }` or `thread for i in 0..1 { }`", expect("thread"));
+    preceded(keyword, (opt(some_name), opt_after("for", binder), block))
+        .map(|(name, binder, body)| Thread { name, binder, body })
+        .parse(input)
+}
 
-    fn thread(&mut self) -> Parsed<Thread<'a>> {
-        if !self.accept("thread") {
-            let advice = "write `thread { }` or `thread for i in 0..1 { }`";
-            return Err(mismatch(self.peek(), "`thread`").hint(advice));
-        }
-        let name = is_name(self.peek().text).then(|| self.advance());
-        Ok(Thread { name, binder: self.after("for", Self::binder)?, body: self.block()? })
+/// Whether the first word is a keyword here, as opposed to a variable or a proc of that name.
+fn starts_with_keyword(input: &Tokens) -> bool {
+    let (first, second) = (input.peek().text, input.second());
+    match first {
+        "loop" | "choose" => second == "{",
+        "region" | "send" | "recv" => is_name(second),
+        "break" | "continue" => second == ";",
+        "hint" | "return" => match second {
+            "(" => !input.is_proc(first) || !is_call(input),
+            "[" => first == "return" && !input.is_value(first),
+            _ => ![":=", ",", "=", "."].contains(&second),
+        },
+        _ => KEYWORDS.contains(&first),
     }
+}
+
+/// Whether the parenthesis after the first word closes just before a semicolon.
+fn is_call(input: &Tokens) -> bool {
+    let mut open = 0;
+    for distance in 1.. {
+        match input.ahead(distance).text {
+            "(" => open += 1,
+            ")" if open == 1 => return input.ahead(distance + 1).text == ";",
+            ")" => open -= 1,
+            "" | ";" => break,
+            _ => {}
+        }
+    }
+    false
+}
+
+/// The error where no statement starts, with a guess at what was meant.
+fn no_statement(input: Tokens<'_>) -> Parsed<'_, StmtKind<'_>> {
+    let (first, second) = (input.peek().text, input.second());
+    let error = input.mismatch("a statement");
+    input.fail(match habits::opening_word(first) {
+        Some(advice) => error.hint(advice),
+        None if !is_name(first) => error,
+        None if second == ":" => {
+            error.hint(format!("to name a place, write `region {first} {{ ... }}`"))
+        }
+        None if ["!", "?"].contains(&second) => {
+            error.hint(format!("write `send {first}, e;` or `recv {first}, x;`"))
+        }
+        None => error.hint("write `x := e;` or `p();`").suggest(first, KEYWORDS),
+    })
 }

@@ -32,7 +32,9 @@ use self::specs::{FindCalls, SpecsSoFar};
 use self::types::Struct;
 use super::{Binder, Bound, Expr, Model, Named};
 use crate::syntax::tree::{Declaration, DeclarationKind};
-use crate::syntax::{Diagnostic, Diagnostics, MAX_NESTING, Span, parse_expression};
+use crate::syntax::{
+    Diagnostic, Diagnostics, MAX_NESTING, Span, parse_expression, parse_sound_parts,
+};
 
 /// How many statements and operators a model may have, with each `def` expanded.
 const MAX_NODES: usize = 2_000_000;
@@ -88,26 +90,31 @@ struct Checker<'a> {
     deepest: usize,
 }
 
-/// Checks a file. `defines` replace the values of constants.
+/// Reads and checks a file. `defines` replace the values of constants. After a syntax error, what
+/// could be read is checked too, and the errors that are not due to the first are reported with it.
 pub fn check(
-    file: &[Declaration<'_>],
+    text: &str,
     defines: &[(String, String)],
     find_calls: FindCalls,
 ) -> std::result::Result<Model, Diagnostics> {
+    let (file, damage) = parse_sound_parts(text);
     let values: Vec<_> = defines.iter().map(|(_, text)| parse_expression(text).ok()).collect();
     let defines: Vec<_> = (defines.iter().zip(&values))
         .map(|((name, text), value)| declarations::Define { name, text, value: value.as_ref() })
         .collect();
     let mut checker = Checker::default();
-    match checker.file(file, &defines, find_calls) {
-        Ok(model) if checker.errors.is_empty() => Ok(model),
-        other => {
-            if let Err(Failure::Limit(error)) = other {
-                checker.errors.push(error);
-            }
-            Err(Diagnostics::new([checker.errors, checker.model.dormant_errors].concat()))
-        }
+    match checker.file(&file, &defines, find_calls) {
+        Ok(model) if checker.errors.is_empty() && damage.errors.is_empty() => return Ok(model),
+        Err(Failure::Limit(error)) => checker.errors.push(error),
+        _ => {}
     }
+    let mut errors = [checker.errors, checker.model.dormant_errors].concat();
+    if !damage.errors.is_empty() {
+        errors.retain(|error| {
+            !damage.may_explain(error, text, |name| checker.names.values.has(name))
+        });
+    }
+    Err(Diagnostics::new([damage.errors, errors].concat()))
 }
 
 impl<'a> Checker<'a> {
