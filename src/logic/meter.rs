@@ -29,16 +29,14 @@ pub enum Work {
     LinearTerm,
     /// A solver is given a clause.
     Clause,
-    /// The embedded solver is called, with an assumption, and finds the value of a variable.
+    /// The embedded solver is called, finds the value of a variable, and meets a conflict.
     SatCall,
-    SatAssumption,
     SatValue,
-    /// It reports that it is still at work, which it does after some decisions and conflicts.
-    SatProgress,
-    SatProgressVar,
     SatConflict,
-    SatConflictVar,
-    SatUnsatVar,
+    /// It resets a variable, after a conflict or a call without a solution.
+    SatReset,
+    /// It reports that it is still at work, which it does after some decisions.
+    SatProgress,
     /// Z3 is started, is asked, is sent a byte, and takes one of its own steps.
     Z3Start,
     Z3Question,
@@ -72,41 +70,38 @@ pub enum Work {
 }
 
 impl Work {
-    /// The prices are a least-squares fit to the engines' times on the models of the benchmark.
+    /// The prices are rounded from a least-squares fit to the engines' times on the benchmark.
     pub const fn price(self) -> Ticks {
         match self {
-            Work::NewNode => 60,
-            Work::VisitedNode => 25,
-            Work::EvaluatedNode => 15,
-            Work::LinearTerm => 30,
+            Work::NewNode => 30,
+            Work::VisitedNode => 60,
+            Work::EvaluatedNode => 30,
+            Work::LinearTerm => 500,
             Work::Clause => 300,
-            Work::SatCall => 2_000,
-            Work::SatAssumption => 100,
-            Work::SatValue => 20,
-            Work::SatProgress => 5_000,
-            Work::SatProgressVar => 10,
-            Work::SatConflict => 10_000,
-            Work::SatConflictVar => 5,
-            Work::SatUnsatVar => 5,
-            Work::Z3Start => 15_000_000,
-            Work::Z3Question => 60_000,
-            Work::Z3Byte => 100,
-            Work::Z3Step => 250,
-            Work::ExploredStep => 100,
+            Work::SatCall => 1_000,
+            Work::SatValue => 40,
+            Work::SatConflict => 50_000,
+            Work::SatReset => 3,
+            Work::SatProgress => 1_000,
+            Work::Z3Start => 14_000_000,
+            Work::Z3Question => 20_000,
+            Work::Z3Byte => 180,
+            Work::Z3Step => 200,
+            Work::ExploredStep => 80,
             Work::CompiledOperation => 1,
             Work::ExploredArcs => 300,
-            Work::Arc => 50,
-            Work::SiftedArc => 30,
-            Work::CheckedArc => 200,
-            Work::SampledState => 300,
-            Work::SampledValue => 10,
+            Work::Arc => 25,
+            Work::SiftedArc => 150,
+            Work::CheckedArc => 50,
+            Work::SampledState => 100,
+            Work::SampledValue => 40,
             Work::SampledWord => 1,
-            Work::Link => 5,
-            Work::LinkChange => 30,
-            Work::GraphEdge => 80,
-            Work::PlannedStep => 300,
-            Work::ClosureStep => 300,
-            Work::CubeStep => 500,
+            Work::Link => 6,
+            Work::LinkChange => 80,
+            Work::GraphEdge => 60,
+            Work::PlannedStep => 400,
+            Work::ClosureStep => 200,
+            Work::CubeStep => 100,
         }
     }
 

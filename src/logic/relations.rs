@@ -1,6 +1,7 @@
 //! Linear relations between the columns of a table of integers.
 
 use super::gcd;
+use super::meter::{Work, spend};
 
 /// A basis of the weights by which the columns add up to 0 in every row. Each has a last column of
 /// its own, and otherwise only columns that do not follow from earlier ones. None on an overflow.
@@ -11,6 +12,7 @@ pub fn relations<'a>(
     let unit = |column: usize| Vec::from_iter((0..columns).map(|at| i128::from(at == column)));
     let mut basis = Vec::from_iter((0..columns).map(unit));
     for row in rows {
+        spend(Work::SampledWord, 3 * basis.len() * columns);
         let value = |weights: &Vec<i128>| {
             let mut products = weights.iter().zip(row).map(|(a, b)| a.checked_mul(*b));
             products.try_fold(0, |sum: i128, product| sum.checked_add(product?))

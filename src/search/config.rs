@@ -308,3 +308,73 @@ pub mod every {
     /// An array with so many cells may have one for each thread.
     pub const SEVERAL_THREADS: usize = 3;
 }
+
+/// The states of small instances, from which a quantified invariant is guessed.
+pub mod every_samples {
+    /// For each instance: so many states breadth first, and then so many walks of so many steps.
+    pub const BREADTH: usize = 2_500;
+    pub const WALKS: usize = 60;
+    pub const STEPS: usize = 150;
+    pub const STARTS: usize = 96;
+    /// The states that are added if the first samples mislead.
+    pub const DEPTH: usize = 60_000;
+    /// An instance with a larger value than this gets only a few walks.
+    pub const SMALL: i128 = 4;
+    /// About so many steps of an instance are enough to judge a guess by.
+    pub const JUDGING: usize = 1_500;
+    /// An instance with more cells is too large to learn from.
+    pub const MAX_CELLS: i128 = 400;
+    /// Of a range with more values than this, samples have only the first few.
+    pub const MAX_VALUES: i128 = 16;
+    pub const FIRST_FEW: i128 = 4;
+}
+
+/// The guesses of a quantified invariant.
+pub mod every_guessing {
+    /// So many of the samples that differ least from the bad state are looked at first.
+    pub const NEAREST: usize = 64;
+    /// An equation with a larger weight fits the samples by accident.
+    pub const MAX_WEIGHT: i128 = 100;
+    /// The literals in one cube.
+    pub const MAX_LITERALS: usize = 8;
+    /// Steps of the search for a cube of one size, in one table and for one choice of indices.
+    pub const EFFORT: usize = 4_000;
+    /// How many parts may be guessed.
+    pub const MAX_PARTS: usize = 600;
+    /// With the first samples, so many guesses may fail. More show that they mislead.
+    pub const MAX_DROPPED: usize = 12;
+    /// A type with at most so many values gets an atom for each.
+    pub const FEW_VALUES: i128 = 12;
+    /// The symbols in an atom that is taken from the source.
+    pub const MAX_ATOM: usize = 16;
+}
+
+/// The instances of quantifiers from which an obligation is proved.
+pub mod every_instances {
+    /// More indices than these give too many instances.
+    pub const MAX_TERMS: usize = 8;
+    /// Each is compared with so many earlier ones.
+    pub const MAX_COMPARED: usize = 12;
+}
+
+/// The programs that a proof for all values can follow.
+pub mod every_system {
+    /// A condition of more symbols than these is given up.
+    pub const MAX_SIZE: usize = 300;
+    /// Isabelle's time grows quickly with the size of an update.
+    pub const MAX_UPDATE: usize = 2_000;
+    /// The cells of an array with at most so many are treated one by one.
+    pub const FEW: i128 = 4;
+    /// So are the threads of a group with at most so many.
+    pub const FEW_THREADS: i128 = 2;
+    /// How many statements a program may have once its calls are expanded.
+    pub const MAX_STATEMENTS: usize = 300;
+}
+
+/// Warnings about claims that hold vacuously.
+pub mod vacuity {
+    /// The solver calls for each question about reachable states.
+    pub const EFFORT: usize = 300;
+    /// An atomic body with more branches than this is not looked into.
+    pub const MAX_BRANCHES: usize = 32;
+}

@@ -2,7 +2,7 @@
 
 #[cfg(test)]
 mod choice_tests;
-mod config;
+pub mod config;
 mod diagrams;
 mod engines;
 mod explicit;

@@ -66,8 +66,10 @@ fn attempt(
     }
     let (hazards, located_hints) = (Hazards::of(system), hints::formulas(system));
     let hints = Vec::from_iter(located_hints.iter().map(|(formula, _)| formula.clone()));
-    prover.mine(&[&hazards.bad[..], &hints].concat());
-    notes.warnings.extend(hints::adopt(&mut prover, &located_hints, SIDE_EFFORT)?);
+    if !hints.is_empty() {
+        prover.mine(&[&hazards.bad[..], &hints].concat());
+        notes.warnings.extend(hints::adopt(&mut prover, &located_hints, SIDE_EFFORT)?);
+    }
     if let Some(counterexample) = refutation::at_once(system, &mut prover)? {
         return refuted(setting, counterexample);
     }

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::search::config::vacuity::MAX_BRANCHES;
 use crate::certificate::Setting;
 use crate::logic::Expr;
 use crate::model::{Assign, FAULT, Span, Stmt, StmtKind, Wording};
@@ -10,8 +11,6 @@ use crate::semantics::Encoding;
 use crate::semantics::graph::{Action, Edge, Graph, Location};
 use crate::syntax::Diagnostic;
 
-/// An atomic body with more branches than this is not looked into.
-const MAX_BRANCHES: usize = 32;
 
 /// A statement of the source, with all its copies.
 #[derive(Default)]

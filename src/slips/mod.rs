@@ -12,6 +12,7 @@ use std::time::Duration;
 
 use tracing::debug;
 
+use crate::search::config::vacuity::EFFORT;
 use crate::certificate::Setting;
 use crate::logic::Expr;
 use crate::model::{ClaimKind, Model};
@@ -20,8 +21,6 @@ use crate::solver::Budget;
 use crate::syntax::Diagnostic;
 use crate::typed;
 
-/// The solver calls for each question about reachable states.
-const EFFORT: usize = 300;
 
 /// A warning, and the states on which it depends.
 struct Doubt {

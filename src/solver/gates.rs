@@ -27,7 +27,6 @@ struct Supervisor {
 impl cadical::Callbacks for Supervisor {
     /// It must not unwind, as it is called from C++.
     fn terminate(&mut self) -> bool {
-        meter::try_spend(Work::SatProgressVar, self.variables);
         !meter::try_spend(Work::SatProgress, 1) || self.budget.check().is_err()
     }
 
@@ -37,7 +36,7 @@ impl cadical::Callbacks for Supervisor {
 
     fn learn(&mut self, _: &[i32]) {
         meter::try_spend(Work::SatConflict, 1);
-        meter::try_spend(Work::SatConflictVar, self.variables);
+        meter::try_spend(Work::SatReset, self.variables);
     }
 }
 
@@ -186,9 +185,8 @@ impl Gates {
                 solver.get_callbacks().into_iter().for_each(|it| it.variables = variables);
                 let answer = solver.solve_with(assumptions.iter().copied());
                 meter::spend(Work::SatCall, 1);
-                meter::spend(Work::SatAssumption, assumptions.len());
                 meter::spend(
-                    if answer == Some(true) { Work::SatValue } else { Work::SatUnsatVar },
+                    if answer == Some(true) { Work::SatValue } else { Work::SatReset },
                     variables,
                 );
                 answer.ok_or_else(|| self.budget.check().err().unwrap_or(GiveUp::Effort))

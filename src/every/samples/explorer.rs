@@ -8,17 +8,13 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use rustc_hash::FxHashSet;
 
+use crate::search::config::every_samples::{BREADTH, WALKS, STEPS, STARTS};
 use super::{Frame, Instance, Layout, Mover, SMALL, State};
 use crate::every::symbols::ArrayId;
 use crate::every::system::{Edge, Origin, System};
 use crate::logic::{Expr, Sort};
 use crate::typed::Role;
 
-/// For each instance: so many states breadth first, and then so many walks of so many steps.
-const BREADTH: usize = 2_500;
-const WALKS: usize = 60;
-const STEPS: usize = 150;
-const STARTS: usize = 96;
 
 pub struct Explorer<'a> {
     system: &'a System<'a>,

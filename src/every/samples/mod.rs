@@ -13,17 +13,12 @@ use tracing::debug;
 use self::explorer::Explorer;
 pub use self::views::{View, Views};
 pub use self::world::{Frame, Layout, State, evaluate};
+use crate::search::config::every_samples::{DEPTH, SMALL, JUDGING};
 use crate::every::no_invariant;
 use crate::every::system::System;
 use crate::logic::Expr;
 use crate::solver::{Budget, GiveUp};
 
-/// The states that are added if the first samples mislead.
-const DEPTH: usize = 60_000;
-/// An instance with a larger value than this gets only a few walks.
-const SMALL: i128 = 4;
-/// About so many steps of an instance are enough to judge a guess by.
-const JUDGING: usize = 1_500;
 
 /// A thread's edge and index; none for the environment.
 pub type Mover = Option<(usize, i128)>;

@@ -5,17 +5,12 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
+use crate::search::config::every_samples::{MAX_CELLS, MAX_VALUES, FIRST_FEW};
 use crate::every::symbols::{ArrayId, Quantified, Quantifier, Range, Symbol};
 use crate::every::system::System;
-use crate::logic::meter::{Work, spend};
-use crate::logic::{Expr, Kind, Op, Sort, Time, Var, floor_mod};
+use crate::logic::{Expr, Sort, Time, Value, Var, floor_mod};
 
-/// An instance with more cells is too large to learn from.
-const MAX_CELLS: i128 = 400;
 
-/// Of a range with more values than this, samples have only the first few.
-const MAX_VALUES: i128 = 16;
-const FIRST_FEW: i128 = 4;
 
 /// The cells of all arrays, one array after the other. Truth values are 0 and 1.
 pub type State = Vec<i128>;
@@ -84,42 +79,12 @@ impl Layout {
 
 /// The value of an expression, given those of its variables.
 pub fn evaluate(expr: &Expr, read: &impl Fn(Var) -> Option<i128>) -> Option<i128> {
-    let (op, args) = match expr.kind() {
-        Kind::Bool(value) => return Some((*value).into()),
-        Kind::Int(value) => return Some(*value),
-        Kind::Var(var) => return read(*var),
-        Kind::App(op, args) => (*op, args),
-    };
-    spend(Work::EvaluatedNode, 1);
-    let arg = |at: usize| evaluate(&args[at], read);
-    Some(match op {
-        Op::Not => 1 - arg(0)?,
-        Op::And | Op::Or => {
-            let decisive = i128::from(op == Op::Or);
-            (0..args.len())
-                .map(arg)
-                .find(|value| *value != Some(1 - decisive))
-                .unwrap_or(Some(1 - decisive))?
-        }
-        Op::Implies => {
-            if arg(0)? == 0 {
-                1
-            } else {
-                arg(1)?
-            }
-        }
-        Op::Ite => arg(if arg(0)? == 0 { 2 } else { 1 })?,
-        Op::Eq => (arg(0)? == arg(1)?).into(),
-        Op::Le => (arg(0)? <= arg(1)?).into(),
-        Op::Lt => (arg(0)? < arg(1)?).into(),
-        Op::Add => arg(0)?.checked_add(arg(1)?)?,
-        Op::Sub => arg(0)?.checked_sub(arg(1)?)?,
-        _ => {
-            let numbers =
-                (0..args.len()).map(|at| arg(at).map(Expr::int)).collect::<Option<_>>()?;
-            Expr::app(op, numbers).constant()?.number()
-        }
-    })
+    let is_known = Cell::new(true);
+    let value = expr.eval(&|var| {
+        let number = read(var).unwrap_or_else(|| is_known.replace(false).into());
+        if var.sort == Sort::Bool { Value::Bool(number != 0) } else { Value::Int(number) }
+    });
+    value.ok().filter(|_| is_known.get()).map(|value| value.number())
 }
 
 /// A state, with values for the free variables of a formula.

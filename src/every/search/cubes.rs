@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use crate::search::config::every_guessing::{NEAREST};
 use crate::every::samples::{Frame, Samples};
 use crate::every::symbols::Range;
 use crate::every::system::System;
@@ -12,8 +13,6 @@ use crate::logic::meter::{Work, spend};
 /// One bit for each atom of a table.
 pub type Row = Vec<u64>;
 
-/// So many of the samples that differ least from the bad state are looked at first.
-const NEAREST: usize = 64;
 
 pub fn has(row: &[u64], bit: usize) -> bool {
     row[bit / 64] >> (bit % 64) & 1 == 1

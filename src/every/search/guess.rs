@@ -5,6 +5,7 @@ use std::cell::OnceCell;
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
+use crate::search::config::every_guessing::{MAX_LITERALS, EFFORT};
 use super::Reach;
 use super::cubes::{Differences, Table, has, row_of};
 use super::predicates::Vocabulary;
@@ -16,9 +17,6 @@ use crate::every::symbols::{Quantified, Quantifier, Range, Symbol, any_of};
 use crate::every::system::{Origin, System};
 use crate::logic::{Expr, Time, Var};
 
-const MAX_LITERALS: usize = 8;
-/// Steps of the search for a cube of one size, in one table and for one choice of indices.
-const EFFORT: usize = 4_000;
 
 pub struct Guesser<'a> {
     system: &'a System<'a>,

@@ -20,6 +20,7 @@ use tracing::debug;
 use self::guess::Guesser;
 use self::predicates::Vocabulary;
 use self::state::BadState;
+use crate::search::config::every_guessing::{MAX_PARTS, MAX_DROPPED};
 use super::ground::{Grounding, Law, integer_solver};
 use super::obligations::{Obligation, Part, Purpose};
 use super::samples::Samples;
@@ -29,10 +30,6 @@ use super::{no_invariant, outline};
 use crate::logic::{Expr, Time, Var};
 use crate::solver::{Budget, GiveUp, Lit, Solver};
 
-/// How many parts may be guessed.
-const MAX_PARTS: usize = 600;
-/// With the first samples, so many guesses may fail. More show that they mislead.
-const MAX_DROPPED: usize = 12;
 
 /// One obligation, with a solver that knows its instances.
 struct Query<'a> {

@@ -4,15 +4,13 @@
 use indexmap::IndexSet;
 use petgraph::unionfind::UnionFind;
 
+use crate::search::config::every_guessing::{FEW_VALUES, MAX_ATOM};
 use crate::every::ground::tuples;
 use crate::every::obligations::{Obligation, Purpose};
 use crate::every::symbols::{ArrayId, Quantified, Quantifier, Range, Symbol, less};
 use crate::every::system::{FAULT, Origin, System};
 use crate::logic::{Expr, Op, Sort, Time};
 
-/// A type with at most so many values gets an atom for each.
-const FEW_VALUES: i128 = 12;
-const MAX_ATOM: usize = 16;
 
 pub struct Vocabulary<'a> {
     system: &'a System<'a>,

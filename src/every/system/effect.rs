@@ -1,5 +1,6 @@
 //! What a basic step or an atomic body does to each array.
 
+use crate::search::config::every_system::{MAX_UPDATE};
 use super::translate::{Scope, with};
 use super::{FAULT, System, Updates, unsupported};
 use crate::every::symbols::{
@@ -9,8 +10,6 @@ use crate::logic::{Expr, Op, Time};
 use crate::solver::GiveUp;
 use crate::typed::{self, Assign, Binder, Stmt, StmtKind};
 
-/// Isabelle's time grows quickly with the size of an update.
-const MAX_UPDATE: usize = 2_000;
 
 /// A `for` inside one step, each copy of whose body writes only the cells at its own index.
 pub struct Broadcast {

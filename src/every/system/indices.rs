@@ -2,14 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use crate::search::config::every_system::{FEW, FEW_THREADS};
 use super::{Origin, System};
 use crate::every::symbols::{ArrayId, Range, Symbol};
 use crate::logic::{Expr, Op, Sort};
 use crate::typed::{Role, Scalar};
 
-/// The cells of an array with at most so many are treated one by one.
-const FEW: i128 = 4;
-const FEW_THREADS: i128 = 2;
 
 impl System<'_> {
     /// Whether the invariant quantifies over the range.

@@ -29,6 +29,9 @@ fn rounds(task: &Task, board: &Board) -> Result<Ending<Finding>, GiveUp> {
     let (mut prover, bad) = (task.prover.lock().expect("no one else has it"), &task.hazards.bad);
     let mut answer =
         refutation::sampled(&mut prover, &task.hazards).map(Some).ok_or(GiveUp::Effort);
+    if answer.is_err() && task.hints.is_empty() {
+        prover.mine(bad);
+    }
     for round in 0.. {
         if !matches!(answer, Err(GiveUp::Effort)) {
             break;
