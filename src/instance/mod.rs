@@ -4,7 +4,6 @@
 //! None of this is trusted. `Instance.thy` has the kernel take the same steps, and compare. So
 //! nothing may be simplified here that the library's method `instance_of` does not simplify.
 
-mod calls;
 mod claims;
 mod code;
 mod culprit;
@@ -20,7 +19,6 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-pub use self::calls::find_calls;
 pub use self::culprit::{Culprit, culprit};
 use crate::logic::Expr;
 use crate::model::{Choice, Model, Named, on_large_stack};
@@ -51,7 +49,7 @@ type Result<T> = std::result::Result<T, Failure>;
 
 /// Reads a model. `defines` replace the values of constants.
 pub fn load(text: &str, defines: &[(String, String)]) -> std::result::Result<Model, Diagnostics> {
-    let read = || instantiate(Arc::new(typed::check(text, defines, &find_calls)?), &[]);
+    let read = || instantiate(Arc::new(typed::check(text, defines)?), &[]);
     on_large_stack(read).map_err(|error| {
         Diagnostic::unlocated(format!("cannot start a thread to read the model: {error}"))
     })?

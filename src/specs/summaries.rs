@@ -9,7 +9,6 @@ use serde_json::{Value, json};
 use super::link::numbered;
 use super::view::{View, bare_view};
 use crate::certificate::Proof;
-use crate::instance::find_calls;
 use crate::isabelle::theories::replay::wrapped;
 use crate::isabelle::theories::{self, names, render};
 use crate::isabelle::{Theorem, Theory};
@@ -44,7 +43,7 @@ impl Opened {
             return None;
         }
         let program = &stated.programs[property.program].body;
-        let calls = find_calls(stated, program, &|id| summaries.contains_key(&id));
+        let calls = stated.calls(program, &|id| summaries.contains_key(&id)).ok()?;
         if calls.is_empty() {
             return None;
         }

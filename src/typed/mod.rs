@@ -4,6 +4,7 @@
 //! that the report's terms lack (locals, choice, queues, early exits) are spelt out in those terms.
 //! `statement` prints this model, so what it says is what a theorem is about.
 
+mod calls;
 mod check;
 mod claim;
 mod code;

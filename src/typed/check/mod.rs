@@ -28,7 +28,7 @@ use rustc_hash::FxHashMap;
 use self::calls::Procs;
 use self::locals::Locals;
 use self::names::Names;
-use self::specs::{FindCalls, SpecsSoFar};
+use self::specs::SpecsSoFar;
 use self::types::Struct;
 use super::{Binder, Bound, Expr, Model, Named};
 use crate::syntax::tree::{Declaration, DeclarationKind};
@@ -95,7 +95,6 @@ struct Checker<'a> {
 pub fn check(
     text: &str,
     defines: &[(String, String)],
-    find_calls: FindCalls,
 ) -> std::result::Result<Model, Diagnostics> {
     let (file, damage) = parse_sound_parts(text);
     let values: Vec<_> = defines.iter().map(|(_, text)| parse_expression(text).ok()).collect();
@@ -103,7 +102,7 @@ pub fn check(
         .map(|((name, text), value)| declarations::Define { name, text, value: value.as_ref() })
         .collect();
     let mut checker = Checker::default();
-    match checker.file(&file, &defines, find_calls) {
+    match checker.file(&file, &defines) {
         Ok(model) if checker.errors.is_empty() && damage.errors.is_empty() => return Ok(model),
         Err(Failure::Limit(error)) => checker.errors.push(error),
         _ => {}
@@ -124,7 +123,6 @@ impl<'a> Checker<'a> {
         &mut self,
         file: &'a [Declaration<'a>],
         defines: &[declarations::Define<'a>],
-        find_calls: FindCalls,
     ) -> Result<Model> {
         self.declare_all(file, defines)?;
         for declaration in file {
@@ -142,7 +140,7 @@ impl<'a> Checker<'a> {
                 _ => {}
             }
         }
-        self.expand_specs(file, find_calls)?;
+        self.expand_specs(file)?;
         for declaration in file {
             match &declaration.kind {
                 DeclarationKind::Claim(claim) => self.claim(claim, declaration.span)?,
@@ -152,7 +150,7 @@ impl<'a> Checker<'a> {
                 _ => {}
             }
         }
-        self.list_holes(find_calls);
+        self.list_holes();
         // What unused code would add, such as its locals, is no part of the model.
         let mut model = self.model.clone();
         self.check_unused(file);

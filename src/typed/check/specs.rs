@@ -13,13 +13,9 @@ use crate::logic::Op;
 use crate::syntax::Span;
 use crate::syntax::tree::{self, ClauseKind, Declaration, DeclarationKind};
 use crate::typed::{
-    Call, Case, Claim, ClaimKind, Clause, Expr, Fairness, Goal, Guard, Kind, Model, ProcId,
+    Call, Case, Claim, ClaimKind, Clause, Expr, Fairness, Goal, Guard, Kind, ProcId,
     Property, Scalar, Spec, Stmt, StmtKind, VariableId,
 };
-
-/// Lists the calls that some code makes of the procs that pass a test, each call once. That needs
-/// the values of constants, which this module does not have.
-pub type FindCalls<'f> = &'f dyn Fn(&Model, &Stmt, &dyn Fn(ProcId) -> bool) -> Vec<Call>;
 
 #[derive(Default)]
 pub struct SpecsSoFar<'a> {
@@ -109,12 +105,14 @@ impl<'a> Checker<'a> {
 
     /// Once all code is checked: gives each proc with a spec and a body a program for each list of
     /// constant arguments in use, and notes the calls of procs without a body.
-    pub fn expand_specs(&mut self, file: &'a [Declaration<'a>], find: FindCalls) -> Result<()> {
+    pub fn expand_specs(&mut self, file: &'a [Declaration<'a>]) -> Result<()> {
         let mut used: IndexMap<&str, IndexSet<Vec<(Type, Expr)>>> = IndexMap::new();
         if self.errors.is_empty() && !self.specs.bodies.is_empty() {
             for code in self.model.programs.iter().chain(&self.model.blocks) {
                 let has_spec = |id| self.specs.bodies.contains_key(&id);
-                for call in find(&self.model, &code.body, &has_spec) {
+                let calls = self.model.calls(&code.body, &has_spec);
+                self.errors.extend(calls.as_ref().err().cloned());
+                for call in calls.unwrap_or_default() {
                     let (name, types) = &self.specs.bodies[&call.proc];
                     let own = &call.arguments[call.arguments.len() - types.len()..];
                     let arguments = types.iter().cloned().zip(own.iter().cloned());
@@ -141,14 +139,17 @@ impl<'a> Checker<'a> {
     }
 
     /// Notes for each program the calls that it makes of procs without a body.
-    pub fn list_holes(&mut self, find: FindCalls) {
+    pub fn list_holes(&mut self) {
         let model = &self.model;
         let is_hole = |id| model.specs.holes.contains_key(&id);
-        let calls = model.programs.iter().map(|program| {
+        let mut all = Vec::new();
+        for program in &model.programs {
             let is_open = self.errors.is_empty() && !model.holes_in(&program.body).is_empty();
-            if is_open { find(model, &program.body, &is_hole) } else { Vec::new() }
-        });
-        self.model.specs.calls = calls.collect();
+            let calls = if is_open { model.calls(&program.body, &is_hole) } else { Ok(Vec::new()) };
+            self.errors.extend(calls.as_ref().err().cloned());
+            all.push(calls.unwrap_or_default());
+        }
+        self.model.specs.calls = all;
         self.specs.are_complete = true;
     }
 
