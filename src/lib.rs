@@ -40,6 +40,7 @@ mod promela;
 mod prove;
 #[cfg(test)]
 mod random;
+mod reduction;
 mod search;
 mod semantics;
 mod simulation;

@@ -1,22 +1,18 @@
-//! Claims that are the spec of a proc, or about a program that calls a proc without a body.
+//! Claims that involve specs, which are decided by reductions.
 
-use std::time::Duration;
-
-use super::Finding;
-use crate::certificate::{self, Counterexample, Proof};
+use super::{Finding, Options};
 use crate::evidence::Verdict;
 use crate::isabelle::Theorem;
-use crate::model::ClaimKind;
-use crate::outline::outline;
+use crate::reduction::{self, Notes, Reduced};
+use crate::slips;
 use crate::solver::Budget;
-use crate::specs::{self, Doubt, View};
+use crate::specs::{self, Cases, Doubt, Opened, Summaries};
 use crate::syntax::Diagnostic;
 use crate::typed::Call;
-use crate::{search, slips};
 
 impl Finding<'_> {
-    pub(super) fn search_with_specs(&mut self, timeout: Duration) -> Result<(), String> {
-        self.needs_instance = false;
+    /// For the spec of a proc, or a program that calls a proc without a body.
+    pub(super) fn search_with_specs(&mut self, options: &Options) -> Result<(), String> {
         self.warn(&slips::in_text(self.model, self.index));
         let views = match specs::views(&self.model.stated, self.index) {
             Ok(views) if views.is_empty() => {
@@ -32,43 +28,40 @@ impl Finding<'_> {
         };
         let calls = views.iter().flat_map(|view| &view.stated.specs.calls[view.property.program]);
         let calls: Vec<_> = calls.cloned().collect();
-        if self.doubts_the_specs(&calls, &Budget::new(timeout / 2)) {
+        if self.doubts_the_specs(&calls, &Budget::new(options.timeout / 2)) {
             return Ok(());
         }
-        let budget = Budget::new(timeout);
-        let (mut proofs, mut unsettled) = (Vec::new(), None);
-        // A case that is left open does not end the search: a later one may be refuted.
-        for view in &views {
-            let mut found = Vec::new();
-            for part in 0..view.model.claims.len() {
-                let outcome = search::decide(&view.model, part, &budget);
-                for warning in &outcome.warnings {
-                    let text =
-                        format!("line {}: {}", self.source.line(warning.span), warning.message);
-                    if !self.report.warnings.contains(&text) {
-                        self.report.warnings.push(text);
-                    }
-                }
-                let (verdict, reason) = match outcome.verdict {
-                    certificate::Verdict::Proved(proof) => {
-                        found.push(*proof);
-                        continue;
-                    }
-                    certificate::Verdict::Refuted(evidence) => {
-                        return self.refute_case(view, part, &evidence);
-                    }
-                    certificate::Verdict::Vacuous(reason) => (Verdict::Vacuous, reason),
-                    certificate::Verdict::Unknown(reason) => (Verdict::Unknown, reason),
-                };
-                unsettled = unsettled.or(Some((verdict, in_case(view, &reason))));
-            }
-            proofs.push(found);
-        }
-        match unsettled {
-            Some((verdict, reason)) => self.give_up(verdict, reason),
-            None => self.prove_cases(&views, &proofs),
-        }
+        let (budget, mut notes) = (options.budget(options.timeout), Notes::default());
+        let reduced = reduction::decide(&Cases(views), self.source, &budget, &mut notes)?;
+        self.accounts.extend(notes.accounts);
+        self.add_warnings(&notes.warnings);
+        self.record_reduced(reduced);
         Ok(())
+    }
+
+    /// Whether the specs of the procs that the program calls prove the claim. If they could stand
+    /// for some calls but are not enough, the error is the warning to give once the bodies have
+    /// proved it.
+    pub(super) fn prove_from_specs(&mut self, options: &Options) -> Result<bool, String> {
+        let Some(opened) = Opened::new(&self.model.stated, self.index) else { return Ok(false) };
+        let (budget, mut notes) = (options.budget(options.timeout / 2), Notes::default());
+        let reduced = Summaries::new(&opened)
+            .and_then(|it| reduction::decide(&it, self.source, &budget, &mut notes));
+        self.accounts.extend(notes.accounts);
+        let lack = match reduced {
+            Ok(proved @ Reduced::Proved(_)) => {
+                self.record_reduced(proved);
+                self.warn(&slips::in_text(self.model, self.index));
+                return Ok(true);
+            }
+            Ok(Reduced::Vacuous(reason) | Reduced::Unknown(reason)) => {
+                format!("the search from the spec gave up: {reason}")
+            }
+            Ok(Reduced::Inconclusive(reason)) | Err(reason) => reason,
+            Ok(Reduced::Refuted(_)) => unreachable!("a body may do better than its spec"),
+        };
+        let (line, procs) = (self.report.line, opened.procs());
+        Err(format!("line {line}: the proof needs the body of {procs}, because {lack}"))
     }
 
     /// Whether the claim has its verdict because no code is known to meet the spec of some call.
@@ -93,64 +86,27 @@ impl Finding<'_> {
         (self.report.verdict, self.report.reason) = (verdict, Some(reason));
     }
 
-    fn prove_cases(&mut self, views: &[View], proofs: &[Vec<Proof>]) {
-        let mut outlines = Vec::new();
-        for (view, proofs) in views.iter().zip(proofs) {
-            self.theories.extend(specs::proof_theories(view, proofs));
-            if !view.arguments.is_empty() {
-                outlines.push(format!("// for {}", view.arguments.join(", ")));
+    fn record_reduced(&mut self, reduced: Reduced) {
+        self.needs_instance = false;
+        let report = &mut self.report;
+        match reduced {
+            Reduced::Proved(linked) => {
+                report.theorem = Some(Theorem::holds(self.index, &report.name).name);
+                (report.route, report.outline) = (Some(linked.route), Some(linked.outline));
+                (report.verdict, report.reason) = (Verdict::Proved, None);
+                self.theories = linked.theories;
             }
-            let each = proofs.iter().enumerate();
-            outlines
-                .extend(each.map(|(part, proof)| outline(&view.model, self.source, part, proof)));
-        }
-        let theorem = Theorem::holds(self.index, &self.report.name);
-        self.theories.push(specs::conclusion(&theorem, &self.report.name, views));
-        let route = proofs[0].last().expect("a view has a claim").route();
-        self.report.route = Some(match views.iter().any(View::has_stand_ins) {
-            true => format!("{route}, for all code that meets the specs"),
-            false => route.into(),
-        });
-        (self.report.theorem, self.report.outline) =
-            (Some(theorem.name), Some(outlines.join("\n")));
-        (self.report.verdict, self.report.reason) = (Verdict::Proved, None);
-    }
-
-    fn refute_case(
-        &mut self,
-        view: &View,
-        part: usize,
-        evidence: &Counterexample,
-    ) -> Result<(), String> {
-        let ClaimKind::Property(property) = &view.model.claims[part].kind else {
-            unreachable!("a view's claims are about one program")
-        };
-        let replay = (evidence.validate(&view.model, property))
-            .map_err(|error| format!("the search's counterexample is not valid: {error}"))?;
-        let mut story = match specs::story(view, self.source, property, evidence, &replay) {
-            Ok(story) => story,
-            Err(reason) => {
-                self.give_up(Verdict::Unknown, in_case(view, &reason));
-                return Ok(());
+            Reduced::Refuted(refutation) => {
+                let theorem = Theorem::fails(self.index, &report.name).name;
+                report.theorem = (!refutation.theories.is_empty()).then_some(theorem);
+                report.counterexample = Some(refutation.story);
+                (report.verdict, report.reason) = (Verdict::Refuted, None);
+                self.theories = refutation.theories;
             }
-        };
-        story.failure = in_case(view, &story.failure);
-        self.report.counterexample = Some(story);
-        self.theories = specs::refutation_theories(view, evidence, &replay);
-        if !self.theories.is_empty() {
-            let theorem = Theorem::fails(self.index, &self.report.name);
-            let views = std::slice::from_ref(view);
-            self.theories.push(specs::conclusion(&theorem, &self.report.name, views));
-            self.report.theorem = Some(theorem.name);
+            Reduced::Vacuous(reason) => self.give_up(Verdict::Vacuous, reason),
+            Reduced::Unknown(reason) | Reduced::Inconclusive(reason) => {
+                self.give_up(Verdict::Unknown, reason);
+            }
         }
-        (self.report.verdict, self.report.reason) = (Verdict::Refuted, None);
-        Ok(())
-    }
-}
-
-fn in_case(view: &View, text: &str) -> String {
-    match &view.arguments[..] {
-        [] => text.into(),
-        arguments => format!("for {}, {text}", arguments.join(", ")),
     }
 }

@@ -8,6 +8,7 @@ mod assumptions;
 mod formulas;
 mod game;
 mod link;
+mod reductions;
 mod story;
 mod summaries;
 mod theories;
@@ -15,7 +16,7 @@ mod view;
 
 pub use assumptions::assumptions;
 pub use game::{Doubt, doubts};
-pub use story::story;
+pub use reductions::{Cases, Summaries};
 pub use summaries::Opened;
-pub use theories::{conclusion, proof_theories, refutation_theories};
-pub use view::{View, views};
+use view::View;
+pub use view::views;

@@ -57,13 +57,13 @@ impl Opened {
         &self.model.specs.calls[self.property.program]
     }
 
-    /// The names of the procs whose specs stand for them.
-    pub fn procs(&self) -> Vec<&str> {
-        let mut all: Vec<&str> =
-            self.calls().iter().map(|it| &*self.model.procs[it.proc.0].name).collect();
+    /// The procs whose specs stand for them, as a message lists them.
+    pub fn procs(&self) -> String {
+        let quoted = |call: &Call| format!("`{}`", self.model.procs[call.proc.0].name);
+        let mut all = Vec::from_iter(self.calls().iter().map(quoted));
         all.sort_unstable();
         all.dedup();
-        all
+        all.join(", ")
     }
 
     /// The view of the caller.
