@@ -4,6 +4,9 @@ use std::io::Write;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
+use jiff::Timestamp;
+use jiff::civil::Date;
+use jiff::tz::TimeZone;
 use serde_json::{Value, json};
 
 use super::archive;
@@ -63,30 +66,19 @@ pub fn package(folder: &Path, output: &Path, allow_unchecked: bool) -> Result<Se
 }
 
 fn source_date_epoch() -> Result<Option<u64>, Error> {
-    const YEAR_10000: u64 = 253_402_300_800;
     let Some(text) = std::env::var_os("SOURCE_DATE_EPOCH").filter(|text| !text.is_empty()) else {
         return Ok(None);
     };
-    let seconds =
-        text.to_str().and_then(|text| text.parse().ok()).filter(|seconds| *seconds < YEAR_10000);
-    seconds.map(Some).ok_or_else(|| {
+    let seconds = text.to_str().and_then(|text| text.parse().ok());
+    seconds.filter(|seconds| date(*seconds).is_some()).map(Some).ok_or_else(|| {
         Error::Usage(format!("SOURCE_DATE_EPOCH is {text:?}, not a number of seconds since 1970"))
     })
 }
 
-/// `YYYY-MM-DD` in UTC.
-fn date(epoch: u64) -> String {
-    let (mut days, mut year, mut month) = (epoch / 86_400, 1970u64, 1);
-    loop {
-        let is_leap =
-            year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
-        let length =
-            [31, 28 + u64::from(is_leap), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31][month - 1];
-        if days < length {
-            return format!("{year}-{month:02}-{:02}", days + 1);
-        }
-        (days, year, month) = (days - length, year + u64::from(month == 12), month % 12 + 1);
-    }
+/// The day in UTC, if it is in the calendar.
+fn date(epoch: u64) -> Option<Date> {
+    let time = Timestamp::from_second(epoch.try_into().ok()?).ok()?;
+    Some(TimeZone::UTC.to_datetime(time).date())
 }
 
 /// The in-toto statement: the payload's hashes, and the verdict on each claim.
@@ -125,7 +117,7 @@ fn bag(session: &Session, epoch: Option<u64>) -> Files {
     let info = format!(
         "Bag-Software-Agent: {}\n{}{}\nPayload-Oxum: {}.{}\n",
         crate::syntax::printable(&session.manifest.tool),
-        epoch.map_or(String::new(), |epoch| format!("Bagging-Date: {}\n", date(epoch))),
+        epoch.and_then(date).map_or(String::new(), |date| format!("Bagging-Date: {date}\n")),
         description(session),
         payload.values().map(Vec::len).sum::<usize>(),
         payload.len(),
@@ -147,6 +139,7 @@ mod tests {
     #[test]
     fn dates_follow_the_calendar() {
         let dates = [0, 951_782_400, 1_735_689_599, 4_107_542_400].map(super::date);
+        let dates = dates.map(|date| date.unwrap().to_string());
         assert_eq!(dates, ["1970-01-01", "2000-02-29", "2024-12-31", "2100-03-01"]);
     }
 }

@@ -4,12 +4,14 @@
 //! report and the import, that is no damage: they are not vouched for, and the user is told so. A
 //! different statement is never accepted, as the theorems would then be about something else.
 
+use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+
 use super::layout::{MODEL, REPORT};
 use super::releases;
 use super::session::Session;
 use crate::promela::MAIN_FILE;
 use crate::statement::names::any_is_disguised;
-use crate::syntax::printable;
+use crate::syntax::{Source, printable};
 use crate::typed;
 
 /// A stored file that this release would derive differently.
@@ -23,6 +25,19 @@ pub enum Difference {
 impl Session {
     pub(super) fn is_of_earlier_release(&self) -> bool {
         releases::is_earlier(&self.manifest.tool, &self.files)
+    }
+
+    /// A stored model, as the release that stored it has read it. Version 0.1.0 took UTF-16 without
+    /// a byte-order mark, and stray bytes for Windows-1252.
+    pub(super) fn decoded(&self, name: &str, bytes: &[u8]) -> Source {
+        let encoding = match bytes {
+            _ if self.manifest.tool != "rgcert 0.1.0" => return Source::decode(name, bytes),
+            [1..=255, 0, ..] => UTF_16LE,
+            [0, 1..=255, ..] => UTF_16BE,
+            _ if str::from_utf8(bytes).is_err() => WINDOWS_1252,
+            _ => return Source::decode(name, bytes),
+        };
+        Source::new(name, &encoding.decode(bytes).0)
     }
 
     /// For a session of an earlier release that was checked, packaged or verified: a sentence for

@@ -30,7 +30,7 @@ impl Session {
 
     /// The text whose lines the reports cite, if that is Promela.
     pub(super) fn promela_source(&self) -> Option<Source> {
-        self.origin().and(self.files.get(MAIN_FILE)).map(|bytes| Source::decode(MAIN_FILE, bytes))
+        self.origin().and(self.files.get(MAIN_FILE)).map(|bytes| self.decoded(MAIN_FILE, bytes))
     }
 
     /// Checks that `model` is what the Promela files are imported as, if there are any. That of an

@@ -131,7 +131,7 @@ impl Session {
     }
 
     pub(super) fn source(&self) -> Source {
-        Source::decode(MODEL, self.files.get(MODEL).map_or(&[], Vec::as_slice))
+        self.decoded(MODEL, self.files.get(MODEL).map_or(&[], Vec::as_slice))
     }
 
     /// The files that are not as the record of the last check has them.

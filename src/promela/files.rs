@@ -15,8 +15,7 @@ impl Files {
     pub fn add(&mut self, name: &str, text: &str, include: Option<Span>) -> usize {
         let start = self.files.last().map_or(0, |(start, last)| start + last.text.len() + 1);
         self.includes.push(include);
-        // With a byte-order mark, decoding takes the text as it is, so offsets stay right.
-        self.files.push((start, Source::decode(name, format!("\u{feff}{text}").as_bytes())));
+        self.files.push((start, Source::new(name, text)));
         start
     }
 

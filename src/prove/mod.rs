@@ -30,7 +30,8 @@ use crate::{Error, instance};
 
 /// Searches for a proof or a counterexample for each claim of a model. Isabelle is not run.
 ///
-/// `name` is the file's name for messages, and `bytes` its content in UTF-8 or UTF-16.
+/// `name` is the file's name for messages, and `bytes` its content: UTF-8, or UTF-16 after a
+/// byte-order mark.
 pub fn prove(name: &str, bytes: &[u8], options: &Options) -> Result<Session, Error> {
     prove_with(name, bytes, options, &|_, _| ())
 }

@@ -18,5 +18,4 @@ pub use assumptions::assumptions;
 pub use game::{Doubt, doubts};
 pub use reductions::{Cases, Summaries};
 pub use summaries::Opened;
-use view::View;
 pub use view::views;

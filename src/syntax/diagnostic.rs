@@ -1,9 +1,8 @@
 //! Errors that point into the source.
 
-use super::{Source, Span, printable};
+use annotate_snippets::{Annotation, AnnotationKind, Level, Renderer, Snippet};
 
-/// How many characters of a long line are shown on each side of the error.
-const CONTEXT: usize = 80;
+use super::{Source, Span, printable};
 
 /// One run reports no more errors than this.
 pub const MAX_ERRORS: usize = 20;
@@ -51,29 +50,21 @@ impl Diagnostic {
     /// The place, the message, the source line and the hint. `severity` is `error` or `warning`.
     pub fn render(&self, source: &Source, severity: &str) -> String {
         let place = self.span.map_or_else(|| printable(&source.name), |span| source.locate(span));
-        let mut text = format!("{place}: {severity}: {}", printable(&self.message));
-        if let Some(span) = self.span {
-            let (number, column) = (source.line(span).to_string(), source.column(span) - 1);
-            let indent = column.min(CONTEXT);
-            let line: String =
-                source.line_text(span).chars().skip(column - indent).take(2 * CONTEXT).collect();
-            let marked = source.text[span.start..span.end]
-                .chars()
-                .take(CONTEXT)
-                .take_while(|c| *c != '\n')
-                .count();
-            let (margin, marks) = (" ".repeat(number.len()), "^".repeat(marked.max(1)));
-            text += &format!(
-                "\n {number} | {}\n {margin} | {}{marks}",
-                printable(&line),
-                " ".repeat(indent)
-            );
-        }
-        if let Some(hint) = &self.hint {
-            text += &format!("\n  hint: {}", printable(hint));
-        }
-        text
+        // With the place in front, editors and build servers find the error.
+        let level = Level::ERROR.with_name(format!("{place}: {severity}"));
+        let snippet = self.span.map(|span| excerpt(source, span));
+        let hint = self.hint.as_ref().map(|it| Level::HELP.with_name("hint").message(printable(it)));
+        let group = level.primary_title(printable(&self.message)).elements(snippet).elements(hint);
+        Renderer::plain().render(&[group])
     }
+}
+
+/// The line on which `span` starts, with a mark under it.
+fn excerpt(source: &Source, span: Span) -> Snippet<'static, Annotation<'static>> {
+    let line = source.line_span(source.line(span));
+    let shown = |end: usize| printable(&source.text[line.start..end.min(line.end)]);
+    let mark = AnnotationKind::Primary.span(shown(span.start).len()..shown(span.end).len());
+    Snippet::source(shown(line.end)).line_start(source.line(span)).annotation(mark)
 }
 
 /// The errors of one run: at least one, in the order of the source.

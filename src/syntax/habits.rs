@@ -55,7 +55,6 @@ pub fn symbol(token: &str) -> Option<&'static str> {
         "#" => "write `const N = 3;` for a constant, and `//` before a comment",
         "\"" => "the language has no strings",
         "\u{1B}" => "this is a terminal's colour code; save the model as plain text",
-        "\0" => "this does not look like a text file in UTF-8 or UTF-16",
         _ if !token.is_ascii() => "names consist of ASCII letters, digits and `_`",
         _ => return None,
     })

@@ -39,13 +39,24 @@ pub fn parse_sound_parts(text: &str) -> (Vec<Declaration<'_>>, Damage<'_>) {
         true => Err(Diagnostic::unlocated(too_long)),
         false => Tokens::of(text),
     };
-    match tokens {
+    let (declarations, damage) = match tokens {
         Ok(tokens) => {
             let file = tokens.state.file.clone();
             (recovery::to_the_end(tokens, declarations::declaration), file.damage.take())
         }
         Err(error) => (Vec::new(), Damage::total(error)),
+    };
+    match not_text(text).filter(|_| !damage.errors.is_empty()) {
+        Some(cause) => (Vec::new(), Damage::total(cause)),
+        None => (declarations, damage),
     }
+}
+
+/// What explains all syntax errors in a text with a zero byte.
+pub fn not_text(text: &str) -> Option<Diagnostic> {
+    let start = text.find('\0')?;
+    let message = "the file has a zero byte: it is UTF-16 without a byte-order mark, or not text";
+    Some(Diagnostic::new(Span { start, end: start + 1 }, message).hint("save it as UTF-8"))
 }
 
 /// Reads a text that is one expression.

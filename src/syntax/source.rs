@@ -23,18 +23,9 @@ pub struct Source {
 }
 
 impl Source {
-    /// Reads UTF-8 or UTF-16, with or without a byte-order mark. Other bytes are read as
-    /// Windows-1252.
+    /// Reads UTF-8, or UTF-16 after a byte-order mark. A stray byte becomes U+FFFD.
     pub fn decode(name: &str, bytes: &[u8]) -> Source {
-        let text = match bytes {
-            [0xEF, 0xBB, 0xBF, rest @ ..] => eight_bit(rest),
-            [0xFF, 0xFE, rest @ ..] => sixteen_bit(rest, u16::from_le_bytes),
-            [0xFE, 0xFF, rest @ ..] => sixteen_bit(rest, u16::from_be_bytes),
-            [1..=255, 0, ..] => sixteen_bit(bytes, u16::from_le_bytes),
-            [0, 1..=255, ..] => sixteen_bit(bytes, u16::from_be_bytes),
-            _ => eight_bit(bytes),
-        };
-        Source::new(name, &text)
+        Source::new(name, &encoding_rs::UTF_8.decode(bytes).0)
     }
 
     /// A byte-order mark at the start of `text` stays, and counts as a character.
@@ -53,11 +44,6 @@ impl Source {
     /// The column in which `span` starts, in characters and counted from 1.
     pub fn column(&self, span: Span) -> usize {
         self.text[self.line_starts[self.line(span) - 1]..span.start].chars().count() + 1
-    }
-
-    /// The whole line on which `span` starts.
-    pub fn line_text(&self, span: Span) -> &str {
-        self.text[self.line_starts[self.line(span) - 1]..].lines().next().unwrap_or("")
     }
 
     /// The line with this number from 1, without its end. Past the last line it is empty.
@@ -90,23 +76,4 @@ pub fn printable(text: &str) -> String {
         _ => c,
     };
     text.chars().map(replace).collect()
-}
-
-fn sixteen_bit(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
-    let units: Vec<u16> =
-        bytes.chunks(2).map(|pair| pair.try_into().map_or(0xFFFD, unit)).collect();
-    String::from_utf16_lossy(&units)
-}
-
-fn eight_bit(bytes: &[u8]) -> String {
-    const FROM_0X80: &str = "€?‚ƒ„…†‡ˆ‰Š‹Œ?Ž??‘’“”•–—˜™š›œ?žŸ";
-    let legacy = |byte: u8| {
-        FROM_0X80.chars().nth(usize::from(byte.wrapping_sub(0x80))).unwrap_or(char::from(byte))
-    };
-    let mut text = String::with_capacity(bytes.len());
-    for chunk in bytes.utf8_chunks() {
-        text.push_str(chunk.valid());
-        text.extend(chunk.invalid().iter().copied().map(legacy));
-    }
-    text
 }

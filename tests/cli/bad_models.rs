@@ -25,9 +25,11 @@ fn an_error_shows_its_place_its_line_and_a_hint() {
     let run = Scratch::new().prove("var flag: bool;\nprogram p {\tflg := true; }", "").exits(2);
     let expected = "\
 m.rg:2:13: error: there is no variable or constant `flg`
- 2 | program p { flg := true; }
-   |             ^^^
-  hint: did you mean `flag`?
+  |
+2 | program p { flg := true; }
+  |             ^^^
+  |
+  = hint: did you mean `flag`?
 ";
     assert_eq!(run.stderr, expected);
 }

@@ -8,11 +8,6 @@ fn encodings_and_line_ends_change_nothing() {
     let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| {
         text.encode_utf16().flat_map(unit).collect::<Vec<u8>>()
     };
-    let legacy = |c| match c {
-        '–' => 0x96,
-        '€' => 0x80,
-        _ => c as u8,
-    };
     let marked = format!("\u{FEFF}{}", text.replace('\n', "\r\n"));
     let variants = [
         marked.clone().into_bytes(),
@@ -21,8 +16,7 @@ fn encodings_and_line_ends_change_nothing() {
         text.replace("{ ", "{\t").replace(" }", "\u{A0}}").into_bytes(),
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
-        utf16(&text, u16::to_le_bytes),
-        text.chars().map(legacy).collect(),
+        [text.as_bytes(), b"// Gr\xF6\xDFe\n"].concat(),
     ];
     let scratch = Scratch::new();
     let expected = scratch.prove(&text, "--json").exits(1).json()["claims"].clone();
@@ -33,6 +27,18 @@ fn encodings_and_line_ends_change_nothing() {
             expected,
             "variant {index}"
         );
+    }
+}
+
+#[test]
+fn utf16_without_a_mark_is_named_as_the_cause() {
+    for unit in [u16::to_le_bytes, u16::to_be_bytes] {
+        for start in ["", "// A comment.\n", "/* A comment. */"] {
+            let bytes = Vec::from_iter(format!("{start}{COUNTER}").encode_utf16().flat_map(unit));
+            let run = Scratch::new().prove(&bytes, "").exits(2);
+            assert_eq!(run.stderr.matches("error:").count(), 1, "{}", run.stderr);
+            run.complains("m.rg:1:").complains("UTF-16 without a byte-order mark");
+        }
     }
 }
 
