@@ -4,9 +4,11 @@
 //! a block or a further choice. To tell whether the `d_step` itself can start, it asks only the
 //! options that open with a test, a send, a receive or an `else`.
 
-use super::{Parser, fail};
+use super::fail;
+use super::names::Names;
 use crate::promela::Result;
 use crate::promela::tree::{Action, Expr, Field, Op, Receive, Stmt, StmtKind};
+use crate::syntax::Span;
 
 /// The first statements of some options.
 #[derive(Default)]
@@ -114,16 +116,9 @@ fn commit_options(options: &mut [Vec<Stmt>]) -> Result<bool> {
     Ok(is_changed)
 }
 
-impl Parser {
+impl Names {
     /// The body, with a test before it if its first statement does not say when it can start.
-    pub fn d_step(&mut self) -> Result<Vec<Stmt>> {
-        let span = self.advance().span;
-        let is_nested = std::mem::replace(&mut self.body().is_in_d_step, true);
-        let mut body = self.block()?;
-        self.body().is_in_d_step = is_nested;
-        if is_nested {
-            return Ok(body);
-        }
+    pub fn d_step(&mut self, mut body: Vec<Stmt>, span: Span) -> Result<Vec<Stmt>> {
         let (first, mut openings) = (opening(&body), Openings::default());
         openings.add(first);
         let Openings { asked, passed_over } = openings;

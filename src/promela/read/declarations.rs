@@ -1,21 +1,29 @@
-//! What stands at the top level of a file, and the declarations of variables.
+//! The grammar of what stands at the top level of a file, and of the declarations of variables.
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use nom::Parser;
+use nom::branch::alt;
+use nom::combinator::{cond, opt};
+use nom::multi::{many_till, many0, many0_count};
+use nom::sequence::{delimited, preceded, separated_pair, terminated};
 
+use super::expressions::expression;
+use super::inlines::Inline;
+use super::names::{Meaning, Names};
 use super::starts::Spelling;
+use super::statements::sequence;
+use super::terminals::{
+    Parsed, Rule, State, Tokens, after, any_of, at, braced_tokens, commas, enclosed, expect,
+    expected, field_name, list, locally, name, parenthesised, spanned, token_if, word,
+};
 use super::tokens::Token;
-use super::{Body, Inline, MAX_NESTING, Meaning, Parser, fail, is_listed};
+use super::{fail, is_listed};
 use crate::promela::Result;
 use crate::promela::tree::{
-    ChannelType, Expr, Formula, Owner, Proctype, ProctypeId, Record, Scalar, Size, Spec, Start,
-    Type, Variable, VariableId,
+    ChannelType, Expr, Owner, ProctypeId, Scalar, Size, Spec, Start, Type, Variable, VariableId,
 };
-use crate::syntax::Diagnostic;
-
-/// The limit of `.rg` on all variables together.
-const MAX_CELLS: usize = 65_536;
+use crate::syntax::stream::{checked, provided};
 
 const SCALARS: [(&str, Scalar); 9] = [
     ("bit", Scalar::Bit),
@@ -38,349 +46,201 @@ struct Postponed {
     tokens: Vec<Token>,
 }
 
-fn scalar(token: &Token) -> Option<Scalar> {
-    SCALARS.iter().find(|(word, _)| token.is(word)).map(|(_, scalar)| *scalar)
+pub fn file(tokens: Vec<Token>) -> Result<Spec> {
+    let names = Names::announcing_proctypes(&tokens)?;
+    let input = Tokens::of(tokens, State::default());
+    *input.names() = names;
+    let postponed = input.clone().read_all(many0(provided(|it: &Tokens| !it.is_at_end(), unit)))?;
+    for Postponed { formula, tokens } in postponed.into_iter().flatten() {
+        let body = delimited(expect("{"), expression, (many0_count(word(";")), expect("}")));
+        let body = locally(|state| state.in_formula = true, body);
+        let body = Tokens::of(tokens, input.state.clone()).read_all(body);
+        input.names().spec.formulas[formula].body = body;
+    }
+    let mut spec = std::mem::take(&mut input.names().spec);
+    spec.counts_claim = spec.formulas.iter().any(|formula| formula.body.is_ok())
+        && spec.expressions().any(|expr| *expr == Expr::ProcessCount);
+    Ok(spec)
 }
 
-fn scalars_of(spec: &Spec, ty: Type) -> Vec<Scalar> {
-    match ty {
-        Type::Scalar(scalar) => vec![scalar],
-        Type::Record(record) => {
-            let cells = spec.records[record].fields.iter().flat_map(|field| spec.cells(*field));
-            cells.map(|cell| spec.scalar(&cell)).collect()
-        }
-    }
+fn unit(input: Tokens) -> Parsed<Option<Postponed>> {
+    let sees_proctype = |input: &Tokens| is_listed("active proctype init", &input.peek().text);
+    let declaration = alt((
+        word(";").map(drop),
+        typedef,
+        inline,
+        provided(sees_proctype, proctype),
+        provided(sees_mtype_names, mtype_names),
+        provided(sees_declaration, variables(Owner::Global)).map(drop),
+        expected("a declaration, such as `byte x` or a `proctype`"),
+    ));
+    alt((formula, declaration.map(|()| None))).parse(input)
 }
 
-impl Parser {
-    pub fn file(&mut self, mut tokens: Vec<Token>) -> Result<()> {
-        self.scopes.push(FxHashMap::default());
-        self.end.span = tokens.last().map(|last| last.span).unwrap_or_default();
-        self.announce_proctypes(&tokens)?;
-        tokens.reverse();
-        self.input = tokens;
+fn typedef(input: Tokens) -> Parsed<()> {
+    let line = || terminated(variables(Owner::Field), many0_count(word(";")));
+    let fields = (line(), many_till(line(), word("}")))
+        .map(|(first, (others, _))| [first, others.concat()].concat());
+    checked((word("typedef"), name, expect("{"), fields), |(keyword, name, _, fields), input: &Tokens| {
+        input.names().add_record(keyword.span, name, fields)
+    })
+    .parse(input)
+}
 
-        let mut postponed = Vec::new();
-        while !self.input.is_empty() {
-            match &*self.peek().text {
-                ";" => drop(self.advance()),
-                "typedef" => self.typedef()?,
-                "inline" => self.inline()?,
-                "active" | "proctype" | "init" => self.proctype()?,
-                "ltl" | "never" => postponed.extend(self.formula()?),
-                _ if self.sees_mtype_names() => self.mtype_names()?,
-                _ if self.sees_declaration() => drop(self.variables(Owner::Global)?),
-                _ => return self.expected("a declaration, such as `byte x` or a `proctype`"),
-            }
-        }
-        self.in_formula = true;
-        for Postponed { formula, tokens } in postponed {
-            self.input = tokens.into_iter().rev().collect();
-            self.spec.formulas[formula].body = self.formula_body();
-        }
-        self.spec.counts_claim = self.spec.formulas.iter().any(|formula| formula.body.is_ok())
-            && self.spec.expressions().any(|expr| *expr == Expr::ProcessCount);
-        Ok(())
-    }
+fn inline(input: Tokens) -> Parsed<()> {
+    let definition = after("inline", (name, list(name.map(|it| it.text)), braced_tokens));
+    checked(definition, |(name, parameters, body), input: &Tokens| {
+        input.names().declare(&name, Meaning::Inline(Rc::new(Inline { parameters, body })))
+    })
+    .parse(input)
+}
 
-    /// A proctype may be used before its declaration.
-    fn announce_proctypes(&mut self, tokens: &[Token]) -> Result<()> {
-        let names = tokens.windows(2).filter_map(|pair| match &*pair[0].text {
-            "proctype" if pair[1].is_word() => Some(&pair[1]),
-            // Elsewhere the word starts a remote reference.
-            "init" if !["@", ":", "["].iter().any(|next| pair[1].is(next)) => Some(&pair[0]),
-            _ => None,
-        });
-        for (number, name) in names.enumerate() {
-            self.declare(name, Meaning::Proctype(ProctypeId(number)))?;
-        }
-        self.may_watch_locals = tokens.windows(2).any(|pair| {
-            matches!(self.meaning(&pair[0].text), Some(Meaning::Proctype(_)))
-                && (pair[1].is(":") || pair[1].is("["))
-        });
-        Ok(())
-    }
+fn proctype(input: Tokens) -> Parsed<()> {
+    let first = input.peek().span;
+    let active = opt(after("active", opt(at("[", size(0)))))
+        .map(|active| active.map_or(0, |count| count.map_or(1, |it| it.value)));
+    let mut heading = alt((word("init").map(|init| (1, init)), separated_pair(active, expect("proctype"), name)));
+    let (input, (active, name)) = heading.parse(input)?;
+    let opened = input.names().open_proctype(&name);
+    let (input, id) = input.lift(opened)?;
+    let (input, parameters) = cond(!name.is("init"), parenthesised(parameters(id))).parse(input)?;
+    let span = input.since(first);
+    input.names().open_body(id, input.sees("provided"));
+    let (input, (provided, _, body, end)) =
+        (opt(after("provided", parenthesised(expression))), expect("{"), sequence, expect("}"))
+            .parse(input)?;
+    let parameters = parameters.unwrap_or_default();
+    input.names().close_proctype((name.text, active, parameters, provided), body, [span, end.span]);
+    Ok((input, ()))
+}
 
-    fn typedef(&mut self) -> Result<()> {
-        let span = self.advance().span;
-        let name = self.name()?;
-        self.expect("{")?;
-        let mut fields: Vec<VariableId> = Vec::new();
-        while fields.is_empty() || !self.accept("}") {
-            for field in self.variables(Owner::Field)? {
-                let Variable { name, span, .. } = &self.spec[field];
-                if fields.iter().any(|other| self.spec[*other].name == *name) {
-                    return fail(*span, format!("`{name}` is declared twice"));
-                }
-                fields.push(field);
-            }
-            while self.accept(";") {}
-        }
-        if fields.iter().map(|field| self.spec.cell_count(*field)).sum::<usize>() > MAX_CELLS {
-            return fail(name.span, format!("this exceeds the limit of {MAX_CELLS} cells"));
-        }
-        let depth = |field: &VariableId| match self.spec[*field].ty {
-            Type::Record(record) => self.spec.records[record].depth,
-            Type::Scalar(_) => 0,
-        };
-        let depth = 1 + fields.iter().map(depth).max().unwrap_or(0);
-        if depth > MAX_NESTING {
-            return fail(name.span, format!("this nests more than {MAX_NESTING} levels"));
-        }
-        self.declare(&name, Meaning::Record(self.spec.records.len()))?;
-        self.spec.records.push(Record { name: name.text, fields, depth, span });
-        Ok(())
-    }
+fn parameters(proctype: ProctypeId) -> impl Rule<Vec<VariableId>> {
+    let group = move || provided(|input: &Tokens| !input.sees(")"), variables(Owner::Local(proctype)));
+    let groups = opt((group(), many0(after(";", group())), opt(word(";"))));
+    checked(groups, |groups, input: &Tokens| {
+        let all = groups.map_or(Vec::new(), |(first, others, _)| [first, others.concat()].concat());
+        input.names().check_parameters(&all).map(|()| all)
+    })
+}
 
-    fn inline(&mut self) -> Result<()> {
-        self.advance();
-        let name = self.name()?;
-        let parameters = self.list(|this| Ok(this.name()?.text))?;
-        let body = self.braced_tokens()?;
-        self.declare(&name, Meaning::Inline(Rc::new(Inline { parameters, body })))
-    }
-
-    fn proctype(&mut self) -> Result<()> {
-        let first = self.peek().span;
-        let id = ProctypeId(self.spec.proctypes.len());
-        let (name, active) = self.proctype_name()?;
-        if !matches!(self.meaning(&name.text), Some(Meaning::Proctype(known)) if *known == id) {
-            return fail(
-                name.span,
-                "a proctype is declared inside another declaration before this",
-            );
-        }
-        self.scopes.push(FxHashMap::default());
-        let parameters = match name.is("init") {
-            true => Vec::new(),
-            false => self.parenthesised(|this| this.parameters(id))?,
-        };
-        let span = self.since(first);
-        self.body = Some(Body {
-            proctype: id,
-            blocks: Vec::new(),
-            has_begun: false,
-            inlines: Vec::new(),
-            result: None,
-            exclusive: Vec::new(),
-            probes: Vec::new(),
-            is_in_d_step: false,
-            has_provided: self.sees("provided"),
-            intruders: Vec::new(),
-        });
-        let provided = match self.accept("provided") {
-            true => Some(self.parenthesised(Self::expression)?),
-            false => None,
-        };
-        self.expect("{")?;
-        let body = self.sequence()?;
-        self.expect("}")?;
-        self.scopes.pop();
-        let Body { exclusive, probes, intruders, .. } =
-            self.body.take().expect("the body is still open");
-        let (name, end) = (name.text, self.previous.span);
-        let proctype = Proctype {
-            name,
-            active,
-            parameters,
-            provided,
-            exclusive,
-            probes,
-            intruders,
-            body,
-            span,
-            end,
-        };
-        self.spec.proctypes.push(proctype);
-        Ok(())
-    }
-
-    /// The name, and how many processes there are at the start.
-    fn proctype_name(&mut self) -> Result<(Token, usize)> {
-        if self.sees("init") {
-            return Ok((self.advance(), 1));
-        }
-        let mut active = usize::from(self.accept("active"));
-        if active == 1 && self.sees("[") {
-            active = self.size(0)?.value;
-        }
-        self.expect("proctype")?;
-        Ok((self.name()?, active))
-    }
-
-    fn parameters(&mut self, proctype: ProctypeId) -> Result<Vec<VariableId>> {
-        let mut parameters = Vec::new();
-        while !self.sees(")") {
-            parameters.extend(self.variables(Owner::Local(proctype))?);
-            if !self.accept(";") {
-                break;
-            }
-        }
-        for parameter in parameters.iter().map(|id| &self.spec[*id]) {
-            let is_plain = matches!(&parameter.start, Start::Values(values) if values.is_empty());
-            if !is_plain || parameter.length.is_some() {
-                return fail(parameter.span, "a parameter is no array, and has no start value");
-            }
-        }
-        Ok(parameters)
-    }
-
-    /// Notes an `ltl` formula, or a never claim, which is refused.
-    fn formula(&mut self) -> Result<Option<Postponed>> {
-        let keyword = self.advance();
-        let prefix = format!("{}_", keyword.text);
-        let is_unnamed = |formula: &&Formula| {
-            formula.name.strip_prefix(&prefix).is_some_and(|rest| rest.parse::<u32>().is_ok())
-        };
-        let name = match self.sees("{") {
-            true => format!("{prefix}{}", self.spec.formulas.iter().filter(is_unnamed).count()),
-            false => self.name()?.text.to_string(),
-        };
-        if self.spec.formulas.iter().any(|formula| formula.name == name) {
-            return fail(self.previous.span, format!("`{name}` is declared twice"));
-        }
-        let tokens = self.braced_tokens()?;
-        let refusal = Diagnostic::new(keyword.span, "a `never` claim is not supported");
-        let formula = self.spec.formulas.len();
-        self.spec.formulas.push(Formula {
-            name,
-            body: Err(refusal),
-            span: self.since(keyword.span),
-        });
+/// An `ltl` formula, or a never claim, which is refused.
+fn formula(input: Tokens) -> Parsed<Option<Postponed>> {
+    let given_name = opt(provided(|input: &Tokens| !input.sees("{"), name));
+    let whole = spanned((any_of("ltl never"), given_name, braced_tokens));
+    checked(whole, |((keyword, name, tokens), span), input: &Tokens| {
+        let formula = input.names().add_formula(&keyword, name, span)?;
         Ok(keyword.is("ltl").then_some(Postponed { formula, tokens }))
-    }
+    })
+    .parse(input)
+}
 
-    fn formula_body(&mut self) -> Result<Expr> {
-        self.expect("{")?;
-        let formula = self.expression()?;
-        while self.accept(";") {}
-        self.expect("}")?;
-        Ok(formula)
-    }
+fn sees_mtype_names(input: &Tokens) -> bool {
+    let after = input.ahead(if input.ahead(1).is(":") { 3 } else { 1 });
+    input.sees("mtype") && (after.is("=") || after.is("{"))
+}
 
-    fn sees_mtype_names(&self) -> bool {
-        let after = self.ahead(if self.ahead(1).is(":") { 3 } else { 1 });
-        self.sees("mtype") && (after.is("=") || after.is("{"))
-    }
+fn mtype_names(input: Tokens) -> Parsed<()> {
+    let kind = opt(after(":", name)).map(|kind| kind.unwrap_or_default().text);
+    let names = many_till(terminated(name, many0_count(word(","))), word("}"));
+    let whole = (word("mtype"), kind, opt(word("=")), expect("{"), names);
+    checked(whole, |(keyword, kind, _, _, (names, _)), input: &Tokens| {
+        input.names().add_mtypes(keyword.span, kind, &names)
+    })
+    .parse(input)
+}
 
-    fn mtype_names(&mut self) -> Result<()> {
-        let keyword = self.advance();
-        let kind = if self.accept(":") { self.name()?.text } else { Rc::default() };
-        self.accept("=");
-        self.expect("{")?;
-        let mut names = Vec::new();
-        while !self.accept("}") {
-            names.push(self.name()?);
-            while self.accept(",") {}
-        }
-        // Spin counts from the last name of each list.
-        let count = self.mtypes.entry(kind).or_default();
-        *count += names.len() as i64;
-        if *count > 255 {
-            return fail(keyword.span, "an `mtype` has at most 255 names");
-        }
-        for (name, value) in names.iter().zip((1..=*count).rev()) {
-            self.declare(name, Meaning::Constant(value))?;
-            self.spec.constants.entry(name.text.clone()).or_insert((value, name.span));
-        }
-        Ok(())
+/// The type that the next token names.
+fn named_type(input: &Tokens) -> Option<Type> {
+    match (SCALARS.iter().find(|(word, _)| input.sees(word)), input.meaning()) {
+        (Some((_, scalar)), _) => Some(Type::Scalar(*scalar)),
+        (_, Some(Meaning::Record(record))) => Some(Type::Record(record)),
+        _ => None,
     }
+}
 
-    pub fn sees_declaration(&self) -> bool {
-        let token = self.peek();
-        scalar(token).is_some()
-            || is_listed(VISIBILITIES, &token.text)
-            || matches!(self.meaning(&token.text), Some(Meaning::Record(_)))
+pub fn sees_declaration(input: &Tokens) -> bool {
+    named_type(input).is_some() || is_listed(VISIBILITIES, &input.peek().text)
+}
+
+fn ty(input: Tokens) -> Parsed<Type> {
+    let Some(ty) = named_type(&input) else { return expected("a type").parse(input) };
+    let kind = cond(input.sees("mtype"), opt(after(":", name)));
+    kind.map(|_| ty).parse(input.skip(1))
+}
+
+/// `byte a, b[2] = 1`.
+pub fn variables(owner: Owner) -> impl Rule<Vec<VariableId>> {
+    move |input| {
+        let (input, (visibility, ty)) = (opt(any_of(VISIBILITIES)), ty).parse(input)?;
+        let is_hidden = visibility.is_some_and(|it| it.is("hidden"));
+        commas(|input| variable(ty, owner, is_hidden, input)).parse(input)
     }
+}
 
-    fn ty(&mut self) -> Result<Type> {
-        let ty = match (scalar(self.peek()), self.meaning(&self.peek().text)) {
-            (Some(scalar), _) => Type::Scalar(scalar),
-            (_, Some(Meaning::Record(record))) => Type::Record(*record),
-            _ => return self.expected("a type"),
+fn variable(ty: Type, owner: Owner, is_hidden: bool, input: Tokens) -> Parsed<VariableId> {
+    let own_name = if owner == Owner::Field { field_name } else { name };
+    let is_width = |input: &Tokens| matches!(input.peek().number, Some(1..=31));
+    let bits = alt((token_if(is_width), expected("a number of bits from 1 to 31")));
+    let width = cond(ty == Type::Scalar(Scalar::Unsigned(0)), preceded(expect(":"), bits));
+    let (input, (name, bits, length)) = (own_name, width, opt(at("[", size(1)))).parse(input)?;
+    // Spin keeps a hidden `unsigned` in a byte, whatever its width.
+    let unsigned = |bits: i64| Scalar::Unsigned(if is_hidden { 8 } else { bits as u32 });
+    let ty = bits.and_then(|it| it.number).map_or(ty, |bits| Type::Scalar(unsigned(bits)));
+
+    let value = |input| start(ty, length.as_ref(), &name, input);
+    let value = locally(|state| state.starting = (owner == Owner::Global).then_some(ty), value);
+    let (input, given) = opt(after("=", value)).parse(input)?;
+    let (start, spelling) = given.unwrap_or((Start::Values(Vec::new()), Spelling::Other));
+    let span = input.since(name.span);
+    let variable = Variable { name: name.text.clone(), ty, length, start, owner, span };
+    let added = input.names().add_variable(&name, variable, spelling);
+    input.lift(added)
+}
+
+/// What follows the `=` of a declaration.
+fn start(ty: Type, length: Option<&Size>, name: &Token, input: Tokens) -> Parsed<(Start, Spelling)> {
+    if let Type::Record(_) = ty {
+        return input.lift(fail(name.span, "a record takes its start values from its `typedef`"));
+    }
+    let cells = checked(enclosed(["{", "}"], commas(expression)), |mut values: Vec<Expr>, _| {
+        let Some(length) = length else {
+            return fail(name.span, "only an array has a list of start values");
         };
-        if self.advance().is("mtype") && self.accept(":") {
-            self.name()?;
-        }
-        Ok(ty)
-    }
+        values.truncate(length.value);
+        Ok((Start::Values(values), Spelling::List))
+    });
+    let is_channel = |input: &Tokens| ty == Type::Scalar(Scalar::Chan) && input.sees("[");
+    alt((
+        provided(is_channel, channel_type).map(|it| (Start::Channel(it), Spelling::Other)),
+        at("{", cells),
+        single_value,
+    ))
+    .parse(input)
+}
 
-    /// `byte a, b[2] = 1`.
-    pub fn variables(&mut self, owner: Owner) -> Result<Vec<VariableId>> {
-        let is_hidden = self.sees("hidden");
-        if is_listed(VISIBILITIES, &self.peek().text) {
-            self.advance();
-        }
-        let ty = self.ty()?;
-        self.commas(|this| this.variable(ty, owner, is_hidden))
-    }
+fn single_value(input: Tokens) -> Parsed<(Start, Spelling)> {
+    let open = (0..).take_while(|distance| input.ahead(*distance).is("(")).count();
+    let (rest, value) = expression(input.clone())?;
+    let is_numeral = rest.offset() - input.offset() == 2 * open + 1 && value.is_constant();
+    let spelling = if is_numeral { Spelling::Numeral } else { Spelling::Other };
+    Ok((rest, (Start::Values(vec![value]), spelling)))
+}
 
-    fn variable(&mut self, mut ty: Type, owner: Owner, is_hidden: bool) -> Result<VariableId> {
-        let name = if owner == Owner::Field { self.field_name()? } else { self.name()? };
-        if ty == Type::Scalar(Scalar::Unsigned(0)) {
-            self.expect(":")?;
-            let Some(bits @ 1..=31) = self.peek().number else {
-                return self.expected("a number of bits from 1 to 31");
-            };
-            self.advance();
-            // Spin keeps a hidden one in a byte, whatever its width.
-            ty = Type::Scalar(Scalar::Unsigned(if is_hidden { 8 } else { bits as u32 }));
-        }
-        let length = if self.sees("[") { Some(self.size(1)?) } else { None };
-        let id = VariableId(self.spec.variables.len());
-        let mut start = Start::Values(Vec::new());
-        if self.accept("=") {
-            self.starting = (owner == Owner::Global).then_some(ty);
-            let spelling;
-            (start, spelling) = self.start(ty, length.as_ref(), name.span)?;
-            self.starting = None;
-            self.spellings.insert(id, spelling);
-        }
-        let span = self.since(name.span);
-        let is_constant = |values: &[Expr]| values.iter().all(Expr::is_constant);
-        if owner == Owner::Field && matches!(&start, Start::Values(values) if !is_constant(values))
-        {
-            return fail(span, "the start value of a field must be a constant");
-        }
-        let variable = Variable { name: name.text.clone(), ty, length, start, owner, span };
-        self.spec.variables.push(variable);
-        if self.spec.cell_count(id) > MAX_CELLS {
-            return fail(span, format!("this exceeds the limit of {MAX_CELLS} cells"));
-        }
-        if owner != Owner::Field {
-            self.declare(&name, Meaning::Variable(id))?;
-        }
-        Ok(id)
-    }
-
-    pub fn channel_type(&mut self) -> Result<ChannelType> {
-        let capacity = self.size(0)?;
-        self.expect("of")?;
-        let types = self.enclosed(["{", "}"], |this| this.commas(Self::ty))?;
+fn channel_type(input: Tokens) -> Parsed<ChannelType> {
+    let written = separated_pair(size(0), expect("of"), enclosed(["{", "}"], commas(ty)));
+    checked(written, |(capacity, types): (Size, Vec<Type>), input: &Tokens| {
         if types.contains(&Type::Scalar(Scalar::Unsigned(0))) {
-            return fail(self.previous.span, "a message cannot have a field of type `unsigned`");
+            return fail(input.last_span(), "a message cannot have a field of type `unsigned`");
         }
-        let fields = types.into_iter().flat_map(|ty| scalars_of(&self.spec, ty)).collect();
+        let fields = types.into_iter().flat_map(|ty| input.names().scalars_of(ty)).collect();
         Ok(ChannelType { capacity, fields })
-    }
+    })
+    .parse(input)
+}
 
-    /// A constant in square brackets.
-    fn size(&mut self, least: usize) -> Result<Size> {
-        let first = self.peek().span;
-        let mut written = self.enclosed(["[", "]"], Self::expression)?;
-        // Spin takes a variable for its start value here, if that is a numeral.
-        if let Expr::Read(place) = &written
-            && self.spellings.get(&place.root()) == Some(&Spelling::Numeral)
-            && let Some([value]) = place.whole().map(|id| self.spec[id].start.values())
-        {
-            written = value.clone();
-        }
-        let value = written.value().and_then(|value| usize::try_from(value).ok());
-        match value.filter(|value| (least..=MAX_CELLS).contains(value)) {
-            Some(value) => Ok(Size { value, written }),
-            None => {
-                fail(self.since(first), format!("expected a constant from {least} to {MAX_CELLS}"))
-            }
-        }
-    }
+/// A constant in square brackets.
+fn size(least: usize) -> impl Rule<Size> {
+    checked(spanned(enclosed(["[", "]"], expression)), move |(written, span), input: &Tokens| {
+        input.names().size(written, least, span)
+    })
 }

@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
-use super::{Parser, fail};
+use super::fail;
+use super::names::Names;
+use super::terminals::Tokens;
 use crate::promela::Result;
 use crate::promela::tree::{
     Action, Atomicity, Expr, Field, Op, Owner, Place, Receive, Scalar, Start, Stmt, StmtKind, Type,
@@ -32,27 +34,42 @@ fn counting(
     ]
 }
 
-impl Parser {
-    /// `: first .. last`.
-    fn range(&mut self) -> Result<[Expr; 2]> {
-        self.expect(":")?;
-        let first = self.expression()?;
-        self.expect("..")?;
-        Ok([first, self.expression()?])
-    }
+/// What a `for` goes through.
+pub enum Over {
+    Range([Expr; 2]),
+    Array(VariableId),
+    Channel(Expr),
+}
 
-    /// Whether Spin rewrites the `select` ahead as text. For that it must have the shape
-    /// `(name : 1 .. 5)` on one line, with only letters and digits in the name, outside `inline`s.
-    fn sees_plain_select(&mut self) -> bool {
-        let is_numeral = |at: usize| self.ahead(at).text.starts_with(|c: char| c.is_ascii_digit());
-        is_numeral(3)
-            && is_numeral(5)
-            && self.ahead(6).is(")")
-            && !self.ahead(1).text.contains('_')
-            && !(1..=6).any(|at| self.ahead(at).starts_line)
-            && self.body().inlines.is_empty()
-    }
+/// A `for` without its body.
+pub struct Heading {
+    counter: Place,
+    first: Expr,
+    test: Expr,
+    /// How each round starts.
+    opening: Vec<Stmt>,
+}
 
+impl Heading {
+    pub fn around(mut self, body: Vec<Stmt>, span: Span) -> Vec<Stmt> {
+        self.opening.extend(body);
+        counting(self.counter, self.first, self.test, self.opening, Action::Else, span)
+    }
+}
+
+/// Whether Spin rewrites the `select` that comes next as text. For that it must have the shape
+/// `(name : 1 .. 5)` on one line, with only letters and digits in the name, outside `inline`s.
+pub fn is_plain_select(input: &Tokens) -> bool {
+    let is_numeral = |at: usize| input.ahead(at).text.starts_with(|c: char| c.is_ascii_digit());
+    is_numeral(4)
+        && is_numeral(6)
+        && input.ahead(7).is(")")
+        && !input.ahead(2).text.contains('_')
+        && !(2..=7).any(|at| input.ahead(at).starts_line)
+        && input.names().body().inlines.is_empty()
+}
+
+impl Names {
     /// Whether nothing can tell if the process counts this variable up or sets it at once.
     fn counts_unseen(&mut self, place: &Place) -> bool {
         place.whole().is_some_and(|variable| self.spec[variable].owner != Owner::Global)
@@ -60,11 +77,15 @@ impl Parser {
             && !self.body().has_provided
     }
 
-    pub fn select(&mut self, is_labelled: bool) -> Result<Vec<Stmt>> {
-        let keyword = self.advance().span;
-        let is_plain = self.sees_plain_select();
-        let (place, ends) = self.parenthesised(|this| Ok((this.scalar_place()?, this.range()?)))?;
-        let (span, is_in_d_step) = (self.since(keyword), self.body().is_in_d_step);
+    pub fn select(
+        &mut self,
+        place: Place,
+        ends: [Expr; 2],
+        span: Span,
+        is_plain: bool,
+        is_labelled: bool,
+    ) -> Result<Vec<Stmt>> {
+        let is_in_d_step = self.body().is_in_d_step;
         let store = |value: Expr| vec![Stmt::action(Action::Assign(place.clone(), value), span)];
         if let Some((first, last)) = ends[0].value().zip(ends[1].value()) {
             if is_plain && first > last {
@@ -98,46 +119,30 @@ impl Parser {
         })
     }
 
-    pub fn for_loop(&mut self) -> Result<Vec<Stmt>> {
-        let keyword = self.advance().span;
-        let (counter, first, test, mut body) =
-            self.parenthesised(|this| this.for_heading(keyword))?;
-        let span = self.since(keyword);
-        self.accept(";");
-        body.extend(self.block()?);
-        Ok(counting(counter, first, test, body, Action::Else, span))
-    }
-
-    /// The counter, its first value, the test of the loop, and how each round starts.
-    fn for_heading(&mut self, keyword: Span) -> Result<(Place, Expr, Expr, Vec<Stmt>)> {
-        let (name, place) = (self.peek().span, self.place()?);
-        let is_record = matches!(self.spec[place.leaf()].ty, Type::Record(_));
-        let [first, last] = if !self.accept("in") {
-            self.range()?
-        } else if is_record {
-            return self.for_each_message(place, keyword);
-        } else {
-            let variable = self.variable_name()?;
-            let array = self.path_from(variable)?.leaf();
-            let Some(length) = &self.spec[array].length else {
-                return fail(self.previous.span, "this is not an array");
-            };
-            [Expr::Number(0), Expr::Number(length.value as i64 - 1)]
+    /// The spans are those of the keyword, of the counter's name and of the last token.
+    pub fn for_heading(
+        &mut self,
+        counter: Place,
+        over: Over,
+        [keyword, name, end]: [Span; 3],
+    ) -> Result<Heading> {
+        let [first, last] = match over {
+            Over::Channel(channel) => return Ok(self.for_each_message(counter, channel, keyword)),
+            Over::Range(_) if self.is_record(counter.leaf()) => {
+                return fail(name, "a record cannot count");
+            }
+            Over::Range(ends) => ends,
+            Over::Array(array) => match &self.spec[array].length {
+                Some(length) => [Expr::Number(0), Expr::Number(length.value as i64 - 1)],
+                None => return fail(end, "this is not an array"),
+            },
         };
-        if is_record {
-            return fail(name, "a record cannot count");
-        }
-        let test = Expr::binary(Op::Le, Expr::Read(place.clone()), last);
-        Ok((place, first, test, Vec::new()))
+        let test = Expr::binary(Op::Le, Expr::Read(counter.clone()), last);
+        Ok(Heading { counter, first, test, opening: Vec::new() })
     }
 
     /// Each round moves the oldest message to the back of the channel.
-    fn for_each_message(
-        &mut self,
-        message: Place,
-        span: Span,
-    ) -> Result<(Place, Expr, Expr, Vec<Stmt>)> {
-        let channel = self.channel()?;
+    fn for_each_message(&mut self, message: Place, channel: Expr, span: Span) -> Heading {
         let cells = self.spec.parts(message);
         let fields = cells.iter().cloned().map(Field::Store).collect();
         let receive = Receive { channel: channel.clone(), fields, anywhere: false, keeps: false };
@@ -151,7 +156,7 @@ impl Parser {
         self.spec.variables.push(Variable { name, ty, length: None, start, owner, span });
         let test =
             Expr::binary(Op::Lt, Expr::Read(counter.clone()), Expr::Length(Box::new(channel)));
-        let rotation = vec![Stmt::action(Action::Receive(receive), span), Stmt::action(send, span)];
-        Ok((counter, Expr::Number(0), test, rotation))
+        let opening = vec![Stmt::action(Action::Receive(receive), span), Stmt::action(send, span)];
+        Heading { counter, first: Expr::Number(0), test, opening }
     }
 }

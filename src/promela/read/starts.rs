@@ -1,10 +1,11 @@
 //! Start values: how they are written, and when Spin stores them.
 
-use super::{Parser, fail};
+use super::fail;
+use super::names::Names;
 use crate::promela::Result;
 use crate::promela::range::Range;
 use crate::promela::tree::{
-    Action, Expr, Owner, Place, Scalar, Size, Start, Stmt, Type, Variable, VariableId,
+    Action, Expr, Place, Scalar, Start, Stmt, Type, Variable, VariableId,
 };
 use crate::syntax::Span;
 
@@ -30,39 +31,10 @@ fn turn(ty: Type) -> usize {
     }
 }
 
-impl Parser {
-    /// What follows the `=` of a declaration.
-    pub fn start(
-        &mut self,
-        ty: Type,
-        length: Option<&Size>,
-        name: Span,
-    ) -> Result<(Start, Spelling)> {
-        if let Type::Record(_) = ty {
-            return fail(name, "a record takes its start values from its `typedef`");
-        }
-        if ty == Type::Scalar(Scalar::Chan) && self.sees("[") {
-            return Ok((Start::Channel(self.channel_type()?), Spelling::Other));
-        }
-        if self.sees("{") {
-            let mut values = self.enclosed(["{", "}"], |this| this.commas(Self::expression))?;
-            let Some(length) = length else {
-                return fail(name, "only an array has a list of start values");
-            };
-            values.truncate(length.value);
-            return Ok((Start::Values(values), Spelling::List));
-        }
-        let open = self.input.iter().rev().take_while(|token| token.is("(")).count();
-        let before = self.input.len();
-        let value = self.expression()?;
-        let is_numeral = before - self.input.len() == 2 * open + 1 && value.is_constant();
-        let spelling = if is_numeral { Spelling::Numeral } else { Spelling::Other };
-        Ok((Start::Values(vec![value]), spelling))
-    }
-
-    /// Whether this stands in the start value of a global, and is still 0 when that is computed.
-    pub fn is_unstarted(&self, place: &Place) -> bool {
-        self.starting.is_some_and(|ty| turn(ty) < turn(self.spec[place.root()].ty))
+impl Names {
+    /// Whether the place is still 0 when the start value of a global of this type is computed.
+    pub fn is_unstarted(&self, place: &Place, starting: Option<Type>) -> bool {
+        starting.is_some_and(|ty| turn(ty) < turn(self.spec[place.root()].ty))
     }
 
     /// The value of such a place.
@@ -81,14 +53,12 @@ impl Parser {
     /// After the first statement, a declaration is a step that stores the start value. Of an array
     /// it stores the first cell alone, and of a record nothing. Only a list also holds from the
     /// start of the process.
-    pub fn locals(&mut self) -> Result<Vec<Stmt>> {
-        let owner = Owner::Local(self.body().proctype);
-        let declared = self.variables(owner)?;
+    pub fn first_stores(&mut self, declared: &[VariableId]) -> Result<Vec<Stmt>> {
         if !self.body().has_begun {
             return Ok(Vec::new());
         }
         let mut steps = Vec::new();
-        for id in declared {
+        for &id in declared {
             let Variable { ty, length, start, span, .. } = &mut self.spec.variables[id.0];
             let Start::Values(values) = start else {
                 return fail(*span, "a channel must be declared before the first statement");

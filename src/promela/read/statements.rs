@@ -1,310 +1,254 @@
-//! Statements. An `inline` is expanded here, just as Spin expands it.
+//! The grammar of statements.
 
-use rustc_hash::FxHashMap;
+use nom::Parser;
+use nom::branch::alt;
+use nom::combinator::opt;
+use nom::multi::{many0, many0_count, many1_count};
+use nom::sequence::{delimited, preceded, separated_pair, terminated};
 
-use super::tokens::Token;
-use super::{Body, Inline, MAX_EXPANDED, Meaning, Parser, fail};
-use crate::promela::Result;
-use crate::promela::tree::{
-    Action, Atomicity, Direction, Expr, Label, Op, Place, Receive, Scalar, Stmt, StmtKind,
+use super::declarations::{sees_declaration, variables};
+use super::expressions::expression;
+use super::inlines::call;
+use super::loops::{Over, is_plain_select};
+use super::messages::{argument, transfer};
+use super::names::Meaning;
+use super::operators::infix;
+use super::places::{channel, path, place, scalar_place};
+use super::terminals::{
+    Parsed, Rule, Tokens, after, any_of, at, commas, expect, expected, list, name, nested,
+    parenthesised, spanned, token_if, word,
 };
+use super::{fail, is_listed};
+use crate::promela::tree::{
+    Action, Atomicity, Direction, Expr, Label, Op, Owner, Place, Stmt, StmtKind,
+};
+use crate::syntax::stream::{checked, provided};
 
-impl Parser {
-    pub fn body(&mut self) -> &mut Body {
-        self.body.as_mut().expect("statements stand in a proctype")
-    }
+fn ends_sequence(input: &Tokens) -> bool {
+    input.is_at_end() || is_listed("} :: fi od", &input.peek().text)
+}
 
-    fn ends_sequence(&self) -> bool {
-        ["}", "::", "fi", "od", ""].iter().any(|text| self.sees(text))
-    }
-
-    pub fn sequence(&mut self) -> Result<Vec<Stmt>> {
-        let mut statements = Vec::new();
-        while self.accept(";") {}
-        loop {
-            statements.extend(self.nested(Self::step)?);
-            let mut separated = self.peek().starts_line || self.previous.is("}");
-            separated |= self.previous.is("else");
-            while self.accept(";") || self.accept("->") {
-                separated = true;
-            }
-            if self.ends_sequence() {
-                break;
-            }
-            if !separated {
-                return self.expected("`;`");
-            }
+pub fn sequence(input: Tokens) -> Parsed<Vec<Stmt>> {
+    let ((mut input, _), mut statements) = (many0_count(word(";")).parse(input)?, Vec::new());
+    loop {
+        let (rest, found) = nested(step).parse(input)?;
+        let needs_no_separator = rest.peek().starts_line
+            || rest.previous().is_some_and(|last| last.is("}") || last.is("else"))
+            || found.last().is_some_and(|last| matches!(last.kind, StmtKind::Call(..)));
+        statements.extend(found);
+        let separators;
+        (input, separators) = many0_count(any_of("; ->")).parse(rest)?;
+        if ends_sequence(&input) {
+            break;
         }
-        if statements.is_empty() {
-            statements.push(Stmt::action(Action::Skip, self.previous.span));
+        if separators == 0 && !needs_no_separator {
+            return expected("`;`").parse(input);
         }
-        Ok(statements)
     }
+    if statements.is_empty() {
+        statements.push(Stmt::action(Action::Skip, input.last_span()));
+    }
+    Ok((input, statements))
+}
 
-    /// A declaration, or a statement with its labels.
-    fn step(&mut self) -> Result<Vec<Stmt>> {
-        if self.sees_declaration() {
-            return self.locals();
+pub fn block(input: Tokens) -> Parsed<Vec<Stmt>> {
+    input.names().open_block();
+    let (rest, statements) = delimited(expect("{"), sequence, expect("}")).parse(input)?;
+    rest.names().close_block();
+    Ok((rest, statements))
+}
+
+/// A declaration, or a statement with its labels.
+fn step(input: Tokens) -> Parsed<Vec<Stmt>> {
+    let owner = Owner::Local(input.names().body().proctype);
+    let locals = checked(variables(owner), |ids, input: &Tokens| input.names().first_stores(&ids));
+    alt((provided(sees_declaration, locals), exclusive, labelled)).parse(input)
+}
+
+/// `xr` or `xs`, which is no step.
+fn exclusive(input: Tokens) -> Parsed<Vec<Stmt>> {
+    let (rest, (keyword, (channels, span))) = (any_of("xr xs"), spanned(commas(channel))).parse(input)?;
+    let direction = if keyword.is("xr") { Direction::Receive } else { Direction::Send };
+    let claims = channels.into_iter().map(|channel| (direction, channel, keyword.span.to(span)));
+    rest.names().body().exclusive.extend(claims);
+    Ok((rest, Vec::new()))
+}
+
+fn labelled(input: Tokens) -> Parsed<Vec<Stmt>> {
+    input.names().body().has_begun = true;
+    let sees_label = |input: &Tokens| {
+        let is_remote = matches!(input.meaning(), Some(Meaning::Proctype(_)));
+        input.sees_name() && input.ahead(1).is(":") && !is_remote
+    };
+    let (input, labels) = many0(provided(sees_label, terminated(label, word(":")))).parse(input)?;
+    let (rest, mut statements) = match labels.last() {
+        Some(last) if ends_sequence(&input) || input.sees(";") => {
+            (input, vec![Stmt::action(Action::Skip, last.span)])
         }
-        if self.sees("xr") || self.sees("xs") {
-            let first = self.advance();
-            let direction = if first.is("xr") { Direction::Receive } else { Direction::Send };
-            for channel in self.commas(Self::channel)? {
-                let span = self.since(first.span);
-                self.body().exclusive.push((direction, channel, span));
-            }
-            return Ok(Vec::new());
-        }
-        self.body().has_begun = true;
-        let mut labels = Vec::new();
-        while self.sees_label() {
-            labels.push(self.label()?);
-            self.advance();
-        }
-        let mut statements = match labels.last() {
-            Some(last) if self.ends_sequence() || self.sees(";") => {
-                vec![Stmt::action(Action::Skip, last.span)]
-            }
-            _ if self.sees("select") => self.select(!labels.is_empty())?,
-            _ => self.statement()?,
-        };
-        // The label of a `for` belongs to its loop, after the first assignment.
-        statements.last_mut().expect("a statement is never nothing").labels = labels;
-        Ok(statements)
-    }
+        _ => alt((select(!labels.is_empty()), for_loop, statement.map(|it| vec![it]))).parse(input)?,
+    };
+    // The label of a `for` belongs to its loop, after the first assignment.
+    statements.last_mut().expect("a statement is never nothing").labels = labels;
+    Ok((rest, statements))
+}
 
-    fn sees_label(&self) -> bool {
-        let is_remote = matches!(self.meaning(&self.peek().text), Some(Meaning::Proctype(_)));
-        self.sees_name() && self.ahead(1).is(":") && !is_remote
-    }
+fn label(input: Tokens) -> Parsed<Label> {
+    let blocks = input.names().body().blocks.clone();
+    name.map(|name| Label { name: name.text, blocks: blocks.clone(), span: name.span }).parse(input)
+}
 
-    fn label(&mut self) -> Result<Label> {
-        let name = self.name()?;
-        Ok(Label { name: name.text, blocks: self.body().blocks.clone(), span: name.span })
-    }
+fn statement(input: Tokens) -> Parsed<Stmt> {
+    let first = input.peek().span;
+    let option = || preceded(expect("::"), sequence);
+    let options = |closing| {
+        let all = terminated((option(), many0(at("::", option()))), expect(closing));
+        all.map(|(first, others)| std::iter::once(first).chain(others).collect())
+    };
+    let (rest, kind) = alt((
+        after("if", options("fi")).map(StmtKind::If),
+        after("do", options("od")).map(StmtKind::Do),
+        at("{", block).map(|body| StmtKind::Block(Atomicity::None, body)),
+        after("atomic", block).map(|body| StmtKind::Block(Atomicity::Atomic, body)),
+        d_step.map(|body| StmtKind::Block(Atomicity::DStep, body)),
+        word("break").map(|_| StmtKind::Break),
+        after("goto", label).map(StmtKind::Goto),
+        |input| call(None, input),
+        provided(sees_operation, operation),
+        action.map(StmtKind::Action),
+    ))
+    .parse(input)?;
+    let is_simple = matches!(kind, StmtKind::Action(_) | StmtKind::Goto(_));
+    let span = if is_simple { rest.since(first) } else { first };
+    Ok((rest, Stmt::new(kind, span)))
+}
 
-    fn statement(&mut self) -> Result<Vec<Stmt>> {
-        let first = self.peek().clone();
-        let kind = match &*first.text {
-            "for" => return self.for_loop(),
-            "if" => StmtKind::If(self.options("fi")?),
-            "do" => StmtKind::Do(self.options("od")?),
-            "{" => StmtKind::Block(Atomicity::None, self.block()?),
-            "atomic" => {
-                self.advance();
-                StmtKind::Block(Atomicity::Atomic, self.block()?)
-            }
-            "d_step" => StmtKind::Block(Atomicity::DStep, self.d_step()?),
-            "break" => {
-                self.advance();
-                StmtKind::Break
-            }
-            "goto" => {
-                self.advance();
-                StmtKind::Goto(self.label()?)
-            }
-            _ => match self.meaning(&first.text).cloned() {
-                Some(Meaning::Inline(inline)) => self.call(&inline, None)?,
-                Some(Meaning::Variable(_)) => self.starting_with_variable()?,
-                _ => StmtKind::Action(self.action()?),
-            },
-        };
-        let is_simple = matches!(kind, StmtKind::Action(_) | StmtKind::Goto(_));
-        Ok(vec![Stmt::new(kind, if is_simple { self.since(first.span) } else { first.span })])
-    }
+fn d_step(input: Tokens) -> Parsed<Vec<Stmt>> {
+    let (input, keyword) = word("d_step").parse(input)?;
+    let is_nested = std::mem::replace(&mut input.names().body().is_in_d_step, true);
+    let (rest, body) = block(input)?;
+    rest.names().body().is_in_d_step = is_nested;
+    let body = if is_nested { Ok(body) } else { rest.names().d_step(body, keyword.span) };
+    rest.lift(body)
+}
 
-    fn options(&mut self, closing: &str) -> Result<Vec<Vec<Stmt>>> {
-        self.advance();
-        let mut options = Vec::new();
-        while options.is_empty() || self.sees("::") {
-            self.expect("::")?;
-            options.push(self.sequence()?);
-        }
-        self.expect(closing)?;
-        Ok(options)
-    }
+/// `: first .. last`.
+fn range(input: Tokens) -> Parsed<[Expr; 2]> {
+    preceded(expect(":"), separated_pair(expression, expect(".."), expression))
+        .map(|(first, last)| [first, last])
+        .parse(input)
+}
 
-    pub fn block(&mut self) -> Result<Vec<Stmt>> {
-        self.expect("{")?;
-        self.blocks_opened += 1;
-        let number = self.blocks_opened;
-        self.body().blocks.push(number);
-        self.scopes.push(FxHashMap::default());
-        let statements = self.sequence()?;
-        self.scopes.pop();
-        self.body().blocks.pop();
-        self.expect("}")?;
-        Ok(statements)
-    }
-
-    /// Whether the statement ahead passes a test, which may read its first tokens.
-    pub fn looking_ahead(&mut self, test: impl FnOnce(&mut Self) -> bool) -> bool {
-        let ends = |token: &&Token| token.is(";") || token.is("::") || token.is("}");
-        let length = self.input.iter().rev().take(10_000).take_while(|it| !ends(it)).count();
-        let ahead = self.input[self.input.len() - length..].to_vec();
-        let (input, previous) = (std::mem::replace(&mut self.input, ahead), self.previous.clone());
-        let passes = test(self);
-        (self.input, self.previous) = (input, previous);
-        passes
-    }
-
-    /// An assignment, a send, a receive, or else a guard.
-    fn starting_with_variable(&mut self) -> Result<StmtKind> {
-        let operator = |this: &mut Self| {
-            let mut operators = ["=", "++", "--", "!", "!!", "?", "??"].into_iter();
-            let found = operators.find(|operator| this.continues_with(operator))?;
-            (!this.ahead(1).is("[")).then_some(found)
-        };
-        if !self.looking_ahead(|this| this.place().is_ok() && operator(this).is_some()) {
-            return Ok(StmtKind::Action(Action::Guard(self.expression()?)));
-        }
-        let first = self.peek().span;
-        let place = self.scalar_place()?;
-        let span = self.since(first);
-        let operator = self.advance();
-        Ok(StmtKind::Action(match &*operator.text {
-            "=" => return self.assignment(place),
-            "++" => Action::count(&place, Op::Add),
-            "--" => Action::count(&place, Op::Sub),
-            _ if self.spec.scalar(&place) != Scalar::Chan => {
-                return fail(span, "this is not a channel");
-            }
-            "!" | "!!" => {
-                let (channel, sorted) = (Expr::Read(place), operator.is("!!"));
-                Action::Send { channel, values: self.values()?, sorted }
-            }
-            _ => {
-                let keeps = self.sees("<");
-                let fields =
-                    if keeps { self.enclosed(["<", ">"], Self::fields)? } else { self.fields()? };
-                let (channel, anywhere) = (Expr::Read(place), operator.is("??"));
-                Action::Receive(Receive { channel, fields, anywhere, keeps })
-            }
-        }))
-    }
-
-    fn assignment(&mut self, place: Place) -> Result<StmtKind> {
-        if let Some(Meaning::Inline(inline)) = self.meaning(&self.peek().text).cloned() {
-            return self.call(&inline, Some(place));
-        }
-        Ok(StmtKind::Action(match self.sees_run() {
-            true => self.run(Some(place))?,
-            false => Action::Assign(place, self.expression()?),
-        }))
-    }
-
-    fn guard(&mut self, test: Expr) -> Action {
-        if let (Some(body), Some(_)) = (&mut self.body, test.tested_channel()) {
-            body.probes.iter_mut().rev().take(2).for_each(|probe| probe.is_statement = true);
-        }
-        Action::Guard(test)
-    }
-
-    fn action(&mut self) -> Result<Action> {
-        if self.sees_run() {
-            return self.run(None);
-        }
-        let keywords = ["else", "assert", "printf", "printm", "return", "_"];
-        if !keywords.iter().any(|keyword| self.sees(keyword)) {
-            return Ok(match self.expression()? {
-                Expr::Number(1) => Action::Skip,
-                test => self.guard(test),
-            });
-        }
-        let keyword = self.advance();
-        Ok(match &*keyword.text {
-            "else" => Action::Else,
-            "assert" => Action::Assert(self.expression()?),
-            "printm" => Action::Evaluate(vec![self.parenthesised(Self::expression)?]),
-            "printf" => Action::Evaluate(self.parenthesised(Self::printed)?),
-            "return" => match self.body().result.clone() {
-                Some(place) => Action::Assign(place, self.expression()?),
-                None => return fail(keyword.span, "`return` needs a call such as `x = name()`"),
-            },
-            _ => {
-                self.expect("=")?;
-                Action::Evaluate(vec![self.expression()?])
-            }
+fn select(is_labelled: bool) -> impl Rule<Vec<Stmt>> {
+    move |input: Tokens| {
+        let written = spanned(after("select", parenthesised((scalar_place, range))));
+        checked(written, |((place, ends), span), rest: &Tokens| {
+            let is_plain = is_plain_select(&input);
+            rest.names().select(place, ends, span, is_plain, is_labelled)
         })
+        .parse(input.clone())
     }
+}
 
-    fn printed(&mut self) -> Result<Vec<Expr>> {
-        if !self.peek().text.starts_with('"') {
-            return self.expected("a string");
-        }
-        while self.peek().text.starts_with('"') {
-            self.advance();
-        }
-        if self.accept(",") { self.commas(Self::expression) } else { Ok(Vec::new()) }
-    }
+fn for_loop(input: Tokens) -> Parsed<Vec<Stmt>> {
+    let (input, keyword) = word("for").parse(input)?;
+    let heading = |input: Tokens| {
+        let first = input.peek().span;
+        let (input, counter) = place(input)?;
+        let is_record = input.names().is_record(counter.leaf());
+        let source = alt((
+            provided(|_| is_record, channel).map(Over::Channel),
+            path.map(|array| Over::Array(array.leaf())),
+        ));
+        checked(alt((after("in", source), range.map(Over::Range))), |over, rest: &Tokens| {
+            rest.names().for_heading(counter.clone(), over, [keyword.span, first, rest.last_span()])
+        })
+        .parse(input)
+    };
+    let (input, heading) = parenthesised(heading).parse(input)?;
+    let span = input.since(keyword.span);
+    let (rest, body) = preceded(opt(word(";")), block).parse(input)?;
+    Ok((rest, heading.around(body, span)))
+}
 
-    fn sees_run(&self) -> bool {
-        self.input.iter().rev().find(|token| !token.is("(")).is_some_and(|token| token.is("run"))
-    }
+/// Whether an assignment, a send or a receive comes next, and no test that starts as they do.
+fn sees_operation(input: &Tokens) -> bool {
+    let is_operator = |rest: Tokens| {
+        let mut operators = ["=", "++", "--", "!", "!!", "?", "??"].into_iter();
+        operators.any(|operator| rest.continues_with(operator)) && !rest.ahead(1).is("[")
+    };
+    sees_variable(input) && place(input.clone()).is_ok_and(|(rest, _)| is_operator(rest))
+}
 
-    fn run(&mut self, result: Option<Place>) -> Result<Action> {
-        let first = self.peek().span;
-        let run = if self.sees("(") {
-            self.parenthesised(|this| this.run(result))?
-        } else {
-            self.advance();
-            let name = self.name()?;
-            let Some(&Meaning::Proctype(proctype)) = self.meaning(&name.text) else {
-                return Err(self.undeclared(&name, "proctype"));
-            };
-            Action::Run { proctype, arguments: self.list(Self::argument)?.concat(), result }
-        };
-        if self.sees_operator() {
-            return fail(first, "`run` is not supported inside a larger expression");
-        }
-        Ok(run)
-    }
+fn sees_variable(input: &Tokens) -> bool {
+    matches!(input.meaning(), Some(Meaning::Variable(_)))
+}
 
-    /// Puts the body of the `inline` in place of the call. Arguments replace parameters as text.
-    fn call(&mut self, inline: &Inline, result: Option<Place>) -> Result<StmtKind> {
-        let name = self.advance();
-        let arguments = self.list(Self::argument_tokens)?;
-        let call = self.since(name.span);
-        let (wanted, given) = (inline.parameters.len(), arguments.len());
-        if wanted != given {
-            let message =
-                format!("`{}` takes {wanted} argument(s), but is given {given}", name.text);
-            return fail(name.span, message);
-        }
-        if self.body().inlines.contains(&name.text) {
-            return fail(name.span, format!("the inline `{}` calls itself", name.text));
-        }
-        for token in inline.body.iter().rev() {
-            let replacement = match inline.parameters.iter().position(|it| *it == token.text) {
-                Some(number) => &arguments[number][..],
-                None => std::slice::from_ref(token),
-            };
-            self.expanded += replacement.len();
-            if self.expanded > MAX_EXPANDED {
-                return fail(
-                    name.span,
-                    format!("inlines expand to more than {MAX_EXPANDED} tokens"),
-                );
-            }
-            for (at, new) in replacement.iter().enumerate().rev() {
-                let starts_line = token.starts_line && at == 0;
-                self.input.push(Token { span: token.span, starts_line, ..new.clone() });
-            }
-        }
-        self.body().inlines.push(name.text);
-        let outer = std::mem::replace(&mut self.body().result, result);
-        let statements = self.block()?;
-        self.body().result = outer;
-        self.body().inlines.pop();
-        Ok(StmtKind::Call(statements, call))
-    }
+fn operation(input: Tokens) -> Parsed<StmtKind> {
+    let (input, (place, span)) = spanned(scalar_place).parse(input)?;
+    let value = alt((
+        |input| call(Some(place.clone()), input),
+        provided(sees_run, |input| run(Some(&place), input)).map(StmtKind::Action),
+        expression.map(|value| StmtKind::Action(Action::Assign(place.clone(), value))),
+    ));
+    let other = alt((
+        word("++").map(|_| Action::count(&place, Op::Add)),
+        word("--").map(|_| Action::count(&place, Op::Sub)),
+        |input| transfer(&place, span, input),
+    ));
+    alt((after("=", value), other.map(StmtKind::Action))).parse(input)
+}
 
-    fn argument_tokens(&mut self) -> Result<Vec<Token>> {
-        let (mut tokens, mut open) = (Vec::new(), 0_usize);
-        while !self.input.is_empty() && (open > 0 || !(self.sees(",") || self.sees(")"))) {
-            open = open + usize::from(self.sees("(")) - usize::from(self.sees(")"));
-            tokens.push(self.advance());
-        }
-        if tokens.is_empty() { self.expected("an argument") } else { Ok(tokens) }
+fn action(input: Tokens) -> Parsed<Action> {
+    let string = alt((token_if(|input| input.peek().text.starts_with('"')), expected("a string")));
+    let more_strings = many1_count(token_if(|input| input.peek().text.starts_with('"')));
+    let printed = preceded((string, opt(more_strings)), opt(after(",", commas(expression))));
+    let result = checked(word("return"), |keyword, input: &Tokens| match &input.names().body().result {
+        Some(place) => Ok(place.clone()),
+        None => fail(keyword.span, "`return` needs a call such as `x = name()`"),
+    });
+    alt((
+        provided(sees_run, |input| run(None, input)),
+        word("else").map(|_| Action::Else),
+        after("assert", expression).map(Action::Assert),
+        after("printm", parenthesised(expression)).map(|value| Action::Evaluate(vec![value])),
+        after("printf", parenthesised(printed)).map(|all| Action::Evaluate(all.unwrap_or_default())),
+        (result, expression).map(|(place, value)| Action::Assign(place, value)),
+        after("_", preceded(expect("="), expression)).map(|value| Action::Evaluate(vec![value])),
+        provided(sees_variable, expression).map(Action::Guard),
+        guard,
+    ))
+    .parse(input)
+}
+
+fn guard(input: Tokens) -> Parsed<Action> {
+    let (rest, test) = expression(input)?;
+    if test.tested_channel().is_some() {
+        let mut names = rest.names();
+        names.body().probes.iter_mut().rev().take(2).for_each(|probe| probe.is_statement = true);
     }
+    Ok((rest, if test == Expr::Number(1) { Action::Skip } else { Action::Guard(test) }))
+}
+
+fn sees_run(input: &Tokens) -> bool {
+    (0..).map(|distance| input.ahead(distance)).find(|it| !it.is("(")).is_some_and(|it| it.is("run"))
+}
+
+fn run(result: Option<&Place>, input: Tokens) -> Parsed<Action> {
+    let first = input.peek().span;
+    let proctype = checked(name, |name, input: &Tokens| {
+        let names = input.names();
+        match names.meaning(&name.text) {
+            Some(Meaning::Proctype(proctype)) => Ok(*proctype),
+            _ => Err(names.undeclared(&name, "proctype")),
+        }
+    });
+    let started = after("run", (proctype, list(argument))).map(|(proctype, arguments)| {
+        Action::Run { proctype, arguments: arguments.concat(), result: result.cloned() }
+    });
+    let whole = alt((started, parenthesised(|input| run(result, input))));
+    checked((whole, opt(infix)), |(run, operator), _| match operator {
+        Some(_) => fail(first, "`run` is not supported inside a larger expression"),
+        None => Ok(run),
+    })
+    .parse(input)
 }

@@ -15,7 +15,7 @@ use self::pieces::Piece;
 use super::tokens::{self, Macro, Token};
 use crate::promela::files::Files;
 use crate::promela::{Input, Result};
-use crate::syntax::{Diagnostic, MAX_FILE_BYTES, Source};
+use crate::syntax::{Diagnostic, MAX_FILE_BYTES, Source, not_text};
 
 /// The text of the `-D` options.
 fn definitions(defines: &[(String, String)]) -> String {
@@ -35,6 +35,9 @@ pub fn preprocess(input: &Input<'_>, files: &mut Files) -> Result<Vec<Token>> {
     }
     let text = Source::decode(input.name, input.bytes).text;
     let start = files.add(input.name, &text, None);
+    if let Some(error) = not_text(text.lines().next().unwrap_or_default()) {
+        return Err(error);
+    }
     let mut preprocessor = Preprocessor::new(input, files);
     preprocessor.add_file("<built-in>", &predefined::definitions(), None)?;
     preprocessor.add_file("-D", &definitions(&input.options.defines), None)?;
