@@ -24,6 +24,7 @@
 mod background;
 mod certificate;
 mod cli;
+mod digest;
 mod error;
 mod every;
 mod evidence;
@@ -47,6 +48,7 @@ mod simulation;
 mod slips;
 mod solver;
 mod specs;
+mod stack;
 mod statement;
 mod story;
 mod symbols;

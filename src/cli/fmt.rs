@@ -15,7 +15,7 @@ use super::terminal::uninterrupted;
 use crate::Error;
 use crate::format::{Encoding, format};
 use crate::input::read_model;
-use crate::model::on_large_stack;
+use crate::stack::on_large_stack;
 use crate::syntax::{Diagnostic, MAX_FILE_BYTES, Source, parse_file};
 
 #[derive(Args)]

@@ -7,7 +7,8 @@ use clap::Args;
 
 use super::values::define;
 use crate::input::read_model;
-use crate::promela::{ImportOptions, import_file};
+use crate::evidence::import_file;
+use crate::promela::ImportOptions;
 use crate::syntax::printable;
 use crate::{Error, Options, Session};
 

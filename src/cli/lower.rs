@@ -2,7 +2,8 @@
 
 use super::arguments::Lower;
 use crate::input::read_model;
-use crate::model::{Model, on_large_stack};
+use crate::model::{Model};
+use crate::stack::on_large_stack;
 use crate::syntax::{Diagnostic, Diagnostics, Source, Span};
 use crate::transform::{Lowered, plain_model};
 use crate::{Error, instance};

@@ -22,7 +22,7 @@ use serde_json::json;
 use self::answer::Answer;
 use self::arguments::{Arguments, Command, Prove};
 use self::terminal::{Progress, uninterrupted};
-use crate::model::on_large_stack;
+use crate::stack::on_large_stack;
 use crate::{Error, Options, Verdict};
 
 /// Runs the `rgcert` command on the arguments of this process.

@@ -14,7 +14,7 @@ use super::print;
 use super::terminal::{own_executable, until_interrupted};
 use crate::background::{Searches, Status, Tracked};
 use crate::input::read_model;
-use crate::model::on_large_stack;
+use crate::stack::on_large_stack;
 use crate::prove::{load, select};
 use crate::symbols::Symbols;
 use crate::syntax::{Source, printable};

@@ -5,8 +5,8 @@ use std::fs;
 use std::io;
 use std::path::Path;
 
-use sha2::{Digest, Sha256};
 
+pub use crate::digest::sha256;
 use crate::syntax::printable;
 
 /// Contents by relative path, with `/` between the parts.
@@ -16,10 +16,6 @@ pub type Digests = BTreeMap<String, String>;
 
 /// The most that a session or an unpacked bundle may hold.
 pub const MAX_TOTAL_BYTES: usize = 256 << 20;
-
-pub fn sha256(bytes: &[u8]) -> String {
-    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
-}
 
 pub fn digests(files: &Files) -> Digests {
     files.iter().map(|(path, bytes)| (path.clone(), sha256(bytes))).collect()

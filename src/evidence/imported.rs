@@ -7,7 +7,7 @@ use super::files::Files;
 use super::layout::{MANIFEST, MODEL};
 use super::{ClaimReport, Session, Verdict};
 use crate::Error;
-use crate::promela::{MAIN_FILE, Origin};
+use super::origin::{MAIN_FILE, Origin};
 use crate::syntax::Source;
 
 impl Session {

@@ -6,7 +6,7 @@ use super::files::{Digests, is_confined};
 use crate::Error;
 use crate::format1::Standing;
 use crate::isabelle::Theorem;
-use crate::promela::Origin;
+use super::origin::Origin;
 use crate::story::Story;
 
 /// The version of the manifest's and the bundle's layout.

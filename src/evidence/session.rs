@@ -174,7 +174,7 @@ impl Session {
                 "{MANIFEST} does not list the claims of {MODEL}"
             )]));
         }
-        let expected = model::on_large_stack(|| match self.manifest.format {
+        let expected = crate::stack::on_large_stack(|| match self.manifest.format {
             1 => first_statements(&source, &self.manifest),
             _ => Some(statements(&model, &self.manifest)),
         });

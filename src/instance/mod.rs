@@ -21,7 +21,8 @@ use rustc_hash::FxHashMap;
 
 pub use self::culprit::{Culprit, culprit};
 use crate::logic::Expr;
-use crate::model::{Choice, Model, Named, on_large_stack};
+use crate::model::{Choice, Model, Named};
+use crate::stack::on_large_stack;
 use crate::syntax::{Diagnostic, Diagnostics, Span};
 use crate::typed::{self, Binder};
 

@@ -87,7 +87,7 @@ impl Installation {
     /// that beside the heaps.
     pub fn has_accepted(&self, hashes: &[u8]) -> bool {
         let heading = format!("{}\n{}\n", self.version, self.home);
-        let note = crate::evidence::sha256(&[heading.as_bytes(), hashes].concat());
+        let note = crate::digest::sha256(&[heading.as_bytes(), hashes].concat());
         self.heaps.join("rgcert/accepted").join(note).is_file()
     }
 }

@@ -3,15 +3,15 @@
 mod access;
 mod assumptions;
 mod claim;
+mod components;
 mod print;
 mod reach;
-mod stack;
 mod state;
 mod term;
 
 pub use access::Access;
 pub use claim::{Claim, ClaimKind, Clause, Fairness, Goal, Property, Refinement, Transfer};
-pub use stack::{STACK_BYTES, on_large_stack};
+pub use components::never_componentwise;
 pub use state::{Choice, Dimension, FAULT, Type, Variable};
 pub use term::{Assign, Guard, Hint, Place, Stmt, StmtKind, Thread};
 

@@ -6,10 +6,8 @@
 mod analyse;
 mod files;
 mod formula;
-mod origin;
 mod range;
 mod read;
-mod retell;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -23,11 +21,10 @@ use serde::{Deserialize, Serialize};
 
 use self::analyse::System;
 use self::files::Files;
-pub use self::origin::{MAIN_FILE, Origin, import_file};
 use self::write::Written;
 use crate::Error;
-use crate::model::on_large_stack;
-use crate::syntax::{Diagnostic, Source, Span};
+use crate::stack::on_large_stack;
+use crate::syntax::{Diagnostic, Span};
 
 type Result<T, E = Diagnostic> = std::result::Result<T, E>;
 
@@ -54,18 +51,18 @@ pub struct ImportOptions {
 
 /// A formula or never claim that the model leaves out.
 pub struct Refusal {
-    name: String,
-    span: Span,
-    error: Diagnostic,
+    pub name: String,
+    pub span: Span,
+    pub error: Diagnostic,
 }
 
 pub struct Import {
-    written: Written,
-    files: Files,
+    pub written: Written,
+    pub files: Files,
 }
 
 impl Input<'_> {
-    fn file_name(&self) -> &str {
+    pub fn file_name(&self) -> &str {
         Path::new(self.name).file_name().and_then(|name| name.to_str()).unwrap_or(self.name)
     }
 }
@@ -100,14 +97,8 @@ impl Import {
         Some(self.files.render(&Diagnostic { message, ..error.clone() }, severity))
     }
 
-    /// The model is larger than its source, and may break a limit of `.rg` that the source keeps.
-    fn check(&self) -> Result<(), Error> {
-        let Err(errors) = crate::instance::load(self.text(), &[]) else { return Ok(()) };
-        let error = &errors.all()[0];
-        let model = Source::decode("model.rg", self.text().as_bytes());
-        let line = error.span.map_or(0, |span| model.line(span));
-        let span = (0..=line).rev().find_map(|line| self.origin(line)).unwrap_or_default();
-        let message = format!("the `.rg` model cannot be read back: {error}");
-        Err(Error::Model(self.files.render(&Diagnostic::new(span, message), "error")))
+    /// What the line of the `.rg` model with this number comes from.
+    pub fn origin(&self, line: usize) -> Option<Span> {
+        *self.written.origins.get(line.checked_sub(1)?)?
     }
 }

@@ -24,7 +24,7 @@ use crate::evidence::{ModelInfo, Session};
 use crate::isabelle::Theory;
 use crate::isabelle::theories::instance::{instance_for_runs, instance_theory};
 use crate::isabelle::theories::proof_theories;
-use crate::model::{self, ClaimKind, Model};
+use crate::model::{ClaimKind, Model};
 use crate::syntax::{Diagnostic, Source};
 use crate::{Error, instance};
 
@@ -55,7 +55,7 @@ pub(crate) fn prove_with(
         .map_err(|error| Error::Model(error.render(&source, "error")))?;
     let threads = std::thread::available_parallelism().map_or(1, usize::from);
     let pool =
-        rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(model::STACK_BYTES).build();
+        rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(crate::stack::STACK_BYTES).build();
     let pool = pool.map_err(|error| {
         Error::Usage(format!("cannot start the threads for the search: {error}"))
     })?;

@@ -83,7 +83,7 @@ impl Opened {
         let body = self.body(call);
         let fairness = fairness_of_code(&self.property);
         let identity = format!("{fairness} {:?}", Printer::new(&self.model).of_call(&body, "proc"));
-        format!("Body_{}", &crate::evidence::sha256(identity.as_bytes())[..12])
+        format!("Body_{}", &crate::digest::sha256(identity.as_bytes())[..12])
     }
 
     /// A view for each body and list of arguments. Its claim is the spec, among threads that have

@@ -6,7 +6,7 @@ use std::fmt::Write;
 use super::Lowered;
 use super::faults::Unwritten;
 use super::jumps::fresh;
-use crate::certificate::transfer::never_componentwise;
+use crate::model::never_componentwise;
 use crate::model::{ClaimKind, Fairness, Model, Named, Property};
 use crate::syntax::tree::{ClaimBody, Clause, ClauseKind, Declaration, DeclarationKind};
 use crate::syntax::{Diagnostics, parse_file};

@@ -12,7 +12,7 @@ use tracing::{Span, debug, debug_span};
 use super::{Account, Ending, Entrant, Pace, Search};
 use crate::logic::memory;
 use crate::logic::meter::{self, Ticks};
-use crate::model::STACK_BYTES;
+use crate::stack::STACK_BYTES;
 use crate::search::facts::{Fact, Facts};
 use crate::solver::{Budget, GiveUp};
 

@@ -1,8 +1,9 @@
 //! Says what was found about the `.rg` model in the lines and words of the Promela source.
 
-use super::Import;
+use super::{ClaimReport, Verdict};
+use crate::promela::Import;
+use crate::story::{Binding, Step, Story};
 use crate::syntax::Span;
-use crate::{Binding, ClaimReport, Step, Story, Verdict};
 
 /// A statement is cut off after this many characters.
 const LONGEST_STATEMENT: usize = 72;
@@ -48,10 +49,6 @@ impl Import {
             )
         });
         retold.chain(refused).collect()
-    }
-
-    pub(super) fn origin(&self, line: usize) -> Option<Span> {
-        *self.written.origins.get(line.checked_sub(1)?)?
     }
 
     fn relocated(&self, text: &str) -> String {

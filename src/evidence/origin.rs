@@ -8,9 +8,11 @@ use std::sync::Mutex;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use super::{Import, ImportOptions, Input, import};
+use super::{ClaimReport, Verdict};
+use crate::promela::{Import, ImportOptions, Input, import};
+use crate::syntax::{Diagnostic, Source};
 use crate::input::read_model;
-use crate::{ClaimReport, Error, Verdict};
+use crate::{Error, instance};
 
 /// The main Promela file in a session.
 pub const MAIN_FILE: &str = "model.pml";
@@ -53,7 +55,7 @@ pub fn import_file(
     };
     let input = Input { name: &name, bytes: &bytes, read: &read, exists: &exists, options };
     let imported = import(&input)?;
-    imported.check()?;
+    read_back(&imported)?;
 
     let mut origin = Origin {
         name: input.file_name().into(),
@@ -74,6 +76,17 @@ pub fn import_file(
         origin.included.insert(name, stored);
     }
     Ok((imported, origin, contents))
+}
+
+/// The model is larger than its source, and may break a limit of `.rg` that the source keeps.
+fn read_back(imported: &Import) -> Result<(), Error> {
+    let Err(errors) = instance::load(imported.text(), &[]) else { return Ok(()) };
+    let error = &errors.all()[0];
+    let model = Source::new("model.rg", imported.text());
+    let line = error.span.map_or(0, |span| model.line(span));
+    let span = (0..=line).rev().find_map(|line| imported.origin(line)).unwrap_or_default();
+    let message = format!("the `.rg` model cannot be read back: {error}");
+    Err(Error::Model(imported.files.render(&Diagnostic::new(span, message), "error")))
 }
 
 impl Origin {
