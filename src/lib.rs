@@ -36,16 +36,16 @@ mod isabelle;
 mod logic;
 mod lsp;
 mod model;
+#[cfg(test)]
+mod oracles;
 mod outline;
 mod promela;
 mod prove;
-#[cfg(test)]
-mod random;
 mod reduction;
 mod search;
 mod semantics;
-mod simulation;
-mod slips;
+mod stepper;
+mod vacuity;
 mod solver;
 mod specs;
 mod stack;

@@ -1,4 +1,4 @@
-section \<open>Counterexamples to statements as the report prints them\<close>
+section \<open>Counterexamples to statements as the paper prints them\<close>
 
 theory Corrections
   imports RGCert.Laws RGCert.Refutation

@@ -1,10 +1,10 @@
-section \<open>The report's propositions and corollaries\<close>
+section \<open>The paper's propositions and corollaries\<close>
 
 theory Index
   imports RGCert.Laws RGCert.Replaying Mutex_Termination
 begin
 
-text \<open>Each item of the report, under its number. The build fails if a theorem is missing.\<close>
+text \<open>Each item of the paper, under its number. The build fails if a theorem is missing.\<close>
 
 lemmas proposition_3_2_1 = corr_relpow
 lemmas proposition_3_2_2 = corr_trans

@@ -74,7 +74,7 @@ definition granted :: "thread \<Rightarrow> 'v state \<Rightarrow> bool"
 definition retains :: "('v \<Rightarrow> bool) \<Rightarrow> 'v state rel"
   where "retains A = {(s, s'). A (shared s) \<longrightarrow> A (shared s')}"
 
-text \<open>The report's \<open>R\<^sub>i\<close> is \<open>thread_rely\<close>, its \<open>G\<^sub>i\<close> is \<open>cs_frame\<close> with two conditions \<open>retains\<close>,
+text \<open>The paper's \<open>R\<^sub>i\<close> is \<open>thread_rely\<close>, its \<open>G\<^sub>i\<close> is \<open>cs_frame\<close> with two conditions \<open>retains\<close>,
   its \<open>r\<^sub>i\<close> is \<open>granted_Id\<close>, and its \<open>r\<^sub>e\<^sub>q\<^sub>v\<close> is \<open>up_to_aux\<close>.\<close>
 
 definition thread_rely :: "('v \<Rightarrow> bool) \<Rightarrow> ('v \<Rightarrow> bool) \<Rightarrow> thread \<Rightarrow> 'v state rel"

@@ -144,7 +144,7 @@ proof -
   then show ?thesis by (rule matches_mono) (use X in \<open>auto simp: refines_def\<close>)
 qed
 
-text \<open>Where no step from a related state faults, this is the report's correspondence.\<close>
+text \<open>Where no step from a related state faults, this is the paper's correspondence.\<close>
 
 theorem refines_iff_corr:
   assumes sound: "\<And>s t u b u' v. (s, t) \<in> r \<Longrightarrow> moves \<Phi> \<rho> u s b u' v \<or> moves \<Phi> \<rho> u t b u' v \<Longrightarrow>

@@ -120,7 +120,7 @@ next
   qed (use False in simp)
 qed
 
-text \<open>The report has \<open>R = R' = Id\<close>.\<close>
+text \<open>The paper has \<open>R = R' = Id\<close>.\<close>
 
 theorem componentwise_replay:
   assumes "componentwise \<rho> \<rho>' r p q" and sq: "sq \<in> runs \<rho>' q" "sq \<in> Env_inf R'"

@@ -4,7 +4,7 @@ theory Position_Laws
   imports Positions Programs
 begin
 
-subsection \<open>The report's equations\<close>
+subsection \<open>The paper's equations\<close>
 
 lemma redex_at_seq_iff:
   "redex_at (p ;; q) x u \<longleftrightarrow> p = Skip \<and> x = [0] \<and> u = Skip ;; q \<or> (\<exists>y. x = 0 # y \<and> redex_at p y u)"

@@ -6,7 +6,7 @@ begin
 
 type_synonym position = "nat list"
 
-text \<open>A redex is a term that is rewritten as a whole: the report gives it the one position 0.\<close>
+text \<open>A redex is a term that is rewritten as a whole: the paper gives it the one position 0.\<close>
 
 fun redex :: "'s com \<Rightarrow> bool"
   where

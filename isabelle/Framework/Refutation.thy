@@ -14,7 +14,7 @@ definition finishes :: "'s code \<Rightarrow> 's rel \<Rightarrow> 's set \<Righ
   where "finishes \<rho> R P p n sq \<longleftrightarrow> sq \<in> runs \<rho> p \<inter> Env_upto n R \<inter> Input_inf P \<and>
     prog_of (sq n) = Skip \<and> (\<forall>i < n. prog_of (sq i) \<noteq> Skip)"
 
-text \<open>Beyond the report, the rules say where only the environment changes the state.\<close>
+text \<open>Beyond the paper, the rules say where only the environment changes the state.\<close>
 
 abbreviation drifts :: "'s rel \<Rightarrow> 's run \<Rightarrow> nat \<Rightarrow> nat \<Rightarrow> bool"
   where "drifts R sq i j \<equiv> (state_of (sq i), state_of (sq j)) \<in> R\<^sup>*"
@@ -348,7 +348,7 @@ proof (induction n arbitrary: P sq rule: less_induct)
   qed (use m in blast)
 qed
 
-text \<open>The rule for divergence carries a loop invariant \<open>I\<close>; the report's rule has \<open>I = UNIV\<close>.\<close>
+text \<open>The rule for divergence carries a loop invariant \<open>I\<close>; the paper's rule has \<open>I = UNIV\<close>.\<close>
 
 theorem diverges_while:
   assumes "diverges F \<rho> R I (While C p q) sq"

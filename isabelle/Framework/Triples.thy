@@ -4,7 +4,7 @@ theory Triples
   imports Computations
 begin
 
-text \<open>Definition 5.1.1. The arguments come in the report's order: rely, precondition, program,
+text \<open>Definition 5.1.1. The arguments come in the paper's order: rely, precondition, program,
   postcondition, guarantee.\<close>
 
 definition valid :: "'s code \<Rightarrow> 's rel \<Rightarrow> 's set \<Rightarrow> 's com \<Rightarrow> 's set \<Rightarrow> 's rel \<Rightarrow> bool"

@@ -8,7 +8,7 @@ use crate::model::Model;
 use crate::symbols::{Kind, Symbols};
 use crate::syntax::tokens::{Token, tokens};
 use crate::syntax::{Source, Span};
-use crate::{ClaimReport, Verdict, slips};
+use crate::{ClaimReport, Verdict, vacuity};
 
 /// Some declarations, without their comments and empty lines.
 #[derive(Clone, Default)]
@@ -40,7 +40,7 @@ impl<'a> Footprints<'a> {
     }
 
     pub fn of(&self, claim: usize) -> Footprint {
-        let warnings = slips::in_text(self.model, claim).into_iter().filter_map(|slip| slip.span);
+        let warnings = vacuity::in_text(self.model, claim).into_iter().filter_map(|found| found.span);
         // Any declaration can refute a claim about all values of a parameter, if it makes no sense
         // for one of them.
         let is_general = !self.model.parameters.is_empty();

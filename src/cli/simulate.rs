@@ -15,7 +15,7 @@ use crate::input::read_model;
 use crate::model::{ClaimKind, Model, Property};
 use crate::stack::on_large_stack;
 use crate::semantics::Trace;
-use crate::simulation::Simulation;
+use crate::stepper::Stepper;
 use crate::solver::Budget;
 use crate::story::show_bindings;
 use crate::syntax::{Diagnostic, Source};
@@ -57,22 +57,22 @@ pub fn simulate(arguments: &Simulate) -> Result<Answer, Error> {
     let model = prove::load(&source, &arguments.defines)?;
     let work = || {
         let located = |error: Diagnostic| Error::Model(error.render(&source, "error"));
-        let (simulation, last_words) = start(&model, &source, arguments).map_err(located)?;
-        Run { simulation, arguments, last_words, text: String::new(), steps: Vec::new() }.finish()
+        let (stepper, last_words) = start(&model, &source, arguments).map_err(located)?;
+        Run { stepper, arguments, last_words, text: String::new(), steps: Vec::new() }.finish()
     };
     on_large_stack(work).map_err(Error::at(&arguments.file))?
 }
 
-/// The simulation, and what is to be said when a counterexample has been replayed.
+/// The stepper, and what is to be said when a counterexample has been replayed.
 fn start<'a>(
     model: &'a Model,
     source: &'a Source,
     arguments: &Simulate,
-) -> Result<(Simulation<'a>, String), Diagnostic> {
+) -> Result<(Stepper<'a>, String), Diagnostic> {
     let random = |program, claim| {
         model.stated.needs_bodies(program, "simulate")?;
-        let simulation = Simulation::random(model, source, program, claim, arguments.seed);
-        Ok((simulation.map_err(Diagnostic::unlocated)?, String::new()))
+        let stepper = Stepper::random(model, source, program, claim, arguments.seed);
+        Ok((stepper.map_err(Diagnostic::unlocated)?, String::new()))
     };
     let Some(name) = &arguments.claim else {
         return random(program(model, arguments.program.as_deref())?, None);
@@ -87,7 +87,7 @@ fn start<'a>(
         return random(claim.program, Some(claim));
     }
     let (trace, last_words) = counterexample(model, index, arguments.timeout)?;
-    Ok((Simulation::replaying(model, source, claim, trace, arguments.seed), last_words))
+    Ok((Stepper::replaying(model, source, claim, trace, arguments.seed), last_words))
 }
 
 fn program(model: &Model, name: Option<&str>) -> Result<usize, Diagnostic> {
@@ -155,7 +155,7 @@ enum Reply {
 }
 
 struct Run<'a> {
-    simulation: Simulation<'a>,
+    stepper: Stepper<'a>,
     arguments: &'a Simulate,
     last_words: String,
     /// What has not been printed yet.
@@ -165,7 +165,7 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn finish(mut self) -> Result<Answer, Error> {
-        let start = self.simulation.state();
+        let start = self.stepper.state();
         self.text += &format!("start: {}\n", show_bindings(&start));
         let end = loop {
             if let Some(end) = self.step()? {
@@ -174,26 +174,26 @@ impl Run<'_> {
         };
         let mut answer = Answer::plain(format!("{}{end}\n", self.text));
         answer.json = json!({"claims": [], "start": start, "steps": self.steps, "end": end});
-        answer.status = self.simulation.failure().is_some().into();
+        answer.status = self.stepper.failure().is_some().into();
         Ok(answer)
     }
 
     /// Takes one step, or says why the run is over.
     fn step(&mut self) -> Result<Option<String>, Error> {
         let Simulate { interactive, steps: limit, .. } = *self.arguments;
-        if let Some(failure) = self.simulation.failure() {
+        if let Some(failure) = self.stepper.failure() {
             return Ok(Some(failure.into()));
         }
-        let scripted = self.simulation.scripted();
-        if scripted.is_none() && self.simulation.is_replaying() {
+        let scripted = self.stepper.scripted();
+        if scripted.is_none() && self.stepper.is_replaying() {
             return Ok(Some(self.last_words.clone()));
         }
         let mut offers = match interactive || scripted.is_none() {
-            true => self.simulation.offers().map_err(Error::Usage)?,
+            true => self.stepper.offers().map_err(Error::Usage)?,
             false => Vec::new(),
         };
         if scripted.is_none() && offers.is_empty() {
-            return Ok(Some(self.simulation.standstill()));
+            return Ok(Some(self.stepper.standstill()));
         }
         if scripted.is_none() && !interactive && self.steps.len() >= limit {
             return Ok(Some(format!("stopped after {limit} steps")));
@@ -210,17 +210,17 @@ impl Run<'_> {
             (Reply::Quit, _) => return Ok(Some("stopped".into())),
             (Reply::Offer(index), _) => (offers.swap_remove(index), false),
             (Reply::Default, Some(offer)) => (offer, true),
-            (Reply::Default, None) => (offers.swap_remove(self.simulation.pick(&offers)), false),
+            (Reply::Default, None) => (offers.swap_remove(self.stepper.pick(&offers)), false),
         };
         let step = offer.step.clone();
         if is_scripted {
-            self.simulation.follow(offer)
+            self.stepper.follow(offer)
         } else {
-            self.simulation.take(offer)
+            self.stepper.take(offer)
         }
         self.text += &format!("{:>4}  {}\n", self.steps.len() + 1, row(&step));
         if !step.changes.is_empty() {
-            self.text += &format!("      state: {}\n", show_bindings(&self.simulation.state()));
+            self.text += &format!("      state: {}\n", show_bindings(&self.stepper.state()));
         }
         self.steps.push(step);
         Ok(None)

@@ -2,7 +2,7 @@
 
 use super::load;
 use crate::model::{ClaimKind, Goal, Model, StmtKind};
-use crate::random::Random;
+use crate::oracles::random::Random;
 use crate::syntax::Diagnostic;
 
 const VARIABLES: &str =

@@ -7,7 +7,7 @@ use crate::background::Searches;
 use crate::format::format;
 use crate::symbols::Symbols;
 use crate::syntax::{Diagnostic, Source, Span};
-use crate::{instance, slips};
+use crate::{instance, vacuity};
 
 pub struct Document {
     pub uri: String,
@@ -59,7 +59,7 @@ impl Document {
         self.warnings.clear();
         match instance::load(&self.source.text, &[]) {
             Ok(model) => {
-                self.warnings = slips::in_whole_text(&model);
+                self.warnings = vacuity::in_whole_text(&model);
                 self.searches.update(&self.source, &self.symbols, &model);
             }
             Err(errors) => {

@@ -1,4 +1,4 @@
-//! A model after names, types and unrolling: the report's terms, and the claims about them.
+//! A model after names, types and unrolling: the paper's terms, and the claims about them.
 
 mod access;
 mod assumptions;

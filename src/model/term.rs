@@ -1,4 +1,4 @@
-//! The terms of the report's Section 2.1, with source positions.
+//! The terms of the paper's Section 2.1, with source positions.
 
 use std::sync::Arc;
 

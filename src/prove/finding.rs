@@ -18,10 +18,10 @@ use crate::search::{Account, Answer, Outcome, Subject};
 use crate::solver::Budget;
 use crate::story::{Story, mismatch};
 use crate::syntax::{Diagnostic, Source};
-use crate::{every, search, slips};
+use crate::{every, search, vacuity};
 
 /// What is known about one claim.
-pub(super) struct Finding<'a> {
+pub struct Finding<'a> {
     pub model: &'a Model,
     pub source: &'a Source,
     pub index: usize,
@@ -38,7 +38,7 @@ pub(super) struct Finding<'a> {
 }
 
 impl<'a> Finding<'a> {
-    pub(super) fn skipped(model: &'a Model, source: &'a Source, index: usize) -> Finding<'a> {
+    pub fn skipped(model: &'a Model, source: &'a Source, index: usize) -> Finding<'a> {
         let claim = &model.claims[index];
         let mut assumptions = model.assumptions(source, index);
         crate::specs::assumptions(&model.stated, source, index, &mut assumptions);
@@ -94,12 +94,12 @@ impl<'a> Finding<'a> {
             if self.report.verdict == Verdict::Proved {
                 self.report.warnings.extend(from_specs.err());
             }
-            self.warn(&slips::in_text(self.model, self.index));
+            self.warn(&vacuity::in_text(self.model, self.index));
             if self.report.verdict == Verdict::Proved && !self.model.has_window() {
-                // The slips of a model with parameters are those of a small instance.
+                // With parameters, vacuity is looked for in a small instance.
                 let small = self.small_instance();
                 let model = small.as_ref().unwrap_or(self.model);
-                self.warn(&slips::in_behaviour(model, self.index, timeout / 12));
+                self.warn(&vacuity::in_behaviour(model, self.index, timeout / 12));
             }
             Ok::<(), String>(())
         };
@@ -203,7 +203,7 @@ impl<'a> Finding<'a> {
         Ok(!self.theories.is_empty())
     }
 
-    fn refute(&mut self, counterexample: &Counterexample) -> Result<(), String> {
+    pub fn refute(&mut self, counterexample: &Counterexample) -> Result<(), String> {
         let property = match (&self.model.claims[self.index].kind, counterexample) {
             (ClaimKind::Property(property), Counterexample::Unreachable { clause, proof }) => {
                 let story = Story::unreachable(self.source, &property.clauses[*clause]);

@@ -1,16 +1,10 @@
 //! From a model's bytes to a session: runs the search on each claim and collects what it finds.
 
 mod conditions;
-#[cfg(test)]
-mod differential;
 mod finding;
 mod options;
-#[cfg(test)]
-mod reference;
 mod shares;
 mod specs;
-#[cfg(test)]
-mod translation;
 mod unbounded;
 
 use std::collections::BTreeSet;
@@ -18,7 +12,7 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use self::finding::Finding;
+pub(crate) use self::finding::Finding;
 pub use self::options::Options;
 use crate::evidence::{ModelInfo, Session};
 use crate::isabelle::Theory;

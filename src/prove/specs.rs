@@ -4,7 +4,7 @@ use super::{Finding, Options};
 use crate::evidence::Verdict;
 use crate::isabelle::Theorem;
 use crate::reduction::{self, Notes, Reduced};
-use crate::slips;
+use crate::vacuity;
 use crate::solver::Budget;
 use crate::specs::{self, Cases, Doubt, Opened, Summaries};
 use crate::syntax::Diagnostic;
@@ -13,7 +13,7 @@ use crate::typed::Call;
 impl Finding<'_> {
     /// For the spec of a proc, or a program that calls a proc without a body.
     pub(super) fn search_with_specs(&mut self, options: &Options) -> Result<(), String> {
-        self.warn(&slips::in_text(self.model, self.index));
+        self.warn(&vacuity::in_text(self.model, self.index));
         let views = match specs::views(&self.model.stated, self.index) {
             Ok(views) if views.is_empty() => {
                 let reason = "no program calls the proc, so its constant arguments have no values";
@@ -51,7 +51,7 @@ impl Finding<'_> {
         let lack = match reduced {
             Ok(proved @ Reduced::Proved(_)) => {
                 self.record_reduced(proved);
-                self.warn(&slips::in_text(self.model, self.index));
+                self.warn(&vacuity::in_text(self.model, self.index));
                 return Ok(true);
             }
             Ok(Reduced::Vacuous(reason) | Reduced::Unknown(reason)) => {

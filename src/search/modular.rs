@@ -20,7 +20,7 @@ use crate::search::config::outlines::{
 use crate::semantics::graph::{Action, Location};
 use crate::solver::{Budget, GiveUp};
 
-/// A proof by the report's rules, if one is found. `invariant` is a location invariant for the
+/// A proof by the paper's rules, if one is found. `invariant` is a location invariant for the
 /// claim's safety clauses, which is already an outline if there is only one thread. If it was
 /// `hard` to find, the narrower search is not tried.
 pub fn prove(

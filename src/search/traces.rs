@@ -1,4 +1,4 @@
-//! From paths of the transition system to computations with every step of the report.
+//! From paths of the transition system to computations with every step of the paper.
 
 use super::system::{Path, Point, System};
 use crate::certificate::Counterexample;

@@ -1,4 +1,4 @@
-//! What programs do: the steps of the report's Chapter 2, and control locations.
+//! What programs do: the steps of the paper's Chapter 2, and control locations.
 
 mod fault;
 pub mod graph;

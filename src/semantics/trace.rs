@@ -19,7 +19,7 @@ pub enum Move {
     Environment(State),
 }
 
-/// A finite computation with every step of the report, the `skip;` steps included.
+/// A finite computation with every step of the paper, the `skip;` steps included.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Trace {
     pub start: State,

@@ -1,4 +1,4 @@
-//! Statements, as terms of the report's language.
+//! Statements, as terms of the paper's language.
 
 use serde_json::Value;
 

@@ -1,4 +1,4 @@
-//! A program in the report's own terms, as a model by itself.
+//! A program in the paper's own terms, as a model by itself.
 //!
 //! A block cannot name a local or the slots of a queue, and it has no way to say which choice it
 //! means. So a program with any of these is first written over plain shared variables.

@@ -11,7 +11,7 @@ pub struct Claim {
     /// The text of the `///` comments before it.
     pub doc: Option<String>,
     pub kind: ClaimKind,
-    /// Slips in its own text.
+    /// Vacuous parts of its own text.
     pub warnings: Vec<Diagnostic>,
 }
 

@@ -1,4 +1,4 @@
-//! The report's terms (Section 2.1), with calls and with loops over constants.
+//! The paper's terms (Section 2.1), with calls and with loops over constants.
 
 use super::{Binder, Expr, ProcId, VariableId};
 use crate::syntax::Span;

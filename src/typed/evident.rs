@@ -130,7 +130,7 @@ fn are_contradictory(forms: &[Linear]) -> bool {
 mod tests {
     use super::*;
     use crate::logic::{Time, Value, Var};
-    use crate::random::Random;
+    use crate::oracles::random::Random;
 
     fn term(random: &mut Random, depth: usize) -> Expr {
         let less = depth.saturating_sub(1);

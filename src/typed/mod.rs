@@ -1,7 +1,7 @@
 //! A model after names and types, and before anything is unrolled or evaluated.
 //!
 //! It keeps constants, procs, binders and arrays, and says exactly when each step faults. The forms
-//! that the report's terms lack (locals, choice, queues, early exits) are spelt out in those terms.
+//! that the paper's terms lack (locals, choice, queues, early exits) are spelt out in those terms.
 //! `statement` prints this model, so what it says is what a theorem is about.
 
 mod calls;
@@ -70,7 +70,7 @@ pub struct Named {
     pub name: String,
     pub body: Stmt,
     pub span: Span,
-    /// Slips in the code, of which each claim about it warns.
+    /// Vacuous parts of the code, of which each claim about it warns.
     pub warnings: Vec<Diagnostic>,
 }
 

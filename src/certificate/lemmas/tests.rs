@@ -3,7 +3,7 @@ use std::time::Duration;
 use super::elimination::refute;
 use super::*;
 use crate::logic::{Interval, Op, Time, Value, Var};
-use crate::random::Random;
+use crate::oracles::random::Random;
 
 fn int(cell: usize) -> Expr {
     Expr::var(Var { cell, time: Time::Now, sort: Sort::Int })

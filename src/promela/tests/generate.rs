@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use super::grammar::{self, DECLARATIONS, FEATURES, Rows};
-use crate::random::Random;
+use crate::oracles::random::Random;
 
 struct Generator {
     random: Random,

@@ -3,7 +3,7 @@
 use super::{generate, imported, meaning};
 use crate::Error;
 use crate::promela::{ImportOptions, Input, import};
-use crate::random::Random;
+use crate::oracles::random::Random;
 
 fn text(model: &str) -> String {
     imported(model, &ImportOptions::default()).unwrap().text().into()

@@ -1,4 +1,4 @@
-//! An invariant from observing alone, with more kinds of candidate than the prover's turns try.
+//! An invariant from Houdini alone, with more kinds of candidate than the prover's turns try.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -47,7 +47,7 @@ pub fn invariant(
     let any_bad = prover.queries.solver.lit(&Expr::or(bad.to_vec()));
     for literals in [linear, nonlinear].into_iter().filter(|literals| !literals.is_empty()) {
         debug!(candidates = literals.len());
-        prover.observe(literals)?;
+        prover.houdini(literals)?;
         if !prover.queries.solve(&[prover.forever, any_bad])? {
             return prover.invariant(bad).map(Some);
         }

@@ -5,7 +5,7 @@ mod conjecture;
 mod cubes;
 mod generalise;
 mod minimise;
-mod observe;
+mod houdini;
 pub mod pairs;
 mod predicates;
 mod queries;
@@ -33,8 +33,8 @@ pub struct Prover<'a> {
     budget: Budget,
     /// The invariants that were given.
     known: Vec<Expr>,
-    /// How often the sample has been searched for simple facts.
-    observations: usize,
+    /// How often Houdini has run.
+    houdini_runs: usize,
     /// Each cube is unreachable within so many steps.
     lemmas: Vec<(Cube, usize)>,
     /// The switch for each frame from 1 on. It implies the next, and `forever`.
@@ -78,7 +78,7 @@ impl<'a> Prover<'a> {
             queries: Queries::new(system, solver),
             budget: *budget,
             known,
-            observations: 0,
+            houdini_runs: 0,
             lemmas,
             frames,
             forever,
@@ -222,12 +222,12 @@ impl<'a> Prover<'a> {
         }
 
         // 3. Simple facts that hold in the sample save the guesses from finding them piecemeal.
-        if self.observations < 2 {
-            self.observations += 1;
+        if self.houdini_runs < 2 {
+            self.houdini_runs += 1;
             // A goal that counts by itself is tried alone first, as relating two tallies is costly.
-            let counting = self.observations == 2 || !bad.iter().any(Expr::is_tally);
-            let _span = debug_span!("observe").entered();
-            self.limited(8 * share, |prover| prover.observe_if_possible(counting))?;
+            let counting = self.houdini_runs == 2 || !bad.iter().any(Expr::is_tally);
+            let _span = debug_span!("houdini").entered();
+            self.limited(8 * share, |prover| prover.try_houdini(counting))?;
         }
 
         // 4. Guessing gets the larger share, as its calls are cheaper.
@@ -248,11 +248,11 @@ impl<'a> Prover<'a> {
         Ok(Some((index, self.extended(stem, Vec::new(), &bad[index])?)))
     }
 
-    /// The observation has a solver of its own, and the search can do without it.
-    fn observe_if_possible(&mut self, counting: bool) -> Result<(), GiveUp> {
-        match self.observe(self.literals(counting)) {
+    /// Houdini has a solver of its own, and the search can do without it.
+    fn try_houdini(&mut self, counting: bool) -> Result<(), GiveUp> {
+        match self.houdini(self.literals(counting)) {
             Err(reason @ (GiveUp::Solver(_) | GiveUp::Effort)) => {
-                debug!(%reason, "the observation is skipped");
+                debug!(%reason, "Houdini is skipped");
                 Ok(())
             }
             result => result,
@@ -280,7 +280,7 @@ impl<'a> Prover<'a> {
 
     /// Whether a question has taken more than one turn of each method.
     pub fn has_struggled(&self) -> bool {
-        self.observations == 2
+        self.houdini_runs == 2
     }
 
     /// For each sampled point that satisfies one of the formulas about states, the first such
@@ -301,7 +301,7 @@ impl<'a> Prover<'a> {
         self.space.explore((0..self.space.points.len()).collect(), FIRST_EFFORT);
         let mut guessed = self.limited(effort / 3, |prover| prover.guess(bad));
         if matches!(guessed, Err(GiveUp::Effort)) {
-            self.observe_if_possible(false)?;
+            self.try_houdini(false)?;
             guessed = self.limited(effort - effort / 3, |prover| prover.guess(bad));
         }
         match guessed {

@@ -85,7 +85,7 @@ pub fn families(system: &System, space: &Space, goals: &[Expr]) -> Vec<Family> {
             own.filter(|atom| atom.vars().iter().all(|var| !var.is_input()))
                 .filter_map(Linear::difference),
         );
-        equations.extend(observed_equations(system, space, &vars, &splits));
+        equations.extend(sampled_equations(system, space, &vars, &splits));
         Family { vars, atoms: distinct_atoms(equations.iter().flat_map(both_sides)) }
     };
     let mut all: Vec<Family> = related(&comparisons, wide).into_iter().map(family).collect();
@@ -94,7 +94,7 @@ pub fn families(system: &System, space: &Space, goals: &[Expr]) -> Vec<Family> {
     let apart =
         |form: &Linear| !all.iter().any(|family| wide(&form.to_expr()).is_subset(&family.vars));
     let across: Vec<Linear> =
-        observed_equations(system, space, &vars, &splits).into_iter().filter(apart).collect();
+        sampled_equations(system, space, &vars, &splits).into_iter().filter(apart).collect();
     for form in across {
         all.push(Family { vars: wide(&form.to_expr()), atoms: distinct_atoms(both_sides(&form)) });
     }
@@ -154,7 +154,7 @@ fn branches(expr: &Expr) -> Option<Vec<Expr>> {
 
 /// Linear equations that hold in all sampled states, or in all those at some locations and on
 /// one side of a test.
-fn observed_equations(
+fn sampled_equations(
     system: &System,
     space: &Space,
     vars: &BTreeSet<Var>,

@@ -1,4 +1,4 @@
-//! How faults enter the report's total terms, and what an atomic step does to each cell.
+//! How faults enter the paper's total terms, and what an atomic step does to each cell.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

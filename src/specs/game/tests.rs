@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::{Game, Outcome, finite, strategies};
 use crate::instance::load;
 use crate::logic::{Expr, Time, Value, Var};
-use crate::random::Random;
+use crate::oracles::random::Random;
 use crate::solver::Budget;
 
 /// `N` is a number in one state, `S` a formula about one, and `G` a relation between two.

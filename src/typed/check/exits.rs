@@ -1,6 +1,6 @@
 //! Loops, and `break`, `continue` and `return`.
 //!
-//! The report's terms have no way to leave a statement early. So each of the three sets a hidden
+//! The paper's terms have no way to leave a statement early. So each of the three sets a hidden
 //! flag of its thread, the code that is to be left runs only while no flag is set, and the loop or
 //! proc clears the flag again. These steps are always possible, and change nothing else.
 

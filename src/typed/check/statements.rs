@@ -1,4 +1,4 @@
-//! Statements. Those of the report keep exactly their steps.
+//! Statements. Those of the paper keep exactly their steps.
 
 use super::calls::Returning;
 use super::exits::Exits;

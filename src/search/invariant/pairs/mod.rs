@@ -45,7 +45,7 @@ pub fn invariant(
     // A cell that counts threads depends on all of them, so it needs a tally.
     let mut prover = Prover::new(system, &[], budget)?;
     prover.mine(bad);
-    debug_span!("observe").in_scope(|| prover.observe_if_possible(true))?;
+    debug_span!("houdini").in_scope(|| prover.try_houdini(true))?;
 
     let invariants = prover.invariants().into_iter().filter(Expr::is_tally).collect();
     let closure = Closure { views: Views::new(system, parties), bad, invariants };

@@ -8,7 +8,7 @@ use super::states::{self, holds};
 use crate::instance::load;
 use crate::logic::{Expr, Time};
 use crate::model::{ClaimKind, Goal, Model, Property, Type};
-use crate::random::Random;
+use crate::oracles::random::Random;
 use crate::semantics::State;
 
 const PROGRAMS: [&str; 7] = [

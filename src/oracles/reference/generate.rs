@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::tree::{Block, Expr, Name, Proc, Program, Stmt, Type};
-use crate::random::Random;
+use crate::oracles::random::Random;
 
 const SMALL: Type = Type::Range(0, 2);
 

@@ -1,4 +1,4 @@
-//! Takes simple facts that hold in the sample, and keeps the largest part of them that is
+//! Houdini: takes simple facts that hold in the sample, and keeps the largest part of them that is
 //! inductive.
 
 use std::collections::BTreeSet;
@@ -162,7 +162,7 @@ impl Prover<'_> {
 
     /// Learns where the literals hold. Their many preimages go to a solver of their own, so that
     /// later questions stay cheap.
-    pub(super) fn observe(&mut self, literals: Vec<Expr>) -> Result<(), GiveUp> {
+    pub(super) fn houdini(&mut self, literals: Vec<Expr>) -> Result<(), GiveUp> {
         let (system, mut facts) = (self.queries.system, self.facts(literals)?);
         if facts.is_empty() {
             return Ok(());

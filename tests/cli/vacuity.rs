@@ -1,4 +1,4 @@
-//! Warnings about claims that hold only through a slip, wherever results are shown.
+//! Warnings about claims that hold vacuously, wherever results are shown.
 
 use crate::support::Scratch;
 

@@ -1,12 +1,12 @@
 //! When a simulated computation is over, and why.
 
-use super::Simulation;
+use super::Stepper;
 use crate::logic::{Expr, Time, Var};
 use crate::model::Goal;
 use crate::semantics::State;
 use crate::story::Step;
 
-impl Simulation<'_> {
+impl Stepper<'_> {
     /// The fault, or the clause of the claim that the computation has broken.
     pub fn failure(&self) -> Option<&str> {
         self.failure.as_deref()

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::{Tally, expected, seeds};
 use crate::instance::load;
-use crate::random::Random;
+use crate::oracles::random::Random;
 use crate::{Error, Options, Session, Verdict};
 
 const DECLARATIONS: &str = "param N >= 1;

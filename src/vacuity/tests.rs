@@ -1,4 +1,4 @@
-//! Each kind of slip gets its warning, and what is meant gets none.
+//! Each kind of vacuity gets its warning, and what is meant gets none.
 
 use crate::{Options, Verdict};
 
@@ -14,7 +14,7 @@ fn warnings(body: &str, clauses: &str) -> Vec<String> {
 }
 
 #[test]
-fn slips_in_a_claim_are_named() {
+fn vacuous_parts_of_a_claim_are_named() {
     for (clauses, expected) in [
         ("rely changes(a[0]); rely changes(a[1]);", "allows no change"),
         ("rely forall k in 0..N: a[k] <= a'[k];", "this rely can be undefined"),

@@ -1,4 +1,4 @@
-//! Warnings about a claim that may hold only through a slip in the model.
+//! Warnings about a claim that may hold vacuously, for a reason that its author did not mean.
 //!
 //! Nothing checks them, and they never change a verdict. Where the small budget does not settle a
 //! question, there is no warning.
@@ -81,7 +81,7 @@ pub fn in_behaviour(model: &Model, claim: usize, limit: Duration) -> Vec<Diagnos
             _ => unreachable!("an instance keeps the kind of each claim"),
         });
     in_order(found.unwrap_or_else(|reason| {
-        debug!(%reason, "the search for slips gave up");
+        debug!(%reason, "the search for vacuity gave up");
         Vec::new()
     }))
 }

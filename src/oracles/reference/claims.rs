@@ -13,7 +13,7 @@ use super::values::Memory;
 use super::{Behaviour, Generator, MAX_CONFIGS, Seen};
 use crate::instance::load;
 use crate::prove::differential::{Explored, property, setting};
-use crate::random::Random;
+use crate::oracles::random::Random;
 use crate::{Options, Verdict};
 
 /// The clause with all the cases and whether it holds; then the same without one of them.

@@ -4,7 +4,8 @@
 use std::io::Write;
 
 use super::differential::setting;
-use super::{Finding, reference};
+use super::reference;
+use crate::prove::Finding;
 use crate::Error;
 use crate::certificate::{Counterexample, Failure};
 use crate::evidence::{ModelInfo, Session, Verdict};
@@ -12,7 +13,7 @@ use crate::instance::load;
 use crate::isabelle::theories::instance::instance_theory;
 use crate::logic::{Expr, Sort, Value, Var};
 use crate::model::Model;
-use crate::random::Random;
+use crate::oracles::random::Random;
 use crate::semantics::{Config, Move, Picks, Redex, Trace};
 use crate::syntax::Source;
 

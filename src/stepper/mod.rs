@@ -26,7 +26,7 @@ pub struct Offer {
     fault: Option<String>,
 }
 
-pub struct Simulation<'a> {
+pub struct Stepper<'a> {
     model: &'a Model,
     source: &'a Source,
     /// It gives the precondition, the environment, and the clauses to watch.
@@ -49,7 +49,7 @@ fn is_silent(model: &Model, redex: &Redex) -> bool {
     })
 }
 
-impl<'a> Simulation<'a> {
+impl<'a> Stepper<'a> {
     /// Starts the program with this index in a random start state.
     pub fn random(
         model: &'a Model,
@@ -57,7 +57,7 @@ impl<'a> Simulation<'a> {
         program: usize,
         claim: Option<&'a Property>,
         seed: u64,
-    ) -> Result<Simulation<'a>, String> {
+    ) -> Result<Stepper<'a>, String> {
         let mut dice = Dice::new(seed);
         let given = |var: Var| model.start_value(var.cell).and_then(Expr::constant);
         let state = model.cells().map(|var| given(var).unwrap_or(Value::default_of(var.sort)));
@@ -67,29 +67,29 @@ impl<'a> Simulation<'a> {
         let start = dice.state(model, state.collect(), &open, &pre).map_err(|it| it.to_string())?;
         let start = start.ok_or("no start state meets the claim's `pre`")?;
         let config = Config::start(model, program, start.clone());
-        let mut simulation =
-            Simulation { model, source, claim, dice, start, config, script: None, failure: None };
-        simulation.config = simulation.settled(simulation.config.clone());
-        simulation.failure = simulation.broken_clause(None);
-        Ok(simulation)
+        let mut stepper =
+            Stepper { model, source, claim, dice, start, config, script: None, failure: None };
+        stepper.config = stepper.settled(stepper.config.clone());
+        stepper.failure = stepper.broken_clause(None);
+        Ok(stepper)
     }
 
-    /// Starts where the trace does, and offers its moves through [`Simulation::scripted`].
+    /// Starts where the trace does, and offers its moves through [`Stepper::scripted`].
     pub fn replaying(
         model: &'a Model,
         source: &'a Source,
         claim: &'a Property,
         trace: Trace,
         seed: u64,
-    ) -> Simulation<'a> {
+    ) -> Stepper<'a> {
         let config = Config::start(model, claim.program, trace.start.clone());
         let (dice, start, script) = (Dice::new(seed), trace.start, Some(trace.moves.into()));
         let claim = Some(claim);
-        let mut simulation =
-            Simulation { model, source, claim, dice, start, config, script, failure: None };
-        simulation.follow_silent_moves();
-        simulation.failure = simulation.broken_clause(None);
-        simulation
+        let mut stepper =
+            Stepper { model, source, claim, dice, start, config, script, failure: None };
+        stepper.follow_silent_moves();
+        stepper.failure = stepper.broken_clause(None);
+        stepper
     }
 
     /// The shared variables.
@@ -113,7 +113,7 @@ impl<'a> Simulation<'a> {
         }
     }
 
-    /// Takes the step that [`Simulation::scripted`] has offered.
+    /// Takes the step that [`Stepper::scripted`] has offered.
     pub fn follow(&mut self, offer: Offer) {
         self.script.iter_mut().for_each(|script| drop(script.pop_front()));
         let before = std::mem::replace(&mut self.config, offer.next);
@@ -121,7 +121,7 @@ impl<'a> Simulation<'a> {
         self.judge(offer.fault, &offer.step, &before.state);
     }
 
-    /// Takes one of the [`Simulation::offers`], and leaves the trace that was replayed.
+    /// Takes one of the [`Stepper::offers`], and leaves the trace that was replayed.
     pub fn take(&mut self, offer: Offer) {
         self.script = None;
         let before = std::mem::replace(&mut self.config, offer.next);

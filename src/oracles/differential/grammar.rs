@@ -4,7 +4,7 @@
 //! statement, `C` compares, `R` is a rely and `G` is a guarantee. `@` stands for the model's
 //! number.
 
-use crate::random::{Grammar, Random};
+use crate::oracles::random::{Grammar, Random};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Family {

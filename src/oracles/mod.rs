@@ -1,0 +1,6 @@
+//! Independent judges for the tests: brute force, a second evaluator, and Isabelle itself.
+
+mod differential;
+pub mod random;
+mod reference;
+mod translation;
