@@ -13,6 +13,8 @@ mod samples;
 mod search;
 pub mod symbols;
 pub mod system;
+#[cfg(test)]
+mod tests;
 
 use self::certificate::Certificate;
 use self::samples::Samples;

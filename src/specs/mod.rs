@@ -11,6 +11,8 @@ mod link;
 mod reductions;
 mod story;
 mod summaries;
+#[cfg(test)]
+mod tests;
 mod theories;
 mod view;
 

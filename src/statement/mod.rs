@@ -11,6 +11,8 @@ pub mod names;
 pub mod specs;
 mod state;
 pub mod template;
+#[cfg(test)]
+mod tests;
 pub mod text;
 
 use std::collections::BTreeSet;

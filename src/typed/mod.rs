@@ -16,6 +16,8 @@ mod expr;
 mod numbers;
 mod spec;
 mod state;
+#[cfg(test)]
+mod tests;
 
 pub use check::check;
 pub use claim::{Claim, ClaimKind, Clause, Fairness, Goal, Property, Refinement};
