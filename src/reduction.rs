@@ -97,7 +97,8 @@ pub fn decide(
                     let replay = &counterexample.validate(model, property).map_err(|error| {
                         format!("the search's counterexample is not valid: {error}")
                     })?;
-                    let failure = Failure { derived, property, counterexample: &counterexample, replay };
+                    let failure =
+                        Failure { derived, property, counterexample: &counterexample, replay };
                     return Ok(match reduction.map_back(&failure, source) {
                         Ok(mut refutation) => {
                             refutation.story.failure.insert_str(0, &prefix);

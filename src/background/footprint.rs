@@ -40,7 +40,8 @@ impl<'a> Footprints<'a> {
     }
 
     pub fn of(&self, claim: usize) -> Footprint {
-        let warnings = vacuity::in_text(self.model, claim).into_iter().filter_map(|found| found.span);
+        let warnings =
+            vacuity::in_text(self.model, claim).into_iter().filter_map(|found| found.span);
         // Any declaration can refute a claim about all values of a parameter, if it makes no sense
         // for one of them.
         let is_general = !self.model.parameters.is_empty();

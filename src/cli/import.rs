@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::values::define;
-use crate::input::read_model;
 use crate::evidence::import_file;
+use crate::input::read_model;
 use crate::promela::ImportOptions;
 use crate::syntax::printable;
 use crate::{Error, Options, Session};

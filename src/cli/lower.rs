@@ -2,7 +2,7 @@
 
 use super::arguments::Lower;
 use crate::input::read_model;
-use crate::model::{Model};
+use crate::model::Model;
 use crate::stack::on_large_stack;
 use crate::syntax::{Diagnostic, Diagnostics, Source, Span};
 use crate::transform::{Lowered, plain_model};

@@ -7,9 +7,9 @@
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::layout::{MODEL, REPORT};
+use super::origin::MAIN_FILE;
 use super::releases;
 use super::session::Session;
-use super::origin::MAIN_FILE;
 use crate::statement::names::any_is_disguised;
 use crate::syntax::{Source, printable};
 use crate::typed;

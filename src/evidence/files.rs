@@ -5,7 +5,6 @@ use std::fs;
 use std::io;
 use std::path::Path;
 
-
 pub use crate::digest::sha256;
 use crate::syntax::printable;
 

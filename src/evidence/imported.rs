@@ -5,9 +5,9 @@ use serde_json::Value;
 use super::earlier::Difference;
 use super::files::Files;
 use super::layout::{MANIFEST, MODEL};
+use super::origin::{MAIN_FILE, Origin};
 use super::{ClaimReport, Session, Verdict};
 use crate::Error;
-use super::origin::{MAIN_FILE, Origin};
 use crate::syntax::Source;
 
 impl Session {

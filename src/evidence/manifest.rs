@@ -3,10 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::files::{Digests, is_confined};
+use super::origin::Origin;
 use crate::Error;
 use crate::format1::Standing;
 use crate::isabelle::Theorem;
-use super::origin::Origin;
 use crate::story::Story;
 
 /// The version of the manifest's and the bundle's layout.

@@ -12,8 +12,8 @@ mod layout;
 mod manifest;
 mod origin;
 mod releases;
-mod retell;
 mod report;
+mod retell;
 mod session;
 mod verify;
 
@@ -22,5 +22,7 @@ pub use batch::{Checked, check_all};
 pub use check::check;
 pub use manifest::{ClaimReport, ModelInfo, Requirement, Verdict};
 pub(crate) use origin::import_file;
+#[cfg(test)]
+pub(crate) use origin::read_back;
 pub use session::Session;
 pub use verify::{Verified, verify};

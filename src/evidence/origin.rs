@@ -9,9 +9,9 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::{ClaimReport, Verdict};
+use crate::input::read_model;
 use crate::promela::{Import, ImportOptions, Input, import};
 use crate::syntax::{Diagnostic, Source};
-use crate::input::read_model;
 use crate::{Error, instance};
 
 /// The main Promela file in a session.
@@ -79,7 +79,7 @@ pub fn import_file(
 }
 
 /// The model is larger than its source, and may break a limit of `.rg` that the source keeps.
-fn read_back(imported: &Import) -> Result<(), Error> {
+pub fn read_back(imported: &Import) -> Result<(), Error> {
     let Err(errors) = instance::load(imported.text(), &[]) else { return Ok(()) };
     let error = &errors.all()[0];
     let model = Source::new("model.rg", imported.text());

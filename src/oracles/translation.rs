@@ -5,7 +5,6 @@ use std::io::Write;
 
 use super::differential::setting;
 use super::reference;
-use crate::prove::Finding;
 use crate::Error;
 use crate::certificate::{Counterexample, Failure};
 use crate::evidence::{ModelInfo, Session, Verdict};
@@ -14,6 +13,7 @@ use crate::isabelle::theories::instance::instance_theory;
 use crate::logic::{Expr, Sort, Value, Var};
 use crate::model::Model;
 use crate::oracles::random::Random;
+use crate::prove::Finding;
 use crate::semantics::{Config, Move, Picks, Redex, Trace};
 use crate::syntax::Source;
 

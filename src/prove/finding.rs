@@ -76,7 +76,11 @@ impl<'a> Finding<'a> {
 
     /// None if memory ran out. A defect in the search costs the verdict on this claim, and nothing
     /// more.
-    pub(super) fn search(&mut self, options: &Options, proved: &(dyn Fn(usize) -> bool + Sync)) -> Option<()> {
+    pub(super) fn search(
+        &mut self,
+        options: &Options,
+        proved: &(dyn Fn(usize) -> bool + Sync),
+    ) -> Option<()> {
         let _span = info_span!("claim", name = self.report.name).entered();
         let timeout = options.timeout;
         let decide = || {

@@ -48,8 +48,10 @@ pub(crate) fn prove_with(
     let selected = select(&model, &options.claims)
         .map_err(|error| Error::Model(error.render(&source, "error")))?;
     let threads = std::thread::available_parallelism().map_or(1, usize::from);
-    let pool =
-        rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(crate::stack::STACK_BYTES).build();
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .stack_size(crate::stack::STACK_BYTES)
+        .build();
     let pool = pool.map_err(|error| {
         Error::Usage(format!("cannot start the threads for the search: {error}"))
     })?;
@@ -155,4 +157,3 @@ pub(crate) fn select(model: &Model, wanted: &[String]) -> Result<BTreeSet<usize>
     }
     Ok(selected)
 }
-

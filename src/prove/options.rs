@@ -52,4 +52,3 @@ impl Options {
 fn engine_called(name: &str) -> Option<&'static str> {
     search::engine_choices().map(|(known, _)| known).find(|known| *known == name)
 }
-

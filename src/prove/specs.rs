@@ -4,11 +4,11 @@ use super::{Finding, Options};
 use crate::evidence::Verdict;
 use crate::isabelle::Theorem;
 use crate::reduction::{self, Notes, Reduced};
-use crate::vacuity;
 use crate::solver::Budget;
 use crate::specs::{self, Cases, Doubt, Opened, Summaries};
 use crate::syntax::Diagnostic;
 use crate::typed::Call;
+use crate::vacuity;
 
 impl Finding<'_> {
     /// For the spec of a proc, or a program that calls a proc without a body.

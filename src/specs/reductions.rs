@@ -64,7 +64,11 @@ impl Reduction for Cases<'_> {
         let story = story(view, source, found.property, found.counterexample, found.replay)?;
         let mut theories = refutation_theories(view, found.counterexample, found.replay);
         if !theories.is_empty() {
-            theories.push(conclusion(&Theorem::fails(index, name), name, std::slice::from_ref(view)));
+            theories.push(conclusion(
+                &Theorem::fails(index, name),
+                name,
+                std::slice::from_ref(view),
+            ));
         }
         Ok(Refutation { story, theories })
     }
@@ -106,11 +110,13 @@ impl Reduction for Summaries<'_> {
         if found.derived > 0 {
             return Err("a body is not proved to meet its spec".into());
         }
-        let story = story(&self.caller, source, found.property, found.counterexample, found.replay)?;
+        let story =
+            story(&self.caller, source, found.property, found.counterexample, found.replay)?;
         // Only the steps of code that stands for a body are described, and not quoted.
         let of_code = story.steps.iter().filter(|step| step.statement.contains(" step of `"));
         let last = of_code.rev().find(|step| !step.changes.is_empty());
-        let last = last.map(|it| format!(" after {} sets {}", it.statement, show_bindings(&it.changes)));
+        let last =
+            last.map(|it| format!(" after {} sets {}", it.statement, show_bindings(&it.changes)));
         Err(format!("the spec alone allows this{}: {}", last.unwrap_or_default(), story.failure))
     }
 }

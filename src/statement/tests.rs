@@ -10,7 +10,12 @@ fn theory(text: &str, claims: &[usize]) -> String {
 #[test]
 fn a_loop_is_not_unrolled_and_its_bound_keeps_its_name() {
     let with = |bound: usize| {
-        theory(&format!("const N = {bound}; var x: int; program p {{ for i in 1..N {{ x := x + i; }} }} claim c for p {{ }}"), &[0])
+        theory(
+            &format!(
+                "const N = {bound}; var x: int; program p {{ for i in 1..N {{ x := x + i; }} }} claim c for p {{ }}"
+            ),
+            &[0],
+        )
     };
     assert!(with(500).contains(&names::constant("N")));
     assert_eq!(with(500).replace("500", "700"), with(700));

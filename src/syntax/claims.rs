@@ -8,11 +8,11 @@ use nom::sequence::{preceded, separated_pair, terminated};
 use super::Diagnostic;
 use super::expressions::expression;
 use super::recovery::{braces, sound};
-use super::terminals::{
-    Parsed, Tokens, advised, after, closed, commas, expect, expected, name, opt_after,
-    spanned, word,
-};
 use super::stream::{checked, provided};
+use super::terminals::{
+    Parsed, Tokens, advised, after, closed, commas, expect, expected, name, opt_after, spanned,
+    word,
+};
 use super::tokens::is_name;
 use super::tree::{ClaimBody, Clause, ClauseKind, Fairness, Refinement};
 use super::types::binder;

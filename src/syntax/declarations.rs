@@ -10,11 +10,11 @@ use super::claims::{claim_body, spec_clauses};
 use super::expressions::{expression, subscript, value};
 use super::habits;
 use super::statements::block;
+use super::stream::provided;
 use super::terminals::{
     Parsed, Rule, Tokens, advised, after, closed, commas, expect, expected, list, name, opt_after,
     spanned, word,
 };
-use super::stream::{provided};
 use super::tree::{
     Claim, Declaration, DeclarationKind as Kind, Declarator, Def, Name, Proc, Spec, Stmt, StmtKind,
     Variables,

@@ -53,7 +53,8 @@ impl Diagnostic {
         // With the place in front, editors and build servers find the error.
         let level = Level::ERROR.with_name(format!("{place}: {severity}"));
         let snippet = self.span.map(|span| excerpt(source, span));
-        let hint = self.hint.as_ref().map(|it| Level::HELP.with_name("hint").message(printable(it)));
+        let hint =
+            self.hint.as_ref().map(|it| Level::HELP.with_name("hint").message(printable(it)));
         let group = level.primary_title(printable(&self.message)).elements(snippet).elements(hint);
         Renderer::plain().render(&[group])
     }

@@ -6,11 +6,11 @@ use nom::combinator::opt;
 use nom::multi::many0;
 use nom::sequence::{delimited, preceded, separated_pair, terminated};
 
+use super::stream::{checked, provided};
 use super::terminals::{
     Parsed, Rule, Tokens, advised, after, expect, expected, list, name, nested, opt_after,
     some_name, spanned, token_if, word,
 };
-use super::stream::{checked, provided};
 use super::tokens::{Token, is_name};
 use super::tree::{Expr, ExprKind, Quantifier};
 use super::types::binder;

@@ -8,11 +8,11 @@ use nom::sequence::{preceded, separated_pair, terminated};
 use super::declarations::variables;
 use super::expressions::{enclosed, expression, path, value};
 use super::recovery::{braces, sound};
-use super::terminals::{
-    Parsed, Tokens, advised, after, closed, commas, expect, expected, name, nested,
-    opt_after, some_name, spanned, word,
-};
 use super::stream::{checked, provided};
+use super::terminals::{
+    Parsed, Tokens, advised, after, closed, commas, expect, expected, name, nested, opt_after,
+    some_name, spanned, word,
+};
 use super::tokens::is_name;
 use super::tree::{Branch, Choose, Stmt, StmtKind, Thread};
 use super::types::binder;

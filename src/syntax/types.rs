@@ -5,10 +5,10 @@ use nom::branch::alt;
 use nom::sequence::{delimited, preceded, separated_pair};
 
 use super::expressions::{expression, sum};
+use super::stream::{checked, provided};
 use super::terminals::{
     Parsed, Tokens, advised, close_angle, expect, name, nested, opt_after, spanned, word,
 };
-use super::stream::{checked, provided};
 use super::tree::{Binder, Expr, ExprKind, Type, TypeKind};
 use super::{Diagnostic, Span};
 

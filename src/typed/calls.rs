@@ -90,7 +90,11 @@ impl Walk<'_> {
     }
 
     /// Runs `work` once for each value of the binder's variable.
-    fn each<T>(&mut self, binder: &Binder, work: impl Fn(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+    fn each<T>(
+        &mut self,
+        binder: &Binder,
+        work: impl Fn(&mut Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
         let (lo, hi) = (self.value(&binder.lo)?.number(), self.value(&binder.hi)?.number());
         // A `def` that is its own argument puts one binder inside itself.
         let variable = || Fixed::Bound(binder.variable.id);

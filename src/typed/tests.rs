@@ -24,7 +24,10 @@ fn cases(declarations: &str, code: &str) -> Vec<String> {
 #[test]
 fn a_spec_covers_each_value_of_a_loop_once() {
     assert_eq!(cases("", "for k in 0..3 { f(k / 2); }"), ["i = 0", "i = 1"]);
-    assert_eq!(cases("const N = 2;", "par { thread for t in 1..N { f(N * t); } }"), ["i = 2", "i = 4"]);
+    assert_eq!(
+        cases("const N = 2;", "par { thread for t in 1..N { f(N * t); } }"),
+        ["i = 2", "i = 4"]
+    );
 }
 
 #[test]

@@ -2,15 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::search::config::vacuity::MAX_BRANCHES;
 use crate::certificate::Setting;
 use crate::logic::Expr;
 use crate::model::{Assign, FAULT, Span, Stmt, StmtKind, Wording};
+use crate::search::config::vacuity::MAX_BRANCHES;
 use crate::search::reachability::Reachable;
 use crate::semantics::Encoding;
 use crate::semantics::graph::{Action, Edge, Graph, Location};
 use crate::syntax::Diagnostic;
-
 
 /// A statement of the source, with all its copies.
 #[derive(Default)]

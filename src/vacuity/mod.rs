@@ -12,15 +12,14 @@ use std::time::Duration;
 
 use tracing::debug;
 
-use crate::search::config::vacuity::EFFORT;
 use crate::certificate::Setting;
 use crate::logic::Expr;
 use crate::model::{ClaimKind, Model};
+use crate::search::config::vacuity::EFFORT;
 use crate::search::reachability::{Reachable, reachable};
 use crate::solver::Budget;
 use crate::syntax::Diagnostic;
 use crate::typed;
-
 
 /// A warning, and the states on which it depends.
 struct Doubt {

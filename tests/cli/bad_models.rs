@@ -35,6 +35,13 @@ m.rg:2:13: error: there is no variable or constant `flg`
 }
 
 #[test]
+fn errors_on_other_lines_are_reported_after_a_syntax_error() {
+    let model = "var x: 0..3;\nprogram p {\nx := ;\nx := true;\n}\nclaim c for p { post y; }";
+    let run = Scratch::new().prove(model, "").exits(2);
+    run.complains("m.rg:3:6: error: expected").complains("m.rg:4:6: error").complains("`y`");
+}
+
+#[test]
 fn syntax() {
     refuses(&[
         ("@/* program", "comment is never closed"),

@@ -90,3 +90,12 @@ fn a_name_is_renamed_in_place_whatever_the_address_and_after_a_byte_order_mark()
     let starts = Vec::from_iter(edits.iter().map(|edit| &edit["range"]["start"]));
     assert_eq!(json!(starts), json!([{"line": 0, "character": 5}, {"line": 1, "character": 12}]));
 }
+
+#[test]
+fn a_syntax_error_hides_no_error_on_another_line() {
+    let text = "var x: 0..3;\nprogram p {\nx := ;\nx := true;\ny := 1;\n}";
+    let answers = talk("file:///m.rg", text, "textDocument/documentSymbol", json!({}));
+    let published = answers.iter().find_map(|it| it["params"]["diagnostics"].as_array()).unwrap();
+    let lines = Vec::from_iter(published.iter().map(|it| &it["range"]["start"]["line"]));
+    assert_eq!(json!(lines), json!([2, 3, 4]));
+}

@@ -92,7 +92,7 @@ fn a_solver_that_fails_gives_unknown() {
 #[test]
 fn a_solver_that_always_answers_unsat_is_not_believed() {
     let liar = "while read -r line; do case $line in *get-unsat*) echo '()' ;; \
-        *) echo unsat ;; esac; done";
+        *) echo unsat; echo '(:rlimit 1)' ;; esac; done";
     all_unknown(with_solver(liar, "rgcert prove m.rg --json"), "did not pass validation");
 }
 

@@ -6,13 +6,12 @@ mod totals;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::search::config::every_instances::{MAX_TERMS};
 use super::obligations::{Duty, Obligation, Part, Purpose};
 use super::symbols::{Quantified, Quantifier, Symbol, all_of, any_of, implies, negated};
 use super::system::{Origin, System};
 use crate::logic::{Expr, Op, Sort, Time, Var};
+use crate::search::config::every_instances::MAX_TERMS;
 use crate::solver::{Budget, Domain, GiveUp, Solver};
-
 
 type Set<T> = IndexSet<T, FxBuildHasher>;
 

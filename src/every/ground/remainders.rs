@@ -1,10 +1,9 @@
 //! What linear arithmetic can know of a remainder by a parameter.
 
-use crate::search::config::every_instances::{MAX_COMPARED};
 use super::{Grounding, Law};
 use crate::every::symbols::{Symbol, all_of, any_of, implies, less, minus, plus};
 use crate::logic::Expr;
-
+use crate::search::config::every_instances::MAX_COMPARED;
 
 impl Grounding<'_> {
     /// Adds its value where the dividend is near 0, and where it is near that of another.

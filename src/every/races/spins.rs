@@ -2,13 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::search::config::every_system::{MAX_SIZE};
 use super::IDLE;
 use crate::every::samples::{View, Views};
 use crate::every::symbols::{Symbol, falls};
 use crate::every::system::{Edge, EdgeKind, System};
 use crate::logic::{Expr, Op, Time, components};
-
+use crate::search::config::every_system::MAX_SIZE;
 
 /// What steps between views come to.
 pub struct Chart {

@@ -8,13 +8,12 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use rustc_hash::FxHashSet;
 
-use crate::search::config::every_samples::{BREADTH, WALKS, STEPS, STARTS};
 use super::{Frame, Instance, Layout, Mover, SMALL, State};
 use crate::every::symbols::ArrayId;
 use crate::every::system::{Edge, Origin, System};
 use crate::logic::{Expr, Sort};
+use crate::search::config::every_samples::{BREADTH, STARTS, STEPS, WALKS};
 use crate::typed::Role;
-
 
 pub struct Explorer<'a> {
     system: &'a System<'a>,

@@ -13,12 +13,11 @@ use tracing::debug;
 use self::explorer::Explorer;
 pub use self::views::{View, Views};
 pub use self::world::{Frame, Layout, State, evaluate};
-use crate::search::config::every_samples::{DEPTH, SMALL, JUDGING};
 use crate::every::no_invariant;
 use crate::every::system::System;
 use crate::logic::Expr;
+use crate::search::config::every_samples::{DEPTH, JUDGING, SMALL};
 use crate::solver::{Budget, GiveUp};
-
 
 /// A thread's edge and index; none for the environment.
 pub type Mover = Option<(usize, i128)>;

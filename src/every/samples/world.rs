@@ -5,12 +5,10 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use crate::search::config::every_samples::{MAX_CELLS, MAX_VALUES, FIRST_FEW};
 use crate::every::symbols::{ArrayId, Quantified, Quantifier, Range, Symbol};
 use crate::every::system::System;
 use crate::logic::{Expr, Sort, Time, Value, Var, floor_mod};
-
-
+use crate::search::config::every_samples::{FIRST_FEW, MAX_CELLS, MAX_VALUES};
 
 /// The cells of all arrays, one array after the other. Truth values are 0 and 1.
 pub type State = Vec<i128>;

@@ -3,16 +3,15 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use crate::search::config::every_guessing::{NEAREST};
 use crate::every::samples::{Frame, Samples};
 use crate::every::symbols::Range;
 use crate::every::system::System;
 use crate::logic::Expr;
 use crate::logic::meter::{Work, spend};
+use crate::search::config::every_guessing::NEAREST;
 
 /// One bit for each atom of a table.
 pub type Row = Vec<u64>;
-
 
 pub fn has(row: &[u64], bit: usize) -> bool {
     row[bit / 64] >> (bit % 64) & 1 == 1

@@ -4,12 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexSet;
 
-use crate::search::config::every_guessing::{MAX_WEIGHT};
 use crate::every::samples::{Instance, Samples, View, Views};
 use crate::every::symbols::{ArrayId, Quantifier, Range, Symbol, conditional, indicator, less};
 use crate::every::system::{Edge, Loop, System};
 use crate::logic::{Expr, Linear, Op, Sort, Time, relations};
-
+use crate::search::config::every_guessing::MAX_WEIGHT;
 
 enum Column {
     /// A term that may occur in equations.

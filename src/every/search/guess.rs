@@ -5,7 +5,6 @@ use std::cell::OnceCell;
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
-use crate::search::config::every_guessing::{MAX_LITERALS, EFFORT};
 use super::Reach;
 use super::cubes::{Differences, Table, has, row_of};
 use super::predicates::Vocabulary;
@@ -16,7 +15,7 @@ use crate::every::samples::Samples;
 use crate::every::symbols::{Quantified, Quantifier, Range, Symbol, any_of};
 use crate::every::system::{Origin, System};
 use crate::logic::{Expr, Time, Var};
-
+use crate::search::config::every_guessing::{EFFORT, MAX_LITERALS};
 
 pub struct Guesser<'a> {
     system: &'a System<'a>,

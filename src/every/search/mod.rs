@@ -20,7 +20,6 @@ use tracing::debug;
 use self::guess::Guesser;
 use self::predicates::Vocabulary;
 use self::state::BadState;
-use crate::search::config::every_guessing::{MAX_PARTS, MAX_DROPPED};
 use super::ground::{Grounding, Law, integer_solver};
 use super::obligations::{Obligation, Part, Purpose};
 use super::samples::Samples;
@@ -28,8 +27,8 @@ use super::symbols::Symbol;
 use super::system::System;
 use super::{no_invariant, outline};
 use crate::logic::{Expr, Time, Var};
+use crate::search::config::every_guessing::{MAX_DROPPED, MAX_PARTS};
 use crate::solver::{Budget, GiveUp, Lit, Solver};
-
 
 /// One obligation, with a solver that knows its instances.
 struct Query<'a> {

@@ -4,13 +4,12 @@
 use indexmap::IndexSet;
 use petgraph::unionfind::UnionFind;
 
-use crate::search::config::every_guessing::{FEW_VALUES, MAX_ATOM};
 use crate::every::ground::tuples;
 use crate::every::obligations::{Obligation, Purpose};
 use crate::every::symbols::{ArrayId, Quantified, Quantifier, Range, Symbol, less};
 use crate::every::system::{FAULT, Origin, System};
 use crate::logic::{Expr, Op, Sort, Time};
-
+use crate::search::config::every_guessing::{FEW_VALUES, MAX_ATOM};
 
 pub struct Vocabulary<'a> {
     system: &'a System<'a>,

@@ -1,15 +1,14 @@
 //! What a basic step or an atomic body does to each array.
 
-use crate::search::config::every_system::{MAX_UPDATE};
 use super::translate::{Scope, with};
 use super::{FAULT, System, Updates, unsupported};
 use crate::every::symbols::{
     ArrayId, Quantified, Quantifier, Range, Symbol, all_of, any_of, conditional, negated,
 };
 use crate::logic::{Expr, Op, Time};
+use crate::search::config::every_system::MAX_UPDATE;
 use crate::solver::GiveUp;
 use crate::typed::{self, Assign, Binder, Stmt, StmtKind};
-
 
 /// A `for` inside one step, each copy of whose body writes only the cells at its own index.
 pub struct Broadcast {

@@ -2,12 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use crate::search::config::every_system::{FEW, FEW_THREADS};
 use super::{Origin, System};
 use crate::every::symbols::{ArrayId, Range, Symbol};
 use crate::logic::{Expr, Op, Sort};
+use crate::search::config::every_system::{FEW, FEW_THREADS};
 use crate::typed::{Role, Scalar};
-
 
 impl System<'_> {
     /// Whether the invariant quantifies over the range.

@@ -1,14 +1,13 @@
 //! One control graph for all the threads of a `thread for`. A `for` is a real loop in it.
 
-use crate::search::config::every_system::{MAX_STATEMENTS};
 use super::translate::with;
 use super::{Array, Edge, EdgeKind, Family, Loop, Origin, Place, Stage, System, Test, unsupported};
 use crate::every::symbols::{ArrayId, Range, any_of, conditional, negated};
 use crate::logic::{Expr, Op, Sort, Time};
+use crate::search::config::every_system::MAX_STATEMENTS;
 use crate::solver::GiveUp;
 use crate::syntax::Span;
 use crate::typed::{self, Binder, Guard, Stmt, StmtKind, Threads};
-
 
 /// One rule of the library's `travels`, with the indices of its edges. A proof lists them in
 /// preorder.

@@ -12,8 +12,8 @@ use super::tree::{DECLARATIONS, Expr, Stmt, shared};
 use super::values::Memory;
 use super::{Behaviour, Generator, MAX_CONFIGS, Seen};
 use crate::instance::load;
-use crate::prove::differential::{Explored, property, setting};
 use crate::oracles::random::Random;
+use crate::oracles::differential::{Explored, property, setting};
 use crate::{Options, Verdict};
 
 /// The clause with all the cases and whether it holds; then the same without one of them.

@@ -2,8 +2,8 @@
 
 use super::tree::Expr;
 use super::values::{Checked, Memory, require};
-use crate::prove::differential::setting;
 use crate::oracles::random::Random;
+use crate::oracles::differential::setting;
 use crate::{Options, Verdict};
 
 /// The reference looks at the values of `N` up to this one.

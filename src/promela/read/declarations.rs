@@ -81,9 +81,12 @@ fn typedef(input: Tokens) -> Parsed<()> {
     let line = || terminated(variables(Owner::Field), many0_count(word(";")));
     let fields = (line(), many_till(line(), word("}")))
         .map(|(first, (others, _))| [first, others.concat()].concat());
-    checked((word("typedef"), name, expect("{"), fields), |(keyword, name, _, fields), input: &Tokens| {
-        input.names().add_record(keyword.span, name, fields)
-    })
+    checked(
+        (word("typedef"), name, expect("{"), fields),
+        |(keyword, name, _, fields), input: &Tokens| {
+            input.names().add_record(keyword.span, name, fields)
+        },
+    )
     .parse(input)
 }
 
@@ -99,7 +102,8 @@ fn proctype(input: Tokens) -> Parsed<()> {
     let first = input.peek().span;
     let active = opt(after("active", opt(at("[", size(0)))))
         .map(|active| active.map_or(0, |count| count.map_or(1, |it| it.value)));
-    let mut heading = alt((word("init").map(|init| (1, init)), separated_pair(active, expect("proctype"), name)));
+    let mut heading =
+        alt((word("init").map(|init| (1, init)), separated_pair(active, expect("proctype"), name)));
     let (input, (active, name)) = heading.parse(input)?;
     let opened = input.names().open_proctype(&name);
     let (input, id) = input.lift(opened)?;
@@ -115,7 +119,8 @@ fn proctype(input: Tokens) -> Parsed<()> {
 }
 
 fn parameters(proctype: ProctypeId) -> impl Rule<Vec<VariableId>> {
-    let group = move || provided(|input: &Tokens| !input.sees(")"), variables(Owner::Local(proctype)));
+    let group =
+        move || provided(|input: &Tokens| !input.sees(")"), variables(Owner::Local(proctype)));
     let groups = opt((group(), many0(after(";", group())), opt(word(";"))));
     checked(groups, |groups, input: &Tokens| {
         let all = groups.map_or(Vec::new(), |(first, others, _)| [first, others.concat()].concat());
@@ -198,7 +203,12 @@ fn variable(ty: Type, owner: Owner, is_hidden: bool, input: Tokens) -> Parsed<Va
 }
 
 /// What follows the `=` of a declaration.
-fn start(ty: Type, length: Option<&Size>, name: &Token, input: Tokens) -> Parsed<(Start, Spelling)> {
+fn start(
+    ty: Type,
+    length: Option<&Size>,
+    name: &Token,
+    input: Tokens,
+) -> Parsed<(Start, Spelling)> {
     if let Type::Record(_) = ty {
         return input.lift(fail(name.span, "a record takes its start values from its `typedef`"));
     }

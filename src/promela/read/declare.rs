@@ -67,7 +67,10 @@ impl Names {
     pub fn open_proctype(&mut self, name: &Token) -> Result<ProctypeId> {
         let id = ProctypeId(self.spec.proctypes.len());
         if !matches!(self.meaning(&name.text), Some(Meaning::Proctype(known)) if *known == id) {
-            return fail(name.span, "a proctype is declared inside another declaration before this");
+            return fail(
+                name.span,
+                "a proctype is declared inside another declaration before this",
+            );
         }
         self.scopes.push(FxHashMap::default());
         Ok(id)
@@ -119,14 +122,21 @@ impl Names {
     }
 
     /// Returns its index. It stands as refused until its body has been read.
-    pub fn add_formula(&mut self, keyword: &Token, name: Option<Token>, span: Span) -> Result<usize> {
+    pub fn add_formula(
+        &mut self,
+        keyword: &Token,
+        name: Option<Token>,
+        span: Span,
+    ) -> Result<usize> {
         let (formulas, prefix) = (&mut self.spec.formulas, format!("{}_", keyword.text));
         let is_unnamed = |formula: &&Formula| {
             formula.name.strip_prefix(&prefix).is_some_and(|rest| rest.parse::<u32>().is_ok())
         };
         let (place, name) = match name {
             Some(name) => (name.span, name.text.to_string()),
-            None => (keyword.span, format!("{prefix}{}", formulas.iter().filter(is_unnamed).count())),
+            None => {
+                (keyword.span, format!("{prefix}{}", formulas.iter().filter(is_unnamed).count()))
+            }
         };
         if formulas.iter().any(|formula| formula.name == name) {
             return fail(place, format!("`{name}` is declared twice"));

@@ -15,8 +15,10 @@ use super::terminals::{
     spanned, word,
 };
 use super::tokens::Token;
-use crate::promela::tree::{Direction, Expr, Field, Op, Owner, ProctypeId, Receive, Remote, Scalar, VariableId};
 use crate::promela::Result;
+use crate::promela::tree::{
+    Direction, Expr, Field, Op, Owner, ProctypeId, Receive, Remote, Scalar, VariableId,
+};
 use crate::syntax::stream::{checked, provided};
 
 /// How many operators may be applied one on another, as in `a + b + c`.
@@ -44,7 +46,8 @@ fn operators_from(least: u8, input: Tokens) -> Parsed<Expr> {
 pub fn unary(input: Tokens) -> Parsed<Expr> {
     let first = input.peek().clone();
     let (rest, expr) = alt((
-        (modality, nested(unary)).map(|(operator, operand)| Expr::Temporal(operator, vec![operand])),
+        (modality, nested(unary))
+            .map(|(operator, operand)| Expr::Temporal(operator, vec![operand])),
         after("!", nested(unary)).map(Expr::negation),
         after("!!", nested(unary)).map(|operand| operand.negation().negation()),
         after("-", nested(unary)).map(|operand| Expr::Negate(Box::new(operand))),
@@ -79,7 +82,8 @@ fn primary(input: Tokens) -> Parsed<Expr> {
     let run = checked(word("run"), |token: Token, _| {
         fail(token.span, "`run` is not supported inside a larger expression")
     });
-    let process_count = if input.state.starting.is_some() { Expr::Number(0) } else { Expr::ProcessCount };
+    let process_count =
+        if input.state.starting.is_some() { Expr::Number(0) } else { Expr::ProcessCount };
     alt((
         at("(", parenthesised(conditional)),
         channel_test,
@@ -124,7 +128,8 @@ fn conditional(input: Tokens) -> Parsed<Expr> {
 
 fn channel_test(input: Tokens) -> Parsed<Expr> {
     let (rest, (keyword, channel)) =
-        (any_of("len empty nempty full nfull"), parenthesised(channel).map(Box::new)).parse(input)?;
+        (any_of("len empty nempty full nfull"), parenthesised(channel).map(Box::new))
+            .parse(input)?;
     if !keyword.is("nfull") {
         rest.names().probe(Direction::Receive, &channel);
     }
@@ -169,7 +174,8 @@ fn remote(input: Tokens) -> Parsed<Expr> {
     }
     let (input, pid) = opt(at("[", index).map(Box::new)).parse(input.skip(1))?;
     let remote = || Remote { proctype, pid: pid.clone() };
-    let variable = no_record(indexed(|input| path_by(|name, input| local(proctype, name, input), input)));
+    let variable =
+        no_record(indexed(|input| path_by(|name, input| local(proctype, name, input), input)));
     alt((
         after("@", name).map(|label| Expr::At(remote(), label.text)),
         after(":", variable).map(|place| Expr::Remote(remote(), place)),
@@ -181,5 +187,8 @@ fn remote(input: Tokens) -> Parsed<Expr> {
 fn local(proctype: ProctypeId, name: &Token, input: &Tokens) -> Result<VariableId> {
     let spec = &input.names().spec;
     let found = spec.owned_by(Owner::Local(proctype)).find(|id| spec[*id].name == name.text);
-    found.map_or_else(|| fail(name.span, format!("the proctype has no variable `{}`", name.text)), Ok)
+    found.map_or_else(
+        || fail(name.span, format!("the proctype has no variable `{}`", name.text)),
+        Ok,
+    )
 }

@@ -47,10 +47,18 @@ fn argument(mut input: Tokens) -> Parsed<Vec<Token>> {
 }
 
 impl Names {
-    fn expand(&mut self, inline: &Inline, name: &Token, arguments: &[Vec<Token>]) -> Result<Vec<Token>> {
+    fn expand(
+        &mut self,
+        inline: &Inline,
+        name: &Token,
+        arguments: &[Vec<Token>],
+    ) -> Result<Vec<Token>> {
         let (wanted, given, text) = (inline.parameters.len(), arguments.len(), &name.text);
         if wanted != given {
-            return fail(name.span, format!("`{text}` takes {wanted} argument(s), but is given {given}"));
+            return fail(
+                name.span,
+                format!("`{text}` takes {wanted} argument(s), but is given {given}"),
+            );
         }
         if self.body().inlines.contains(text) {
             return fail(name.span, format!("the inline `{text}` calls itself"));
@@ -63,7 +71,10 @@ impl Names {
             };
             self.expanded += replacement.len();
             if self.expanded > MAX_EXPANDED {
-                return fail(name.span, format!("inlines expand to more than {MAX_EXPANDED} tokens"));
+                return fail(
+                    name.span,
+                    format!("inlines expand to more than {MAX_EXPANDED} tokens"),
+                );
             }
             for (at, new) in replacement.iter().enumerate() {
                 let starts_line = token.starts_line && at == 0;

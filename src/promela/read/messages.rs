@@ -42,7 +42,8 @@ pub fn transfer(channel: &Place, span: Span, input: Tokens) -> Parsed<Action> {
 /// `a, b` and then `(c, d)`, if that continues the statement.
 fn with_tail<T>(items: impl Rule<Vec<T>>, tail: impl Rule<Vec<T>>) -> impl Rule<Vec<T>> {
     let tail = provided(|input: &Tokens| input.continues_with("("), parenthesised(tail));
-    (items, opt(tail)).map(|(items, tail)| items.into_iter().chain(tail.into_iter().flatten()).collect())
+    (items, opt(tail))
+        .map(|(items, tail)| items.into_iter().chain(tail.into_iter().flatten()).collect())
 }
 
 /// `a, b, c`, which may also be written `a(b, c)`.
@@ -72,14 +73,16 @@ pub fn fields(input: Tokens) -> Parsed<Vec<Field>> {
 fn field(input: Tokens) -> Parsed<Vec<Field>> {
     let sees_variable = |input: &Tokens| matches!(input.meaning(), Some(Meaning::Variable(_)));
     let cells = checked(place, |place, input: &Tokens| Ok(input.names().spec.parts(place)));
-    let constant = checked(spanned(unary), |(value, span): (Expr, Span), _| match value.is_constant() {
-        true => Ok(vec![Field::Match(value)]),
-        false => fail(span, "expected a variable, a constant or `eval(...)`"),
-    });
+    let constant =
+        checked(spanned(unary), |(value, span): (Expr, Span), _| match value.is_constant() {
+            true => Ok(vec![Field::Match(value)]),
+            false => fail(span, "expected a variable, a constant or `eval(...)`"),
+        });
     alt((
         at("(", parenthesised(fields)),
         word("_").map(|_| vec![Field::Ignore]),
-        after("eval", parenthesised(argument)).map(|all| all.into_iter().map(Field::Match).collect()),
+        after("eval", parenthesised(argument))
+            .map(|all| all.into_iter().map(Field::Match).collect()),
         provided(sees_variable, cells).map(|all| all.into_iter().map(Field::Store).collect()),
         constant,
     ))

@@ -121,4 +121,3 @@ fn long_comparison(op: Op, left: Expr, right: Expr, span: Span) -> Result<Expr> 
     let op = if matches!(op, Op::Lt | Op::Le | Op::Ne) { Op::Le } else { Op::Gt };
     Ok(Expr::binary(op, int, Expr::Number(i32::MAX.into())))
 }
-

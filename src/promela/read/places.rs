@@ -73,7 +73,10 @@ pub fn path(input: Tokens) -> Parsed<Place> {
 }
 
 /// As [`path`], where `find` says what the first name stands for.
-pub fn path_by(find: impl Fn(&Token, &Tokens) -> Result<VariableId>, input: Tokens) -> Parsed<Place> {
+pub fn path_by(
+    find: impl Fn(&Token, &Tokens) -> Result<VariableId>,
+    input: Tokens,
+) -> Parsed<Place> {
     let (mut input, first) = selector(name, find).parse(input)?;
     let mut place = Place(vec![first]);
     loop {
@@ -101,14 +104,17 @@ fn selector(
     let variable = checked(name, move |name, input: &Tokens| Ok((find(&name, input)?, name)));
     // In a formula, `[]` is an operator.
     let index = provided(|input: &Tokens| input.sees("[") && !input.ahead(1).is("]"), index);
-    checked((variable, opt(index)), |((variable, name), index): ((_, Token), Option<Expr>), input: &Tokens| {
-        match index {
-            _ if input.names().spec[variable].length.is_some() => Ok((variable, index)),
-            // Spin takes `x[0]` for `x`.
-            Some(index) if index.value() != Some(0) => {
-                fail(name.span, format!("`{}` is not an array", name.text))
+    checked(
+        (variable, opt(index)),
+        |((variable, name), index): ((_, Token), Option<Expr>), input: &Tokens| {
+            match index {
+                _ if input.names().spec[variable].length.is_some() => Ok((variable, index)),
+                // Spin takes `x[0]` for `x`.
+                Some(index) if index.value() != Some(0) => {
+                    fail(name.span, format!("`{}` is not an array", name.text))
+                }
+                _ => Ok((variable, None)),
             }
-            _ => Ok((variable, None)),
-        }
-    })
+        },
+    )
 }

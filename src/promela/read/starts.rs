@@ -4,9 +4,7 @@ use super::fail;
 use super::names::Names;
 use crate::promela::Result;
 use crate::promela::range::Range;
-use crate::promela::tree::{
-    Action, Expr, Place, Scalar, Start, Stmt, Type, Variable, VariableId,
-};
+use crate::promela::tree::{Action, Expr, Place, Scalar, Start, Stmt, Type, Variable, VariableId};
 use crate::syntax::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

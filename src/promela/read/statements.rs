@@ -67,7 +67,8 @@ fn step(input: Tokens) -> Parsed<Vec<Stmt>> {
 
 /// `xr` or `xs`, which is no step.
 fn exclusive(input: Tokens) -> Parsed<Vec<Stmt>> {
-    let (rest, (keyword, (channels, span))) = (any_of("xr xs"), spanned(commas(channel))).parse(input)?;
+    let (rest, (keyword, (channels, span))) =
+        (any_of("xr xs"), spanned(commas(channel))).parse(input)?;
     let direction = if keyword.is("xr") { Direction::Receive } else { Direction::Send };
     let claims = channels.into_iter().map(|channel| (direction, channel, keyword.span.to(span)));
     rest.names().body().exclusive.extend(claims);
@@ -85,7 +86,8 @@ fn labelled(input: Tokens) -> Parsed<Vec<Stmt>> {
         Some(last) if ends_sequence(&input) || input.sees(";") => {
             (input, vec![Stmt::action(Action::Skip, last.span)])
         }
-        _ => alt((select(!labels.is_empty()), for_loop, statement.map(|it| vec![it]))).parse(input)?,
+        _ => alt((select(!labels.is_empty()), for_loop, statement.map(|it| vec![it])))
+            .parse(input)?,
     };
     // The label of a `for` belongs to its loop, after the first assignment.
     statements.last_mut().expect("a statement is never nothing").labels = labels;
@@ -202,16 +204,18 @@ fn action(input: Tokens) -> Parsed<Action> {
     let string = alt((token_if(|input| input.peek().text.starts_with('"')), expected("a string")));
     let more_strings = many1_count(token_if(|input| input.peek().text.starts_with('"')));
     let printed = preceded((string, opt(more_strings)), opt(after(",", commas(expression))));
-    let result = checked(word("return"), |keyword, input: &Tokens| match &input.names().body().result {
-        Some(place) => Ok(place.clone()),
-        None => fail(keyword.span, "`return` needs a call such as `x = name()`"),
-    });
+    let result =
+        checked(word("return"), |keyword, input: &Tokens| match &input.names().body().result {
+            Some(place) => Ok(place.clone()),
+            None => fail(keyword.span, "`return` needs a call such as `x = name()`"),
+        });
     alt((
         provided(sees_run, |input| run(None, input)),
         word("else").map(|_| Action::Else),
         after("assert", expression).map(Action::Assert),
         after("printm", parenthesised(expression)).map(|value| Action::Evaluate(vec![value])),
-        after("printf", parenthesised(printed)).map(|all| Action::Evaluate(all.unwrap_or_default())),
+        after("printf", parenthesised(printed))
+            .map(|all| Action::Evaluate(all.unwrap_or_default())),
         (result, expression).map(|(place, value)| Action::Assign(place, value)),
         after("_", preceded(expect("="), expression)).map(|value| Action::Evaluate(vec![value])),
         provided(sees_variable, expression).map(Action::Guard),
@@ -230,7 +234,10 @@ fn guard(input: Tokens) -> Parsed<Action> {
 }
 
 fn sees_run(input: &Tokens) -> bool {
-    (0..).map(|distance| input.ahead(distance)).find(|it| !it.is("(")).is_some_and(|it| it.is("run"))
+    (0..)
+        .map(|distance| input.ahead(distance))
+        .find(|it| !it.is("("))
+        .is_some_and(|it| it.is("run"))
 }
 
 fn run(result: Option<&Place>, input: Tokens) -> Parsed<Action> {

@@ -23,7 +23,7 @@ fn imported(model: &str, options: &ImportOptions) -> Result<Import, Error> {
         exists: &|_| false,
         options,
     })?;
-    import.check().map(|()| import)
+    crate::evidence::read_back(&import).map(|()| import)
 }
 
 fn verdicts(model: &str, options: &ImportOptions) -> Result<BTreeMap<String, Verdict>, Error> {

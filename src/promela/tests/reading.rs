@@ -2,8 +2,8 @@
 
 use super::{generate, imported, meaning};
 use crate::Error;
-use crate::promela::{ImportOptions, Input, import};
 use crate::oracles::random::Random;
+use crate::promela::{ImportOptions, Input, import};
 
 fn text(model: &str) -> String {
     imported(model, &ImportOptions::default()).unwrap().text().into()

@@ -12,9 +12,9 @@ use tracing::{Span, debug, debug_span};
 use super::{Account, Ending, Entrant, Pace, Search};
 use crate::logic::memory;
 use crate::logic::meter::{self, Ticks};
-use crate::stack::STACK_BYTES;
 use crate::search::facts::{Fact, Facts};
 use crate::solver::{Budget, GiveUp};
+use crate::stack::STACK_BYTES;
 
 /// The scheduler lets an engine go on until it has spent so much in all.
 struct Grant {

@@ -9,9 +9,9 @@ use crate::certificate::simulation::Table;
 use crate::certificate::simulation::relation::state_at;
 use crate::certificate::simulation::terms::Terms;
 use crate::certificate::transfer::{Carried, Demand, Passage, Witness};
-use crate::model::never_componentwise;
 use crate::certificate::{Lemmas, Proof, Verdict};
 use crate::logic::Time;
+use crate::model::never_componentwise;
 use crate::model::{Fairness, Goal};
 use crate::solver::{Budget, GiveUp};
 

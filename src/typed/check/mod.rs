@@ -92,10 +92,7 @@ struct Checker<'a> {
 
 /// Reads and checks a file. `defines` replace the values of constants. After a syntax error, what
 /// could be read is checked too, and the errors that are not due to the first are reported with it.
-pub fn check(
-    text: &str,
-    defines: &[(String, String)],
-) -> std::result::Result<Model, Diagnostics> {
+pub fn check(text: &str, defines: &[(String, String)]) -> std::result::Result<Model, Diagnostics> {
     let (file, damage) = parse_sound_parts(text);
     let values: Vec<_> = defines.iter().map(|(_, text)| parse_expression(text).ok()).collect();
     let defines: Vec<_> = (defines.iter().zip(&values))

@@ -13,8 +13,8 @@ use crate::logic::Op;
 use crate::syntax::Span;
 use crate::syntax::tree::{self, ClauseKind, Declaration, DeclarationKind};
 use crate::typed::{
-    Call, Case, Claim, ClaimKind, Clause, Expr, Fairness, Goal, Guard, Kind, ProcId,
-    Property, Scalar, Spec, Stmt, StmtKind, VariableId,
+    Call, Case, Claim, ClaimKind, Clause, Expr, Fairness, Goal, Guard, Kind, ProcId, Property,
+    Scalar, Spec, Stmt, StmtKind, VariableId,
 };
 
 #[derive(Default)]

@@ -1,0 +1,54 @@
+//! The choice of engines, and what `-v` says of their shares.
+
+use serde_json::json;
+
+use crate::support::{Run, Scratch};
+
+/// Its counters wrap, which no inequality survives, but its states have a simple structure.
+const TICKETS: &str = "var next, serving: 0..63 = 0; var inside: 0..3 = 0;
+    program lock { par { thread for i in 0..2 { loop {
+      var mine: 0..63 = 0;
+      mine, next := next, (next + 1) % 64;
+      await serving == mine { inside := inside + 1; }
+      inside, serving := inside - 1, (serving + 1) % 64;
+    } } } }
+    claim alone for lock { invariant inside <= 1; }";
+
+/// The engine and the ticks of each line about a share.
+fn shares(run: &Run) -> Vec<(String, u64)> {
+    let lines = run.stderr.lines().filter_map(|line| line.split_once("share of alone: "));
+    let words = lines.map(|(_, rest)| Vec::from_iter(rest.split([' ', '('])));
+    words.map(|words| (words[0].into(), words[3].parse().unwrap())).collect()
+}
+
+#[test]
+fn the_log_ends_with_shares_that_are_the_same_on_every_run() {
+    let run = || Scratch::new().prove(TICKETS, "-v --timeout 600").exits(0);
+    let (first, second) = (run(), run());
+    assert!(first.stderr.lines().last().unwrap().contains("share of alone"), "{}", first.stderr);
+    assert!(shares(&first).len() >= 2, "{}", first.stderr);
+    assert_eq!(shares(&first), shares(&second));
+}
+
+#[test]
+fn a_chosen_engine_searches_alone() {
+    for engine in ["breadth-first", "saturation"] {
+        let flags = format!("-v --json --timeout 600 --engine {engine}");
+        let run = Scratch::new().prove(TICKETS, &flags).exits(0);
+        assert_eq!(run.column("route"), json!(["diagram of the reachable states"]));
+        let names = shares(&run).into_iter().map(|(name, _)| name);
+        assert_eq!(Vec::from_iter(names.filter(|name| !name.ends_with("-proof"))), [engine]);
+    }
+}
+
+#[test]
+fn an_engine_that_does_not_apply_gives_no_verdict() {
+    let run = Scratch::new().prove(TICKETS, "--json --engine symbolic").exits(3);
+    assert_eq!(run.column("verdict"), json!(["unknown"]));
+}
+
+#[test]
+fn an_unknown_engine_is_refused_with_the_known_ones() {
+    let run = Scratch::new().prove(TICKETS, "--engine magic").exits(2);
+    run.complains("magic").complains("saturation");
+}
