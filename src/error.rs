@@ -13,7 +13,7 @@ pub enum Error {
     #[error("error: {0}")]
     Usage(String),
     /// A file could not be read or written.
-    #[error("error: {}: {source}", crate::syntax::printable(&path.to_string_lossy()))]
+    #[error("error: {}: {source}", crate::language::syntax::printable(&path.to_string_lossy()))]
     Io {
         /// The file or folder.
         path: PathBuf,

@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use crate::Error;
-use crate::syntax::MAX_FILE_BYTES;
+use crate::language::syntax::MAX_FILE_BYTES;
 
 pub fn read_up_to(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();

@@ -21,43 +21,37 @@
 
 #![warn(missing_docs)]
 
-mod background;
-mod certificate;
-mod cli;
+// The wings, in the order in which they may import each other. See docs/architecture.md.
+mod language;
+
 mod digest;
 mod error;
-mod every;
-mod evidence;
-mod format;
-mod format1;
 mod input;
-mod instance;
-mod isabelle;
-mod logic;
-mod lsp;
-mod model;
+mod stack;
+
+mod promela;
+
+mod system;
+
+mod certificate;
+
+mod search;
+
+mod export;
+
+mod explain;
+
+mod reduction;
+
+mod evidence;
+
+mod tools;
+
 #[cfg(test)]
 mod oracles;
-mod outline;
-mod promela;
-mod prove;
-mod reduction;
-mod search;
-mod semantics;
-mod solver;
-mod specs;
-mod stack;
-mod statement;
-mod stepper;
-mod story;
-mod symbols;
-mod syntax;
-mod transform;
-mod typed;
-mod vacuity;
 
-pub use cli::run_command_line;
 pub use error::Error;
 pub use evidence::{ClaimReport, Requirement, Session, Verdict, Verified, check, package, verify};
-pub use prove::{Options, prove};
-pub use story::{Binding, Step, Story};
+pub use explain::story::{Binding, Step, Story};
+pub use tools::cli::run_command_line;
+pub use tools::prove::{Options, prove};

@@ -1,7 +1,7 @@
 //! Evidence that a claim is false.
 
 use super::{Drift, Proof};
-use crate::semantics::Trace;
+use crate::system::semantics::Trace;
 
 /// What a finite computation shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,8 +1,8 @@
 //! Cycles in which integers change by the same amount in each round, so that no state repeats.
 
-use crate::logic::{Expr, Linear, Op, Sort, Time, Value, Var};
-use crate::model::{Goal, Model, Property};
-use crate::semantics::{Encoding, Redex, RedexKind, Replay, State, with_picks};
+use crate::language::logic::{Expr, Linear, Op, Sort, Time, Value, Var};
+use crate::system::model::{Goal, Model, Property};
+use crate::system::semantics::{Encoding, Redex, RedexKind, Replay, State, with_picks};
 
 /// The number of rounds that have gone before.
 const ROUND: Var = Var { cell: 0, time: Time::Copy(0), sort: Sort::Int };

@@ -1,9 +1,9 @@
 //! A liveness proof: it refutes that a fair computation can linger for ever without its goal.
 
 use super::Setting;
-use crate::logic::{Expr, Op};
-use crate::model::{Fairness, Goal};
-use crate::semantics::graph::Location;
+use crate::language::logic::{Expr, Op};
+use crate::system::model::{Fairness, Goal};
+use crate::system::semantics::graph::Location;
 
 /// From some time on, a computation stays in `region` and takes only `edges`.
 #[derive(Clone, Debug, PartialEq, Eq)]

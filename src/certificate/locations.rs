@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::diagram::{CheckedDiagram, Diagram};
 use super::{Lemma, Lemmas, Liveness, Setting};
-use crate::logic::{Expr, Var};
-use crate::model::Goal;
-use crate::semantics::Graph;
-use crate::solver::{Budget, GiveUp};
+use crate::certificate::solver::{Budget, GiveUp};
+use crate::language::logic::{Expr, Var};
+use crate::system::model::Goal;
+use crate::system::semantics::Graph;
 
 /// What is known of the reachable states.
 pub enum Invariant {

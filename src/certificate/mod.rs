@@ -10,6 +10,7 @@ mod modular;
 mod proof;
 mod setting;
 pub mod simulation;
+pub mod solver;
 pub mod transfer;
 mod validate;
 
@@ -23,7 +24,7 @@ pub use proof::Proof;
 pub use setting::{Obligation, Setting, kept, ranges};
 pub use validate::unanswered_from;
 
-use crate::model::Span;
+use crate::system::model::Span;
 
 #[derive(Clone, Debug)]
 pub enum Verdict {

@@ -7,11 +7,11 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{Lemma, Lemmas, Setting};
-use crate::logic::{Expr, Interval, Time, Var};
-use crate::model::{FAULT, Fairness, Goal, Stmt, StmtKind};
-use crate::semantics::graph::{Action, Flow, Location, has_partial_test};
-use crate::semantics::{Encoding, Graph};
-use crate::solver::{Budget, GiveUp};
+use crate::certificate::solver::{Budget, GiveUp};
+use crate::language::logic::{Expr, Interval, Time, Var};
+use crate::system::model::{FAULT, Fairness, Goal, Stmt, StmtKind};
+use crate::system::semantics::graph::{Action, Flow, Location, has_partial_test};
+use crate::system::semantics::{Encoding, Graph};
 
 #[derive(Clone, Debug)]
 pub struct Role {

@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use crate::logic::{Expr, Op, Time, Var};
-use crate::model::{FAULT, Goal, Model, Property, Stmt, StmtKind};
-use crate::semantics::Graph;
-use crate::semantics::graph::Action;
-use crate::solver::{Domain, GiveUp};
+use crate::certificate::solver::{Domain, GiveUp};
+use crate::language::logic::{Expr, Op, Time, Var};
+use crate::system::model::{FAULT, Goal, Model, Property, Stmt, StmtKind};
+use crate::system::semantics::Graph;
+use crate::system::semantics::graph::Action;
 
 const MAX_PATHS: usize = 512;
 

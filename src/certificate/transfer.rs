@@ -8,8 +8,10 @@ use std::collections::BTreeMap;
 use super::Lemma;
 use super::simulation::relation::{RIGHT, View, about, state_at, within};
 use super::simulation::{Relation, Table};
-use crate::logic::{Expr, Time, Var};
-use crate::model::{ClaimKind, FAULT, Goal, Model, Property, Refinement, StmtKind, Transfer};
+use crate::language::logic::{Expr, Time, Var};
+use crate::system::model::{
+    ClaimKind, FAULT, Goal, Model, Property, Refinement, StmtKind, Transfer,
+};
 
 pub const RIGHT_NEXT: Time = Time::Copy(1);
 

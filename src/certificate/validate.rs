@@ -1,9 +1,9 @@
 //! Checks a counterexample on the interpreter, without trusting the search that found it.
 
 use super::{Counterexample, Failure, drift};
-use crate::logic::{Expr, Overflow, Time, Var};
-use crate::model::{FAULT, Fairness, Goal, Model, Property};
-use crate::semantics::{Config, Position, Replay, ReplayError, State};
+use crate::language::logic::{Expr, Overflow, Time, Var};
+use crate::system::model::{FAULT, Fairness, Goal, Model, Property};
+use crate::system::semantics::{Config, Position, Replay, ReplayError, State};
 
 /// Why a counterexample does not refute its claim. Moves are counted from 0.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -181,10 +181,10 @@ pub fn unanswered_from(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::instance::load;
-    use crate::logic::Value;
-    use crate::model::ClaimKind;
-    use crate::semantics::{Move, StepError, Trace};
+    use crate::language::logic::Value;
+    use crate::system::instance::load;
+    use crate::system::model::ClaimKind;
+    use crate::system::semantics::{Move, StepError, Trace};
 
     fn state(x: i128) -> State {
         vec![Value::Bool(false), Value::Int(x)]

@@ -116,7 +116,7 @@ fn bag(session: &Session, epoch: Option<u64>) -> Files {
     let digests = files::digests(&payload);
     let info = format!(
         "Bag-Software-Agent: {}\n{}{}\nPayload-Oxum: {}.{}\n",
-        crate::syntax::printable(&session.manifest.tool),
+        crate::language::syntax::printable(&session.manifest.tool),
         epoch.and_then(date).map_or(String::new(), |date| format!("Bagging-Date: {date}\n")),
         description(session),
         payload.values().map(Vec::len).sum::<usize>(),

@@ -8,8 +8,8 @@ use super::layout::ACCEPTED;
 use super::releases;
 use super::session::Session;
 use crate::Error;
-use crate::isabelle::{self, Build, Installation};
-use crate::syntax::printable;
+use crate::export::{self, Build, Installation};
+use crate::language::syntax::printable;
 
 /// A folder that Isabelle has accepted.
 pub struct Checked {
@@ -96,7 +96,7 @@ impl Waiting<'_> {
 /// The outcomes that one build settles, each with its folder's index.
 fn check_together(batch: &[Waiting], progress: &dyn Fn(&str)) -> Vec<(usize, Outcome)> {
     let folders: Vec<&Path> = batch.iter().map(|waiting| waiting.folder).collect();
-    let Ok(run) = isabelle::build(&folders, progress) else { return Vec::new() };
+    let Ok(run) = export::build(&folders, progress) else { return Vec::new() };
     let concerns_all = match &run.outcome {
         Build::Accepted | Build::IsabelleMissing => true,
         Build::NoVerdict(failure) => !failure.is_in_session(),

@@ -5,8 +5,8 @@ use std::path::Path;
 use super::session::Session;
 use super::{files, releases};
 use crate::Error;
-use crate::isabelle::{Build, Complaint, Failure, build};
-use crate::syntax::printable;
+use crate::export::{Build, Complaint, Failure, build};
+use crate::language::syntax::printable;
 
 /// How many lines of each of Isabelle's errors are shown.
 const SHOWN_LINES: usize = 8;

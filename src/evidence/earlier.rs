@@ -10,9 +10,9 @@ use super::layout::{MODEL, REPORT};
 use super::origin::MAIN_FILE;
 use super::releases;
 use super::session::Session;
-use crate::statement::names::any_is_disguised;
-use crate::syntax::{Source, printable};
-use crate::typed;
+use crate::language::statement::names::any_is_disguised;
+use crate::language::syntax::{Source, printable};
+use crate::language::typed;
 
 /// A stored file that this release would derive differently.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

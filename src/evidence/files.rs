@@ -6,7 +6,7 @@ use std::io;
 use std::path::Path;
 
 pub use crate::digest::sha256;
-use crate::syntax::printable;
+use crate::language::syntax::printable;
 
 /// Contents by relative path, with `/` between the parts.
 pub type Files = BTreeMap<String, Vec<u8>>;

@@ -8,7 +8,7 @@ use super::layout::{MANIFEST, MODEL};
 use super::origin::{MAIN_FILE, Origin};
 use super::{ClaimReport, Session, Verdict};
 use crate::Error;
-use crate::syntax::Source;
+use crate::language::syntax::Source;
 
 impl Session {
     /// Adds the files that the import has read, and replaces the reports by ones that cite them.

@@ -5,9 +5,9 @@ use serde::{Deserialize, Serialize};
 use super::files::{Digests, is_confined};
 use super::origin::Origin;
 use crate::Error;
-use crate::format1::Standing;
-use crate::isabelle::Theorem;
-use crate::story::Story;
+use crate::explain::story::Story;
+use crate::export::Theorem;
+use crate::system::format1::Standing;
 
 /// The version of the manifest's and the bundle's layout.
 pub const FORMAT: u32 = 2;

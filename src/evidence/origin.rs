@@ -9,10 +9,11 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::{ClaimReport, Verdict};
+use crate::Error;
 use crate::input::read_model;
+use crate::language::syntax::{Diagnostic, Source};
 use crate::promela::{Import, ImportOptions, Input, import};
-use crate::syntax::{Diagnostic, Source};
-use crate::{Error, instance};
+use crate::system::instance;
 
 /// The main Promela file in a session.
 pub const MAIN_FILE: &str = "model.pml";

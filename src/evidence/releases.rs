@@ -3,8 +3,8 @@
 //! The library defines what a claim means, so with another library Isabelle may accept anything.
 
 use super::files::{self, Digests, Files};
-use crate::isabelle::fixed_files;
-use crate::syntax::printable;
+use crate::export::fixed_files;
+use crate::language::syntax::printable;
 
 /// For each release, its name and version and then the hashes of its library and scripts. An empty
 /// line stands between two. `make released` adds to it.

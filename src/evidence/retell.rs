@@ -1,9 +1,9 @@
 //! Says what was found about the `.rg` model in the lines and words of the Promela source.
 
 use super::{ClaimReport, Verdict};
+use crate::explain::story::{Binding, Step, Story};
+use crate::language::syntax::Span;
 use crate::promela::Import;
-use crate::story::{Binding, Step, Story};
-use crate::syntax::Span;
 
 /// A statement is cut off after this many characters.
 const LONGEST_STATEMENT: usize = 72;

@@ -5,10 +5,13 @@ use super::files::{self, Files};
 use super::layout::{ACCEPTED, LOG, MANIFEST, MODEL};
 use super::manifest::{ClaimReport, FORMAT, Manifest, ModelInfo};
 use super::{releases, report};
-use crate::isabelle::{Theory, audit_theory, fixed_files, root};
-use crate::model::{self, Model};
-use crate::syntax::{Source, printable};
-use crate::{Error, format1, instance, statement};
+use crate::Error;
+use crate::export::{Theory, audit_theory, fixed_files, root};
+use crate::language::statement;
+use crate::language::syntax::{Source, printable};
+use crate::system::format1;
+use crate::system::instance;
+use crate::system::model::{self, Model};
 
 /// The verdicts on a model's claims, and the files from which Isabelle can certify them.
 #[derive(Clone, Debug)]

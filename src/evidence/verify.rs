@@ -12,7 +12,7 @@ use super::manifest::Manifest;
 use super::session::Session;
 use super::{archive, bag, releases, report};
 use crate::Error;
-use crate::syntax::printable;
+use crate::language::syntax::printable;
 
 /// A bundle that is intact. That says nothing about who made it.
 #[derive(Debug)]

@@ -3,9 +3,9 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::logic::{Sort, Value};
-use crate::model::Model;
-use crate::semantics::State;
+use crate::language::logic::{Sort, Value};
+use crate::system::model::Model;
+use crate::system::semantics::State;
 
 /// For a kind of phrase, the simple and the compound patterns, with `#` between them.
 pub type Grammar = fn(&str) -> (&'static str, &'static str);

@@ -8,14 +8,14 @@ use super::reference;
 use crate::Error;
 use crate::certificate::{Counterexample, Failure};
 use crate::evidence::{ModelInfo, Session, Verdict};
-use crate::instance::load;
-use crate::isabelle::theories::instance::instance_theory;
-use crate::logic::{Expr, Sort, Value, Var};
-use crate::model::Model;
+use crate::export::theories::instance::instance_theory;
+use crate::language::logic::{Expr, Sort, Value, Var};
+use crate::language::syntax::Source;
 use crate::oracles::random::Random;
-use crate::prove::Finding;
-use crate::semantics::{Config, Move, Picks, Redex, Trace};
-use crate::syntax::Source;
+use crate::system::instance::load;
+use crate::system::model::Model;
+use crate::system::semantics::{Config, Move, Picks, Redex, Trace};
+use crate::tools::prove::Finding;
 
 const MAX_MOVES: usize = 40;
 

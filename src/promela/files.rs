@@ -1,6 +1,6 @@
 //! The files of a Promela model. A span counts bytes across all of them.
 
-use crate::syntax::{Diagnostic, Source, Span};
+use crate::language::syntax::{Diagnostic, Source, Span};
 
 #[derive(Default)]
 pub struct Files {

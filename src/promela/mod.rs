@@ -23,8 +23,8 @@ use self::analyse::System;
 use self::files::Files;
 use self::write::Written;
 use crate::Error;
+use crate::language::syntax::{Diagnostic, Span};
 use crate::stack::on_large_stack;
-use crate::syntax::{Diagnostic, Span};
 
 type Result<T, E = Diagnostic> = std::result::Result<T, E>;
 

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use indexmap::IndexMap;
 
-use crate::syntax::{Diagnostic, Span};
+use crate::language::syntax::{Diagnostic, Span};
 
 /// An index into [`Spec::variables`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
+use crate::certificate::solver::Budget;
 use crate::certificate::{Counterexample, Verdict};
-use crate::instance::load;
-use crate::logic::Value;
-use crate::model::{ClaimKind, Model};
-use crate::semantics::{Config, Move, Picks, StepError};
-use crate::solver::Budget;
+use crate::language::logic::Value;
+use crate::system::instance::load;
+use crate::system::model::{ClaimKind, Model};
+use crate::system::semantics::{Config, Move, Picks, StepError};
 
 const DECLARATIONS: &str = "var x: 0..5 = 0; var b: bool = false; var n: int = 0;";
 

@@ -1,7 +1,7 @@
 //! Every limit and every amount of work in the search. None can make a verdict wrong.
 //!
 //! When each engine runs is in [the table](super::engines), and what a tick pays for is in
-//! [the meter](crate::logic::meter).
+//! [the meter](crate::language::logic::meter).
 
 /// Cells with more values than this are reasoned about by inequalities, not value by value.
 pub const SMALL: i128 = 16;
@@ -18,7 +18,7 @@ pub const SIDE_EFFORT: usize = 20_000;
 
 /// The turns. The weights are in the table of engines.
 pub mod scheduler {
-    use crate::logic::meter::{MILLISECOND, Ticks};
+    use crate::language::logic::meter::{MILLISECOND, Ticks};
 
     /// A turn is this part of the time so far, within these bounds.
     pub const TURN_PER_CLOCK: Ticks = 8;
@@ -32,7 +32,7 @@ pub mod scheduler {
 
 /// What the kernel is spared.
 pub mod kernel {
-    use crate::logic::meter::{MILLISECOND, Ticks};
+    use crate::language::logic::meter::{MILLISECOND, Ticks};
 
     /// A proof about an instance names each cell, and the kernel's time grows faster than that.
     pub const MAX_NAMED_CELLS: usize = 2_000;
@@ -297,7 +297,7 @@ pub mod refinement {
 
 /// Proofs for all values of the parameters.
 pub mod every {
-    use crate::logic::meter::{MILLISECOND, Ticks};
+    use crate::language::logic::meter::{MILLISECOND, Ticks};
 
     /// How many instances a proof learns from, and how many are searched for a counterexample.
     pub const SAMPLED_INSTANCES: usize = 10;

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use super::explicit::Order;
 use super::system::Narrowing;
 use crate::certificate::diagram::CheckedDiagram;
-use crate::logic::meter::Ticks;
-use crate::logic::{Expr, Interval, Var};
-use crate::solver::GiveUp;
+use crate::certificate::solver::GiveUp;
+use crate::language::logic::meter::Ticks;
+use crate::language::logic::{Expr, Interval, Var};
 
 /// How far an exploration has come.
 #[derive(Clone, Debug, Default)]

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use crate::model::Fairness;
-use crate::semantics::graph::Location;
+use crate::system::model::Fairness;
+use crate::system::semantics::graph::Location;
 
 /// The locations that a cycle owes a step and never leaves. `movable` gives, for each of its
 /// states, the locations at which a thread can move, and `left` those that its steps leave.

@@ -2,7 +2,7 @@
 
 use super::system::System;
 use crate::certificate::{Failure, Obligation};
-use crate::logic::Expr;
+use crate::language::logic::Expr;
 
 pub struct Hazards {
     /// The formulas that must be unreachable. Those about states come first, as their traces are a

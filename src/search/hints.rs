@@ -3,9 +3,9 @@
 use super::invariant::Prover;
 use super::system::System;
 use crate::certificate::Warning;
-use crate::logic::Expr;
-use crate::model::Span;
-use crate::solver::GiveUp;
+use crate::certificate::solver::GiveUp;
+use crate::language::logic::Expr;
+use crate::system::model::Span;
 
 /// The conjuncts of the claim's hints and of the program's, as formulas over counters and cells.
 pub fn formulas(system: &System) -> Vec<(Expr, Span)> {

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 
 use super::system::{Sets, System};
-use crate::logic::{Expr, Op, Value};
+use crate::language::logic::{Expr, Op, Value};
 
 /// Restates each clause about the spare element for all the integers that it stands for.
 pub fn lifted(system: &System, clauses: &[Expr]) -> Vec<Expr> {

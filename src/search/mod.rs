@@ -5,6 +5,7 @@ mod choice_tests;
 pub mod config;
 mod diagrams;
 mod engines;
+pub mod every;
 mod explicit;
 mod facts;
 mod fairness;
@@ -27,6 +28,7 @@ mod task;
 mod terms;
 mod traces;
 mod usage;
+pub mod vacuity;
 mod window;
 mod witnesses;
 
@@ -34,10 +36,10 @@ pub use self::engines::choices as engine_choices;
 use self::facts::Facts;
 pub use self::scheduler::Account;
 pub use self::task::{Answer, Subject};
+use crate::certificate::solver::{Budget, GiveUp, Limit};
 use crate::certificate::transfer::Passage;
 use crate::certificate::{Verdict, Warning};
-use crate::model::{ClaimKind, Model};
-use crate::solver::{Budget, GiveUp, Limit};
+use crate::system::model::{ClaimKind, Model};
 
 /// What the search has to say about one claim of an instance.
 #[derive(Clone, Debug)]

@@ -11,14 +11,14 @@ use super::hazards::Hazards;
 use super::invariant::Prover;
 use super::lifting::lifted;
 use super::system::{System, one_of};
+use crate::certificate::solver::{Budget, GiveUp};
 use crate::certificate::{ModularProof, Outline, Role};
-use crate::logic::{Expr, Interval, Value, Var};
-use crate::model::Goal;
+use crate::language::logic::{Expr, Interval, Value, Var};
 use crate::search::config::outlines::{
     EFFORT, EFFORT_ON_INTEGERS, FEW_INTEGERS, MAX_COUNTED, MAX_INTEGERS, MAX_INTERFERENCES,
 };
-use crate::semantics::graph::{Action, Location};
-use crate::solver::{Budget, GiveUp};
+use crate::system::model::Goal;
+use crate::system::semantics::graph::{Action, Location};
 
 /// A proof by the paper's rules, if one is found. `invariant` is a location invariant for the
 /// claim's safety clauses, which is already an outline if there is only one thread. If it was

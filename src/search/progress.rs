@@ -2,7 +2,7 @@
 
 use super::facts::Facts;
 use super::scheduler::Race;
-use crate::solver::{GiveUp, Limit};
+use crate::certificate::solver::{GiveUp, Limit};
 
 /// The most telling of the reasons for which the engines gave up.
 pub fn reason<F>(race: &Race<F>) -> GiveUp {

@@ -15,10 +15,10 @@ use super::scheduler::{self, Account};
 use super::system::{Sets, System};
 use super::task::{Finding, Task};
 use super::{engines, hints, progress, refutation};
+use crate::certificate::solver::{Budget, GiveUp, Limit};
 use crate::certificate::{Counterexample, Lemmas, Setting, Verdict, Warning};
-use crate::logic::{Expr, Sort};
-use crate::model::{Goal, Model, Property};
-use crate::solver::{Budget, GiveUp, Limit};
+use crate::language::logic::{Expr, Sort};
+use crate::system::model::{Goal, Model, Property};
 
 /// What a search has to tell, however it ends.
 #[derive(Default)]

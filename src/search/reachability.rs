@@ -6,10 +6,10 @@ use super::invariant::Prover;
 use super::space::Space;
 use super::system::{Sets, System};
 use crate::certificate::Setting;
-use crate::logic::{Expr, Time};
-use crate::model::FAULT;
+use crate::certificate::solver::Budget;
+use crate::language::logic::{Expr, Time};
 use crate::search::config::traces::{EXPLORED, GUESSED_STARTS};
-use crate::solver::Budget;
+use crate::system::model::FAULT;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reachable {
@@ -101,8 +101,8 @@ mod tests {
     use std::time::Duration;
 
     use super::*;
-    use crate::instance::load;
-    use crate::model::ClaimKind;
+    use crate::system::instance::load;
+    use crate::system::model::ClaimKind;
 
     #[test]
     fn edges_and_formulas_are_reachable_or_not() {

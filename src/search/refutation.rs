@@ -3,16 +3,16 @@
 use tracing::debug;
 
 use super::config::SIDE_EFFORT;
+use crate::certificate::solver::GiveUp;
 use crate::certificate::{Counterexample, Failure};
-use crate::logic::Expr;
+use crate::language::logic::Expr;
 use crate::search::config::traces::{MAX_FRAMED_CELLS, MAX_FRAMES};
 use crate::search::explicit::Violation;
 use crate::search::hazards::Hazards;
 use crate::search::invariant::Prover;
 use crate::search::system::{Path, System};
 use crate::search::traces::{Tracer, shortened};
-use crate::semantics::{Picks, with_picks};
-use crate::solver::GiveUp;
+use crate::system::semantics::{Picks, with_picks};
 
 /// A start state in which a program that is `skip` breaks a postcondition.
 pub fn at_once(system: &System, prover: &mut Prover) -> Result<Option<Counterexample>, GiveUp> {

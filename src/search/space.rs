@@ -8,11 +8,11 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::system::{Firing, Inputs, Path, Point, System};
-use crate::logic::meter::{Work, spend};
-use crate::logic::{Bounds, Expr, Interval, Sort, Time, Value, Var};
+use crate::certificate::solver::{GiveUp, Solver};
+use crate::language::logic::meter::{Work, spend};
+use crate::language::logic::{Bounds, Expr, Interval, Sort, Time, Value, Var};
 use crate::search::config::MAX_COMBINATIONS;
 use crate::search::config::samples::{MAX_LISTED, MAX_VALUES, SHORT_RUN, TRIES};
-use crate::solver::{GiveUp, Solver};
 
 /// A step between the states with these indices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

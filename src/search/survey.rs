@@ -11,8 +11,8 @@ use rustc_hash::FxHashSet;
 use super::space::Space;
 use super::system::{Point, System};
 use super::usage::Usage;
-use crate::logic::Value;
-use crate::semantics::graph::Location;
+use crate::language::logic::Value;
+use crate::system::semantics::graph::Location;
 
 pub struct Survey<'a> {
     system: &'a System<'a>,

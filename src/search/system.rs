@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::certificate::solver::{Domain, GiveUp};
 use crate::certificate::{Setting, kept};
-use crate::logic::meter::{Work, spend};
-use crate::logic::{Expr, Interval, Op, Overflow, Sort, Time, Value, Var};
-use crate::model::{FAULT, Goal};
+use crate::language::logic::meter::{Work, spend};
+use crate::language::logic::{Expr, Interval, Op, Overflow, Sort, Time, Value, Var};
 use crate::search::config::{HUGE_STEP, SMALL, SPARE_ELEMENTS};
-use crate::semantics::Picks;
-use crate::semantics::graph::{Action, Location};
-use crate::solver::{Domain, GiveUp};
+use crate::system::model::{FAULT, Goal};
+use crate::system::semantics::Picks;
+use crate::system::semantics::graph::{Action, Location};
 
 /// What the literals about sets are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,11 +10,11 @@ use super::explicit::Violation;
 use super::hazards::Hazards;
 use super::invariant::Prover;
 use super::system::{Path, Point, Sets, System};
+use crate::certificate::solver::Budget;
 use crate::certificate::{Counterexample, Proof};
-use crate::every::certificate::Certificate;
-use crate::logic::{Expr, Sort};
-use crate::model::Model;
-use crate::solver::Budget;
+use crate::language::logic::{Expr, Sort};
+use crate::search::every::certificate::Certificate;
+use crate::system::model::Model;
 
 /// A claim as the model states it.
 pub struct Subject<'a> {

@@ -2,11 +2,11 @@
 
 use super::system::{Path, Point, System};
 use crate::certificate::Counterexample;
-use crate::logic::{Expr, Value, Var};
+use crate::certificate::solver::GiveUp;
+use crate::language::logic::{Expr, Value, Var};
 use crate::search::config::traces::SHORTENING;
-use crate::semantics::graph::Action;
-use crate::semantics::{Config, Move, Picks, Redex, RedexKind, State, Trace};
-use crate::solver::GiveUp;
+use crate::system::semantics::graph::Action;
+use crate::system::semantics::{Config, Move, Picks, Redex, RedexKind, State, Trace};
 
 /// Runs the interpreter along transitions.
 pub struct Tracer<'a> {

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use crate::logic::{Expr, Time, Var};
-use crate::model::Goal;
+use crate::language::logic::{Expr, Time, Var};
 use crate::search::config::MAX_ANALYSED;
 use crate::search::system::System;
-use crate::semantics::graph::{Edge, Location};
+use crate::system::model::Goal;
+use crate::system::semantics::graph::{Edge, Location};
 
 /// Cells are given by their slots.
 pub struct Usage {

@@ -1,10 +1,10 @@
 //! Counterexamples in a model with arrays of `[int]`, of which the instance has only a window.
 
 use super::{Outcome, decide};
+use crate::certificate::solver::Budget;
 use crate::certificate::{Counterexample, Verdict};
-use crate::logic::{Expr, Interval};
-use crate::model::{ClaimKind, Model, Type};
-use crate::solver::Budget;
+use crate::language::logic::{Expr, Interval};
+use crate::system::model::{ClaimKind, Model, Type};
 
 /// The verdict is `Refuted` or `Unknown`: what holds in a window need not hold of the array.
 pub fn refute_in_window(model: &Model, claim: usize, budget: &Budget) -> Outcome {

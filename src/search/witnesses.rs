@@ -3,9 +3,9 @@
 
 use super::property::{self, Notes};
 use super::scheduler::Account;
+use crate::certificate::solver::{Budget, GiveUp};
 use crate::certificate::{Counterexample, Failure, Proof, Verdict, Witness};
-use crate::model::{Model, Property};
-use crate::solver::{Budget, GiveUp};
+use crate::system::model::{Model, Property};
 
 /// The verdict on the whole claim, given that on its other clauses.
 pub fn complete(

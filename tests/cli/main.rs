@@ -34,3 +34,4 @@ mod tutorial;
 mod vacuity;
 mod verdicts;
 mod watching;
+mod wings;

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 pub use walk::CheckedDiagram;
 
-use crate::logic::{Expr, Interval, Sort, Var};
+use crate::language::logic::{Expr, Interval, Sort, Var};
 
 /// The most work that a diagram may ask of the kernel. A million take it about a minute.
 pub const MAX_WORK: usize = 3_000_000;

@@ -10,11 +10,11 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Diagram, MAX_WORK, Node, NodeId, decided};
+use crate::certificate::solver::{GiveUp, Limit};
 use crate::certificate::{Setting, kept};
-use crate::logic::meter::{Work, spend};
-use crate::logic::{Bounds, Expr, Interval, Kind, Op, Sort, Time, Value, Var};
-use crate::model::FAULT;
-use crate::solver::{GiveUp, Limit};
+use crate::language::logic::meter::{Work, spend};
+use crate::language::logic::{Bounds, Expr, Interval, Kind, Op, Sort, Time, Value, Var};
+use crate::system::model::FAULT;
 
 /// A diagram that holds the start states, that no step leaves, and that implies the safety clauses.
 #[derive(Clone, Debug)]

@@ -6,8 +6,8 @@ use super::bounds;
 use super::explanation::explain;
 use super::fact::{Lemma, Literal, Values};
 use super::weights::linear;
-use crate::logic::{Expr, Interval, Value, Var};
-use crate::solver::{Budget, Domain, GiveUp, Solver};
+use crate::certificate::solver::{Budget, Domain, GiveUp, Solver};
+use crate::language::logic::{Expr, Interval, Value, Var};
 
 pub enum Checked {
     Consistent(Values),

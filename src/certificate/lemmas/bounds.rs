@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::fact::{Lemma, Literal, is_linear};
 use super::weights::linear;
-use crate::logic::{Expr, Interval, Linear, Op, Var};
+use crate::language::logic::{Expr, Interval, Linear, Op, Var};
 
 /// Bounds further apart than this are compared at once, not link by link.
 const MAX_CHAIN: i128 = 24;

@@ -4,8 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::fact::{Lemma, Literal, Method, branch_premise, lemma};
 use super::indicators::Indicators;
-use crate::logic::Expr;
-use crate::solver::Solver;
+use crate::certificate::solver::Solver;
+use crate::language::logic::Expr;
 
 /// The atoms on which the skeleton's model rests.
 pub struct Case<'a> {

@@ -6,7 +6,7 @@
 
 use super::fact::Literal;
 use super::quotients::Terms;
-use crate::logic::{Expr, Linear, Op, floor_mod};
+use crate::language::logic::{Expr, Linear, Op, floor_mod};
 
 const MAX_ROWS: usize = 2_000;
 const MAX_CASES: usize = 600;

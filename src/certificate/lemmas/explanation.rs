@@ -5,8 +5,8 @@ use indexmap::IndexSet;
 use super::elimination::refute;
 use super::fact::{Lemma, Literal, Method, lemma};
 use super::{bounds, weights};
-use crate::logic::{Expr, Interval, Op, Value, Var};
-use crate::solver::{Domain, GiveUp, Limit};
+use crate::certificate::solver::{Domain, GiveUp, Limit};
+use crate::language::logic::{Expr, Interval, Op, Value, Var};
 
 /// The most combinations of values that one fact enumerates: by choice, and as a last resort.
 const FEW_CASES: i128 = 64;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::logic::{Expr, Op};
+use crate::language::logic::{Expr, Op};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Method {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::fact::{Lemma, Literal, Method, branch_premise, is_linear, lemma};
 use super::weights::linear;
-use crate::logic::{Expr, Interval, Op, Purpose, Var};
+use crate::language::logic::{Expr, Interval, Op, Purpose, Var};
 
 #[derive(Default)]
 pub struct Indicators {

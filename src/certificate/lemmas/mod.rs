@@ -24,8 +24,8 @@ use self::case::{Case, Resolved};
 use self::fact::Literal;
 pub use self::fact::{Lemma, Method};
 use self::indicators::Indicators;
-use crate::logic::{Expr, Sort};
-use crate::solver::{Budget, Domain, GiveUp, Limit, Lit, Solver};
+use crate::certificate::solver::{Budget, Domain, GiveUp, Limit, Lit, Solver};
+use crate::language::logic::{Expr, Sort};
 
 /// Isabelle would need minutes just to read facts of more symbols than these.
 const MAX_WORK: usize = 150_000;

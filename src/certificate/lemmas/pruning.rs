@@ -4,8 +4,8 @@
 //! does. Each such fact is as long as the whole nest.
 
 use super::{Lemmas, MAX_WORK};
-use crate::logic::Expr;
-use crate::solver::{GiveUp, Limit, Solver};
+use crate::certificate::solver::{GiveUp, Limit, Solver};
+use crate::language::logic::Expr;
 
 /// So many times more facts may be found than are kept.
 const SURPLUS: usize = 20;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::logic::{Expr, Linear, Op, Purpose, Var};
+use crate::language::logic::{Expr, Linear, Op, Purpose, Var};
 
 /// Variables that are made up for quotients and for sums of other terms.
 #[derive(Default)]

@@ -1,8 +1,8 @@
 //! Conflicts among literals about sets.
 
 use super::fact::{Lemma, Literal, Method, Values, lemma};
-use crate::logic::{Expr, Op};
-use crate::solver::{Budget, Domain, GiveUp, Solver};
+use crate::certificate::solver::{Budget, Domain, GiveUp, Solver};
+use crate::language::logic::{Expr, Op};
 
 /// The terms that occur as elements.
 pub fn elements(literals: &[Literal]) -> Vec<Expr> {

@@ -2,7 +2,7 @@ use std::time::Duration;
 
 use super::elimination::refute;
 use super::*;
-use crate::logic::{Interval, Op, Time, Value, Var};
+use crate::language::logic::{Interval, Op, Time, Value, Var};
 use crate::oracles::random::Random;
 
 fn int(cell: usize) -> Expr {

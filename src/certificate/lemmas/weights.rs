@@ -4,7 +4,7 @@
 use indexmap::IndexSet;
 
 use super::fact::{Lemma, Method, lemma};
-use crate::logic::{Expr, Linear, Op, gcd};
+use crate::language::logic::{Expr, Linear, Op, gcd};
 
 const MAX_ROWS: usize = 4_000;
 

@@ -1,9 +1,9 @@
 //! Evidence that there is no simulation, and its replay on the interpreter.
 
 use super::relation::{RIGHT, Relation, state_at};
-use crate::logic::{Expr, Time, Var};
-use crate::model::{Model, Refinement};
-use crate::semantics::{Config, Picks, Position, Redex, State, StepError};
+use crate::language::logic::{Expr, Time, Var};
+use crate::system::model::{Model, Refinement};
+use crate::system::semantics::{Config, Picks, Position, Redex, State, StepError};
 
 /// A step of the refining program from two related states. A simulation must serve all related
 /// states, so these need not be the ones that the round before has left.

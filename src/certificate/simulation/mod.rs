@@ -11,8 +11,8 @@ pub use terms::Offer;
 use terms::{OfferId, SKIP, Term, Terms};
 
 use super::{Lemma, Lemmas};
-use crate::logic::Expr;
-use crate::solver::GiveUp;
+use crate::certificate::solver::GiveUp;
+use crate::language::logic::Expr;
 
 /// A term of the refining program, and one of the refined program.
 pub type Pair = (Term, Term);

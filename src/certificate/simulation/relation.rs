@@ -5,8 +5,8 @@
 use std::collections::BTreeSet;
 
 use super::terms::Effect;
-use crate::logic::{Expr, Op, Sort, Time, Var};
-use crate::model::{FAULT, Model, Refinement};
+use crate::language::logic::{Expr, Op, Sort, Time, Var};
+use crate::system::model::{FAULT, Model, Refinement};
 
 pub const RIGHT: Time = Time::Copy(0);
 

@@ -7,9 +7,9 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::logic::{Expr, Var};
-use crate::model::{FAULT, Guard, Model, Stmt, StmtKind};
-use crate::semantics::{Encoding, Position, Residual};
+use crate::language::logic::{Expr, Var};
+use crate::system::model::{FAULT, Guard, Model, Stmt, StmtKind};
+use crate::system::semantics::{Encoding, Position, Residual};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Term(usize);

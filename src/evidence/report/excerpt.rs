@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::syntax::tokens::{Token, tokens};
+use crate::language::syntax::tokens::{Token, tokens};
 
 /// The text of each claim, by its name.
 pub fn claims_as_written(source: &str) -> BTreeMap<&str, &str> {

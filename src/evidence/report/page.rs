@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::excerpt::claims_as_written;
 use crate::evidence::layout::MODEL;
 use crate::evidence::manifest::{ClaimReport, Manifest};
-use crate::story::{Step, Story, show_bindings};
+use crate::explain::story::{Step, Story, show_bindings};
 
 pub const TEMPLATE: &str = include_str!("../../../templates/report.html.hbs");
 const STYLE: &str = include_str!("../../../templates/report.css");

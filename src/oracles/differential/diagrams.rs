@@ -4,8 +4,8 @@
 use std::time::Duration;
 
 use super::{MODELS_PER_SEED, expected, generator, seeds};
-use crate::prove::load;
-use crate::syntax::Source;
+use crate::language::syntax::Source;
+use crate::tools::prove::load;
 use crate::{Options, Session, Verdict};
 
 /// Brute force must agree with each verdict, and no diagram may fail validation. An exploration

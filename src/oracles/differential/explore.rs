@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::states::{self, holds};
 use crate::certificate::kept;
-use crate::logic::{Expr, Value};
-use crate::model::{Fairness, Goal, Model, Property};
-use crate::semantics::{Config, Position, State, StepError};
+use crate::language::logic::{Expr, Value};
+use crate::system::model::{Fairness, Goal, Model, Property};
+use crate::system::semantics::{Config, Position, State, StepError};
 
 const MAX_CONFIGS: usize = 2_000;
 const MAX_VALUE: i128 = 1_000;

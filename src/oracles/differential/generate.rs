@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use super::explore::Explored;
 use super::grammar::Family;
 use super::states::{self, holds};
-use crate::instance::load;
-use crate::logic::{Expr, Time};
-use crate::model::{ClaimKind, Goal, Model, Property, Type};
+use crate::language::logic::{Expr, Time};
 use crate::oracles::random::Random;
-use crate::semantics::State;
+use crate::system::instance::load;
+use crate::system::model::{ClaimKind, Goal, Model, Property, Type};
+use crate::system::semantics::State;
 
 const PROGRAMS: [&str; 7] = [
     "{ $P $P $P }",
@@ -224,7 +224,7 @@ impl Generator {
         let cells: Vec<_> =
             model.shared_cells().filter(|var| !model.show_cell(*var).contains("line")).collect();
         let (first, second) = (self.random.pick(&cells), self.random.pick(&cells));
-        let is = |var: crate::logic::Var, state: &State| {
+        let is = |var: crate::language::logic::Var, state: &State| {
             let value = &state[var.cell];
             let shown = match model.owner(var.cell).unwrap().ty {
                 Type::Enum(index) => model.enums[index].values[value.number() as usize].clone(),

@@ -20,7 +20,7 @@ pub use self::explore::Explored;
 use self::generate::Generator;
 pub use self::generate::property;
 use self::grammar::Family;
-use crate::model::{Claim, ClaimKind, Model};
+use crate::system::model::{Claim, ClaimKind, Model};
 use crate::{ClaimReport, Error, Options, Session, Verdict};
 
 /// The models of one seed share their declarations, and go to Isabelle in one file.

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use super::{Tally, expected, seeds};
-use crate::instance::load;
 use crate::oracles::random::Random;
+use crate::system::instance::load;
 use crate::{Error, Options, Session, Verdict};
 
 const DECLARATIONS: &str = "param N >= 1;
@@ -72,7 +72,8 @@ fn model(seed: u64) -> String {
 
 fn prove(text: &str) -> Session {
     let options = Options { timeout: Duration::from_secs(20), ..Options::default() };
-    crate::prove("random.rg", text.as_bytes(), &options).unwrap_or_else(|it| panic!("{text}\n{it}"))
+    crate::prove("random.rg", text.as_bytes(), &options)
+        .unwrap_or_else(|it| panic!("{text}\n{it}"))
 }
 
 fn by_brute_force(text: &str, n: usize) -> Option<Verdict> {

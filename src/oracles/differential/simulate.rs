@@ -4,9 +4,9 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::states::{self, holds};
 use crate::Verdict;
-use crate::logic::Var;
-use crate::model::{Model, Refinement};
-use crate::semantics::{Config, State};
+use crate::language::logic::Var;
+use crate::system::model::{Model, Refinement};
+use crate::system::semantics::{Config, State};
 
 /// The most pairs of configurations that are looked at.
 const MAX_WORK: usize = 60_000;

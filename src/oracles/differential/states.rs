@@ -1,9 +1,9 @@
 //! Lists states by brute force.
 
 use super::grammar::{ELEMENTS, INTEGERS};
-use crate::logic::{Expr, Sort, Time, Value, Var};
-use crate::model::{Model, Stmt, StmtKind};
-use crate::semantics::{Picks, Redex, State};
+use crate::language::logic::{Expr, Sort, Time, Value, Var};
+use crate::system::model::{Model, Stmt, StmtKind};
+use crate::system::semantics::{Picks, Redex, State};
 
 /// The most combinations of picks that are tried in one step.
 const MAX_PICKS: usize = 500;

@@ -11,9 +11,9 @@ use super::meaning::Thread;
 use super::tree::{DECLARATIONS, Expr, Stmt, shared};
 use super::values::Memory;
 use super::{Behaviour, Generator, MAX_CONFIGS, Seen};
-use crate::instance::load;
-use crate::oracles::random::Random;
 use crate::oracles::differential::{Explored, property, setting};
+use crate::oracles::random::Random;
+use crate::system::instance::load;
 use crate::{Options, Verdict};
 
 /// The clause with all the cases and whether it holds; then the same without one of them.

@@ -2,8 +2,8 @@
 
 use super::tree::Expr;
 use super::values::{Checked, Memory, require};
-use crate::oracles::random::Random;
 use crate::oracles::differential::setting;
+use crate::oracles::random::Random;
 use crate::{Options, Verdict};
 
 /// The reference looks at the values of `N` up to this one.
@@ -70,7 +70,7 @@ fn a_claim_is_refuted_by_the_least_value_for_which_a_declaration_makes_no_sense(
         let declarations = Declarations::random(&mut random);
         let text = declarations.text();
         if declarations.admit(1).is_err() {
-            assert!(crate::instance::load(&text, &[]).is_err(), "{text}");
+            assert!(crate::system::instance::load(&text, &[]).is_err(), "{text}");
             continue;
         }
         let mut values = 1..=declarations.limit.unwrap_or(MAX_VALUE);

@@ -21,11 +21,11 @@ use tree::{Program, Stmt, Type, shared};
 use values::Memory;
 
 use super::differential::{Explored, property, setting};
-use crate::instance::load;
-use crate::model::{Model, Role};
-use crate::semantics::State;
-use crate::story::bindings;
-use crate::transform::plain_model;
+use crate::explain::story::bindings;
+use crate::system::instance::load;
+use crate::system::model::{Model, Role};
+use crate::system::semantics::State;
+use crate::system::transform::plain_model;
 
 /// The reference gives a program up beyond this many configurations.
 const MAX_CONFIGS: usize = 400;

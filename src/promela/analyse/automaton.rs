@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use crate::language::syntax::{Diagnostic, Span};
 use crate::promela::Result;
 use crate::promela::tree::{Action, Atomicity, Label, Proctype, Stmt, StmtKind, VariableId};
-use crate::syntax::{Diagnostic, Span};
 
 /// An index into [`Automaton::nodes`]. Numbers rise in the order of the source.
 pub type NodeId = usize;

@@ -5,13 +5,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::automaton::NodeId;
 use super::numbering::{computes_with_channel, is_channel};
 use super::{Process, ProcessId, Survey};
+use crate::language::syntax::Diagnostic;
 use crate::promela::Result;
 use crate::promela::range::Range;
 use crate::promela::tree::{
     Action, ChannelType, Direction, Expr, Field, Owner, Place, Receive, Scalar, Spec, Start, Type,
     VariableId,
 };
-use crate::syntax::Diagnostic;
 
 /// Channels count from 1, and 0 is none. These ids need not be [Spin's numbers](super::numbering).
 pub type ChannelId = i64;

@@ -3,10 +3,10 @@
 
 use super::channels::ChannelSet;
 use super::{Process, ProcessId, System};
+use crate::language::syntax::Diagnostic;
 use crate::promela::Result;
 use crate::promela::analyse::automaton::{NodeId, Role};
 use crate::promela::tree::{Action, Direction, Expr, Probe};
-use crate::syntax::Diagnostic;
 
 /// A process, a node of it, and the number of an edge from there.
 type Statement = (ProcessId, NodeId, usize);

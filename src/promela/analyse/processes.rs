@@ -7,12 +7,12 @@ use super::channels::{Channels, Site};
 use super::facts::{Facts, PROCESS_COUNTS};
 use super::unroll::{unbounded_run, unroll};
 use super::{Process, ProcessId, Survey};
+use crate::language::syntax::Diagnostic;
 use crate::promela::Result;
 use crate::promela::range::Range;
 use crate::promela::tree::{
     Action, Atomicity, Expr, Op, Owner, ProctypeId, Scalar, Spec, Type, VariableId,
 };
-use crate::syntax::Diagnostic;
 
 /// All processes together may have so many control points.
 const MAX_NODES: usize = 200_000;

@@ -2,9 +2,9 @@
 
 use super::automaton::{Automaton, Edge, Node, NodeId};
 use super::{Process, System};
+use crate::language::syntax::{Diagnostic, Span};
 use crate::promela::Result;
 use crate::promela::tree::{Action, Atomicity, Expr, Field, Owner, Receive, Remote};
-use crate::syntax::{Diagnostic, Span};
 
 impl System {
     pub(super) fn check_support(&self) -> Result<()> {

@@ -7,10 +7,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Survey;
 use super::automaton::{Automaton, Edge, Node, NodeId};
 use super::facts::{Facts, PROCESS_COUNTS};
+use crate::language::syntax::{Diagnostic, Span};
 use crate::promela::Result;
 use crate::promela::range::Range;
 use crate::promela::tree::{Action, Expr, Op, Owner, Place, ProctypeId, Spec};
-use crate::syntax::{Diagnostic, Span};
 
 /// An atomic loop stays a loop if unrolling it makes more nodes than this.
 const MAX_ATOMIC_NODES: usize = 400;

@@ -6,9 +6,9 @@
 
 use super::fail;
 use super::names::Names;
+use crate::language::syntax::Span;
 use crate::promela::Result;
 use crate::promela::tree::{Action, Expr, Field, Op, Receive, Stmt, StmtKind};
-use crate::syntax::Span;
 
 /// The first statements of some options.
 #[derive(Default)]

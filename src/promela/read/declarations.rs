@@ -19,11 +19,11 @@ use super::terminals::{
 };
 use super::tokens::Token;
 use super::{fail, is_listed};
+use crate::language::syntax::stream::{checked, provided};
 use crate::promela::Result;
 use crate::promela::tree::{
     ChannelType, Expr, Owner, ProctypeId, Scalar, Size, Spec, Start, Type, Variable, VariableId,
 };
-use crate::syntax::stream::{checked, provided};
 
 const SCALARS: [(&str, Scalar); 9] = [
     ("bit", Scalar::Bit),

@@ -8,12 +8,12 @@ use super::names::{Body, Meaning, Names};
 use super::starts::Spelling;
 use super::tokens::Token;
 use super::{MAX_NESTING, fail};
+use crate::language::syntax::{Diagnostic, Span};
 use crate::promela::Result;
 use crate::promela::tree::{
     Expr, Formula, Owner, Proctype, ProctypeId, Record, Scalar, Size, Start, Stmt, Type, Variable,
     VariableId,
 };
-use crate::syntax::{Diagnostic, Span};
 
 /// The limit of `.rg` on all variables together.
 const MAX_CELLS: usize = 65_536;

@@ -15,11 +15,11 @@ use super::terminals::{
     spanned, word,
 };
 use super::tokens::Token;
+use crate::language::syntax::stream::{checked, provided};
 use crate::promela::Result;
 use crate::promela::tree::{
     Direction, Expr, Field, Op, Owner, ProctypeId, Receive, Remote, Scalar, VariableId,
 };
-use crate::syntax::stream::{checked, provided};
 
 /// How many operators may be applied one on another, as in `a + b + c`.
 const MAX_CHAIN: usize = 1000;

@@ -5,12 +5,12 @@ use std::rc::Rc;
 use super::fail;
 use super::names::Names;
 use super::terminals::Tokens;
+use crate::language::syntax::Span;
 use crate::promela::Result;
 use crate::promela::tree::{
     Action, Atomicity, Expr, Field, Op, Owner, Place, Receive, Scalar, Start, Stmt, StmtKind, Type,
     Variable, VariableId,
 };
-use crate::syntax::Span;
 
 /// Up to this distance between two numerals, Spin makes `select` one step.
 const SELECT_AT_ONCE: i64 = 32;

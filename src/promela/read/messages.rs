@@ -11,9 +11,9 @@ use super::places::place;
 use super::terminals::{
     Parsed, Rule, Tokens, after, any_of, at, commas, enclosed, parenthesised, spanned, word,
 };
+use crate::language::syntax::Span;
+use crate::language::syntax::stream::{checked, provided};
 use crate::promela::tree::{Action, Expr, Field, Place, Receive, Scalar};
-use crate::syntax::Span;
-use crate::syntax::stream::{checked, provided};
 
 /// What follows the channel in a send or a receive.
 pub fn transfer(channel: &Place, span: Span, input: Tokens) -> Parsed<Action> {

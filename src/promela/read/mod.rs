@@ -22,7 +22,7 @@ mod tokens;
 use super::files::Files;
 use super::tree::Spec;
 use super::{Input, Result};
-use crate::syntax::{Diagnostic, Span};
+use crate::language::syntax::{Diagnostic, Span};
 
 /// How deep statements and expressions may nest, with the expansions of `inline`s.
 const MAX_NESTING: usize = 200;

@@ -8,9 +8,9 @@ use super::fail;
 use super::inlines::Inline;
 use super::starts::Spelling;
 use super::tokens::Token;
+use crate::language::syntax::{Diagnostic, Span};
 use crate::promela::Result;
 use crate::promela::tree::{Direction, Expr, Place, Probe, ProctypeId, Spec, Type, VariableId};
-use crate::syntax::{Diagnostic, Span};
 
 #[derive(Clone)]
 pub enum Meaning {

@@ -1,9 +1,9 @@
 //! The operators of expressions and formulas.
 
 use super::terminals::{Parsed, Tokens};
+use crate::language::syntax::{Diagnostic, Span};
 use crate::promela::Result;
 use crate::promela::tree::{Expr, Op, Temporal};
-use crate::syntax::{Diagnostic, Span};
 
 #[derive(Clone, Copy)]
 pub enum Infix {

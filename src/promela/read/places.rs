@@ -8,9 +8,9 @@ use super::fail;
 use super::names::Meaning;
 use super::terminals::{Parsed, Rule, Tokens, enclosed, field_name, name, spanned, word};
 use super::tokens::Token;
+use crate::language::syntax::stream::{checked, provided};
 use crate::promela::Result;
 use crate::promela::tree::{Expr, Place, Scalar, Type, VariableId};
-use crate::syntax::stream::{checked, provided};
 
 pub fn index(input: Tokens) -> Parsed<Expr> {
     enclosed(["[", "]"], expression).parse(input)

@@ -2,10 +2,10 @@
 
 use super::fail;
 use super::names::Names;
+use crate::language::syntax::Span;
 use crate::promela::Result;
 use crate::promela::range::Range;
 use crate::promela::tree::{Action, Expr, Place, Scalar, Start, Stmt, Type, Variable, VariableId};
-use crate::syntax::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Spelling {

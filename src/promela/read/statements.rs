@@ -19,10 +19,10 @@ use super::terminals::{
     parenthesised, spanned, token_if, word,
 };
 use super::{fail, is_listed};
+use crate::language::syntax::stream::{checked, provided};
 use crate::promela::tree::{
     Action, Atomicity, Direction, Expr, Label, Op, Owner, Place, Stmt, StmtKind,
 };
-use crate::syntax::stream::{checked, provided};
 
 fn ends_sequence(input: &Tokens) -> bool {
     input.is_at_end() || is_listed("} :: fi od", &input.peek().text)

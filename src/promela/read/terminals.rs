@@ -12,10 +12,10 @@ use nom::{IResult, Parser};
 use super::names::{Meaning, Names};
 use super::tokens::Token;
 use super::{MAX_NESTING, is_listed};
+use crate::language::syntax::stream::{Error, Stream, message, provided};
+use crate::language::syntax::{Diagnostic, Span};
 use crate::promela::Result;
 use crate::promela::tree::Type;
-use crate::syntax::stream::{Error, Stream, message, provided};
-use crate::syntax::{Diagnostic, Span};
 
 const KEYWORDS: &str = "active assert atomic bit bool break byte chan D_proctype d_step do else \
     empty eval false fi for full goto hidden if init inline int len local ltl mtype nempty never \

@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
+use crate::language::syntax::{Diagnostic, Span};
 use crate::promela::Result;
-use crate::syntax::{Diagnostic, Span};
 
 /// Longer names would break the limit of `.rg` once they have a prefix.
 const MAX_NAME: usize = 80;

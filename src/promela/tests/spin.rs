@@ -59,7 +59,7 @@ fn compare(model: &str, options: &ImportOptions, search: &Options) -> Result<Vec
         Err(error) if error.contains("not supported") => return Ok(vec![Outcome::RefusedByName]),
         Err(error) => return Err(error),
     };
-    let instance = crate::instance::load(import.text(), &[]).unwrap();
+    let instance = crate::system::instance::load(import.text(), &[]).unwrap();
     let observed = valuations::observed(&instance);
     let both = verifier
         .behaviour(&observed)

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
-use crate::logic::{Expr, Value, Var};
-use crate::model::{ClaimKind, Model};
-use crate::semantics::{Config, Picks, Redex, RedexKind, State, StepError};
+use crate::language::logic::{Expr, Value, Var};
+use crate::system::model::{ClaimKind, Model};
+use crate::system::semantics::{Config, Picks, Redex, RedexKind, State, StepError};
 
 const MAX_CONFIGS: usize = 4_000;
 const MAX_SILENT_STEPS: usize = 60;

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::text::Line;
+use crate::language::syntax::printable;
 use crate::promela::files::Files;
-use crate::syntax::printable;
 
 /// Offsets count across all files, as in a span.
 struct Comment {

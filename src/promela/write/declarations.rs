@@ -11,12 +11,12 @@ use super::Writer;
 use super::expressions::Scope;
 use super::term::Term;
 use super::text::Code;
+use crate::language::syntax::Diagnostic;
 use crate::promela::Result;
 use crate::promela::analyse::Process;
 use crate::promela::analyse::channels::Group;
 use crate::promela::range::Range;
 use crate::promela::tree::{Expr, Owner, Place, ProctypeId, Scalar, Size, Type, VariableId};
-use crate::syntax::Diagnostic;
 
 /// It is left out if nothing uses its name.
 pub struct Declaration {

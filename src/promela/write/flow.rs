@@ -5,7 +5,7 @@ use super::points::{Hub, Point};
 use super::structure::{Case, Graph, Shape, VertexId};
 use super::term::Term;
 use super::text::{Block, Code};
-use crate::syntax::Span;
+use crate::language::syntax::Span;
 
 pub struct Vertex {
     /// Where the process is when it gets here.

@@ -5,11 +5,11 @@ use super::expressions::Scope;
 use super::monitors::Monitor;
 use super::term::Term;
 use super::text::Code;
+use crate::language::syntax::Diagnostic;
 use crate::promela::Result;
 use crate::promela::analyse::automaton::{Edge, NodeId};
 use crate::promela::formula::{Bounded, Clause, bounded, clauses, states, unnegated};
 use crate::promela::tree::{Expr, Formula};
-use crate::syntax::Diagnostic;
 
 const OTHER_FORMULA: &str = "only conjunctions of `[]p`, `<>p`, `[]<>p`, `<>[]p` and \
     `[](p -> <>q)` are supported, and `p U q` or `p W q` by itself";

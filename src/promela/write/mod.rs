@@ -40,7 +40,7 @@ use super::files::Files;
 use super::range::Range;
 use super::tree::VariableId;
 use super::{Input, Refusal, Result};
-use crate::syntax::{Diagnostic, Span, printable};
+use crate::language::syntax::{Diagnostic, Span, printable};
 
 /// The steps of all processes may have so many statements.
 const MAX_STATEMENTS: usize = 200_000;

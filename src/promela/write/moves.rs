@@ -5,10 +5,10 @@ use super::expressions::Scope;
 use super::points::Point;
 use super::term::Term;
 use super::text::Code;
+use crate::language::syntax::Span;
 use crate::promela::analyse::automaton::{Edge, NodeId};
 use crate::promela::analyse::{Process, ProcessId};
 use crate::promela::tree::{Action, Atomicity, Expr, Owner, Place, Scalar, VariableId};
-use crate::syntax::Span;
 
 /// A comment quotes so many characters of a statement.
 pub const LONGEST_QUOTE: usize = 70;

@@ -15,10 +15,10 @@ use super::points::Point;
 use super::structure::VertexId;
 use super::term::Term;
 use super::text::Code;
+use crate::language::syntax::Span;
 use crate::promela::analyse::automaton::{Node, NodeId};
 use crate::promela::range::Range;
 use crate::promela::tree::Atomicity;
-use crate::syntax::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Stage {

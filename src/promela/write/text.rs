@@ -1,6 +1,6 @@
 //! `.rg` code as nested text, each piece with the Promela text that it comes from.
 
-use crate::syntax::Span;
+use crate::language::syntax::Span;
 
 const WIDTH: usize = 100;
 

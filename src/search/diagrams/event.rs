@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::forest::DEAD;
-use crate::logic::{Expr, Value, Var};
+use crate::language::logic::{Expr, Value, Var};
 use crate::search::config::MAX_COMBINATIONS;
 use crate::search::system::{Inputs, System};
 use crate::search::usage::Usage;

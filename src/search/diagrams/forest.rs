@@ -6,8 +6,8 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::certificate::diagram::{Diagram, Node, NodeId};
-use crate::logic::Var;
-use crate::logic::meter::{Work, spend};
+use crate::language::logic::Var;
+use crate::language::logic::meter::{Work, spend};
 
 /// What a cell holds while its value makes no difference.
 pub const DEAD: i64 = i64::MIN;

@@ -18,10 +18,10 @@ use super::explicit::{Explorer, start_values};
 use super::system::System;
 use super::usage::Usage;
 use crate::certificate::diagram::{CheckedDiagram, Diagram, MAX_WORK};
+use crate::certificate::solver::{GiveUp, Limit};
 use crate::search::config::diagrams::{
     CHEAP, FIRST_RUN, LAST_RUN, MAX_ARCS, MAX_LEVELS, MAX_STARTS, SIFTING, SIFTING_PER_ARC,
 };
-use crate::solver::{GiveUp, Limit};
 
 /// Whether the states are lists of numbers, and neither they nor the steps too long.
 pub fn applies(system: &System) -> bool {

@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use crate::logic::Time;
+use crate::language::logic::Time;
 use crate::search::system::System;
 use crate::search::usage::Usage;
 

@@ -10,7 +10,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::certificate::Setting;
 use crate::certificate::diagram::{Diagram, Node, NodeId, decided};
-use crate::logic::{Expr, Interval, Op, Var};
+use crate::language::logic::{Expr, Interval, Op, Var};
 
 /// The same states, with the constant cells and the bounds on indices beside the nodes.
 pub fn with_ranges(setting: &Setting, diagram: &Diagram) -> Diagram {

@@ -13,12 +13,12 @@ use rustc_hash::FxHashMap;
 use super::event::{Event, List, Lists, Seen};
 use super::forest::{Arcs, END, Forest, Set};
 use crate::certificate::diagram::Diagram;
-use crate::logic::Var;
-use crate::logic::meter::{Work, spend};
+use crate::certificate::solver::{GiveUp, Limit};
+use crate::language::logic::Var;
+use crate::language::logic::meter::{Work, spend};
 use crate::search::system::System;
 use crate::search::usage::Usage;
-use crate::semantics::graph::Location;
-use crate::solver::{GiveUp, Limit};
+use crate::system::semantics::graph::Location;
 
 /// For each list of values that are written above a level, the successors from that level on.
 type Image = Rc<[(List, Set)]>;

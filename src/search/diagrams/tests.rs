@@ -4,11 +4,11 @@ use std::time::Duration;
 
 use super::*;
 use crate::certificate::Setting;
-use crate::instance::load;
-use crate::model::ClaimKind;
+use crate::certificate::solver::Budget;
 use crate::search::explicit::{Order, start_states};
 use crate::search::system::Sets;
-use crate::solver::Budget;
+use crate::system::instance::load;
+use crate::system::model::ClaimKind;
 
 /// Each has a claim that holds, so that the exploration goes on to the end.
 const MODELS: [&str; 5] = [

@@ -3,7 +3,8 @@
 use tracing::{debug, debug_span};
 
 use crate::certificate::Counterexample;
-use crate::logic::Var;
+use crate::certificate::solver::GiveUp;
+use crate::language::logic::Var;
 use crate::search::config::exploration::{FIRST_STEPS, GROWING, MAX_START_STEPS};
 use crate::search::diagrams;
 use crate::search::explicit::{Explorer, Order};
@@ -11,7 +12,6 @@ use crate::search::facts::{Extent, Fact};
 use crate::search::scheduler::{Board, Ending, Engine};
 use crate::search::task::{Finding, Task};
 use crate::search::traces::lasso;
-use crate::solver::GiveUp;
 
 pub struct Exploration(pub Order);
 

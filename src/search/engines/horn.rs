@@ -2,15 +2,15 @@
 
 use tracing::debug;
 
-use crate::logic::{Expr, Var};
+use crate::certificate::solver::GiveUp;
+use crate::certificate::solver::horn::{Rule, Suggestion, suggest};
+use crate::language::logic::{Expr, Var};
 use crate::search::config::horn::MAX_ARGUMENTS;
 use crate::search::facts::{Clauses, Fact};
 use crate::search::invariant::Prover;
 use crate::search::scheduler::{Board, Ending, Engine};
 use crate::search::system::System;
 use crate::search::task::{Finding, Task};
-use crate::solver::GiveUp;
-use crate::solver::horn::{Rule, Suggestion, suggest};
 
 /// Whether the system is about integers with many values, and about nothing but numbers.
 pub fn applies(system: &System) -> bool {

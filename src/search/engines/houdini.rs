@@ -1,11 +1,11 @@
 //! Houdini alone, with more kinds of candidate than IC3's rounds try.
 
+use crate::certificate::solver::GiveUp;
 use crate::search::facts::{Clauses, Fact};
 use crate::search::invariant::candidates;
 pub use crate::search::invariant::candidates::applies;
 use crate::search::scheduler::{Board, Ending, Engine};
 use crate::search::task::{Finding, Task};
-use crate::solver::GiveUp;
 
 pub struct Houdini;
 

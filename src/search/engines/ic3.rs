@@ -1,11 +1,11 @@
 //! IC3, Houdini and guessing, on the declared ranges.
 
+use crate::certificate::solver::GiveUp;
 use crate::search::facts::{Clauses, Fact};
 use crate::search::refutation;
 use crate::search::scheduler::{Board, Ending, Engine};
 use crate::search::system::Narrowing;
 use crate::search::task::{Finding, Task};
-use crate::solver::GiveUp;
 
 pub struct Ic3;
 

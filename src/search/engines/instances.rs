@@ -2,15 +2,15 @@
 
 use super::quantified;
 use crate::certificate::Verdict;
-use crate::instance;
-use crate::logic::meter::Ticks;
+use crate::certificate::solver::GiveUp;
+use crate::language::logic::meter::Ticks;
 use crate::search::config::every::{ARRAY_PATIENCE, SEARCHED_INSTANCES};
 use crate::search::facts::Fact;
 use crate::search::scheduler::{Board, Ending, Engine};
 use crate::search::task::{Answer, Subject};
 use crate::search::window::refute_in_window;
 use crate::search::{decide, decide_after};
-use crate::solver::GiveUp;
+use crate::system::instance;
 
 pub struct Given;
 

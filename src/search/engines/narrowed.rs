@@ -3,7 +3,8 @@
 
 use tracing::{debug, debug_span};
 
-use crate::logic::{Time, Var};
+use crate::certificate::solver::GiveUp;
+use crate::language::logic::{Time, Var};
 use crate::search::config::SMALL;
 use crate::search::config::narrowing::PLAUSIBLE;
 use crate::search::facts::{Clauses, Fact, Facts};
@@ -12,7 +13,6 @@ use crate::search::invariant::Prover;
 use crate::search::scheduler::{Board, Ending, Engine};
 use crate::search::system::{Narrowing, System};
 use crate::search::task::{Finding, Task};
-use crate::solver::GiveUp;
 
 /// For each wide cell that has a start value and that the environment keeps, the values in use.
 pub fn proposal(system: &System, facts: &Facts) -> Narrowing {

@@ -1,6 +1,7 @@
 //! Guesses clauses about two threads at a time, on the ranges that are really used.
 
 use super::narrowed::proposal;
+use crate::certificate::solver::GiveUp;
 use crate::search::facts::{Clauses, Fact};
 use crate::search::hazards::Hazards;
 pub use crate::search::invariant::pairs::may_apply;
@@ -8,7 +9,6 @@ use crate::search::invariant::pairs::{self, Parties};
 use crate::search::scheduler::{Board, Ending, Engine};
 use crate::search::system::System;
 use crate::search::task::{Finding, Task};
-use crate::solver::GiveUp;
 
 pub struct Pairs;
 

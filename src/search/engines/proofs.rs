@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use tracing::{debug, debug_span};
 
 use crate::certificate::diagram::CheckedDiagram;
+use crate::certificate::solver::GiveUp;
 use crate::certificate::{Invariant, Liveness, LocationProof, Proof, Setting};
-use crate::logic::meter::Ticks;
-use crate::model::Goal;
+use crate::language::logic::meter::Ticks;
 use crate::search::config::kernel::{LEAST_PATIENCE, MOST_PATIENCE, PATIENCE_PER_ARC};
 use crate::search::facts::{Clauses, Fact};
 use crate::search::lifting::lifted;
@@ -16,7 +16,7 @@ use crate::search::modular;
 use crate::search::scheduler::{Board, Ending, Engine};
 use crate::search::system::System;
 use crate::search::task::{Finding, Task};
-use crate::solver::GiveUp;
+use crate::system::model::Goal;
 
 pub struct FromClauses;
 

@@ -2,12 +2,13 @@
 //! costs the same for any length of an array.
 
 use super::instances::rising;
-use crate::model::{ClaimKind, Role, Type, Variable};
+use crate::certificate::solver::GiveUp;
+use crate::language::typed;
 use crate::search::config::every::{LONG_ARRAY, SAMPLED_INSTANCES, SEVERAL_THREADS};
+use crate::search::every;
 use crate::search::scheduler::{Board, Ending, Engine};
 use crate::search::task::{Answer, Subject};
-use crate::solver::GiveUp;
-use crate::{every, typed};
+use crate::system::model::{ClaimKind, Role, Type, Variable};
 
 pub struct Quantified;
 

@@ -1,10 +1,10 @@
 //! Builds the diagram of the reachable states without listing them.
 
+use crate::certificate::solver::GiveUp;
 use crate::search::diagrams;
 use crate::search::facts::Fact;
 use crate::search::scheduler::{Board, Ending, Engine};
 use crate::search::task::{Finding, Task};
-use crate::solver::GiveUp;
 
 pub struct Saturation;
 

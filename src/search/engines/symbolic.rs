@@ -7,14 +7,14 @@ use std::collections::BTreeMap;
 
 use tracing::debug;
 
+use crate::certificate::solver::{Budget, GiveUp, Solver};
 use crate::certificate::{ModularProof, Outline, Proof, Role, Setting};
-use crate::logic::{Bounds, Expr, Linear, Sort, Time, Var};
-use crate::model::FAULT;
+use crate::language::logic::{Bounds, Expr, Linear, Sort, Time, Var};
 use crate::search::config::symbolic::{MAX_ASSERTION, MIN_LOCATIONS};
 use crate::search::scheduler::{Board, Ending, Engine};
 use crate::search::task::{Finding, Task};
-use crate::semantics::graph::Edge;
-use crate::solver::{Budget, GiveUp, Solver};
+use crate::system::model::FAULT;
+use crate::system::semantics::graph::Edge;
 
 /// What is known at a location, in terms of the cells at `Old`.
 #[derive(Clone)]

@@ -7,14 +7,14 @@ use super::{
     exploration, horn, houdini, ic3, instances, narrowed, pairs, proofs, quantified, saturation,
     symbolic, terms, unrolling,
 };
-use crate::logic::meter::{MILLISECOND, Ticks};
+use crate::certificate::solver::{GiveUp, Limit};
+use crate::language::logic::meter::{MILLISECOND, Ticks};
 use crate::search::config::scheduler::{GRACE, STANDSTILL};
 use crate::search::diagrams;
 use crate::search::explicit::Order;
 use crate::search::facts::Facts;
 use crate::search::scheduler::{Engine, Pace};
 use crate::search::task::{Answer, Finding, Subject, Task};
-use crate::solver::{GiveUp, Limit};
 
 pub struct Row {
     pub name: &'static str,

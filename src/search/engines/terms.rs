@@ -1,11 +1,11 @@
 //! Runs all schedules on terms. The list of states that results may be too weak for the claim.
 
+use crate::certificate::solver::GiveUp;
 use crate::search::facts::{Clauses, Fact};
 use crate::search::scheduler::{Board, Ending, Engine};
 use crate::search::task::{Finding, Task};
 use crate::search::terms;
 pub use crate::search::terms::applies;
-use crate::solver::GiveUp;
 
 pub struct Terms;
 

@@ -1,11 +1,11 @@
 //! Bounded model checking: one formula for all runs of a given length.
 
-use crate::logic::{Expr, Interval, Sort, Time, Var};
+use crate::certificate::solver::{GiveUp, Solver};
+use crate::language::logic::{Expr, Interval, Sort, Time, Var};
 use crate::search::facts::Fact;
 use crate::search::scheduler::{Board, Ending, Engine};
 use crate::search::system::{Firing, Path, System};
 use crate::search::task::{Finding, Task};
-use crate::solver::{GiveUp, Solver};
 
 /// The variables of each step.
 struct Copies<'a> {

@@ -6,10 +6,10 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::logic::{Expr, Kind, Op, Sort, Value, Var};
-use crate::model::{Place, Stmt, StmtKind};
+use crate::language::logic::{Expr, Kind, Op, Sort, Value, Var};
 use crate::search::config::exploration::MAX_COMPILED;
 use crate::search::system::System;
+use crate::system::model::{Place, Stmt, StmtKind};
 
 pub enum Term {
     Constant(i64),

@@ -6,8 +6,8 @@ use rustc_hash::FxBuildHasher;
 use super::Explorer;
 use super::packing::StateId;
 use crate::certificate::diagram::{Diagram, Node, NodeId};
-use crate::logic::meter::{Work, spend};
-use crate::solver::{GiveUp, Limit};
+use crate::certificate::solver::{GiveUp, Limit};
+use crate::language::logic::meter::{Work, spend};
 
 struct Builder<'a> {
     explorer: &'a Explorer<'a>,

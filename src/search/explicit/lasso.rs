@@ -9,14 +9,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::code::Compiler;
 use super::packing::StateId;
 use super::{Arc, Explorer};
-use crate::logic::Expr;
-use crate::logic::meter::{Work, spend};
-use crate::model::{Fairness, Goal};
+use crate::certificate::solver::GiveUp;
+use crate::language::logic::Expr;
+use crate::language::logic::meter::{Work, spend};
 use crate::search::fairness;
 use crate::search::system::Path;
-use crate::semantics::Graph;
-use crate::semantics::graph::Location;
-use crate::solver::GiveUp;
+use crate::system::model::{Fairness, Goal};
+use crate::system::semantics::Graph;
+use crate::system::semantics::graph::Location;
 
 /// A fair computation that never meets a liveness clause's goal.
 pub struct Lasso {

@@ -6,14 +6,14 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::code::{Code, Compiler, Memory, Term, Trap, lowered, raised};
 use crate::certificate::Failure;
-use crate::logic::{Expr, Sort, Time, Var};
-use crate::model::Goal;
+use crate::language::logic::{Expr, Sort, Time, Var};
 use crate::search::config::MAX_COMBINATIONS;
 use crate::search::config::exploration::DRAWN;
 use crate::search::system::{Firing, System};
 use crate::search::usage::Usage;
-use crate::semantics::Encoding;
-use crate::semantics::graph::{Action, Location};
+use crate::system::model::Goal;
+use crate::system::semantics::Encoding;
+use crate::system::semantics::graph::{Action, Location};
 
 /// A transition, and the index of a combination of its inputs.
 #[derive(Clone, Copy, Debug)]

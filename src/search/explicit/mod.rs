@@ -21,10 +21,10 @@ pub use starts::{start_states, start_values};
 use super::system::{Firing, Path, Point, System};
 use super::usage::Usage;
 use crate::certificate::Failure;
-use crate::logic::meter::{Work, spend};
-use crate::logic::{Interval, Sort, Var};
+use crate::certificate::solver::{Budget, GiveUp};
+use crate::language::logic::meter::{Work, spend};
+use crate::language::logic::{Interval, Sort, Var};
 use crate::search::config::exploration::{MAX_BYTES, MAX_RECORDED, SPELL};
-use crate::solver::{Budget, GiveUp};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Order {

@@ -1,10 +1,10 @@
 //! Lists the start states, by trying the values of one open cell after another.
 
 use super::code::{Compiler, Term, raised};
-use crate::logic::{Bounds, Expr, Sort, Time};
+use crate::language::logic::{Bounds, Expr, Sort, Time};
 use crate::search::system::{Point, System};
 use crate::search::usage::Usage;
-use crate::semantics::graph::Location;
+use crate::system::semantics::graph::Location;
 
 /// How much of the start states a list holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,14 +7,14 @@ use tracing::debug;
 
 use super::Prover;
 use super::predicates::zero_forms;
-use crate::logic::{Expr, Linear, Op, Sort, Var};
+use crate::certificate::solver::{Budget, GiveUp};
+use crate::language::logic::{Expr, Linear, Op, Sort, Var};
 use crate::search::config::candidates::{
     MAX_CANDIDATE_CELLS, MAX_COUNTERS, MAX_FACTORS, MAX_MULTIPLE, MAX_STATED, MAX_TERMS,
     MAX_THREADS, SAMPLE, STARTS,
 };
 use crate::search::system::{Point, System, one_of};
-use crate::semantics::graph::Location;
-use crate::solver::{Budget, GiveUp};
+use crate::system::semantics::graph::Location;
 
 /// Whether some cell has many values, and the cells are few enough to compare.
 pub fn applies(system: &System) -> bool {

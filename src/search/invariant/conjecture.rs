@@ -8,10 +8,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::cubes::Assignment;
 use super::queries::Cube;
 use super::{FOREVER, Prover, cubes};
-use crate::logic::meter::{Work, spend};
-use crate::logic::{Expr, Sort, Time, Var};
+use crate::certificate::solver::{GiveUp, Lit};
+use crate::language::logic::meter::{Work, spend};
+use crate::language::logic::{Expr, Sort, Time, Var};
 use crate::search::config::guessing::{MAX_LOCALS, MAX_PARTS, MAX_RIVALS, MAX_VISITED};
-use crate::solver::{GiveUp, Lit};
 
 /// Literals that are kept or given up together, and the sampled points that satisfy them.
 struct Part {

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::logic::{Expr, Linear, Op, Overflow, Value, Var};
+use crate::certificate::solver::GiveUp;
+use crate::language::logic::{Expr, Linear, Op, Overflow, Value, Var};
 use crate::search::system::System;
-use crate::solver::GiveUp;
 
 pub type Assignment = BTreeMap<Var, Value>;
 

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 
 use super::Prover;
 use super::queries::{Answer, Cube};
-use crate::logic::{Linear, Op, Var};
-use crate::solver::{GiveUp, Lit};
+use crate::certificate::solver::{GiveUp, Lit};
+use crate::language::logic::{Linear, Op, Var};
 
 struct Attempt {
     cube: Cube,

@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::{FOREVER, Prover, tallies};
-use crate::logic::{Expr, Interval, Linear, Op, Sort, Var};
+use crate::certificate::solver::{GiveUp, Solver};
+use crate::language::logic::{Expr, Interval, Linear, Op, Sort, Var};
 use crate::search::config::houdini::{MAX_CONFLICTS, MAX_FACTS, MAX_POINTS, REFUTATION, RUN_OFF};
 use crate::search::space::Space;
 use crate::search::system::{Point, System, one_of};
-use crate::solver::{GiveUp, Solver};
 
 struct Fact {
     literal: Expr,

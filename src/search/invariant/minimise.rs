@@ -2,9 +2,9 @@
 
 use super::queries::Cube;
 use super::{FOREVER, Prover, cubes};
-use crate::logic::Expr;
+use crate::certificate::solver::{GiveUp, Lit};
+use crate::language::logic::Expr;
 use crate::search::config::ic3::MAX_PRUNED;
-use crate::solver::{GiveUp, Lit};
 
 /// Something that must be impossible.
 #[derive(Clone, Copy)]

@@ -19,10 +19,10 @@ use tracing::{debug, debug_span};
 
 use super::space::Space;
 use super::system::{Firing, Path, Point, System};
-use crate::logic::{Expr, Overflow, Time, Value, Var};
+use crate::certificate::solver::{Budget, GiveUp, Lit, Solver};
+use crate::language::logic::{Expr, Overflow, Time, Value, Var};
 use crate::search::config::ic3::{FIRST_EFFORT, LEAST_CONFLICTS};
-use crate::semantics::Picks;
-use crate::solver::{Budget, GiveUp, Lit, Solver};
+use crate::system::semantics::Picks;
 
 /// The level of a cube that is unreachable in any number of steps.
 const FOREVER: usize = usize::MAX;

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use indexmap::IndexSet;
 use petgraph::unionfind::UnionFind;
 
-use crate::logic::{Expr, Linear, Op, Sort, Time, Value, Var, gcd, relations};
+use crate::language::logic::{Expr, Linear, Op, Sort, Time, Value, Var, gcd, relations};
 use crate::search::config::predicates::{
     MAX_BRANCHES, MAX_COEFFICIENT, MAX_COMPARED, MAX_EQUATIONS, MAX_RELATED, MAX_SPLITS,
 };

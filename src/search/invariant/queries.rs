@@ -8,12 +8,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 
 use super::cubes::Assignment;
-use crate::logic::meter::{Work, spend};
-use crate::logic::{Expr, Op, Value, Var};
+use crate::certificate::solver::{GiveUp, Lit, Solver};
+use crate::language::logic::meter::{Work, spend};
+use crate::language::logic::{Expr, Op, Value, Var};
 use crate::search::config::ic3::VARIABLES_PER_CALL;
 use crate::search::space::Space;
 use crate::search::system::{System, one_of};
-use crate::solver::{GiveUp, Lit, Solver};
 
 /// The numbers of literals, in increasing order.
 pub type Cube = Vec<usize>;

@@ -5,12 +5,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::predicates::equations;
-use crate::logic::{Expr, Linear, MIN_TALLY, Sort, Value, Var};
-use crate::model::FAULT;
+use crate::language::logic::{Expr, Linear, MIN_TALLY, Sort, Value, Var};
 use crate::search::config::predicates::MAX_TALLIED;
 use crate::search::space::Space;
 use crate::search::system::{Point, System, one_of};
-use crate::semantics::graph::Location;
+use crate::system::model::FAULT;
+use crate::system::semantics::graph::Location;
 
 /// By location, how much its thread has added to each slot of a point on its way there.
 type Shares = BTreeMap<Location, Vec<i128>>;

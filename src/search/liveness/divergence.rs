@@ -8,12 +8,12 @@ use rustc_hash::FxHashMap;
 use super::lasso::neglected;
 use super::plan::{Planner, View};
 use crate::certificate::{Counterexample, drift};
-use crate::logic::{Sort, Value};
+use crate::language::logic::{Sort, Value};
 use crate::search::config::divergence::{MAX_FOLLOWED, MAX_ORIGINS, MAX_TRIED, WARM_UPS};
 use crate::search::space::Link;
 use crate::search::system::{Path, Point, System};
 use crate::search::traces::Tracer;
-use crate::semantics::Trace;
+use crate::system::semantics::Trace;
 
 pub fn find(planner: &Planner, view: &View, clause: usize) -> Option<Counterexample> {
     let (setting, leaving) = (planner.system.setting, planner.space.successors(&view.links));

@@ -6,15 +6,15 @@ use tracing::debug;
 use super::laps::Locals;
 use super::plan::Planner;
 use super::{facts, lasso};
+use crate::certificate::solver::{GiveUp, Limit};
 use crate::certificate::{Liveness, Step};
-use crate::logic::Expr;
-use crate::model::Goal;
+use crate::language::logic::Expr;
 use crate::search::config::liveness::MAX_PLANNED_STATES;
 use crate::search::explicit::start_states;
 use crate::search::space::Space;
 use crate::search::survey::Survey;
 use crate::search::system::System;
-use crate::solver::{GiveUp, Limit};
+use crate::system::model::Goal;
 
 /// The proof of a goal that holds in every start state, which needs no list of the others.
 pub fn at_start(system: &System, goal: &Goal) -> Option<Liveness> {

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use super::plan::{Planner, View};
 use super::ranks;
 use crate::certificate::Tail;
-use crate::logic::components;
-use crate::logic::meter::{Work, spend};
-use crate::logic::{Expr, Sort, Time, Value};
+use crate::language::logic::components;
+use crate::language::logic::meter::{Work, spend};
+use crate::language::logic::{Expr, Sort, Time, Value};
 use crate::search::system::one_of;
 
 /// Stable facts that hold in some of the view's points and not in all.
@@ -111,14 +111,15 @@ pub fn separate(planner: &Planner, points: &[(usize, bool)]) -> Option<Expr> {
         .vars
         .iter()
         .filter(|var| var.time == Time::Now && a[system.slot(**var)] != b[system.slot(**var)]);
-    let test = |var: &crate::logic::Var| match (&a[system.slot(*var)], &b[system.slot(*var)]) {
-        (Value::Int(x), Value::Int(y)) => Some(Expr::var(*var).at_most(&Expr::int(*x.min(y)))),
-        (Value::Bool(_), _) => Some(Expr::var(*var)),
-        (Value::Set(x), Value::Set(y)) => {
-            Some(Expr::var(*var).has(&Expr::int(*x.symmetric_difference(y).next()?)))
-        }
-        _ => None,
-    };
+    let test =
+        |var: &crate::language::logic::Var| match (&a[system.slot(*var)], &b[system.slot(*var)]) {
+            (Value::Int(x), Value::Int(y)) => Some(Expr::var(*var).at_most(&Expr::int(*x.min(y)))),
+            (Value::Bool(_), _) => Some(Expr::var(*var)),
+            (Value::Set(x), Value::Set(y)) => {
+                Some(Expr::var(*var).has(&Expr::int(*x.symmetric_difference(y).next()?)))
+            }
+            _ => None,
+        };
     let halves = |test: &Expr| -> (Vec<_>, Vec<_>) {
         let truths = planner.truths(test);
         spend(Work::Link, points.len());

@@ -10,8 +10,8 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::plan::{Planner, View};
 use crate::certificate::{Step, Tail};
-use crate::logic::meter::{Work, spend};
-use crate::logic::{Expr, Sort, Var, components};
+use crate::language::logic::meter::{Work, spend};
+use crate::language::logic::{Expr, Sort, Var, components};
 use crate::search::config::liveness::{MAX_LAP_CELLS, MAX_RANKING};
 use crate::search::space::{Link, Space};
 use crate::search::system::{Point, System};
@@ -137,7 +137,7 @@ pub fn step(planner: &Planner, tail: &Tail, view: &View) -> Option<Step> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::logic::{Time, Value};
+    use crate::language::logic::{Time, Value};
 
     const CELLS: [Var; 2] = [
         Var { cell: 0, time: Time::Now, sort: Sort::Bool },

@@ -4,14 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::plan::{Planner, View};
 use crate::certificate::Counterexample;
-use crate::logic::components;
-use crate::logic::{Value, Var};
-use crate::model::{FAULT, Fairness};
+use crate::certificate::solver::GiveUp;
+use crate::language::logic::components;
+use crate::language::logic::{Value, Var};
 use crate::search::fairness;
 use crate::search::space::{Link, route};
 use crate::search::traces::lasso;
-use crate::semantics::graph::Location;
-use crate::solver::GiveUp;
+use crate::system::model::{FAULT, Fairness};
+use crate::system::semantics::graph::Location;
 
 pub fn find(
     planner: &Planner,

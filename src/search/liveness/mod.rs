@@ -20,13 +20,13 @@ use super::hints;
 use super::invariant::Prover;
 use super::survey::Survey;
 use super::system::{Path, System};
+use crate::certificate::solver::{Budget, GiveUp, Limit};
 use crate::certificate::{Counterexample, Liveness, Step, Tail};
-use crate::logic::Expr;
+use crate::language::logic::Expr;
 use crate::search::config::liveness::{
     MAX_ADDED_STARTS, MAX_DOUBLED, MAX_PLANS, MAX_SAMPLING, MAX_SURVEYED, OBLIGATION_EFFORT,
     PLAIN_PLANS,
 };
-use crate::solver::{Budget, GiveUp, Limit};
 
 pub enum Decision {
     Proved(Liveness),

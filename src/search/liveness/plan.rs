@@ -11,15 +11,15 @@ use rustc_hash::FxHashMap;
 use super::laps::{self, Locals};
 use super::{facts, ranks};
 use crate::certificate::{Step, Tail};
-use crate::logic::components;
-use crate::logic::meter::{Work, spend};
-use crate::logic::{Expr, Linear, Op, Var};
-use crate::model::Fairness;
+use crate::language::logic::components;
+use crate::language::logic::meter::{Work, spend};
+use crate::language::logic::{Expr, Linear, Op, Var};
 use crate::search::config::liveness::MAX_REMEMBERED;
 use crate::search::space::{Link, Space};
 use crate::search::system::{Point, System};
-use crate::semantics::Graph;
-use crate::semantics::graph::Location;
+use crate::system::model::Fairness;
+use crate::system::semantics::Graph;
+use crate::system::semantics::graph::Location;
 
 /// The sampled points and steps that lie in a tail.
 #[derive(Clone)]

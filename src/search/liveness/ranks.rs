@@ -6,8 +6,8 @@ use fixedbitset::FixedBitSet;
 
 use super::plan::{Planner, View};
 use crate::certificate::{Step, Tail};
-use crate::logic::meter::{Work, spend};
-use crate::logic::{Expr, Linear, Op, Sort, Var};
+use crate::language::logic::meter::{Work, spend};
+use crate::language::logic::{Expr, Linear, Op, Sort, Var};
 use crate::search::config::liveness::{COEFFICIENTS, MAX_COMBINED};
 use crate::search::space::Link;
 use crate::search::system::Transition;

@@ -20,8 +20,8 @@ use tracing::debug;
 
 use super::config::scheduler::{LONGEST_TURN, SHORTEST_TURN, TURN_PER_CLOCK};
 use super::facts::Facts;
-use crate::logic::meter::{self, Ticks};
-use crate::solver::{Budget, GiveUp};
+use crate::certificate::solver::{Budget, GiveUp};
+use crate::language::logic::meter::{self, Ticks};
 
 /// A method of search for tasks of type `T`.
 pub trait Engine<T, F>: Sync {

@@ -1,6 +1,6 @@
 //! Whose turn it is: stride scheduling, after Waldspurger and Weihl, on two lanes.
 
-use crate::logic::meter::Ticks;
+use crate::language::logic::meter::Ticks;
 
 pub struct Rota {
     /// By engine: the ticks that it has used, each divided by its weight at the time.

@@ -10,10 +10,10 @@ use std::time::{Duration, Instant};
 use tracing::{Span, debug, debug_span};
 
 use super::{Account, Ending, Entrant, Pace, Search};
-use crate::logic::memory;
-use crate::logic::meter::{self, Ticks};
+use crate::certificate::solver::{Budget, GiveUp};
+use crate::language::logic::memory;
+use crate::language::logic::meter::{self, Ticks};
 use crate::search::facts::{Fact, Facts};
-use crate::solver::{Budget, GiveUp};
 use crate::stack::STACK_BYTES;
 
 /// The scheduler lets an engine go on until it has spent so much in all.

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::*;
-use crate::logic::meter::MILLISECOND;
+use crate::language::logic::meter::MILLISECOND;
 use crate::search::facts::Fact;
 
 type Outcome = Result<Ending<&'static str>, GiveUp>;

@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 use super::judge::{Breach, Judge};
 use crate::certificate::simulation::terms::{SKIP, Step, Terms};
 use crate::certificate::simulation::{Answer, Choice, Duty, Pair};
+use crate::certificate::solver::{GiveUp, Limit};
 use crate::search::config::refinement::MAX_PAIRS;
-use crate::solver::{GiveUp, Limit};
 
 /// Why a pair is not similar.
 pub struct Loss {

@@ -8,10 +8,10 @@ use crate::certificate::ranges;
 use crate::certificate::simulation::relation::{RIGHT, spare_elements};
 use crate::certificate::simulation::terms::{Effect, OfferId, Terms};
 use crate::certificate::simulation::{Duty, Relation};
-use crate::logic::{Expr, Time, Var};
-use crate::model::FAULT;
-use crate::semantics::{Picks, State};
-use crate::solver::{Budget, GiveUp, Solver};
+use crate::certificate::solver::{Budget, GiveUp, Solver};
+use crate::language::logic::{Expr, Time, Var};
+use crate::system::model::FAULT;
+use crate::system::semantics::{Picks, State};
 
 /// Related states in which a duty is not met, and the picks with which it is not.
 pub type Breach = Rc<([State; 2], Picks)>;

@@ -17,11 +17,11 @@ pub use transfer::carry;
 use crate::certificate::simulation::relation::spare_elements;
 use crate::certificate::simulation::terms::Terms;
 use crate::certificate::simulation::{Choice, Hiding, Mismatch, Pair, Relation, Simulation, Table};
+use crate::certificate::solver::{Budget, GiveUp, Solver};
 use crate::certificate::{Counterexample, Lemmas, Proof, Verdict, ranges};
-use crate::logic::Expr;
-use crate::model::{Model, Refinement};
+use crate::language::logic::Expr;
 use crate::search::config::refinement::MAX_HIDINGS;
-use crate::solver::{Budget, GiveUp, Solver};
+use crate::system::model::{Model, Refinement};
 
 const OTHER_CHOICES: &str =
     "the refined program has choices, and is matched only where both make the same in each step";

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::game::{Game, threads};
 use crate::certificate::simulation::{Offer, Pair, Round};
-use crate::logic::{Expr, Time, Var};
-use crate::semantics::Picks;
-use crate::solver::GiveUp;
+use crate::certificate::solver::GiveUp;
+use crate::language::logic::{Expr, Time, Var};
+use crate::system::semantics::Picks;
 
 pub struct Refutation {
     pub converse: bool,

@@ -8,12 +8,12 @@ use crate::certificate::ranges;
 use crate::certificate::simulation::Table;
 use crate::certificate::simulation::relation::state_at;
 use crate::certificate::simulation::terms::Terms;
+use crate::certificate::solver::{Budget, GiveUp};
 use crate::certificate::transfer::{Carried, Demand, Passage, Witness};
 use crate::certificate::{Lemmas, Proof, Verdict};
-use crate::logic::Time;
-use crate::model::never_componentwise;
-use crate::model::{Fairness, Goal};
-use crate::solver::{Budget, GiveUp};
+use crate::language::logic::Time;
+use crate::system::model::never_componentwise;
+use crate::system::model::{Fairness, Goal};
 
 struct Carrier<'a> {
     passage: &'a Passage<'a>,

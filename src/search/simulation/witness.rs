@@ -2,12 +2,12 @@
 
 use super::solver_for;
 use crate::certificate::simulation::relation::RIGHT;
+use crate::certificate::solver::{Budget, GiveUp, Limit, Solver};
 use crate::certificate::transfer::{Demand, Passage, RIGHT_NEXT, Witness};
-use crate::logic::{Expr, Op, Time, Var};
-use crate::model::FAULT;
+use crate::language::logic::{Expr, Op, Time, Var};
 use crate::search::config::refinement::MAX_WITNESSES;
-use crate::semantics::State;
-use crate::solver::{Budget, GiveUp, Limit, Solver};
+use crate::system::model::FAULT;
+use crate::system::semantics::State;
 
 /// Witnesses that meet the demand, or a state of the refining program for which none exists.
 pub fn witnesses(

@@ -2,7 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use crate::logic::Expr;
+use crate::language::logic::Expr;
 
 /// Together they hold where all literals of some row do. There must be a row, and the literals in
 /// a column of `keys` must exclude each other. Each combination of keys gets a clause of its own,
@@ -71,7 +71,7 @@ fn independent(rows: &[&[Expr]], open: &[usize]) -> Option<(Vec<usize>, Vec<usiz
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::logic::{Sort, Time, Value, Var};
+    use crate::language::logic::{Sort, Time, Value, Var};
 
     #[test]
     fn the_formula_holds_of_the_rows_and_of_nothing_else() {

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use petgraph::unionfind::UnionFind;
 
-use crate::logic::{Expr, Time, Var};
+use crate::language::logic::{Expr, Time, Var};
 use crate::search::system::System;
 
 /// The changing cells of each group. The counters of threads with children are in every group.

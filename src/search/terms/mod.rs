@@ -15,7 +15,7 @@ use tracing::debug;
 use super::space::Link;
 use super::system::{System, Transition};
 use super::usage::Usage;
-use crate::logic::{Bounds, Expr, Interval, Linear, Sort, Time, Var};
+use crate::language::logic::{Bounds, Expr, Interval, Linear, Sort, Time, Var};
 use crate::search::config::terms::{
     MAX_CASES, MAX_FOLLOWED_CELLS, MAX_STATES, MAX_SYMBOLS, MAX_TERM,
 };

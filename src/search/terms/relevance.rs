@@ -6,8 +6,8 @@
 use std::collections::BTreeSet;
 
 use super::{Content, Execution, Link, State, States};
-use crate::logic::{Expr, Time, Var};
-use crate::model::Goal;
+use crate::language::logic::{Expr, Time, Var};
+use crate::system::model::Goal;
 
 /// What one move reads: to be taken at all, and for the value of each cell that it writes.
 struct Reads {

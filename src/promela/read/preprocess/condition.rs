@@ -1,9 +1,9 @@
 //! The condition of an `#if`, after its macros are expanded. It computes with 64 bits.
 
 use super::pieces::Piece;
+use crate::language::syntax::Span;
 use crate::promela::Result;
 use crate::promela::read::{MAX_NESTING, fail, is_listed};
-use crate::syntax::Span;
 
 /// From the loosest binding to the tightest.
 const LEVELS: [&str; 10] =

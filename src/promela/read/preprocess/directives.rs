@@ -9,10 +9,10 @@ use super::condition;
 use super::definition::Definition;
 use super::macros::Macros;
 use super::pieces::{Piece, Pieces, spell};
+use crate::language::syntax::{Source, Span};
 use crate::promela::files::Files;
 use crate::promela::read::{MAX_NESTING, fail, is_listed};
 use crate::promela::{Input, Result};
-use crate::syntax::{Source, Span};
 
 /// How often files may be included in all. A few small ones can include each other 2^200 times.
 const MAX_INCLUSIONS: usize = 1000;

@@ -7,9 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::definition::Definition;
 use super::pieces::{Piece, Pieces, spell};
 use super::predefined::{self, COMPUTED};
+use crate::language::syntax::Span;
 use crate::promela::Result;
 use crate::promela::read::{MAX_NESTING, fail, is_listed};
-use crate::syntax::Span;
 
 /// How many tokens the files and the expansions may have in all.
 const MAX_TOKENS: usize = 4_000_000;

@@ -13,9 +13,9 @@ use self::directives::Preprocessor;
 use self::macros::Macros;
 use self::pieces::Piece;
 use super::tokens::{self, Macro, Token};
+use crate::language::syntax::{Diagnostic, MAX_FILE_BYTES, Source, not_text};
 use crate::promela::files::Files;
 use crate::promela::{Input, Result};
-use crate::syntax::{Diagnostic, MAX_FILE_BYTES, Source, not_text};
 
 /// The text of the `-D` options.
 fn definitions(defines: &[(String, String)]) -> String {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rucc_base::Interner;
 use rucc_lex::{Lexer, Options, PpTokenKind, TokenFlags};
 
-use crate::syntax::{Diagnostic, Span};
+use crate::language::syntax::{Diagnostic, Span};
 
 /// A token of the preprocessor.
 #[derive(Clone, Default)]

@@ -1,6 +1,6 @@
 //! A short formula that tells some tuples of values from others.
 
-use crate::logic::{Expr, Interval, Sort, Var};
+use crate::language::logic::{Expr, Interval, Sort, Var};
 use crate::search::system::{System, one_of};
 
 /// An interval for each cell.

@@ -5,8 +5,8 @@
 //! adds to the views, the same step from a similar state is likely to add more.
 
 use super::views::{Outline, Views};
-use crate::logic::Expr;
-use crate::logic::meter::{Work, spend};
+use crate::language::logic::Expr;
+use crate::language::logic::meter::{Work, spend};
 use crate::search::system::Point;
 
 /// Why the views cannot be filled.

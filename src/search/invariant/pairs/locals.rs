@@ -10,7 +10,7 @@ use rustc_hash::FxBuildHasher;
 use super::boxes::separating;
 use super::parties::Party;
 use super::table::MAX_CLASSES;
-use crate::logic::{Expr, Value};
+use crate::language::logic::{Expr, Value};
 use crate::search::config::pairs::{MAX_LOCAL_STATES, MAX_PRIVATE_STEPS};
 use crate::search::system::{Point, System};
 

@@ -22,9 +22,9 @@ use views::{Gap, Views};
 use super::Prover;
 use super::conjecture::Guessed;
 use super::queries::Cube;
-use crate::logic::Expr;
+use crate::certificate::solver::{Budget, GiveUp, Lit};
+use crate::language::logic::Expr;
 use crate::search::system::{Point, System};
-use crate::solver::{Budget, GiveUp, Lit};
 
 /// What a prover needs to guess within views.
 pub(super) struct Pairs<'a> {

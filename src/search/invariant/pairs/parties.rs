@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::logic::Var;
+use crate::language::logic::Var;
 use crate::search::config::pairs::{MAX_SHARED, MAX_VIEWED_CELLS, THREADS};
 use crate::search::system::System;
 

@@ -3,10 +3,10 @@ use std::time::Duration;
 
 use super::*;
 use crate::certificate::{Invariant, LocationProof, Setting};
-use crate::instance::load;
-use crate::model::ClaimKind;
 use crate::search::hazards::Hazards;
 use crate::search::system::Sets;
+use crate::system::instance::load;
+use crate::system::model::ClaimKind;
 
 /// The filter lock, with its loops counted in locals, and a cell that counts the threads inside.
 const LOCK: &str = "

@@ -4,7 +4,7 @@ use super::Parties;
 use super::boxes::{among, values};
 use super::locals::Locals;
 use super::table::{Rectangle, Table, area};
-use crate::logic::{Expr, Value, Var};
+use crate::language::logic::{Expr, Value, Var};
 use crate::search::system::{Point, System};
 use crate::search::usage::Usage;
 

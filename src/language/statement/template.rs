@@ -1,0 +1,44 @@
+//! Fills in the templates of theories.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use handlebars::Handlebars;
+
+const PARTIALS: [(&str, &str); 4] = [
+    ("Clauses", include_str!("../../../templates/Clauses.thy.hbs")),
+    ("Definition", include_str!("../../../templates/Definition.thy.hbs")),
+    ("Race", include_str!("../../../templates/every/Race.thy.hbs")),
+    ("RaceWon", include_str!("../../../templates/every/RaceWon.thy.hbs")),
+];
+
+/// The name under which an engine knows its one template.
+const WHOLE: &str = "theory";
+
+/// Fills in a template, escaping nothing.
+pub fn render(template: &'static str, data: &serde_json::Value) -> String {
+    // Parsing takes longer than a small search, so each template is parsed once.
+    static PARSED: Mutex<BTreeMap<&str, Arc<Handlebars>>> = Mutex::new(BTreeMap::new());
+    let parsed = || PARSED.lock().unwrap_or_else(PoisonError::into_inner);
+    let known = parsed().get(template).cloned();
+    let engine = known.unwrap_or_else(|| {
+        let engine = Arc::new(engine_for(template));
+        parsed().insert(template, engine.clone());
+        engine
+    });
+    engine.render(WHOLE, data).expect("the built-in templates fit their data")
+}
+
+/// An engine with the template, and with the partials that it includes.
+fn engine_for(template: &str) -> Handlebars<'static> {
+    let mut engine = Handlebars::new();
+    engine.set_strict_mode(true);
+    engine.set_prevent_indent(true);
+    engine.register_escape_fn(handlebars::no_escape);
+    let is_included = |(name, _): &(&str, &str)| template.contains(&format!("> {name}}}"));
+    for (name, text) in PARTIALS.into_iter().filter(is_included).chain([(WHOLE, template)]) {
+        let registered = engine.register_template_string(name, text);
+        registered.expect("the built-in templates are well-formed");
+    }
+    engine
+}

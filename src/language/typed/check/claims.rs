@@ -1,0 +1,203 @@
+//! Claims and their clauses.
+
+use super::expressions::{Context, Env};
+use super::names::{Meaning, Scope};
+use super::{Checker, Failure, Result, fail};
+use crate::language::syntax::Span;
+use crate::language::syntax::tree::{self, ClaimBody, ClauseKind, ExprKind, Name};
+use crate::language::typed::{
+    Claim, ClaimKind, Clause, Expr, Fairness, Goal, Guard, Hint, Kind, Property, Refinement, Role,
+    VariableId,
+};
+
+impl<'a> Checker<'a> {
+    pub fn claim(&mut self, claim: &'a tree::Claim<'a>, span: Span) -> Result<()> {
+        let kind = match &claim.body {
+            ClaimBody::Property(program, clauses) => {
+                self.property(*program, clauses).map(ClaimKind::Property)
+            }
+            ClaimBody::Refinement(refinement) => {
+                self.refinement(refinement).map(ClaimKind::Refinement)
+            }
+        };
+        let warnings = std::mem::take(&mut self.warnings);
+        if let Some(kind) = self.recover(kind)? {
+            let (name, doc) = (claim.name.text.into(), claim.doc.clone());
+            self.model.claims.push(Claim { name, span, doc, kind, warnings });
+        }
+        Ok(())
+    }
+
+    fn refinement(&mut self, claim: &'a tree::Refinement<'a>) -> Result<Refinement> {
+        let left = *self.names.programs.find(claim.left, "program")?;
+        let right = *self.names.programs.find(claim.right, "program")?;
+        let mut hidden = Vec::new();
+        for name in claim.hiding.iter().flatten() {
+            let Meaning::Variable(value) = self.names.values.find(*name, "variable or constant")?
+            else {
+                return fail(name.span, format!("`{}` is a constant, not a variable", name.text));
+            };
+            hidden.extend(value.parts.iter().filter_map(|part| match part.kind() {
+                Kind::Read(variable, _) => Some(*variable),
+                _ => None,
+            }));
+        }
+        // A local counts only if both programs have it.
+        let is_equal = |variable: &VariableId| match self.model.variable(*variable).role {
+            _ if claim.hiding.is_none() && claim.via.is_some() => false,
+            Role::Shared => !hidden.contains(variable),
+            _ => [left, right].iter().all(|side| self.locals.of_program[*side].contains(variable)),
+        };
+        let equal = self.model.variable_ids().filter(is_equal).collect();
+        let env = Env::constant().within(Context::Via([left, right]));
+        let via = match &claim.via {
+            Some(via) => {
+                Some(Clause { binders: Vec::new(), content: self.test(via, &env)?, span: via.span })
+            }
+            None => None,
+        };
+        let hiding =
+            claim.hiding.as_ref().map(|names| names.iter().map(|n| n.text.into()).collect());
+        let same_choices = [left, right].iter().all(|side| self.model.can_choose(*side));
+        Ok(Refinement { left, right, mutual: claim.mutual, equal, same_choices, hiding, via })
+    }
+
+    fn property(&mut self, program: Name<'a>, clauses: &'a [tree::Clause<'a>]) -> Result<Property> {
+        let mut property = Property {
+            program: *self.names.programs.find(program, "program")?,
+            pre: Vec::new(),
+            rely: Vec::new(),
+            fairness: Fairness::Strong,
+            goals: Vec::new(),
+            hints: Vec::new(),
+            transfer: None,
+        };
+        let mut fairness = None;
+        for clause in clauses {
+            let added = self.clause(clause, &mut property, &mut fairness);
+            self.recover(added)?;
+        }
+        Ok(Property { fairness: fairness.unwrap_or(Fairness::Strong), ..property })
+    }
+
+    fn clause(
+        &mut self,
+        clause: &'a tree::Clause<'a>,
+        property: &mut Property,
+        fairness: &mut Option<Fairness>,
+    ) -> Result<()> {
+        let span = clause.span;
+        let mut env = Env {
+            scope: Scope::default(),
+            context: Context::State,
+            program: Some(property.program),
+        };
+        let mut binders = Vec::new();
+        for written in &clause.binders {
+            self.reach(binders.len(), span)?;
+            let (binder, scope, _) = self.fixed_binder(written, &env)?;
+            binders.push(binder);
+            env.scope = scope;
+        }
+        let mut formula = |expr, context| self.test(expr, &env.within(context));
+        let content = match &clause.kind {
+            ClauseKind::Pre(e) => {
+                property.pre.push(Clause { content: formula(e, Context::State)?, binders, span });
+                return Ok(());
+            }
+            ClauseKind::Rely(e) => {
+                property.rely.push(Clause { content: formula(e, Context::Step)?, binders, span });
+                return Ok(());
+            }
+            ClauseKind::Hint(e) => {
+                let formula = formula(e, Context::Post)?.formula().for_all(&binders);
+                property.hints.push(Hint { formula, span });
+                return Ok(());
+            }
+            ClauseKind::Fairness(_) | ClauseKind::Transfer(..) if !binders.is_empty() => {
+                return fail(span, "`forall` cannot stand before this clause");
+            }
+            ClauseKind::Fairness(kind) => {
+                if fairness.replace(*kind).is_some_and(|earlier| earlier != *kind) {
+                    return fail(span, "a claim has one kind of fairness, not two");
+                }
+                return Ok(());
+            }
+            ClauseKind::Transfer(source, by) => {
+                if property
+                    .transfer
+                    .replace(self.transfer(property.program, *source, *by)?)
+                    .is_some()
+                {
+                    return fail(span, "a claim has at most one `transfer`");
+                }
+                return Ok(());
+            }
+            ClauseKind::Post(e) => Goal::Post(formula(e, Context::Post)?),
+            ClauseKind::Guarantee(e) => {
+                let promise = formula(e, Context::Step)?;
+                let kept = self.named_locals_stay(&promise.formula());
+                Goal::Guarantee(promise, kept)
+            }
+            ClauseKind::Invariant(e) => Goal::Invariant(formula(e, Context::State)?),
+            ClauseKind::Reachable(e) => Goal::Reachable(formula(e, Context::State)?),
+            ClauseKind::Eventually(e) => Goal::Eventually(formula(e, Context::State)?),
+            ClauseKind::EventuallyAlways(e) => Goal::EventuallyAlways(formula(e, Context::State)?),
+            ClauseKind::AlwaysEventually(e) => {
+                Goal::LeadsTo(Guard::total(Expr::bool(true)), formula(e, Context::State)?)
+            }
+            ClauseKind::LeadsTo(trigger, goal) => Goal::LeadsTo(
+                formula(trigger, Context::State)?,
+                formula(goal, Context::State).map_err(|failure| spanning(failure, trigger))?,
+            ),
+            ClauseKind::DeadlockFree => Goal::DeadlockFree,
+            ClauseKind::Terminates => Goal::Terminates,
+        };
+        property.goals.push(Clause { binders, content, span });
+        Ok(())
+    }
+
+    fn earlier_claim(&self, name: Name<'_>) -> Result<(usize, &ClaimKind)> {
+        let index = *self.names.claims.find(name, "claim")?;
+        if !self.names.claims.is_visible(name) {
+            return fail(name.span, format!("the claim `{}` must come before this one", name.text));
+        }
+        let claim = self.model.claims.iter().find(|claim| claim.name == name.text);
+        Ok((index, &claim.ok_or(Failure::Reported)?.kind))
+    }
+
+    fn transfer(&self, program: usize, from: Name<'_>, by: Name<'_>) -> Result<(usize, usize)> {
+        let (source, ClaimKind::Property(property)) = self.earlier_claim(from)? else {
+            return fail(from.span, format!("`{}` is not a claim about one program", from.text));
+        };
+        let (refinement, ClaimKind::Refinement(relation)) = self.earlier_claim(by)? else {
+            return fail(by.span, format!("`{}` is not a claim about two programs", by.text));
+        };
+        let wanted = (program, property.program);
+        let forwards = (relation.left, relation.right) == wanted;
+        let backwards = relation.mutual && (relation.right, relation.left) == wanted;
+        if !forwards && !backwards {
+            let [this, that] = [wanted.0, wanted.1].map(|index| &self.model.programs[index].name);
+            return fail(
+                by.span,
+                format!("`{}` does not say that `{this}` refines `{that}`", by.text),
+            );
+        }
+        Ok((source, refinement))
+    }
+}
+
+/// Adds advice to an unknown name after `~>`, if a `forall` before the `~>` binds that name.
+fn spanning(failure: Failure, trigger: &tree::Expr<'_>) -> Failure {
+    match (failure, &trigger.kind) {
+        (Failure::Name(error), ExprKind::Quantified(_, binder, _))
+            if error.message.ends_with(&format!("`{}`", binder.name.text)) =>
+        {
+            let name = binder.name.text;
+            Failure::Name(error.hint(format!(
+                "a quantifier ends at `~>`; write `forall {name} in A..B: leadsto P ~> Q;`"
+            )))
+        }
+        (failure, _) => failure,
+    }
+}

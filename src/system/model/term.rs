@@ -1,0 +1,108 @@
+//! The terms of the paper's Section 2.1, with source positions.
+
+use std::sync::Arc;
+
+use super::{Span, Wording};
+use crate::language::logic::{Expr, Var};
+
+/// A test. Evaluating it faults where `defined` is false.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Guard {
+    pub holds: Expr,
+    pub defined: Expr,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Place {
+    /// A scalar variable, or an array cell with a constant index within bounds.
+    Cell(Var),
+    /// Any other cell of the array with this index in [`super::Model::variables`].
+    Element { variable: usize, offsets: Vec<Expr> },
+}
+
+/// A basic step: an assignment, or an `assert`, which stores nothing.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Assign {
+    /// All read first, then written from left to right.
+    pub stores: Vec<(Place, Expr)>,
+    /// The step faults where this is false: it covers asserts, indices, divisors and ranges.
+    pub defined: Expr,
+    /// The step has used its choices. That changes no cell, but the state in the theories.
+    pub advances: bool,
+}
+
+impl Assign {
+    pub fn new(stores: Vec<(Place, Expr)>, defined: Expr) -> Assign {
+        Assign { stores, defined, advances: false }
+    }
+}
+
+/// A candidate invariant. It is never assumed.
+#[derive(Clone, Debug)]
+pub struct Hint {
+    pub formula: Expr,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Thread {
+    /// As traces show it, such as `writer` or `core[1]`.
+    pub name: String,
+    pub body: Stmt,
+}
+
+#[derive(Debug)]
+pub enum StmtKind {
+    Skip,
+    Assign(Assign),
+    /// Two or more statements, nested to the right: `s1; (s2; s3)`.
+    Seq(Vec<Stmt>),
+    If(Guard, Stmt, Stmt),
+    /// The test, the body and the `then` part.
+    While(Guard, Stmt, Stmt),
+    /// The body has only `Skip`, `Assign`, `Seq` and `If`.
+    Await(Guard, Stmt),
+    Par(Vec<Thread>),
+    /// The test, the label, and what runs if the test fails. `jump` has the test `true`.
+    CJump(Guard, usize, Stmt),
+}
+
+#[derive(Clone, Debug)]
+pub struct Stmt {
+    pub kind: Arc<StmtKind>,
+    pub span: Span,
+    pub wording: Wording,
+    /// Hints for the program point just before this statement.
+    pub hints: Vec<Hint>,
+}
+
+impl Guard {
+    /// The test `true`.
+    pub fn always() -> Guard {
+        Guard { holds: Expr::bool(true), defined: Expr::bool(true) }
+    }
+}
+
+impl StmtKind {
+    /// The threads of a `par`; any other statement has none.
+    pub fn threads(&self) -> &[Thread] {
+        if let StmtKind::Par(threads) = self { threads } else { &[] }
+    }
+
+    /// The test of a conditional, a loop, an await or a jump.
+    pub fn guard(&self) -> Option<&Guard> {
+        use StmtKind::{Await, CJump, If, While};
+        if let If(test, ..) | While(test, ..) | Await(test, _) | CJump(test, ..) = self {
+            Some(test)
+        } else {
+            None
+        }
+    }
+}
+
+impl Stmt {
+    /// A statement without hints.
+    pub fn new(kind: StmtKind, span: Span) -> Stmt {
+        Stmt { kind: Arc::new(kind), span, wording: Wording::Plain, hints: Vec::new() }
+    }
+}

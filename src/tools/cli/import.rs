@@ -1,0 +1,113 @@
+//! `rgcert import`, and `rgcert prove` on a Promela file.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::values::define;
+use crate::evidence::import_file;
+use crate::input::read_model;
+use crate::language::syntax::printable;
+use crate::promela::ImportOptions;
+use crate::{Error, Options, Session};
+
+/// The usual endings of the names of Promela files.
+const EXTENSIONS: [&str; 6] = ["pml", "prom", "promela", "spin", "pm", "pr"];
+
+#[derive(Args)]
+pub struct Import {
+    /// The model, in Promela
+    file: PathBuf,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+/// The options that say how to read a model.
+#[derive(Args)]
+pub struct Reading {
+    /// Replace the value of a constant, or define a macro of Promela; may be repeated
+    #[arg(short = 'D', long = "define", value_name = "NAME=VALUE")]
+    defines: Vec<String>,
+    /// Let Promela's formulas assume weak fairness, as Spin's -f does
+    #[arg(long)]
+    fair: bool,
+}
+
+fn is_promela(file: &Path) -> bool {
+    let extension = file.extension().unwrap_or_default();
+    EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known))
+}
+
+/// For a command that reads `.rg` alone.
+pub fn refuse_promela(file: &Path, command: &str) -> Result<(), Error> {
+    if is_promela(file) {
+        let advice = "write one with `rgcert import FILE.pml > FILE.rg`";
+        return Err(Error::Usage(format!("`{command}` needs a .rg model\n  hint: {advice}")));
+    }
+    Ok(())
+}
+
+impl Reading {
+    fn for_promela(&self) -> ImportOptions {
+        let split = |text: &String| {
+            let (name, value) = text.split_once('=').unwrap_or((text, "1"));
+            (name.trim().into(), value.trim().into())
+        };
+        ImportOptions { defines: self.defines.iter().map(split).collect(), fair: self.fair }
+    }
+
+    /// The constants of a `.rg` model.
+    pub fn constants(&self) -> Result<Vec<(String, String)>, Error> {
+        if self.fair {
+            return Err(Error::Usage("--fair is for Promela, and this is no .pml file".into()));
+        }
+        let constant = |text: &String| {
+            define(text).map_err(|advice| Error::Usage(format!("-D {text:?}: {advice}")))
+        };
+        self.defines.iter().map(constant).collect()
+    }
+}
+
+/// Returns the model, and warns of each formula that it leaves out.
+pub fn import(arguments: &Import) -> Result<String, Error> {
+    let (import, ..) = import_file(&arguments.file, &arguments.reading.for_promela())?;
+    for warning in import.refused().filter_map(|name| import.refusal(name, "warning")) {
+        writeln!(std::io::stderr(), "{warning}").ok();
+    }
+    Ok(import.text().into())
+}
+
+/// Names each file from outside the model's folder that has been copied along with it.
+pub fn name_outside_files(file: &Path, session: &Session) {
+    for path in session.origin().iter().flat_map(|origin| origin.outside_files(file)) {
+        let path = printable(&path.to_string_lossy());
+        writeln!(std::io::stderr(), "note: copied {path}, which is outside the model's folder")
+            .ok();
+    }
+}
+
+/// Has `search` prove the file. Promela is imported first, and the results are told in its terms.
+pub fn prove(
+    file: &Path,
+    reading: &Reading,
+    mut options: Options,
+    search: impl FnOnce(&str, &[u8], &Options) -> Result<Session, Error>,
+) -> Result<Session, Error> {
+    if !is_promela(file) {
+        options.defines = reading.constants()?;
+        return search(&file.to_string_lossy(), &read_model(file)?, &options);
+    }
+    let (import, origin, sources) = import_file(file, &reading.for_promela())?;
+    let wanted = options.claims.clone();
+    options.claims.retain(|name| !origin.refused.contains(name));
+    if let Some(refusal) = wanted.iter().find_map(|name| import.refusal(name, "error"))
+        && options.claims.is_empty()
+    {
+        return Err(Error::Model(refusal));
+    }
+    let session = search(&file.to_string_lossy(), import.text().as_bytes(), &options)?;
+    let is_wanted = |name: &str| wanted.is_empty() || wanted.iter().any(|it| it == name);
+    let claims = import.retell(session.claims(), is_wanted);
+    Ok(session.imported(origin, sources, claims))
+}

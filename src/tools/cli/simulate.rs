@@ -1,0 +1,252 @@
+//! `rgcert simulate`: one computation, picked at random, by the user, or from a counterexample.
+
+use std::io::{self, BufRead, Write};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::Args;
+use serde_json::json;
+
+use super::answer::Answer;
+use super::import::refuse_promela;
+use super::values::{define, seconds};
+use crate::certificate::solver::Budget;
+use crate::certificate::{Counterexample, Verdict};
+use crate::explain::story::show_bindings;
+use crate::input::read_model;
+use crate::language::syntax::{Diagnostic, Source};
+use crate::stack::on_large_stack;
+use crate::system::model::{ClaimKind, Model, Property};
+use crate::system::semantics::Trace;
+use crate::tools::prove;
+use crate::tools::stepper::Stepper;
+use crate::{Error, Step, search};
+
+#[derive(Args)]
+pub struct Simulate {
+    /// The model, a .rg file
+    file: PathBuf,
+    /// The program to run, if the model has several
+    #[arg(long, value_name = "NAME", conflicts_with = "claim")]
+    program: Option<String>,
+    /// Run this claim's program under its assumptions, and stop where a safety clause fails
+    #[arg(long, value_name = "NAME")]
+    claim: Option<String>,
+    /// Search the claim, and follow its counterexample
+    #[arg(long, requires = "claim")]
+    replay: bool,
+    /// Ask before each step
+    #[arg(short, long)]
+    interactive: bool,
+    /// The same seed gives the same run
+    #[arg(long, value_name = "NUMBER", default_value = "0")]
+    seed: u64,
+    /// Stop a random run after so many steps
+    #[arg(long, value_name = "NUMBER", default_value = "100")]
+    steps: usize,
+    /// Give up the search for a counterexample after this time
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    timeout: Duration,
+    /// Replace the value of a constant or fix a parameter; may be repeated
+    #[arg(short = 'D', long = "define", value_name = "NAME=VALUE", value_parser = define)]
+    defines: Vec<(String, String)>,
+}
+
+pub fn simulate(arguments: &Simulate) -> Result<Answer, Error> {
+    refuse_promela(&arguments.file, "simulate")?;
+    let source = Source::decode(&arguments.file.to_string_lossy(), &read_model(&arguments.file)?);
+    let model = prove::load(&source, &arguments.defines)?;
+    let work = || {
+        let located = |error: Diagnostic| Error::Model(error.render(&source, "error"));
+        let (stepper, last_words) = start(&model, &source, arguments).map_err(located)?;
+        Run { stepper, arguments, last_words, text: String::new(), steps: Vec::new() }.finish()
+    };
+    on_large_stack(work).map_err(Error::at(&arguments.file))?
+}
+
+/// The stepper, and what is to be said when a counterexample has been replayed.
+fn start<'a>(
+    model: &'a Model,
+    source: &'a Source,
+    arguments: &Simulate,
+) -> Result<(Stepper<'a>, String), Diagnostic> {
+    let random = |program, claim| {
+        model.stated.needs_bodies(program, "simulate")?;
+        let stepper = Stepper::random(model, source, program, claim, arguments.seed);
+        Ok((stepper.map_err(Diagnostic::unlocated)?, String::new()))
+    };
+    let Some(name) = &arguments.claim else {
+        return random(program(model, arguments.program.as_deref())?, None);
+    };
+    let (index, claim) = claim(model, name)?;
+    if model.stated.specs.cases.contains_key(&index) {
+        let message = format!("`{name}` is the spec of a proc, and `simulate` needs a program");
+        return Err(Diagnostic::new(model.claims[index].span, message));
+    }
+    model.stated.needs_bodies(claim.program, "simulate")?;
+    if !arguments.replay {
+        return random(claim.program, Some(claim));
+    }
+    let (trace, last_words) = counterexample(model, index, arguments.timeout)?;
+    Ok((Stepper::replaying(model, source, claim, trace, arguments.seed), last_words))
+}
+
+fn program(model: &Model, name: Option<&str>) -> Result<usize, Diagnostic> {
+    // The programs that stand for specs come last, and have a prime in their names.
+    let names = || model.programs.iter().map(|it| &*it.name).filter(|name| !name.contains('\''));
+    match name {
+        Some(name) => names().position(|known| known == name).ok_or_else(|| {
+            Diagnostic::unlocated(format!("--program: there is no program `{name}`"))
+                .suggest(name, names())
+        }),
+        None if names().count() == 1 => Ok(0),
+        None if names().count() == 0 => Err(Diagnostic::unlocated("the file has no program")),
+        None => Err(Diagnostic::unlocated("the file has several programs")
+            .hint(format!("pick one with --program: {}", names().collect::<Vec<_>>().join(", ")))),
+    }
+}
+
+fn claim<'a>(model: &'a Model, name: &str) -> Result<(usize, &'a Property), Diagnostic> {
+    let names = || model.claims.iter().map(|claim| claim.name.as_str());
+    let index = names().position(|known| known == name).ok_or_else(|| {
+        Diagnostic::unlocated(format!("--claim: there is no claim `{name}`")).suggest(name, names())
+    })?;
+    match &model.claims[index].kind {
+        ClaimKind::Property(property) => Ok((index, property)),
+        ClaimKind::Refinement(_) => {
+            let error = Diagnostic::new(model.claims[index].span, "this claim has two programs");
+            Err(error.hint("run one of them with --program"))
+        }
+    }
+}
+
+fn counterexample(
+    model: &Model,
+    claim: usize,
+    timeout: Duration,
+) -> Result<(Trace, String), Diagnostic> {
+    match search::decide(model, claim, &Budget::new(timeout)).verdict {
+        Verdict::Refuted(Counterexample::Finite { trace, .. }) => {
+            Ok((trace, "the counterexample ends here".into()))
+        }
+        Verdict::Refuted(Counterexample::Lasso { trace, .. }) => {
+            Ok((trace, "the counterexample has gone round its cycle, and does so for ever".into()))
+        }
+        _ => {
+            let message = "the search finds no computation that refutes this claim";
+            let error = Diagnostic::new(model.claims[claim].span, message);
+            let advice = "each parameter has its least value; give others with -D";
+            Err(if model.parameters.is_empty() { error } else { error.hint(advice) })
+        }
+    }
+}
+
+fn row(step: &Step) -> String {
+    let line = step.line.map_or(String::new(), |line| format!("  line {line}"));
+    let text =
+        format!("{}{line}  {}  {}", step.thread, step.statement, show_bindings(&step.changes));
+    text.trim_end().into()
+}
+
+enum Reply {
+    /// The counterexample's step, or else a random one.
+    Default,
+    Offer(usize),
+    Quit,
+}
+
+struct Run<'a> {
+    stepper: Stepper<'a>,
+    arguments: &'a Simulate,
+    last_words: String,
+    /// What has not been printed yet.
+    text: String,
+    steps: Vec<Step>,
+}
+
+impl Run<'_> {
+    fn finish(mut self) -> Result<Answer, Error> {
+        let start = self.stepper.state();
+        self.text += &format!("start: {}\n", show_bindings(&start));
+        let end = loop {
+            if let Some(end) = self.step()? {
+                break end;
+            }
+        };
+        let mut answer = Answer::plain(format!("{}{end}\n", self.text));
+        answer.json = json!({"claims": [], "start": start, "steps": self.steps, "end": end});
+        answer.status = self.stepper.failure().is_some().into();
+        Ok(answer)
+    }
+
+    /// Takes one step, or says why the run is over.
+    fn step(&mut self) -> Result<Option<String>, Error> {
+        let Simulate { interactive, steps: limit, .. } = *self.arguments;
+        if let Some(failure) = self.stepper.failure() {
+            return Ok(Some(failure.into()));
+        }
+        let scripted = self.stepper.scripted();
+        if scripted.is_none() && self.stepper.is_replaying() {
+            return Ok(Some(self.last_words.clone()));
+        }
+        let mut offers = match interactive || scripted.is_none() {
+            true => self.stepper.offers().map_err(Error::Usage)?,
+            false => Vec::new(),
+        };
+        if scripted.is_none() && offers.is_empty() {
+            return Ok(Some(self.stepper.standstill()));
+        }
+        if scripted.is_none() && !interactive && self.steps.len() >= limit {
+            return Ok(Some(format!("stopped after {limit} steps")));
+        }
+        let reply = match interactive {
+            true => {
+                let offered: Vec<&Step> = offers.iter().map(|offer| &offer.step).collect();
+                let asked = self.ask(&offered, scripted.as_ref().map(|offer| &offer.step));
+                asked.map_err(Error::at("the terminal".as_ref()))?
+            }
+            false => Reply::Default,
+        };
+        let (offer, is_scripted) = match (reply, scripted) {
+            (Reply::Quit, _) => return Ok(Some("stopped".into())),
+            (Reply::Offer(index), _) => (offers.swap_remove(index), false),
+            (Reply::Default, Some(offer)) => (offer, true),
+            (Reply::Default, None) => (offers.swap_remove(self.stepper.pick(&offers)), false),
+        };
+        let step = offer.step.clone();
+        if is_scripted {
+            self.stepper.follow(offer)
+        } else {
+            self.stepper.take(offer)
+        }
+        self.text += &format!("{:>4}  {}\n", self.steps.len() + 1, row(&step));
+        if !step.changes.is_empty() {
+            self.text += &format!("      state: {}\n", show_bindings(&self.stepper.state()));
+        }
+        self.steps.push(step);
+        Ok(None)
+    }
+
+    /// The talk goes to standard error, so that `--json` still prints one object.
+    fn ask(&mut self, offers: &[&Step], scripted: Option<&Step>) -> io::Result<Reply> {
+        let mut menu = std::mem::take(&mut self.text);
+        for (step, number) in offers.iter().zip(1..) {
+            menu += &format!("  [{number}] {}\n", row(step));
+        }
+        let default = scripted.map_or("a random step".into(), row);
+        write!(io::stderr(), "{menu}  [Enter] {default}\n  [q] quit\n")?;
+        for line in io::stdin().lock().lines() {
+            match (line?.trim(), offers.len()) {
+                ("", _) => return Ok(Reply::Default),
+                ("q", _) => break,
+                (text, count) => match text.parse::<usize>() {
+                    Ok(number) if (1..=count).contains(&number) => {
+                        return Ok(Reply::Offer(number - 1));
+                    }
+                    _ => writeln!(io::stderr(), "type a number from 1 to {count}, nothing, or q")?,
+                },
+            }
+        }
+        Ok(Reply::Quit)
+    }
+}

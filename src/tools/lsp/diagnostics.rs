@@ -1,0 +1,105 @@
+//! Errors, warnings and verdicts, as an editor shows them.
+
+use lsp_types::{DiagnosticSeverity as Severity, Range};
+
+use super::document::Document;
+use super::messages::{Diagnostic, Location, Related};
+use super::positions::{line_range, range};
+use crate::explain::story::show_bindings;
+use crate::language::syntax;
+use crate::tools::background::{Status, Tracked};
+use crate::{ClaimReport, Story, Verdict};
+
+/// An editor's list of a longer trace is of no use; its last steps are kept.
+const MAX_STEPS: usize = 200;
+
+pub fn all(document: &Document) -> Vec<Diagnostic> {
+    let errors = document.errors.iter().map(|error| located(document, error, Severity::ERROR));
+    let warnings = document.warnings.iter().map(|it| located(document, it, Severity::WARNING));
+    let mut all: Vec<Diagnostic> = errors.chain(warnings).collect();
+    for claim in document.searches.claims() {
+        all.extend(progress(document, claim));
+        let Status::Found(report) = &claim.status else { continue };
+        for warning in report.warnings.iter().map(|text| found_warning(document, report, text)) {
+            let is_shown = |known: &Diagnostic| {
+                known.range.start.line == warning.range.start.line
+                    && known.message.starts_with(&warning.message)
+            };
+            if !all.iter().any(is_shown) {
+                all.push(warning);
+            }
+        }
+    }
+    all
+}
+
+fn diagnostic(range: Range, severity: Severity, message: String) -> Diagnostic {
+    Diagnostic { range, severity, source: "rgcert", message, related_information: None }
+}
+
+fn located(document: &Document, found: &syntax::Diagnostic, severity: Severity) -> Diagnostic {
+    let hint = found.hint.as_ref().map_or(String::new(), |hint| format!("\nhint: {hint}"));
+    let range = range(&document.source, found.span.unwrap_or_default());
+    diagnostic(range, severity, format!("{}{hint}", found.message))
+}
+
+/// A warning of the search, which starts with its line.
+fn found_warning(document: &Document, report: &ClaimReport, text: &str) -> Diagnostic {
+    let parts = text.strip_prefix("line ").and_then(|rest| rest.split_once(": "));
+    let parts = parts.and_then(|(line, message)| Some((line.parse().ok()?, message)));
+    let (line, message) = parts.unwrap_or((report.line, text));
+    diagnostic(line_range(&document.source, line), Severity::WARNING, message.into())
+}
+
+fn progress(document: &Document, claim: &Tracked) -> Option<Diagnostic> {
+    let range = line_range(&document.source, document.source.line(claim.span));
+    Some(match &claim.status {
+        Status::Open => return None,
+        Status::Waiting | Status::Running => diagnostic(range, Severity::HINT, "searching".into()),
+        Status::Failed(reason) => diagnostic(range, Severity::WARNING, reason.clone()),
+        Status::Found(report) => {
+            let stories = report.counterexample.iter().chain(&report.witnesses);
+            let steps = stories.flat_map(|story| steps(document, report, story)).collect();
+            let (severity, message) = verdict(report);
+            Diagnostic { related_information: Some(steps), ..diagnostic(range, severity, message) }
+        }
+    })
+}
+
+fn verdict(report: &ClaimReport) -> (Severity, String) {
+    let failure = report.counterexample.as_ref().map(|story| &story.failure);
+    let reason = failure.or(report.reason.as_ref()).map_or("", String::as_str);
+    match report.verdict {
+        Verdict::Proved => {
+            (Severity::INFORMATION, "proved, and not yet checked by Isabelle".into())
+        }
+        Verdict::Refuted | Verdict::Vacuous => {
+            (Severity::ERROR, format!("{}: {reason}", report.verdict))
+        }
+        Verdict::Unknown | Verdict::Skipped => {
+            (Severity::WARNING, format!("{}: {reason}", report.verdict))
+        }
+    }
+}
+
+/// The start state, each step at its line, and the notes.
+fn steps(document: &Document, report: &ClaimReport, story: &Story) -> Vec<Related> {
+    let mut rows = vec![(report.line, format!("start: {}", show_bindings(&story.start)))];
+    for (index, step) in story.steps.iter().enumerate() {
+        if index + MAX_STEPS < story.steps.len() {
+            continue;
+        }
+        let is_repeated = story.cycle_start.is_some_and(|start| start <= index);
+        let repeats = if is_repeated { " (for ever)" } else { "" };
+        let changes = show_bindings(&step.changes);
+        let text =
+            format!("{}{repeats}  {}: {}  {changes}", index + 1, step.thread, step.statement);
+        rows.push((step.line.unwrap_or(report.line), text.trim_end().into()));
+    }
+    rows.extend(story.notes.iter().map(|note| (story.line, note.clone())));
+    let related = |(line, message)| Related {
+        location: Location { uri: document.uri.clone(), range: line_range(&document.source, line) },
+        message,
+    };
+    rows.into_iter().map(related).collect()
+}

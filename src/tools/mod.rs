@@ -1,0 +1,9 @@
+//! The commands, and what only they need.
+
+pub mod background;
+pub mod cli;
+pub mod format;
+pub mod lsp;
+pub mod prove;
+pub mod stepper;
+pub mod symbols;

@@ -1,0 +1,86 @@
+//! Claims that no one instance settles, as the model has parameters or arrays of `[int]`: a proof
+//! by a quantified invariant, or else a refutation in some instance.
+
+use super::Finding;
+use crate::certificate::solver::GiveUp;
+use crate::certificate::{self, Counterexample};
+use crate::evidence::Verdict;
+use crate::explain::story::{Binding, show_bindings};
+use crate::export::theories::instance::instance_theory;
+use crate::export::{Theorem, Theory};
+use crate::search::{Open, Outcome};
+use crate::system::instance;
+use crate::system::model::Model;
+
+fn bindings(model: &Model, values: &[i128]) -> Vec<Binding> {
+    let named = model.stated.parameters().zip(values);
+    named
+        .map(|((_, each), value)| Binding { variable: each.name.clone(), value: value.to_string() })
+        .collect()
+}
+
+impl Finding<'_> {
+    pub(super) fn prove_for_all(&mut self, theory: Theory, outline: String) {
+        self.theories = vec![theory];
+        self.report.theorem = Some(Theorem::holds(self.index, &self.report.name).name);
+        self.report.route = Some("quantified invariant".into());
+        (self.report.verdict, self.report.reason, self.report.outline) =
+            (Verdict::Proved, None, Some(outline));
+        self.needs_instance = false;
+    }
+
+    pub(super) fn leave_open(&mut self, Open { reason, holds_for }: Open) {
+        let shown = |values: &Vec<i128>| show_bindings(&bindings(self.model, values));
+        let rest = match &Vec::from_iter(holds_for.iter().map(shown))[..] {
+            [] => "No counterexample was found".into(),
+            all => format!("The search proves it for {}; -D certifies one", all.join("; ")),
+        };
+        let reason = match reason {
+            _ if self.model.is_instance() => reason.to_string(),
+            GiveUp::Timeout(_) => {
+                format!("the search for a quantified invariant ran out of time. {rest}")
+            }
+            _ => format!("{reason}. {rest}"),
+        };
+        (self.report.verdict, self.report.reason) = (Verdict::Unknown, Some(reason));
+    }
+
+    /// The instance with each parameter at least 3, if the model has parameters.
+    pub(super) fn small_instance(&self) -> Option<Model> {
+        let values: Vec<i128> = self.model.parameters.iter().map(|least| 3.max(*least)).collect();
+        (!values.is_empty())
+            .then(|| instance::instantiate(self.model.stated.clone(), &values).ok())?
+    }
+
+    pub(super) fn refute_in(&mut self, instance: &Model, outcome: Outcome) -> Result<(), String> {
+        let is_computation = matches!(
+            outcome.verdict,
+            certificate::Verdict::Refuted(
+                Counterexample::Finite { .. } | Counterexample::Lasso { .. }
+            )
+        );
+        let mut found = Finding::skipped(instance, self.source, self.index);
+        found.record(outcome)?;
+        (self.report, self.theories) = (found.report, found.theories);
+        // The kernel cannot take a window for the whole array where two arrays are compared.
+        let compares = instance.compares_windows
+            || (instance.has_window()
+                && crate::language::statement::has_guarantee(&instance.stated, &[self.index]));
+        if compares || !is_computation {
+            (self.report.theorem, self.theories) = (None, Vec::new());
+        }
+        if instance.parameters.is_empty() {
+            return Ok(());
+        }
+        self.needs_instance = false;
+        if !self.theories.is_empty() {
+            self.theories.push(instance_theory(instance, &[self.index]));
+        }
+        if let Some(story) = &mut self.report.counterexample {
+            let values = bindings(instance, &instance.parameters);
+            story.failure = format!("for {}, {}", show_bindings(&values), story.failure);
+            story.start.splice(0..0, values);
+        }
+        Ok(())
+    }
+}
