@@ -1,7 +1,7 @@
 section \<open>From a statement to the instance that was searched\<close>
 
 theory Instances
-  imports Statement
+  imports Statement Conversions
 begin
 
 text \<open>The search works on a model whose calls are expanded, whose binders are unrolled and whose

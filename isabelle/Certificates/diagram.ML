@@ -94,7 +94,7 @@ fun untouched first_read cells images =
 datatype height = Root | High | Low
 
 fun inside store number cells =
-  Thm.apply (Thm.apply (Thm.apply \<^cterm>\<open>accepts\<close> (table store)) number) (ct cells)
+  Drule.list_comb (\<^cterm>\<open>accepts\<close>, [table store, number, ct cells])
 
 fun within (walk as (store, shown, _)) height (k, number) cells e =
   let

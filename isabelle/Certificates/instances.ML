@@ -32,15 +32,8 @@ fun evaluator ctxt expanding reducing =
   let
     val (expanding, reducing) = (by_head expanding, by_head reducing)
     val literal_ctxt = fold Simplifier.add_simp @{thms literal_sets} ctxt
-    val cache = Unsynchronized.ref (Termtab.empty: thm Termtab.table)
-    fun ground ct =
-      if not (is_ground (Thm.term_of ct)) then Conv.all_conv ct
-      else
-        (case Termtab.lookup (! cache) (Thm.term_of ct) of
-          SOME eq => eq
-        | NONE =>
-            Simplifier.rewrite literal_ctxt ct
-            |> tap (fn eq => Unsynchronized.change cache (Termtab.update (Thm.term_of ct, eq))))
+    val literal = Conversions.cache () (Simplifier.rewrite literal_ctxt)
+    fun ground ct = if is_ground (Thm.term_of ct) then literal ct else Conv.all_conv ct
     fun rewrite table ct = Conv.rewrs_conv (Symtab.lookup_list table (head_name (Thm.term_of ct))) ct
     fun reduce ct = ((rewrite reducing then_conv reduce) else_conv ground) ct
     val branch = Conv.rewrs_conv (map safe_mk_meta_eq @{thms if_True if_False})

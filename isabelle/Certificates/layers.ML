@@ -36,7 +36,7 @@ val ends_split = rule @{thm ends_split} "ks v a b"
 
 val formula = Thm.dest_arg o Thm.cprop_of
 
-fun applied f args = fold (fn arg => fn g => Thm.apply g arg) args f
+val applied = curry Drule.list_comb
 
 (*Proves "accepts T start all_cells --> F", given "stands T rest cells k --> F" for each node k.*)
 fun through store ({nodes, cells, rest, passed}: layer) F at_node =

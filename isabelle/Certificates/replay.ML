@@ -34,16 +34,6 @@ fun closed_comparison (t as Const _ $ a $ _) =
       andalso not (exists_Const (fn (c, _) => c = \<^const_name>\<open>Set.member\<close>) t)
   | closed_comparison _ = false
 
-(*The conversions that are wrapped in one cache work out the result for each term once.*)
-fun cache () =
-  let val known = Unsynchronized.ref (Termtab.empty: thm Termtab.table) in
-    fn conv => fn ct =>
-      (case Termtab.lookup (! known) (Thm.term_of ct) of
-        SOME eq => eq
-      | NONE =>
-          conv ct |> tap (fn eq => Unsynchronized.change known (Termtab.update (Thm.term_of ct, eq))))
-  end
-
 (*Unfolds the definitions, and evaluates each distinct atom once.*)
 fun normaliser ctxt defs rules =
   let
@@ -53,7 +43,7 @@ fun normaliser ctxt defs rules =
     val by_head = Symtab.make (map (fn th =>
       let val eq = safe_mk_meta_eq th
       in (fst (dest_Const (head_of (Thm.term_of (Thm.lhs_of eq)))), eq) end) defs)
-    val (atom, read) = (cache (), cache () simp)
+    val (atom, read) = (Conversions.cache (), Conversions.cache () simp)
     (*An atom may read one large state many times, and the simplifier would go through each copy.*)
     fun reads ct =
       (case Thm.term_of ct of
