@@ -4,6 +4,7 @@
 # make test-long the same, with the long runs of Isabelle, and then `make later`
 # make soak      compare 5,000 random models with brute force, and have Isabelle check certificates
 # make lint      check formatting and lints
+# make least-rust  check that the crate compiles with the least Rust that Cargo.toml states; needs rustup
 # make bench     compare with Spin and with a hand-annotated proof; see docs/performance.md
 # make library   have Isabelle check the whole library, case study included
 # make later     follow the tutorial on a HOL without what other releases of Isabelle lack
@@ -17,10 +18,11 @@ PYTHON ?= python3
 # The longest that one Isabelle build may take in a test.
 KERNEL_SECONDS ?= 1200
 FIXTURE_MODEL ?= tests/fixtures/bundle-v1.rg
+LEAST_RUST := $(shell sed -n 's/^rust-version = "\(.*\)"/\1.0/p' Cargo.toml)
 Z3_VERSION := 5.5.0.0
 Z3 := .tools/z3-$(Z3_VERSION)/bin/z3
 
-.PHONY: bench build test test-long soak lint library later fixture released vsix
+.PHONY: bench build test test-long soak lint least-rust library later fixture released vsix
 build:
 	$(CARGO) build --release --locked
 
@@ -45,6 +47,10 @@ soak: $(Z3)
 lint:
 	$(CARGO) fmt --check
 	$(CARGO) clippy --all-targets --locked -- -D warnings
+
+least-rust:
+	rustup toolchain install $(LEAST_RUST) --profile minimal --no-self-update
+	rustup run $(LEAST_RUST) cargo check --locked --target-dir target/least-rust
 
 editors/vscode/node_modules: editors/vscode/package-lock.json
 	cd editors/vscode && npm ci --ignore-scripts --no-audit --no-fund

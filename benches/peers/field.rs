@@ -1,6 +1,6 @@
 //! The models that restate other people's tasks: how many claims are decided, and how soon.
 
-use std::time::Duration;
+use std::path::PathBuf;
 
 use rgcert::{Options, Verdict};
 
@@ -14,23 +14,36 @@ pub const COSTLIEST: [(&str, &str); 4] = [
     ("tla_fast_mutex", "liveness"),
 ];
 
-/// The seconds that each claim of a model takes; none for an `unknown` one.
-fn times(text: &str) -> Vec<Option<f64>> {
-    let expectations = text.lines().filter_map(|line| {
+/// Each claim's name, and the verdict that its line expects.
+pub fn expectations(text: &str) -> impl Iterator<Item = (&str, &str)> {
+    text.lines().filter_map(|line| {
         let name = line.strip_prefix("claim ")?.split([' ', ':']).next()?;
         Some((name, line.split_once("// expect: ")?.1))
-    });
-    let time = |(name, expected): (&str, &str)| {
-        let mut options = Options::default();
-        (options.claims, options.timeout) = (vec![name.into()], Duration::from_secs(60));
-        let start = std::time::Instant::now();
-        let session = rgcert::prove("field.rg", text.as_bytes(), &options).expect("it is valid");
-        let verdict = session.claims().iter().find(|claim| claim.name == name)?.verdict;
-        let is_decided = verdict != Verdict::Unknown;
-        assert!(!is_decided || expected.starts_with(&verdict.to_string()), "{name} is {verdict}");
-        is_decided.then(|| start.elapsed().as_secs_f64())
+    })
+}
+
+/// The seconds that a claim takes; none if it is `unknown`.
+pub fn time(text: &str, (name, expected): (&str, &str), mut options: Options) -> Option<f64> {
+    options.claims = vec![name.into()];
+    let start = std::time::Instant::now();
+    let session = rgcert::prove("field.rg", text.as_bytes(), &options).expect("it is valid");
+    let verdict = session.claims().iter().find(|claim| claim.name == name)?.verdict;
+    let is_decided = verdict != Verdict::Unknown;
+    assert!(!is_decided || expected.starts_with(&verdict.to_string()), "{name} is {verdict}");
+    is_decided.then(|| start.elapsed().as_secs_f64())
+}
+
+/// The name and the text of each model.
+pub fn models() -> Vec<(String, String)> {
+    let entries =
+        std::fs::read_dir(format!("{PROJECT}/benches/field")).expect("the models are there");
+    let read = |file: PathBuf| {
+        let name = file.file_stem().unwrap_or_default().display().to_string();
+        (name, std::fs::read_to_string(&file).expect("the model can be read"))
     };
-    expectations.map(time).collect()
+    let mut models = Vec::from_iter(entries.flatten().map(|entry| read(entry.path())));
+    models.sort();
+    models
 }
 
 /// The file among Spin's examples that a model's first line names.
@@ -40,15 +53,10 @@ fn original(text: &str) -> Option<&str> {
 }
 
 pub fn field(bench: &Bench) {
-    let entries =
-        std::fs::read_dir(format!("{PROJECT}/benches/field")).expect("the models are there");
-    let mut files: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
-    files.sort();
     println!("\n| Model | Slowest claim | Spin | Ratio |\n|---|---|---|---|");
     let mut all = Vec::new();
-    for file in files {
-        let text = std::fs::read_to_string(&file).expect("the model can be read");
-        let own = times(&text);
+    for (name, text) in models() {
+        let own = Vec::from_iter(expectations(&text).map(|it| time(&text, it, Options::default())));
         let slowest = own.iter().try_fold(0.0, |most: f64, time| Some(most.max((*time)?)));
         let spin = original(&text).and_then(|example| bench.spin_example(example));
         if spin.is_some() || slowest.is_none_or(|seconds| seconds > 10.0) {
@@ -56,7 +64,6 @@ pub fn field(bench: &Bench) {
                 time.map_or(absent.into(), |it| format!("{it:.2} s"))
             };
             let ratio = slowest.zip(spin).map_or(String::new(), |(a, b)| format!("{:.2}", a / b));
-            let name = file.file_stem().unwrap_or_default().display();
             println!("| {name} | {} | {} | {ratio} |", shown(slowest, "unknown"), shown(spin, ""));
         }
         all.extend(own);

@@ -1,9 +1,10 @@
 //! Compares the search with Spin, and the kernel's time with a hand-annotated proof, in one run.
-//! The arguments `search`, `explore`, `field`, `specs`, `kernel`, `heavy` and `every` pick parts;
-//! without any, all run.
+//! The arguments `search`, `explore`, `field`, `scheduler`, `specs`, `kernel`, `heavy` and `every`
+//! pick parts; without any, all run. `baseline` runs if `BASELINE` names another `rgcert`.
 
 mod exploration;
 mod field;
+mod scheduler;
 mod tools;
 
 use tools::{Bench, Cost, PROJECT};
@@ -72,6 +73,25 @@ fn search(bench: &Bench) {
             1024.0,
         );
     }
+}
+
+/// The models of `search`, with this build and with another in turn.
+fn baseline(bench: &Bench, other: &str) {
+    let small = models(&["safety", "refine", "live", "data"]).into_iter().map(|it| (it, None));
+    let large = [("filter", 4), ("philosophers", 12), ("spinlock", 32), ("philosophers", 64)];
+    let large = large.map(|(model, n)| (format!("scale/{model}.rg"), Some(n)));
+    let (other, mut logarithms) = (Bench::of(other), Vec::new());
+    println!("\n| Work | Time | Baseline | Ratio |\n|---|---|---|---|");
+    for (model, n) in small.chain(large) {
+        let pair = |_| [bench, &other].map(|it| it.search(&model, n).seconds);
+        let mut pairs: [[f64; 2]; 7] = std::array::from_fn(pair);
+        pairs.sort_by(|a, b| (a[0] / a[1]).total_cmp(&(b[0] / b[1])));
+        let ([ours, theirs], size) = (pairs[3], n.map_or(String::new(), |n| format!(", N={n}")));
+        println!("| {model}{size} | {ours:.3} s | {theirs:.3} s | {:.2} |", ours / theirs);
+        logarithms.push((ours / theirs).ln());
+    }
+    let mean = (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp();
+    println!("\nThe geometric mean of the ratios is {mean:.2}.");
 }
 
 fn sizes(bench: &Bench) {
@@ -156,7 +176,10 @@ fn specs(bench: &Bench) {
 fn main() {
     let parts: Vec<String> = std::env::args().skip(1).filter(|it| !it.starts_with('-')).collect();
     let is_wanted = |part: &str| parts.is_empty() || parts.iter().any(|wanted| wanted == part);
-    let bench = Bench::new();
+    let bench = Bench::of(env!("CARGO_BIN_EXE_rgcert"));
+    if let Some(other) = std::env::var("BASELINE").ok().filter(|_| is_wanted("baseline")) {
+        baseline(&bench, &other);
+    }
     if is_wanted("search") {
         search(&bench);
         sizes(&bench);
@@ -166,6 +189,9 @@ fn main() {
     }
     if is_wanted("field") {
         field::field(&bench);
+    }
+    if is_wanted("scheduler") {
+        scheduler::scheduler();
     }
     if is_wanted("specs") {
         specs(&bench);

@@ -16,14 +16,17 @@ pub struct Cost {
 
 pub struct Bench {
     pub folder: PathBuf,
+    rgcert: String,
     isabelle: String,
 }
 
 impl Bench {
-    pub fn new() -> Bench {
+    /// For the `rgcert` with this absolute path.
+    pub fn of(rgcert: &str) -> Bench {
         let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("peers");
         fs::create_dir_all(&folder).expect("the target folder is writable");
-        Bench { folder, isabelle: std::env::var("ISABELLE").unwrap_or("isabelle".into()) }
+        let isabelle = std::env::var("ISABELLE").unwrap_or("isabelle".into());
+        Bench { folder, rgcert: rgcert.into(), isabelle }
     }
 
     /// Runs a shell command under GNU time, and returns its cost and output. Panics unless it exits
@@ -33,9 +36,7 @@ impl Bench {
         let mut time = Command::new("time");
         time.args(["-q", "-f", "%M", "-o", "memory", "sh", "-c", command])
             .current_dir(&self.folder);
-        time.env("PROJECT", PROJECT)
-            .env("RGCERT", env!("CARGO_BIN_EXE_rgcert"))
-            .env("ISABELLE", &self.isabelle);
+        time.env("PROJECT", PROJECT).env("RGCERT", &self.rgcert).env("ISABELLE", &self.isabelle);
         let output =
             time.env("USER_HOME", &self.folder).output().expect("the benchmark needs GNU time");
         let seconds = start.elapsed().as_secs_f64();
