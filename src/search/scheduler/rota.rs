@@ -16,8 +16,8 @@ impl Rota {
     }
 
     /// Of the engines with these indices and weights, the one or two that are furthest behind, in
-    /// the order of their indices. The second lane stays empty rather than put an engine ahead of
-    /// its share, as another claim's search may need the core.
+    /// the order of their indices. If the others together weigh less than the heaviest, the second
+    /// lane stays empty at times, as another claim's search may need the core.
     pub fn choose(
         &mut self,
         ready: impl IntoIterator<Item = (usize, u64)>,
@@ -26,10 +26,12 @@ impl Rota {
         let mut ready = Vec::from_iter(ready);
         ready.iter().for_each(|(at, _)| self.passes[*at] = self.passes[*at].max(self.now));
         ready.sort_by_key(|(at, _)| self.passes[*at]);
+        let weights = || ready.iter().map(|(_, weight)| *weight);
+        let has_room = weights().sum::<u64>() < 2 * weights().max().unwrap_or(0);
         ready.truncate(2);
         if let Some(&(first, weight)) = ready.first() {
             self.now = self.passes[first];
-            ready.retain(|(at, _)| self.passes[*at] < self.now + turn.div_ceil(weight));
+            ready.retain(|(at, _)| !has_room || self.passes[*at] < self.now + turn.div_ceil(weight));
         }
         ready.sort_unstable();
         ready

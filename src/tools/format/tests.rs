@@ -57,6 +57,10 @@ fn a_long_line_is_split_at_its_statements_unless_it_has_a_comment() {
 
 #[test]
 fn every_model_keeps_its_tokens_and_is_settled_by_one_run() {
+    crate::stack::on_large_stack(format_every_model).unwrap();
+}
+
+fn format_every_model() {
     let words = |text: &str| -> Vec<String> {
         tokens(text).unwrap().iter().map(|token| token.text.into()).collect()
     };
