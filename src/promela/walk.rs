@@ -50,6 +50,11 @@ impl Expr {
 }
 
 impl Receive {
+    /// Whether it looks through the queue for a message with certain values.
+    pub fn searches(&self) -> bool {
+        self.anywhere && self.fields.iter().any(|field| matches!(field, Field::Match(_)))
+    }
+
     fn operands(&self) -> Vec<&Expr> {
         let mut operands = vec![&self.channel];
         for field in &self.fields {

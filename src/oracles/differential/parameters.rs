@@ -72,8 +72,7 @@ fn model(seed: u64) -> String {
 
 fn prove(text: &str) -> Session {
     let options = Options { timeout: Duration::from_secs(20), ..Options::default() };
-    crate::prove("random.rg", text.as_bytes(), &options)
-        .unwrap_or_else(|it| panic!("{text}\n{it}"))
+    crate::prove("random.rg", text.as_bytes(), &options).unwrap_or_else(|it| panic!("{text}\n{it}"))
 }
 
 fn by_brute_force(text: &str, n: usize) -> Option<Verdict> {

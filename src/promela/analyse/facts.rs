@@ -36,6 +36,7 @@ impl Facts {
             Expr::Read(place) => self.read(spec, place),
             Expr::Remote(_, place) => spec.scalar(place).range(),
             Expr::Length(_) => Range::new(0, Range::INT.hi),
+            Expr::Poll(poll) if poll.searches() => Range::new(0, Range::INT.hi),
             Expr::Pid => self.pid,
             Expr::ProcessCount => {
                 self.process_count.apply(Op::Add, Range::new(0, spec.counts_claim.into()))

@@ -7,6 +7,18 @@ use crate::promela::ImportOptions;
 /// With the verdict on their [`claim`]. The tests in `spin` check that it is Spin's.
 pub const MODELS: &[(&str, Verdict, &str)] = &[
     (
+        "the value of a random poll is the place of the match",
+        Proved,
+        "chan c = [3] of { byte }; byte n; bool b;
+         init { c!4; c!5; n = c??[5]; b = c??[5]; assert(n == 2 && !b && c??[5] && !c??[6]);
+           n = c??[_]; assert(n == 1); n = c?[4]; assert(n == 1) }",
+    ),
+    (
+        "a random poll that succeeds need not equal true",
+        Refuted,
+        "chan c = [2] of { byte }; init { c!4; c!5; assert((c??[5]) == true) }",
+    ),
+    (
         "an index in a rendezvous receive sees the field before it",
         Refuted,
         "chan c = [0] of { byte, byte }; byte i, a[3];

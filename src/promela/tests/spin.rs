@@ -77,9 +77,11 @@ fn compare(model: &str, options: &ImportOptions, search: &Options) -> Result<Vec
         let claims = import.retell(session.claims(), |_| true);
         for (name, theirs) in verifier.verdicts(options.fair) {
             let ours = claims.iter().find(|claim| claim.name == name).unwrap();
-            // Under fairness Spin can miss a computation that comes to a halt.
+            // Under fairness Spin can miss a computation that comes to a halt, and by the order of
+            // the proctypes one in which `provided` holds a process back.
             let halts = |story: &Story| story.cycle_start.is_none_or(|at| at == story.steps.len());
-            let may_be_missed = options.fair && ours.counterexample.as_ref().is_some_and(halts);
+            let is_halting = ours.counterexample.as_ref().is_some_and(halts);
+            let may_be_missed = options.fair && (is_halting || model.contains("provided"));
             outcomes.push(match ours.verdict {
                 same if same == theirs => Outcome::SameVerdict,
                 Verdict::Unknown => Outcome::OpenVerdict,

@@ -105,7 +105,15 @@ impl<'a> Scope<'a> {
     }
 
     pub fn test(&self, expr: &Expr) -> Term {
-        self.value(expr).boolean()
+        self.writer.wrapped(self.logical(expr)).boolean()
+    }
+
+    /// A term that is 0 exactly if the expression is.
+    fn logical(&self, expr: &Expr) -> Term {
+        match expr {
+            Expr::Poll(poll) => self.poll(poll),
+            _ => self.unwrapped(expr),
+        }
     }
 
     pub fn stored(&self, expr: &Expr, ty: Scalar) -> Term {
@@ -132,10 +140,13 @@ impl<'a> Scope<'a> {
                 Term::atom(self.writer.names.constant(name), Range::only(*value))
             }
             Expr::Read(place) => self.read(self, place),
-            Expr::Not(operand) => self.value(operand).not(),
+            Expr::Not(operand) => self.test(operand).not(),
             Expr::Negate(operand) => self.unwrapped(operand).negated(),
             Expr::Complement(operand) => {
                 Term::number(-1).arithmetic(Op::Sub, &self.unwrapped(operand))
+            }
+            Expr::Binary(op @ (Op::And | Op::Or), both) => {
+                self.writer.operate(*op, self.logical(&both[0]), self.logical(&both[1]))
             }
             Expr::Binary(op, both) => {
                 let is_bitwise = matches!(op, Op::BitAnd | Op::BitOr | Op::BitXor);
@@ -148,6 +159,7 @@ impl<'a> Scope<'a> {
             }
             Expr::Length(channel) => self.length(channel),
             Expr::Full(channel) => self.is_full(channel),
+            Expr::Poll(poll) if poll.searches() => self.position(poll),
             Expr::Poll(poll) => self.poll(poll),
             Expr::Timeout if self.is_inside_d_step() => Term::flag(self.writer.timeout_variable()),
             Expr::Timeout if self.may_time_out => Term::flag("timeout").shared(true),

@@ -223,14 +223,24 @@ impl<'a> Scope<'a> {
 
     pub fn poll(&self, poll: &Receive) -> Term {
         // Spin asks for more than the length if there is a rendezvous to exclude, or a search.
-        let searches = poll.anywhere && poll.fields.iter().any(|it| matches!(it, Field::Match(_)));
-        let if_gone = match searches || self.writer.system.survey.has_rendezvous {
+        let if_gone = match poll.searches() || self.writer.system.survey.has_rendezvous {
             true => self.undefined_test(),
             false => Term::truth(false),
         };
         self.ask(&poll.channel, if_gone, |queue| match queue.group.is_rendezvous() {
             true => self.undefined_test(),
             false => Term::any(queue.matches(poll)),
+        })
+    }
+
+    /// The value of a poll that searches: the place of the first match, counted from 1, or else 0.
+    pub fn position(&self, poll: &Receive) -> Term {
+        self.ask(&poll.channel, self.writer.undefined(), |queue| {
+            let places = queue.matches(poll).into_iter().zip((1..).map(Term::number));
+            match queue.group.is_rendezvous() {
+                true => self.writer.undefined(),
+                false => Term::cases(places.collect(), Term::number(0)),
+            }
         })
     }
 

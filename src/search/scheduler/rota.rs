@@ -31,7 +31,8 @@ impl Rota {
         ready.truncate(2);
         if let Some(&(first, weight)) = ready.first() {
             self.now = self.passes[first];
-            ready.retain(|(at, _)| !has_room || self.passes[*at] < self.now + turn.div_ceil(weight));
+            ready
+                .retain(|(at, _)| !has_room || self.passes[*at] < self.now + turn.div_ceil(weight));
         }
         ready.sort_unstable();
         ready
