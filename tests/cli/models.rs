@@ -67,6 +67,11 @@ fn exploration() {
 }
 
 #[test]
+fn wrapping() {
+    verdicts_are_as_expected_and_certified("wrapping");
+}
+
+#[test]
 fn candidates() {
     verdicts_are_as_expected_and_certified("candidates");
 }

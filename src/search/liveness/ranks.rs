@@ -96,26 +96,13 @@ pub fn falling(planner: &Planner, tail: &Tail, view: &View) -> Vec<Expr> {
 
 /// The distances to the bounds that tests set, then small combinations of the cells that change.
 fn forms(planner: &Planner, tail: &Tail, moving: &[Var]) -> Vec<Linear> {
-    let mut forms = Vec::new();
-    for formula in
-        tail.edges.iter().map(|edge| &planner.graph.edges[*edge].guard).chain(&tail.region)
-    {
-        formula.walk(&mut |atom| {
-            if atom.is_atom()
-                && atom.op() != Some(Op::Member)
-                && atom.args().first().is_some_and(|arg| arg.sort() == Sort::Int)
-            {
-                let difference = Linear::difference(atom)
-                    .filter(|form| form.terms.iter().all(|(term, _)| term.as_var().is_some()));
-                forms.extend(
-                    difference
-                        .iter()
-                        .flat_map(|form| [form.times(-1), Some(form.clone())])
-                        .flatten(),
-                );
-            }
-        });
-    }
+    let edges = || tail.edges.iter().map(|edge| &planner.graph.edges[*edge]);
+    let guards = edges().map(|edge| &edge.guard).chain(&tail.region);
+    let mut forms = Vec::from_iter(guards.flat_map(distances));
+    // A counter that wraps has its bound in the value that is stored, and no sample may get there.
+    let stores = edges().flat_map(|edge| &edge.updates);
+    let wrapping = stores.filter(|(var, _)| planner.system.is_wide(**var));
+    forms.extend(wrapping.flat_map(|(_, value)| distances(value)));
     forms.retain(|form| moving.iter().any(|var| form.coefficient(&Expr::var(*var)) != 0));
     let singles = moving
         .iter()
@@ -137,6 +124,24 @@ fn forms(planner: &Planner, tail: &Tail, moving: &[Var]) -> Vec<Linear> {
         .filter(|form| seen.insert(*form))
         .cloned()
         .collect()
+}
+
+/// Both differences between the sides of each comparison in the expression, and between what is
+/// divided and the modulus.
+fn distances(expr: &Expr) -> Vec<Linear> {
+    let mut differences = Vec::new();
+    expr.walk(&mut |part| match (part.op(), part.args()) {
+        (Some(Op::Mod), [value, modulus]) if modulus.as_int().is_some() => {
+            differences.extend(Linear::difference(&value.at_most(modulus)));
+        }
+        (Some(Op::Member), _) => {}
+        (_, [first, ..]) if part.is_atom() && first.sort() == Sort::Int => {
+            differences.extend(Linear::difference(part));
+        }
+        _ => {}
+    });
+    differences.retain(|form| form.terms.iter().all(|(term, _)| term.as_var().is_some()));
+    differences.into_iter().flat_map(|form| [form.times(-1), Some(form)]).flatten().collect()
 }
 
 /// Over ranges, a constant keeps a combination from being negative.
