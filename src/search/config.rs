@@ -64,6 +64,8 @@ pub mod exploration {
     pub const MAX_START_STEPS: usize = 2_100_000;
     /// An unbounded integer with more values than this is taken to grow for ever.
     pub const GROWING: usize = 2_000;
+    /// Beyond so many states, the other engines get more of the time.
+    pub const VAST: usize = 1_000_000;
     /// The memory for the states of one exploration.
     pub const MAX_BYTES: usize = 600 << 20;
     /// The most steps that are kept for the search for lassos.

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::config::exploration::VAST;
 use super::explicit::Order;
 use super::system::Narrowing;
 use crate::certificate::diagram::CheckedDiagram;
@@ -136,6 +137,11 @@ impl Facts {
     /// Whether nothing so far suggests that the states cannot be listed.
     pub fn may_be_finite(&self) -> bool {
         self.broad.iter().all(|broad| broad.is_exact) && !self.extents().any(|extent| extent.grows)
+    }
+
+    /// Whether the states are so many that listing them is more likely to find a bug than a proof.
+    pub fn is_vast(&self) -> bool {
+        self.broad.as_ref().is_some_and(|broad| broad.states > VAST)
     }
 
     /// Whether the explorations show that the whole claim is true.

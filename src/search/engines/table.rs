@@ -89,6 +89,7 @@ pub const ENGINES: &[Row] = &[
                 // Its first stretch finds most bugs. Most proofs come before it would find more.
                 None => pace(8, 0),
                 Some(broad) if broad.is_complete => pace(8, 80),
+                _ if facts.may_be_finite() && facts.is_vast() => pace(2, 40),
                 _ if facts.may_be_finite() => pace(5, 40),
                 _ => endless(facts, pace(1, 40)),
             };
@@ -124,7 +125,7 @@ pub const ENGINES: &[Row] = &[
         is_good_at: "deep bugs",
         job: Job::Search,
         level: Level::System(&exploration::Exploration(Order::DepthFirst), |task, facts| {
-            let weight = if facts.may_be_finite() { 3 } else { 1 };
+            let weight = if facts.may_be_finite() && !facts.is_vast() { 3 } else { 1 };
             let pace = endless(facts, pace(weight, 80)).filter(|_| !facts.is_complete());
             for_safety(task, facts, pace).filter(|_| facts.diagram.is_none())
         }),
@@ -146,7 +147,7 @@ pub const ENGINES: &[Row] = &[
         is_good_at: "locks with levels, for four to eight threads",
         job: Job::Search,
         level: Level::System(&pairs::Pairs, |task, facts| {
-            let pace = endless(facts, pace(5, 400)).filter(|_| pairs::may_apply(task.system));
+            let pace = endless(facts, pace(8, 400)).filter(|_| pairs::may_apply(task.system));
             for_safety(task, facts, pace)
         }),
     },
@@ -174,7 +175,7 @@ pub const ENGINES: &[Row] = &[
         is_good_at: "invariants that relate many integers; it runs Z3's Horn solver",
         job: Job::Search,
         level: Level::System(&horn::Horn, |task, facts| {
-            let weight = if facts.may_be_finite() { 3 } else { 6 };
+            let weight = if facts.may_be_finite() { 2 } else { 6 };
             let pace = endless(facts, pace(weight, 400)).filter(|_| horn::applies(task.system));
             for_safety(task, facts, pace)
         }),
