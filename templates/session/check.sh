@@ -56,13 +56,21 @@ digests() (
   find . -type f | sed 's|^\./||' | LC_ALL=C sort | while read -r file; do sha256 "$file"; done
 )
 
+# usage: take -s|-x DESCRIPTOR [-n]. With -n it fails rather than wait.
+take() {
+  if command -v flock >/dev/null; then
+    flock ${3:+"$3"} "$1" "$2"
+  else
+    perl -e 'open(F, ">&=$ARGV[1]") or die $!;
+      exit !flock(F, ($ARGV[0] eq "-s" ? 1 : 2) + ($ARGV[2] ? 4 : 0))' -- "$@"
+  fi
+}
+
 # usage: lock -s|-x DESCRIPTOR. The system releases the lock, however this script ends.
 lock() {
-  if command -v flock >/dev/null; then
-    flock "$1" "$2"
-  else
-    perl -e 'open(F, ">&=$ARGV[1]") && flock(F, $ARGV[0] eq "-s" ? 1 : 2) or die $!' -- "$1" "$2"
-  fi
+  take "$1" "$2" -n && return
+  echo "Waiting for another check to finish."
+  take "$1" "$2"
 }
 
 heaps=$("$isabelle" getenv -b ISABELLE_HEAPS) || give_up "could not start"

@@ -51,6 +51,18 @@ fn each_failure_is_named_and_leaves_the_record_alone() {
 }
 
 #[test]
+fn a_check_that_waits_for_another_says_so() {
+    let scratch = proved();
+    // The first check goes on only when the second has spoken.
+    let hold = "touch \"$here/building\"; until [ -s \"$here/second\" ]; do sleep 0.1; done";
+    scratch.write("tools/on-build", hold);
+    let both = "sh out/check.sh out & until [ -f tools/building ]; do sleep 0.1; done
+        sh out/check.sh out >tools/second; wait";
+    assert!(!scratch.shell(both).exits(0).stdout.contains("Waiting"));
+    assert!(scratch.read("tools/second").starts_with("Waiting for another check to finish."));
+}
+
+#[test]
 fn a_library_that_does_not_build_is_not_held_against_the_proof() {
     let scratch = proved();
     let check = || {
