@@ -1,5 +1,7 @@
 //! A session in memory: how it is put together, and whether its parts agree.
 
+use std::sync::LazyLock;
+
 use super::earlier::Difference;
 use super::files::{self, Files};
 use super::layout::{ACCEPTED, LOG, MANIFEST, MODEL};
@@ -46,6 +48,17 @@ fn first_statements(source: &Source, manifest: &Manifest) -> Option<Files> {
 }
 
 impl Session {
+    /// Parses the templates that each written session needs, on another thread. That takes as long
+    /// as a small search.
+    pub(crate) fn prepare_to_write() {
+        let parse = || {
+            statement::template::parsed(statement::TEMPLATE);
+            LazyLock::force(&report::PAGE);
+        };
+        // Without the thread, each is parsed when it is needed.
+        std::thread::Builder::new().spawn(parse).ok();
+    }
+
     pub(crate) fn new(
         model: &Model,
         info: ModelInfo,

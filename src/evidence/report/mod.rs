@@ -7,10 +7,18 @@ mod excerpt;
 mod format1;
 mod page;
 
+use std::sync::LazyLock;
+
+use handlebars::Handlebars;
 use serde_json::{Value, json};
 
 use super::files::sha256;
 use super::manifest::{ClaimReport, Manifest, Verdict};
+
+/// The name under which an engine knows its one template.
+const WHOLE: &str = "report";
+
+pub static PAGE: LazyLock<Handlebars> = LazyLock::new(|| engine_for(page::TEMPLATE));
 
 /// `isabelle` is the version that accepted the session, if one has. `is_outdated` says that
 /// `source` is Promela, and that this release imports it differently.
@@ -21,11 +29,12 @@ pub fn render(
     is_outdated: bool,
 ) -> String {
     if manifest.format == 1 {
-        return fill(format1::TEMPLATE, &format1::data(json!(manifest), source, isabelle));
+        let data = format1::data(json!(manifest), source, isabelle);
+        return fill(&engine_for(format1::TEMPLATE), &data);
     }
     let mut data = page::data(manifest, source, isabelle);
     data["is_outdated"] = is_outdated.into();
-    let page = fill(page::TEMPLATE, &data);
+    let page = fill(&PAGE, &data);
     let seal = seal(&page);
     page + &seal
 }
@@ -69,8 +78,13 @@ fn seal(page: &str) -> String {
     format!("<!-- SHA-256 of the lines above: {} -->\n", sha256(page.as_bytes()))
 }
 
-fn fill(template: &str, data: &Value) -> String {
-    let mut engine = handlebars::Handlebars::new();
+fn engine_for(template: &str) -> Handlebars<'static> {
+    let mut engine = Handlebars::new();
     engine.set_strict_mode(true);
-    engine.render_template(template, data).expect("the template fits its data")
+    engine.register_template_string(WHOLE, template).expect("the template is well-formed");
+    engine
+}
+
+fn fill(engine: &Handlebars, data: &Value) -> String {
+    engine.render(WHOLE, data).expect("the template fits its data")
 }

@@ -25,6 +25,8 @@ use self::template::render;
 use self::text::list;
 use crate::language::typed::{ClaimKind, Goal, Model, Named, ProcId, Role, Stmt};
 
+pub const TEMPLATE: &str = include_str!("../../../templates/Model.thy.hbs");
+
 fn definition(name: &str, ty: &str, parameters: &str, body: &str) -> Value {
     let equals = if ty.ends_with("bool") { "\\<longleftrightarrow>" } else { "=" };
     json!({"name": name, "type": ty, "parameters": parameters, "equals": equals, "body": body})
@@ -115,7 +117,7 @@ pub fn model_theory(model: &Model, claims: &[usize]) -> String {
         "programs": programs.collect::<Vec<_>>(),
         "claims": claims.iter().flat_map(|at| printer.claim(*at)).collect::<Vec<_>>(),
     });
-    render(include_str!("../../../templates/Model.thy.hbs"), &data)
+    render(TEMPLATE, &data)
 }
 
 /// A theory that goes on top of `imports`, for a model that differs from the stated one in its

@@ -17,16 +17,19 @@ const WHOLE: &str = "theory";
 
 /// Fills in a template, escaping nothing.
 pub fn render(template: &'static str, data: &serde_json::Value) -> String {
-    // Parsing takes longer than a small search, so each template is parsed once.
+    parsed(template).render(WHOLE, data).expect("the built-in templates fit their data")
+}
+
+/// Parsing takes longer than a small search, so each template is parsed once.
+pub fn parsed(template: &'static str) -> Arc<Handlebars<'static>> {
     static PARSED: Mutex<BTreeMap<&str, Arc<Handlebars>>> = Mutex::new(BTreeMap::new());
-    let parsed = || PARSED.lock().unwrap_or_else(PoisonError::into_inner);
-    let known = parsed().get(template).cloned();
-    let engine = known.unwrap_or_else(|| {
+    let all = || PARSED.lock().unwrap_or_else(PoisonError::into_inner);
+    let known = all().get(template).cloned();
+    known.unwrap_or_else(|| {
         let engine = Arc::new(engine_for(template));
-        parsed().insert(template, engine.clone());
+        all().insert(template, engine.clone());
         engine
-    });
-    engine.render(WHOLE, data).expect("the built-in templates fit their data")
+    })
 }
 
 /// An engine with the template, and with the partials that it includes.

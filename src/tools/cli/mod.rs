@@ -103,6 +103,9 @@ fn serve(options: Options) -> Result<Answer, Error> {
 fn prove(arguments: Prove) -> Result<Answer, Error> {
     let options = arguments.options();
     let Prove { file, output, reading, check, outline, deny_warnings, .. } = arguments;
+    if output.is_some() {
+        crate::Session::prepare_to_write();
+    }
     let mut session = import::prove(&file, &reading, options, |name, bytes, options| {
         Progress::during("searching", |progress| {
             let count = |total, claim: &str| progress.count(total, claim);
