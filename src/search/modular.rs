@@ -38,9 +38,12 @@ pub fn prove(
     let _span = debug_span!("thread-modular").entered();
     let outline = if threads == [0] {
         Some(outline(system, &threads, lifted(system, invariant)))
-    } else if hard || counts_many || system.is_huge() || interferences > MAX_INTERFERENCES {
-        None
-    } else if system.unbounded_cells() > MAX_INTEGERS {
+    } else if hard
+        || counts_many
+        || system.is_huge()
+        || interferences > MAX_INTERFERENCES
+        || system.unbounded_cells() > MAX_INTEGERS
+    {
         None
     } else if setting.model.stated.specs.has_stand_ins {
         // An outline of stand-ins tells the user little, and their rely makes it slow to find.

@@ -11,7 +11,7 @@ use crate::search::facts::{Clauses, Fact, Facts};
 use crate::search::hazards::Hazards;
 use crate::search::invariant::Prover;
 use crate::search::scheduler::{Board, Ending, Engine};
-use crate::search::system::{Narrowing, System};
+use crate::search::system::{Narrowing, Path, System};
 use crate::search::task::{Finding, Task};
 
 /// For each wide cell that has a start value and that the environment keeps, the values in use.
@@ -47,7 +47,10 @@ pub fn replaces_ranges(task: &Task, facts: &Facts) -> bool {
 pub struct Narrowed;
 
 enum Attempt {
-    Ended(Ending<Finding>),
+    /// Its clauses are shared.
+    Proved,
+    /// The path leads to the hazard with this index.
+    Reached(usize, Path),
     /// This cell leaves its range.
     Escaped(Var),
     /// The explorations now propose other ranges.
@@ -70,7 +73,10 @@ impl Engine<Task<'_>, Finding> for Narrowed {
                 continue;
             }
             match attempt(task, board, &narrowing, || current() == narrowing)? {
-                Attempt::Ended(ending) => return Ok(ending),
+                Attempt::Proved => return Ok(Ending::Retired),
+                Attempt::Reached(index, path) => {
+                    return Ok(Ending::Found(Finding::Reached(index, path)));
+                }
                 Attempt::Escaped(var) => {
                     debug!(cell = var.cell, "a cell leaves its narrowed range");
                     escaped.insert(var, narrowing[&var]);
@@ -100,14 +106,14 @@ fn attempt(
                     (prover.invariant(&hazards.bad)?, prover.has_struggled());
                 let narrowing = narrowing.clone();
                 board.share(Fact::Clauses(Clauses { clauses, narrowing, were_hard }));
-                return Ok(Attempt::Ended(Ending::Retired));
+                return Ok(Attempt::Proved);
             }
             Err(GiveUp::Effort) => continue,
             Err(reason) => return Err(reason),
         };
         return Ok(match index.checked_sub(hazards.failures.len()) {
             Some(escape) => Attempt::Escaped(system.escapes[escape].0),
-            None => Attempt::Ended(Ending::Found(Finding::Reached(index, path))),
+            None => Attempt::Reached(index, path),
         });
     }
     Ok(Attempt::Outdated)

@@ -51,10 +51,11 @@ pub struct Pace {
 pub struct Entrant<'a, F> {
     pub name: &'static str,
     /// None while it does not apply. It is asked again after each new fact.
-    pub pace: Box<dyn Fn(&Facts) -> Option<Pace> + 'a>,
+    pub pace: Rule<'a>,
     pub search: Search<'a, F>,
 }
 
+type Rule<'a> = Box<dyn Fn(&Facts) -> Option<Pace> + 'a>;
 type Search<'a, F> = Box<dyn FnOnce(&Board) -> Result<Ending<F>, GiveUp> + Send + 'a>;
 
 /// What one engine has used.

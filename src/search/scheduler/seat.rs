@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use tracing::{Span, debug, debug_span};
 
-use super::{Account, Ending, Entrant, Pace, Search};
+use super::{Account, Ending, Entrant, Pace, Rule, Search};
 use crate::certificate::solver::{Budget, GiveUp};
 use crate::language::logic::memory;
 use crate::language::logic::meter::{self, Ticks};
@@ -108,7 +108,7 @@ pub(super) struct Seat<'scope, 'env, F> {
     pub name: &'static str,
     /// None while the engine takes no turns.
     pub pace: Option<Pace>,
-    rule: Box<dyn Fn(&Facts) -> Option<Pace> + 'env>,
+    rule: Rule<'env>,
     scope: &'scope Scope<'scope, 'env>,
     budget: Budget,
     stage: Stage<'scope, 'env, F>,
