@@ -35,6 +35,17 @@ fn released_bundles_still_verify_check_and_package() {
     }
 }
 
+/// One model is UTF-16 without a byte-order mark, and the other has Windows-1252 in its code.
+#[test]
+fn a_stored_model_is_decoded_as_its_release_did() {
+    for name in ["unmarked-v2", "western-v2"] {
+        let scratch = unpacked(name);
+        scratch.run("verify old.tar.gz").exits(0).says("proved   set");
+        scratch.run("check out").exits(0);
+        assert!(scratch.read("out/report.html").contains("Größe"));
+    }
+}
+
 #[test]
 fn an_earlier_release_excuses_no_forgery() {
     let (library, statement) = ("data/library/Framework/Steps.thy", "data/Model.thy");

@@ -43,6 +43,12 @@ fn utf16_without_a_mark_is_named_as_the_cause() {
 }
 
 #[test]
+fn a_stray_byte_in_code_is_named_as_the_cause() {
+    let run = Scratch::new().prove(b"var x:\xA0bool;", "").exits(2);
+    run.complains("m.rg:1:7: error").complains("this byte is not UTF-8");
+}
+
+#[test]
 fn pasted_symbols_mean_their_operators() {
     let scratch = Scratch::new();
     let theory = |formula: &str| {

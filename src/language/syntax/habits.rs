@@ -55,6 +55,7 @@ pub fn symbol(token: &str) -> Option<&'static str> {
         "#" => "write `const N = 3;` for a constant, and `//` before a comment",
         "\"" => "the language has no strings",
         "\u{1B}" => "this is a terminal's colour code; save the model as plain text",
+        "\u{FFFD}" => "this byte is not UTF-8; save the file as UTF-8",
         _ if !token.is_ascii() => "names consist of ASCII letters, digits and `_`",
         _ => return None,
     })
