@@ -1,4 +1,5 @@
-//! What it costs that the engines take turns: each claim of the field, beside its best engine alone.
+//! What it costs that the engines take turns: each claim of the field, beside its best engine
+//! alone.
 
 use std::time::Duration;
 

@@ -58,7 +58,8 @@ pub mod traces {
 
 /// Listing the states.
 pub mod exploration {
-    /// The steps before it first shares what it has seen. Each later stretch has four times as many.
+    /// The steps before it first shares what it has seen. Each later stretch has four times as
+    /// many.
     pub const FIRST_STEPS: usize = 8_000;
     /// The most work that goes into listing the start states.
     pub const MAX_START_STEPS: usize = 2_100_000;
@@ -96,7 +97,8 @@ pub mod diagrams {
     /// The work in one run of saturation. Memory sets the limit.
     pub const FIRST_RUN: usize = 50_000;
     pub const LAST_RUN: usize = 20_000_000;
-    /// What a walk adds to a level above its thread's counter. Below, it sees only one location's arcs.
+    /// What a walk adds to a level above its thread's counter. Below, it sees only one location's
+    /// arcs.
     pub const WHOLE: usize = 256;
 }
 
@@ -191,7 +193,8 @@ pub mod narrowing {
 
 /// Clauses about two threads.
 pub mod pairs {
-    /// With fewer threads the pairs are hardly smaller than the whole, and with more they are too many.
+    /// With fewer threads the pairs are hardly smaller than the whole, and with more they are too
+    /// many.
     pub const THREADS: std::ops::RangeInclusive<usize> = 4..=8;
     /// All cells, and the shared ones. Each of those makes a view for each pair.
     pub const MAX_VIEWED_CELLS: usize = 80;
@@ -277,13 +280,13 @@ pub mod liveness {
 
 /// Cycles in which integers drift.
 pub mod divergence {
-    /// Bounds on the points from which a cycle is sought, on the nodes visited from each, and on the
-    /// cycles that are tried.
+    /// Bounds on the points from which a cycle is sought, on the nodes visited from each, and on
+    /// the cycles that are tried.
     pub const MAX_ORIGINS: usize = 120;
     pub const MAX_FOLLOWED: usize = 4_000;
     pub const MAX_TRIED: usize = 40;
-    /// The rounds that go into the stem, so that copies of a counter can catch up and comparisons can
-    /// turn.
+    /// The rounds that go into the stem, so that copies of a counter can catch up and comparisons
+    /// can turn.
     pub const WARM_UPS: [usize; 3] = [0, 1, 12];
 }
 

@@ -5,7 +5,9 @@ use serde_json::json;
 use crate::support::Scratch;
 
 const CROWD: &str = "var lock: bool = false; var x: 0..2 = 0;
-    program many { par { thread for i in 1..10000 { await !lock { lock := true; } lock := false; } } }
+    program many { par { thread for i in 1..10000 {
+      await !lock { lock := true; } lock := false;
+    } } }
     program few { x := x + 1; }
     claim before for few { post x == 1; }
     claim large for many { deadlock_free; }

@@ -12,7 +12,8 @@ fn a_loop_is_not_unrolled_and_its_bound_keeps_its_name() {
     let with = |bound: usize| {
         theory(
             &format!(
-                "const N = {bound}; var x: int; program p {{ for i in 1..N {{ x := x + i; }} }} claim c for p {{ }}"
+                "const N = {bound}; var x: int; program p {{ for i in 1..N {{ x := x + i; }} }}
+                 claim c for p {{ }}"
             ),
             &[0],
         )

@@ -1,7 +1,7 @@
 //! From the files of a model to a [`Spec`]. Like Spin, the parser resolves names as it goes.
 //!
-//! The grammar is in `declarations`, `statements`, `messages`, `expressions` and `places`. The other
-//! files say what Spin makes of that which has been read.
+//! The grammar is in `declarations`, `statements`, `messages`, `expressions` and `places`. The
+//! other files say what Spin makes of that which has been read.
 
 mod d_step;
 mod declarations;
