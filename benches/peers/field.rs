@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use rgcert::{Options, Verdict};
 
+use crate::scheduler;
 use crate::tools::{Bench, PROJECT};
 
 /// The claims that keep the kernel busy longest, each after its model.
@@ -15,7 +16,7 @@ pub const COSTLIEST: [(&str, &str); 4] = [
 ];
 
 /// Each claim's name, and the verdict that its line expects.
-pub fn expectations(text: &str) -> impl Iterator<Item = (&str, &str)> {
+fn expectations(text: &str) -> impl Iterator<Item = (&str, &str)> {
     text.lines().filter_map(|line| {
         let name = line.strip_prefix("claim ")?.split([' ', ':']).next()?;
         Some((name, line.split_once("// expect: ")?.1))
@@ -34,7 +35,7 @@ pub fn time(text: &str, (name, expected): (&str, &str), mut options: Options) ->
 }
 
 /// The name and the text of each model.
-pub fn models() -> Vec<(String, String)> {
+fn models() -> Vec<(String, String)> {
     let entries =
         std::fs::read_dir(format!("{PROJECT}/benches/field")).expect("the models are there");
     let read = |file: PathBuf| {
@@ -54,7 +55,7 @@ fn original(text: &str) -> Option<&str> {
 
 pub fn field(bench: &Bench) {
     println!("\n| Model | Slowest claim | Spin | Ratio |\n|---|---|---|---|");
-    let mut all = Vec::new();
+    let (mut all, mut rows) = (Vec::new(), Vec::new());
     for (name, text) in models() {
         let own = Vec::from_iter(expectations(&text).map(|it| time(&text, it, Options::default())));
         let slowest = own.iter().try_fold(0.0, |most: f64, time| Some(most.max((*time)?)));
@@ -66,6 +67,9 @@ pub fn field(bench: &Bench) {
             let ratio = slowest.zip(spin).map_or(String::new(), |(a, b)| format!("{:.2}", a / b));
             println!("| {name} | {} | {} | {ratio} |", shown(slowest, "unknown"), shown(spin, ""));
         }
+        for (claim, seconds) in expectations(&text).zip(&own) {
+            rows.extend(seconds.and_then(|seconds| scheduler::row(&name, &text, claim, seconds)));
+        }
         all.extend(own);
     }
     let within = |limit: f64| all.iter().flatten().filter(|time| **time <= limit).count();
@@ -73,5 +77,9 @@ pub fn field(bench: &Bench) {
     println!(
         "\nOf {} claims, {a} are decided within 1 s, {b} within 10 s and {c} within 60 s.",
         all.len()
+    );
+    println!(
+        "\n| Claim | All engines | Best alone | Met |\n|---|---|---|---|\n{}",
+        rows.join("\n")
     );
 }

@@ -1,5 +1,5 @@
 //! Compares the search with Spin, and the kernel's time with a hand-annotated proof, in one run.
-//! The arguments `search`, `explore`, `field`, `scheduler`, `specs`, `kernel`, `heavy` and `every`
+//! The arguments `search`, `explore`, `field`, `specs`, `kernel`, `heavy` and `every`
 //! pick parts; without any, all run. `baseline` runs if `BASELINE` names another `rgcert`.
 
 mod exploration;
@@ -189,9 +189,6 @@ fn main() {
     }
     if is_wanted("field") {
         field::field(&bench);
-    }
-    if is_wanted("scheduler") {
-        scheduler::scheduler();
     }
     if is_wanted("specs") {
         specs(&bench);

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use rgcert::Options;
 
-use crate::field::{expectations, models, time};
+use crate::field::time;
 
 /// The target is so many times the best engine's time, plus a second.
 const FACTOR: f64 = 4.0;
@@ -29,24 +29,14 @@ fn best(text: &str, claim: (&str, &str), mut limit: f64) -> Option<(&'static str
     best
 }
 
-/// A claim that takes at most a second meets the target, whatever one engine takes.
-pub fn scheduler() {
-    println!("\n| Claim | All engines | Best engine | Alone | Met |\n|---|---|---|---|---|");
-    for (model, text) in models() {
-        for claim in expectations(&text) {
-            let all = time(&text, claim, Options::default());
-            let limit = all.unwrap_or(Options::default().timeout.as_secs_f64());
-            if limit <= 1.0 {
-                continue;
-            }
-            let shown = all.map_or("unknown".into(), |seconds| format!("{seconds:.2} s"));
-            // An engine that takes longer than this cannot make the claim miss the target.
-            let bound = (limit - 1.0) / FACTOR;
-            let rest = match best(&text, claim, bound) {
-                Some((engine, seconds)) => format!("{engine} | {seconds:.2} s | **no**"),
-                None => format!(" | over {bound:.2} s | yes"),
-            };
-            println!("| {model}, {} | {shown} | {rest} |", claim.0);
-        }
-    }
+/// The row of the table for a claim that all engines together decide in so many seconds. One that
+/// takes at most a second meets the target whatever one engine takes, and has none.
+pub fn row(model: &str, text: &str, claim: (&str, &str), seconds: f64) -> Option<String> {
+    // An engine that takes longer than this cannot make the claim miss the target.
+    let bound = Some((seconds - 1.0) / FACTOR).filter(|bound| *bound > 0.0)?;
+    let rest = match best(text, claim, bound) {
+        Some((engine, seconds)) => format!("{engine}: {seconds:.2} s | **no**"),
+        None => format!("over {bound:.2} s | yes"),
+    };
+    Some(format!("| {model}, {} | {seconds:.2} s | {rest} |", claim.0))
 }
