@@ -70,17 +70,18 @@ pub enum Work {
 }
 
 impl Work {
-    /// The prices are rounded from a least-squares fit to the engines' times on the benchmark.
+    /// The prices come from a least-squares fit to the engines' times on the benchmark. Where small
+    /// models pay less for a kind of work than large ones, its price lies between the two.
     pub const fn price(self) -> Ticks {
         match self {
             Work::NewNode => 30,
-            Work::VisitedNode => 60,
+            Work::VisitedNode => 40,
             Work::EvaluatedNode => 30,
-            Work::LinearTerm => 500,
+            Work::LinearTerm => 300,
             Work::Clause => 300,
             Work::SatCall => 1_000,
             Work::SatValue => 40,
-            Work::SatConflict => 50_000,
+            Work::SatConflict => 35_000,
             Work::SatReset => 3,
             Work::SatProgress => 1_000,
             Work::Z3Start => 14_000_000,
@@ -94,7 +95,7 @@ impl Work {
             Work::SiftedArc => 150,
             Work::CheckedArc => 50,
             Work::SampledState => 100,
-            Work::SampledValue => 40,
+            Work::SampledValue => 15,
             Work::SampledWord => 1,
             Work::Link => 6,
             Work::LinkChange => 80,

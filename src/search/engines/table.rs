@@ -1,7 +1,8 @@
 //! When each engine runs, and with what weight.
 //!
 //! A weight of 8 is a whole lane, if there is room. An engine that joins later costs easy claims
-//! nothing. No engine joins after half a second, so none can be late by more than that.
+//! nothing. No engine joins after a second, so none can be late by more than that. The clock of the
+//! claim's level runs twice as fast while an instance is searched on two lanes.
 
 use super::{
     exploration, horn, houdini, ic3, instances, narrowed, pairs, proofs, quantified, saturation,
@@ -68,7 +69,7 @@ pub const ENGINES: &[Row] = &[
                 false => pace(8, 0),
                 true if quantified::suits_arrays(subject) => pace(8, 0),
                 // An invariant for just these threads is easier to read, if one turns up soon.
-                true => pace(3, 500).filter(|_| quantified::suits_threads(subject)),
+                true => pace(3, 1_500).filter(|_| quantified::suits_threads(subject)),
             }
         }),
     },
