@@ -3,6 +3,7 @@
 
 signature REPLAY =
 sig
+  val normaliser: Proof.context -> thm list -> thm list -> conv
   val replay_tac: Proof.context -> thm list -> thm list -> thm list -> tactic
   val resolve_ifs_tac: Proof.context -> int -> tactic
   val by_equation_tac: Proof.context -> int -> tactic

@@ -26,6 +26,8 @@ pub struct LocationProof {
     /// By the index of the clause.
     pub liveness: BTreeMap<usize, Liveness>,
     pub lemmas: Vec<Lemma>,
+    /// The steps of the kernel's walks through the diagram.
+    pub walked: usize,
 }
 
 impl LocationProof {
@@ -71,7 +73,7 @@ impl LocationProof {
             tail.obligations(setting, &proof.steps, &mut demands);
             goals.extend(demands.into_iter().map(|(_, demand)| demand));
         }
-        let (invariant, diagram) = match invariant {
+        let (invariant, diagram, walked) = match invariant {
             Invariant::Clauses(invariant) => {
                 let clauses = [setting.basis(), invariant.clone()].concat();
                 let whole = Expr::and(clauses.clone());
@@ -81,15 +83,15 @@ impl LocationProof {
                 {
                     lemmas.establish(&[&whole], &goal)?;
                 }
-                (invariant, None)
+                (invariant, None, 0)
             }
             Invariant::Diagram(diagram) => {
-                diagram.implies(setting, &goals)?;
-                (Vec::new(), Some(diagram.diagram().clone()))
+                let walked = diagram.implies(setting, &goals)?;
+                (Vec::new(), Some(diagram.diagram().clone()), walked)
             }
         };
         let (graph, lemmas) = (setting.graph.clone(), lemmas.finish());
-        Ok(LocationProof { graph, invariant, diagram, liveness, lemmas })
+        Ok(LocationProof { graph, invariant, diagram, liveness, lemmas, walked })
     }
 }
 

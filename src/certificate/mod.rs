@@ -4,6 +4,7 @@ mod counterexample;
 pub mod diagram;
 mod drift;
 mod lemmas;
+pub mod listing;
 mod liveness;
 mod locations;
 mod modular;

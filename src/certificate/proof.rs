@@ -1,5 +1,6 @@
 //! Evidence that a claim is true.
 
+use super::listing::Listing;
 use super::simulation::Simulation;
 use super::transfer::Carried;
 use super::{LocationProof, ModularProof, Witness};
@@ -8,6 +9,7 @@ use super::{LocationProof, ModularProof, Witness};
 pub enum Proof {
     Modular(ModularProof),
     Locations(LocationProof),
+    Listing(Listing),
     Simulation(Simulation),
     Transfer(Carried),
     /// The proof of the other clauses, and a witness for each `reachable`.
@@ -33,6 +35,7 @@ impl Proof {
                 "diagram of the reachable states and rankings"
             }
             Proof::Locations(proof) if proof.liveness.is_empty() => "location invariant",
+            Proof::Listing(_) => "list of the reachable states",
             Proof::Witnessed(rest, _) => rest.route(),
             Proof::Simulation(_) => "simulation",
             Proof::Transfer(proof) if proof.componentwise.is_some() => {

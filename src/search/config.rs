@@ -43,6 +43,26 @@ pub mod kernel {
     pub const MOST_PATIENCE: Ticks = 400 * MILLISECOND;
 }
 
+/// The proof in which the kernel lists the states. Times are estimates of the kernel's.
+pub mod listing {
+    use std::time::Duration;
+
+    use crate::language::logic::meter::{MILLISECOND, Ticks};
+
+    pub const MAX_TIME: Duration = Duration::from_secs(300);
+    /// Another proof is awaited for this part of the time, within these bounds.
+    pub const PATIENCE_PART: u32 = 10;
+    pub const LEAST_PATIENCE: Ticks = 1_000 * MILLISECOND;
+    pub const MOST_PATIENCE: Ticks = 10_000 * MILLISECOND;
+    /// A proof that takes no longer than this is never replaced.
+    pub const CHEAP: Duration = Duration::from_secs(8);
+    /// Clauses can be read, so they give way only to a listing that is so many times faster.
+    pub const WORTH_OF_CLAUSES: u32 = 4;
+    /// The time for a step of a walk through a diagram, and for a symbol of an arithmetic fact.
+    pub const PER_WALKED_STEP: Duration = Duration::from_micros(60);
+    pub const PER_SYMBOL: Duration = Duration::from_micros(1_200);
+}
+
 /// Short counterexamples, and the runs behind warnings.
 pub mod traces {
     /// The most steps that are replayed in trying to shorten one path.

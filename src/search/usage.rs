@@ -22,12 +22,13 @@ pub struct Usage {
 
 impl Usage {
     pub fn new(system: &System) -> Usage {
-        // A guarantee asks whether a step changes anything, and a ranking may read any cell.
+        Usage::of(system, Usage::keeps_all(system))
+    }
+
+    /// A guarantee asks whether a step changes anything, and a ranking may read any cell.
+    pub fn keeps_all(system: &System) -> bool {
         let mut goals = system.setting.property.clauses.iter().map(|clause| &clause.goal);
-        Usage::of(
-            system,
-            goals.any(|goal| goal.is_liveness() || matches!(goal, Goal::Guarantee(..))),
-        )
+        goals.any(|goal| goal.is_liveness() || matches!(goal, Goal::Guarantee(..)))
     }
 
     /// With the cells dead that the program will not read, whatever a proof might.

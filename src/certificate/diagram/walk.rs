@@ -52,11 +52,13 @@ impl CheckedDiagram {
         self.work
     }
 
-    /// Shows that further goals hold within it, and that the kernel can afford them too.
-    pub fn implies(&self, setting: &Setting, goals: &[Expr]) -> Result<(), GiveUp> {
+    /// Shows that further goals hold within it, and that the kernel can afford them too. Returns
+    /// the work for all.
+    pub fn implies(&self, setting: &Setting, goals: &[Expr]) -> Result<usize, GiveUp> {
         let fresh = Walk::new(&self.diagram, setting, MAX_WORK, true);
         let mut walk = Walk { work: self.work, ..fresh };
-        goals.iter().try_for_each(|goal| walk.show(&[], goal))
+        goals.iter().try_for_each(|goal| walk.show(&[], goal))?;
+        Ok(walk.work)
     }
 }
 

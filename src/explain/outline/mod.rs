@@ -8,6 +8,7 @@ mod readable;
 mod specs;
 
 use crate::certificate::Proof;
+use crate::certificate::listing::Listing;
 use crate::certificate::simulation::Table;
 use crate::language::syntax::Source;
 use crate::system::model::{ClaimKind, Model, Property};
@@ -23,6 +24,7 @@ pub fn outline(model: &Model, source: &Source, claim: usize, proof: &Proof) -> S
         (ClaimKind::Property(property), Proof::Locations(proof)) => {
             locations::outline(model, source, property, proof)
         }
+        (_, Proof::Listing(proof)) => listed(proof),
         (ClaimKind::Property(Property { transfer: Some(link), .. }), _) => {
             let [source, refinement] =
                 [link.source, link.refinement].map(|index| &model.claims[index].name);
@@ -50,6 +52,13 @@ pub fn denial_outline(
     match proof {
         Proof::Modular(proof) => Some(modular::outline(model, &denial, proof)),
         Proof::Locations(proof) => Some(locations::outline(model, source, &denial, proof)),
+        Proof::Listing(proof) => Some(listed(proof)),
         _ => None,
     }
+}
+
+fn listed(Listing { states, transitions, .. }: &Listing) -> String {
+    format!(
+        "// Isabelle goes through all {states} reachable states and {transitions} transitions\n"
+    )
 }

@@ -5,6 +5,7 @@ mod diagram;
 pub mod every;
 mod graph;
 pub mod instance;
+mod listing;
 mod liveness;
 mod locations;
 mod modular;
@@ -29,6 +30,7 @@ pub fn proof_theories(model: &Model, proofs: &[(usize, &Proof)]) -> Vec<Theory> 
             Proof::Witnessed(rest, _) => proof_theories(model, &[(*index, rest)]),
             Proof::Modular(proof) => modular::theories(model, *index, proof),
             Proof::Locations(proof) => locations::theories(model, *index, proof),
+            Proof::Listing(proof) => listing::theories(model, *index, proof),
             Proof::Simulation(proof) => Vec::from_iter(refinement::theory(model, *index, proof)),
             Proof::Transfer(proof) => Vec::from_iter(transfer::theory(model, *index, proof)),
         };

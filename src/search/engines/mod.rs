@@ -5,6 +5,7 @@ mod horn;
 mod houdini;
 mod ic3;
 mod instances;
+mod listing;
 mod narrowed;
 mod pairs;
 mod proofs;

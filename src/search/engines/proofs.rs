@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use tracing::{debug, debug_span};
 
+use super::listing::or_cheaper;
 use crate::certificate::diagram::CheckedDiagram;
 use crate::certificate::solver::GiveUp;
 use crate::certificate::{Invariant, Liveness, LocationProof, Proof, Setting};
@@ -25,6 +26,9 @@ impl Engine<Task<'_>, Finding> for FromClauses {
         // The table gives it no turn while nothing is pending.
         while let Some((found, _)) = board.facts().pending.first().cloned() {
             match by_clauses(task, &found) {
+                Ok(Finding::Proved(proof)) => {
+                    return Ok(Ending::Found(Finding::Proved(or_cheaper(task, board, proof))));
+                }
                 Ok(finding) => return Ok(Ending::Found(finding)),
                 Err(GiveUp::Invalid(reason)) if task.abstracts_sets() => {
                     return Ok(Ending::Found(Finding::ComparesSets(reason)));
@@ -47,7 +51,7 @@ impl Engine<Task<'_>, Finding> for FromDiagram {
         let Some((diagram, found_at)) = board.facts().diagram.clone() else {
             return Ok(Ending::Retired);
         };
-        let proof = by_diagram(task, &diagram)?;
+        let proof = or_cheaper(task, board, by_diagram(task, &diagram)?);
         // Clauses make a proof that people can read, and that costs the kernel less.
         let wanted = PATIENCE_PER_ARC.saturating_mul(diagram.work() as Ticks);
         let patience = wanted.clamp(LEAST_PATIENCE, MOST_PATIENCE + found_at / 4);

@@ -5,8 +5,8 @@
 //! claim's level runs twice as fast while an instance is searched on two lanes.
 
 use super::{
-    exploration, horn, houdini, ic3, instances, narrowed, pairs, proofs, quantified, saturation,
-    symbolic, terms, unrolling,
+    exploration, horn, houdini, ic3, instances, listing, narrowed, pairs, proofs, quantified,
+    saturation, symbolic, terms, unrolling,
 };
 use crate::certificate::solver::{GiveUp, Limit};
 use crate::language::logic::meter::{MILLISECOND, Ticks};
@@ -205,6 +205,16 @@ pub const ENGINES: &[Row] = &[
         job: Job::Conclude,
         level: Level::System(&proofs::FromDiagram, |_, facts| {
             pace(8, 0).filter(|_| facts.diagram.is_some())
+        }),
+    },
+    Row {
+        name: "listing-proof",
+        is_good_at: "states that can be listed, whatever their shape",
+        job: Job::Conclude,
+        level: Level::System(&listing::FromListing, |task, facts| {
+            // For a liveness clause the exploration keeps dead cells, and so may never end.
+            let may_be_fewer = task.has_liveness() && facts.may_be_finite();
+            pace(5, 500).filter(|_| facts.is_complete() || facts.diagram.is_some() || may_be_fewer)
         }),
     },
 ];

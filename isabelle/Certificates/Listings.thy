@@ -1,0 +1,100 @@
+section \<open>The method that lists the reachable states\<close>
+
+theory Listings
+  imports Listing_Rule Replay Statement
+begin
+
+text \<open>In an obligation, these quantify over a choice, over what the environment writes, or over a
+  start value.\<close>
+
+definition each_int :: "int \<Rightarrow> int \<Rightarrow> (int \<Rightarrow> bool) \<Rightarrow> bool"
+  where "each_int lo hi P \<longleftrightarrow> (\<forall>x. lo \<le> x \<longrightarrow> x \<le> hi \<longrightarrow> P x)"
+
+definition each_bool :: "(bool \<Rightarrow> bool) \<Rightarrow> bool"
+  where "each_bool P \<longleftrightarrow> P False \<and> P True"
+
+lemma quantifying_rules:
+  shows each_intD: "lo \<le> x \<Longrightarrow> x \<le> hi \<Longrightarrow> P x \<equiv> F \<Longrightarrow> F \<longrightarrow> B \<Longrightarrow> each_int lo hi P \<longrightarrow> B"
+    and each_boolD: "Q b \<equiv> F \<Longrightarrow> F \<longrightarrow> B \<Longrightarrow> each_bool Q \<longrightarrow> B"
+    and guard_known: "A \<Longrightarrow> F \<longrightarrow> B \<Longrightarrow> (A \<longrightarrow> F) \<longrightarrow> B"
+    and guard_assumed: "(A \<Longrightarrow> F \<longrightarrow> B) \<Longrightarrow> F \<longrightarrow> A \<longrightarrow> B"
+    and guard_false: "True \<longrightarrow> False \<longrightarrow> B"
+    and both_parts: "F \<longrightarrow> A \<Longrightarrow> G \<longrightarrow> B \<Longrightarrow> F \<and> G \<longrightarrow> A \<and> B"
+  by (auto simp: each_int_def each_bool_def atomize_eq) (cases b; simp)+
+
+lemma key_parts:
+  shows key_left: "Key_Pair a b = Key_Pair c d \<Longrightarrow> a = c"
+    and key_right: "Key_Pair a b = Key_Pair c d \<Longrightarrow> b = d"
+    and key_int: "Key_Int x = Key_Int y \<Longrightarrow> x = y"
+    and key_bool: "Key_Bool p = Key_Bool q \<Longrightarrow> p = q"
+    and key_int_shown: "key_unless ls l (Key_Int x) = Key_Int y \<Longrightarrow> x = y"
+    and key_bool_shown: "key_unless ls l (Key_Bool p) = Key_Bool q \<Longrightarrow> p = q"
+  by (simp_all add: key_unless_def split: if_splits)
+
+lemma computing_rules:
+  shows and_true: "A \<equiv> True \<Longrightarrow> A \<and> B \<equiv> B"
+    and and_false: "A \<equiv> False \<Longrightarrow> A \<and> B \<equiv> False"
+    and and_nothing: "A \<equiv> C \<Longrightarrow> B \<equiv> True \<Longrightarrow> A \<and> B \<equiv> C"
+    and or_true: "A \<equiv> True \<Longrightarrow> A \<or> B \<equiv> True"
+    and or_false: "A \<equiv> False \<Longrightarrow> A \<or> B \<equiv> B"
+    and implies_true: "A \<equiv> True \<Longrightarrow> A \<longrightarrow> B \<equiv> B"
+    and implies_false: "A \<equiv> False \<Longrightarrow> A \<longrightarrow> B \<equiv> True"
+    and then_bool: "A \<equiv> True \<Longrightarrow> if A then B else C \<equiv> B"
+    and else_bool: "A \<equiv> False \<Longrightarrow> if A then B else C \<equiv> C"
+    and then_int: "A \<equiv> True \<Longrightarrow> if A then x else y \<equiv> x :: int"
+    and else_int: "A \<equiv> False \<Longrightarrow> if A then x else y \<equiv> y"
+    and selected_none: "selected x [] i \<equiv> x"
+    and selected_here: "i = j \<equiv> True \<Longrightarrow> selected x ((j, y) # cs) i \<equiv> y"
+    and selected_later: "i = j \<equiv> False \<Longrightarrow> selected x ((j, y) # cs) i \<equiv> selected x cs i"
+    and key_hidden: "l \<in> set ls \<equiv> True \<Longrightarrow> key_unless ls l k \<equiv> Key_Blank"
+    and key_shown: "l \<in> set ls \<equiv> False \<Longrightarrow> key_unless ls l k \<equiv> k"
+    and each_bool_cases: "each_bool Q \<equiv> Q False \<and> Q True"
+  by (simp_all add: selected_cases key_unless_def each_bool_def)
+
+lemma each_int_cases:
+  "each_int lo hi P \<equiv> if lo \<le> hi then P lo \<and> each_int (lo + 1) hi P else True"
+proof (rule eq_reflection)
+  have "each_int lo hi P \<longleftrightarrow> (\<forall>x. x = lo \<or> lo + 1 \<le> x \<longrightarrow> x \<le> hi \<longrightarrow> P x)"
+    unfolding each_int_def by (intro iff_allI imp_cong refl) linarith
+  then have "each_int lo hi P \<longleftrightarrow> (lo \<le> hi \<longrightarrow> P lo) \<and> each_int (lo + 1) hi P"
+    unfolding each_int_def by blast
+  then show "each_int lo hi P \<longleftrightarrow> (if lo \<le> hi then P lo \<and> each_int (lo + 1) hi P else True)"
+    by (cases "lo \<le> hi") (auto simp: each_int_def[of "lo + 1"])
+qed
+
+text \<open>A quotient is checked by multiplying, which takes the simplifier far less than dividing.\<close>
+
+lemma known_quotient:
+  fixes a b q r :: int
+  assumes "b * q + r = a \<and> 0 \<le> r \<and> r < b \<equiv> True"
+  shows "a div b \<equiv> q" and "a mod b \<equiv> r"
+proof -
+  from assms have a: "a = b * q + r" and "0 \<le> r" "r < b" by (simp_all add: atomize_eq)
+  then have "(b * q + r) div b = q" "(b * q + r) mod b = r" by simp_all
+  with a show "a div b \<equiv> q" and "a mod b \<equiv> r" by (simp_all only:)
+qed
+
+lemmas numeral_rules =
+  arith_simps rel_simps numeral_plus_one one_plus_numeral one_add_one add_neg_numeral_special
+  diff_numeral_special mult_1_left mult_1_right minus_minus numeral_One literal_comparisons
+  simp_thms
+
+lemmas listing_rules =
+  all_checks_def test_check_def step_check_def end_check_def in_states_def ended_at_def empty_iff
+
+ML_file \<open>keys.ML\<close>
+ML_file \<open>computation.ML\<close>
+ML_file \<open>key_formulas.ML\<close>
+ML_file \<open>key_lemmas.ML\<close>
+ML_file \<open>key_graph.ML\<close>
+ML_file \<open>components.ML\<close>
+ML_file \<open>listing.ML\<close>
+
+method_setup listing = \<open>Listing.method\<close>
+  "list the reachable keys of a view, and prove all goals at each"
+
+hide_const (open) holds seen every inside near moves all_move disturbs leads_into able lively
+  evades reached each_int each_bool at_start at_states at_edges helped whenever unstuck
+hide_type (open) key view demand
+
+end

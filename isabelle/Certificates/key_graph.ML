@@ -1,0 +1,233 @@
+(* The reachable keys, numbered from 0, with the theorems about the steps from each. *)
+
+signature KEY_GRAPH =
+sig
+  type graph
+  val explore: Proof.context -> Key_Formulas.view -> (string * cterm) list ->
+    {threads: thm, starts: thm, disturbs: thm} -> graph
+  val context: graph -> Proof.context
+  val size: graph -> int
+  val ct: graph -> int -> cterm
+  val threads: graph -> cterm list
+  val starts: graph -> int list
+  val steps: graph -> int -> int -> int list
+  val successors: graph -> int -> int list
+  val specialised: graph -> (string * cterm) list -> thm -> thm
+  val rule: graph -> (string * cterm) list -> thm -> string -> cterm list -> thm list -> thm
+  val holding: graph -> cterm -> cterm
+  val test: graph -> thm -> int -> (unit -> thm) option
+  type claim = cterm * (int -> thm)
+  val at_start: graph -> claim -> thm
+  val moves: graph -> claim -> int -> int -> thm
+  val all_move: graph -> claim -> int -> thm
+  val leads_into: graph -> claim -> int -> thm
+  val able: graph -> int -> int -> thm
+  val lively: graph -> int -> thm option
+  type set
+  val set: graph -> int list -> set
+  val set_ct: set -> cterm
+  val gather: graph -> (int -> thm) -> set -> thm
+  val scatter: graph -> thm -> set -> thm Inttab.table -> thm Inttab.table
+end
+
+structure Key_Graph: KEY_GRAPH =
+struct
+
+type rule = cterm list -> thm list -> thm
+type lemma = Key_Lemmas.lemma
+
+(*next has the successors by each thread, and disturbed those by the environment.*)
+type state = {key: Keys.key, next: int list vector, disturbed: int list}
+
+type graph =
+ {ctxt: Proof.context, prover: Key_Lemmas.prover, fixed: (string * cterm) list, threads: cterm list,
+  states: state vector, start: lemma * Keys.key * int list,
+  moving: int -> Keys.key -> lemma, disturbing: Keys.key -> lemma, enabled: int -> Keys.key -> lemma,
+  all_move: rule, leads_into: rule, lively: rule, sets: {single: cterm, empty: cterm, union: cterm},
+  gathering: rule * rule, scattering: rule * rule * rule}
+
+fun context (graph: graph) = #ctxt graph
+fun size (graph: graph) = Vector.length (#states graph)
+fun state (graph: graph) i = Vector.sub (#states graph, i)
+fun key graph i = #key (state graph i)
+fun ct graph = Keys.ct o key graph
+fun threads (graph: graph) = #threads graph
+fun starts (graph: graph) = #3 (#start graph)
+fun steps graph thread i = Vector.sub (#next (state graph i), thread)
+fun successors graph i = state graph i |> (fn {next, disturbed, ...} => Vector.foldr (op @) disturbed next)
+
+
+(* rules, with the graph, the view and the like put in by the names of their variables *)
+
+fun specialise ctxt fixed th =
+  let
+    fun binding (var as (name, _), _) = Option.map (pair var) (AList.lookup (op =) fixed name)
+    val th = Thm.transfer' ctxt th
+  in infer_instantiate ctxt (map_filter binding (Term.add_vars (Thm.prop_of th) [])) th end
+
+fun specialised (graph: graph) more = specialise (#ctxt graph) (more @ #fixed graph)
+fun rule graph more = Residuals.rule o specialised graph more
+
+(*The predicate on keys that says that a demand holds.*)
+fun holding (graph: graph) demand =
+  let
+    val view = the (AList.lookup (op =) (#fixed graph) "V")
+    val T = map Thm.typ_of_cterm [view, demand] ---> \<^typ>\<open>key \<Rightarrow> bool\<close>
+  in Thm.mk_binop (Thm.cterm_of (#ctxt graph) (Const (\<^const_name>\<open>holds\<close>, T))) view demand end
+
+(*With one premise for each thread.*)
+fun all_move_rule count th =
+  fold (fn i => fn th => @{thm each_thread(2)} RSN (i, th)) (1 upto count) th
+  |> (fn th => @{thm each_thread(1)} RSN (count + 1, th))
+
+
+(* the exploration *)
+
+fun fails ctxt what key =
+  error (what ^ " at the key\n" ^ Syntax.string_of_term ctxt (Thm.term_of (Keys.ct key)))
+
+fun reachable start next =
+  let
+    val (numbers, count, waiting) =
+      (Unsynchronized.ref Inttab.empty, Unsynchronized.ref 0, Unsynchronized.ref Queue.empty)
+    fun number key =
+      (case Inttab.lookup (! numbers) (Keys.id key) of
+        SOME i => i
+      | NONE =>
+         (Unsynchronized.change numbers (Inttab.update (Keys.id key, ! count));
+          Unsynchronized.change waiting (Queue.enqueue key);
+          Unsynchronized.inc count - 1))
+    val starts = map number start
+    fun expand states =
+      if Queue.is_empty (! waiting) then Vector.fromList (rev states)
+      else expand (next number (Unsynchronized.change_result waiting Queue.dequeue) :: states)
+  in (starts, expand []) end
+
+fun explore ctxt view fixed facts : graph =
+  let
+    val prover = Key_Lemmas.prover ctxt view
+    fun obligation more = Key_Lemmas.obligation prover o specialise ctxt (more @ fixed)
+    fun rule th = Residuals.rule (specialise ctxt fixed th)
+    val threads =
+      map (Thm.cterm_of ctxt) (HOLogic.dest_list (Thm.term_of (Thm.dest_arg (Values.formula (#threads facts)))))
+    fun counter t = Key_Formulas.path_of view (Free ("pc", \<^typ>\<open>counters\<close>) $ Thm.term_of t)
+    val counters = Vector.fromList (map counter threads)
+
+    (*The lemma of the first rule that applies. Only locations that are reached get a formula.*)
+    fun at_location what rules =
+      let val known = Unsynchronized.ref Numbers_Table.empty in
+        fn thread => fn key =>
+          let
+            val l = the (Keys.scalar (Keys.part (Vector.sub (counters, thread)) key))
+            fun made rule () =
+              obligation
+                [("t", nth threads thread), ("l", Thm.cterm_of ctxt (HOLogic.mk_number \<^typ>\<open>int\<close> l))] rule
+            fun attempt (i, rule) =
+              Key_Lemmas.find prover (Residuals.remembered known [i, thread, l] (made rule)) key
+          in (case get_first attempt rules of SOME lemma => lemma | NONE => fails ctxt what key) end
+      end
+    val moving =
+      at_location "A step fails its check" (map_index I @{thms moves_from moves_blocked moves_idle})
+    fun sole what rule =
+      let val made = obligation [] rule in
+        fn key => (case Key_Lemmas.find prover made key of SOME lemma => lemma | NONE => fails ctxt what key)
+      end
+    val disturbing = sole "The environment reads a blank cell" (#disturbs facts RS @{thm disturbsI})
+
+    val nowhere = Keys.leaf (Key_Lemmas.store prover) \<^term>\<open>Key_Blank\<close>
+    val start = sole "There is no start" (#starts facts RS @{thm startsI}) nowhere
+    fun expand number key : state =
+      let fun after lemma = map number (Key_Lemmas.successors prover lemma key) in
+       {key = key, disturbed = after (disturbing key),
+        next = Vector.tabulate (Vector.length counters, fn thread => after (moving thread key))}
+      end
+    val (starts, states) = reachable (Key_Lemmas.successors prover start nowhere) expand
+    val certified = Thm.cterm_of ctxt
+  in
+   {ctxt = ctxt, prover = prover, fixed = fixed, threads = threads, states = states,
+    start = (start, nowhere, starts), moving = moving, disturbing = disturbing,
+    enabled = at_location "A thread may be unable to move" [(0, @{thm ableI})],
+    all_move = rule (all_move_rule (length threads) (#threads facts RS @{thm all_moveI})) "N k",
+    leads_into = rule @{thm leads_intoI} "N k",
+    lively = rule @{thm lively_able} "t k",
+    sets =
+     {single = certified \<^term>\<open>insert :: key \<Rightarrow> _\<close>, empty = certified \<^term>\<open>{} :: key set\<close>,
+      union = certified \<^term>\<open>(\<union>) :: key set \<Rightarrow> _\<close>},
+    gathering = (rule @{thm every_single} "N k", rule @{thm every_union} "N C D"),
+    scattering =
+      (rule @{thm every_only} "N k", rule @{thm every_left} "N C D", rule @{thm every_right} "N C D")}
+  end
+
+
+(* theorems about one key *)
+
+(*For a rule with an obligation: whether that is true at the key, and then the rule's conclusion.*)
+fun test (graph as {prover, ...}: graph) rule =
+  let val obligation = Key_Lemmas.obligation prover rule in
+    fn i =>
+      Key_Lemmas.find prover obligation (key graph i)
+      |> Option.map (fn lemma => fn () => Key_Lemmas.instance prover lemma (key graph i) NONE)
+  end
+
+(*A predicate on keys, and its proof for each successor.*)
+type claim = cterm * (int -> thm)
+
+fun into (graph: graph) ((predicate, proof): claim) (lemma, key, next) =
+  Key_Lemmas.instance (#prover graph) lemma key (SOME (predicate, map proof next))
+
+fun at_start (graph: graph) claim = into graph claim (#start graph)
+
+fun moves (graph: graph) claim thread i =
+  into graph claim (#moving graph thread (key graph i), key graph i, steps graph thread i)
+
+fun all_move (graph: graph) claim i =
+  #all_move graph [fst claim, ct graph i]
+    (map_index (fn (thread, _) => moves graph claim thread i) (threads graph))
+
+fun leads_into (graph: graph) claim i =
+  let val {key, disturbed, ...} = state graph i in
+    #leads_into graph [fst claim, Keys.ct key]
+      [all_move graph claim i, into graph claim (#disturbing graph key, key, disturbed)]
+  end
+
+fun able (graph: graph) thread i =
+  Key_Lemmas.instance (#prover graph) (#enabled graph thread (key graph i)) (key graph i) NONE
+
+fun lively (graph: graph) i =
+  Vector.findi (not o null o snd) (#next (state graph i)) |> Option.map (fn (thread, _) =>
+    #lively graph [nth (threads graph) thread, ct graph i] [able graph thread i])
+
+
+(* sets of keys *)
+
+(*The term of a set may be huge, but no inference looks into it.*)
+datatype set = Single of cterm * int | Union of cterm * set * set
+
+fun set_ct (Single (ct, _)) = ct
+  | set_ct (Union (ct, _, _)) = ct
+
+fun set (graph as {sets = {single, empty, union}, ...}: graph) =
+  map (fn i => Single (Thm.mk_binop single (ct graph i) empty, i))
+  #> Balanced_Tree.make (fn (a, b) => Union (Thm.mk_binop union (set_ct a) (set_ct b), a, b))
+
+(*"every N C", from "N k" for each key.*)
+fun gather (graph as {gathering = (single, union), ...}: graph) prove =
+  let
+    fun go (Single (_, i)) =
+          let val th = prove i in single [Thm.dest_fun (Values.formula th), ct graph i] [th] end
+      | go (Union (_, a, b)) =
+          let val (first, second) = (go a, go b)
+          in union [Thm.dest_arg1 (Values.formula first), set_ct a, set_ct b] [first, second] end
+  in go end
+
+(*The converse.*)
+fun scatter (graph as {scattering = (only, left, right), ...}: graph) th =
+  let
+    val predicate = Thm.dest_arg1 (Values.formula th)
+    fun go th (Single (_, i)) = Inttab.update (i, only [predicate, ct graph i] [th])
+      | go th (Union (_, a, b)) =
+          let val parts = [predicate, set_ct a, set_ct b]
+          in fn known => known |> go (left parts [th]) a |> go (right parts [th]) b end
+  in go th end
+
+end

@@ -1,0 +1,95 @@
+//! The cells by which states are told apart.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use crate::language::logic::meter::{Work, spend};
+use crate::language::logic::{Expr, Var};
+use crate::system::semantics::Graph;
+use crate::system::semantics::graph::{Action, Edge};
+
+#[derive(Clone, Debug)]
+pub struct Cell {
+    pub var: Var,
+    /// The view leaves the cell blank while this thread is at one of these locations.
+    pub thread: usize,
+    pub hidden_at: BTreeSet<usize>,
+}
+
+/// Cells are given by their slots, which are their indices here.
+#[derive(Clone, Debug)]
+pub struct View {
+    pub cells: Vec<Cell>,
+    slots: FxHashMap<Var, usize>,
+}
+
+impl Cell {
+    pub fn shown(var: Var) -> Cell {
+        Cell { var, thread: 0, hidden_at: BTreeSet::new() }
+    }
+
+    /// Whether the edge takes the value of the cell from a state that shows it, and so does
+    /// whatever the next state shows of it.
+    fn suits(&self, graph: &Graph, edge: &Edge, is_read: bool) -> bool {
+        let is_written = edge.updates.contains_key(&self.var);
+        let is_needed = match moved_to(graph, edge, self.thread) {
+            Some(to) => is_read || !is_written && !self.hidden_at.contains(&to),
+            None => is_read || is_written,
+        };
+        let is_shown = |at| !self.hidden_at.contains(&at);
+        !is_needed || stands_at(graph, edge, self.thread).is_some_and(is_shown)
+    }
+
+    /// Whether the edge leaves the cell blank.
+    pub(super) fn is_hidden_by(&self, graph: &Graph, edge: &Edge) -> bool {
+        moved_to(graph, edge, self.thread).is_some_and(|to| self.hidden_at.contains(&to))
+    }
+}
+
+fn moved_to(graph: &Graph, edge: &Edge, thread: usize) -> Option<usize> {
+    usize::try_from(edge.updates.get(&graph.counter(thread))?.as_int()?).ok()
+}
+
+/// Where a thread is when the edge is taken, if the edge tells.
+fn stands_at(graph: &Graph, edge: &Edge, thread: usize) -> Option<usize> {
+    let mut line = std::iter::once(edge.from).chain(graph.forks_above(edge.from.thread));
+    match &graph.node(edge.from).action {
+        Action::Join(children) if children.contains(&thread) => Some(graph.exit(thread)),
+        _ => match line.find(|location| location.thread == thread) {
+            Some(location) => Some(location.at),
+            // A descendant that does not run waits at its start.
+            None => moved_to(graph, edge, thread),
+        },
+    }
+}
+
+impl View {
+    /// Hides no cell that is `observed`, or that an edge needs. `checks` are by edge.
+    pub(super) fn new(
+        graph: &Graph,
+        mut cells: Vec<Cell>,
+        observed: &BTreeSet<Var>,
+        checks: &[Vec<Expr>],
+    ) -> View {
+        cells
+            .iter_mut()
+            .filter(|it| observed.contains(&it.var))
+            .for_each(|it| it.hidden_at.clear());
+        for (edge, checks) in graph.edges.iter().zip(checks) {
+            let reads = Expr::vars_of(edge.updates.values().chain([&edge.guard]).chain(checks));
+            spend(Work::VisitedNode, cells.len());
+            for cell in cells.iter_mut().filter(|cell| !cell.hidden_at.is_empty()) {
+                if !cell.suits(graph, edge, reads.contains(&cell.var)) {
+                    cell.hidden_at.clear();
+                }
+            }
+        }
+        let slots = cells.iter().enumerate().map(|(slot, cell)| (cell.var, slot)).collect();
+        View { cells, slots }
+    }
+
+    pub(super) fn slot(&self, var: Var) -> Option<usize> {
+        self.slots.get(&var).copied()
+    }
+}
