@@ -488,7 +488,8 @@ theorem listed_deadlock: "at_states G Es R P (unstuck G exit) \<Longrightarrow> 
 theorem listed_tests:
   assumes "at_edges G Es R P (all_checks Ks)" "test_check flagged G \<in> set Ks"
   shows "tests_defined flagged \<rho> R P p"
-proof (rule location_invariant.tests_rule[OF reached_located], unfold list_all_iff, intro impI ballI)
+proof (rule location_invariant.tests_rule[OF reached_located], unfold list_all_iff,
+    intro impI ballI)
   fix s0 pc s e assume "reached G Es R P s0 pc s"
   from checked_edge[OF assms this, of e] show "defined_at flagged G e pc s"
     by (cases e) (auto simp: test_check_def simp del: enabled.simps)
@@ -563,7 +564,8 @@ proof (intro ballI, erule helped_run, goal_cases)
 qed
 
 theorem listed_leads_to:
-  assumes "at_states G Es R P (whenever (in_states B) (helped F G R (in_states Q) (in_states {}) []))"
+  assumes "at_states G Es R P
+    (whenever (in_states B) (helped F G R (in_states Q) (in_states {}) []))"
   shows "leads_to F \<rho> R P p B Q"
   unfolding leads_to_def
 proof (intro ballI allI impI, erule helped_run, goal_cases)

@@ -79,13 +79,36 @@ lemmas numeral_rules =
   diff_numeral_special mult_1_left mult_1_right minus_minus numeral_One literal_comparisons
   simp_thms
 
-lemmas listing_rules =
+text \<open>Each path through an atomic block gets a key of its own. A state with conditionals in it would
+  be copied by each later statement.\<close>
+
+definition after_body :: "'s com \<Rightarrow> ('s \<Rightarrow> bool) \<Rightarrow> 's \<Rightarrow> bool"
+  where "after_body p Q s \<longleftrightarrow> Q (effect p s)"
+
+definition after_node :: "'s node option \<Rightarrow> ('s \<Rightarrow> bool) \<Rightarrow> 's \<Rightarrow> bool"
+  where "after_node n Q s \<longleftrightarrow> Q (result n s)"
+
+lemma path_by_path:
+  "wp G (Edge t l b) A pc s \<longleftrightarrow>
+    (enabled G (Edge t l b) pc s \<longrightarrow> after_node (G t l) (A (goto t (target (G t l) b) pc)) s)"
+  "after_node None Q s \<longleftrightarrow> Q s"
+  "after_node (Some (Act C p m)) Q s \<longleftrightarrow> after_body p Q s"
+  "after_node (Some (Test C m n)) Q s \<longleftrightarrow> Q s"
+  "after_node (Some (Join cs m)) Q s \<longleftrightarrow> Q s"
+  "after_body Skip Q s \<longleftrightarrow> Q s"
+  "after_body (Basic f) Q s \<longleftrightarrow> Q (f s)"
+  "after_body (p ;; q) Q s \<longleftrightarrow> after_body p (after_body q Q) s"
+  "after_body (Cond C p q) Q s \<longleftrightarrow> (if s \<in> C then after_body p Q s else after_body q Q s)"
+  by (simp_all add: after_node_def after_body_def)
+
+lemmas listing_rules = path_by_path
   all_checks_def test_check_def step_check_def end_check_def in_states_def ended_at_def empty_iff
 
 ML_file \<open>keys.ML\<close>
 ML_file \<open>computation.ML\<close>
 ML_file \<open>key_formulas.ML\<close>
 ML_file \<open>key_lemmas.ML\<close>
+ML_file \<open>shorthands.ML\<close>
 ML_file \<open>key_graph.ML\<close>
 ML_file \<open>components.ML\<close>
 ML_file \<open>listing.ML\<close>

@@ -21,12 +21,15 @@ fun fold_components next f roots result =
       | NONE =>
           let
             val entered = (Inttab.update (v, SOME height) depths, v :: stack, height + 1, result)
-            val (reached, state as (depths, stack, top, result)) = fold visit (next v) (height, entered)
+            val (reached, state as (depths, stack, top, result)) =
+              fold visit (next v) (height, entered)
           in
             if reached < height then (Int.min (low, reached), state)
             else
-              let val (members, rest) = chop (top - height) stack
-              in (low, (fold (Inttab.update o rpair NONE) members depths, rest, height, f members result)) end
+              let
+                val (members, rest) = chop (top - height) stack
+                val depths = fold (Inttab.update o rpair NONE) members depths
+              in (low, (depths, rest, height, f members result)) end
           end)
   in #4 (snd (fold visit roots (0, (Inttab.empty, [], 0, result)))) end
 
@@ -44,9 +47,10 @@ fun helped graph demand =
     val (every_near, outside) = (rule @{thm every_near} "C N", rule @{thm near_outside} "C N k")
     val settled = rule @{thm component_settled} "ts C"
     val minimal = rule @{thm component_minimal} "ts C"
-    val (weak, strong) = (rule @{thm component_weak} "t ts C", rule @{thm component_strong} "t ts C")
+    val (weak, strong) =
+      (rule @{thm component_weak} "t ts C", rule @{thm component_strong} "t ts C")
     val cons = Thm.cterm_of ctxt \<^term>\<open>(#) :: thread \<Rightarrow> _\<close>
-    val holds = Thm.dest_fun (Graph.holding graph demand)
+    val (holds, short_demand) = Thm.dest_comb (Graph.holding graph demand)
     val threads = map_index I (Graph.threads graph)
     fun can_move thread i = not (null (Graph.steps graph thread i))
     fun unfair () = error "A fair cycle never meets the goal"
@@ -54,7 +58,7 @@ fun helped graph demand =
     (*ts are the threads that cannot move. given proves the keys at which the search stops.*)
     fun all_from ts given roots =
       let
-        val predicate = Thm.apply holds (Thm.apply (Thm.dest_fun demand) ts)
+        val predicate = Thm.apply holds (Thm.apply (Thm.dest_fun short_demand) ts)
         fun add members known =
           (case (members, given (hd members)) of
             ([i], SOME prove) => Inttab.update (i, prove ()) known
@@ -76,8 +80,9 @@ fun helped graph demand =
         val closed = every (Graph.leads_into graph (Thm.dest_arg1 (Values.formula near), is_near))
         fun leaves (thread, _) =
           forall (not o exists (Inttab.defined inside) o Graph.steps graph thread) members
+        fun is_able quantifier (thread, _) = quantifier (can_move thread) members
         fun helpful quantifier =
-          (case find_first (fn t => quantifier (can_move (fst t)) members andalso leaves t) threads of
+          (case find_first (is_able quantifier andf leaves) threads of
             SOME (thread, t) => (thread, t, every (Graph.moves graph below thread))
           | NONE => unfair ())
         fun lively i = (case Graph.lively graph i of SOME th => th | NONE => unfair ())
@@ -108,7 +113,8 @@ fun helped graph demand =
 
     val nobody = Thm.dest_arg demand
     fun at_goal i =
-      is_answered i |> Option.map (fn prove => fn () => answered [nobody, Graph.ct graph i] [prove ()])
+      is_answered i
+      |> Option.map (fn prove => fn () => answered [nobody, Graph.ct graph i] [prove ()])
   in all_from nobody at_goal end
 
 end

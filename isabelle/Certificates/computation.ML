@@ -82,7 +82,7 @@ fun value read =
       | _ => ignore (go bound t))
   in go [] end
 
-val literal = value (fn name => raise Fail ("no value for " ^ Term.string_of_vname name))
+val literal = value (fn name => raise Fail ("no value for " ^ fst name))
 
 
 (* by inferences *)
@@ -99,7 +99,8 @@ fun arguments ct = snd (Drule.strip_comb ct)
 fun unmasking ctxt =
   let
     val among = Conversions.cache () (Simplifier.rewrite ctxt)
-    val (hidden, shown) = apply2 (fn th => rule ctxt th "ls l k") (@{thm key_hidden}, @{thm key_shown})
+    val (hidden, shown) =
+      apply2 (fn th => rule ctxt th "ls l k") (@{thm key_hidden}, @{thm key_shown})
     val (member, set) = apply2 (Thm.cterm_of ctxt) (\<^term>\<open>(\<in>) :: int \<Rightarrow> _\<close>, \<^term>\<open>set :: int list \<Rightarrow> _\<close>)
   in
     fn ct =>
@@ -114,13 +115,14 @@ fun calculator ctxt =
   let
     val known = Unsynchronized.ref Numbers_Table.empty
     val quick =
-      Simplifier.rewrite (fold Simplifier.add_simp @{thms numeral_rules} (put_simpset HOL_basic_ss ctxt))
+      Simplifier.rewrite
+        (fold Simplifier.add_simp @{thms numeral_rules} (put_simpset HOL_basic_ss ctxt))
     val number = HOLogic.mk_number \<^typ>\<open>int\<close>
     val (quotient, remainder) =
       apply2 (fn th => rule ctxt th "a b q r") (@{thm known_quotient(1)}, @{thm known_quotient(2)})
     fun divided conv by (a, b) =
       let val th = by (map (Thm.cterm_of ctxt o number) [a, b, a div b, a mod b]) []
-      in Thm.implies_elim th (conv (Thm.dest_equals_lhs (Thm.cprem_of th 1))) end
+      in Thm.implies_elim th (conv (Thm.dest_arg1 (Thm.dest_arg1 (Thm.cprop_of th)))) end
     fun simplified ct result =
       let
         val expected =

@@ -39,7 +39,8 @@ fun view ctxt definition normal : view =
 fun tree (view: view) = Thm.term_of (Thm.rhs_of (#unfolded view))
 
 fun cell_of (Const (\<^const_name>\<open>key_unless\<close>, _) $ _ $ _ $ leaf) = cell_of leaf
-  | cell_of leaf = Term.dest_comb leaf |> snd
+  | cell_of (_ $ cell) = cell
+  | cell_of t = raise TERM ("not a leaf of a view", [t])
 
 fun path_of view cell =
   let
@@ -110,7 +111,8 @@ fun bounds ctxt premises x =
             if not (inner aconv x) orelse exists_subterm is_Free limit then NONE
             else if name = \<^const_name>\<open>less_eq\<close> then SOME (Computation.value (K 0) limit, th)
             else if name = \<^const_name>\<open>less\<close> then
-              bound is_upper (th RS (if is_upper then @{thm strictly_below} else @{thm strictly_above}))
+              bound is_upper
+                (th RS (if is_upper then @{thm strictly_below} else @{thm strictly_above}))
             else NONE
           end
       | _ => NONE)
@@ -160,7 +162,8 @@ fun enumerated ctxt premises goal =
     fun guarded test th = guard_known (formula_of test :: sides th) [test, th]
     fun go open_inputs waiting =
       let
-        fun is_ready test = not (exists (member (op aconv) open_inputs) (add_inputs (Thm.prop_of test) []))
+        fun is_ready test =
+          not (exists (member (op aconv) open_inputs) (add_inputs (Thm.prop_of test) []))
         val (ready, later) = List.partition is_ready waiting
       in
         fold_rev guarded ready
@@ -215,7 +218,9 @@ fun pattern is_used t =
           let val (left, right) = (go (false :: path) a, go (true :: path) b) in
             if is_none left andalso is_none right andalso not (is_used a orelse is_used b) then NONE
             else
-              let val ((l, ls), (r, rs)) = (subtree (false :: path) left, subtree (true :: path) right)
+              let
+                val (l, ls) = subtree (false :: path) left
+                val (r, rs) = subtree (true :: path) right
               in SOME (\<^term>\<open>Key_Pair\<close> $ l $ r, ls @ rs) end
           end
       | go path leaf =
@@ -235,7 +240,8 @@ val key_right = Residuals.rule @{thm key_right} "a b c d"
 fun add_equations is_used th =
   let
     val (part, shape) = Thm.dest_binop (formula_of th)
-    fun add th = is_used (Thm.term_of (hd (sides th))) ? Termtab.update (Thm.term_of (hd (sides th)), meta th)
+    fun add th =
+      let val t = Thm.term_of (hd (sides th)) in is_used t ? Termtab.update (t, meta th) end
   in
     add th #>
     (case Thm.term_of shape of
@@ -255,7 +261,8 @@ fun instantiated ctxt name t th =
   let val vars = filter (fn ((x, _), _) => x = name) (Term.add_vars (Thm.prop_of th) [])
   in Thm.instantiate (TVars.empty, Vars.make (map (rpair (Thm.cterm_of ctxt t)) vars)) th end
 
-(*The rule has one premise, "!!s0 pc s s'. V s0 pc s = k ==> obligation", and no variables but k and N.*)
+(*The rule has one premise, "!!s0 pc s s'. V s0 pc s = k ==> obligation", and no variables
+  but k and N.*)
 fun formula (view as {ctxt, unfolded, normal, unmask}: view) rule =
   let
     val rule = instantiated ctxt "N" (Free ("N", snd claimed)) rule

@@ -14,6 +14,7 @@ sig
   val successors: graph -> int -> int list
   val specialised: graph -> (string * cterm) list -> thm -> thm
   val rule: graph -> (string * cterm) list -> thm -> string -> cterm list -> thm list -> thm
+  val expanded: graph -> thm -> thm
   val holding: graph -> cterm -> cterm
   val test: graph -> thm -> int -> (unit -> thm) option
   type claim = cterm * (int -> thm)
@@ -40,9 +41,11 @@ type lemma = Key_Lemmas.lemma
 type state = {key: Keys.key, next: int list vector, disturbed: int list}
 
 type graph =
- {ctxt: Proof.context, prover: Key_Lemmas.prover, fixed: (string * cterm) list, threads: cterm list,
+ {ctxt: Proof.context, prover: Key_Lemmas.prover, shorthands: Shorthands.table,
+  fixed: (string * cterm) list, threads: cterm list,
   states: state vector, start: lemma * Keys.key * int list,
-  moving: int -> Keys.key -> lemma, disturbing: Keys.key -> lemma, enabled: int -> Keys.key -> lemma,
+  moving: int -> Keys.key -> lemma, disturbing: Keys.key -> lemma,
+  enabled: int -> Keys.key -> lemma,
   all_move: rule, leads_into: rule, lively: rule, sets: {single: cterm, empty: cterm, union: cterm},
   gathering: rule * rule, scattering: rule * rule * rule}
 
@@ -54,26 +57,33 @@ fun ct graph = Keys.ct o key graph
 fun threads (graph: graph) = #threads graph
 fun starts (graph: graph) = #3 (#start graph)
 fun steps graph thread i = Vector.sub (#next (state graph i), thread)
-fun successors graph i = state graph i |> (fn {next, disturbed, ...} => Vector.foldr (op @) disturbed next)
+fun successors graph i =
+  state graph i |> (fn {next, disturbed, ...} => Vector.foldr (op @) disturbed next)
 
 
 (* rules, with the graph, the view and the like put in by the names of their variables *)
 
-fun specialise ctxt fixed th =
+fun specialise ctxt shorthands fixed th =
   let
     fun binding (var as (name, _), _) = Option.map (pair var) (AList.lookup (op =) fixed name)
     val th = Thm.transfer' ctxt th
-  in infer_instantiate ctxt (map_filter binding (Term.add_vars (Thm.prop_of th) [])) th end
+  in
+    infer_instantiate ctxt (map_filter binding (Term.add_vars (Thm.prop_of th) [])) th
+    |> Conv.fconv_rule (Shorthands.conv shorthands)
+  end
 
-fun specialised (graph: graph) more = specialise (#ctxt graph) (more @ #fixed graph)
+fun specialised (graph: graph) more =
+  specialise (#ctxt graph) (#shorthands graph) (more @ #fixed graph)
 fun rule graph more = Residuals.rule o specialised graph more
+fun expanded (graph: graph) = Shorthands.expanded (#shorthands graph)
 
 (*The predicate on keys that says that a demand holds.*)
 fun holding (graph: graph) demand =
   let
     val view = the (AList.lookup (op =) (#fixed graph) "V")
     val T = map Thm.typ_of_cterm [view, demand] ---> \<^typ>\<open>key \<Rightarrow> bool\<close>
-  in Thm.mk_binop (Thm.cterm_of (#ctxt graph) (Const (\<^const_name>\<open>holds\<close>, T))) view demand end
+    val holds = Thm.cterm_of (#ctxt graph) (Const (\<^const_name>\<open>holds\<close>, T))
+  in Thm.rhs_of (Shorthands.conv (#shorthands graph) (Thm.mk_binop holds view demand)) end
 
 (*With one premise for each thread.*)
 fun all_move_rule count th =
@@ -105,11 +115,12 @@ fun reachable start next =
 
 fun explore ctxt view fixed facts : graph =
   let
-    val prover = Key_Lemmas.prover ctxt view
-    fun obligation more = Key_Lemmas.obligation prover o specialise ctxt (more @ fixed)
-    fun rule th = Residuals.rule (specialise ctxt fixed th)
+    val (prover, shorthands) = (Key_Lemmas.prover ctxt view, Shorthands.table ctxt)
+    fun obligation more = Key_Lemmas.obligation prover o specialise ctxt shorthands (more @ fixed)
+    fun rule th = Residuals.rule (specialise ctxt shorthands fixed th)
     val threads =
-      map (Thm.cterm_of ctxt) (HOLogic.dest_list (Thm.term_of (Thm.dest_arg (Values.formula (#threads facts)))))
+      Thm.term_of (Thm.dest_arg (Values.formula (#threads facts)))
+      |> HOLogic.dest_list |> map (Thm.cterm_of ctxt)
     fun counter t = Key_Formulas.path_of view (Free ("pc", \<^typ>\<open>counters\<close>) $ Thm.term_of t)
     val counters = Vector.fromList (map counter threads)
 
@@ -121,7 +132,8 @@ fun explore ctxt view fixed facts : graph =
             val l = the (Keys.scalar (Keys.part (Vector.sub (counters, thread)) key))
             fun made rule () =
               obligation
-                [("t", nth threads thread), ("l", Thm.cterm_of ctxt (HOLogic.mk_number \<^typ>\<open>int\<close> l))] rule
+                [("t", nth threads thread),
+                 ("l", Thm.cterm_of ctxt (HOLogic.mk_number \<^typ>\<open>int\<close> l))] rule
             fun attempt (i, rule) =
               Key_Lemmas.find prover (Residuals.remembered known [i, thread, l] (made rule)) key
           in (case get_first attempt rules of SOME lemma => lemma | NONE => fails ctxt what key) end
@@ -130,7 +142,8 @@ fun explore ctxt view fixed facts : graph =
       at_location "A step fails its check" (map_index I @{thms moves_from moves_blocked moves_idle})
     fun sole what rule =
       let val made = obligation [] rule in
-        fn key => (case Key_Lemmas.find prover made key of SOME lemma => lemma | NONE => fails ctxt what key)
+        fn key =>
+          (case Key_Lemmas.find prover made key of SOME lemma => lemma | NONE => fails ctxt what key)
       end
     val disturbing = sole "The environment reads a blank cell" (#disturbs facts RS @{thm disturbsI})
 
@@ -143,19 +156,21 @@ fun explore ctxt view fixed facts : graph =
       end
     val (starts, states) = reachable (Key_Lemmas.successors prover start nowhere) expand
     val certified = Thm.cterm_of ctxt
+    val all_move = all_move_rule (length threads) (#threads facts RS @{thm all_moveI})
   in
-   {ctxt = ctxt, prover = prover, fixed = fixed, threads = threads, states = states,
+   {ctxt = ctxt, prover = prover, shorthands = shorthands, fixed = fixed, threads = threads,
+    states = states,
     start = (start, nowhere, starts), moving = moving, disturbing = disturbing,
     enabled = at_location "A thread may be unable to move" [(0, @{thm ableI})],
-    all_move = rule (all_move_rule (length threads) (#threads facts RS @{thm all_moveI})) "N k",
-    leads_into = rule @{thm leads_intoI} "N k",
+    all_move = rule all_move "N k", leads_into = rule (all_move RS @{thm leads_intoI}) "N k",
     lively = rule @{thm lively_able} "t k",
     sets =
      {single = certified \<^term>\<open>insert :: key \<Rightarrow> _\<close>, empty = certified \<^term>\<open>{} :: key set\<close>,
       union = certified \<^term>\<open>(\<union>) :: key set \<Rightarrow> _\<close>},
     gathering = (rule @{thm every_single} "N k", rule @{thm every_union} "N C D"),
     scattering =
-      (rule @{thm every_only} "N k", rule @{thm every_left} "N C D", rule @{thm every_right} "N C D")}
+      (rule @{thm every_only} "N k", rule @{thm every_left} "N C D",
+       rule @{thm every_right} "N C D")}
   end
 
 
@@ -180,14 +195,16 @@ fun at_start (graph: graph) claim = into graph claim (#start graph)
 fun moves (graph: graph) claim thread i =
   into graph claim (#moving graph thread (key graph i), key graph i, steps graph thread i)
 
+fun each_moves graph claim i =
+  map_index (fn (thread, _) => moves graph claim thread i) (threads graph)
+
 fun all_move (graph: graph) claim i =
-  #all_move graph [fst claim, ct graph i]
-    (map_index (fn (thread, _) => moves graph claim thread i) (threads graph))
+  #all_move graph [fst claim, ct graph i] (each_moves graph claim i)
 
 fun leads_into (graph: graph) claim i =
   let val {key, disturbed, ...} = state graph i in
     #leads_into graph [fst claim, Keys.ct key]
-      [all_move graph claim i, into graph claim (#disturbing graph key, key, disturbed)]
+      (each_moves graph claim i @ [into graph claim (#disturbing graph key, key, disturbed)])
   end
 
 fun able (graph: graph) thread i =

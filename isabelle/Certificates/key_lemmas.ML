@@ -79,7 +79,7 @@ fun prove ({store, conv, truth, ...}: prover) (obligation: obligation) key is_re
       Const (\<^const_name>\<open>True\<close>, _) => {thm = Thm.implies_elim th truth, unread = unread, recipes = []}
     | claims =>
        {thm = th, unread = unread,
-        recipes = map (recipe store obligation o snd o Term.dest_comb) (HOLogic.conjuncts claims)})
+        recipes = map (recipe store obligation o hd o snd o strip_comb) (HOLogic.conjuncts claims)})
   end
 
 fun look_up _ Open = NONE

@@ -66,7 +66,8 @@ fun pair (store: store) (left, right) =
       SOME key => key
     | NONE =>
         let
-          val key = fresh store (Thm.mk_binop (#pair store) (ct left) (ct right)) (Pair (left, right))
+          val key =
+            fresh store (Thm.mk_binop (#pair store) (ct left) (ct right)) (Pair (left, right))
           val entry = (id left, Inttab.update (id right, key) partners)
         in Unsynchronized.change (#pairs store) (Inttab.update entry); key end)
   end

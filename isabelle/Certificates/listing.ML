@@ -20,10 +20,10 @@ fun make_view ctxt definition =
     val V = Thm.cterm_of ctxt (head_of (Thm.term_of (Thm.dest_arg1 (Values.formula definition))))
     val seen =
       infer_instantiate ctxt [(("V", 0), V)] @{thm seen_def} |> Local_Defs.unfold0 ctxt [definition]
+    val evaluation = remove Thm.eq_thm_prop @{thm wp.simps} (declared \<^named_theorems>\<open>evaluation\<close>)
     val normal =
       Replay.normaliser ctxt (seen :: declared \<^named_theorems>\<open>replay_defs\<close>)
-        (@{thms listing_rules} @ declared \<^named_theorems>\<open>evaluation\<close> @
-          declared \<^named_theorems>\<open>replay_rules\<close>)
+        (@{thms listing_rules} @ evaluation @ declared \<^named_theorems>\<open>replay_rules\<close>)
   in (V, Key_Formulas.view ctxt definition normal) end
 
 fun test graph more rule = Graph.test graph (Graph.specialised graph more rule)
@@ -54,7 +54,8 @@ fun prover graph demand =
           Components.helped graph owed (filter (is_none o is_quiet) (0 upto Graph.size graph - 1))
         val served = Graph.rule graph parts @{thm whenever_so} "k"
       in
-        fn i => (case is_quiet i of SOME prove => prove () | NONE => served [Graph.ct graph i] [helped i])
+        fn i =>
+          (case is_quiet i of SOME prove => prove () | NONE => served [Graph.ct graph i] [helped i])
       end
   | _ =>
       let val holds = test graph [("\<Phi>", demand)] @{thm holdsI}
@@ -64,13 +65,15 @@ fun prove_all ctxt (((definition, threads), starts), disturbs) goals =
   let
     val (V, view) = make_view ctxt definition
     val fixed = ("V", V) :: (["G", "Es", "R", "P", "K"] ~~ arguments (hd goals))
-    val graph = Graph.explore ctxt view fixed {threads = threads, starts = starts, disturbs = disturbs}
+    val graph =
+      Graph.explore ctxt view fixed {threads = threads, starts = starts, disturbs = disturbs}
     val all = Graph.set graph (0 upto Graph.size graph - 1)
     fun about_all more rule = Graph.rule graph more rule "C" [Graph.set_ct all]
 
     val listed = about_all [] @{thm every_inside} []
     val inside =
-      (Thm.dest_arg1 (Values.formula listed), the o Inttab.lookup (Graph.scatter graph listed all Inttab.empty))
+      (Thm.dest_arg1 (Values.formula listed),
+       the o Inttab.lookup (Graph.scatter graph listed all Inttab.empty))
     val closed = Graph.gather graph (Graph.leads_into graph inside) all
     val covered = about_all [] @{thm keys_cover} [Graph.at_start graph inside, closed]
 
@@ -78,7 +81,10 @@ fun prove_all ctxt (((definition, threads), starts), disturbs) goals =
       let val demand = Thm.dest_arg goal in
         (case head_of (Thm.term_of goal) of
           Const (\<^const_name>\<open>at_start\<close>, _) =>
-            let val claim = (Graph.holding graph demand, Components.helped graph demand (Graph.starts graph)) in
+            let
+              val helped = Components.helped graph demand (Graph.starts graph)
+              val claim = (Graph.holding graph demand, helped)
+            in
               Graph.specialised graph [("\<Phi>", demand)] @{thm at_start_seen}
               |> Thm.elim_implies (Graph.at_start graph claim)
             end
@@ -86,7 +92,8 @@ fun prove_all ctxt (((definition, threads), starts), disturbs) goals =
             about_all [("\<Phi>", demand)] @{thm at_statesI}
               [covered, Graph.gather graph (prover graph demand) all])
       end
-  in about_all [] @{thm at_edgesI} [covered, closed] :: map prove (tl goals) end
+    val results = about_all [] @{thm at_edgesI} [covered, closed] :: map prove (tl goals)
+  in map (Graph.expanded graph) results end
 
 fun listing_tac ctxt facts state =
   let val goals = map (Thm.cterm_of ctxt o HOLogic.dest_Trueprop) (Thm.prems_of state)

@@ -50,6 +50,16 @@ pub fn ranges(model: &Model) -> Domain {
     Domain::new(cells).with_choices(choices)
 }
 
+/// The number of paths through an assignment or an await.
+pub(super) fn paths(stmt: &Stmt) -> usize {
+    match &*stmt.kind {
+        StmtKind::Await(_, body) => paths(body),
+        StmtKind::Seq(parts) => parts.iter().map(paths).fold(1, usize::saturating_mul),
+        StmtKind::If(_, first, second) => paths(first).saturating_add(paths(second)),
+        _ => 1,
+    }
+}
+
 impl Goal {
     pub fn formulas(&self) -> Vec<&Expr> {
         match self {
@@ -124,14 +134,6 @@ impl<'a> Setting<'a> {
     /// Refuses a program whose proof the kernel could not replay: it follows each path through an
     /// await.
     pub fn replayable(&self) -> Result<(), GiveUp> {
-        fn paths(stmt: &Stmt) -> usize {
-            match &*stmt.kind {
-                StmtKind::Await(_, body) => paths(body),
-                StmtKind::Seq(parts) => parts.iter().map(paths).fold(1, usize::saturating_mul),
-                StmtKind::If(_, first, second) => paths(first).saturating_add(paths(second)),
-                _ => 1,
-            }
-        }
         let too_many = |location| match &self.graph.node(location).action {
             Action::Act(stmt) => paths(stmt) > MAX_PATHS,
             _ => false,

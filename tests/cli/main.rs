@@ -14,6 +14,7 @@ mod folders;
 mod formatting;
 mod kernel;
 mod known;
+mod listings;
 mod lower;
 mod memory;
 mod models;

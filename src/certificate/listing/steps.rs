@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::cost::{Bill, Item};
 use super::rule::Rule;
 use super::{Cell, Refusal, View};
+use crate::certificate::setting::paths;
 use crate::certificate::{Setting, kept};
 use crate::language::logic::{Expr, Time, Var};
 use crate::system::model::Goal;
@@ -29,10 +30,11 @@ impl Steps {
     ) -> Result<(View, Steps), Refusal> {
         supported(setting)?;
         let graph = &setting.graph;
-        bill.add(Item::CellAfterEdge, cells.len().saturating_mul(graph.edges.len()))?;
-        let (checks, rely_conjuncts) = (checks(setting), rely_conjuncts(setting));
+        let (checks, mut rely_conjuncts) = (checks(setting), rely_conjuncts(setting));
         let observed = observed(setting, rely_conjuncts.as_deref().unwrap_or_default());
         let view = View::new(graph, cells, &observed, &checks);
+        let is_in_view = |var: &Var| view.slot(var.at(Time::Now)).is_some();
+        rely_conjuncts.iter_mut().for_each(|all| all.retain(|it| it.vars().iter().all(is_in_view)));
         let start_conjuncts = start_conjuncts(setting, &view);
         let start = start(setting, &view, &start_conjuncts, bill)?;
         let environment = rely_conjuncts.as_ref().map(|it| environment(setting, &view, it, bill));
@@ -138,6 +140,11 @@ fn of_edge(
     checks: Vec<Expr>,
     bill: &mut Bill,
 ) -> Result<Rule, Refusal> {
+    let paths = match &setting.graph.node(edge.from).action {
+        Action::Act(stmt) => paths(stmt),
+        _ => 1,
+    };
+    bill.add(Item::CellAfterEdge, view.cells.len() * paths)?;
     let update = |(slot, cell): (usize, &Cell)| match cell.is_hidden_by(&setting.graph, edge) {
         true => Some((slot, None)),
         false => Some((slot, Some(edge.updates.get(&cell.var)?.clone()))),

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::language::logic::meter::{Work, spend};
 use crate::language::logic::{Expr, Var};
+use crate::system::model::{Place, Stmt, StmtKind};
 use crate::system::semantics::Graph;
 use crate::system::semantics::graph::{Action, Edge};
 
@@ -64,8 +65,43 @@ fn stands_at(graph: &Graph, edge: &Edge, thread: usize) -> Option<usize> {
     }
 }
 
+/// Adds the cells that the statement may read before it has `written` them. The kernel follows each
+/// path, and so needs even a test on which no value depends.
+fn add_reads(stmt: &Stmt, written: &mut BTreeSet<Var>, reads: &mut BTreeSet<Var>) {
+    let mut read = |expr: &Expr| reads.extend(expr.vars().difference(written));
+    match &*stmt.kind {
+        StmtKind::Assign(assign) => {
+            read(&assign.defined);
+            for (place, value) in &assign.stores {
+                read(value);
+                if let Place::Element { offsets, .. } = place {
+                    offsets.iter().for_each(&mut read);
+                }
+            }
+            written.extend(assign.stores.iter().filter_map(|(place, _)| match place {
+                Place::Cell(var) => Some(*var),
+                Place::Element { .. } => None,
+            }));
+        }
+        StmtKind::Seq(parts) => parts.iter().for_each(|part| add_reads(part, written, reads)),
+        StmtKind::Await(guard, body) => {
+            [&guard.holds, &guard.defined].into_iter().for_each(read);
+            add_reads(body, written, reads);
+        }
+        StmtKind::If(guard, first, second) => {
+            [&guard.holds, &guard.defined].into_iter().for_each(read);
+            let mut otherwise = written.clone();
+            add_reads(first, written, reads);
+            add_reads(second, &mut otherwise, reads);
+            written.retain(|var| otherwise.contains(var));
+        }
+        _ => {}
+    }
+}
+
 impl View {
-    /// Hides no cell that is `observed`, or that an edge needs. `checks` are by edge.
+    /// Hides no cell that is `observed`, or that an edge needs. `checks` are by edge. A cell that
+    /// is always hidden is left out.
     pub(super) fn new(
         graph: &Graph,
         mut cells: Vec<Cell>,
@@ -77,7 +113,10 @@ impl View {
             .filter(|it| observed.contains(&it.var))
             .for_each(|it| it.hidden_at.clear());
         for (edge, checks) in graph.edges.iter().zip(checks) {
-            let reads = Expr::vars_of(edge.updates.values().chain([&edge.guard]).chain(checks));
+            let mut reads = Expr::vars_of(edge.updates.values().chain([&edge.guard]).chain(checks));
+            if let Action::Act(stmt) = &graph.node(edge.from).action {
+                add_reads(stmt, &mut BTreeSet::new(), &mut reads);
+            }
             spend(Work::VisitedNode, cells.len());
             for cell in cells.iter_mut().filter(|cell| !cell.hidden_at.is_empty()) {
                 if !cell.suits(graph, edge, reads.contains(&cell.var)) {
@@ -85,6 +124,7 @@ impl View {
                 }
             }
         }
+        cells.retain(|cell| cell.hidden_at.len() <= graph.exit(cell.thread));
         let slots = cells.iter().enumerate().map(|(slot, cell)| (cell.var, slot)).collect();
         View { cells, slots }
     }

@@ -10,7 +10,7 @@ use crate::{Options, Session, Verdict};
 
 /// Brute force must agree with each verdict, and no diagram may fail validation. An exploration
 /// that cannot end leaves its claim open.
-fn session(seed: u64, engine: &str) -> (Session, String) {
+pub(super) fn session(seed: u64, engine: &str) -> (Session, String) {
     let mut generator = generator(seed);
     let body: String = (0..MODELS_PER_SEED).map(|number| generator.model(number)).collect();
     let text = format!("// seed {seed}\n{}{body}", generator.declarations);

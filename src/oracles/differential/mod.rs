@@ -5,6 +5,7 @@ mod diagrams;
 mod explore;
 mod generate;
 mod grammar;
+mod listings;
 mod parameters;
 mod simulate;
 mod states;

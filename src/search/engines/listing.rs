@@ -20,11 +20,16 @@ use crate::search::usage::Usage;
 use crate::system::model::FAULT;
 use crate::system::semantics::graph::Location;
 
+pub const NAME: &str = "listing-proof";
+
 pub struct FromListing;
 
 impl Engine<Task<'_>, Finding> for FromListing {
     fn search(&self, task: &Task, board: &Board) -> Result<Ending<Finding>, GiveUp> {
         let Some(listing) = listed(task, board, MAX_TIME) else { return Ok(Ending::Retired) };
+        if task.budget.engine == Some(NAME) {
+            return Ok(Ending::Found(Finding::Proved(Proof::Listing(listing))));
+        }
         let wanted = (listing.time / PATIENCE_PART).as_nanos() as Ticks;
         let patience = wanted.clamp(LEAST_PATIENCE, MOST_PATIENCE);
         Ok(Ending::Fallback(Finding::Proved(Proof::Listing(listing)), patience))

@@ -208,10 +208,13 @@ pub const ENGINES: &[Row] = &[
         }),
     },
     Row {
-        name: "listing-proof",
+        name: listing::NAME,
         is_good_at: "states that can be listed, whatever their shape",
         job: Job::Conclude,
         level: Level::System(&listing::FromListing, |task, facts| {
+            if task.budget.engine == Some(listing::NAME) {
+                return pace(8, 0);
+            }
             // For a liveness clause the exploration keeps dead cells, and so may never end.
             let may_be_fewer = task.has_liveness() && facts.may_be_finite();
             pace(5, 500).filter(|_| facts.is_complete() || facts.diagram.is_some() || may_be_fewer)
