@@ -3,6 +3,7 @@
 
 signature COMPUTATION =
 sig
+  val lean: Proof.context -> thm -> thm
   val rule: Proof.context -> thm -> string -> cterm list -> thm list -> thm
   val value: (indexname -> int) -> term -> int
   val conv: Proof.context -> conv
@@ -12,8 +13,10 @@ end
 structure Computation: COMPUTATION =
 struct
 
-(*Inferences are faster if all their parts belong to one theory.*)
-fun rule ctxt th = Residuals.rule (Thm.transfer' ctxt th)
+(*Each inference merges the theories, the sorts and the pending sort constraints of its parts.*)
+fun lean ctxt = Thm.transfer' ctxt #> Thm.solve_constraints #> Thm.strip_shyps
+
+fun rule ctxt th = Residuals.rule (lean ctxt th)
 
 fun bit b = if b then 1 else 0
 
@@ -98,7 +101,7 @@ fun arguments ct = snd (Drule.strip_comb ct)
 (*Decides "key_unless ls l k" for a numeral l.*)
 fun unmasking ctxt =
   let
-    val among = Conversions.cache () (Simplifier.rewrite ctxt)
+    val among = Conversions.cache () (lean ctxt o Simplifier.rewrite ctxt)
     val (hidden, shown) =
       apply2 (fn th => rule ctxt th "ls l k") (@{thm key_hidden}, @{thm key_shown})
     val (member, set) = apply2 (Thm.cterm_of ctxt) (\<^term>\<open>(\<in>) :: int \<Rightarrow> _\<close>, \<^term>\<open>set :: int list \<Rightarrow> _\<close>)
@@ -148,7 +151,8 @@ fun calculator ctxt =
         val args = snd (strip_comb (Thm.term_of ct))
         val values = map literal args
         val sort = bit (fastype_of (hd args) = \<^typ>\<open>bool\<close>)
-      in Residuals.remembered known (code :: sort :: values) (fn () => prove conv ct f values) end
+        fun proved () = lean ctxt (prove conv ct f values)
+      in Residuals.remembered known (code :: sort :: values) proved end
   end
 
 (*What is left is True, or a conjunction of claims about the keys of successors.*)

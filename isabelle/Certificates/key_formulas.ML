@@ -298,6 +298,7 @@ fun formula (view as {ctxt, unfolded, normal, unmask}: view) rule =
     fun schematic free = dest_Free free |>> rpair 0
     val general =
       Thm.adjust_maxidx_thm ~1
+      #> Computation.lean ctxt
       #> Thm.generalize (Names.empty, Names.make_set (map (fst o dest_Free) variables)) 0
   in
    {thm = Thm.implies_elim rule proved |> Thm.implies_intr (Thm.cprop_of about_key) |> general,

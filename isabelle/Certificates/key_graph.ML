@@ -69,7 +69,7 @@ fun specialise ctxt shorthands fixed th =
     val th = Thm.transfer' ctxt th
   in
     infer_instantiate ctxt (map_filter binding (Term.add_vars (Thm.prop_of th) [])) th
-    |> Conv.fconv_rule (Shorthands.conv shorthands)
+    |> Conv.fconv_rule (Shorthands.conv shorthands) |> Computation.lean ctxt
   end
 
 fun specialised (graph: graph) more =

@@ -23,7 +23,7 @@ type prover =
 
 fun prover ctxt view : prover =
  {view = view, store = Keys.store ctxt, conv = Computation.conv ctxt,
-  truth = Thm.transfer' ctxt @{thm TrueI}, conjoin = Computation.rule ctxt @{thm conjI} "P Q"}
+  truth = Computation.lean ctxt @{thm TrueI}, conjoin = Computation.rule ctxt @{thm conjI} "P Q"}
 
 fun store (prover: prover) = #store prover
 
