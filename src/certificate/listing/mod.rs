@@ -75,7 +75,8 @@ impl Listing {
         for clause in &setting.property.clauses {
             match &clause.goal {
                 Goal::Invariant(formula) => {
-                    if states.satisfying(&view, formula, &mut bill)?.contains(&false) {
+                    let holds = states.satisfying(&view, formula, &mut bill)?;
+                    if holds.contains(&false) {
                         return Err(Refusal::Unsafe);
                     }
                 }
