@@ -16,7 +16,7 @@ fn errors(text: &str) -> Vec<(usize, String)> {
 /// The arguments for which the spec of `f` is claimed.
 fn cases(declarations: &str, code: &str) -> Vec<String> {
     let model = checked(&format!(
-        "var x: int; {declarations} proc f(i) spec {{ post true; }} {{ skip; }}
+        "var x: int; proc f(i) spec {{ post true; }} {{ skip; }} {declarations}
          program p {{ {code} }}"
     ));
     model.specs.cases[&0].iter().map(|case| case.arguments.join(", ")).collect()
