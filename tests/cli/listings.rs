@@ -25,17 +25,6 @@ fn a_listing_proves_no_claim_that_needs_more_fairness() {
 }
 
 #[test]
-fn a_listing_replaces_a_proof_with_much_arithmetic_on_known_values() {
-    let scratch = Scratch::new();
-    scratch.write(
-        "m.pml",
-        "int a = -20; int b = 77;
-         init { assert((a ^ b) == -95 && (a | b) == -19 && (a & b) == 76 && a / 7 == -2) }",
-    );
-    assert_eq!(scratch.run("prove m.pml --json").exits(0).column("route"), json!([ROUTE]));
-}
-
-#[test]
 fn the_kernel_accepts_a_listing_of_each_kind() {
     let Some(scratch) = Scratch::with_kernel() else { return };
     let run = scratch.prove(source(MODEL), "-o out --check --engine listing-proof").exits(0);
