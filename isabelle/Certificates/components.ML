@@ -109,8 +109,6 @@ fun helped graph demand =
                 if forall leaves threads
                 then minimal [ts, C] [closed, every (Graph.all_move graph below), every lively]
                 else unfair ())
-        (*An open theorem lists the lemmas of all later components, and each inference merges that.*)
-        val th = Thm.close_derivation \<^here> th
       in Graph.scatter graph th set end
 
     val nobody = Thm.dest_arg demand

@@ -73,7 +73,8 @@ fun prove ({store, conv, truth, ...}: prover) (obligation: obligation) key is_re
   let
     val (read, unread) = List.partition (is_read o name_of) (#places obligation)
     val th = instantiate (map (binding key) read) (#thm obligation)
-    val th = Conv.fconv_rule (Conv.arg1_conv (Conv.arg_conv conv)) th
+    (*Closed, it counts as one among the lemmas that each later inference has to merge.*)
+    val th = Thm.close_derivation \<^here> (Conv.fconv_rule (Conv.arg1_conv (Conv.arg_conv conv)) th)
   in
     (case HOLogic.dest_Trueprop (hd (Thm.prems_of th)) of
       Const (\<^const_name>\<open>True\<close>, _) => {thm = Thm.implies_elim th truth, unread = unread, recipes = []}

@@ -86,6 +86,7 @@ impl Cycles<'_> {
         bill.add(Item::Helped, members.len())?;
         bill.add(Item::Thread, members.len() * self.threads)?;
         bill.add(Item::Transition, transitions)?;
+        bill.add_merges(transitions)?;
         if members.iter().all(|state| self.settled[*state]) {
             return Ok(());
         }

@@ -23,6 +23,8 @@ pub enum Item {
     Test,
     /// A state is shown to be on no fair cycle.
     Helped,
+    /// A hundred lemmas are merged into those that a theorem rests on.
+    Merge,
 }
 
 impl Item {
@@ -31,7 +33,7 @@ impl Item {
         match self {
             Item::CellAfterEdge => 60,
             Item::StatedSymbol => 100,
-            Item::Lemma => 40,
+            Item::Lemma => 150,
             Item::LemmaSymbol => 2,
             Item::Calculation => 60,
             Item::State => 25,
@@ -39,6 +41,7 @@ impl Item {
             Item::Transition => 10,
             Item::Test => 8,
             Item::Helped => 40,
+            Item::Merge => 1,
         }
     }
 }
@@ -51,17 +54,27 @@ pub fn least_time(states: usize) -> Duration {
 pub struct Bill {
     microseconds: u64,
     limit: u64,
+    lemmas: usize,
 }
 
 impl Bill {
     pub fn new(limit: Duration) -> Bill {
-        Bill { microseconds: 0, limit: limit.as_micros().try_into().unwrap_or(u64::MAX) }
+        Bill { microseconds: 0, lemmas: 0, limit: limit.as_micros().try_into().unwrap_or(u64::MAX) }
     }
 
     pub fn add(&mut self, item: Item, count: usize) -> Result<(), Refusal> {
+        if matches!(item, Item::Lemma) {
+            self.lemmas += count;
+        }
         let price = item.price().saturating_mul(count as u64);
         self.microseconds = self.microseconds.saturating_add(price);
         if self.microseconds > self.limit { Err(Refusal::TooLong) } else { Ok(()) }
+    }
+
+    /// For so many transitions between components. A component's theorem rests on the lemmas of all
+    /// later ones, which may be most of those so far.
+    pub fn add_merges(&mut self, transitions: usize) -> Result<(), Refusal> {
+        self.add(Item::Merge, transitions.saturating_mul(self.lemmas) / 100)
     }
 
     pub fn total(&self) -> Duration {
