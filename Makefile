@@ -50,7 +50,8 @@ lint:
 
 least-rust:
 	rustup toolchain install $(LEAST_RUST) --profile minimal --no-self-update
-	rustup run $(LEAST_RUST) cargo check --locked --target-dir target/least-rust
+	rustup run $(LEAST_RUST) cargo check --locked --target-dir target/least-rust \
+	  --config 'profile.dev.package."*".opt-level=0'
 
 editors/vscode/node_modules: editors/vscode/package-lock.json
 	cd editors/vscode && npm ci --ignore-scripts --no-audit --no-fund
