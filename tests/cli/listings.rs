@@ -21,7 +21,7 @@ fn each_kind_of_clause_has_a_listing() {
 fn a_listing_proves_no_claim_that_needs_more_fairness() {
     let weak = source(MODEL).replace("fairness strong", "fairness weak");
     let run = Scratch::new().prove(weak, "--json --claim turns --engine listing-proof").exits(1);
-    assert_eq!(run.column("verdict"), json!(["refuted"]));
+    assert_eq!(run.column("verdict"), json!(["refuted", "skipped", "skipped"]));
 }
 
 #[test]
