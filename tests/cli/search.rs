@@ -46,7 +46,8 @@ fn the_kernel_rejects_a_false_range_beside_a_diagram() {
 
 #[test]
 fn a_ranking_counts_the_laps_that_a_thread_has_left() {
-    let run = Scratch::new().prove(source("tests/models/laps.rg"), "--outline --timeout 600");
+    let run = Scratch::new()
+        .prove(source("tests/models/laps.rg"), "--outline --timeout 600 --engine diagram-proof");
     run.exits(0).says("the ranking round[0] == 0 ? (user[0]@");
 }
 
