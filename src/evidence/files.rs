@@ -1,6 +1,6 @@
 //! Sets of files in memory, and lists of their hashes in the format of `sha256sum`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::io;
 use std::path::Path;
@@ -55,11 +55,14 @@ pub fn is_confined(path: &str) -> bool {
 
 /// Writes files into a folder that nobody else uses.
 pub fn write_all(folder: &Path, files: &Files) -> io::Result<()> {
-    files.iter().try_for_each(|(path, bytes)| {
-        let path = folder.join(path);
-        fs::create_dir_all(path.parent().unwrap_or(folder))?;
-        fs::write(path, bytes)
-    })
+    create_folders(folder, files)?;
+    files.iter().try_for_each(|(path, bytes)| fs::write(folder.join(path), bytes))
+}
+
+/// Creates each folder that holds some of the files, once.
+pub fn create_folders(root: &Path, files: &Files) -> io::Result<()> {
+    let folders = BTreeSet::from_iter(files.keys().filter_map(|path| Path::new(path).parent()));
+    folders.into_iter().try_for_each(|folder| fs::create_dir_all(root.join(folder)))
 }
 
 pub fn json(value: &impl serde::Serialize) -> Vec<u8> {

@@ -143,6 +143,9 @@ fn refuse_obstacles<'a>(
     needed: impl IntoIterator<Item = &'a str>,
     ours: &Digests,
 ) -> Result<(), Error> {
+    if fs::read_dir(folder).is_ok_and(|mut entries| entries.next().is_none()) {
+        return Ok(());
+    }
     let is_taken = |path: &&str| {
         passes_link(folder, path)
             || (folder.join(path).symlink_metadata().is_ok() && !ours.contains_key(*path))
@@ -171,9 +174,7 @@ fn replace(folder: &Path, files: &Files, old: &Digests) -> io::Result<()> {
     unless_absent(fs::remove_dir_all(&drafts))?;
     let prepare = || {
         files::write_all(&drafts, files)?;
-        for path in files.keys() {
-            fs::create_dir_all(folder.join(path).parent().unwrap_or(folder))?;
-        }
+        files::create_folders(folder, files)?;
         fs::write(drafts.join("journal"), files::listing(old))?;
         fs::rename(drafts.join("journal"), folder.join(JOURNAL))
     };
