@@ -3,9 +3,11 @@
 //! A step is a function of the state, so the state holds a stream of choices that is arbitrary at
 //! the start. A step reads what it needs from the head of the stream, and then drops the head.
 
+use std::ops::Range;
+
 use super::bounds::max;
 use super::expressions::Env;
-use super::quantifiers::Range;
+use super::quantifiers;
 use super::statements::{Code, Site};
 use super::types::{INT, Type};
 use super::values::{Value, holes};
@@ -14,19 +16,42 @@ use crate::language::syntax::Span;
 use crate::language::syntax::tree::{self, ExprKind};
 use crate::language::typed::{Binder, Expr, Guard, Kind, Scalar, Stmt, StmtKind, Wording};
 
-/// How many branches a `choose` may have. Each one's condition mentions those after it.
-const MAX_BRANCHES: usize = 200;
+/// So many branches form a chain, in which each one's condition mentions those after it. More are
+/// halved again and again.
+const LONGEST_CHAIN: usize = 200;
 
-/// For each test but the last: its branch is taken, given that no earlier one is. The choice names
-/// a branch; if its test fails, a later one whose test holds is taken, or else the last earlier
-/// one.
-fn taken(tests: &[Guard], choice: &Expr) -> Vec<Expr> {
-    let condition = |number: usize| {
-        let others = Expr::any(tests[number + 1..].iter().map(|test| test.holds.clone()));
-        let is_chosen = choice.at_most(&Expr::int(number as i128));
-        Expr::all([tests[number].holds.clone(), Expr::any([is_chosen, others.not()])])
+/// Puts the branches together, two groups at a time. `join` gets the numbers of the branches in each
+/// group, and what has been made of them.
+fn nested<T>(branches: Vec<T>, join: &mut impl FnMut([Range<usize>; 2], T, T) -> T) -> T {
+    fn group<T>(
+        from: usize,
+        mut branches: Vec<T>,
+        is_chain: bool,
+        join: &mut impl FnMut([Range<usize>; 2], T, T) -> T,
+    ) -> T {
+        if branches.len() == 1 {
+            return branches.remove(0);
+        }
+        let later = branches.split_off(if is_chain { 1 } else { branches.len() / 2 });
+        let middle = from + branches.len();
+        let numbers = [from..middle, middle..middle + later.len()];
+        let first = group(from, branches, is_chain, join);
+        let second = group(middle, later, is_chain, join);
+        join(numbers, first, second)
+    }
+    let is_chain = branches.len() <= LONGEST_CHAIN;
+    group(0, branches, is_chain, join)
+}
+
+/// A branch of the first group is taken, given that one of the two groups is. The choice names a
+/// branch; if its test fails, a near one whose test holds is taken. An `else` has no test.
+fn taken(tests: &[Guard], choice: Option<&Expr>, [first, second]: [Range<usize>; 2]) -> Expr {
+    let is_open = |group: Range<usize>| {
+        Expr::any(group.filter_map(|number| Some(tests.get(number)?.holds.clone())))
     };
-    (0..tests.len() - 1).map(condition).collect()
+    let Some(choice) = choice.filter(|_| second.start < tests.len()) else { return is_open(first) };
+    let is_chosen = choice.at_most(&Expr::int(first.end as i128 - 1));
+    Expr::all([is_open(first), Expr::any([is_chosen, is_open(second).not()])])
 }
 
 impl<'a> Checker<'a> {
@@ -66,7 +91,7 @@ impl<'a> Checker<'a> {
                 self.typed(&ends[0], &INT, &site.env())?,
                 self.typed(&ends[1], &INT, &site.env())?,
             );
-            return Ok(self.any_in(&Range { ty: INT, lo, hi, span: expr.span }, site));
+            return Ok(self.any_in(&quantifiers::Range { ty: INT, lo, hi, span: expr.span }, site));
         }
         let mut parts = Vec::new();
         for leaf in self.leaves(ty) {
@@ -83,7 +108,7 @@ impl<'a> Checker<'a> {
         Ok(Value { ty: ty.clone(), parts, defined: Expr::bool(true) })
     }
 
-    fn any_in(&mut self, range: &Range, site: &Site<'a>) -> Value {
+    fn any_in(&mut self, range: &quantifiers::Range, site: &Site<'a>) -> Value {
         let (lo, hi) = (range.lo.expr(), range.hi.expr());
         let mut conditions = vec![range.defined(), lo.at_most(hi)];
         let value = match (self.bounds(lo).lo, self.bounds(hi).hi) {
@@ -120,13 +145,7 @@ impl<'a> Checker<'a> {
         if tests.is_empty() {
             return fail(span, "a `choose` needs at least one `when`");
         }
-        if branches.len() > MAX_BRANCHES {
-            return fail(
-                span,
-                format!("this `choose` exceeds the limit of {MAX_BRANCHES} branches"),
-            );
-        }
-        self.reach(branches.len() / 8, span)?;
+        self.reach(branches.len().min(LONGEST_CHAIN) / 8, span)?;
         let has_else = branches.len() > tests.len();
         let can_go = Guard {
             holds: if has_else {
@@ -151,23 +170,20 @@ impl<'a> Checker<'a> {
         self.pick_then_branch(branches, &tests, can_go, span, site)
     }
 
-    /// For each branch but the last, the condition under which it is taken if no earlier one is.
-    fn conditions(&mut self, tests: &[Guard], has_else: bool, site: &Site<'a>) -> Vec<Expr> {
-        let mut conditions = Vec::new();
-        if tests.len() > 1 {
+    /// The choice that names a branch, if there is more than one `when`.
+    fn branch_choice(&mut self, tests: &[Guard], site: &Site<'a>) -> Option<Expr> {
+        (tests.len() > 1).then(|| {
             let numbers = Scalar::Range(Expr::int(0), Expr::int(tests.len() as i128 - 1));
             let number = self.choices.for_choose(tests.len());
-            conditions = taken(tests, &self.numbered_choice(number, numbers, 0, site));
-        }
-        conditions.extend(tests.last().filter(|_| has_else).map(|last| last.holds.clone()));
-        conditions
+            self.numbered_choice(number, numbers, 0, site)
+        })
     }
 
-    /// The branches as a chain of conditionals, each starting with what `opening` gives it.
+    /// The branches as nested conditionals, each starting with what `opening` gives it.
     fn dispatch(
         &mut self,
         branches: &'a [tree::Branch<'a>],
-        conditions: Vec<Expr>,
+        condition: impl Fn([Range<usize>; 2]) -> Expr,
         span: Span,
         site: &Site<'a>,
         opening: impl Fn(&mut Self, Span) -> Result<Stmt>,
@@ -182,11 +198,10 @@ impl<'a> Checker<'a> {
             exits = exits.or(code.exits);
         }
         self.choices.join(passed);
-        let mut statement = bodies.pop().unwrap_or_else(|| Stmt::skip(span));
-        for (condition, body) in conditions.into_iter().zip(bodies).rev() {
-            let test = StmtKind::If(Guard::total(condition), body, statement);
-            statement = Stmt::new(test, span).worded(Wording::Hidden);
-        }
+        let statement = nested(bodies, &mut |groups, first, second| {
+            let test = StmtKind::If(Guard::total(condition(groups)), first, second);
+            Stmt::new(test, span).worded(Wording::Hidden)
+        });
         Ok(Code { statement, exits })
     }
 
@@ -198,8 +213,9 @@ impl<'a> Checker<'a> {
         span: Span,
         site: &Site<'a>,
     ) -> Result<Code> {
-        let conditions = self.conditions(tests, branches.len() > tests.len(), site);
-        self.dispatch(branches, conditions, span, site, |_, heading| Ok(Stmt::skip(heading)))
+        let choice = self.branch_choice(tests, site);
+        let condition = |groups| taken(tests, choice.as_ref(), groups);
+        self.dispatch(branches, condition, span, site, |_, heading| Ok(Stmt::skip(heading)))
     }
 
     /// One step notes the number of the branch in a hidden local, and later steps go to that
@@ -235,14 +251,18 @@ impl<'a> Checker<'a> {
         let last = branches.len() - 1;
         let picked = self.scratch("branch", &Type::range(number(0), number(last)), span, site)?;
         let pick = self.atomically(can_go, span, site, |this, inside| {
-            let conditions = this.conditions(tests, branches.len() > tests.len(), inside);
-            let value = (conditions.iter().enumerate().rev())
-                .fold(number(last), |rest, (at, condition)| condition.choose(&number(at), &rest));
+            let choice = this.branch_choice(tests, inside);
+            let value = nested((0..=last).map(number).collect(), &mut |groups, first, second| {
+                taken(tests, choice.as_ref(), groups).choose(&first, &second)
+            });
             Ok(this.set(&picked, value, span)?.into())
         })?;
-        let conditions = (0..last).map(|at| picked.expr().equals(&number(at))).collect();
+        let condition = |[first, _]: [Range<usize>; 2]| match first.len() {
+            1 => picked.expr().equals(&number(first.start)),
+            _ => picked.expr().at_most(&number(first.end - 1)),
+        };
         let clear = |this: &mut Self, heading| this.set(&picked, number(0), heading);
-        let Code { statement, exits } = self.dispatch(branches, conditions, span, site, clear)?;
+        let Code { statement, exits } = self.dispatch(branches, condition, span, site, clear)?;
         let keyword = Span { end: span.start + "choose".len(), ..span };
         let parts = vec![pick.statement.worded(Wording::Quoted(keyword)), statement];
         Ok(Code { statement: Stmt::sequence(parts, span), exits })
