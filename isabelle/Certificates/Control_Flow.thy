@@ -22,7 +22,8 @@ inductive flows :: "'s graph \<Rightarrow> jump_table \<Rightarrow> thread \<Rig
   where
     flows_skip: "flows G J t Skip l l"
   | flows_basic: "G t l = Some (Act UNIV (Basic f) e) \<Longrightarrow> flows G J t (Basic f) l e"
-  | flows_await: "G t l = Some (Act C p e) \<Longrightarrow> straight p \<Longrightarrow> flows G J t (Await C p) l e"
+  | flows_await_like: "G t l = Some (Act C q e) \<Longrightarrow> effect q = effect p \<Longrightarrow> straight p \<Longrightarrow>
+      flows G J t (Await C p) l e"
   | flows_seq:
       "G t m = Some n \<Longrightarrow> flows G J t p l m \<Longrightarrow> flows G J t q m e \<Longrightarrow> flows G J t (p ;; q) l e"
   | flows_last:
@@ -37,6 +38,9 @@ inductive flows :: "'s graph \<Rightarrow> jump_table \<Rightarrow> thread \<Rig
       (\<And>i. i < length cs \<Longrightarrow> G (Child t l (int i)) (snd (cs ! i)) = None) \<Longrightarrow>
       (\<And>i. i < length cs \<Longrightarrow> flows G J (Child t l (int i)) (ps ! i) 0 (snd (cs ! i))) \<Longrightarrow>
       flows G J t (Par ps) l e"
+
+lemma flows_await: "G t l = Some (Act C p e) \<Longrightarrow> straight p \<Longrightarrow> flows G J t (Await C p) l e"
+  by (simp add: flows_await_like)
 
 definition children_flow ::
     "'s graph \<Rightarrow> jump_table \<Rightarrow> thread \<Rightarrow> int \<Rightarrow> 's com list \<Rightarrow> (int \<times> int) list \<Rightarrow> bool"
@@ -188,7 +192,7 @@ proof cases
   case flows_basic
   with step show ?thesis by (intro mirrors_edge[OF live, where b = True]) (auto intro: flows_skip)
 next
-  case flows_await
+  case flows_await_like
   with step show ?thesis
     by (intro mirrors_edge[OF live, where b = True]) (auto intro: flows_skip simp: steps_straight_iff)
 next

@@ -1,7 +1,7 @@
 section \<open>Replaying a certificate's obligations\<close>
 
 theory Replay
-  imports Ranking_Rule Composition Diagrams Conversions
+  imports Ranking_Rule Composition Diagrams Pruning Conversions
 begin
 
 lemma nnf_rules:

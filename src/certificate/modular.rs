@@ -62,6 +62,7 @@ impl Setting<'_> {
         let total = !has_partial_test(&self.model.programs[self.property.program].body);
         (forks == usize::from(is_par)
             && total
+            && graph.pruned.is_empty()
             && self.property.clauses.iter().all(|clause| fits(&clause.goal)))
         .then_some(threads)
     }

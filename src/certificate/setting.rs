@@ -5,9 +5,8 @@ use std::sync::Arc;
 
 use crate::certificate::solver::{Domain, GiveUp};
 use crate::language::logic::{Expr, Op, Time, Var};
-use crate::system::model::{FAULT, Goal, Model, Property, Stmt, StmtKind};
+use crate::system::model::{FAULT, Goal, Model, Property};
 use crate::system::semantics::Graph;
-use crate::system::semantics::graph::Action;
 
 const MAX_PATHS: usize = 512;
 
@@ -48,16 +47,6 @@ pub fn ranges(model: &Model) -> Domain {
     let cells = model.cells().filter_map(|var| Some((var.cell, model.range(var.cell)?)));
     let choices = (0..model.choices.len()).filter_map(|k| Some((k, model.choice_range(k)?)));
     Domain::new(cells).with_choices(choices)
-}
-
-/// The number of paths through an assignment or an await.
-pub(super) fn paths(stmt: &Stmt) -> usize {
-    match &*stmt.kind {
-        StmtKind::Await(_, body) => paths(body),
-        StmtKind::Seq(parts) => parts.iter().map(paths).fold(1, usize::saturating_mul),
-        StmtKind::If(_, first, second) => paths(first).saturating_add(paths(second)),
-        _ => 1,
-    }
 }
 
 impl Goal {
@@ -134,11 +123,7 @@ impl<'a> Setting<'a> {
     /// Refuses a program whose proof the kernel could not replay: it follows each path through an
     /// await.
     pub fn replayable(&self) -> Result<(), GiveUp> {
-        let too_many = |location| match &self.graph.node(location).action {
-            Action::Act(stmt) => paths(stmt) > MAX_PATHS,
-            _ => false,
-        };
-        if self.graph.locations().any(too_many) {
+        if self.graph.locations().any(|location| self.graph.paths(location) > MAX_PATHS) {
             let reason = format!(
                 "an atomic block exceeds the limit of {MAX_PATHS} paths; \
                  write its conditionals with `?:`"

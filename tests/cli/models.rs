@@ -57,6 +57,11 @@ fn choosing() {
 }
 
 #[test]
+fn exits() {
+    verdicts_are_as_expected_and_certified("exits");
+}
+
+#[test]
 fn corners() {
     verdicts_are_as_expected_and_certified("corners");
 }

@@ -7,7 +7,6 @@ use rustc_hash::FxHashSet;
 use super::cost::{Bill, Item};
 use super::rule::Rule;
 use super::{Cell, Refusal, View};
-use crate::certificate::setting::paths;
 use crate::certificate::{Setting, kept};
 use crate::language::logic::{Expr, Time, Var};
 use crate::system::model::Goal;
@@ -140,11 +139,7 @@ fn of_edge(
     checks: Vec<Expr>,
     bill: &mut Bill,
 ) -> Result<Rule, Refusal> {
-    let paths = match &setting.graph.node(edge.from).action {
-        Action::Act(stmt) => paths(stmt),
-        _ => 1,
-    };
-    bill.add(Item::CellAfterEdge, view.cells.len() * paths)?;
+    bill.add(Item::CellAfterEdge, view.cells.len() * setting.graph.paths(edge.from))?;
     let update = |(slot, cell): (usize, &Cell)| match cell.is_hidden_by(&setting.graph, edge) {
         true => Some((slot, None)),
         false => Some((slot, Some(edge.updates.get(&cell.var)?.clone()))),

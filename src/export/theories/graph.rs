@@ -2,14 +2,15 @@
 
 use serde_json::json;
 
-use super::replay::{CELLS, wrapped};
+use super::replay::{self, CELLS, wrapped};
 use super::terms::{Printer, list, thread};
 use super::{names, render};
+use crate::certificate::{Lemma, Method};
 use crate::export::Theory;
 use crate::language::logic::Expr;
 use crate::system::model::Model;
 use crate::system::semantics::Graph;
-use crate::system::semantics::graph::{Action, Flow, Location};
+use crate::system::semantics::graph::{Action, Flow, Location, Route};
 
 pub fn edge_name(index: usize) -> String {
     format!("e{index}")
@@ -26,9 +27,16 @@ fn node_name(location: Location) -> String {
     format!("node_{}_{}", location.thread, location.at)
 }
 
-fn node(printer: &Printer, graph: &Graph, location: Location) -> String {
-    let node = graph.node(location);
-    match &node.action {
+fn node(printer: &Printer, graph: &Graph, location: Location) -> serde_json::Value {
+    let (name, node, mut pruned) = (node_name(location), graph.node(location), None);
+    let term = match &node.action {
+        Action::Act(stmt) if graph.pruned.contains_key(&location) => {
+            let (ready, body) = printer.guard_and_body(stmt);
+            let route = route(&graph.pruned[&location].route);
+            let route = wrapped(route.split(' ').map(String::from), 4);
+            pruned = Some(json!({"body": body, "route": route}));
+            format!("Act {ready} (pruned_body route_{name} [body_{name}]) {}", node.next)
+        }
         Action::Act(stmt) => format!("Act {} {}", printer.action(stmt), node.next),
         Action::Last => format!("Act UNIV Skip {}", node.next),
         Action::Test(guard, otherwise) => {
@@ -41,17 +49,44 @@ fn node(printer: &Printer, graph: &Graph, location: Location) -> String {
                 .map(|(index, child)| format!("({index}, {})", graph.exit(*child)));
             format!("Join {} {}", long_list(ends, 6), node.next)
         }
+    };
+    json!({"name": name, "at": location.at, "term": term, "pruned": pruned})
+}
+
+fn route(of: &Route) -> String {
+    match of {
+        Route::Through => "Through".into(),
+        Route::Passes(rest) => format!("(Passes {})", route(rest)),
+        Route::Fails(rest) => format!("(Fails {})", route(rest)),
+        Route::Forks(yes, no) => format!("(Forks {} {})", route(yes), route(no)),
     }
 }
 
-fn rules(flow: &[Flow]) -> Vec<String> {
+/// The facts by which the routes' tests are settled. None if no body is pruned.
+fn route_facts(printer: &Printer, graph: &Graph) -> Option<String> {
+    let fact = |(tight, loose): &(Expr, Expr)| Lemma {
+        premises: vec![tight.clone(), loose.not()],
+        method: Method::Linear(vec![vec![1, 1]]),
+    };
+    let implications = graph.pruned.values().flat_map(|pruned| &pruned.implications);
+    let facts = Vec::from_iter(implications.map(fact));
+    (!graph.pruned.is_empty()).then(|| replay::facts(printer, &facts, "s :: state"))
+}
+
+fn rules(graph: &Graph, flow: &[Flow]) -> Vec<String> {
     let with = |rule: &str, location: &Location| {
         format!("rule flows_{rule}[where G = graph, OF at_{}]", node_name(*location))
     };
     let rule = |rule: &Flow| match rule {
         Flow::Skip => "rule flows_skip".into(),
         Flow::Basic(location) => with("basic", location),
-        Flow::Await(location) => with("await", location) + ", simp only: straight.simps simp_thms",
+        Flow::Await(location) => {
+            let rule = match graph.pruned.contains_key(location) {
+                true => format!("rule flows_{}", node_name(*location)),
+                false => with("await", location),
+            };
+            rule + ", simp only: straight.simps simp_thms"
+        }
         Flow::Seq(location) => with("seq", location),
         Flow::Last(location) => with("last", location),
         Flow::Cond(location) => with("cond", location),
@@ -74,8 +109,7 @@ pub fn graph_theory(model: &Model, program: usize, graph: &Graph) -> Theory {
             let term = format!("Child {} {} {k}", thread(fork.thread), fork.at);
             json!({"term": term, "live": cond, "fork": node_name(fork), "parent": fork.thread})
         };
-        let nodes = locations()
-            .map(|l| json!({"name": node_name(l), "at": l.at, "term": node(&printer, graph, l)}));
+        let nodes = locations().map(|location| node(&printer, graph, location));
         json!({
             "index": index,
             "name": thread(index),
@@ -95,7 +129,7 @@ pub fn graph_theory(model: &Model, program: usize, graph: &Graph) -> Theory {
         format!("({}, {}, {}, {})", thread(l.entry.thread), label(l.label), l.entry.at, l.exit)
     });
     let landings = graph.landings.iter().map(
-        |l| json!({"block": names::block(&model.blocks[l.label].name), "rules": rules(&l.flow)}),
+        |l| json!({"block": names::block(&model.blocks[l.label].name), "rules": rules(graph, &l.flow)}),
     );
     let threads_facts = (0..graph.threads.len())
         .flat_map(|index| [format!("exit_{index}"), format!("live_{index}")]);
@@ -105,13 +139,14 @@ pub fn graph_theory(model: &Model, program: usize, graph: &Graph) -> Theory {
         "name": name,
         "cells": CELLS,
         "program": names::program(&model.programs[program].name),
+        "route_facts": route_facts(&printer, graph),
         "threads": threads.collect::<Vec<_>>(),
         "table": long_list(table, 4),
         "edges": edges.collect::<Vec<_>>(),
         "edge_list": long_list((0..graph.edges.len()).map(edge_name), 4),
         "jumps": long_list(jumps, 4),
         "landings": landings.collect::<Vec<_>>(),
-        "rules": rules(&graph.flow),
+        "rules": rules(graph, &graph.flow),
         "exit": graph.exit(0),
         "facts": wrapped(facts, 2),
     });

@@ -228,16 +228,14 @@ impl<'a> Printer<'a> {
 
     /// The guard and the body of an assignment or an await, as two arguments on one line.
     pub fn action(&self, stmt: &Stmt) -> String {
-        let (ready, body) = match &*stmt.kind {
-            StmtKind::Await(guard, body) => Encoding::awaited(guard, body),
-            _ => (Expr::bool(true), stmt.clone()),
-        };
+        let (ready, body) = self.guard_and_body(stmt);
+        format!("{ready} ({body})")
+    }
+
+    pub fn guard_and_body(&self, stmt: &Stmt) -> (String, String) {
+        let (ready, body) = Encoding::atomic(stmt);
         let body = self.inside_await().term(&body, 0);
-        format!(
-            "{} ({})",
-            self.states(&ready),
-            body.split_whitespace().collect::<Vec<_>>().join(" ")
-        )
+        (self.states(&ready), body.split_whitespace().collect::<Vec<_>>().join(" "))
     }
 
     fn inside_await(&self) -> Printer<'a> {

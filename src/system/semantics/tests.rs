@@ -1,8 +1,11 @@
 //! The interpreter takes exactly the steps of Section 2.2.
 
+use std::collections::BTreeSet;
+
 use super::RedexKind::{Assign, Await, Join, SeqSkip, Test};
-use super::{Config, Position, RedexKind, StepError};
-use crate::language::logic::Value;
+use super::graph::{Action, Location};
+use super::{Config, Encoding, Graph, Position, RedexKind, StepError};
+use crate::language::logic::{Expr, Value, Var};
 use crate::system::instance::load;
 use crate::system::model::Model;
 
@@ -94,4 +97,47 @@ fn equal_terms_are_equal_wherever_they_stand_in_the_source() {
             .map(|body| start(body).1);
     assert_eq!(std::collections::HashSet::from([flat.clone(), right]).len(), 1);
     assert_ne!(flat, left);
+}
+
+#[test]
+fn a_pruned_body_has_the_same_effect_on_a_path_for_each_exit() {
+    for (body, paths) in [
+        ("for i in 0..3 { if i == x { break; } a[0] := (a[0] + i) % 3; }", 6),
+        ("for i in 0..x + 3 { a[i % 2] := a[0] + 1; }", 7),
+        ("for i in a[1]..x + 2 { if a[0] != i { continue; } x := i; break; }", 84),
+    ] {
+        let (model, _) = start(&format!("atomic {{ {body} }}"));
+        let (graph, at) = (Graph::new(&model, 0).unwrap(), Location { thread: 0, at: 0 });
+        let Action::Act(whole) = &graph.node(at).action else { panic!("not an await") };
+        assert!(graph.pruned.contains_key(&at) && graph.paths(at) <= paths, "{}", graph.paths(at));
+        for (var, expected) in Encoding::new(&model).action(whole).1 {
+            let pruned = graph.edges[0].before(&Expr::var(var));
+            // The hidden flags get both values too.
+            for state in 0..3i128.pow(model.cell_count() as u32 - 1) {
+                let digit = |var: Var| 3 * state / 3i128.pow(var.cell as u32) % 3;
+                let read = |var: Var| Value::of_number(var.sort, digit(var));
+                assert_eq!(pruned.eval(&read), expected.eval(&read), "{body} in {state}");
+            }
+        }
+    }
+}
+
+#[test]
+fn each_open_branch_of_a_long_choose_can_be_taken_and_no_other() {
+    let branches =
+        String::from_iter((0..230).map(|k| format!("when x == {} {{ y := {k}; }}", k / 2 % 50)));
+    let text = format!(
+        "var x: 0..50; var y: 0..230; program p {{ atomic choose {{ {branches} else {{ y := 230; }} }} }}"
+    );
+    let model = load(&text, &[]).unwrap();
+    let graph = Graph::new(&model, 0).unwrap();
+    let stored = graph.edges[0].before(&Expr::var(model.cells().nth(2).unwrap()));
+    for (x, expected) in
+        [(0, &[0, 1, 100, 101, 200, 201][..]), (49, &[98, 99, 198, 199]), (50, &[230])]
+    {
+        let taken =
+            |choice| stored.eval(&|var| Value::Int(if var.is_choice() { choice } else { x }));
+        let all = BTreeSet::from_iter((0..230).map(|choice| taken(choice).unwrap().number()));
+        assert_eq!(Vec::from_iter(all), expected);
+    }
 }

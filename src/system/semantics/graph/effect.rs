@@ -51,17 +51,19 @@ impl<'a> Encoding<'a> {
     /// When an assignment or an await can step, and the cells that it then writes.
     pub fn action(&self, stmt: &Stmt) -> (Expr, BTreeMap<Var, Expr>) {
         let (ready, body) = Encoding::atomic(stmt);
-        let mut cells = BTreeMap::new();
-        self.run(&body, &mut cells);
-        (ready.expand_elements(), cells)
+        (ready.expand_elements(), self.effect(&body))
     }
 
-    fn run(&self, stmt: &Stmt, cells: &mut BTreeMap<Var, Expr>) {
+    /// The cells that a body without undefined tests writes, with their new values.
+    pub(super) fn effect(&self, body: &Stmt) -> BTreeMap<Var, Expr> {
+        let mut cells = BTreeMap::new();
+        self.run(body, &mut cells);
+        cells
+    }
+
+    pub(super) fn run(&self, stmt: &Stmt, cells: &mut BTreeMap<Var, Expr>) {
         let value = |cells: &BTreeMap<Var, Expr>, var| {
             cells.get(&var).cloned().unwrap_or_else(|| Expr::var(var))
-        };
-        let read = |cells: &BTreeMap<Var, Expr>, expr: &Expr| {
-            expr.expand_elements().substitute(&|v| cells.get(&v).cloned())
         };
         match &*stmt.kind {
             StmtKind::Assign(assign) => {
@@ -105,6 +107,11 @@ impl<'a> Encoding<'a> {
     }
 }
 
+/// An expression, once these cells have been written.
+pub(super) fn read(cells: &BTreeMap<Var, Expr>, expr: &Expr) -> Expr {
+    expr.expand_elements().substitute(&|var| cells.get(&var).cloned())
+}
+
 /// The tests, outermost first, under which a store goes to the cell at this position; none if a
 /// constant offset rules it out. `values` are those of the `offsets`.
 fn hits(array: &Variable, position: usize, offsets: &[Expr], values: &[Expr]) -> Option<Vec<Expr>> {
@@ -134,7 +141,7 @@ pub fn has_partial_test(stmt: &Stmt) -> bool {
     }
 }
 
-fn like(stmt: &Stmt, kind: StmtKind) -> Stmt {
+pub(super) fn like(stmt: &Stmt, kind: StmtKind) -> Stmt {
     Stmt { kind: Arc::new(kind), ..stmt.clone() }
 }
 

@@ -190,6 +190,7 @@ impl Layout<'_> {
             flow,
             landings,
             hints,
+            pruned: Default::default(),
             first_counter: model.cell_count(),
         }
     }

@@ -5,10 +5,12 @@
 
 mod effect;
 mod layout;
+mod pruning;
 
 use std::collections::BTreeMap;
 
 pub use effect::{Encoding, has_partial_test};
+pub use pruning::{Pruned, Route};
 
 use crate::language::logic::{Expr, Interval, Sort, Time, Var};
 use crate::system::model::{Guard, Hint, Model, Span, Stmt};
@@ -104,6 +106,8 @@ pub struct Graph {
     pub flow: Vec<Flow>,
     pub landings: Vec<Landing>,
     pub hints: Vec<(Location, Hint)>,
+    /// The awaits whose edges follow only the paths that can be taken.
+    pub pruned: BTreeMap<Location, Pruned>,
     /// The counters are the cells that follow the model's own.
     first_counter: usize,
 }
@@ -117,6 +121,11 @@ impl Graph {
     pub fn new(model: &Model, program: usize) -> Result<Graph, TooManyLocations> {
         let mut graph = layout::lay_out(model, program)?;
         let encoding = Encoding::new(model);
+        let prune = |at: Location| match &graph.node(at).action {
+            Action::Act(stmt) => Some((at, Pruned::of(&encoding, stmt)?)),
+            _ => None,
+        };
+        graph.pruned = graph.locations().filter_map(prune).collect();
         graph.edges = graph.locations().flat_map(|from| graph.edges_at(&encoding, from)).collect();
         Ok(graph)
     }
@@ -130,6 +139,14 @@ impl Graph {
 
     pub fn node(&self, location: Location) -> &Node {
         &self.threads[location.thread].nodes[location.at]
+    }
+
+    /// The number of paths that the kernel follows through the step at a location.
+    pub fn paths(&self, location: Location) -> usize {
+        match (self.pruned.get(&location), &self.node(location).action) {
+            (Some(Pruned { body, .. }), _) | (_, Action::Act(body)) => pruning::paths(body),
+            _ => 1,
+        }
     }
 
     pub fn exit(&self, thread: usize) -> usize {
@@ -226,8 +243,9 @@ impl Graph {
         let always = Expr::bool(true);
         match &node.action {
             Action::Act(stmt) => {
-                let (ready, updates) = encoding.action(stmt);
-                vec![edge(node.next, true, ready, updates, always)]
+                let (ready, whole) = Encoding::atomic(stmt);
+                let body = self.pruned.get(&from).map_or(&whole, |pruned| &pruned.body);
+                vec![edge(node.next, true, ready.expand_elements(), encoding.effect(body), always)]
             }
             Action::Last => vec![edge(node.next, true, always.clone(), BTreeMap::new(), always)],
             Action::Test(guard, otherwise) => {
