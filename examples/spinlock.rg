@@ -4,11 +4,7 @@ type Thread = 0..N - 1;
 var locked: bool = false;
 
 proc acquire() {
-  var won: bool = false;
-  while !won {
-    while locked { skip; }
-    won, locked := !locked, true;
-  }
+  while swap(locked, true) { while locked { skip; } }
 }
 
 program spinlock { par { thread w for i in Thread { loop {

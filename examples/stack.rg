@@ -14,8 +14,8 @@ def is_current(seen, tagged) = top.node == seen.node && (tagged ==> top.tag == s
 
 proc pop(tagged): Node {
   loop {
-    var seen: Top = top;
-    var below: Link = next[seen.node];
+    var seen = top;
+    var below = next[seen.node];
     atomic {
       if is_current(seen, tagged) {
         top, taken[seen.node] := Top(below, top.tag + 1), true;
@@ -27,7 +27,7 @@ proc pop(tagged): Node {
 
 proc push(tagged, node: Node) {
   loop {
-    var seen: Top = top;
+    var seen = top;
     next[node] := seen.node;
     atomic {
       if is_current(seen, tagged) {
@@ -40,10 +40,10 @@ proc push(tagged, node: Node) {
 
 proc race(tagged) {
   par {
-    thread slow { var only: Node = pop(tagged); }
+    thread slow { var only = pop(tagged); }
     thread fast {
-      var first: Node = pop(tagged);
-      var second: Node = pop(tagged);
+      var first = pop(tagged);
+      var second = pop(tagged);
       push(tagged, first);
     }
   }

@@ -3,8 +3,7 @@ param N >= 1;
 var next, serving: int = 0;
 
 program ticket { par { thread w for i in 0..N - 1 { loop {
-  var mine: int = 0;
-  mine, next := next, next + 1;
+  var mine = fetch_add(next, 1);
   wait serving == mine;
   region critical { skip; }
   serving := serving + 1;

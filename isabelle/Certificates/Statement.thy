@@ -1,7 +1,7 @@
 section \<open>The words in which a model is stated\<close>
 
 theory Statement
-  imports Refinement
+  imports Refinement Words
 begin
 
 text \<open>The copies of a loop's body, one after the other.\<close>
@@ -30,6 +30,19 @@ text \<open>An array of arrays, with \<open>f\<close> applied to its row \<open>
 
 definition alter :: "int \<Rightarrow> ('a \<Rightarrow> 'a) \<Rightarrow> (int \<Rightarrow> 'a) \<Rightarrow> int \<Rightarrow> 'a"
   where "alter i f a = a(i := f (a i))"
+
+subsection \<open>Data races\<close>
+
+text \<open>This is about one cell, and threads that are numbered from 0 to \<open>n - 1\<close>. In the state \<open>s\<close>,
+  the thread \<open>t\<close> can take a step that reads the cell if \<open>reads s t\<close>, and likewise for \<open>writes\<close>.
+  The function of a basic step does not show which cells it touches, as it may write a value that is
+  there already. So a model spells that out, and each of its threads notes in the state which
+  statement it has come to.\<close>
+
+definition race_free ::
+    "'s code \<Rightarrow> 's rel \<Rightarrow> 's set \<Rightarrow> 's com \<Rightarrow> int \<Rightarrow> ('s \<Rightarrow> int \<Rightarrow> bool) \<Rightarrow> ('s \<Rightarrow> int \<Rightarrow> bool) \<Rightarrow> bool"
+  where "race_free \<rho> R P p n reads writes \<longleftrightarrow> invariant \<rho> R P p
+    {s. \<forall>t \<in> {0..n - 1}. \<forall>u \<in> {0..n - 1}. t \<noteq> u \<longrightarrow> \<not> (writes s t \<and> (reads s u \<or> writes s u))}"
 
 subsection \<open>Choice\<close>
 

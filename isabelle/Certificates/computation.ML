@@ -31,7 +31,12 @@ val operations: (int * (int list -> int)) Symtab.table =
     (\<^const_name>\<open>minus\<close>, binary op -),
     (\<^const_name>\<open>times\<close>, binary op * ),
     (\<^const_name>\<open>divide\<close>, binary (fn (a, b) => if b = 0 then 0 else a div b)),
-    (\<^const_name>\<open>modulo\<close>, binary (fn (a, b) => if b = 0 then a else a mod b))]
+    (\<^const_name>\<open>modulo\<close>, binary (fn (a, b) => if b = 0 then a else a mod b)),
+    (\<^const_name>\<open>and\<close>, binary IntInf.andb),
+    (\<^const_name>\<open>or\<close>, binary IntInf.orb),
+    (\<^const_name>\<open>xor\<close>, binary IntInf.xorb),
+    (\<^const_name>\<open>shift_left\<close>, binary (fn (a, n) => a * IntInf.pow (2, Int.max (n, 0)))),
+    (\<^const_name>\<open>shift_right\<close>, binary (fn (a, n) => a div IntInf.pow (2, Int.max (n, 0))))]
     |> map_index (fn (code, (name, f)) => (name, (code, f))) |> Symtab.make
   end
 

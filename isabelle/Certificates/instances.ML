@@ -20,7 +20,8 @@ fun by_head rules =
 val operators =
   [\<^const_name>\<open>plus\<close>, \<^const_name>\<open>minus\<close>, \<^const_name>\<open>uminus\<close>, \<^const_name>\<open>times\<close>,
    \<^const_name>\<open>divide\<close>, \<^const_name>\<open>modulo\<close>, \<^const_name>\<open>less\<close>, \<^const_name>\<open>less_eq\<close>,
-   \<^const_name>\<open>HOL.eq\<close>, \<^const_name>\<open>Set.member\<close>]
+   \<^const_name>\<open>HOL.eq\<close>, \<^const_name>\<open>Set.member\<close>, \<^const_name>\<open>and\<close>, \<^const_name>\<open>or\<close>, \<^const_name>\<open>xor\<close>,
+   \<^const_name>\<open>shift_left\<close>, \<^const_name>\<open>shift_right\<close>]
 
 fun is_ground t =
   member (op =) operators (head_name t) andalso not (exists_subterm is_Free t)

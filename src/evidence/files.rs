@@ -45,6 +45,12 @@ pub fn differences(listed: &Digests, files: &Files) -> Vec<String> {
     listed.iter().filter_map(problem).collect()
 }
 
+/// The last part of a path, in so far as it is safe in a file's name.
+pub fn plain_name(path: &str) -> String {
+    let is_plain = |c: &char| c.is_ascii_alphanumeric() || "._-".contains(*c);
+    path.rsplit('/').next().unwrap_or(path).chars().filter(is_plain).take(40).collect()
+}
+
 /// Whether a relative path stays inside its folder.
 pub fn is_confined(path: &str) -> bool {
     let is_plain = |part: &str| {

@@ -66,8 +66,7 @@ impl Session {
 
     /// The hash of the folder's report, if it is as rgcert wrote it.
     fn unedited_report(&self, folder: &Path) -> Result<Option<String>, Error> {
-        let is_ours =
-            |bytes: &Vec<u8>| report::is_unedited(bytes, &self.manifest, &self.source().text);
+        let is_ours = |bytes: &Vec<u8>| report::is_unedited(bytes, &self.manifest, &self.source());
         Ok(read_plain(folder, REPORT)?.filter(is_ours).map(|bytes| files::sha256(&bytes)))
     }
 }

@@ -1,5 +1,7 @@
 //! `manifest.json`: what was asked, what was found, and the hash of each file of the session.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::files::{Digests, is_confined};
@@ -33,6 +35,15 @@ pub struct ModelInfo {
     /// The file's name without its folder. In the session it is `model.rg`.
     pub name: String,
     pub defines: Vec<(String, String)>,
+    /// For each `import`: the path from the model's folder, and the path in the session.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub imports: BTreeMap<String, String>,
+}
+
+impl ModelInfo {
+    pub fn new(name: String, defines: Vec<(String, String)>) -> ModelInfo {
+        ModelInfo { name, defines, imports: BTreeMap::new() }
+    }
 }
 
 /// What the search found. Only Isabelle's acceptance makes a verdict certified.

@@ -15,6 +15,7 @@ mod releases;
 mod report;
 mod retell;
 mod session;
+mod sources;
 mod verify;
 
 pub use bag::package;

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Mutex;
 
 use indexmap::IndexMap;
@@ -69,10 +69,7 @@ pub fn import_file(
     for ((name, bytes), number) in
         included.into_inner().expect("one thread reads").into_iter().zip(1..)
     {
-        let is_plain = |c: &char| c.is_ascii_alphanumeric() || "._-".contains(*c);
-        let last_part: String =
-            name.rsplit('/').next().unwrap_or(&name).chars().filter(is_plain).take(40).collect();
-        let stored = format!("included/{number}_{last_part}");
+        let stored = format!("included/{number}_{}", super::files::plain_name(&name));
         contents.insert(stored.clone(), bytes);
         origin.included.insert(name, stored);
     }
@@ -91,15 +88,6 @@ pub fn read_back(imported: &Import) -> Result<(), Error> {
 }
 
 impl Origin {
-    /// The included files that lie outside the folder of the main file, wherever links lead.
-    pub fn outside_files(&self, main: &Path) -> Vec<PathBuf> {
-        let folder = main.with_file_name(".").canonicalize().ok();
-        let paths = self.included.keys().map(|name| main.with_file_name(name));
-        let real = paths.map(|path| path.canonicalize().unwrap_or(path));
-        real.filter(|path| !folder.as_ref().is_some_and(|folder| path.starts_with(folder)))
-            .collect()
-    }
-
     /// Imports again from the session's files alone, and compares with its `.rg` model, and
     /// with its reports on the formulas that are left out.
     pub fn repeat(

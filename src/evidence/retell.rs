@@ -87,6 +87,7 @@ impl Import {
             line: Some(self.files.main_line(span)),
             statement: self.statement(span),
             changes: self.visible(&step.changes),
+            ..Step::default()
         })
     }
 
@@ -121,11 +122,15 @@ impl Import {
         retold
     }
 
-    /// Takes apart "T waits at line N for `condition`...".
+    /// Takes apart "T waits at line N for `condition`...", and drops the values that it ends with.
     fn waiting<'a>(&self, note: &'a str) -> Option<(&'a str, Span, &'a str)> {
         let (thread, rest) = note.split_once(" waits at line ")?;
         let (line, rest) = rest.split_once(" for `")?;
-        Some((thread, self.origin(line.parse().ok()?)?, rest.split_once('`')?.1))
+        Some((
+            thread,
+            self.origin(line.parse().ok()?)?,
+            rest.split_once('`')?.1.split(", with ").next()?,
+        ))
     }
 
     fn note(&self, note: &str) -> String {

@@ -61,24 +61,25 @@ impl Session {
 
     pub(crate) fn new(
         model: &Model,
-        info: ModelInfo,
-        source: &[u8],
+        mut info: ModelInfo,
+        source: &Source,
         claims: Vec<ClaimReport>,
         proofs: Vec<Theory>,
     ) -> Self {
+        let mut files = super::sources::stored(source, &mut info);
         let mut manifest = Manifest {
             format: FORMAT,
             tool: releases::TOOL.into(),
-            session: session_name(&info, source, &claims),
+            session: session_name(&info, &source.main.bytes, &claims),
             model: info,
             imported_from: None,
             claims,
             files: files::Digests::new(),
         };
-        let mut files = statements(model, &manifest);
+        files.extend(statements(model, &manifest));
         files.extend(proofs.into_iter().map(theory_file));
         files.extend(fixed_files().map(|(path, text)| (path, text.into())));
-        files.insert(MODEL.into(), source.into());
+
         manifest.files = files::digests(&files);
         files.insert(MANIFEST.into(), files::json(&manifest));
         Session::of(manifest, files)
@@ -120,9 +121,12 @@ impl Session {
 
     /// The self-contained HTML report.
     pub fn report(&self) -> String {
-        let source = self.promela_source().unwrap_or_else(|| self.source());
+        let source = self
+            .promela_source()
+            .or_else(|| self.whole_source().ok())
+            .unwrap_or_else(|| self.source());
         let is_outdated = self.differences.contains(&Difference::Import);
-        report::render(&self.manifest, &source.text, self.accepted_by().as_deref(), is_outdated)
+        report::render(&self.manifest, &source, self.accepted_by().as_deref(), is_outdated)
     }
 
     /// The results as one JSON object. Each claim says whether it is certified.
@@ -144,10 +148,6 @@ impl Session {
         });
         self.note_import(&mut summary);
         summary
-    }
-
-    pub(super) fn source(&self) -> Source {
-        self.decoded(MODEL, self.files.get(MODEL).map_or(&[], Vec::as_slice))
     }
 
     /// The files that are not as the record of the last check has them.
@@ -172,7 +172,7 @@ impl Session {
     pub(super) fn validate(&mut self) -> Result<(), Error> {
         Error::unless_sound(files::differences(&self.manifest.files, &self.files))?;
         Error::unless_sound(releases::problems(&self.files))?;
-        let source = self.source();
+        let source = self.whole_source()?;
         let model =
             instance::load(&source.text, &self.manifest.model.defines).map_err(|error| {
                 Error::Damaged(vec![error.render(&source, "the enclosed model is not valid")])

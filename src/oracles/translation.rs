@@ -102,8 +102,8 @@ fn prove_runs(declarations: &str, programs: Vec<String>) {
     }
     theories.push(instance_theory(&model, &Vec::from_iter(0..runs)));
     assert!(0 < faults && faults < runs, "{faults} of {runs} runs fault");
-    let info = ModelInfo { name: source.name.clone(), defines: Vec::new() };
-    match Session::new(&model, info, text.as_bytes(), reports, theories).recheck(&|_| ()) {
+    let info = ModelInfo::new(source.name.clone(), Vec::new());
+    match Session::new(&model, info, &source, reports, theories).recheck(&|_| ()) {
         Ok(session) => assert!(session.claims().iter().all(|claim| session.is_certified(claim))),
         Err(Error::IsabelleMissing) => {
             std::io::stderr()

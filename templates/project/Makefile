@@ -18,7 +18,13 @@ ifneq ($(shell LC_ALL=C find models -name '*.rg' -name '*[!A-Za-z0-9_.+-]*'),)
 $(error the names of the files in models/ may hold only letters, digits and _ . + -)
 endif
 
-NAMES := $(patsubst models/%.rg,%,$(wildcard models/*.rg))
+# The files that a model imports. If one is missing, `rgcert prove` is run to say so.
+imports = $(shell $(RGCERT) files $(1) 2>/dev/null || echo always)
+
+# A file without a claim needs no bundle if another imports it.
+FILES := $(wildcard models/*.rg)
+PARTS := $(filter $(foreach file,$(FILES),$(call imports,$(file))),$(shell grep -Lw claim $(FILES) /dev/null))
+NAMES := $(patsubst models/%.rg,%,$(filter-out $(PARTS),$(FILES)))
 ifeq ($(NAMES),)
 $(error there is no .rg file in models/)
 endif
@@ -38,7 +44,8 @@ build/settings: always
 	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
 
 # A bundle of an earlier version of the model must not pass for one of this version.
-$(PROVED): build/%.proved: models/%.rg build/settings
+.SECONDEXPANSION:
+$(PROVED): build/%.proved: models/%.rg $$(call imports,models/$$*.rg) build/settings
 	@rm -f $@ build/checked evidence/$*.tar.gz
 	$(RGCERT) prove $< -o build/$* $(WARNINGS) $(PROVE_FLAGS)
 	@touch $@

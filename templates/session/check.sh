@@ -118,8 +118,8 @@ for folder; do
   for file in ROOT Makefile check.sh manifest.json model.rg library; do
     cp -RL "$folder/$file" "$work/"
   done
-  # A model that was imported from Promela comes with its sources.
-  for file in model.pml included; do
+  # A model comes with the files that it imports, and one from Promela with its sources.
+  for file in imports model.pml included; do
     [ ! -e "$folder/$file" ] || cp -RL "$folder/$file" "$work/"
   done
   cp "$folder"/*.thy "$work/"

@@ -67,7 +67,7 @@ fn habits_from_other_languages() {
         ("program q { x@++; }", "x := x + 1;"),
         ("program q { x@--; }", "x := x - 1;"),
         ("program q { for @(i = 0; i < 2; i++) { } }", "for i in 0..N - 1"),
-        ("program q { wait flag @& flag; }", "write `&&`"),
+        ("program q { wait @flag & flag; }", "write `&&`"),
         ("program q { wait flag @and flag; }", "write `&&`"),
         ("program q { wait @not flag; }", "write `!`"),
         ("program q { @goto there; }", "jump LABEL;"),

@@ -160,3 +160,18 @@ fn conditions() {
 fn nested() {
     verdicts_are_as_expected_and_certified("nested");
 }
+
+#[test]
+fn words() {
+    verdicts_are_as_expected_and_certified("words");
+}
+
+#[test]
+fn systems() {
+    verdicts_are_as_expected_and_certified("systems");
+}
+
+#[test]
+fn every_words() {
+    verdicts_are_as_expected_and_certified("every_words");
+}

@@ -1,8 +1,6 @@
 //! The library and the certificates use only what all supported releases of Isabelle have.
 
-use std::fs;
-
-use crate::support::Scratch;
+use crate::support::{Scratch, examples};
 
 const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
 
@@ -21,10 +19,9 @@ const MISSES: [(&str, &str, &str); 3] = [
 fn the_library_and_the_examples_build_on_the_common_part_of_all_releases() {
     let Some(scratch) = Scratch::with_long_kernel() else { return };
     let mut sessions = String::new();
-    for entry in fs::read_dir(format!("{PROJECT}/examples")).unwrap() {
-        let model = entry.unwrap().path();
-        let name = model.file_stem().unwrap().to_str().unwrap();
-        let run = scratch.prove(fs::read(&model).unwrap(), &format!("-o {name}"));
+    for model in examples() {
+        let name = format!("session_{}", sessions.len());
+        let run = scratch.run(&format!("prove {} -o {name}", model.display()));
         assert!(matches!(run.status, Some(0 | 1)), "{name}: {}{}", run.stdout, run.stderr);
         sessions += &format!(" -D {name}");
     }

@@ -287,7 +287,7 @@ fn each_bad_spec_gets_its_own_located_error() {
             "proc p() spec { post @1; }; program q { par { thread for i in 0..1 { p(); } } }",
             "expected",
         ),
-        ("proc p(): @bool spec { }; program q { x := p(); }", "cannot have a result"),
+        ("proc p(ref @n) spec { }; program q { p(x); }", "cannot have a `ref` parameter"),
         ("proc p() spec { }; program q { atomic { @p(); } }", "cannot be called in an atomic body"),
         ("proc p() spec { }; block b { @p(); }", "cannot be called in a block"),
         ("proc p() spec { } { } program q { } claim @p for q { }", "`p` is declared twice"),

@@ -191,3 +191,11 @@ impl Scratch {
         self.run(&format!("prove m.rg {flags}"))
     }
 }
+
+/// Each model in `examples`, those of the library included.
+pub fn examples() -> Vec<std::path::PathBuf> {
+    let all = walkdir::WalkDir::new(concat!(env!("CARGO_MANIFEST_DIR"), "/examples"))
+        .sort_by_file_name()
+        .into_iter();
+    all.map(|entry| entry.unwrap().into_path()).filter(|path| path.is_file()).collect()
+}

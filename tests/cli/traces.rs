@@ -105,7 +105,45 @@ fn the_false_or_undefined_part_of_an_assertion_is_named() {
         counterexample(&model)["failure"].as_str().unwrap().to_string()
     };
     let text = failure("forall i in 0..1: a[i] == 0");
-    assert!(text.ends_with("the assertion fails: `a[1] == 0` is false"), "{text}");
+    assert!(
+        text.ends_with("the assertion fails: `a[1] == 0` is false, with a[0] = 0, a[1] = 1"),
+        "{text}"
+    );
     let text = failure("a[k] == 0");
-    assert!(text.ends_with("undefined: index 2 is outside `a`, which has 2 cell(s)"), "{text}");
+    assert!(
+        text.ends_with("undefined: index 2 is outside `a`, which has 2 cell(s), with k = 2"),
+        "{text}"
+    );
+}
+
+#[test]
+fn a_row_has_the_statement_as_it_is_written_with_its_call_and_what_a_failed_test_reads() {
+    let story = counterexample(
+        "var a[2]: 0..3 = 0; var k: 0..1 = 1; const Top = 3;
+         proc look(i) { if a[k] >= Top - i { } else { a[i] := 0x1; } }
+         program p { par { thread t { look(1 - 1); } thread { a[1] := 1; } } }
+         claim c for p { invariant a[0] == 0; }",
+    );
+    assert_eq!(statements(&story, "t"), ["if a[k] >= Top - i (no)", "a[i] := 0x1;"]);
+    let step = &story["steps"][0];
+    let values = [("i", "0"), ("k", "1"), ("a[1]", "0")];
+    let values =
+        values.map(|(variable, value)| serde_json::json!({"variable": variable, "value": value}));
+    assert_eq!((&step["call"], &step["values"]), (&"look(1 - 1)".into(), &values.into()));
+}
+
+#[test]
+fn rounds_of_a_loop_and_the_middle_of_a_long_trace_are_folded() {
+    let scratch = Scratch::new();
+    let straight = "x := x + 1;\n".repeat(100);
+    let model = format!(
+        "var x: 0..999 = 0; program p {{ while x < 500 {{ x := x + 1; }} {straight} }}
+         claim c for p {{ invariant x < 600; }}"
+    );
+    let run = scratch.prove(model, "").exits(1).says("steps 2 to 500: 499 more rounds");
+    let run = run.says("...  steps 519 to 560\n").says("--full-trace shows all 600 steps");
+    assert!(run.stdout.lines().count() < 80, "{}", run.stdout);
+    assert_eq!(scratch.run("prove m.rg --full-trace").stdout.matches("x := x + 1;").count(), 600);
+    let story = &scratch.run("prove m.rg --json").column("counterexample")[0];
+    assert_eq!(statements(story, "main").len(), 600);
 }

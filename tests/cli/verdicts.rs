@@ -2,20 +2,19 @@
 
 use serde_json::json;
 
-use crate::support::{COUNTER, Scratch, source};
+use crate::support::{COUNTER, Scratch, examples, source};
 
 #[test]
 fn the_examples_get_the_verdicts_in_their_comments() {
     let scratch = Scratch::new();
     let mut seen = 0;
-    for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap() {
-        let name = entry.unwrap().file_name().into_string().unwrap();
-        let text = source(&format!("examples/{name}"));
+    for model in examples() {
+        let (name, text) = (model.display(), std::fs::read_to_string(&model).unwrap());
         let claims = text.lines().filter(|line| line.starts_with("claim "));
         let expected: Vec<_> = claims
             .map(|line| if line.ends_with("// refuted") { "refuted" } else { "proved" })
             .collect();
-        let run = scratch.prove(&text, "--json --timeout 600");
+        let run = scratch.run(&format!("prove {name} --json --timeout 600"));
         assert_eq!(run.column("verdict"), json!(expected), "{name}: {}", run.column("reason"));
         run.exits(expected.contains(&"refuted").into());
         seen += 1;

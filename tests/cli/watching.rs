@@ -66,3 +66,21 @@ fn with_a_parameter_any_declaration_affects_a_claim() {
     std::fs::rename(scratch.path("new.rg"), scratch.path("m.rg")).unwrap();
     assert_eq!(round()["claims"][0]["verdict"], "refuted");
 }
+
+#[test]
+fn a_save_of_an_imported_file_counts() {
+    let scratch = Scratch::new();
+    scratch.write("in/m.rg", "import \"k.rg\"; program p { } claim c for p { post K == 1; }");
+    let mut command = scratch.command(RGCERT);
+    command.args(["prove", "in/m.rg", "--watch", "--json"]);
+    let mut watcher =
+        Watcher(command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap());
+    let mut lines = BufReader::new(watcher.0.stdout.take().unwrap()).lines();
+    let mut round = || serde_json::from_str::<Value>(&lines.next().unwrap().unwrap()).unwrap();
+    assert!(round()["error"].as_str().unwrap().contains("`k.rg` cannot be imported"));
+    for (text, verdict) in [("const K = 1;", "proved"), ("const K = 22;", "refuted")] {
+        scratch.write("new.rg", text);
+        std::fs::rename(scratch.path("new.rg"), scratch.path("in/k.rg")).unwrap();
+        assert_eq!(round()["claims"][0]["verdict"], verdict);
+    }
+}

@@ -9,7 +9,7 @@ use super::quotients::Terms;
 use crate::language::logic::{Expr, Linear, Op, floor_mod};
 
 const MAX_ROWS: usize = 2_000;
-const MAX_CASES: usize = 600;
+pub const MAX_CASES: usize = 600;
 /// A term that is confined to this many values may be split into them.
 const MAX_WINDOW: i128 = 128;
 
@@ -46,13 +46,14 @@ struct System {
 struct Prover {
     terms: Terms,
     conflicts: Vec<Conflict>,
+    /// How many more may be looked at.
     cases: usize,
 }
 
 /// Conflicts that rule the literals out propositionally. None if no contradiction is found.
 /// A term that is not linear counts as a variable.
-pub fn refute(literals: &[Literal]) -> Option<Vec<Conflict>> {
-    let (mut prover, mut system) = (Prover::default(), System::default());
+pub fn refute(literals: &[Literal], cases: usize) -> Option<Vec<Conflict>> {
+    let (mut prover, mut system) = (Prover { cases, ..Prover::default() }, System::default());
     for (atom, truth) in literals {
         let plain = prover.terms.without_quotients(atom)?;
         let row = |form| Row { form, reasons: vec![atom.signed(*truth)] };
@@ -110,15 +111,15 @@ impl Prover {
 
     /// None if the system is not refuted.
     fn close(&mut self, mut system: System) -> Option<()> {
-        self.cases += 1;
-        if self.cases > MAX_CASES {
-            return None;
-        }
+        self.cases = self.cases.checked_sub(1)?;
         while let Some(equation) = system.equations.pop() {
             self.solve(&mut system, equation)?;
         }
         if self.eliminate(system.rows.clone()) {
             return Some(());
+        }
+        if self.cases == 0 {
+            return None;
         }
         if let Some(row) = system.disequations.pop() {
             let sides = [self.assumed(row.form.offset(1)?)?, self.assumed(row.form.complement()?)?];

@@ -2,9 +2,8 @@
 
 use indexmap::IndexSet;
 
-use super::elimination::refute;
 use super::fact::{Lemma, Literal, Method, lemma};
-use super::{bounds, weights};
+use super::{bits, bounds, elimination, weights};
 use crate::certificate::solver::{Domain, GiveUp, Limit};
 use crate::language::logic::{Expr, Interval, Op, Value, Var};
 
@@ -55,18 +54,24 @@ pub fn explain(
 
 /// Linear arithmetic over the integers, with quotients by constants.
 fn by_sums(literals: &[Literal]) -> Option<Vec<Lemma>> {
-    let facts = refute(literals)?.into_iter().map(weights::with_quotients);
+    by_sums_within(literals, elimination::MAX_CASES)
+}
+
+/// As [`by_sums`], in at most so many cases.
+pub fn by_sums_within(literals: &[Literal], cases: usize) -> Option<Vec<Lemma>> {
+    let facts = elimination::refute(literals, cases)?.into_iter().map(weights::with_quotients);
     Some(facts.collect::<Option<Vec<_>>>()?.concat())
 }
 
 /// `room` is the number of cases that splitting may still make.
 fn nonlinear(literals: &[Literal], room: i128) -> Option<Vec<Lemma>> {
-    by_remainders(literals)
+    bits::refute(literals)
+        .or_else(|| by_remainders(literals))
         .or_else(|| by_splitting(literals, room))
         .or_else(|| by_equal_factors(literals, room))
 }
 
-fn subterms(literals: &[Literal], wanted: impl Fn(&Expr) -> bool) -> Vec<Expr> {
+pub fn subterms(literals: &[Literal], wanted: impl Fn(&Expr) -> bool) -> Vec<Expr> {
     let mut found = Vec::new();
     let all = Expr::app(Op::And, literals.iter().map(|(atom, _)| atom.clone()).collect());
     all.walk(&mut |part| found.extend(wanted(part).then(|| part.clone())));
@@ -94,7 +99,7 @@ fn by_remainders(literals: &[Literal]) -> Option<Vec<Lemma>> {
     Some(facts)
 }
 
-/// The variables in products and divisors.
+/// The variables in products, divisors and shift counts, and on the right of other bit operators.
 fn operands(literals: &[Literal]) -> IndexSet<Var> {
     let of = |term: Expr| Expr::vars_of(&term.args()[usize::from(term.op() != Some(Op::Mul))..]);
     subterms(literals, Expr::is_nonlinear).into_iter().flat_map(of).collect()

@@ -15,6 +15,10 @@ pub enum Method {
     Linear(Vec<Vec<i128>>),
     /// One of the library's laws of quotients and remainders.
     Quotient,
+    /// One of the library's laws of bit operators. The last premise denies its conclusion.
+    BitLaw,
+    /// Equations between results of bit operators, and last a disequation, which clash in each bit.
+    BitByBit,
     /// Evaluation at each value that the first so many premises list.
     Cases(usize),
     /// Instances of set relations at the elements that occur.
@@ -57,7 +61,7 @@ pub fn branch_premise(test: &Expr, holds: bool) -> Expr {
 /// Whether the expression has no division, and a numeral in each product.
 pub fn is_linear(expr: &Expr) -> bool {
     match expr.op() {
-        Some(Op::Div | Op::Mod | Op::Select) => false,
+        Some(Op::Div | Op::Mod | Op::Select | Op::Bits(_)) => false,
         Some(Op::Mul) if expr.args().iter().all(|arg| arg.as_int().is_none()) => false,
         _ => expr.args().iter().all(is_linear),
     }

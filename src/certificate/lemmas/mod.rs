@@ -4,6 +4,7 @@
 //! unsatisfiable is confirmed here before it becomes a fact.
 
 mod arithmetic;
+mod bits;
 mod bounds;
 mod case;
 mod elimination;

@@ -9,7 +9,8 @@ use crate::language::logic::{Expr, Linear, Op, Purpose, Var};
 pub struct Terms {
     /// What each stands for, in terms of cells and quotients.
     meanings: FxHashMap<Expr, Linear>,
-    quotients: FxHashMap<Expr, Expr>,
+    /// Of quotients, and of the results of bit operators.
+    names: FxHashMap<Expr, Expr>,
     /// Each is at most 0. They define the quotients.
     pub bounds: Vec<Linear>,
 }
@@ -17,6 +18,14 @@ pub struct Terms {
 impl Terms {
     /// None if a coefficient overflows.
     pub fn without_quotients(&mut self, expr: &Expr) -> Option<Expr> {
+        // Even a constant one is unknown to the kernel's sums.
+        if matches!(expr.op(), Some(Op::Bits(_))) {
+            if !self.names.contains_key(expr) {
+                let name = self.name(&Linear::term(expr))?;
+                self.names.insert(expr.clone(), name);
+            }
+            return self.names.get(expr).cloned();
+        }
         let Some(op) = expr.op().filter(|_| !expr.is_nonlinear()) else {
             return Some(expr.clone());
         };
@@ -35,15 +44,15 @@ impl Terms {
     /// `dividend` is the first of `args`, without its quotients.
     fn quotient(&mut self, args: &[Expr], dividend: &Expr) -> Option<Expr> {
         let (term, divisor) = (Expr::app(Op::Div, args.to_vec()), args[1].constant()?.number());
-        if !self.quotients.contains_key(&term) {
+        if !self.names.contains_key(&term) {
             let name = self.name(&Linear::term(&term))?;
             let remainder =
                 Linear::of(dividend)?.plus(divisor.checked_neg()?, &Linear::term(&name))?;
             let size = remainder.times(divisor.signum())?;
             self.bounds.extend([size.times(-1)?, size.offset(1 - divisor.abs())?]);
-            self.quotients.insert(term.clone(), name);
+            self.names.insert(term.clone(), name);
         }
-        self.quotients.get(&term).cloned()
+        self.names.get(&term).cloned()
     }
 
     pub fn name(&mut self, form: &Linear) -> Option<Expr> {

@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-use super::elimination::refute;
+use super::elimination::{self, Conflict, MAX_CASES};
 use super::*;
 use crate::language::logic::{Interval, Op, Time, Value, Var};
 use crate::oracles::random::Random;
@@ -182,4 +182,37 @@ fn wide_remainders_and_products_need_no_enumeration() {
     let grows = x.at_most(&Expr::binary(Op::Mul, &x, &n));
     let found = methods(&[wide, Interval::new(1, 3)], &Expr::int(0).at_most(&x), &grows).unwrap();
     assert!(found.contains(&Method::Substitution), "{found:?}");
+}
+
+fn refute(literals: &[super::Literal]) -> Option<Vec<Conflict>> {
+    elimination::refute(literals, MAX_CASES)
+}
+
+/// A random field is put into a word, which still fits its type and gives the field back.
+#[test]
+fn fields_of_words_are_read_back_by_facts_that_hold() {
+    use crate::language::logic::BitOp::{And, Left, Or, Right, Xor};
+    let [x, y] = [0, 1].map(|cell| Expr::var(Var { cell, time: Time::Now, sort: Sort::Int }));
+    let bits = |op, a: &Expr, b: &Expr| Expr::binary(Op::Bits(op), a, b);
+    let by = |op, a: &Expr, b: i128| bits(op, a, &Expr::int(b));
+    let word = Interval::new(0, u32::MAX.into());
+    let (domain, mut random) = (Domain::new([(0, word), (1, word)]), Random::new(3));
+    for _ in 0..6 {
+        let (at, ones) = (random.below(20) as i128, (2 << random.below(12)) - 1);
+        let field = by(Left, &by(And, &y, ones), at);
+        let packed = bits(random.pick(&[Or, Xor]), &by(And, &x, !(ones << at)), &field);
+        let goal = Expr::and([
+            word.holds_of(&packed),
+            by(And, &by(Right, &packed, at), ones).equals(&op(Op::Mod, &y, ones + 1)),
+        ]);
+        let mut lemmas = Lemmas::new(&domain, &Budget::new(std::time::Duration::from_secs(600)));
+        lemmas.establish(&[&word.holds_of(&x), &word.holds_of(&y)], &goal).unwrap();
+        let values = [0, 1].map(|_| random.below(1 << 32) as i128);
+        for fact in lemmas.finish() {
+            assert_eq!(
+                Expr::and(fact.premises).holds(&|var| Value::Int(values[var.cell])),
+                Ok(false)
+            );
+        }
+    }
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::gates::{Gates, TRUE, constant};
 use super::{Domain, GiveUp, Lit};
-use crate::language::logic::{Expr, Interval, Kind, Op, Overflow, Value, Var};
+use crate::language::logic::{BitOp, Expr, Interval, Kind, Op, Overflow, Value, Var};
 
 /// The most values for which a variable gets one literal each.
 const MAX_VALUES: i128 = 64;
@@ -37,8 +37,7 @@ fn number(n: i128) -> Term {
 }
 
 fn width(bounds: Interval) -> usize {
-    let bits = |n: i128| 129 - (if n < 0 { !n } else { n }).leading_zeros() as usize;
-    bits(bounds.lo).max(bits(bounds.hi))
+    bounds.magnitude() as usize + 1
 }
 
 #[derive(Default)]
@@ -196,6 +195,9 @@ impl Gates {
             }
             return Some(self.merge(cases));
         }
+        if let Op::Bits(op) = op {
+            return self.bitwise(op, a, b);
+        }
         if matches!(op, Op::Div | Op::Mod) {
             return self
                 .divide(a, b)
@@ -215,6 +217,38 @@ impl Gates {
             }),
         };
         Some(Term::Bits(bits, bounds))
+    }
+
+    fn bitwise(&mut self, op: BitOp, a: &Term, b: &Term) -> Option<Term> {
+        let bounds = Interval::apply(Op::Bits(op), a.bounds(), b.bounds())?;
+        let width = width(bounds);
+        if op.is_shift() {
+            return Some(Term::Bits(self.shifted(op, a, b, width), bounds));
+        }
+        let pairs = self.bits(a, width).into_iter().zip(self.bits(b, width));
+        let bits = pairs.map(|(a, b)| match op {
+            BitOp::And => self.and(vec![a, b]),
+            BitOp::Or => self.or(vec![a, b]),
+            _ => self.xor(a, b),
+        });
+        Some(Term::Bits(bits.collect(), bounds))
+    }
+
+    /// Each bit of the count shifts by its weight, unless the count is negative.
+    fn shifted(&mut self, op: BitOp, a: &Term, count: &Term, wanted: usize) -> Vec<Lit> {
+        let mut bits = self.bits(a, wanted.max(width(a.bounds())));
+        let digits = self.bits(count, width(count.bounds()));
+        let (sign, last) = (digits[digits.len() - 1], bits.len() - 1);
+        for (weight, digit) in digits[..digits.len() - 1].iter().enumerate() {
+            let (applies, by) = (self.and(vec![*digit, -sign]), 1 << weight.min(8));
+            let moved = |at: usize| match op {
+                BitOp::Left => at.checked_sub(by).map_or(-TRUE, |from| bits[from]),
+                _ => bits[last.min(at + by)],
+            };
+            bits = (0..=last).map(|at| self.ite(applies, moved(at), bits[at])).collect();
+        }
+        bits.truncate(wanted);
+        bits
     }
 
     /// Guesses the quotient, and constrains it by the remainder that it leaves.

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::process::{FIRST_STEPS, Sexp, Z3};
 use super::smt::{application, numeral};
+use super::words::spelt_out;
 use super::{Budget, Domain, GiveUp};
 use crate::language::logic::{Expr, Kind, Op, Sort, Var};
 
@@ -108,9 +109,12 @@ fn clause(vars: &[Var], rule: &Rule, domain: &Domain) -> String {
         bindings.names.insert(Expr::var(*var), format!("v{index}"));
     }
     let ranges = all.iter().filter_map(|var| Some(domain.range(*var)?.holds_of(&Expr::var(*var))));
-    let body = bindings.name(&Expr::and(ranges.chain([rule.body.clone()])));
+    let mut name = |expr: &Expr| {
+        bindings.name(&expr.rewrite(&mut |part| spelt_out(&part, domain).unwrap_or(part)))
+    };
+    let body = name(&Expr::and(ranges.chain([rule.body.clone()])));
     let mut applied = |args: &[Expr]| {
-        let args: Vec<String> = args.iter().map(|arg| bindings.name(arg)).collect();
+        let args: Vec<String> = args.iter().map(&mut name).collect();
         format!("(inv {})", args.join(" "))
     };
     let state: Vec<Expr> = vars.iter().map(|var| Expr::var(*var)).collect();

@@ -8,6 +8,7 @@ pub mod horn;
 mod open_sets;
 mod process;
 mod smt;
+mod words;
 
 use std::collections::BTreeSet;
 

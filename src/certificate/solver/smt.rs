@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::gates::Gates;
 use super::process::literal;
+use super::words::spelt_out;
 use super::{Domain, GiveUp, Lit};
 use crate::language::logic::{Expr, Kind, Op, Sort, Value, Var};
 
@@ -105,6 +106,9 @@ impl Terms {
         }
         let body = match expr.kind() {
             Kind::Int(n) => return numeral(*n),
+            Kind::App(Op::Bits(_), _) => {
+                spelt_out(expr, domain).map(|it| self.term(gates, domain, tests, &it))
+            }
             Kind::App(op, args) => {
                 let args: Vec<String> =
                     args.iter().map(|arg| self.term(gates, domain, tests, arg)).collect();

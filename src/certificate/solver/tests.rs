@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use super::*;
-use crate::language::logic::{Interval, Time};
+use crate::language::logic::{BitOp, Interval, Time};
 
 fn cell(cell: usize, sort: Sort) -> Var {
     Var { cell, time: Time::Now, sort }
@@ -13,7 +13,8 @@ fn arithmetic_agrees_with_evaluation_in_both_encodings() {
     let vars = [0, 1, 2].map(|index| cell(index, Sort::Int));
     let [x, y, z] = vars.map(Expr::var);
     for bound in [7, 300] {
-        for op in [Op::Add, Op::Sub, Op::Mul, Op::Div, Op::Mod] {
+        let bitwise = [BitOp::And, BitOp::Or, BitOp::Xor, BitOp::Right].map(Op::Bits);
+        for op in [Op::Add, Op::Sub, Op::Mul, Op::Div, Op::Mod].into_iter().chain(bitwise) {
             let range = Interval::new(-bound, bound);
             let formula = z.equals(&Expr::binary(op, &x, &y));
             let domain =

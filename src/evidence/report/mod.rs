@@ -14,6 +14,7 @@ use serde_json::{Value, json};
 
 use super::files::sha256;
 use super::manifest::{ClaimReport, Manifest, Verdict};
+use crate::language::syntax::Source;
 
 /// The name under which an engine knows its one template.
 const WHOLE: &str = "report";
@@ -24,12 +25,12 @@ pub static PAGE: LazyLock<Handlebars> = LazyLock::new(|| engine_for(page::TEMPLA
 /// `source` is Promela, and that this release imports it differently.
 pub fn render(
     manifest: &Manifest,
-    source: &str,
+    source: &Source,
     isabelle: Option<&str>,
     is_outdated: bool,
 ) -> String {
     if manifest.format == 1 {
-        let data = format1::data(json!(manifest), source, isabelle);
+        let data = format1::data(json!(manifest), &source.main.text, isabelle);
         return fill(&engine_for(format1::TEMPLATE), &data);
     }
     let mut data = page::data(manifest, source, isabelle);
@@ -40,7 +41,7 @@ pub fn render(
 }
 
 /// Whether `report` is as rgcert wrote it, before or after a check.
-pub fn is_unedited(report: &[u8], manifest: &Manifest, source: &str) -> bool {
+pub fn is_unedited(report: &[u8], manifest: &Manifest, source: &Source) -> bool {
     let Ok(report) = str::from_utf8(report) else { return false };
     if is_sealed(report) {
         return true;

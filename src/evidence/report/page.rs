@@ -6,6 +6,7 @@ use super::excerpt::claims_as_written;
 use crate::evidence::layout::MODEL;
 use crate::evidence::manifest::{ClaimReport, Manifest};
 use crate::explain::story::{Step, Story, show_bindings};
+use crate::language::syntax::{File, Source};
 
 pub const TEMPLATE: &str = include_str!("../../../templates/report.html.hbs");
 const STYLE: &str = include_str!("../../../templates/report.css");
@@ -13,8 +14,8 @@ const STYLE: &str = include_str!("../../../templates/report.css");
 /// With more threads than this, lanes would be too narrow to read, and the steps share one.
 const MAX_LANES: usize = 8;
 
-pub fn data(manifest: &Manifest, source: &str, isabelle: Option<&str>) -> Value {
-    let written = claims_as_written(source);
+pub fn data(manifest: &Manifest, source: &Source, isabelle: Option<&str>) -> Value {
+    let written = claims_as_written(&source.main.text);
     let claims = manifest.claims.iter().map(|report| {
         let mut claim = claim(report);
         claim["certified"] = json!(isabelle.is_some() && report.theorem.is_some());
@@ -22,6 +23,8 @@ pub fn data(manifest: &Manifest, source: &str, isabelle: Option<&str>) -> Value 
         claim
     });
     let line = |(text, number): (&str, usize)| json!({"number": number, "text": text});
+    let lines = |file: &File| file.text.lines().zip(1..).map(line).collect::<Value>();
+    let import = |file: &File| json!({"name": file.paths[0], "source": lines(file)});
     json!({
         "style": STYLE,
         "tool": manifest.tool,
@@ -31,7 +34,8 @@ pub fn data(manifest: &Manifest, source: &str, isabelle: Option<&str>) -> Value 
         "imported_from": manifest.imported_from,
         "digest": manifest.files.get(MODEL),
         "claims": claims.collect::<Value>(),
-        "source": source.lines().zip(1..).map(line).collect::<Value>(),
+        "source": lines(&source.main),
+        "imports": source.imports.iter().map(import).collect::<Value>(),
     })
 }
 
@@ -80,7 +84,10 @@ fn lanes(story: &Story, is_witness: bool) -> Value {
     }
     let row = |(step, number): (&Step, usize)| {
         let thread = shared.then_some(&step.thread);
-        let cell = json!({"line": step.line, "statement": step.statement, "thread": thread});
+        let cell = json!({
+            "line": step.line, "file": step.file, "statement": step.statement,
+            "context": step.context(), "thread": thread,
+        });
         let lane = |lane: &&str| json!((shared || *lane == step.thread).then_some(&cell));
         let lanes: Value = threads.iter().map(lane).collect();
         json!({"number": number, "changes": show_bindings(&step.changes), "lanes": lanes})
@@ -89,6 +96,7 @@ fn lanes(story: &Story, is_witness: bool) -> Value {
     json!({
         "failure": sentence(&story.failure),
         "line": story.line,
+        "file": story.file,
         "shortest": story.shortest,
         "is_witness": is_witness,
         "notes": sentences(&story.notes),

@@ -22,9 +22,12 @@ pub struct Places<'a> {
 impl<'a> Places<'a> {
     pub fn new(model: &'a Model, source: &Source, graph: &'a Graph) -> Places<'a> {
         let names = graph.threads.iter().map(|thread| {
-            let lines: Vec<usize> =
-                thread.nodes.iter().map(|node| source.line(node.span)).collect();
-            numbered(&lines).chain(["end".into()]).collect()
+            let line = |span| match source.imported_name(span) {
+                Some(file) => format!("{file}:{}", source.line(span)),
+                None => source.line(span).to_string(),
+            };
+            let lines: Vec<String> = thread.nodes.iter().map(|node| line(node.span)).collect();
+            Vec::from_iter(numbered(&lines).chain(["end".into()]))
         });
         Places { model, graph, names: names.collect() }
     }
@@ -120,7 +123,7 @@ impl<'a> Places<'a> {
 }
 
 /// Each line number, with a count after it if the line occurs more than once.
-fn numbered(lines: &[usize]) -> impl Iterator<Item = String> {
+fn numbered(lines: &[String]) -> impl Iterator<Item = String> {
     let (mut totals, mut seen) = (BTreeMap::new(), BTreeMap::new());
     for line in lines {
         *totals.entry(line).or_insert(0) += 1;

@@ -6,11 +6,13 @@ use super::bindings::bindings;
 use super::blame::{self, Moment};
 use super::record::{Step, Story};
 use super::sharing::Sharing;
-use super::statements::shortened;
+use super::statements::{heading, show_fault, with_values};
 use crate::certificate::{Counterexample, Drift, Failure, Witness, unanswered_from};
+use crate::language::logic::{Expr, Var};
 use crate::language::syntax::Source;
+use crate::system::instance::{Clash, clash};
 use crate::system::model::{Clause, Fairness, Goal, Model, Property, Wording};
-use crate::system::semantics::{Config, Redex, Replay};
+use crate::system::semantics::{Config, Redex, Replay, value_in};
 
 struct Teller<'a> {
     model: &'a Model,
@@ -47,6 +49,8 @@ impl Story {
                 story.shortest = shortest;
                 match failure {
                     Failure::Fault => teller.fault(&mut story),
+                    Failure::Clause(index)
+                        if teller.race(&mut story, &claim.clauses[index]).is_some() => {}
                     Failure::Clause(index) => {
                         teller.clause(&mut story, claim, index);
                         story.notes.extend(teller.blame(&claim.clauses[index], in_full..=in_full));
@@ -89,12 +93,16 @@ impl Story {
     }
 
     fn judge(&mut self, source: &Source, clause: &Clause, how: &str) {
-        self.line = source.line(clause.span);
+        self.point_at(source, clause.span);
         self.failure = format!("`{}` {how}", source.quote(clause.span).trim_end_matches(';'));
         if !clause.values.is_empty() {
             self.failure += &format!(", for {}", clause.values.join(", "));
         }
     }
+}
+
+fn awaited(redex: &Redex) -> Option<&Expr> {
+    Some(&redex.statement.as_ref()?.kind.guard()?.holds)
 }
 
 fn show_drift(model: &Model, drift: &Drift) -> String {
@@ -137,8 +145,8 @@ impl Teller<'_> {
             .ok()
             .and_then(|step| step.fault)
         {
-            story.line = self.source.line(fault.statement.span);
-            story.failure = format!("the last step faults: {}", fault.describe(self.model));
+            story.point_at(self.source, fault.statement.span);
+            story.failure = show_fault(self.model, &fault);
         }
     }
 
@@ -156,8 +164,11 @@ impl Teller<'_> {
         };
         story.judge(self.source, clause, how);
         if clause.goal == Goal::DeadlockFree {
-            story.notes =
-                self.replay.last().redexes().iter().map(|redex| self.waiting(redex)).collect();
+            let last = self.replay.last();
+            let values = |redex: &Redex| {
+                awaited(redex).map_or(String::new(), |it| with_values(self.model, it, &last.state))
+            };
+            story.notes = last.redexes().iter().map(|it| self.waiting(it) + &values(it)).collect();
         }
     }
 
@@ -168,14 +179,56 @@ impl Teller<'_> {
         blame::note(self.model, clause, &indices.map(moment).collect::<Vec<_>>())
     }
 
+    /// Tells both accesses, if the clause is a `race_free`.
+    fn race(&self, story: &mut Story, clause: &Clause) -> Option<()> {
+        let Replay { configs, fired, .. } = self.replay;
+        let is_false = |formula: &Expr| {
+            value_in(&self.replay.last().state, formula).is_ok_and(|it| !it.is_true())
+        };
+        let Clash { cell, threads } = clash(self.model, clause, &is_false)?;
+        let cell = self.model.show_cell(cell);
+        for (note, writes) in threads {
+            // The step that has taken the note stands just before the access, and has its place.
+            let sets = |at: &usize, note: Var| {
+                configs[*at].state[note.cell] != configs[at + 1].state[note.cell]
+            };
+            let at = (0..fired.len()).rfind(|at| sets(at, note))?;
+            let (step, span) = (self.step(at), fired[at].as_ref()?.span);
+            let text = match heading(self.source, span) {
+                test if test.starts_with("if") || test.starts_with("while") => test,
+                _ => self.source.quote(span),
+            };
+            let verb = if writes { "write" } else { "read" };
+            story.notes.push(format!(
+                "{} can {verb} `{cell}` at {}: `{text}`{}",
+                step.thread,
+                step.place(),
+                step.context()
+            ));
+        }
+        story.point_at(self.source, clause.span);
+        let when = if story.steps.is_empty() { "at the start" } else { "after the last step" };
+        story.failure = format!(
+            "`{}` fails: two threads race on `{cell}` {when}",
+            self.source.quote(clause.span)
+        );
+        Some(())
+    }
+
     fn waiting(&self, redex: &Redex) -> String {
-        let guard = redex.statement.as_ref().and_then(|statement| statement.kind.guard());
-        let condition =
-            guard.map_or(String::new(), |guard| shortened(&self.model.show_expr(&guard.holds)));
+        let text = heading(self.source, redex.span);
+        let written = text
+            .strip_prefix("wait")
+            .or(text.strip_prefix("await"))
+            .filter(|rest| !rest.starts_with(|c: char| c.is_alphanumeric() || c == '_'));
+        let condition = match written {
+            Some(test) => test.trim_end_matches(';').trim().into(),
+            None => awaited(redex).map_or(String::new(), |test| self.model.show_expr(test)),
+        };
         format!(
-            "{} waits at line {} for `{condition}`",
+            "{} waits at {} for `{condition}`",
             redex.thread_name,
-            self.source.line(redex.span)
+            self.source.place(redex.span)
         )
     }
 
@@ -212,9 +265,9 @@ impl Teller<'_> {
             let is_enabled = |config: &Config| config.enabled(&redex) == Ok(true);
             let is_passed_over = replay.configs[from..].iter().any(is_enabled);
             if is_passed_over && fairness == Fairness::Minimal {
-                let (name, line) = (&redex.thread_name, self.source.line(redex.span));
+                let (name, place) = (&redex.thread_name, self.source.place(redex.span));
                 let excuse = "minimal fairness owes it nothing";
-                story.notes.push(format!("{name} could move at line {line}, but {excuse}"));
+                story.notes.push(format!("{name} could move at {place}, but {excuse}"));
                 continue;
             }
             let excuse = if is_passed_over {

@@ -2,7 +2,7 @@
 
 use super::bindings::bindings;
 use super::record::{Step, Story, Unmatched, show_bindings};
-use super::statements::show_statement;
+
 use crate::certificate::simulation::{Exchange, Hiding, Mismatch, Obstacle};
 use crate::language::syntax::Source;
 use crate::system::model::{Model, Refinement};
@@ -47,7 +47,7 @@ pub fn story(
     }
     let mut states = [Vec::new(), Vec::new()];
     if let Some(last) = line.last() {
-        story.line = source.line(last.step.span);
+        story.point_at(source, last.step.span);
         teller.ending(&mut story, last);
         states = last.states.each_ref().map(|state| bindings(model, None, state));
     }
@@ -87,19 +87,17 @@ pub fn story(
 
 impl Teller<'_> {
     fn step(&self, side: usize, redex: &Redex, state: &State) -> Step {
-        let statement = redex
-            .statement
-            .as_ref()
-            .map(|statement| show_statement(self.model, statement, Some(state)));
+        let mut step = Step::taken(self.model, self.source, Some(redex), state, Some(state));
+        if redex.statement.is_none() {
+            step.statement = "(on to the next statement)".into();
+        }
         Step {
             thread: if redex.thread.is_empty() {
                 self.names[side].into()
             } else {
                 format!("{}/{}", self.names[side], redex.thread_name)
             },
-            line: Some(self.source.line(redex.span)),
-            statement: statement.unwrap_or_else(|| "(on to the next statement)".into()),
-            changes: Vec::new(),
+            ..step
         }
     }
 
@@ -136,8 +134,8 @@ impl Teller<'_> {
                 }
             };
             story.notes.push(format!(
-                "{thread} at line {}: `{statement}` {why}",
-                self.source.line(reply.span)
+                "{thread} at {}: `{statement}` {why}",
+                self.source.place(reply.span)
             ));
         }
     }

@@ -7,6 +7,8 @@ pub mod mismatch;
 mod record;
 mod sharing;
 mod statements;
+mod table;
 
 pub use bindings::bindings;
 pub use record::{Binding, Step, Story, show_bindings};
+pub use statements::show_fault;

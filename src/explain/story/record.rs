@@ -1,8 +1,8 @@
 //! A counterexample as it is kept and printed.
 
-use std::fmt;
-
 use serde::{Deserialize, Serialize};
+
+use crate::language::syntax::{Source, Span};
 
 /// A counterexample. Outside a cycle, a step is left out if it changes nothing, and touches nothing
 /// that another thread writes.
@@ -13,6 +13,9 @@ pub struct Story {
     pub failure: String,
     /// The line of the clause that fails, or of the statement that faults.
     pub line: usize,
+    /// The file of that line, if it is an imported one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
     /// Whether no counterexample is shorter.
     pub shortest: bool,
     /// The start state.
@@ -38,14 +41,23 @@ pub struct Binding {
 }
 
 /// One step of a counterexample.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Step {
     /// The thread's name, `main`, or `environment`.
     pub thread: String,
     /// The statement's source line; none for the environment.
     pub line: Option<usize>,
-    /// The statement, with constants and parameters filled in.
+    /// The file of that line, if it is an imported one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
+    /// The statement as it is written, and for a test its outcome.
     pub statement: String,
+    /// The constant parameters and loop variables that it names, and what a test that fails reads.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub values: Vec<Binding>,
+    /// The innermost call that it is in, as that is written.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub call: Option<String>,
     /// The new values.
     pub changes: Vec<Binding>,
 }
@@ -70,33 +82,9 @@ pub fn show_bindings(bindings: &[Binding]) -> String {
         .join(", ")
 }
 
-impl fmt::Display for Story {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "line {}: {}", self.line, self.failure)?;
-        if !self.start.is_empty() {
-            writeln!(f, "start: {}", show_bindings(&self.start))?;
-        }
-        let place = |step: &Step| step.line.map_or(String::new(), |line| format!("line {line}"));
-        let width = |cell: &dyn Fn(&Step) -> usize| self.steps.iter().map(cell).max().unwrap_or(0);
-        let (threads, places) =
-            (width(&|step| step.thread.len()), width(&|step| place(step).len()));
-        let statements = width(&|step| step.statement.len());
-        for (index, step) in self.steps.iter().enumerate() {
-            if self.cycle_start == Some(index) {
-                writeln!(f, "then, for ever:")?;
-            }
-            let (number, changes) = (index + 1, show_bindings(&step.changes));
-            let row = format!(
-                "{number:>4}  {:threads$}  {:places$}  {:statements$}  {changes}",
-                step.thread,
-                place(step),
-                step.statement
-            );
-            writeln!(f, "{}", row.trim_end())?;
-        }
-        if self.cycle_start == Some(self.steps.len()) {
-            writeln!(f, "then nothing changes, for ever")?;
-        }
-        self.notes.iter().try_for_each(|note| writeln!(f, "{note}"))
+impl Story {
+    /// Makes this the place of the failure.
+    pub(crate) fn point_at(&mut self, source: &Source, span: Span) {
+        (self.line, self.file) = (source.line(span), source.imported_name(span));
     }
 }

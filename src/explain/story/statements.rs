@@ -1,13 +1,17 @@
-//! A statement as one row of a trace.
+//! A statement as one row of a trace, in the words of the source.
+
+use indexmap::IndexSet;
 
 use super::bindings::bindings;
-use super::record::Step;
-use crate::language::syntax::Source;
-use crate::system::model::{Model, Stmt, StmtKind, Wording};
-use crate::system::semantics::{Redex, State, value_in};
+use super::record::{Binding, Step, show_bindings};
+use crate::language::logic::{Expr, Op, Var};
+use crate::language::syntax::tokens::{is_name, tokens};
+use crate::language::syntax::{Source, Span};
+use crate::system::model::{Frame, Model, Role, Stmt, StmtKind, Wording};
+use crate::system::semantics::{Fault, Redex, State, value_in};
 
-/// A statement is cut off after this many characters.
-const LONGEST_STATEMENT: usize = 72;
+/// A test that reads more cells than this is shown without their values.
+const MAX_VALUES: usize = 12;
 
 impl Step {
     /// The environment fires no redex, and a step that faults has no state after it.
@@ -18,40 +22,138 @@ impl Step {
         before: &State,
         after: Option<&State>,
     ) -> Step {
-        let statement = redex.and_then(|redex| redex.statement.as_ref());
-        Step {
+        let mut step = Step {
             thread: redex.map_or("environment".into(), |redex| redex.thread_name.clone()),
             line: redex.map(|redex| source.line(redex.span)),
-            statement: statement.map_or(String::new(), |statement| match statement.wording {
-                Wording::Quoted(span) | Wording::Branch(span) => {
-                    shortened(&source.text[span.start..span.end])
-                }
-                _ => show_statement(model, statement, after.and(Some(before))),
-            }),
+            file: redex.and_then(|redex| source.imported_name(redex.span)),
             changes: after.map_or(Vec::new(), |after| bindings(model, Some(before), after)),
+            ..Step::default()
+        };
+        let Some(statement) = redex.and_then(|redex| redex.statement.as_ref()) else { return step };
+        step.statement = written(source, statement);
+        step.call = statement.within.frames().find_map(|frame| match frame {
+            Frame::Call(span) => Some(source.quote(*span).trim_end_matches(';').into()),
+            Frame::Value(..) => None,
+        });
+        step.values = constants(model, statement, &step.statement);
+        let test = test_of(statement).filter(|_| after.is_some());
+        if let Some((test, Ok(value))) = test.map(|test| (test, value_in(before, test))) {
+            step.statement += if value.is_true() { " (yes)" } else { " (no)" };
+            if !value.is_true() {
+                step.values.extend(values_read(model, test, before));
+            }
         }
+        step
     }
 }
 
-/// The statement on one line; for a test, also its value in `state`.
-pub fn show_statement(model: &Model, statement: &Stmt, state: Option<&State>) -> String {
-    let (keyword, test) = match &*statement.kind {
-        StmtKind::Par(_) => return "end of par".into(),
-        StmtKind::If(test, ..) => ("if", test),
-        StmtKind::While(test, ..) => ("while", test),
-        StmtKind::CJump(test, ..) if !test.holds.is_true() => ("cjump", test),
-        _ => return shortened(&model.show_stmt(statement, 0)),
-    };
-    let value = state.and_then(|state| value_in(state, &test.holds).ok());
-    let value = value.map_or(String::new(), |value| {
-        format!(" ({})", if value.is_true() { "yes" } else { "no" })
-    });
-    shortened(&format!("{keyword} {}", model.show_expr(&test.holds))) + &value
+/// The test whose outcome a row gives.
+fn test_of(statement: &Stmt) -> Option<&Expr> {
+    match &*statement.kind {
+        _ if statement.wording != Wording::Plain => None,
+        StmtKind::If(test, ..) => Some(&test.holds),
+        StmtKind::While(test, ..) | StmtKind::CJump(test, ..) if !test.holds.is_true() => {
+            Some(&test.holds)
+        }
+        _ => None,
+    }
 }
 
-pub fn shortened(text: &str) -> String {
-    let code =
-        text.lines().filter(|line| !line.trim_start().starts_with("hint ") || line.contains(":="));
-    let line = code.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ");
-    if line.len() <= LONGEST_STATEMENT { line } else { format!("{line:.LONGEST_STATEMENT$}...") }
+/// The statement on one line. Of one whose step is only its test, that is the heading.
+pub fn written(source: &Source, statement: &Stmt) -> String {
+    match (&*statement.kind, statement.wording) {
+        (_, Wording::Quoted(span) | Wording::Branch(span)) => source.quote(span),
+        (StmtKind::Par(_), _) => "end of par".into(),
+        (StmtKind::If(..) | StmtKind::While(..) | StmtKind::CJump(..), _) => {
+            heading(source, statement.span)
+        }
+        _ => source.quote(statement.span),
+    }
+}
+
+/// The text up to the first block. A brace that follows no operand or `loop` opens a set.
+pub fn heading(source: &Source, span: Span) -> String {
+    let words = tokens(&source.text[span.start..span.end]).unwrap_or_default();
+    let ends_operand = |word: &str| {
+        is_name(word)
+            || word.starts_with(|c: char| c.is_ascii_digit())
+            || [")", "]", "}", "true", "false", "atomic"].contains(&word)
+    };
+    let is_last = |word: &str, next: &str| next == "else" || next == "{" && ends_operand(word);
+    let last = words.windows(2).find(|pair| is_last(pair[0].text, pair[1].text));
+    source.quote(Span { end: last.map_or(span.end, |pair| span.start + pair[0].span.end), ..span })
+}
+
+/// The values of the constant parameters and loop variables that the text names.
+fn constants(model: &Model, statement: &Stmt, text: &str) -> Vec<Binding> {
+    let own = statement.within.frames().map_while(|frame| match frame {
+        Frame::Value(name, value) => Some((name, value)),
+        Frame::Call(_) => None,
+    });
+    let (own, words) = (Vec::from_iter(own), tokens(text).unwrap_or_default());
+    let binding = |word: &str| {
+        let (_, value) = own.iter().find(|(name, _)| ***name == *word)?;
+        Some(Binding { variable: word.into(), value: model.show_expr(value) })
+    };
+    IndexSet::<&str>::from_iter(words.iter().map(|word| word.text))
+        .into_iter()
+        .filter_map(binding)
+        .collect()
+}
+
+/// The cells that the evaluation of a formula reads in this state, with their values.
+pub fn values_read(model: &Model, formula: &Expr, state: &State) -> Vec<Binding> {
+    let (mut seen, mut pending) = (IndexSet::new(), vec![formula]);
+    let number = |expr: &Expr| {
+        let value = (!expr.reads_input()).then(|| value_in(state, expr))?;
+        Some(value.ok()?.number())
+    };
+    while let Some(expr) = pending.pop() {
+        if !seen.insert(expr) {
+            continue;
+        }
+        let args = expr.args();
+        let evaluated: Vec<&Expr> = match expr.op() {
+            Some(Op::Ite) => vec![&args[0], &args[if number(&args[0]) == Some(1) { 1 } else { 2 }]],
+            Some(Op::Element | Op::Select) => {
+                let at = number(&args[0]).and_then(|at| usize::try_from(at).ok());
+                args[..1].iter().chain(at.and_then(|at| args[1..].get(at))).collect()
+            }
+            Some(op @ (Op::And | Op::Or | Op::Implies)) => {
+                let decisive =
+                    args.iter().position(|arg| number(arg) == Some((op == Op::Or).into()));
+                args.iter().take(decisive.map_or(args.len(), |at| at + 1)).collect()
+            }
+            _ => args.iter().collect(),
+        };
+        pending.extend(evaluated.into_iter().rev());
+    }
+    let is_named = |var: &Var| {
+        !var.is_choice() && model.owner(var.cell).is_some_and(|it| it.role != Role::Hidden)
+    };
+    let cells = Vec::from_iter(seen.into_iter().filter_map(Expr::as_var).filter(is_named));
+    let binding = |var: &Var| Binding {
+        variable: model.show_cell(*var),
+        value: model.show_value(var.cell, &state[var.cell]),
+    };
+    cells.iter().filter(|_| cells.len() <= MAX_VALUES).map(binding).collect()
+}
+
+/// Such as `, with x = 1`, or nothing.
+pub fn with_values(model: &Model, formula: &Expr, state: &State) -> String {
+    match &values_read(model, formula, state)[..] {
+        [] => String::new(),
+        values => format!(", with {}", show_bindings(values)),
+    }
+}
+
+/// Why the last step faults, and for an assertion, what it has read.
+pub fn show_fault(model: &Model, fault: &Fault) -> String {
+    let values = match &*fault.statement.kind {
+        StmtKind::Assign(assign) if assign.stores.is_empty() => {
+            with_values(model, &assign.defined, &fault.state)
+        }
+        _ => String::new(),
+    };
+    format!("the last step faults: {}{values}", fault.describe(model))
 }

@@ -85,6 +85,10 @@ fn method_name(lemma: &Lemma) -> &'static str {
         Method::Substitution => "by_equation",
         Method::Linear(_) => "weighted_sums",
         Method::Quotient => "(fact quotient_facts)",
+        Method::BitLaw => "(erule notE, (rule bit_laws; (assumption | (simp (no_asm); fail))))",
+        Method::BitByBit => {
+            "(erule differing_bit, ((drule (1) same_bit)+)?, (unfold bit_rules)?, argo)"
+        }
         Method::Cases(_) => "each_value",
         Method::Sets => "instances",
     }

@@ -154,6 +154,7 @@ impl Expr {
             Op::Mul => checked(number(0)?.checked_mul(number(1)?))?,
             Op::Div => Value::Int(floor_div(number(0)?, number(1)?)?),
             Op::Mod => Value::Int(floor_mod(number(0)?, number(1)?)?),
+            Op::Bits(op) => Value::Int(op.apply(number(0)?, number(1)?)?),
             Op::SetOf => Value::set((0..args.len()).map(number).collect::<Result<Vec<_>, _>>()?),
             Op::Union => Value::set(arg(0)?.elements() | arg(1)?.elements()),
             Op::Inter => Value::set(arg(0)?.elements() & arg(1)?.elements()),

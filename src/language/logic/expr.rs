@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 
+use super::BitOp;
 use super::meter::{Work, spend};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -102,6 +103,7 @@ pub enum Op {
     Div,
     /// Has the divisor's sign; `x % 0` is `x`, as in HOL.
     Mod,
+    Bits(BitOp),
     /// The set of its arguments.
     SetOf,
     Union,
@@ -212,7 +214,7 @@ impl Expr {
     pub fn app(op: Op, args: Vec<Expr>) -> Expr {
         let sort = match op {
             Op::Ite | Op::Element | Op::Select => args[1].sort(),
-            Op::Add | Op::Sub | Op::Neg | Op::Mul | Op::Div | Op::Mod => Sort::Int,
+            Op::Add | Op::Sub | Op::Neg | Op::Mul | Op::Div | Op::Mod | Op::Bits(_) => Sort::Int,
             Op::SetOf | Op::Union | Op::Inter | Op::Diff => Sort::Set,
             _ => Sort::Bool,
         };

@@ -59,6 +59,8 @@ impl Interval {
                     Interval::new(b.lo.saturating_add(1).min(0), b.hi.saturating_sub(1).max(0));
                 Some(if b.contains(0) { remainder.hull(a) } else { remainder })
             }
+            Op::Bits(op) if op.is_shift() => a.corners(b, |x, y| op.apply(x, y).ok()),
+            Op::Bits(op) => Some(a.bitwise(op, b)),
             _ => None,
         }
     }
@@ -107,7 +109,7 @@ impl Expr {
             Op::Mod if args[1].interval(range).is_some_and(|divisor| !divisor.contains(0)) => {
                 Interval::apply(op, Interval::new(0, 0), args[1].interval(range)?)
             }
-            Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Mod => {
+            Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Mod | Op::Bits(_) => {
                 Interval::apply(op, args[0].interval(range)?, args[1].interval(range)?)
             }
             _ => None,

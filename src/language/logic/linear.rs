@@ -226,10 +226,14 @@ fn shifted(expr: Option<Expr>, amount: i128) -> Expr {
 pub const MIN_TALLY: usize = 3;
 
 impl Expr {
-    /// Whether this is a product of unknowns, or a division by an unknown or by 0.
+    /// Whether this is a product or a bitwise combination of unknowns, a shift by an unknown, or a
+    /// division by an unknown or by 0.
     pub fn is_nonlinear(&self) -> bool {
         match (self.op(), self.args()) {
-            (Some(Op::Mul), [a, b]) => a.constant().is_none() && b.constant().is_none(),
+            (Some(Op::Bits(op)), [_, count]) if op.is_shift() => count.constant().is_none(),
+            (Some(Op::Mul | Op::Bits(_)), [a, b]) => {
+                a.constant().is_none() && b.constant().is_none()
+            }
             (Some(Op::Div | Op::Mod), [_, b]) => b.constant().is_none_or(|k| k.number() == 0),
             _ => false,
         }

@@ -1,5 +1,6 @@
 //! Formulas over Booleans, mathematical integers and sets of integers, and their values.
 
+mod bits;
 mod bounds;
 mod components;
 mod eval;
@@ -11,6 +12,7 @@ pub mod meter;
 mod relations;
 mod rewrite;
 
+pub use bits::{BitOp, MAX_SHIFT};
 pub use bounds::Bounds;
 pub use components::components;
 pub use eval::{Overflow, Value, floor_div, floor_mod};

@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::expressions::Printer;
 use super::text::{self, CONJUNCT};
 use super::{definition, facts, names, specs};
-use crate::language::logic::Time;
+use crate::language::logic::{Sort, Time};
 use crate::language::typed::{
     Binder, ClaimKind, Clause, Expr, Fairness, Goal, Guard, Kind, Property, Refinement, Role,
 };
@@ -132,6 +132,19 @@ impl Printer<'_> {
                 let kept = (!kept.is_true()).then(|| self.at(kept, CONJUNCT));
                 let step = text::guaranteed(&self.at(&formula.formula(), CONJUNCT), kept);
                 format!("valid {all} UNIV\n      {{(s, s'). {step}}}")
+            }
+            Goal::RaceFree(race) => {
+                let function = |formula: &Expr| {
+                    self.binding(&[(race.thread.clone(), Sort::Int)], |name| {
+                        format!("\n      (\\<lambda>s {}. {})", name[0], self.expr(formula))
+                    })
+                };
+                let threads = self.argument(&race.threads);
+                format!(
+                    "race_free {all} {threads}{}{}",
+                    function(&race.reads),
+                    function(&race.writes)
+                )
             }
             Goal::DeadlockFree => format!("deadlock_free {all}"),
             Goal::Terminates => format!("terminates {fair}"),

@@ -55,7 +55,9 @@ impl<'a> Printer<'a> {
 
     pub fn sort(&self, expr: &Expr) -> Sort {
         match expr.kind() {
-            Kind::Bool(_) | Kind::Within | Kind::InTurn(_) | Kind::Invalid => Sort::Bool,
+            Kind::Bool(_) | Kind::Within | Kind::InTurn(_) | Kind::Touch(_) | Kind::Invalid => {
+                Sort::Bool
+            }
             Kind::Int(_) | Kind::EnumValue(..) | Kind::Hole(_) => Sort::Int,
             Kind::Constant(id) => self.sort(&self.model.constants[id.0].value),
             Kind::Bound(variable) => self.bound(variable).1,
@@ -65,7 +67,9 @@ impl<'a> Printer<'a> {
             Kind::Quantified(..) => Sort::Bool,
             Kind::Checked(_) => self.sort(&expr.operands()[0]),
             Kind::Table | Kind::App(Op::Ite) => self.sort(&expr.operands()[1]),
-            Kind::App(Op::Add | Op::Sub | Op::Neg | Op::Mul | Op::Div | Op::Mod) => Sort::Int,
+            Kind::App(Op::Add | Op::Sub | Op::Neg | Op::Mul | Op::Div | Op::Mod | Op::Bits(_)) => {
+                Sort::Int
+            }
             Kind::App(Op::SetOf | Op::Union | Op::Inter | Op::Diff) => Sort::Set,
             Kind::App(_) => Sort::Bool,
         }
@@ -119,6 +123,7 @@ impl<'a> Printer<'a> {
             Kind::Constant(id) => word(names::constant(&self.model.constants[id.0].name)),
             Kind::Bound(variable) => word(self.bound(variable).0),
             Kind::Hole(_) => unreachable!("holes are filled before an expression is stored"),
+            Kind::Touch(_) => unreachable!("marks are removed before code is stored"),
             Kind::Invalid => word("undefined".into()),
             Kind::Checked(_) => self.phrase(&operands[0]),
             Kind::Read(id, time) => {

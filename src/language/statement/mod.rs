@@ -23,7 +23,7 @@ pub use self::claims::{fairness, faults, same_choices};
 pub use self::expressions::Printer;
 use self::template::render;
 use self::text::list;
-use crate::language::typed::{ClaimKind, Goal, Model, Named, ProcId, Role, Stmt};
+use crate::language::typed::{Claim, ClaimKind, Goal, Model, Named, ProcId, Role, Stmt};
 
 pub const TEMPLATE: &str = include_str!("../../../templates/Model.thy.hbs");
 
@@ -41,6 +41,7 @@ pub fn unfolded(model: &Model) -> Vec<String> {
     let has_locals = model.variables.iter().any(|variable| variable.role != Role::Shared);
     (constants.chain(arrays.map(|variable| names::accessor(&variable.name))).chain(procs))
         .chain(has_locals.then(|| "same_locals".into()))
+        .chain(model.claims.iter().any(Claim::has_race_free).then(|| "race_free".into()))
         .collect()
 }
 

@@ -7,9 +7,11 @@ use serde_json::{Value, json};
 use super::expressions::Printer;
 use super::template::render;
 use super::text::{self, CONJUNCT};
-use super::{definition, names, state};
+use super::{definition, facts, names, state};
+use crate::language::logic::Time;
 use crate::language::typed::{
-    Call, Case, Claim, ClaimKind, Expr, Fairness, Hole, Model, ProcId, Property, Role, Stmt, all_of,
+    Call, Case, Claim, ClaimKind, Expr, Fairness, Hole, Model, ProcId, Property, Role, Stmt,
+    VariableId, all_of,
 };
 
 const AND: &str = " \\<and>\n    ";
@@ -138,11 +140,26 @@ impl Printer<'_> {
             |formula: Expr| format!("({unchanged} \\<or> {})", self.at(&formula, CONJUNCT));
         let rely =
             if spec.rely.is_empty() { unchanged.into() } else { or_unchanged(all_of(&spec.rely)) };
-        let values = match hole.keeps(self.model, hole.values.iter().copied()) {
+        let values = match hole.keeps(self.model, hole.private()) {
             none if none.is_true() => String::new(),
             kept => format!("{}{AND}", self.conjunction(&kept)),
         };
-        let step = "{(s, s'). s' \\<in> in_range \\<and>";
+        let results = self.model.specs.results();
+        let locals = if results.is_empty() {
+            "same_locals s s'".into()
+        } else {
+            let is_kept = |id: &VariableId| {
+                self.model.variable(*id).role != Role::Shared && !results.contains(id)
+            };
+            let kept = self.model.variable_ids().filter(is_kept);
+            let kept =
+                Expr::all(kept.map(|id| facts::same(self.model, id, [Time::Next, Time::Now])));
+            self.conjunction(&Expr::all([
+                kept,
+                hole.keeps_others(self.model, results, &hole.results),
+            ]))
+        };
+        let step = "{(s, s'). s'  \\<in> in_range \\<and>";
         [
             "Spec".into(),
             format!(
@@ -151,7 +168,7 @@ impl Printer<'_> {
             ),
             format!("{step} fault s' = fault s{AND}{values}{rely}}}"),
             format!(
-                "{step} \\<not> fault s' \\<and> same_locals s s'{AND}{}}}",
+                "{step} \\<not> fault s' \\<and> {locals}{AND}{}}}",
                 or_unchanged(all_of(&spec.guarantee))
             ),
             format!("{{(s0, s). {}}}", self.expr(&all_of(&spec.post))),

@@ -1,6 +1,6 @@
 //! Pieces of Isabelle's syntax that do not depend on what kind of expression is printed.
 
-use crate::language::logic::{Op, Sort, Time};
+use crate::language::logic::{BitOp, Op, Sort, Time};
 
 /// How tightly a function's argument must bind, and how tightly an application does.
 pub const ARGUMENT: u32 = 1000;
@@ -86,6 +86,16 @@ pub fn application(op: Op, count: usize, operand: &dyn Fn(usize, u32) -> String)
         Op::Mul => left("*", 70),
         Op::Div => left("div", 70),
         Op::Mod => left("mod", 70),
+        Op::Bits(op) => {
+            let function = match op {
+                BitOp::And => "and",
+                BitOp::Or => "or",
+                BitOp::Xor => "xor",
+                BitOp::Left => "shift_left",
+                BitOp::Right => "shift_right",
+            };
+            (format!("{function} {}", all(" ", ARGUMENT)), APPLICATION)
+        }
         Op::Neg => (format!("- {}", operand(0, 81)), 80),
         Op::SetOf => (format!("{{{}}}", all(", ", 0)), ARGUMENT),
         _ => unreachable!("{op:?} is printed by the caller"),

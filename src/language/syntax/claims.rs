@@ -6,7 +6,7 @@ use nom::multi::many0;
 use nom::sequence::{preceded, separated_pair, terminated};
 
 use super::Diagnostic;
-use super::expressions::expression;
+use super::expressions::{expression, path};
 use super::recovery::{braces, sound};
 use super::stream::{checked, provided};
 use super::terminals::{
@@ -17,7 +17,7 @@ use super::tokens::is_name;
 use super::tree::{ClaimBody, Clause, ClauseKind, Fairness, Refinement};
 use super::types::binder;
 
-const CLAUSES: [&str; 14] = [
+const CLAUSES: [&str; 15] = [
     "pre",
     "rely",
     "post",
@@ -25,6 +25,7 @@ const CLAUSES: [&str; 14] = [
     "invariant",
     "reachable",
     "deadlock_free",
+    "race_free",
     "terminates",
     "eventually",
     "always",
@@ -97,6 +98,7 @@ fn clause_kind(input: Tokens<'_>) -> Parsed<'_, ClauseKind<'_>> {
         after("leadsto", separated_pair(expression, expect("~>"), expression))
             .map(|(trigger, goal)| ClauseKind::LeadsTo(trigger, goal)),
         word("deadlock_free").map(|_| ClauseKind::DeadlockFree),
+        after("race_free", commas(path)).map(ClauseKind::RaceFree),
         word("terminates").map(|_| ClauseKind::Terminates),
         after("transfer", separated_pair(name, expect("by"), name))
             .map(|(source, refinement)| ClauseKind::Transfer(source, refinement)),
@@ -120,7 +122,8 @@ fn fairness(input: Tokens<'_>) -> Parsed<'_, Fairness> {
 fn is_always_a_keyword(input: &Tokens) -> bool {
     match input.second() {
         "-" => !input.is_value("always"),
-        "(" | "{" | "!" | "true" | "false" | "forall" | "exists" => true,
+        "(" | "{" | "!" | "~" | "true" | "false" | "forall" | "exists" => true,
+        "as" => input.is_value("as"),
         next => is_name(next) || next.starts_with(|c: char| c.is_ascii_digit()),
     }
 }

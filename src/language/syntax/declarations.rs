@@ -2,7 +2,7 @@
 
 use nom::Parser;
 use nom::branch::alt;
-use nom::combinator::opt;
+use nom::combinator::{opt, success};
 use nom::multi::many0;
 use nom::sequence::separated_pair;
 
@@ -13,20 +13,26 @@ use super::statements::block;
 use super::stream::provided;
 use super::terminals::{
     Parsed, Rule, Tokens, advised, after, closed, commas, expect, expected, list, name, opt_after,
-    spanned, word,
+    spanned, token_if, word,
 };
+use super::tokens::is_name;
 use super::tree::{
-    Claim, Declaration, DeclarationKind as Kind, Declarator, Def, Name, Proc, Spec, Stmt, StmtKind,
-    Variables,
+    Claim, Declaration, DeclarationKind as Kind, Declarator, Def, Name, Parameter, Proc, Spec,
+    Stmt, StmtKind, Variables,
 };
 use super::types::ty;
 
-const KEYWORDS: [&str; 11] =
-    ["const", "param", "enum", "type", "struct", "var", "def", "proc", "block", "program", "claim"];
+const KEYWORDS: [&str; 12] = [
+    "const", "param", "enum", "type", "struct", "var", "def", "proc", "block", "program", "claim",
+    "import",
+];
 
 pub fn declaration(input: Tokens<'_>) -> Parsed<'_, Declaration<'_>> {
     let doc = documentation(&input);
     let at_least = advised("write `param N >= 1;`", expect(">="));
+    let is_quoted =
+        |input: &Tokens| input.peek().text.len() > 1 && input.peek().text.starts_with('"');
+    let quoted = alt((token_if(is_quoted), expected("a path in quotes")));
     let field = separated_pair(declarator, expect(":"), ty);
     let kind = alt((
         after("const", closed(separated_pair(value_name, expect("="), expression)))
@@ -46,6 +52,7 @@ pub fn declaration(input: Tokens<'_>) -> Parsed<'_, Declaration<'_>> {
         after("program", (name, block)).map(|(name, body)| Kind::Program(name, body)),
         after("claim", (name, claim_body))
             .map(|(name, body)| Kind::Claim(Claim { name, doc: doc.clone(), body })),
+        after("import", closed(quoted)).map(Kind::Import),
         no_declaration,
     ));
     spanned(kind).map(|(kind, span)| Declaration { kind, span }).parse(input)
@@ -55,8 +62,12 @@ pub fn declaration(input: Tokens<'_>) -> Parsed<'_, Declaration<'_>> {
 pub fn variables(input: Tokens<'_>) -> Parsed<'_, Variables<'_>> {
     let (input, names) = commas(declarator).parse(input)?;
     input.state.file.values.borrow_mut().extend(names.iter().map(|it| it.name.text));
-    let colon = alt((word(":"), advised("write `var x: 0..3 = 0;`", expected("`:` and a type"))));
-    let (rest, (_, ty, init)) = (colon, ty, opt_after("=", value)).parse(input)?;
+    let ty = alt((
+        after(":", ty).map(Some),
+        provided(|input: &Tokens| input.peek().text == "=", success(()).map(|()| None)),
+        advised("write `var x: 0..3 = 0;`", expected("`:` and a type")),
+    ));
+    let (rest, (ty, init)) = (ty, opt_after("=", value)).parse(input)?;
     Ok((rest, Variables { names, ty, init }))
 }
 
@@ -80,7 +91,13 @@ fn def(input: Tokens<'_>) -> Parsed<'_, Def<'_>> {
 }
 
 fn proc(doc: Option<String>, input: Tokens<'_>) -> Parsed<'_, Proc<'_>> {
-    let parameters = list(["(", ")"], (value_name, opt_after(":", ty)));
+    let is_ref = opt(provided(|input: &Tokens| is_name(input.second()), word("ref")));
+    let parameter = (is_ref, value_name, opt_after(":", ty)).map(|(is_ref, name, ty)| Parameter {
+        name,
+        is_ref: is_ref.is_some(),
+        ty,
+    });
+    let parameters = list(["(", ")"], parameter);
     let (rest, (name, parameters, result, (spec, body))) =
         (name, parameters, opt_after(":", ty), spec_and_body(doc)).parse(input)?;
     rest.state.file.procs.borrow_mut().insert(name.text);

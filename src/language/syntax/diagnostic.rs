@@ -62,7 +62,7 @@ impl Diagnostic {
 
 /// The line on which `span` starts, with a mark under it.
 fn excerpt(source: &Source, span: Span) -> Snippet<'static, Annotation<'static>> {
-    let line = source.line_span(source.line(span));
+    let line = source.line_around(span);
     let shown = |end: usize| printable(&source.text[line.start..end.min(line.end)]);
     let mark = AnnotationKind::Primary.span(shown(span.start).len()..shown(span.end).len());
     Snippet::source(shown(line.end)).line_start(source.line(span)).annotation(mark)

@@ -13,7 +13,7 @@ use super::terminals::{
 };
 use super::tokens::{Token, is_name};
 use super::tree::{Expr, ExprKind, Quantifier};
-use super::types::binder;
+use super::types::{binder, target};
 use super::{Diagnostic, Span};
 
 const COMPARISONS: &[&str] = &["==", "!=", "<", "<=", ">", ">=", "in"];
@@ -63,7 +63,7 @@ fn conjunction(input: Tokens<'_>) -> Parsed<'_, Expr<'_>> {
 }
 
 fn comparison(input: Tokens<'_>) -> Parsed<'_, Expr<'_>> {
-    let (rest, (left, link)) = (sum, opt((operator(COMPARISONS), sum))).parse(input)?;
+    let (rest, (left, link)) = (bit_or, opt((operator(COMPARISONS), bit_or))).parse(input)?;
     if COMPARISONS.contains(&rest.peek().text) {
         let error = Diagnostic::new(rest.peek().span, "comparisons do not chain");
         return rest.fail(error.hint("write `a < b && b < c`"));
@@ -71,12 +71,42 @@ fn comparison(input: Tokens<'_>) -> Parsed<'_, Expr<'_>> {
     Ok((rest, chained(left, Vec::from_iter(link))))
 }
 
+fn bit_or(input: Tokens<'_>) -> Parsed<'_, Expr<'_>> {
+    chain(&["|"], bit_xor, input)
+}
+
+fn bit_xor(input: Tokens<'_>) -> Parsed<'_, Expr<'_>> {
+    chain(&["^"], bit_and, input)
+}
+
+fn bit_and(input: Tokens<'_>) -> Parsed<'_, Expr<'_>> {
+    chain(&["&"], shift, input)
+}
+
+fn shift(input: Tokens<'_>) -> Parsed<'_, Expr<'_>> {
+    chain(&["<<", ">>"], sum, input)
+}
+
 pub fn sum(input: Tokens<'_>) -> Parsed<'_, Expr<'_>> {
     chain(&["+", "-"], product, input)
 }
 
 fn product(input: Tokens<'_>) -> Parsed<'_, Expr<'_>> {
-    chain(&["*", "/", "%"], operand, input)
+    chain(&["*", "/", "%"], conversion, input)
+}
+
+fn conversion(input: Tokens<'_>) -> Parsed<'_, Expr<'_>> {
+    operand(input).and_then(|(rest, value)| converted(value, rest))
+}
+
+/// With each `as T` that follows it.
+fn converted<'a>(value: Expr<'a>, input: Tokens<'a>) -> Parsed<'a, Expr<'a>> {
+    let (rest, Some(ty)) = opt_after("as", nested(target)).parse(input.clone())? else {
+        return Ok((input, value));
+    };
+    let span = value.span.to(ty.span);
+    let mut longer = Some(Expr { kind: ExprKind::Convert(value.into(), ty.into()), span });
+    nested(|input| converted(longer.take().expect("it is called once"), input)).parse(rest)
 }
 
 fn operator<'a>(among: &'static [&str]) -> impl Rule<'a, Token<'a>> {
@@ -108,6 +138,7 @@ fn operand(input: Tokens<'_>) -> Parsed<'_, Expr<'_>> {
         number,
         prefixed("!").map(ExprKind::Not),
         prefixed("-").map(ExprKind::Negate),
+        prefixed("~").map(ExprKind::Complement),
         enclosed(["{", "}"]).map(ExprKind::Set),
         enclosed(["[", "]"]).map(ExprKind::List),
         quantified("forall", Quantifier::Forall),
@@ -127,18 +158,25 @@ fn operand(input: Tokens<'_>) -> Parsed<'_, Expr<'_>> {
 /// A `not` before a name is taken for another language's negation, and gets advice.
 fn starts_path(input: &Tokens) -> bool {
     let (first, second) = (input.peek().text, input.second());
-    let negates = first == "not" && is_name(second) && !["to", "via", "hiding"].contains(&second);
+    let negates =
+        first == "not" && is_name(second) && !["to", "via", "hiding", "as"].contains(&second);
     is_name(first) && !negates
 }
 
 fn number(input: Tokens<'_>) -> Parsed<'_, ExprKind<'_>> {
     let digits = token_if(|input| input.peek().text.starts_with(|c: char| c.is_ascii_digit()));
     let read = |digits: Token, _: &Tokens| {
-        let message = match digits.text.bytes().all(|c| c.is_ascii_digit()) {
-            true => "this number exceeds the limit of 128 bits",
-            false => "a number consists of decimal digits only",
+        let (radix, rest) = match digits.text.split_at_checked(2) {
+            Some(("0x", rest)) => (16, rest),
+            Some(("0b", rest)) => (2, rest),
+            _ => (10, digits.text),
         };
-        digits.text.parse().map_err(|_| Diagnostic::new(digits.span, message))
+        let plain = rest.replace('_', "");
+        let message = match !plain.is_empty() && plain.chars().all(|c| c.is_digit(radix)) {
+            true => "this number exceeds the limit of 128 bits",
+            false => "a number is written as `255`, `1_000`, `0xff` or `0b101`",
+        };
+        i128::from_str_radix(&plain, radix).map_err(|_| Diagnostic::new(digits.span, message))
     };
     checked(digits, read).map(ExprKind::Int).parse(input)
 }

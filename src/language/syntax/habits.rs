@@ -29,12 +29,13 @@ pub fn symbol(token: &str) -> Option<&'static str> {
         ":=" => "compare with `==`; a declaration gives its value after `=`",
         "++" | "+=" => "write `x := x + 1;`",
         "-=" => "write `x := x - 1;`",
-        "*=" | "<<" => "write `x := x * 2;`",
+        "&=" | "|=" | "^=" | "<<=" | ">>=" => "name the variable again, as in `x := x | 1;`",
+        "*=" => "write `x := x * 2;`",
         "/=" | "<>" => "write `!=` for inequality",
-        "&" | "and" | "/\\" => "write `&&`",
-        "|" | "or" | "\\/" => "write `||`, or `par { thread { } thread { } }` for threads",
-        "~" | "not" => "write `!`",
-        "^" | "xor" => "write `!=` for exclusive or; there is no power operator",
+        "and" | "/\\" => "write `&&`",
+        "or" | "\\/" => "write `||`, or `par { thread { } thread { } }` for threads",
+        "not" => "write `!`",
+        "xor" => "write `^` on integers, and `!=` on truth values",
         "mod" => "write `%`",
         "div" | "÷" => "write `/`",
         "->" | "=>" | "implies" => {
@@ -53,7 +54,7 @@ pub fn symbol(token: &str) -> Option<&'static str> {
              numbers are integers"
         }
         "#" => "write `const N = 3;` for a constant, and `//` before a comment",
-        "\"" => "the language has no strings",
+        _ if token.starts_with('"') => "the only string is the path in `import \"FILE\";`",
         "\u{1B}" => "this is a terminal's colour code; save the model as plain text",
         "\u{FFFD}" => "this byte is not UTF-8; save the file as UTF-8",
         _ if !token.is_ascii() => "names consist of ASCII letters, digits and `_`",
@@ -72,6 +73,7 @@ pub fn opening_word(word: &str) -> Option<&'static str> {
             "start threads with `program NAME { par { thread { } thread { } } }`"
         }
         "void" | "fn" | "function" | "inline" | "procedure" => "write `proc NAME(i) { }`",
+        "use" | "include" => "write `import \"FILE\";`",
         "mtype" => "write `enum NAME { A, B }`",
         "typedef" | "record" => "write `struct NAME { a: bool, b: 0..3 }`",
         "chan" => "write `var q: queue<bool, 2>;`",

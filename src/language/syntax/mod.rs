@@ -5,6 +5,7 @@ mod declarations;
 mod diagnostic;
 mod expressions;
 mod habits;
+mod imports;
 mod recovery;
 mod source;
 mod statements;
@@ -16,7 +17,7 @@ mod types;
 
 pub use diagnostic::{Diagnostic, Diagnostics, MAX_ERRORS};
 pub use recovery::Damage;
-pub use source::{Source, Span, printable};
+pub use source::{File, Source, Span, place, printable};
 use terminals::Tokens;
 use tree::{Declaration, Expr};
 

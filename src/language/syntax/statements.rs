@@ -24,7 +24,8 @@ const KEYWORDS: [&str; 20] = [
 ];
 
 /// After a name, these make an assignment, or an attempt at one that gets advice.
-const AFTER_A_PLACE: [&str; 11] = [":=", "[", ",", "=", "'", ".", "++", "+=", "-=", "*=", "-"];
+const AFTER_A_PLACE: [&str; 16] =
+    [":=", "[", ",", "=", "'", ".", "++", "+=", "-=", "*=", "-", "&=", "|=", "^=", "<<=", ">>="];
 
 fn located((kind, span): (StmtKind<'_>, Span)) -> Stmt<'_> {
     Stmt { kind: Box::new(kind), span }

@@ -2,7 +2,7 @@
 
 use super::{Diagnostic, Span, habits};
 
-/// A word, a number or a symbol. At the end of the file its text is empty.
+/// A word, a number, a symbol, or a path in quotes. At the end of the file its text is empty.
 #[derive(Clone, Copy, Debug)]
 pub struct Token<'a> {
     /// In the ASCII spelling.
@@ -18,9 +18,9 @@ pub const RESERVED: [&str; 25] = [
 ];
 
 /// Longest first. Some belong to other languages only, and are read so that errors can name them.
-const LONG_SYMBOLS: [&str; 24] = [
-    "<==>", "==>", "<=>", ":=", "==", "!=", "<=", ">=", "&&", "||", "..", "~>", "++", "+=", "-=",
-    "*=", "/=", "->", "=>", "::", "<>", "<<", "/\\", "\\/",
+const LONG_SYMBOLS: [&str; 30] = [
+    "<==>", "==>", "<=>", "<<=", ">>=", ":=", "==", "!=", "<=", ">=", "&&", "||", "..", "~>", "++",
+    "+=", "-=", "*=", "/=", "->", "=>", "::", "<>", "<<", ">>", "&=", "|=", "^=", "/\\", "\\/",
 ];
 
 const MAX_TOKEN_BYTES: usize = 200;
@@ -60,6 +60,11 @@ fn skip_blanks(text: &str, mut at: usize) -> Result<usize, Diagnostic> {
 fn token_length(rest: &str) -> usize {
     if rest.starts_with(in_word) {
         return rest.find(|c| !in_word(c)).unwrap_or(rest.len());
+    }
+    if let Some(inside) = rest.strip_prefix('"')
+        && let Some(length) = inside.find(['"', '\n']).filter(|at| inside[*at..].starts_with('"'))
+    {
+        return length + 2;
     }
     match LONG_SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol)) {
         Some(symbol) => symbol.len(),

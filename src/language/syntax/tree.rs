@@ -23,6 +23,10 @@ pub enum ExprKind<'a> {
     Call(Name<'a>, Vec<Expr<'a>>),
     Not(Box<Expr<'a>>),
     Negate(Box<Expr<'a>>),
+    /// `~e`.
+    Complement(Box<Expr<'a>>),
+    /// `e as T`.
+    Convert(Box<Expr<'a>>, Box<Type<'a>>),
     /// Operators of one precedence, in their ASCII spelling. A flat list keeps the tree shallow.
     Chain(Box<Expr<'a>>, Vec<(Name<'a>, Expr<'a>)>),
     Conditional(Box<[Expr<'a>; 3]>),
@@ -32,6 +36,29 @@ pub enum ExprKind<'a> {
     List(Vec<Expr<'a>>),
     /// `any in A..B`.
     AnyIn(Box<[Expr<'a>; 2]>),
+}
+
+impl<'a> Expr<'a> {
+    /// The expressions directly inside it, from left to right. Those of types and binders are left out.
+    pub fn operands(&self) -> Vec<&Expr<'a>> {
+        use ExprKind::*;
+        match &self.kind {
+            Bool(_) | Int(_) | Name(_) | Primed(_) => Vec::new(),
+            Dot(only, _)
+            | Not(only)
+            | Negate(only)
+            | Complement(only)
+            | Convert(only, _)
+            | Quantified(_, _, only) => vec![only],
+            Index(base, index) => vec![base, index],
+            Call(_, all) | Set(all) | List(all) => all.iter().collect(),
+            Chain(first, links) => {
+                std::iter::once(&**first).chain(links.iter().map(|link| &link.1)).collect()
+            }
+            Conditional(all) => all.iter().collect(),
+            AnyIn(all) => all.iter().collect(),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -132,15 +159,30 @@ pub struct Declarator<'a> {
 #[derive(Debug)]
 pub struct Variables<'a> {
     pub names: Vec<Declarator<'a>>,
-    pub ty: Type<'a>,
+    /// A local may take its type from its value.
+    pub ty: Option<Type<'a>>,
     pub init: Option<Expr<'a>>,
+}
+
+#[derive(Debug)]
+pub struct Parameter<'a> {
+    pub name: Name<'a>,
+    /// It stands for a place of the caller.
+    pub is_ref: bool,
+    pub ty: Option<Type<'a>>,
+}
+
+impl Parameter<'_> {
+    /// Without `ref`, one with a type is a local, and one without is a constant.
+    pub fn is_constant(&self) -> bool {
+        !self.is_ref && self.ty.is_none()
+    }
 }
 
 #[derive(Debug)]
 pub struct Proc<'a> {
     pub name: Name<'a>,
-    /// A parameter with a type is a local, and one without is a constant.
-    pub parameters: Vec<(Name<'a>, Option<Type<'a>>)>,
+    pub parameters: Vec<Parameter<'a>>,
     pub result: Option<Type<'a>>,
     pub spec: Option<Spec<'a>>,
     /// If the spec says that there is none, this is a `skip` at the closing `;`.
@@ -190,6 +232,8 @@ pub enum DeclarationKind<'a> {
     Block(Name<'a>, Stmt<'a>),
     Program(Name<'a>, Stmt<'a>),
     Claim(Claim<'a>),
+    /// The path, with its quotes.
+    Import(Name<'a>),
 }
 
 #[derive(Debug)]
@@ -244,6 +288,7 @@ pub enum ClauseKind<'a> {
     Hint(Expr<'a>),
     LeadsTo(Expr<'a>, Expr<'a>),
     DeadlockFree,
+    RaceFree(Vec<Expr<'a>>),
     Terminates,
     Fairness(Fairness),
     Transfer(Name<'a>, Name<'a>),

@@ -7,7 +7,7 @@ use nom::sequence::{delimited, preceded, separated_pair};
 use super::expressions::{expression, sum};
 use super::stream::{checked, provided};
 use super::terminals::{
-    Parsed, Tokens, advised, close_angle, expect, name, nested, opt_after, spanned, word,
+    Parsed, Tokens, advised, close_angle, expect, name, nested, opt_after, some_name, spanned, word,
 };
 use super::tree::{Binder, Expr, ExprKind, Type, TypeKind};
 use super::{Diagnostic, Span};
@@ -48,6 +48,14 @@ fn simple<'a>(input: Tokens<'a>) -> Parsed<'a, TypeKind<'a>> {
         )),
     };
     checked((expression, opt_after("..", expression)), range_or_name).parse(input)
+}
+
+/// What follows `as`: a name, or a range that starts with none. The range ends where a sum does.
+pub fn target(input: Tokens<'_>) -> Parsed<'_, Type<'_>> {
+    let range = separated_pair(sum, expect(".."), sum).map(|(lo, hi)| TypeKind::Range(lo, hi));
+    let kind =
+        alt((some_name.map(TypeKind::Named), advised("write `e as u8` or `e as 0..7`", range)));
+    spanned(kind).map(located).parse(input)
 }
 
 /// `i in LO..HI`, or `i in TYPE`.

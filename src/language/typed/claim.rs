@@ -1,6 +1,6 @@
 //! Claims.
 
-use super::{Binder, Expr, Guard, Hint, VariableId};
+use super::{Binder, Expr, Guard, Hint, Race, VariableId};
 pub use crate::language::syntax::tree::Fairness;
 use crate::language::syntax::{Diagnostic, Span};
 
@@ -13,6 +13,13 @@ pub struct Claim {
     pub kind: ClaimKind,
     /// Vacuous parts of its own text.
     pub warnings: Vec<Diagnostic>,
+}
+
+impl Claim {
+    pub fn has_race_free(&self) -> bool {
+        let ClaimKind::Property(property) = &self.kind else { return false };
+        property.goals.iter().any(|clause| matches!(clause.content, Goal::RaceFree(_)))
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -54,6 +61,7 @@ pub enum Goal {
     Guarantee(Guard, Expr),
     Reachable(Guard),
     DeadlockFree,
+    RaceFree(Race),
     Terminates,
     Eventually(Guard),
     EventuallyAlways(Guard),

@@ -61,7 +61,7 @@ pub struct Threads {
 /// How a trace shows a statement.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Wording {
-    /// As it is, with constants filled in.
+    /// By its own text, and a test with its outcome.
     #[default]
     Plain,
     /// By this text of the source, which it stands for.
@@ -99,11 +99,19 @@ pub struct Stmt {
     pub wording: Wording,
     /// For the program point just before this statement.
     pub hints: Vec<Hint>,
+    /// If calls have been expanded: those of which this is the whole body, outermost first.
+    pub calls: Vec<Span>,
 }
 
 impl Stmt {
     pub fn new(kind: StmtKind, span: Span) -> Stmt {
-        Stmt { kind: Box::new(kind), span, wording: Wording::Plain, hints: Vec::new() }
+        Stmt {
+            kind: Box::new(kind),
+            span,
+            wording: Wording::Plain,
+            hints: Vec::new(),
+            calls: Vec::new(),
+        }
     }
 
     pub fn skip(span: Span) -> Stmt {

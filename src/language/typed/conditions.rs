@@ -192,6 +192,7 @@ fn in_claim(property: &Property) -> Vec<Condition> {
     let goals = property.goals.iter().flat_map(|clause| {
         let formulas = match &clause.content {
             Goal::DeadlockFree | Goal::Terminates => Vec::new(),
+            Goal::RaceFree(race) => vec![race.invariant().formula()],
             Goal::LeadsTo(trigger, goal) => vec![trigger.formula(), goal.formula()],
             Goal::Invariant(it)
             | Goal::Post(it)

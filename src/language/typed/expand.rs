@@ -1,6 +1,8 @@
 //! Code with each call replaced by the body of its proc.
 
-use super::{Assign, Binder, Expr, Guard, Kind, Model, Scalar, Stmt, StmtKind, Store, Threads};
+use super::{
+    Assign, Binder, Expr, Guard, Hint, Kind, Model, Scalar, Stmt, StmtKind, Store, Threads,
+};
 
 /// The arguments for the parameters of one proc, by their ids.
 pub struct Arguments(pub Vec<(usize, Expr)>);
@@ -52,23 +54,36 @@ impl Arguments {
 }
 
 impl Model {
-    /// None if that would be more than `limit` statements. Hints are left out.
+    /// The code for these values of some binders around it.
+    pub(super) fn with_arguments(&self, code: &Stmt, arguments: &Arguments) -> Stmt {
+        let mut limit = usize::MAX;
+        self.expand(code, arguments, &mut limit).expect("there is no limit")
+    }
+
+    /// None if that would be more than `limit` statements.
     pub fn expanded(&self, code: &Stmt, mut limit: usize) -> Option<Stmt> {
         self.expand(code, &Arguments(Vec::new()), &mut limit)
     }
 
     fn expand(&self, code: &Stmt, with: &Arguments, limit: &mut usize) -> Option<Stmt> {
+        let mut expanded = self.expand_bare(code, with, limit)?;
+        let hints =
+            code.hints.iter().map(|hint| Hint { formula: with.expr(&hint.formula), ..*hint });
+        expanded.hints.splice(0..0, hints);
+        Some(expanded)
+    }
+
+    fn expand_bare(&self, code: &Stmt, with: &Arguments, limit: &mut usize) -> Option<Stmt> {
         *limit = limit.checked_sub(1)?;
         let mut part = |part: &Stmt| self.expand(part, with, limit);
         let kind = match &*code.kind {
             StmtKind::Call(id, values) => {
                 let proc = &self.procs[id.0];
                 let ids = proc.parameters.iter().map(|(parameter, _)| parameter.id);
-                return self.expand(
-                    &proc.body,
-                    &Arguments(ids.zip(with.all(values)).collect()),
-                    limit,
-                );
+                let arguments = Arguments(ids.zip(with.all(values)).collect());
+                let mut body = self.expand(&proc.body, &arguments, limit)?;
+                body.calls.insert(0, code.span);
+                return Some(body);
             }
             StmtKind::Skip => StmtKind::Skip,
             StmtKind::Invalid => StmtKind::Invalid,

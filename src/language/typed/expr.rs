@@ -48,6 +48,9 @@ pub enum Kind {
     InTurn(Binder),
     /// The first operand, a constant. The model is not valid unless the second holds.
     Checked(Span),
+    /// Among the conditions for being defined: the cell with these offsets is read. It is true, and
+    /// occurs only while a `race_free` is checked.
+    Touch(VariableId),
     /// Stands for code with a dormant error.
     Invalid,
 }
@@ -69,7 +72,7 @@ impl Expr {
     pub fn new(kind: Kind, operands: Vec<Expr>) -> Expr {
         let size = operands.iter().fold(1, |size: usize, e| size.saturating_add(e.size()));
         let depth = 1 + operands.iter().map(Expr::depth).max().unwrap_or(0);
-        let is_constant = !matches!(kind, Kind::Read(..) | Kind::Choice(_))
+        let is_constant = !matches!(kind, Kind::Read(..) | Kind::Choice(_) | Kind::Touch(_))
             && operands.iter().all(Expr::is_constant);
         Expr(Arc::new(Node { size, depth, is_constant, kind, operands }))
     }

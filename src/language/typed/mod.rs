@@ -13,7 +13,9 @@ mod corrections;
 mod evident;
 mod expand;
 mod expr;
+mod footprints;
 mod numbers;
+mod races;
 mod spec;
 mod state;
 #[cfg(test)]
@@ -26,6 +28,7 @@ pub use conditions::{Conditions, Problem};
 pub use corrections::Correction;
 pub use expr::{Binder, Bound, Expr, Kind, Quantifier};
 pub use numbers::Numbers;
+pub use races::Race;
 pub use spec::{Call, Case, Hole, Signals, Spec, Specs, all_of, for_each_cell};
 pub use state::{Dimension, Enum, MAX_CELLS, Queue, Role, Scalar, Variable};
 

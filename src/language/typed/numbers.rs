@@ -9,7 +9,7 @@ pub const MAX_SIZE: usize = 2_000;
 /// Reads constants as formulas whose variables are the parameters, numbered from 0, and then the
 /// variables of binders.
 pub struct Numbers<'a> {
-    model: &'a Model,
+    pub model: &'a Model,
     /// For each constant: its value if it can be read, and whether a parameter affects it.
     constants: Vec<(Option<logic::Expr>, bool)>,
     pub parameters: Vec<Var>,
@@ -36,6 +36,11 @@ impl<'a> Numbers<'a> {
             numbers.constants.push(entry);
         }
         numbers
+    }
+
+    /// The value of an integer constant, unless a parameter or a binder affects it.
+    pub fn value(&self, expr: &Expr) -> Option<i128> {
+        self.read(expr, &Scope::new())?.as_int()
     }
 
     /// Whether a parameter affects the constant.

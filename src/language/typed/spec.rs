@@ -45,6 +45,8 @@ pub struct Hole {
     pub offsets: Vec<Expr>,
     /// The locals that hold the parameters with a type.
     pub values: Vec<VariableId>,
+    /// The locals in which the code leaves its result. No other step changes them.
+    pub results: Vec<VariableId>,
     /// The note that a call from here is running.
     pub flag: VariableId,
     /// The notes of those constant arguments that can differ from call to call in one thread.
@@ -96,6 +98,11 @@ pub struct Specs {
 }
 
 impl Specs {
+    /// The only locals that code for a hole may change.
+    pub fn results(&self) -> BTreeSet<VariableId> {
+        self.holes.values().flat_map(|hole| hole.results.iter().copied()).collect()
+    }
+
     /// The variables that only stand-ins use.
     pub fn notes(&self) -> BTreeSet<VariableId> {
         let signals = self.signals.iter().flat_map(|signals| [signals.alarm, signals.excused]);
@@ -119,6 +126,32 @@ impl Hole {
         let noted = |(note, value): &(VariableId, Expr)| self.cell(*note, &[], time).equals(value);
         let flag = self.cell(self.flag, &[], time);
         Expr::all(std::iter::once(flag).chain(self.arguments.iter().map(noted)))
+    }
+
+    /// The locals of the source that nothing but the call changes while it runs.
+    pub fn private(&self) -> impl Iterator<Item = VariableId> {
+        self.values.iter().chain(&self.results).copied()
+    }
+
+    /// A step leaves these locals alone, but for the thread's cells of those that are `own`.
+    pub fn keeps_others(
+        &self,
+        model: &Model,
+        locals: BTreeSet<VariableId>,
+        own: &[VariableId],
+    ) -> Expr {
+        Expr::all(locals.into_iter().map(|local| {
+            for_each_cell(&model.variable(local).dimensions, |at| {
+                let read = |time| Expr::new(Kind::Read(local, time), at.to_vec());
+                let stays = read(Time::Next).equals(&read(Time::Now));
+                let is_own = Expr::all(at.iter().zip(&self.offsets).map(|(k, own)| k.equals(own)));
+                match own.contains(&local) {
+                    true if is_own.is_true() => is_own,
+                    true => is_own.not().implies(&stays),
+                    false => stays,
+                }
+            })
+        }))
     }
 
     /// A step leaves the thread's cells of these locals alone.

@@ -162,14 +162,17 @@ impl Generator {
         let count = self.random.pick(&[1, 1, 2, 3]);
         let clauses: Vec<String> =
             (0..count).map(|_| self.clause(&text, &assumed, &model, &explored)).collect();
-        let claim = format!("{assumed}{}", clauses.join(" "));
+        let mut claim = format!("{assumed}{}", clauses.join(" "));
+        if self.family == Family::Words && !paired && self.one_in(3) {
+            claim += self.random.pick(&[" race_free a;", " race_free bits, m;", " race_free x;"]);
+        }
         if !paired {
             return Some(format!("{text}claim c@ for p@ {{ {claim} }}\n"));
         }
         let (edits, relation) = self.random.pick(match self.family {
             Family::Finite => &EDITS,
             // The other edits would not leave choices and calls well-formed.
-            Family::Forms => &EDITS[..4],
+            Family::Forms | Family::Words => &EDITS[..4],
             _ => &EDITS[..EDITS.len() - 1],
         });
         let other = edits.iter().fold(other, |text, (old, new)| text.replace(old, new));

@@ -13,6 +13,8 @@ pub enum Family {
     Sets,
     /// Finite types, with records, queues, locals, choice and early exits.
     Forms,
+    /// Finite types, with bit operators, atomic operations, references and calls in expressions.
+    Words,
 }
 
 /// The integers that preconditions and relies allow in an `int`, and the elements that they allow
@@ -28,6 +30,11 @@ def set_in(row) = exists k in Bit: grid[row][k] == 1 && a[k] == 1;
 proc first(v: Bit): 0..2 { for k in Bit { if a[k] == v { return k; } } return 2; }
 ";
 
+const WORDS: &str = "var bits: u8 = 0x81;
+var half: -4..3 = -1;
+proc flip(ref cell: 0..1): bool { cell := cell ^ 1; return cell == 1; }
+";
+
 impl Family {
     pub fn grammar(self) -> Grammar {
         match self {
@@ -35,6 +42,7 @@ impl Family {
             Family::Integers => integers,
             Family::Sets => sets,
             Family::Forms => forms,
+            Family::Words => words,
         }
     }
 
@@ -66,13 +74,16 @@ impl Family {
         if self == Family::Forms {
             text += FORMS;
         }
+        if self == Family::Words {
+            text += WORDS;
+        }
         text + "proc raise(i) { a[i] := 1; y := i + 1; }\n"
     }
 
     /// A precondition that leaves finitely many start states.
     pub fn bounds(self) -> &'static str {
         match self {
-            Family::Finite | Family::Forms => "",
+            Family::Finite | Family::Forms | Family::Words => "",
             Family::Integers => {
                 "pre -1 <= x && x <= 2 && 0 <= y && y <= 2 && forall k in 0..1: 0 <= a[k] \
                  && a[k] <= 1; "
@@ -195,6 +206,32 @@ fn forms(kind: &str) -> (&'static str, &'static str) {
              region busy { $P }#\
              atomic { for k in 1..y { grid[0][k - 1] := any; } }#\
              par { thread { $E } thread { $P } }",
+        ),
+        _ => finite(kind),
+    }
+}
+
+/// No phrase jumps, for the same reason, and as `race_free` needs threads without jumps.
+fn words(kind: &str) -> (&'static str, &'static str) {
+    match kind {
+        "N" => (
+            "(bits & 3)#(bits >> 6)#half#~half#(1 << y % 3)#(bits & half)#(x ^ y)",
+            "($I & $I)#($I | $I)#($I ^ $I)#($I >> a[0])#($I << 2)#($I as -4..3)#min($I, $I)#abs($I)#\
+             ($I & ~5)",
+        ),
+        "D" => ("(bits & 1 == 1)#(half | y < 0)", "(bits & 1 << a[1] != 0)#(bits ^ half > 0x7f)"),
+        "E" => (
+            "bits := bits ^ 1 << y % 3;#half := $I as -4..3;#fetch_add(half, 3);#cas(a[0], 0, 1);",
+            "bits := (bits << 4 | bits >> 4) as u8;#bits := bits & ~$I & 0xc3;#half := half & $I;#\
+             flag := flip(a[y % 2]);#a[1] := swap(a[0], 1);#half := ~half;#bits := bits | y;",
+        ),
+        "P" => (
+            "$A#$E",
+            "if $C && flip(a[0]) { $P } else { $E }#while !cas(a[1], 0, 1) { $A }#wait $C;#\
+             await $C { $A $E }#{ var seen = half; $A if !cas(half, seen, seen ^ 1) { $E } }#\
+             { while swap(flag, true) { } $P flag := false; }#{ var t = bits & 6; $A bits := t | y; }#\
+             y := (fetch_add(half, 1) + ($C ? swap(a[0], 0) : 1)) % 3;#\
+             par { thread { $E } thread { $P } }#for k in 0..1 { flip(a[k]); }",
         ),
         _ => finite(kind),
     }

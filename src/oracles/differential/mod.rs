@@ -64,7 +64,8 @@ impl Tally {
 
 fn generator(seed: u64) -> Generator {
     Generator::new(
-        [Family::Finite, Family::Integers, Family::Forms, Family::Sets][seed as usize % 4],
+        [Family::Finite, Family::Integers, Family::Forms, Family::Sets, Family::Words]
+            [seed as usize % 5],
         seed,
     )
 }
@@ -122,7 +123,9 @@ fn judge(
         // A transfer may fail though its claim is true.
         let defect = reason.contains("internal error") || reason.contains("validation");
         let is_refused = kind == "transfer" || reason.contains("the refined program has choices");
-        if defect || (!is_refused && matches!(family, Family::Finite | Family::Forms)) {
+        if defect
+            || (!is_refused && matches!(family, Family::Finite | Family::Forms | Family::Words))
+        {
             tally.fail("needless unknown", details);
         } else if !is_refused {
             println!("note: {details}");

@@ -1,8 +1,9 @@
 //! What statements mean to the reference interpreter. A thread is a stack of work, so an early exit
 //! simply unwinds it, and a choice is a list of outcomes.
 
+use super::calls::{self, First};
 use super::tree::{Block, Expr, Name, Stmt, Type};
-use super::values::{Checked, Fault, Memory, Value, require};
+use super::values::{Checked, Fault, Memory, Value, require, wrapped};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Exit {
@@ -129,11 +130,26 @@ impl Thread {
     }
 
     fn run(mut self, statement: &Stmt) -> Checked<Outcomes> {
+        if let Stmt::While(Some(test), _, then) = statement
+            && calls::has_call(test)
+        {
+            let round = [Stmt::Round(statement.clone().into())];
+            return self.run(&Stmt::If(test.clone(), round.into(), then.clone()));
+        }
+        let mut rest = statement.clone();
+        match calls::take_first(&mut rest, &self.memory)? {
+            First::Nothing => {}
+            First::Test => return Ok(vec![Ok(self.with(Work::Run(rest)))]),
+            First::Call(call, result) => {
+                self.set(&result, calls::result_type(&call), Value::Number(0));
+                return Ok(vec![Ok(self.with(Work::Run(rest)).with(Work::Run(call)))]);
+            }
+        }
         let memory = &self.memory;
         let next = match statement {
             Stmt::Assign(pairs) => return self.assign(pairs),
             Stmt::Assert(test) => require(memory.holds(test)?).map(|()| self)?,
-            Stmt::Local(name, ty, value) => {
+            Stmt::Local(name, ty, value, _) => {
                 return self.each(value, ty, |next, value| {
                     next.set(name, ty.clone(), value);
                     Ok(())
@@ -164,6 +180,17 @@ impl Thread {
             }
             Stmt::Send(queue, value) => return self.send(queue, value),
             Stmt::Receive(queue, place) => return self.receive(queue, place),
+            Stmt::Round(whole) => {
+                let Stmt::While(_, body, _) = &**whole else { panic!("{whole} has no rounds") };
+                self.with(Work::Again((**whole).clone())).running(body)
+            }
+            Stmt::Atomic(target, name, arguments) => return self.operate(target, name, arguments),
+            Stmt::Call(place, proc, [constant, named]) if proc.has_ref => {
+                let (constant, named) = (memory.number(constant)?, memory.place(named)?);
+                self.memory.bind(&proc.parameters[0], constant);
+                self.memory.1.insert(proc.parameters[1].clone(), named);
+                self.with(Work::EndCall(place.clone(), proc.result.clone())).running(&proc.body)
+            }
             Stmt::Call(place, proc, [constant, value]) => {
                 let (constant, ty) = (memory.number(constant)?, Type::Range(0, 2));
                 let called = self.with(Work::EndCall(place.clone(), proc.result.clone()));
@@ -196,6 +223,31 @@ impl Thread {
             outcomes = pairs.map(|(outcome, value)| stored(outcome, value)).collect();
         }
         Ok(outcomes)
+    }
+
+    fn operate(
+        mut self,
+        target: &Option<Expr>,
+        name: &str,
+        arguments: &[Expr],
+    ) -> Checked<Outcomes> {
+        let place = self.memory.place(&arguments[0])?;
+        let (old, given) = (self.memory.load(&place), self.memory.value(&arguments[1])?);
+        let (new, result) = match (name, &place.2) {
+            ("cas", _) => (
+                Some(self.memory.value(&arguments[2])?).filter(|_| old == given),
+                Value::Truth(old == given),
+            ),
+            ("fetch_add", Type::Range(lo, hi)) => {
+                (Some(Value::Number(wrapped(old.number() + given.number(), *lo, *hi))), old)
+            }
+            _ => (Some(given), old),
+        };
+        new.into_iter().try_for_each(|new| self.memory.store(&place, new))?;
+        if let Some(target) = target {
+            self.memory.store(&self.memory.place(target)?, result)?;
+        }
+        Ok(vec![Ok(self)])
     }
 
     fn send(mut self, queue: &Expr, value: &Expr) -> Checked<Outcomes> {

@@ -4,10 +4,12 @@
 //! and `instance`, and runs on rgcert's. The two must behave alike, up to steps that change nothing
 //! that a claim can name. Isabelle then ties `instance` to `statement`, in [`super::translation`].
 
+mod calls;
 mod claims;
 mod declarations;
 mod generate;
 mod meaning;
+mod races;
 mod tree;
 mod values;
 
@@ -42,6 +44,8 @@ struct Behaviour {
     faults: BTreeSet<Seen>,
     deadlocks: BTreeSet<Seen>,
     ends: BTreeSet<Seen>,
+    /// The variables on which two threads race. Only the reference fills this in.
+    races: BTreeSet<tree::Name>,
 }
 
 /// Gives each local that the code declares its least value.
@@ -51,7 +55,7 @@ fn declare(body: &[Stmt], memory: &mut Memory) {
             memory.0.insert(name.clone(), (ty.clone(), ty.values().remove(0)));
         };
         let parts = match statement {
-            Stmt::Local(name, ty, _) => {
+            Stmt::Local(name, ty, ..) => {
                 least(name, ty);
                 Vec::new()
             }
@@ -102,6 +106,7 @@ fn expected(program: &Program) -> Option<Behaviour> {
     for number in 0..MAX_CONFIGS {
         let Some(config) = configs.get_index(number).cloned() else { return Some(behaviour) };
         let (before, mut moves) = (seen(&config), false);
+        behaviour.races.extend(races::at(&config));
         for (at, outcome) in
             (0..config.len()).flat_map(|at| config[at].step().into_iter().map(move |o| (at, o)))
         {
@@ -192,6 +197,7 @@ fn compare(seed: u64) -> Option<Behaviour> {
     let seen = |state: &State| as_shown(&model, state, names);
     assert_alike(&expected, &actual(&model, seen)?, &text);
     claims::compare_clauses(seed, &format!("{DECLARATIONS}{}", program.text("p")), &expected);
+    races::compare(&format!("{DECLARATIONS}{}", program.text("p")), &expected);
     if let Some(plain) = plain_model(&model, 0) {
         assert_alike(&expected, &actual(&loaded(&plain), seen)?, &format!("{text}\n{plain}"));
     }

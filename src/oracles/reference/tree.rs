@@ -53,10 +53,14 @@ pub enum Expr {
     Not(Box<Expr>),
     Binary(Box<Expr>, &'static str, Box<Expr>),
     Conditional(Box<[Expr; 3]>),
-    /// `len`, `head`, `found` or `Pair`.
+    /// `len`, `head`, `found`, `Pair`, `min`, `max`, `abs` or `~`.
     Apply(&'static str, Vec<Expr>),
     /// `forall`, `exists` or `sum`, its variable, and its two bounds and body.
     Quantified(&'static str, Name, Box<[Expr; 3]>),
+    /// `as` a range.
+    Wrapped(Box<Expr>, i64, i64),
+    /// A [`Stmt::Call`] or a [`Stmt::Atomic`] without a place, and a name for its result.
+    Call(Rc<Stmt>, Name),
     /// These two stand only where a value is stored.
     Any,
     AnyIn(Box<[Expr; 2]>),
@@ -64,11 +68,12 @@ pub enum Expr {
 
 pub type Block = Rc<[Stmt]>;
 
-/// Its first parameter is a constant, and its second a value in `0..2`.
+/// Its first parameter is a constant, and its second a value in `0..2` or a `ref`.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Proc {
     pub name: Name,
     pub parameters: [Name; 2],
+    pub has_ref: bool,
     pub result: Option<Type>,
     pub body: Block,
 }
@@ -77,7 +82,8 @@ pub struct Proc {
 pub enum Stmt {
     Assign(Vec<(Expr, Expr)>),
     Assert(Expr),
-    Local(Name, Type, Expr),
+    /// With whether the type is left out.
+    Local(Name, Type, Expr, bool),
     Region(Name, Block),
     If(Expr, Block, Block),
     /// Without a test it is `loop`. The last part is `then`.
@@ -90,6 +96,10 @@ pub enum Stmt {
     Receive(Expr, Expr),
     /// The place for the result, the proc, and the arguments.
     Call(Option<Expr>, Rc<Proc>, [Expr; 2]),
+    /// The place for the result, `cas`, `swap` or `fetch_add`, and the arguments.
+    Atomic(Option<Expr>, &'static str, Vec<Expr>),
+    /// The body of this `while`, whose test has held. It is never written.
+    Round(Rc<Stmt>),
     Break,
     Continue,
     Return(Option<Expr>),
@@ -146,6 +156,8 @@ impl fmt::Display for Expr {
             Expr::Quantified(kind, name, parts) => {
                 write!(f, "({kind} {name} in {}..{}: {})", parts[0], parts[1], parts[2])
             }
+            Expr::Wrapped(value, lo, hi) => write!(f, "({value} as {lo}..{hi})"),
+            Expr::Call(call, _) => write!(f, "{}", call.to_string().trim_end_matches(';')),
             Expr::Any => write!(f, "any"),
             Expr::AnyIn(ends) => write!(f, "any in {}..{}", ends[0], ends[1]),
         }
@@ -162,9 +174,10 @@ impl fmt::Display for Braces<'_> {
 
 impl fmt::Display for Proc {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Proc { name, parameters: [constant, value], result, body } = self;
+        let Proc { name, parameters: [constant, value], has_ref, result, body } = self;
+        let value = if *has_ref { format!("ref {value}") } else { format!("{value}: 0..2") };
         let result = result.as_ref().map_or(String::new(), |ty| format!(": {ty}"));
-        write!(f, "proc {name}({constant}, {value}: 0..2){result} {}", Braces(body))
+        write!(f, "proc {name}({constant}, {value}){result} {}", Braces(body))
     }
 }
 
@@ -176,7 +189,8 @@ impl fmt::Display for Stmt {
                 write!(f, "{} := {};", commas(places), commas(values))
             }
             Stmt::Assert(test) => write!(f, "assert {test};"),
-            Stmt::Local(name, ty, value) => write!(f, "var {name}: {ty} = {value};"),
+            Stmt::Local(name, _, value, true) => write!(f, "var {name} = {value};"),
+            Stmt::Local(name, ty, value, false) => write!(f, "var {name}: {ty} = {value};"),
             Stmt::Region(name, body) => write!(f, "region {name} {}", Braces(body)),
             Stmt::If(test, yes, no) => write!(f, "if {test} {} else {}", Braces(yes), Braces(no)),
             Stmt::While(None, body, _) => write!(f, "loop {}", Braces(body)),
@@ -199,6 +213,11 @@ impl fmt::Display for Stmt {
                 place.iter().try_for_each(|place| write!(f, "{place} := "))?;
                 write!(f, "{}({});", proc.name, commas(arguments))
             }
+            Stmt::Atomic(place, name, arguments) => {
+                place.iter().try_for_each(|place| write!(f, "{place} := "))?;
+                write!(f, "{name}({});", commas(arguments))
+            }
+            Stmt::Round(_) => unreachable!("only the interpreter makes one"),
             Stmt::Break => write!(f, "break;"),
             Stmt::Continue => write!(f, "continue;"),
             Stmt::Return(None) => write!(f, "return;"),

@@ -1,6 +1,7 @@
 //! What expressions mean to the reference interpreter, and how values are stored.
 
-use std::collections::BTreeMap;
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::tree::{Expr, Name, Type, shared};
 
@@ -21,11 +22,21 @@ pub fn require(condition: bool) -> Checked<()> {
     if condition { Ok(()) } else { Err(Fault) }
 }
 
-/// All that one thread can name: the shared variables, its locals, and its bound variables.
+/// All that one thread can name: the shared variables, its locals, and its bound variables. Then
+/// the places that its `ref` parameters stand for.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Memory(pub BTreeMap<Name, (Type, Value)>);
+pub struct Memory(pub BTreeMap<Name, (Type, Value)>, pub BTreeMap<Name, Place>);
+
+/// A variable, the positions on the way to a part of it, and whether that is written.
+pub type Touch = (Name, Vec<usize>, bool);
+
+thread_local! {
+/// What has been read and written since it was last taken.
+pub static TOUCHED: RefCell<BTreeSet<Touch>> = RefCell::default();
+}
 
 /// A variable, the positions on the way to a part of it, and that part's type.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Place(Name, Vec<usize>, pub Type);
 
 const FIELDS: [(&str, Type); 2] = [("on", Type::Bool), ("n", Type::Range(0, 2))];
@@ -34,6 +45,11 @@ const FIELDS: [(&str, Type); 2] = [("on", Type::Bool), ("n", Type::Range(0, 2))]
 pub const WIDE: Type = Type::Range(-99, 99);
 
 impl Value {
+    pub fn number(&self) -> i64 {
+        let Value::Number(number) = self else { panic!("{self:?} is no number") };
+        *number
+    }
+
     pub fn list(&mut self) -> &mut Vec<Value> {
         let Value::List(parts) = self else { panic!("{self:?} has no parts") };
         parts
@@ -77,6 +93,14 @@ impl Type {
     }
 }
 
+/// Adds or takes away the size of the range until the number lies in it.
+pub fn wrapped(mut number: i64, lo: i64, hi: i64) -> i64 {
+    while !(lo..=hi).contains(&number) {
+        number += (hi - lo + 1) * (lo - number).signum();
+    }
+    number
+}
+
 fn text(value: &Value) -> String {
     match value {
         Value::Number(number) => number.to_string(),
@@ -100,7 +124,10 @@ impl Memory {
             List(vec![List(Vec::new()); 2]),
         ];
         let variables = shared().into_iter().zip(values);
-        Memory(variables.map(|((name, ty), value)| (name.into(), (ty, value))).collect())
+        Memory(
+            variables.map(|((name, ty), value)| (name.into(), (ty, value))).collect(),
+            BTreeMap::new(),
+        )
     }
 
     pub fn bind(&mut self, name: &Name, number: i64) {
@@ -109,6 +136,7 @@ impl Memory {
 
     pub fn place(&self, expr: &Expr) -> Checked<Place> {
         let (whole, at, ty) = match expr {
+            Expr::Name(name) if self.1.contains_key(name) => return Ok(self.1[name].clone()),
             Expr::Name(name) => return Ok(Place(name.clone(), Vec::new(), self.0[name].0.clone())),
             Expr::Field(pair, field) => {
                 let at = usize::from(*field == "n");
@@ -133,8 +161,14 @@ impl Memory {
 
     pub fn store(&mut self, place: &Place, value: Value) -> Checked<()> {
         require(place.2.values().contains(&value))?;
+        TOUCHED.with_borrow_mut(|all| all.insert((place.0.clone(), place.1.clone(), true)));
         *self.at(place) = value;
         Ok(())
+    }
+
+    pub fn load(&self, Place(name, path, _): &Place) -> Value {
+        TOUCHED.with_borrow_mut(|all| all.insert((name.clone(), path.clone(), false)));
+        path.iter().fold(self.0[name].1.clone(), |mut value, at| value.list().remove(*at))
     }
 
     /// Each value that may be stored in a place of the type.
@@ -151,8 +185,7 @@ impl Memory {
     }
 
     pub fn number(&self, expr: &Expr) -> Checked<i64> {
-        let Value::Number(number) = self.value(expr)? else { panic!("{expr} is no number") };
-        Ok(number)
+        Ok(self.value(expr)?.number())
     }
 
     pub fn holds(&self, expr: &Expr) -> Checked<bool> {
@@ -163,11 +196,9 @@ impl Memory {
         Ok(match expr {
             Expr::Number(number) => Value::Number(*number),
             Expr::Truth(truth) => Value::Truth(*truth),
-            Expr::Field(pair, field) => self.value(pair)?.list().remove(usize::from(*field == "n")),
-            Expr::Name(_) | Expr::Index(..) => {
-                let Place(name, path, _) = self.place(expr)?;
-                path.iter().fold(self.0[&name].1.clone(), |mut value, at| value.list().remove(*at))
-            }
+            Expr::Name(_) | Expr::Index(..) | Expr::Field(..) => self.load(&self.place(expr)?),
+            Expr::Wrapped(value, lo, hi) => Value::Number(wrapped(self.number(value)?, *lo, *hi)),
+            Expr::Call(..) => panic!("a call runs before its statement"),
             Expr::Not(operand) => Value::Truth(!self.holds(operand)?),
             Expr::Binary(left, operator, right) => self.binary(left, operator, right)?,
             Expr::Conditional(parts) => {
@@ -180,9 +211,13 @@ impl Memory {
                     "len" => Value::Number(values[0].list().len() as i64),
                     "head" => values[0].list().first().ok_or(Fault)?.clone(),
                     "found" => {
-                        let mut grid = self.0["grid"].1.clone();
-                        Value::Truth(grid.list()[0].list().contains(&values[0]))
+                        let cell = |at| self.load(&Place("grid".into(), vec![0, at], WIDE));
+                        Value::Truth((0..3).any(|at| cell(at) == values[0]))
                     }
+                    "min" => Value::Number(values[0].number().min(values[1].number())),
+                    "max" => Value::Number(values[0].number().max(values[1].number())),
+                    "abs" => Value::Number(values[0].number().abs()),
+                    "~" => Value::Number(-values[0].number() - 1),
                     _ => Value::List(values),
                 }
             }
@@ -203,12 +238,18 @@ impl Memory {
             _ => {
                 let (a, b) = (self.number(left)?, self.number(right)?);
                 require(b != 0 || !["/", "%"].contains(&operator))?;
+                require((0..128).contains(&b) || !["<<", ">>"].contains(&operator))?;
                 let floor = || (a as f64 / b as f64).floor() as i64;
                 return Ok(Value::Number(match operator {
                     "+" => a + b,
                     "-" => a - b,
                     "*" => a * b,
                     "/" => floor(),
+                    "&" => a & b,
+                    "|" => a | b,
+                    "^" => a ^ b,
+                    "<<" => a * 2i64.pow(b as u32),
+                    ">>" => (0..b).fold(a, |a, _| a.div_euclid(2)),
                     _ => a - b * floor(),
                 }));
             }

@@ -1,4 +1,4 @@
-//! C's integers in `.rg`, whose integers never wrap, round down and have no bits.
+//! C's integers in `.rg`, whose integers never wrap, and round down.
 //!
 //! Each `def` is written when it is first needed, and only where ranges do not make it needless.
 
@@ -90,32 +90,20 @@ impl Writer<'_> {
                 .partial(b.range.contains(0))
             }
             Op::ShiftLeft | Op::ShiftRight => {
-                self.shift(op, &a.integer(), &b.integer()).within(range)
+                a.arithmetic(op, &shift_count(&b.integer())).within(range)
             }
-            Op::BitAnd | Op::BitOr | Op::BitXor => self.bitwise(op, &a, &b).within(range),
+            Op::BitXor if a.is_boolean && b.is_boolean => a.compare(Op::Ne, &b).within(range),
             _ => a.arithmetic(op, &b),
         }
     }
+}
 
-    fn shift(&self, op: Op, value: &Term, count: &Term) -> Term {
-        let (name, symbol, scaling) = match op {
-            Op::ShiftLeft => ("shift_left", '*', Op::Mul),
-            _ => ("shift_right", '/', Op::Div),
-        };
-        let counts = count.range.shift_counts();
-        if count.literal().is_some() {
-            return value.arithmetic(scaling, &Term::number(1_i64 << counts.lo));
-        }
-        let last = if counts.hi < 8 { 7 } else { 31 };
-        let cases = (0..last).map(|n| format!("n == {n} ? v {symbol} {} : ", 1_i64 << n));
-        let body = format!("{}v {symbol} {}", cases.collect::<String>(), 1_i64 << last);
-        let meaning = format!("Shifts `v` by `n` bits, from 0 to {last}.");
-        let name = self.define(&format!("{name}{}", last + 1), "(v, n)", &meaning, &body);
-        let count = if counts == count.range {
-            count.clone()
-        } else {
-            count.arithmetic(Op::Rem, &Term::number(32))
-        };
-        Term::call(&name, &[value, &count], Range::INT)
+/// The processor takes the lowest five bits.
+fn shift_count(count: &Term) -> Term {
+    let counts = count.range.shift_counts();
+    match count.literal() {
+        Some(_) => Term::number(counts.lo),
+        None if counts == count.range => count.clone(),
+        None => count.arithmetic(Op::Rem, &Term::number(32)),
     }
 }

@@ -150,9 +150,12 @@ impl<'a> Scope<'a> {
             }
             Expr::Binary(op, both) => {
                 let is_bitwise = matches!(op, Op::BitAnd | Op::BitOr | Op::BitXor);
-                is_bitwise.then(|| self.combined_bits(expr)).flatten().unwrap_or_else(|| {
-                    self.writer.operate(*op, self.unwrapped(&both[0]), self.unwrapped(&both[1]))
-                })
+                match expr.value().filter(|_| is_bitwise) {
+                    Some(value) => Term::number(value),
+                    None => {
+                        self.writer.operate(*op, self.unwrapped(&both[0]), self.unwrapped(&both[1]))
+                    }
+                }
             }
             Expr::Conditional(parts) => {
                 self.test(&parts[0]).choose(&self.value(&parts[1]), &self.value(&parts[2]))

@@ -1,7 +1,7 @@
 //! From a [`System`] to the text of a `.rg` model.
 
 mod arithmetic;
-mod bits;
+
 mod claims;
 mod comments;
 mod declarations;

@@ -12,6 +12,8 @@ pub enum Level {
     Or,
     And,
     Comparison,
+    /// Any bit operator. Few readers know how these bind, so they stand in parentheses.
+    Bits,
     Sum,
     Product,
     Prefix,
@@ -168,10 +170,16 @@ impl Term {
             Op::Sub => ("-", Level::Sum, Level::Product),
             Op::Mul => ("*", Level::Product, Level::Prefix),
             Op::Div => ("/", Level::Product, Level::Prefix),
+            Op::BitAnd => ("&", Level::Bits, Level::Prefix),
+            Op::BitOr => ("|", Level::Bits, Level::Prefix),
+            Op::BitXor => ("^", Level::Bits, Level::Prefix),
+            Op::ShiftLeft => ("<<", Level::Bits, Level::Prefix),
+            Op::ShiftRight => (">>", Level::Bits, Level::Prefix),
             _ => ("%", Level::Product, Level::Prefix),
         };
         let (left, right) = (self.integer(), other.integer());
-        let text = format!("{} {symbol} {}", left.at_least(level), right.at_least(tighter));
+        let first = left.at_least(if level == Level::Bits { tighter } else { level });
+        let text = format!("{first} {symbol} {}", right.at_least(tighter));
         Term::compound(text, level, left.range.apply(op, right.range), &[self, other])
             .partial(matches!(op, Op::Div | Op::Rem) && right.range.contains(0))
     }

@@ -87,7 +87,7 @@ impl<'a> Formulas<'a> {
             [] => self.unchanged(),
             _ => Expr::any([self.unchanged(), all_of(&hole.spec.rely)]),
         };
-        let kept = hole.keeps(self.model, hole.notes().chain(hole.values.iter().copied()));
+        let kept = hole.keeps(self.model, hole.notes().chain(hole.private()));
         let goes_on = Expr::all([hole.running(Time::Next), kept, rely]);
         self.model.at_call(call, &hole.running(Time::Now).implies(&goes_on))
     }
@@ -135,11 +135,7 @@ impl<'a> Formulas<'a> {
     /// The step leaves the flags of all other threads and places alone.
     pub fn keeps_other_flags(&self, call: &Call) -> Expr {
         let hole = self.hole(call);
-        let other_threads = for_each_cell(&self.model.variable(hole.flag).dimensions, |at| {
-            let is_own = Expr::all(at.iter().zip(&hole.offsets).map(|(k, own)| k.equals(own)));
-            let stays = read(hole.flag, Time::Next, at).equals(&read(hole.flag, Time::Now, at));
-            if at.is_empty() { Expr::bool(true) } else { is_own.not().implies(&stays) }
-        });
+        let other_threads = hole.keeps_others(self.model, [hole.flag].into(), &[hole.flag]);
         let other_places = self.keeps(self.flags().into_iter().filter(|id| *id != hole.flag));
         self.model.at_call(call, &Expr::all([other_threads, other_places]))
     }
@@ -153,12 +149,15 @@ impl<'a> Formulas<'a> {
 
     /// A step of the call's code, which may be its last.
     pub fn step_of_code(&self, call: &Call) -> Expr {
-        let guarantee = self.model.at_call(call, &all_of(&self.hole(call).spec.guarantee));
+        let hole = self.hole(call);
+        let guarantee = self.model.at_call(call, &all_of(&hole.spec.guarantee));
+        let results = hole.keeps_others(self.model, self.model.specs.results(), &hole.results);
         Expr::all([
             self.running(call, Time::Now),
             Expr::any([self.unchanged(), guarantee]),
             Expr::any([self.running(call, Time::Next), self.finished(call)]),
             self.keeps_other_flags(call),
+            self.model.at_call(call, &results),
             self.watched(self.promised(), Some(call)),
         ])
     }
@@ -167,15 +166,20 @@ impl<'a> Formulas<'a> {
     pub fn step_of_environment(&self) -> Option<Expr> {
         let clauses = self.property.rely.iter();
         let rely = Expr::all(clauses.map(|it| it.content.formula().for_all(&it.binders)));
-        let step = [rely, self.keeps(self.flags()), self.watched(Expr::bool(true), None)];
+        let step = [
+            rely,
+            self.keeps(self.flags()),
+            self.keeps(self.model.specs.results()),
+            self.watched(Expr::bool(true), None),
+        ];
         (!self.property.rely.is_empty()).then(|| Expr::all(step))
     }
 
     /// The rely of the program with stand-ins.
     pub fn environment(&self) -> Expr {
-        let notes = self.model.specs.notes();
+        let others = &self.model.specs.notes() | &self.model.specs.results();
         let is_local = |id: &VariableId| self.model.variable(*id).role != Role::Shared;
-        let locals = self.model.variable_ids().filter(is_local).filter(|id| !notes.contains(id));
+        let locals = self.model.variable_ids().filter(is_local).filter(|id| !others.contains(id));
         let steps = self.calls.iter().map(|call| self.step_of_code(call));
         let any_step = Expr::any(steps.chain(self.step_of_environment()));
         Expr::all([self.keeps(locals), self.keeps_notes(), self.excused().not(), any_step])

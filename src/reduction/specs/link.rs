@@ -198,7 +198,7 @@ impl Link<'_> {
             "cleared": text::stored(&format!("({flag} g)"), &offsets, "False"),
             "frame": self.printer.expr(&frame),
             "finished": self.printer.expr(&formulas.finished(call)),
-            "same_values": at_call(&hole.keeps(self.model, hole.values.iter().copied())),
+            "same_values": at_call(&hole.keeps(self.model, hole.private())),
             "olds": hole.olds.iter().map(old).collect::<Vec<_>>(),
         })
     }
@@ -232,7 +232,9 @@ impl Link<'_> {
                 Goal::Eventually(_) => "reaches",
                 Goal::EventuallyAlways(_) => "stabilises",
                 Goal::LeadsTo(..) => "leads_to",
-                Goal::Reachable(_) => unreachable!("a claim with this goal has no view"),
+                Goal::Reachable(_) | Goal::RaceFree(_) => {
+                    unreachable!("a claim with this goal has no view")
+                }
             };
             match clause.binders.len() {
                 0 => format!("rule real_{rule}[OF goal_{at}]"),

@@ -108,7 +108,9 @@ impl Teller<'_> {
         for (step, at) in story.steps.iter_mut().filter(|step| step.line.is_none()).zip(moves) {
             let Some(call) = self.mover(at) else { continue };
             step.thread = self.caller(call, at);
-            step.line = Some(self.source.line(self.formulas.hole(call).span));
+            let span = self.formulas.hole(call).span;
+            (step.line, step.file) =
+                (Some(self.source.line(span)), self.source.imported_name(span));
             let what = if self.is_running(call, at + 1) { "a step" } else { "the last step" };
             step.statement = format!("{what} of `{}`", self.name(call));
         }
@@ -174,11 +176,11 @@ impl Teller<'_> {
         let Some(call) = self.formulas.calls.iter().find(starts) else { return };
         if let Some(clause) = self.broken(call, &self.formulas.hole(call).spec.pre, at) {
             story.failure = format!(
-                "the last step faults: {} calls `{}` outside its `{}` of line {}",
+                "the last step faults: {} calls `{}` outside its `{}` of {}",
                 self.caller(call, at + 1),
                 self.name(call),
                 self.source.quote(clause),
-                self.source.line(clause)
+                self.source.place(clause)
             );
         }
     }
@@ -198,7 +200,7 @@ impl Teller<'_> {
         });
         let broken = promised.iter().find(|(formula, _)| !self.holds(formula, at));
         if let Some((_, span)) = broken.filter(|_| mover.is_some() || redex.is_some()) {
-            story.line = self.source.line(*span);
+            story.point_at(self.source, *span);
             story.failure =
                 format!("`{}` fails for the last step, of {who}", self.source.quote(*span));
             return;
@@ -211,7 +213,7 @@ impl Teller<'_> {
                 None if spec.rely.is_empty() => (spec.span, "the spec".into()),
                 None => continue,
             };
-            story.line = self.source.line(span);
+            story.point_at(self.source, span);
             story.failure = format!(
                 "the last step, of {who}, breaks {clause} of `{}`, which {} is running",
                 self.name(call),

@@ -116,7 +116,7 @@ pub fn outline(certificate: &Certificate, source: &Source) -> String {
             .iter()
             .find(|edge| edge.family == number && edge.points().0 == point)
         {
-            Some(edge) => format!("{point} line {}", source.line(edge.span)),
+            Some(edge) => format!("{point} {}", source.place(edge.span)),
             None => format!("{point} finished"),
         };
         let points: Vec<String> = system.points(number).into_iter().map(line).collect();

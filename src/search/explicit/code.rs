@@ -84,6 +84,7 @@ fn apply(op: Op, a: i64, b: i64) -> Option<i64> {
         Op::Mod if b == 0 => a,
         Op::Div => a.checked_div(b)? - i64::from(rounds_up()?),
         Op::Mod => a.checked_rem(b)? + if rounds_up()? { b } else { 0 },
+        Op::Bits(op) => op.apply(a.into(), b.into()).ok()?.try_into().ok()?,
         Op::Union => a | b,
         Op::Inter => a & b,
         Op::Diff => a & !b,

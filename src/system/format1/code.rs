@@ -109,8 +109,11 @@ impl<'a> Translator<'a> {
     fn call(&mut self, name: &str, arguments: &'a [tree::Expr<'a>], atomic: bool) -> Option<Code> {
         let proc = *self.procs.get(name)?;
         let mut locals = Vec::new();
-        for ((parameter, ty), argument) in proc.parameters.iter().zip(arguments) {
-            locals.push((parameter.text, self.constant(argument).filter(|_| ty.is_none())?));
+        for (parameter, argument) in proc.parameters.iter().zip(arguments) {
+            locals.push((
+                parameter.name.text,
+                self.constant(argument).filter(|_| parameter.is_constant())?,
+            ));
         }
         let outer = std::mem::replace(&mut self.locals, locals);
         let body = self.statement(&proc.body, atomic);

@@ -84,7 +84,10 @@ impl<'a> Translator<'a> {
                 ("keeps" | "changes", places) => self.frame(places, name.text == "keeps")?,
                 _ => return None,
             },
-            ExprKind::List(_) | ExprKind::AnyIn(_) => return None,
+            ExprKind::List(_)
+            | ExprKind::AnyIn(_)
+            | ExprKind::Complement(_)
+            | ExprKind::Convert(..) => return None,
         })
     }
 

@@ -127,7 +127,8 @@ impl<'a> Translator<'a> {
     }
 
     fn declare_variables(&mut self, variables: &'a tree::Variables<'a>) -> Option<()> {
-        let (sort, range) = match &variables.ty.kind {
+        let ty = &variables.ty.as_ref()?.kind;
+        let (sort, range) = match ty {
             TypeKind::Set => (Sort::Set, None),
             TypeKind::Named(name) if name.text == "bool" => (Sort::Bool, None),
             TypeKind::Named(name) if name.text == "int" => (Sort::Int, None),
@@ -139,7 +140,7 @@ impl<'a> Translator<'a> {
             }
             TypeKind::Queue(..) => return None,
         };
-        let is_enum = matches!(variables.ty.kind, TypeKind::Named(_)) && range.is_some();
+        let is_enum = matches!(ty, TypeKind::Named(_)) && range.is_some();
         let init = match &variables.init {
             Some(init) => Some(self.constant(init)?),
             None => None,

@@ -64,6 +64,7 @@ impl Unroller<'_> {
             typed::Goal::Guarantee(formula, kept) => {
                 Goal::Guarantee(self.formula(formula)?, self.expr(kept)?)
             }
+            typed::Goal::RaceFree(race) => Goal::Invariant(self.formula(&race.invariant())?),
             typed::Goal::DeadlockFree => Goal::DeadlockFree,
             typed::Goal::Terminates => Goal::Terminates,
             typed::Goal::Eventually(formula) => Goal::Eventually(self.formula(formula)?),

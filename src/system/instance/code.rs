@@ -4,7 +4,9 @@ use super::{Failure, Result, Unroller};
 use crate::language::logic::Expr;
 use crate::language::syntax::Diagnostic;
 use crate::language::typed::{self, StmtKind as Stated};
-use crate::system::model::{Assign, Guard, Hint, Place, Span, Stmt, StmtKind, Thread, Wording};
+use crate::system::model::{
+    Assign, Frame, Guard, Hint, Place, Span, Stmt, StmtKind, Thread, Within, Wording,
+};
 
 /// `parts` as one statement.
 fn sequence(mut parts: Vec<Stmt>, span: Span) -> Stmt {
@@ -31,9 +33,22 @@ impl Unroller<'_> {
         self.span = stated.span;
         self.spend(1, stated.span)?;
         let hints = self.hints(&stated.hints)?;
-        let mut statement = self.bare(stated, atomic)?;
+        let calls = stated.calls.iter().copied().map(Frame::Call);
+        let mut statement = self.inside(calls, |this| this.bare(stated, atomic))?;
         statement.hints.splice(0..0, hints);
         Ok(statement)
+    }
+
+    fn inside(
+        &mut self,
+        frames: impl IntoIterator<Item = Frame>,
+        work: impl FnOnce(&mut Self) -> Result<Stmt>,
+    ) -> Result<Stmt> {
+        let outer = self.within.clone();
+        self.within = frames.into_iter().fold(outer.clone(), Within::and);
+        let result = work(self);
+        self.within = outer;
+        result
     }
 
     pub fn hints(&mut self, hints: &[typed::Hint]) -> Result<Vec<Hint>> {
@@ -43,8 +58,8 @@ impl Unroller<'_> {
     }
 
     fn bare(&mut self, stated: &typed::Stmt, atomic: bool) -> Result<Stmt> {
-        let span = stated.span;
-        let worded = |kind| Stmt { wording: stated.wording, ..Stmt::new(kind, span) };
+        let (span, within) = (stated.span, self.within.clone());
+        let worded = |kind| Stmt { wording: stated.wording, within, ..Stmt::new(kind, span) };
         Ok(match &*stated.kind {
             Stated::Invalid => return Err(Failure::Dormant),
             Stated::Skip => worded(StmtKind::Skip),
@@ -54,16 +69,29 @@ impl Unroller<'_> {
                 worded(StmtKind::Seq(parts.collect::<Result<_>>()?))
             }
             Stated::For(binder, body) => {
-                sequence(self.unroll(binder, |this, _| this.statement(body, atomic))?, span)
+                let round = |this: &mut Self, value| {
+                    let frame = Frame::Value(binder.variable.name.clone(), Expr::int(value));
+                    this.inside([frame], |this| this.statement(body, atomic))
+                };
+                sequence(self.unroll(binder, round)?, span)
             }
             Stated::Call(id, arguments) => {
                 let (proc, values) = (&self.stated.procs[id.0], self.exprs(arguments)?);
+                // The caller's own variables, which a copy of a proc takes first, are not named in it.
+                let named = proc
+                    .parameters
+                    .iter()
+                    .zip(&values)
+                    .filter(|((it, _), _)| !arguments.contains(&it.expr()));
+                let named =
+                    named.map(|((it, _), value)| Frame::Value(it.name.clone(), value.clone()));
+                let frames = Vec::from_iter(std::iter::once(Frame::Call(span)).chain(named));
                 let ids = proc.parameters.iter().map(|(parameter, _)| parameter.id);
                 let outer: Vec<_> = ids
                     .zip(values)
                     .filter_map(|(id, v)| Some((id, self.bounds.insert(id, v)?)))
                     .collect();
-                let body = self.statement(&proc.body, atomic)?;
+                let body = self.inside(frames, |this| this.statement(&proc.body, atomic))?;
                 self.bounds.extend(outer);
                 body
             }

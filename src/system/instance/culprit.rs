@@ -2,7 +2,7 @@
 //! instance no longer has the quantifiers, nor tells a false formula from an undefined one.
 
 use super::{Result, Unroller};
-use crate::language::logic::{Expr, Op};
+use crate::language::logic::{Expr, Op, Var};
 use crate::language::typed::{self, Binder, Guard, Kind, Quantifier};
 use crate::system::model::{Clause, Model};
 
@@ -21,12 +21,7 @@ pub struct Culprit {
 
 /// The culprit of a clause with a formula. For `leadsto`, it is looked for on the right.
 pub fn culprit(model: &Model, clause: &Clause, is_false: IsFalse) -> Option<Culprit> {
-    let stated = &*model.stated;
-    let properties = stated.claims.iter().filter_map(|claim| match &claim.kind {
-        typed::ClaimKind::Property(property) => Some(property),
-        typed::ClaimKind::Refinement(_) => None,
-    });
-    let written = properties.flat_map(|it| &it.goals).find(|goal| goal.span == clause.span)?;
+    let written = written(model, clause).next()?;
     let formula = match &written.content {
         typed::Goal::Invariant(formula)
         | typed::Goal::Post(formula)
@@ -36,16 +31,71 @@ pub fn culprit(model: &Model, clause: &Clause, is_false: IsFalse) -> Option<Culp
         | typed::Goal::LeadsTo(_, formula) => formula,
         _ => return None,
     };
-    let mut unroller = Unroller::new(stated, Model { parameters: Vec::new(), ..model.clone() });
+    at_clause(model, &written.binders, clause, |this| this.blame(formula, is_false))
+}
+
+/// Two threads that can each take a step on one cell.
+pub struct Clash {
+    pub cell: Var,
+    /// For each: the cell that notes its statement, and whether the step writes. The first does.
+    pub threads: [(Var, bool); 2],
+}
+
+/// If the clause is a `race_free`, the clash in a state in which it fails.
+pub fn clash(model: &Model, clause: &Clause, is_false: IsFalse) -> Option<Clash> {
+    // One clause of the source has a goal for each variable.
+    written(model, clause).find_map(|goal| {
+        let typed::Goal::RaceFree(race) = &goal.content else { return None };
+        at_clause(model, &goal.binders, clause, |this| this.clash(race, is_false))?
+    })
+}
+
+fn written<'a>(
+    model: &'a Model,
+    clause: &Clause,
+) -> impl Iterator<Item = &'a typed::Clause<typed::Goal>> {
+    let properties = model.stated.claims.iter().filter_map(|claim| match &claim.kind {
+        typed::ClaimKind::Property(property) => Some(property),
+        typed::ClaimKind::Refinement(_) => None,
+    });
+    properties.flat_map(|it| &it.goals).filter(|goal| goal.span == clause.span)
+}
+
+/// Runs `work` with the values that the clause has for each `forall` before it.
+fn at_clause<T>(
+    model: &Model,
+    binders: &[Binder],
+    clause: &Clause,
+    work: impl Fn(&mut Unroller) -> Result<T>,
+) -> Option<T> {
+    let mut unroller =
+        Unroller::new(&model.stated, Model { parameters: Vec::new(), ..model.clone() });
     unroller.evaluate_constants(&model.parameters).ok()?;
-    let found = unroller.unroll_all(&written.binders, &mut |this| {
-        let is_meant = this.binder_values(&written.binders) == clause.values;
-        is_meant.then(|| this.blame(formula, is_false)).transpose()
+    let found = unroller.unroll_all(binders, &mut |this| {
+        (this.binder_values(binders) == clause.values).then(|| work(this)).transpose()
     });
     found.ok()?.into_iter().flatten().next()
 }
 
 impl Unroller<'_> {
+    fn clash(&mut self, race: &typed::Race, is_false: IsFalse) -> Result<Option<Clash>> {
+        let mut touching = Vec::new();
+        for number in (0..self.integer(&race.threads)?).map(typed::Expr::int) {
+            let mut own = |expr| self.expr(&race.of_thread(expr, &number));
+            let (reads, writes) = (!is_false(&own(&race.reads)?), !is_false(&own(&race.writes)?));
+            if reads || writes {
+                touching.extend(own(&race.note)?.as_var().map(|note| (note, writes)));
+            }
+        }
+        touching.sort_by_key(|(_, writes)| !writes);
+        let threads = touching.first_chunk().filter(|[(_, writes), _]| *writes).copied();
+        Ok(self
+            .expr(&race.cell)?
+            .as_var()
+            .zip(threads)
+            .map(|(cell, threads)| Clash { cell, threads }))
+    }
+
     fn blame(&mut self, formula: &Guard, is_false: IsFalse) -> Result<Culprit> {
         let whole = self.expr(&formula.holds)?;
         let is_undefined = is_false(&self.expr(&formula.defined)?);

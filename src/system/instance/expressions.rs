@@ -28,6 +28,7 @@ impl Unroller<'_> {
                 None => return self.fail(format!("this cannot depend on `{}`", variable.name)),
             },
             Kind::Hole(_) => unreachable!("holes are filled before an expression is stored"),
+            Kind::Touch(_) => unreachable!("marks are removed before code is stored"),
             Kind::Invalid => return Err(Failure::Dormant),
             Kind::Checked(span) if !self.is_lenient && !self.holds(&operands[1])? => {
                 let is_index = |it: &typed::Expr| *it.kind() == Kind::Within;

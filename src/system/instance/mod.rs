@@ -19,12 +19,12 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-pub use self::culprit::{Culprit, culprit};
+pub use self::culprit::{Clash, Culprit, clash, culprit};
 use crate::language::logic::Expr;
 use crate::language::syntax::{Diagnostic, Diagnostics, Span};
 use crate::language::typed::{self, Binder};
 use crate::stack::on_large_stack;
-use crate::system::model::{Choice, Model, Named};
+use crate::system::model::{Choice, Model, Named, Within};
 
 /// How many statements, values of binders and cells at computed indices an instance may have.
 const MAX_NODES: usize = 2_000_000;
@@ -112,6 +112,7 @@ struct Unroller<'a> {
     /// The value of each parameter and bound variable, by its id.
     bounds: FxHashMap<usize, Expr>,
     choices: IndexSet<Choice>,
+    within: Within,
     /// The statement, clause or declaration that an error is about.
     span: Span,
     /// The work so far, in operators.
@@ -128,6 +129,7 @@ impl<'a> Unroller<'a> {
             constants: Vec::new(),
             bounds: FxHashMap::default(),
             choices: IndexSet::new(),
+            within: Within::default(),
             span: Span::default(),
             operators: 0,
             is_lenient: false,

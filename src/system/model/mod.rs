@@ -13,7 +13,7 @@ pub use access::Access;
 pub use claim::{Claim, ClaimKind, Clause, Fairness, Goal, Property, Refinement, Transfer};
 pub use components::never_componentwise;
 pub use state::{Choice, Dimension, FAULT, Type, Variable};
-pub use term::{Assign, Guard, Hint, Place, Stmt, StmtKind, Thread};
+pub use term::{Assign, Frame, Guard, Hint, Place, Stmt, StmtKind, Thread, Within};
 
 pub use crate::language::syntax::Span;
 pub use crate::language::typed::{Enum, Role, Wording};

@@ -1,10 +1,12 @@
 //! Expressions and statements in `.rg` syntax. Reading the text back gives the same terms.
 
 use super::{Access, Assign, Model, Place, Stmt, StmtKind, Type, Variable, Wording};
-use crate::language::logic::{Expr, Kind, Op, Time, Value, Var};
+use crate::language::logic::{BitOp, Expr, Kind, Op, Time, Value, Var};
 
 const COMPARISON: u8 = 4;
-const PREFIX: u8 = 7;
+const SUM: u8 = 9;
+const PRODUCT: u8 = 10;
+const PREFIX: u8 = 11;
 
 /// Gives the name of a variable that is not the model's, or `None` for the usual one.
 type Namer<'a> = &'a dyn Fn(Var) -> Option<String>;
@@ -296,11 +298,18 @@ impl Printer<'_> {
             Op::Le | Op::Subset => self.comparison("<=", args),
             Op::Lt => self.comparison("<", args),
             Op::Member => self.comparison("in", args),
-            Op::Add | Op::Union => infix("+", 5),
-            Op::Sub | Op::Diff => infix("-", 5),
-            Op::Mul | Op::Inter => infix("*", 6),
-            Op::Div => infix("/", 6),
-            Op::Mod => infix("%", 6),
+            Op::Add | Op::Union => infix("+", SUM),
+            Op::Sub | Op::Diff => infix("-", SUM),
+            Op::Mul | Op::Inter => infix("*", PRODUCT),
+            Op::Div => infix("/", PRODUCT),
+            Op::Mod => infix("%", PRODUCT),
+            Op::Bits(BitOp::Xor) if args[1].as_int() == Some(-1) => {
+                (PREFIX, format!("~{}", self.show(&args[0], PREFIX)))
+            }
+            Op::Bits(BitOp::Or) => infix("|", 5),
+            Op::Bits(BitOp::Xor) => infix("^", 6),
+            Op::Bits(BitOp::And) => infix("&", 7),
+            Op::Bits(shift) => infix(shift.symbol(), 8),
             Op::SetOf => return format!("{{{}}}", join(", ", 0)),
             Op::Element | Op::Select => match self.model.access(expr) {
                 Some(access) => return self.access(&access),

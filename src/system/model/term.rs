@@ -67,6 +67,30 @@ pub enum StmtKind {
     CJump(Guard, usize, Stmt),
 }
 
+/// Something that a statement's own text does not tell.
+#[derive(Debug)]
+pub enum Frame {
+    /// It is in the body of the call at this place.
+    Call(Span),
+    /// A constant parameter, or the variable of an unrolled loop, has this value.
+    Value(Arc<str>, Expr),
+}
+
+/// The frames around a statement. They are for traces alone.
+#[derive(Clone, Debug, Default)]
+pub struct Within(Option<Arc<(Frame, Within)>>);
+
+impl Within {
+    pub fn and(self, frame: Frame) -> Within {
+        Within(Some(Arc::new((frame, self))))
+    }
+
+    /// Innermost first.
+    pub fn frames(&self) -> impl Iterator<Item = &Frame> {
+        std::iter::successors(self.0.as_deref(), |link| link.1.0.as_deref()).map(|link| &link.0)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Stmt {
     pub kind: Arc<StmtKind>,
@@ -74,6 +98,7 @@ pub struct Stmt {
     pub wording: Wording,
     /// Hints for the program point just before this statement.
     pub hints: Vec<Hint>,
+    pub within: Within,
 }
 
 impl Guard {
@@ -103,6 +128,12 @@ impl StmtKind {
 impl Stmt {
     /// A statement without hints.
     pub fn new(kind: StmtKind, span: Span) -> Stmt {
-        Stmt { kind: Arc::new(kind), span, wording: Wording::Plain, hints: Vec::new() }
+        Stmt {
+            kind: Arc::new(kind),
+            span,
+            wording: Wording::Plain,
+            hints: Vec::new(),
+            within: Within::default(),
+        }
     }
 }

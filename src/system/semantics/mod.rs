@@ -9,7 +9,7 @@ mod residual;
 mod tests;
 mod trace;
 
-pub use fault::Reading;
+pub use fault::{Fault, Reading};
 pub use graph::{Encoding, Graph};
 pub use interpreter::{Config, Redex, RedexKind, StepError, value_in};
 pub use picks::{Picks, with_picks};

@@ -33,6 +33,7 @@ impl Residual {
             span: statement.span,
             wording: statement.wording,
             hints: Vec::new(),
+            within: statement.within.clone(),
         })
     }
 

@@ -70,7 +70,11 @@ impl<'a> Footprints<'a> {
         for index in reached {
             for token in within(&self.tokens, declarations[index], |token| token.span) {
                 let line = self.source.line(token.span);
-                if excerpt.lines.last() != Some(&line) {
+                // Reports are not renumbered for an imported file, so there a move counts as an edit.
+                if self.source.imported(token.span).is_some() {
+                    excerpt.text += &self.source.locate(token.span);
+                    excerpt.text.push(' ');
+                } else if excerpt.lines.last() != Some(&line) {
                     excerpt.lines.push(line);
                     excerpt.text.push('\n');
                 }
@@ -109,14 +113,17 @@ impl Footprint {
     }
 }
 
-/// Changes each field `line`, and each number that follows the word "line".
+/// Changes each field `line`, and each number that follows the word "line", in the main file.
 fn renumber(value: &mut Value, moved: &impl Fn(usize) -> usize) {
     match value {
         Value::Array(items) => items.iter_mut().for_each(|item| renumber(item, moved)),
         Value::Object(fields) => {
+            let is_imported = fields.contains_key("file");
             for (key, field) in fields {
                 match field.as_u64() {
-                    Some(line) if key == "line" => *field = moved(line as usize).into(),
+                    Some(line) if key == "line" && !is_imported => {
+                        *field = moved(line as usize).into()
+                    }
                     _ => renumber(field, moved),
                 }
             }
@@ -125,7 +132,9 @@ fn renumber(value: &mut Value, moved: &impl Fn(usize) -> usize) {
             let part = |(index, part): (usize, &str)| {
                 let rest = part.trim_start_matches(|c: char| c.is_ascii_digit());
                 match part[..part.len() - rest.len()].parse() {
-                    Ok(line) if index > 0 => format!("{}{rest}", moved(line)),
+                    Ok(line) if index > 0 && !rest.starts_with(" of ") => {
+                        format!("{}{rest}", moved(line))
+                    }
                     _ => part.to_string(),
                 }
             };

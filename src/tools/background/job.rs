@@ -7,6 +7,7 @@ use std::process::{Child, Command, Stdio};
 
 use serde::Deserialize;
 
+use crate::language::syntax::Source;
 use crate::{ClaimReport, Options};
 
 /// Dropping it kills the process. Its Z3 ends with it, as that of any `rgcert` does.
@@ -23,17 +24,23 @@ struct Output {
 }
 
 impl Job {
-    pub fn start(program: &Path, text: &str, claim: &str, options: &Options) -> io::Result<Job> {
+    pub fn start(
+        program: &Path,
+        source: &Source,
+        claim: &str,
+        options: &Options,
+    ) -> io::Result<Job> {
         // Files without a name never fill up as a pipe does, and nothing is left of them.
         let (mut input, output) = (tempfile::tempfile()?, tempfile::tempfile()?);
-        input.write_all(text.as_bytes())?;
+        input.write_all(source.main.text.as_bytes())?;
         input.rewind()?;
         let mut command = Command::new(program);
-        command.args(["prove", "/dev/stdin", "--json", "--claim", claim]);
+        command.args(["prove", "--stdin", "--json", "--claim", claim]);
         command.arg(format!("--timeout={}", options.timeout.as_secs_f64()));
         command.arg(format!("--memory={}", options.memory));
         command.args(options.engine.iter().map(|name| format!("--engine={name}")));
         command.args(options.defines.iter().map(|(name, value)| format!("-D{name}={value}")));
+        command.args(["--", &source.name]);
         let child =
             command.stdin(input).stdout(output.try_clone()?).stderr(Stdio::null()).spawn()?;
         Ok(Job { child, output })

@@ -39,7 +39,7 @@ pub struct Searches {
     /// The `rgcert` executable.
     program: PathBuf,
     options: Options,
-    text: String,
+    source: Source,
     claims: Vec<Tracked>,
     /// Each with the name and the footprint of its claim, as they were when it started.
     jobs: Vec<(String, Footprint, Job)>,
@@ -49,8 +49,8 @@ pub struct Searches {
 
 impl Searches {
     pub fn new(program: PathBuf, options: Options) -> Searches {
-        let (text, claims, jobs, reports) = Default::default();
-        Searches { program, options, text, claims, jobs, reports }
+        let (claims, jobs, reports) = Default::default();
+        Searches { program, options, source: Source::new("", ""), claims, jobs, reports }
     }
 
     pub fn claims(&self) -> &[Tracked] {
@@ -81,7 +81,7 @@ impl Searches {
                 |claim: &&mut Tracked| claim.name == *name && claim.footprint.is_like(old);
             claims.iter_mut().find(is_same).map(|claim| claim.status = Status::Running).is_some()
         });
-        (self.claims, self.text) = (claims, source.text.clone());
+        (self.claims, self.source) = (claims, source.clone());
     }
 
     /// Stops every search, and shows no claim until the next [`Searches::update`].
@@ -119,7 +119,7 @@ impl Searches {
             if !matches!(claim.status, Status::Waiting) || self.jobs.len() >= places {
                 continue;
             }
-            match Job::start(&self.program, &self.text, &claim.name, &self.options) {
+            match Job::start(&self.program, &self.source, &claim.name, &self.options) {
                 Ok(job) => {
                     claim.status = Status::Running;
                     self.jobs.push((claim.name.clone(), claim.footprint.clone(), job));

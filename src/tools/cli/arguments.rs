@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
+use super::print::Detail;
 use super::values::{define, engines, seconds};
 use crate::Options;
 
@@ -87,6 +88,12 @@ pub enum Command {
     /// Print a Promela model as a .rg model
     #[command(after_help = "Example:\n  rgcert import lock.pml -D N=3 > lock.rg")]
     Import(super::import::Import),
+    /// List the files that a model imports, directly or not
+    #[command(after_help = "Example:\n  rgcert files lock.rg")]
+    Files {
+        /// The model, a .rg file
+        file: PathBuf,
+    },
     /// Write the evidence bundle for a checked session
     #[command(after_help = "Example:\n  rgcert package out -o lock.tar.gz")]
     Package {
@@ -150,15 +157,25 @@ pub struct Prove {
     /// Print the outline of each proof
     #[arg(long)]
     pub outline: bool,
+    /// Print each step of a trace, and fold nothing
+    #[arg(long)]
+    pub full_trace: bool,
     /// Exit with status 1 if a claim has a warning
     #[arg(long)]
     pub deny_warnings: bool,
     /// Search again after each save, for the claims that the edit affects
     #[arg(long, conflicts_with_all = ["output", "check", "deny_warnings"])]
     pub watch: bool,
+    /// Read the model from standard input; FILE only says where its imports start from
+    #[arg(long, hide = true, conflicts_with = "watch")]
+    pub stdin: bool,
 }
 
 impl Prove {
+    pub fn detail(&self) -> Detail {
+        Detail { outline: self.outline, full_trace: self.full_trace }
+    }
+
     /// All but the values of constants, whose meaning depends on the model's language.
     pub fn options(&self) -> Options {
         let default = Options::default();

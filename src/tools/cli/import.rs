@@ -80,7 +80,7 @@ pub fn import(arguments: &Import) -> Result<String, Error> {
 
 /// Names each file from outside the model's folder that has been copied along with it.
 pub fn name_outside_files(file: &Path, session: &Session) {
-    for path in session.origin().iter().flat_map(|origin| origin.outside_files(file)) {
+    for path in session.outside_files(file) {
         let path = printable(&path.to_string_lossy());
         writeln!(std::io::stderr(), "note: copied {path}, which is outside the model's folder")
             .ok();
@@ -90,13 +90,15 @@ pub fn name_outside_files(file: &Path, session: &Session) {
 /// Has `search` prove the file. Promela is imported first, and the results are told in its terms.
 pub fn prove(
     file: &Path,
+    is_on_stdin: bool,
     reading: &Reading,
     mut options: Options,
     search: impl FnOnce(&str, &[u8], &Options) -> Result<Session, Error>,
 ) -> Result<Session, Error> {
-    if !is_promela(file) {
+    if is_on_stdin || !is_promela(file) {
         options.defines = reading.constants()?;
-        return search(&file.to_string_lossy(), &read_model(file)?, &options);
+        let bytes = read_model(if is_on_stdin { "/dev/stdin".as_ref() } else { file })?;
+        return search(&file.to_string_lossy(), &bytes, &options);
     }
     let (import, origin, sources) = import_file(file, &reading.for_promela())?;
     let wanted = options.claims.clone();

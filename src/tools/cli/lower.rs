@@ -2,15 +2,15 @@
 
 use super::arguments::Lower;
 use crate::Error;
-use crate::input::read_model;
-use crate::language::syntax::{Diagnostic, Diagnostics, Source, Span};
+use crate::input::read_source;
+use crate::language::syntax::{Diagnostic, Diagnostics, Span};
 use crate::stack::on_large_stack;
 use crate::system::instance;
 use crate::system::model::Model;
 use crate::system::transform::{Lowered, plain_model};
 
 pub fn lower(arguments: &Lower) -> Result<String, Error> {
-    let source = Source::decode(&arguments.file.to_string_lossy(), &read_model(&arguments.file)?);
+    let source = read_source(&arguments.file)?;
     let printed = on_large_stack(|| printed(&source.text, arguments));
     let printed =
         printed.map_err(|error| Error::Usage(format!("cannot start a thread: {error}")))?;

@@ -13,7 +13,9 @@ mod terminal;
 mod values;
 mod watch;
 
+use std::collections::BTreeSet;
 use std::io::Write;
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
@@ -22,6 +24,7 @@ use serde_json::json;
 use self::answer::Answer;
 use self::arguments::{Arguments, Command, Prove};
 use self::terminal::{Progress, uninterrupted};
+use crate::input::{read_model, source_of};
 use crate::stack::on_large_stack;
 use crate::{Error, Options, Verdict};
 
@@ -82,6 +85,12 @@ fn run(command: Command, json: bool) -> Result<Answer, Error> {
         }
         Command::Lower(arguments) => lower::lower(&arguments).map(Answer::plain),
         Command::Import(arguments) => import::import(&arguments).map(Answer::plain),
+        Command::Files { file } => {
+            let mut paths = BTreeSet::new();
+            let mut note = |path: &Path| paths.extend([print::path(path) + "\n"]);
+            source_of(&file.to_string_lossy(), &read_model(&file)?, &mut note)?;
+            Ok(Answer::plain(paths.into_iter().collect()))
+        }
         Command::Init { dir } => init::init(&dir).map(Answer::plain),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -101,18 +110,18 @@ fn serve(options: Options) -> Result<Answer, Error> {
 }
 
 fn prove(arguments: Prove) -> Result<Answer, Error> {
-    let options = arguments.options();
-    let Prove { file, output, reading, check, outline, deny_warnings, .. } = arguments;
+    let (options, detail) = (arguments.options(), arguments.detail());
+    let Prove { file, output, reading, check, deny_warnings, stdin, .. } = arguments;
     if output.is_some() {
         crate::Session::prepare_to_write();
     }
-    let mut session = import::prove(&file, &reading, options, |name, bytes, options| {
+    let mut session = import::prove(&file, stdin, &reading, options, |name, bytes, options| {
         Progress::during("searching", |progress| {
             let count = |total, claim: &str| progress.count(total, claim);
             crate::tools::prove::prove_with(name, bytes, options, &count)
         })
     })?;
-    let mut text = print::findings(&session, outline);
+    let mut text = print::findings(&session, detail);
     let mut finish = || {
         if let Some(folder) = &output {
             uninterrupted(|| session.write(folder))?;

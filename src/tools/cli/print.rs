@@ -5,6 +5,13 @@ use std::path::Path;
 use crate::language::syntax::printable;
 use crate::{ClaimReport, Session, Verdict, Verified};
 
+/// What is printed beyond the usual.
+#[derive(Clone, Copy)]
+pub struct Detail {
+    pub outline: bool,
+    pub full_trace: bool,
+}
+
 pub fn path(path: &Path) -> String {
     printable(&path.to_string_lossy())
 }
@@ -16,19 +23,20 @@ fn indented(text: &str) -> String {
 }
 
 /// What the search found for each claim, and a count.
-pub fn findings(session: &Session, outline: bool) -> String {
-    let each: String = session.claims().iter().map(|claim| finding(claim, outline)).collect();
+pub fn findings(session: &Session, detail: Detail) -> String {
+    let each: String = session.claims().iter().map(|claim| finding(claim, detail)).collect();
     format!("{each}\n{}", counts(session.claims()))
 }
 
-pub fn finding(claim: &ClaimReport, outline: bool) -> String {
+pub fn finding(claim: &ClaimReport, detail: Detail) -> String {
     let why = claim.route.as_ref().or(claim.reason.as_ref());
-    let detail = why.map_or(String::new(), |why| format!("  ({why})"));
-    let mut text = format!("{:8} {}{detail}\n", claim.verdict, claim.name);
+    let why = why.map_or(String::new(), |why| format!("  ({why})"));
+    let mut text = format!("{:8} {}{why}\n", claim.verdict, claim.name);
     text.extend(claim.warnings.iter().map(|warning| indented(&format!("warning: {warning}"))));
     let stories = claim.counterexample.iter().chain(&claim.witnesses);
-    text.extend(stories.map(|story| indented(&story.to_string())));
-    text.extend(claim.outline.iter().filter(|_| outline).map(|outline| indented(outline)));
+    let told = |story| if detail.full_trace { format!("{story:#}") } else { format!("{story}") };
+    text.extend(stories.map(|story| indented(&told(story))));
+    text.extend(claim.outline.iter().filter(|_| detail.outline).map(|outline| indented(outline)));
     text
 }
 

@@ -13,7 +13,7 @@ use super::values::{define, seconds};
 use crate::certificate::solver::Budget;
 use crate::certificate::{Counterexample, Verdict};
 use crate::explain::story::show_bindings;
-use crate::input::read_model;
+use crate::input::read_source;
 use crate::language::syntax::{Diagnostic, Source};
 use crate::stack::on_large_stack;
 use crate::system::model::{ClaimKind, Model, Property};
@@ -54,7 +54,7 @@ pub struct Simulate {
 
 pub fn simulate(arguments: &Simulate) -> Result<Answer, Error> {
     refuse_promela(&arguments.file, "simulate")?;
-    let source = Source::decode(&arguments.file.to_string_lossy(), &read_model(&arguments.file)?);
+    let source = read_source(&arguments.file)?;
     let model = prove::load(&source, &arguments.defines)?;
     let work = || {
         let located = |error: Diagnostic| Error::Model(error.render(&source, "error"));
@@ -142,9 +142,14 @@ fn counterexample(
 }
 
 fn row(step: &Step) -> String {
-    let line = step.line.map_or(String::new(), |line| format!("  line {line}"));
-    let text =
-        format!("{}{line}  {}  {}", step.thread, step.statement, show_bindings(&step.changes));
+    let line = step.line.map_or(String::new(), |_| format!("  {}", step.place()));
+    let text = format!(
+        "{}{line}  {}{}  {}",
+        step.thread,
+        step.statement,
+        step.context(),
+        show_bindings(&step.changes)
+    );
     text.trim_end().into()
 }
 

@@ -1,7 +1,8 @@
 //! `rgcert prove --watch`: searches again after each save, for the claims that it affects.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, SystemTime};
 
@@ -10,10 +11,10 @@ use serde_json::{Value, json};
 use super::answer::Answer;
 use super::arguments::Prove;
 use super::import::refuse_promela;
-use super::print;
+use super::print::{self, Detail};
 use super::terminal::{own_executable, until_interrupted};
-use crate::input::read_model;
-use crate::language::syntax::{Source, printable};
+use crate::input::{read_model, source_of};
+use crate::language::syntax::printable;
 use crate::stack::on_large_stack;
 use crate::tools::background::{Searches, Status, Tracked};
 use crate::tools::prove::{load, select};
@@ -22,15 +23,19 @@ use crate::{ClaimReport, Error, Options};
 
 const TICK: Duration = Duration::from_millis(50);
 
+type Stamps = BTreeMap<PathBuf, Option<(SystemTime, u64)>>;
+
 /// What to print.
 #[derive(Clone, Copy)]
 struct Style {
     json: bool,
-    outline: bool,
+    detail: Detail,
 }
 
 struct Watcher<'a> {
     file: &'a Path,
+    /// The file and its imports, as they were just before they were read.
+    read: Stamps,
     options: &'a Options,
     style: Style,
     searches: Searches,
@@ -40,14 +45,14 @@ struct Watcher<'a> {
 
 /// Runs until it is interrupted, or nobody reads its output.
 pub fn watch(arguments: Prove, json: bool) -> Result<Answer, Error> {
-    let options = arguments.options();
-    let Prove { file, reading, outline, .. } = arguments;
+    let (options, detail) = (arguments.options(), arguments.detail());
+    let Prove { file, reading, .. } = arguments;
     refuse_promela(&file, "--watch")?;
     read_model(&file)?;
-    let (file, style) = (&*file, Style { json, outline });
+    let (file, style) = (&*file, Style { json, detail });
     let options = &Options { defines: reading.constants()?, ..options };
     let searches = Searches::new(own_executable()?, options.clone());
-    let watcher = Watcher { file, options, style, searches, affected: None };
+    let watcher = Watcher { file, read: Stamps::new(), options, style, searches, affected: None };
     match until_interrupted(|stop| on_large_stack(|| watcher.run(stop))).flatten() {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Error::at(file)(error)),
         _ => Ok(Answer::plain(String::new())),
@@ -66,12 +71,11 @@ fn report(claim: &Tracked) -> Option<&ClaimReport> {
 
 impl Watcher<'_> {
     fn run(mut self, stop: &AtomicBool) -> io::Result<()> {
-        let (mut seen, mut read) = (stamp(self.file), None);
+        let mut seen = self.stamps();
         while !stop.load(Ordering::SeqCst) {
             // An editor saves in several steps, so the file must have been still for a tick.
-            let now = stamp(self.file);
-            if now == seen && read != Some(now) {
-                read = Some(now);
+            let now = self.stamps();
+            if now == seen && now != self.read {
                 self.start_round()?;
             }
             seen = now;
@@ -86,8 +90,16 @@ impl Watcher<'_> {
         Ok(())
     }
 
+    fn stamps(&self) -> Stamps {
+        let files = self.read.keys().map(PathBuf::as_path).chain([self.file]);
+        files.map(|file| (file.into(), stamp(file))).collect()
+    }
+
     fn reload(&mut self) -> Result<(), Error> {
-        let source = Source::decode(&self.file.to_string_lossy(), &read_model(self.file)?);
+        self.read.clear();
+        let mut note = |file: &Path| self.read.extend([(file.into(), stamp(file))]);
+        note(self.file);
+        let source = source_of(&self.file.to_string_lossy(), &read_model(self.file)?, &mut note)?;
         let model = load(&source, &self.options.defines)?;
         select(&model, &self.options.claims)
             .map_err(|error| Error::Model(error.render(&source, "error")))?;
@@ -129,7 +141,7 @@ impl Watcher<'_> {
 
     fn finding(&self, claim: &Tracked) -> String {
         match &claim.status {
-            Status::Found(report) => print::finding(report, self.style.outline),
+            Status::Found(report) => print::finding(report, self.style.detail),
             Status::Failed(reason) => format!("failed   {}  ({})\n", claim.name, printable(reason)),
             _ => String::new(),
         }

@@ -119,7 +119,8 @@ impl<'a> Reader<'a> {
         if is_head {
             self.head = text;
         }
-        let role = if text.starts_with(|c: char| c.is_ascii_alphanumeric() || c == '_') {
+        let role = if text.starts_with(|c: char| c.is_ascii_alphanumeric() || c == '_' || c == '"')
+        {
             self.word(text, is_head, ahead)
         } else {
             self.symbol(text)
@@ -139,6 +140,11 @@ impl<'a> Reader<'a> {
             "else" => false,
             _ if is_head && self.content() == Content::Clauses => true,
             "return" => is_head,
+            "as" => {
+                matches!(self.last, Some((_, Role::Word | Role::Prime | Role::Close)))
+                    && (next(0) == "-" || next(0) == "(")
+                    && self.head != "proc"
+            }
             "hint" => is_head && next(0) != "[",
             "always" | "eventually" => {
                 matches!(self.last, Some(("always" | "eventually", Role::Keyword)))
@@ -161,7 +167,7 @@ impl<'a> Reader<'a> {
             }
             ">" if self.content() == Content::TypeArguments => self.closing(),
             ")" | "]" | "}" => self.closing(),
-            "!" => Role::Prefix,
+            "!" | "~" => Role::Prefix,
             "-" if !follows_operand => Role::Prefix,
             "." | ".." => Role::Joint,
             "'" => Role::Prime,

@@ -3,10 +3,10 @@
 use lsp_types::{DiagnosticSeverity as Severity, Range};
 
 use super::document::Document;
-use super::messages::{Diagnostic, Location, Related};
-use super::positions::{line_range, range};
+use super::messages::{Diagnostic, Related};
+use super::positions::range;
 use crate::explain::story::show_bindings;
-use crate::language::syntax;
+use crate::language::syntax::{self, Span};
 use crate::tools::background::{Status, Tracked};
 use crate::{ClaimReport, Story, Verdict};
 
@@ -37,22 +37,38 @@ fn diagnostic(range: Range, severity: Severity, message: String) -> Diagnostic {
     Diagnostic { range, severity, source: "rgcert", message, related_information: None }
 }
 
+/// What is about an imported file is shown at its `import`, and links to the place.
+fn about(document: &Document, span: Span, severity: Severity, message: String) -> Diagnostic {
+    let source = &document.source;
+    let Some(file) = source.imported(span) else {
+        return diagnostic(range(source, span), severity, message);
+    };
+    let import = range(source, file.import.shifted(source.main.start));
+    let whole = format!("{}: {message}", source.place(span));
+    let related = Related { location: document.location(span), message };
+    Diagnostic { related_information: Some(vec![related]), ..diagnostic(import, severity, whole) }
+}
+
 fn located(document: &Document, found: &syntax::Diagnostic, severity: Severity) -> Diagnostic {
     let hint = found.hint.as_ref().map_or(String::new(), |hint| format!("\nhint: {hint}"));
-    let range = range(&document.source, found.span.unwrap_or_default());
-    diagnostic(range, severity, format!("{}{hint}", found.message))
+    let span = found.span.unwrap_or(Span::default().shifted(document.source.main.start));
+    about(document, span, severity, format!("{}{hint}", found.message))
 }
 
 /// A warning of the search, which starts with its line.
 fn found_warning(document: &Document, report: &ClaimReport, text: &str) -> Diagnostic {
     let parts = text.strip_prefix("line ").and_then(|rest| rest.split_once(": "));
-    let parts = parts.and_then(|(line, message)| Some((line.parse().ok()?, message)));
-    let (line, message) = parts.unwrap_or((report.line, text));
-    diagnostic(line_range(&document.source, line), Severity::WARNING, message.into())
+    let parts = parts.and_then(|(place, message)| {
+        let (line, file) =
+            place.split_once(" of ").map_or((place, None), |(line, file)| (line, Some(file)));
+        Some((document.line(file, line.parse().ok()?), message))
+    });
+    let (line, message) = parts.unwrap_or((document.line(None, report.line), text));
+    about(document, line, Severity::WARNING, message.into())
 }
 
 fn progress(document: &Document, claim: &Tracked) -> Option<Diagnostic> {
-    let range = line_range(&document.source, document.source.line(claim.span));
+    let range = range(&document.source, document.line(None, document.source.line(claim.span)));
     Some(match &claim.status {
         Status::Open => return None,
         Status::Waiting | Status::Running => diagnostic(range, Severity::HINT, "searching".into()),
@@ -84,7 +100,8 @@ fn verdict(report: &ClaimReport) -> (Severity, String) {
 
 /// The start state, each step at its line, and the notes.
 fn steps(document: &Document, report: &ClaimReport, story: &Story) -> Vec<Related> {
-    let mut rows = vec![(report.line, format!("start: {}", show_bindings(&story.start)))];
+    let mut rows =
+        vec![(document.line(None, report.line), format!("start: {}", show_bindings(&story.start)))];
     for (index, step) in story.steps.iter().enumerate() {
         if index + MAX_STEPS < story.steps.len() {
             continue;
@@ -92,14 +109,24 @@ fn steps(document: &Document, report: &ClaimReport, story: &Story) -> Vec<Relate
         let is_repeated = story.cycle_start.is_some_and(|start| start <= index);
         let repeats = if is_repeated { " (for ever)" } else { "" };
         let changes = show_bindings(&step.changes);
-        let text =
-            format!("{}{repeats}  {}: {}  {changes}", index + 1, step.thread, step.statement);
-        rows.push((step.line.unwrap_or(report.line), text.trim_end().into()));
+        let text = format!(
+            "{}{repeats}  {}: {}{}  {changes}",
+            index + 1,
+            step.thread,
+            step.statement,
+            step.context()
+        );
+        rows.push((
+            document.line(step.file.as_deref(), step.line.unwrap_or(report.line)),
+            text.trim_end().into(),
+        ));
     }
-    rows.extend(story.notes.iter().map(|note| (story.line, note.clone())));
-    let related = |(line, message)| Related {
-        location: Location { uri: document.uri.clone(), range: line_range(&document.source, line) },
-        message,
-    };
+    rows.extend(
+        story
+            .notes
+            .iter()
+            .map(|note| (document.line(story.file.as_deref(), story.line), note.clone())),
+    );
+    let related = |(line, message)| Related { location: document.location(line), message };
     rows.into_iter().map(related).collect()
 }

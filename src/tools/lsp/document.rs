@@ -1,8 +1,13 @@
 //! One open model, and what is known about its present text.
 
-use lsp_types::TextEdit;
+use std::path::Path;
 
-use super::positions::range;
+use lsp_types::TextEdit;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+
+use super::messages::Location;
+use super::positions::{line_of, range};
+use crate::input::follow_imports;
 use crate::language::syntax::{Diagnostic, Source, Span};
 use crate::search::vacuity;
 use crate::system::instance;
@@ -20,17 +25,31 @@ pub struct Document {
     pub searches: Searches,
     /// The editor's lines end in `\r\n`, though those of `source` do not.
     has_returns: bool,
+    has_imports: bool,
     /// The text has changed since it was analysed.
     is_stale: bool,
     /// The editor has not seen the present diagnostics.
     has_news: bool,
 }
 
+/// The file at an address. A text without one imports from the server's working folder.
+fn path_of(uri: &str) -> String {
+    uri.strip_prefix("file://")
+        .map_or("model.rg".into(), |path| percent_decode_str(path).decode_utf8_lossy().into())
+}
+
+fn address_of(path: &Path) -> Option<String> {
+    const ESCAPED: &AsciiSet =
+        &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
+    Some(format!("file://{}", utf8_percent_encode(path.canonicalize().ok()?.to_str()?, ESCAPED)))
+}
+
 impl Document {
     pub fn new(uri: String, text: &str, version: i32, searches: Searches) -> Document {
         Document {
-            source: Source::new("", text),
+            source: Source::new(&path_of(&uri), text),
             has_returns: text.contains("\r\n"),
+            has_imports: false,
             uri,
             version,
             symbols: Symbols::default(),
@@ -43,10 +62,31 @@ impl Document {
     }
 
     pub fn replace(&mut self, text: &str, version: i32) {
-        self.source = Source::new("", text);
+        self.source = Source::new(&self.source.name, text);
         self.has_returns = text.contains("\r\n");
         self.version = version;
         self.is_stale = true;
+    }
+
+    /// Makes it read its imports again.
+    pub fn outdate(&mut self) {
+        self.is_stale |= self.has_imports;
+    }
+
+    /// Where a part of the model stands, which may be in an imported file.
+    pub fn location(&self, span: Span) -> Location {
+        let imported = self
+            .source
+            .imported(span)
+            .map(|file| Path::new(&self.source.name).with_file_name(&file.paths[0]));
+        let uri = imported.and_then(|path| address_of(&path));
+        Location { uri: uri.unwrap_or_else(|| self.uri.clone()), range: range(&self.source, span) }
+    }
+
+    /// A line of the imported file with this name, or else of the document.
+    pub fn line(&self, file: Option<&str>, line: usize) -> Span {
+        let imported = self.source.imports.iter().find(|it| Some(&*it.paths[0]) == file);
+        line_of(&self.source, imported.unwrap_or(&self.source.main), line)
     }
 
     /// Brings all that is known up to the text. It stops the searches that an edit has outdated.
@@ -55,10 +95,13 @@ impl Document {
             return;
         }
         self.has_news = true;
+        let own = Source::new(&self.source.name, &self.source.main.text);
+        let (source, imports) = follow_imports(own, &mut |_| self.has_imports = true);
+        self.source = source;
         self.symbols = Symbols::of(&self.source.text);
         self.errors.clear();
         self.warnings.clear();
-        match instance::load(&self.source.text, &[]) {
+        match imports.and_then(|()| instance::load(&self.source.text, &[])) {
             Ok(model) => {
                 self.warnings = vacuity::in_whole_text(&model);
                 self.searches.update(&self.source, &self.symbols, &model);
@@ -86,7 +129,7 @@ impl Document {
 
     /// None if the text has a syntax error, which the editor shows already.
     pub fn formatting(&self) -> Option<Vec<TextEdit>> {
-        let body = self.source.text.trim_start_matches('\u{FEFF}');
+        let body = self.source.main.text.trim_start_matches('\u{FEFF}');
         let text = format(body).ok()?;
         if text == body {
             return Some(Vec::new());

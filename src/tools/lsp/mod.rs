@@ -156,6 +156,7 @@ impl Server {
             }
             notify::DidSaveTextDocument::METHOD => {
                 let saved = parse::<About<Address>>(&params)?.text_document;
+                self.documents.values_mut().for_each(Document::outdate);
                 self.document(&saved.uri)?.search();
             }
             notify::DidCloseTextDocument::METHOD => {

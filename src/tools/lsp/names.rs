@@ -15,17 +15,14 @@ use crate::system::instance;
 use crate::tools::symbols::{Kind, Symbol, Symbols};
 
 /// The keywords that may also be names.
-const CONTEXTUAL: &str = "always any block bool break changes choose continue deadlock_free def \
-    equivalent eventually fairness guarantee head hiding hint int invariant keeps leadsto len loop \
-    minimal old param post pre queue reachable recv refines region rely return send set spec \
-    strong struct sum terminates transfer type via weak when";
+const CONTEXTUAL: &str = "abs always any as block bool break cas changes choose continue \
+    deadlock_free def equivalent eventually fairness fetch_add guarantee head hiding hint i16 i32 \
+    i64 i8 import int invariant keeps leadsto len loop max min minimal old param post pre queue \
+    race_free reachable recv ref refines region rely result return send set spec strong struct sum \
+    swap terminates transfer type u16 u32 u64 u8 via weak when";
 
 fn in_word(character: char) -> bool {
     character.is_ascii_alphanumeric() || character == '_'
-}
-
-fn location(document: &Document, span: Span) -> Location {
-    Location { uri: document.uri.clone(), range: range(&document.source, span) }
 }
 
 /// The declaration, and the comment lines just above it.
@@ -45,14 +42,14 @@ pub fn hover(document: &Document, offset: usize) -> Option<Hover> {
 
 pub fn definition(document: &Document, offset: usize) -> Option<Location> {
     let (_, id) = document.symbols.at(offset)?;
-    Some(location(document, document.symbols.all[id].span))
+    Some(document.location(document.symbols.all[id].span))
 }
 
 pub fn references(document: &Document, offset: usize, with_declaration: bool) -> Vec<Location> {
     let Some((_, id)) = document.symbols.at(offset) else { return Vec::new() };
     let is_wanted = |span: &Span| with_declaration || *span != document.symbols.all[id].span;
     let mentions = document.symbols.mentions_of(id).filter(is_wanted);
-    mentions.map(|span| location(document, span)).collect()
+    mentions.map(|span| document.location(span)).collect()
 }
 
 /// Refuses a name under which the model would mean something else.
@@ -64,6 +61,9 @@ pub fn rename(document: &Document, offset: usize, name: &str) -> Result<Vec<Text
     }
     if !document.errors.is_empty() {
         return Err("correct the errors first, as they may hide uses of the name".into());
+    }
+    if source.imported(symbols.all[id].span).is_some() {
+        return Err("an imported file declares this name; rename it there".into());
     }
     let spans: Vec<Span> = symbols.mentions_of(id).collect();
     let mut text = source.text.clone();

@@ -2,28 +2,28 @@
 
 use lsp_types::{Position, Range};
 
-use crate::language::syntax::{Source, Span};
+use crate::language::syntax::{File, Source, Span};
 
 fn position(source: &Source, offset: usize) -> Position {
-    let line = source.line(Span { start: offset, end: offset });
-    let column = source.text[source.line_span(line).start..offset].encode_utf16().count();
-    Position::new(line as u32 - 1, column as u32)
+    let span = Span { start: offset, end: offset };
+    let column = source.text[source.line_around(span).start..offset].encode_utf16().count();
+    Position::new(source.line(span) as u32 - 1, column as u32)
 }
 
 pub fn range(source: &Source, span: Span) -> Range {
     Range::new(position(source, span.start), position(source, span.end))
 }
 
-/// The line with this number from 1, without its indentation.
-pub fn line_range(source: &Source, line: usize) -> Range {
-    let span = source.line_span(line);
+/// The line of the file with this number from 1, without its indentation.
+pub fn line_of(source: &Source, file: &File, line: usize) -> Span {
+    let span = source.line_span(file, line);
     let code = source.text[span.start..span.end].trim_start();
-    range(source, Span { start: span.end - code.len(), ..span })
+    Span { start: span.end - code.len(), ..span }
 }
 
 /// A position past the end of its line stands for that end.
 pub fn offset(source: &Source, position: Position) -> usize {
-    let line = source.line_span(position.line as usize + 1);
+    let line = source.line_span(&source.main, position.line as usize + 1);
     let mut column = 0;
     for (at, character) in source.text[line.start..line.end].char_indices() {
         if column >= position.character as usize {

@@ -32,9 +32,9 @@ impl Finding<'_> {
         let ClaimKind::Property(property) = &stated.claims[self.index].kind else { return false };
         let conditions = stated.conditions(property);
         if let Some(lost) = conditions.all.iter().find(|it| it.problem == Problem::TooMany) {
-            let line = self.source.line(lost.span);
+            let place = self.source.place(lost.span);
             let reason = format!(
-                "the code at line {line} exceeds the limit on constants that may be undefined for \
+                "the code at {place} exceeds the limit on constants that may be undefined for \
                  some value of a parameter"
             );
             (self.report.verdict, self.report.reason) = (Verdict::Unknown, Some(reason));
@@ -68,6 +68,7 @@ impl Finding<'_> {
         self.report.counterexample = Some(Story {
             failure: format!("for {}, {problem}", show_bindings(&start)),
             line: self.source.line(condition.span),
+            file: self.source.imported_name(condition.span),
             start,
             notes: vec![advice.into()],
             ..Story::default()

@@ -15,7 +15,7 @@ use crate::export::theories::every::theory as every_theory;
 use crate::export::theories::witnesses;
 use crate::export::{Theorem, Theory, refutation_theory, witness_theory};
 use crate::language::logic::memory;
-use crate::language::syntax::{Diagnostic, Source};
+use crate::language::syntax::{Diagnostic, Source, Span};
 use crate::search;
 use crate::search::every;
 use crate::search::vacuity;
@@ -175,17 +175,21 @@ impl<'a> Finding<'a> {
 
     pub(super) fn add_warnings(&mut self, warnings: &[certificate::Warning]) {
         for warning in warnings {
-            let text = format!("line {}: {}", self.source.line(warning.span), warning.message);
+            let text = format!("{}: {}", self.source.place(warning.span), warning.message);
             if !self.report.warnings.contains(&text) {
                 self.report.warnings.push(text);
             }
         }
     }
 
+    /// Without a span, the place of the claim.
+    pub(super) fn place(&self, span: Option<Span>) -> String {
+        self.source.place(span.unwrap_or(self.model.claims[self.index].span))
+    }
+
     pub(super) fn warn(&mut self, warnings: &[Diagnostic]) {
         for Diagnostic { message, span, .. } in warnings {
-            let line = span.map_or(self.report.line, |span| self.source.line(span));
-            self.report.warnings.push(format!("line {line}: {message}"));
+            self.report.warnings.push(format!("{}: {message}", self.place(*span)));
         }
     }
 

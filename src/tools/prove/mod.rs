@@ -26,7 +26,7 @@ use crate::system::model::{ClaimKind, Model};
 /// Searches for a proof or a counterexample for each claim of a model. Isabelle is not run.
 ///
 /// `name` is the file's name for messages, and `bytes` its content: UTF-8, or UTF-16 after a
-/// byte-order mark.
+/// byte-order mark. The files that it imports are read from the folder of `name`.
 pub fn prove(name: &str, bytes: &[u8], options: &Options) -> Result<Session, Error> {
     prove_with(name, bytes, options, &|_, _| ())
 }
@@ -44,7 +44,7 @@ pub(crate) fn prove_with(
     progress: &(dyn Fn(usize, &str) + Sync),
 ) -> Result<Session, Error> {
     options.validate()?;
-    let source = Source::decode(name, bytes);
+    let source = crate::input::source_of(name, bytes, &mut |_| ())?;
     let model = load(&source, &options.defines)?;
     let selected = select(&model, &options.claims)
         .map_err(|error| Error::Model(error.render(&source, "error")))?;
@@ -62,9 +62,9 @@ pub(crate) fn prove_with(
         findings.iter().for_each(|found| shares::log(&found.report.name, &found.accounts));
         let file = Path::new(name).file_name();
         let name = file.map_or(name.into(), |name| name.to_string_lossy().into());
-        let info = ModelInfo { name, defines: options.defines.clone() };
+        let info = ModelInfo::new(name, options.defines.clone());
         let reports = findings.into_iter().map(|found| found.report).collect();
-        Session::new(&model, info, bytes, reports, theories)
+        Session::new(&model, info, &source, reports, theories)
     }))
 }
 

@@ -77,8 +77,7 @@ impl Finding<'_> {
         }
         self.report.warnings.dedup();
         let Some((verdict, Diagnostic { message, span, .. })) = verdict else { return false };
-        let line = span.map_or(self.report.line, |span| self.source.line(span));
-        self.give_up(verdict, format!("line {line}: {message}"));
+        self.give_up(verdict, format!("{}: {message}", self.place(span)));
         true
     }
 

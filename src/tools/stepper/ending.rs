@@ -18,7 +18,7 @@ impl Stepper<'_> {
             return "the program has finished".into();
         }
         let place = |redex: &crate::system::semantics::Redex| {
-            format!("{} waits at line {}", redex.thread_name, self.source.line(redex.span))
+            format!("{} waits at {}", redex.thread_name, self.source.place(redex.span))
         };
         let places: Vec<String> = self.config.redexes().iter().map(place).collect();
         format!("no thread can move: {}", places.join(", "))

@@ -6,7 +6,7 @@ mod ending;
 use std::collections::VecDeque;
 
 use self::dice::Dice;
-use crate::explain::story::{Binding, Step, bindings};
+use crate::explain::story::{Binding, Step, bindings, show_fault};
 use crate::language::logic::{Expr, Sort, Time, Value, Var};
 use crate::language::syntax::Source;
 use crate::system::model::{Model, Property, Wording};
@@ -165,8 +165,11 @@ impl<'a> Stepper<'a> {
         let after = (!fired.faulted).then_some(&fired.next.state);
         let step = Step::taken(self.model, self.source, Some(redex), &config.state, after);
         let fault = fired.fault.map(|fault| {
-            let line = self.source.line(fault.statement.span);
-            format!("line {line}: the last step faults: {}", fault.describe(self.model))
+            format!(
+                "{}: {}",
+                self.source.place(fault.statement.span),
+                show_fault(self.model, &fault)
+            )
         });
         Ok(Offer { step, next: fired.next, fault })
     }

@@ -79,12 +79,13 @@ impl<'a> Resolver<'a> {
         all.into_iter().for_each(|statement| self.statement(statement));
     }
 
-    /// The caller gets the proc's locals and threads.
-    pub fn call(&mut self, name: Name<'a>) {
+    /// The caller gets the proc's locals and threads. Returns the shape of its result.
+    pub fn call(&mut self, name: Name<'a>) -> Option<SymbolId> {
         let proc = self.global(name, Kind::Proc);
-        self.mention(name, proc);
+        let result = self.mention(name, proc);
         let members = proc.map_or(Vec::new(), |proc| self.found.all[proc].members.clone());
         members.into_iter().for_each(|member| self.adopt(member));
+        result
     }
 
     fn thread(&mut self, thread: &Thread<'a>) {

@@ -5,7 +5,7 @@ use super::{Kind, SymbolId};
 use crate::language::syntax::Span;
 use crate::language::syntax::tree::{
     Claim, ClaimBody, Clause, ClauseKind, Declaration, DeclarationKind, Declarator, ExprKind, Name,
-    Proc, Stmt, Type, TypeKind, Variables,
+    Parameter, Proc, Stmt, Type, TypeKind, Variables,
 };
 
 /// From the start of a declaration to its body.
@@ -62,6 +62,7 @@ impl<'a> Resolver<'a> {
                     this.declare_global(name, Kind::Variable, span)
                 });
             }
+            DeclarationKind::Import(_) => return,
             DeclarationKind::Def(def) => (&def.name, Kind::Def, span, None),
             DeclarationKind::Proc(proc) => {
                 (&proc.name, Kind::Proc, heading(span, &proc.body), None)
@@ -94,8 +95,9 @@ impl<'a> Resolver<'a> {
         variables: &Variables<'a>,
         declare: impl Fn(&mut Self, Name<'a>) -> SymbolId,
     ) {
-        let shape = self.ty(&variables.ty);
-        self.expressions(&variables.init);
+        let declared = variables.ty.as_ref().map(|ty| self.ty(ty));
+        let of_value = self.expressions(&variables.init);
+        let shape = declared.unwrap_or(of_value);
         for declarator in &variables.names {
             self.dimensions(declarator);
             let id = declare(self, declarator.name);
@@ -130,17 +132,17 @@ impl<'a> Resolver<'a> {
     fn proc(&mut self, proc: &Proc<'a>, span: Span) {
         self.owner = self.found.all.iter().position(|symbol| symbol.span == proc.name.span);
         self.scoped(span, |this| {
-            for (name, ty) in &proc.parameters {
+            for Parameter { name, ty, is_ref } in &proc.parameters {
                 let shape = ty.as_ref().and_then(|ty| this.ty(ty));
                 let id = match ty {
+                    Some(ty) if *is_ref => this.bind(*name, Kind::Parameter, name.span.to(ty.span)),
                     Some(ty) => this.bind(*name, Kind::Local, name.span.to(ty.span)),
                     None => this.bind(*name, Kind::Parameter, name.span),
                 };
                 this.found.all[id].shape = shape;
             }
-            if let Some(result) = &proc.result {
-                this.ty(result);
-            }
+            let result = proc.result.as_ref().and_then(|result| this.ty(result));
+            this.owner.into_iter().for_each(|proc| this.found.all[proc].shape = result);
             proc.spec.iter().flat_map(|spec| &spec.clauses).for_each(|clause| this.clause(clause));
             this.statement(&proc.body);
         });
@@ -180,6 +182,9 @@ impl<'a> Resolver<'a> {
                 | ClauseKind::EventuallyAlways(formula)
                 | ClauseKind::Hint(formula) => {
                     this.expression(formula);
+                }
+                ClauseKind::RaceFree(places) => {
+                    this.expressions(places);
                 }
                 ClauseKind::LeadsTo(trigger, goal) => {
                     this.expressions([trigger, goal]);

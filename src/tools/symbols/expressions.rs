@@ -14,7 +14,13 @@ impl<'a> Resolver<'a> {
                 let argument = self.expressions(arguments);
                 self.function(*name, argument)
             }
-            ExprKind::Not(operand) | ExprKind::Negate(operand) => self.expression(operand),
+            ExprKind::Not(operand) | ExprKind::Negate(operand) | ExprKind::Complement(operand) => {
+                self.expression(operand)
+            }
+            ExprKind::Convert(operand, ty) => {
+                self.expression(operand);
+                self.ty(ty)
+            }
             ExprKind::Chain(first, links) => {
                 self.expression(first);
                 self.expressions(links.iter().map(|(_, operand)| operand))
@@ -50,8 +56,10 @@ impl<'a> Resolver<'a> {
             return self.mention(name, Some(id));
         }
         // A formula of a claim calls no proc, even if one is named `old` or `keeps`.
-        if self.program.is_none() {
-            self.call(name);
+        if self.program.is_none()
+            && let Some(result) = self.call(name)
+        {
+            return Some(result);
         }
         // `old` and `head` have the shape of their argument.
         argument.filter(|_| ["old", "head"].contains(&name.text))

@@ -4,7 +4,7 @@
 //! as a condition of definedness, that the window was wide enough, so no theorem rests on them.
 
 use super::Checker;
-use crate::language::logic::Op;
+use crate::language::logic::{BitOp, Interval, Op};
 use crate::language::typed::{Expr, Kind, Scalar};
 
 /// Larger expressions get no bounds, as those can double in size with each operator.
@@ -42,6 +42,10 @@ impl Bounds {
         Bounds { lo: Some(lo.clone()), hi: Some(hi.clone()) }
     }
 
+    fn literal(&self) -> Option<Interval> {
+        Some(Interval::new(self.lo.as_ref()?.as_int()?, self.hi.as_ref()?.as_int()?))
+    }
+
     fn hull(&self, other: &Bounds) -> Bounds {
         Bounds { lo: both(&self.lo, &other.lo, min), hi: both(&self.hi, &other.hi, max) }
     }
@@ -62,6 +66,15 @@ impl Bounds {
             // divisor.
             Op::Div => self.hull(&zero.apply(Op::Sub, self)),
             Op::Mod => other.hull(&zero),
+            Op::Bits(bits) => match self
+                .literal()
+                .zip(other.literal())
+                .and_then(|(a, b)| Interval::apply(op, a, b))
+            {
+                Some(Interval { lo, hi }) => Bounds::between(&Expr::int(lo), &Expr::int(hi)),
+                None if bits == BitOp::Right => self.hull(&zero),
+                None => Bounds::default(),
+            },
             _ => Bounds::default(),
         }
     }

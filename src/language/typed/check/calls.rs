@@ -70,6 +70,11 @@ fn always_returns(statement: &tree::Stmt<'_>) -> bool {
     }
 }
 
+fn no_result<T>(name: Name<'_>) -> Result<T> {
+    let advice = format!("give it one with `proc {}(...): TYPE`", name.text);
+    advise(name.span, format!("`{}` has no result", name.text), advice)
+}
+
 impl<'a> Checker<'a> {
     fn find_proc(&self, name: Name<'_>) -> Result<&'a tree::Proc<'a>> {
         let error = |message: String| Diagnostic::new(name.span, message);
@@ -83,6 +88,47 @@ impl<'a> Checker<'a> {
         self.names.procs.find_above(name, "proc").copied()
     }
 
+    fn constant_arguments(
+        &mut self,
+        proc: &'a tree::Proc<'a>,
+        arguments: &'a [tree::Expr<'a>],
+        site: &Site<'a>,
+    ) -> Result<Vec<Value>> {
+        let mut constants = Vec::new();
+        for (parameter, argument) in proc.parameters.iter().zip(arguments) {
+            if parameter.is_constant() {
+                let value = self.constant(argument, &site.env())?;
+                if !matches!(value.ty, Type::Scalar(_)) {
+                    let advice = format!(
+                        "declare the parameter with its type: `{}: T`",
+                        parameter.name.text
+                    );
+                    return advise(argument.span, "this cannot be a constant argument", advice);
+                }
+                constants.push(value);
+            }
+        }
+        Ok(constants)
+    }
+
+    /// The type of what a call returns.
+    pub fn result_type(
+        &mut self,
+        name: Name<'a>,
+        arguments: &'a [tree::Expr<'a>],
+        site: &Site<'a>,
+    ) -> Result<Type> {
+        if self.is_atomic_operation(name) {
+            return self.atomic_result(name, arguments, site);
+        }
+        let proc = self.find_proc(name)?;
+        arity(name.text, proc.parameters.len(), arguments.len(), name.span)?;
+        let Some(result) = &proc.result else { return no_result(name) };
+        let constants = self.constant_arguments(proc, arguments, site)?;
+        let (inside, _) = self.enter(proc, &constants, site)?;
+        self.type_of(result, &inside.env())
+    }
+
     /// `name(arguments);`, or with a target `target := name(arguments);`.
     pub fn call(
         &mut self,
@@ -92,24 +138,15 @@ impl<'a> Checker<'a> {
         span: Span,
         site: &Site<'a>,
     ) -> Result<Code> {
+        if self.is_atomic_operation(name) {
+            return self.atomic_operation(name, arguments, target, span, site);
+        }
         let proc = self.find_proc(name)?;
         arity(name.text, proc.parameters.len(), arguments.len(), name.span)?;
         if target.is_some() && proc.result.is_none() {
-            let advice = format!("give it one with `proc {}(...): TYPE`", name.text);
-            return advise(name.span, format!("`{}` has no result", name.text), advice);
+            return no_result(name);
         }
-        let mut constants = Vec::new();
-        for ((parameter, ty), argument) in proc.parameters.iter().zip(arguments) {
-            if ty.is_none() {
-                let value = self.constant(argument, &site.env())?;
-                if !matches!(value.ty, Type::Scalar(_)) {
-                    let advice =
-                        format!("declare the parameter with its type: `{}: T`", parameter.text);
-                    return advise(argument.span, "this cannot be a constant argument", advice);
-                }
-                constants.push(value);
-            }
-        }
+        let constants = self.constant_arguments(proc, arguments, site)?;
         let dependencies = self.procs.site_dependencies;
         let code = self.call_with(proc, &constants, Some(arguments), target, span, site)?;
         // A body with locals is different code in each thread, so one proof would not do.
@@ -125,7 +162,7 @@ impl<'a> Checker<'a> {
         proc: &'a tree::Proc<'a>,
         constants: &[Value],
         arguments: Option<&'a [tree::Expr<'a>]>,
-        target: Option<Value>,
+        mut target: Option<Value>,
         span: Span,
         site: &Site<'a>,
     ) -> Result<Code> {
@@ -149,13 +186,25 @@ impl<'a> Checker<'a> {
         let (mut inside, own) = self.enter(proc, constants, site)?;
         let copying = self.pass_values(proc, arguments, &mut inside, span, site)?;
         if let Some(spec) = no_body {
-            let call = self.hole((proc, spec), (&own, constants), span, &inside)?;
+            let result = self.result_local(proc, span, &inside)?;
+            let call =
+                self.hole((proc, spec), (&own, constants), result.as_ref(), span, &inside)?;
+            let mut steps = Vec::from_iter(copying.into_iter().chain([call]));
+            if let Some((target, result)) = target.zip(result) {
+                self.expect(&target.ty, &result.ty, span)?;
+                steps.push(
+                    self.step(site, span, |this, writes| {
+                        this.store(writes, &target, &result, span)
+                    })?,
+                );
+            }
             self.deepest = self.deepest.max(outer_deepest);
-            return Ok(Stmt::sequence(copying.into_iter().chain([call]).collect(), span).into());
+            return Ok(Stmt::sequence(steps, span).into());
         }
         if let (Some(spec), None) = (&proc.spec, arguments) {
-            self.specs.last =
-                Some((self.spec(spec, &inside)?, self.value_parameters(proc, &inside)));
+            target = self.result_local(proc, span, &inside)?;
+            let spec = self.spec(spec, target.as_ref(), &inside)?;
+            self.specs.last = Some((spec, self.value_parameters(proc, &inside)));
         }
         let body = self.proc_body(proc, target, inside)?;
         let levels = self.deepest - self.depth;
@@ -186,6 +235,18 @@ impl<'a> Checker<'a> {
         Ok(Stmt::sequence(copying.into_iter().chain([call]).collect(), span).into())
     }
 
+    /// What `result` stands for in the proc's spec.
+    fn result_local(
+        &mut self,
+        proc: &'a tree::Proc<'a>,
+        span: Span,
+        inside: &Site<'a>,
+    ) -> Result<Option<Value>> {
+        let Some(written) = &proc.result else { return Ok(None) };
+        let ty = self.type_of(written, &inside.env())?;
+        self.new_unnamed(Name { text: "result", span }, &ty, inside).map(Some)
+    }
+
     /// The site of the proc's body, and its constant parameters.
     pub fn enter(
         &mut self,
@@ -195,8 +256,8 @@ impl<'a> Checker<'a> {
     ) -> Result<(Site<'a>, Vec<(Bound, crate::language::logic::Sort)>)> {
         let mut site = Site { scope: Scope::default(), in_loop: false, ..caller.clone() };
         let mut own = Vec::new();
-        let untyped = proc.parameters.iter().filter(|(_, ty)| ty.is_none());
-        for ((name, _), value) in untyped.zip(constants) {
+        let untyped = proc.parameters.iter().filter(|it| it.is_constant());
+        for (tree::Parameter { name, .. }, value) in untyped.zip(constants) {
             let Type::Scalar(scalar) = &value.ty else { return Err(Failure::Reported) };
             let bound = self.new_bound(name.text);
             self.bound_ranges.insert(bound.id, (value.expr().clone(), value.expr().clone()));
@@ -208,7 +269,7 @@ impl<'a> Checker<'a> {
         Ok((site, own))
     }
 
-    /// Declares the parameters that have a type, and returns the step that reads their arguments.
+    /// Declares the parameters that are no constants, and returns the step that reads their arguments.
     fn pass_values(
         &mut self,
         proc: &'a tree::Proc<'a>,
@@ -217,24 +278,43 @@ impl<'a> Checker<'a> {
         span: Span,
         caller: &Site<'a>,
     ) -> Result<Option<Stmt>> {
-        let mut places = Vec::new();
-        for (number, (name, written)) in proc.parameters.iter().enumerate() {
-            if let Some(written) = written {
-                let ty = self.type_of(written, &inside.env())?;
-                let place = self.new_local(*name, &ty, written.span, caller)?;
-                inside.scope = inside.scope.with(name.text, Meaning::Variable(place.clone()));
-                places.push((number, place));
-            }
-        }
-        let Some(arguments) = arguments.filter(|_| !places.is_empty()) else { return Ok(None) };
+        let mut has_work = false;
         let step = self.step(caller, span, |this, writes| {
-            for (number, place) in &places {
-                let value = this.stored(&arguments[*number], &place.ty, caller)?;
-                this.store(writes, place, &value, span)?;
+            for (number, parameter) in proc.parameters.iter().enumerate() {
+                let (name, argument) = (parameter.name, arguments.map(|all| &all[number]));
+                if parameter.is_ref && proc.spec.is_some() {
+                    let advice = "name the shared variable in the spec, and pass its index";
+                    return advise(
+                        name.span,
+                        "a proc with a spec cannot have a `ref` parameter",
+                        advice,
+                    );
+                }
+                let written = parameter.ty.as_ref();
+                let ty = written.map(|ty| this.type_of(ty, &inside.env())).transpose()?;
+                let meaning =
+                    match (argument, ty.as_ref().zip(written)) {
+                        (Some(argument), _) if parameter.is_ref => Meaning::Variable(
+                            this.reference(name, ty.as_ref(), argument, writes, caller)?,
+                        ),
+                        (_, Some((ty, written))) => {
+                            let place = this.new_local(name, ty, written.span, caller)?;
+                            if let Some(argument) = argument {
+                                let value = this.stored(argument, ty, caller)?;
+                                this.store(writes, &place, &value, span)?;
+                            }
+                            Meaning::Variable(place)
+                        }
+                        // Without a caller, nothing tells its type.
+                        _ if parameter.is_ref => Meaning::Broken,
+                        _ => continue,
+                    };
+                inside.scope = inside.scope.with(name.text, meaning);
             }
+            has_work = !writes.is_empty();
             Ok(())
         })?;
-        Ok(Some(step.quoted()))
+        Ok(has_work.then(|| step.quoted()))
     }
 
     fn proc_body(

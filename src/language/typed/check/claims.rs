@@ -6,15 +6,20 @@ use super::{Checker, Failure, Result, fail};
 use crate::language::syntax::Span;
 use crate::language::syntax::tree::{self, ClaimBody, ClauseKind, ExprKind, Name};
 use crate::language::typed::{
-    Claim, ClaimKind, Clause, Expr, Fairness, Goal, Guard, Hint, Kind, Property, Refinement, Role,
-    VariableId,
+    Binder, Claim, ClaimKind, Clause, Expr, Fairness, Goal, Guard, Hint, Property, Refinement,
+    Role, VariableId,
 };
 
 impl<'a> Checker<'a> {
-    pub fn claim(&mut self, claim: &'a tree::Claim<'a>, span: Span) -> Result<()> {
+    pub fn claim(
+        &mut self,
+        claim: &'a tree::Claim<'a>,
+        span: Span,
+        file: &'a [tree::Declaration<'a>],
+    ) -> Result<()> {
         let kind = match &claim.body {
             ClaimBody::Property(program, clauses) => {
-                self.property(*program, clauses).map(ClaimKind::Property)
+                self.property(claim.name, *program, clauses, file).map(ClaimKind::Property)
             }
             ClaimBody::Refinement(refinement) => {
                 self.refinement(refinement).map(ClaimKind::Refinement)
@@ -37,10 +42,7 @@ impl<'a> Checker<'a> {
             else {
                 return fail(name.span, format!("`{}` is a constant, not a variable", name.text));
             };
-            hidden.extend(value.parts.iter().filter_map(|part| match part.kind() {
-                Kind::Read(variable, _) => Some(*variable),
-                _ => None,
-            }));
+            hidden.extend(value.variables());
         }
         // A local counts only if both programs have it.
         let is_equal = |variable: &VariableId| match self.model.variable(*variable).role {
@@ -62,7 +64,13 @@ impl<'a> Checker<'a> {
         Ok(Refinement { left, right, mutual: claim.mutual, equal, same_choices, hiding, via })
     }
 
-    fn property(&mut self, program: Name<'a>, clauses: &'a [tree::Clause<'a>]) -> Result<Property> {
+    fn property(
+        &mut self,
+        claim: Name<'a>,
+        program: Name<'a>,
+        clauses: &'a [tree::Clause<'a>],
+        file: &'a [tree::Declaration<'a>],
+    ) -> Result<Property> {
         let mut property = Property {
             program: *self.names.programs.find(program, "program")?,
             pre: Vec::new(),
@@ -77,7 +85,32 @@ impl<'a> Checker<'a> {
             let added = self.clause(clause, &mut property, &mut fairness);
             self.recover(added)?;
         }
+        if self.errors.is_empty()
+            && let Some((program, goals)) = self.races(claim, property.program, clauses, file)?
+        {
+            if property.transfer.is_some() {
+                return fail(goals[0].span, "a claim with `transfer` cannot have `race_free`");
+            }
+            property.program = program;
+            property.goals.extend(goals);
+        }
         Ok(Property { fairness: fairness.unwrap_or(Fairness::Strong), ..property })
+    }
+
+    /// Each `forall` before the clause, and what its formulas can see.
+    pub fn clause_binders(
+        &mut self,
+        clause: &'a tree::Clause<'a>,
+        mut env: Env<'a>,
+    ) -> Result<(Vec<Binder>, Env<'a>)> {
+        let mut binders = Vec::new();
+        for written in &clause.binders {
+            self.reach(binders.len(), clause.span)?;
+            let (binder, scope, _) = self.fixed_binder(written, &env)?;
+            binders.push(binder);
+            env.scope = scope;
+        }
+        Ok((binders, env))
     }
 
     fn clause(
@@ -87,18 +120,12 @@ impl<'a> Checker<'a> {
         fairness: &mut Option<Fairness>,
     ) -> Result<()> {
         let span = clause.span;
-        let mut env = Env {
+        let env = Env {
             scope: Scope::default(),
             context: Context::State,
             program: Some(property.program),
         };
-        let mut binders = Vec::new();
-        for written in &clause.binders {
-            self.reach(binders.len(), span)?;
-            let (binder, scope, _) = self.fixed_binder(written, &env)?;
-            binders.push(binder);
-            env.scope = scope;
-        }
+        let (binders, env) = self.clause_binders(clause, env)?;
         let mut formula = |expr, context| self.test(expr, &env.within(context));
         let content = match &clause.kind {
             ClauseKind::Pre(e) => {
@@ -150,6 +177,8 @@ impl<'a> Checker<'a> {
                 formula(trigger, Context::State)?,
                 formula(goal, Context::State).map_err(|failure| spanning(failure, trigger))?,
             ),
+            // All of these are translated together.
+            ClauseKind::RaceFree(_) => return Ok(()),
             ClauseKind::DeadlockFree => Goal::DeadlockFree,
             ClauseKind::Terminates => Goal::Terminates,
         };
@@ -173,6 +202,9 @@ impl<'a> Checker<'a> {
         let (refinement, ClaimKind::Refinement(relation)) = self.earlier_claim(by)? else {
             return fail(by.span, format!("`{}` is not a claim about two programs", by.text));
         };
+        if self.model.claims.iter().any(|claim| claim.name == from.text && claim.has_race_free()) {
+            return fail(from.span, "a claim with `race_free` cannot be transferred");
+        }
         let wanted = (program, property.program);
         let forwards = (relation.left, relation.right) == wanted;
         let backwards = relation.mutual && (relation.right, relation.left) == wanted;

@@ -61,7 +61,9 @@ impl<'a> Checker<'a> {
             }
             DeclarationKind::Var(variables) => return self.declare_variables(variables),
             DeclarationKind::Def(def) => return distinct(def.parameters.iter()),
-            DeclarationKind::Proc(proc) => return distinct(proc.parameters.iter().map(|p| &p.0)),
+            DeclarationKind::Proc(proc) => {
+                return distinct(proc.parameters.iter().map(|p| &p.name));
+            }
             DeclarationKind::Enum(name, values) => (name, self.declare_enum(*name, values)?),
             DeclarationKind::Type(name, ty) => (name, self.type_of(ty, &Env::constant())?),
             DeclarationKind::Struct(name, fields) => (name, self.declare_struct(*name, fields)?),
@@ -161,7 +163,15 @@ impl<'a> Checker<'a> {
 
     fn declare_variables(&mut self, variables: &'a tree::Variables<'a>) -> Result<()> {
         let env = Env::constant();
-        let element = self.type_of(&variables.ty, &env)?;
+        let Some(written) = &variables.ty else {
+            let message = "a shared variable needs a type";
+            return super::advise(
+                variables.names[0].name.span,
+                message,
+                "write `var x: 0..3 = 0;`",
+            );
+        };
+        let element = self.type_of(written, &env)?;
         for declarator in &variables.names {
             let (name, ty) = (declarator.name, self.declared_type(declarator, &element, &env)?);
             let first = VariableId(self.model.variables.len());
@@ -181,7 +191,7 @@ impl<'a> Checker<'a> {
                     role: Role::Shared,
                     queue: leaf.queue,
                     span: name.span,
-                    type_span: variables.ty.span,
+                    type_span: written.span,
                     init_span: variables.init.as_ref().map_or(name.span, |init| init.span),
                 });
             }

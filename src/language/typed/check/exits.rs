@@ -5,6 +5,7 @@
 //! proc clears the flag again. These steps are always possible, and change nothing else.
 
 use super::bounds::max;
+use super::hoisting::after_calls;
 use super::names::Meaning;
 use super::quantifiers::{Range, unbounded};
 use super::statements::{Code, Site};
@@ -132,11 +133,14 @@ impl<'a> Checker<'a> {
         site: &Site<'a>,
     ) -> Result<Code> {
         let heading = Span { end: body.span.start, ..span };
+        let calls = self.calls_in(test, site)?;
         let guard = self.guard(test, site)?;
         let body = self.statement(body, &site.looping(site.scope.clone(), None))?;
         let body = self.catching(Exits::CONTINUE, body, site)?;
+        let round = std::iter::once(body).chain(calls.iter().cloned().map(Code::from)).collect();
+        let body = self.in_sequence(round, span, site)?;
         let then = self.optional(then, span, site)?;
-        self.repeat(guard, body, then, heading, site)
+        Ok(after_calls(calls, self.repeat(guard, body, then, heading, site)?, span))
     }
 
     /// A loop whose body may `break` or `return`, in which case `then` does not run.
@@ -281,7 +285,7 @@ impl<'a> Checker<'a> {
         let heading = Span { end: body.span.start, ..span };
         let (from, to) = (self.closed_bounds(range.lo.expr()), self.closed_bounds(range.hi.expr()));
         let highest = from.hi.zip(to.hi).map(|(start, end)| max(&start, &end.plus(1)));
-        let counter = self.new_counter(name, &ranged(from.lo, highest), site)?;
+        let counter = self.new_unnamed(name, &ranged(from.lo, highest), site)?;
         let mut writes = Writes::default();
         self.store(&mut writes, &counter, &range.lo, span)?;
         let last = self.read_once(&range.hi, "last", &mut writes, span, site)?;

@@ -5,7 +5,7 @@ use super::names::Scope;
 use super::types::{BOOL, INT, SET, Type};
 use super::values::Value;
 use super::{Checker, Failure, Result, advise, fail};
-use crate::language::logic::Op;
+use crate::language::logic::{BitOp, Op};
 use crate::language::syntax::tree::{self, ExprKind, Name};
 use crate::language::syntax::{Diagnostic, Span};
 use crate::language::typed::{Dimension, Expr, Guard, Kind};
@@ -53,7 +53,7 @@ impl<'a> Env<'a> {
 }
 
 /// Where a chain is defined: each operand must be, if those before it all have the value `unit`.
-fn short_circuit(unit: bool, parts: &[Guard]) -> Expr {
+pub fn short_circuit(unit: bool, parts: &[Guard]) -> Expr {
     if let [only] = parts {
         return only.defined.clone();
     }
@@ -73,7 +73,7 @@ fn shallow(value: Value, span: Span) -> Result<Value> {
 }
 
 /// An operator that evaluates all its operands.
-fn strict(op: Op, ty: Type, operands: &[Value]) -> Value {
+pub fn strict(op: Op, ty: Type, operands: &[Value]) -> Value {
     let expr = Expr::app(op, operands.iter().map(|operand| operand.expr().clone()).collect());
     Value::total(ty, expr).provided(Expr::all(operands.iter().map(|e| e.defined.clone())))
 }
@@ -168,15 +168,21 @@ impl<'a> Checker<'a> {
     pub fn expression(&mut self, expr: &'a tree::Expr<'a>, env: &Env<'a>) -> Result<Value> {
         let span = expr.span;
         self.spend(1, span)?;
+        if let Some(stored) = self.hoisted.get(&span) {
+            return Ok(stored.clone());
+        }
         let value = match &expr.kind {
             ExprKind::Bool(value) => Value::total(BOOL, Expr::bool(*value)),
             ExprKind::Int(value) => Value::total(INT, Expr::int(*value)),
             ExprKind::Name(_) | ExprKind::Primed(_) | ExprKind::Index(..) | ExprKind::Dot(..) => {
-                self.path(expr, env)?
+                let value = self.path(expr, env)?;
+                self.read(value)
             }
             ExprKind::Call(name, arguments) => self.function(*name, arguments, span, env)?,
             ExprKind::Not(inner) => strict(Op::Not, BOOL, &[self.typed(inner, &BOOL, env)?]),
             ExprKind::Negate(inner) => strict(Op::Neg, INT, &[self.typed(inner, &INT, env)?]),
+            ExprKind::Complement(inner) => self.complement(inner, env)?,
+            ExprKind::Convert(inner, ty) => self.convert(inner, ty, env)?,
             ExprKind::Chain(first, links) => self.chain(first, links, env)?,
             ExprKind::Conditional(parts) => self.conditional(parts, env)?,
             ExprKind::Quantified(quantifier, binder, body) => {
@@ -256,6 +262,9 @@ impl<'a> Checker<'a> {
         right: &'a tree::Expr<'a>,
         env: &Env<'a>,
     ) -> Result<Value> {
+        if let Some(op) = BitOp::ALL.into_iter().find(|op| op.symbol() == operator.text) {
+            return self.bitwise(op, (left, left_span), right, env);
+        }
         let on_sets = left.ty == SET;
         let (op, operand, result) = match operator.text {
             "==" | "!=" => {

@@ -27,10 +27,6 @@ impl<'a> Checker<'a> {
     /// Refuses a call of a proc without a body that can have no meaning.
     pub fn admit_hole(&self, proc: &tree::Proc<'a>, span: Span, site: &Site<'a>) -> Result<()> {
         let name = proc.name.text;
-        if let Some(result) = &proc.result {
-            let advice = "a spec has no name for the result; pass it in a shared variable";
-            return advise(result.span, "a proc without a body cannot have a result", advice);
-        }
         if site.atomic.is_some() {
             let message = format!("`{name}` has no body, and cannot be called in an atomic body");
             return advise(span, message, "code that meets its spec may take many steps");
@@ -42,16 +38,18 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
-    /// The call. `own` are the constant parameters, and `inside` is where a body would stand.
+    /// The call. `own` are the constant parameters, `inside` is where a body would stand, and
+    /// `result` is the local in which the code leaves its result.
     pub fn hole(
         &mut self,
         (proc, written): (&'a tree::Proc<'a>, &'a tree::Spec<'a>),
         (own, constants): (&[(Bound, Sort)], &[Value]),
+        result: Option<&Value>,
         span: Span,
         inside: &Site<'a>,
     ) -> Result<Stmt> {
         let values = self.value_parameters(proc, inside);
-        let mut spec = self.spec(written, inside)?;
+        let mut spec = self.spec(written, result, inside)?;
         // Neither the code nor anything else changes a parameter.
         for (formula, _) in &mut spec.post {
             *formula = formula.map_reads(&|variable, time, offsets| {
@@ -87,6 +85,7 @@ impl<'a> Checker<'a> {
             threads: threads.len(),
             offsets,
             values,
+            results: result.map_or(Vec::new(), Value::variables),
             flag: flag.variable(),
             arguments,
             olds,
@@ -127,7 +126,7 @@ impl<'a> Checker<'a> {
         }
         let span = code.statement.span;
         let (inside, own) = self.enter(proc, constants, site)?;
-        let call = match self.hole((proc, spec), (&own, constants), span, &inside) {
+        let call = match self.hole((proc, spec), (&own, constants), None, span, &inside) {
             // The thread cannot have the locals for the notes. The body is all that it needs.
             Err(Failure::Error(_)) => return Ok(code),
             other => other?,

@@ -131,8 +131,8 @@ impl<'a> Checker<'a> {
         Ok(self.variable_value(ty, first, &self.locals.threads[thread.0].offsets))
     }
 
-    /// The variable of a `for`. Traces show it, but no claim can name it.
-    pub fn new_counter(&mut self, name: Name<'_>, ty: &Type, site: &Site<'a>) -> Result<Value> {
+    /// The variable of a `for`, or the result in a spec. Traces show it, but no claim can name it.
+    pub fn new_unnamed(&mut self, name: Name<'_>, ty: &Type, site: &Site<'a>) -> Result<Value> {
         let (thread, first) = self.allocate(name, ty, Role::Local, name.span, site)?;
         Ok(self.variable_value(ty, first, &self.locals.threads[thread.0].offsets))
     }

@@ -1,6 +1,7 @@
 //! From a syntax tree to a typed model. It goes on after an error, to report several.
 
 mod arguments;
+mod atomics;
 mod bounds;
 mod calls;
 mod choices;
@@ -9,6 +10,7 @@ mod declarations;
 mod exits;
 mod expressions;
 mod frames;
+mod hoisting;
 mod holes;
 mod locals;
 mod names;
@@ -16,14 +18,17 @@ mod numbering;
 mod paths;
 mod quantifiers;
 mod queues;
+mod races;
+mod references;
 mod specs;
 mod statements;
 mod stores;
 mod types;
 mod unused;
 mod values;
+mod words;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::calls::Procs;
 use self::locals::Locals;
@@ -80,6 +85,10 @@ struct Checker<'a> {
     bounds_made: usize,
     /// For the step that is being checked.
     choices: numbering::Numbering,
+    /// The expressions whose values an earlier step of their statement has stored.
+    hoisted: FxHashMap<Span, values::Value>,
+    /// The variables of the `race_free` for which a program is being checked again.
+    watched: FxHashSet<super::VariableId>,
     errors: Vec<Diagnostic>,
     /// Those of the program, block or claim that is being checked.
     warnings: Vec<Diagnostic>,
@@ -140,7 +149,7 @@ impl<'a> Checker<'a> {
         self.expand_specs(file)?;
         for declaration in file {
             match &declaration.kind {
-                DeclarationKind::Claim(claim) => self.claim(claim, declaration.span)?,
+                DeclarationKind::Claim(claim) => self.claim(claim, declaration.span, file)?,
                 DeclarationKind::Proc(proc) if proc.is_a_claim() => {
                     self.spec_claim(proc, declaration.span);
                 }

@@ -170,6 +170,8 @@ impl<'a> Names<'a> {
                 DeclarationKind::Claim(claim) => {
                     errors.extend(self.claims.announce(claim.name, span, next(2)));
                 }
+                DeclarationKind::Import(_) => errors
+                    .push(Diagnostic::new(span, "this text has no file, so it cannot import one")),
             }
         }
         errors

@@ -100,7 +100,11 @@ impl<'a> Checker<'a> {
                 Meaning::Def(def) => return Ok((self.expand(def, &[], span, env)?, selectors)),
                 Meaning::Argument(argument, scope) => {
                     let env = env.seeing(scope);
-                    let value = self.nested(span, |this| this.expression(argument, &env))?;
+                    // Of an array that is passed on, only the cell that is selected counts as read.
+                    let value = self.nested(span, |this| match split(argument).0.kind {
+                        ExprKind::Name(_) if !selectors.is_empty() => this.path(argument, &env),
+                        _ => this.expression(argument, &env),
+                    })?;
                     return Ok((value, selectors));
                 }
                 _ => {}
@@ -245,6 +249,9 @@ impl<'a> Checker<'a> {
             ("keeps", _) if env.context == Context::Step => self.keeps(arguments, span, env),
             ("changes", _) if env.context == Context::Step => self.changes(arguments, span, env),
             ("keeps" | "changes", _) => only_in_steps(span, &format!("`{}`", name.text)),
+            ("min" | "max" | "abs", _) if !self.names.procs.is_visible(name) => {
+                self.extremum(name, arguments, env)
+            }
             ("len", [queue]) => self.length(queue, env),
             ("head", [queue]) => self.head(queue, env),
             ("old" | "len" | "head", _) => {
@@ -259,9 +266,11 @@ impl<'a> Checker<'a> {
         let error = |message: String| Diagnostic::new(name.span, message);
         Failure::Name(if names.types.is_visible(name) && names.types.peek(text).is_none() {
             return Failure::Reported;
-        } else if names.procs.has(text) {
-            error(format!("the proc `{text}` cannot be called inside an expression"))
-                .hint(format!("store its result first: `x := {text}(...);`"))
+        } else if names.procs.has(text) || super::atomics::ATOMICS.contains(&text) {
+            error(format!("`{text}` takes a step, and cannot be called here")).hint(
+                "a call cannot stand in a claim, a hint, a `def`, a quantifier, a constant, or the \
+                 test of an `await`, a `wait` or a `choose`",
+            )
         } else if names.values.is_inside_own_declaration(name) {
             error(format!("`{text}` uses itself")).hint("a `def` cannot be recursive")
         } else if matches!(names.values.peek(text), Some(Meaning::Def(_))) {
@@ -269,7 +278,8 @@ impl<'a> Checker<'a> {
                 .hint("move the declaration up")
         } else {
             error(format!("there is no function `{text}`")).hint(
-                "the functions are `old`, `keeps`, `changes`, `len`, `head` and those of `def`",
+                "the functions are `min`, `max`, `abs`, `len`, `head`, `old`, `keeps`, `changes`, \
+                 `cas`, `swap`, `fetch_add`, and those of `def` and `proc`",
             )
         })
     }

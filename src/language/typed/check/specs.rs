@@ -45,12 +45,17 @@ fn clause<T>(content: T, span: Span) -> Clause<T> {
 }
 
 impl<'a> Checker<'a> {
-    /// `inside` is the site of the proc's body.
-    pub fn spec(&mut self, written: &'a tree::Spec<'a>, inside: &Site<'a>) -> Result<Spec> {
+    /// `inside` is the site of the proc's body, and `result` where the proc leaves its result.
+    pub fn spec(
+        &mut self,
+        written: &'a tree::Spec<'a>,
+        result: Option<&Value>,
+        inside: &Site<'a>,
+    ) -> Result<Spec> {
         let mut spec = Spec { span: written.span, ..Spec::default() };
         let dormant = self.model.dormant_errors.len();
         for clause in &written.clauses {
-            let added = self.spec_clause(clause, &mut spec, inside);
+            let added = self.spec_clause(clause, &mut spec, result, inside);
             self.recover(added)?;
         }
         // A clause with an error is left out, and nothing that is expanded later would show that.
@@ -64,14 +69,14 @@ impl<'a> Checker<'a> {
         &mut self,
         clause: &'a tree::Clause<'a>,
         spec: &mut Spec,
+        result: Option<&Value>,
         inside: &Site<'a>,
     ) -> Result<()> {
-        let (mut env, mut binders) = (inside.env(), Vec::new());
-        for written in &clause.binders {
-            self.reach(binders.len(), clause.span)?;
-            let (binder, scope, _) = self.fixed_binder(written, &env)?;
-            binders.push(binder);
-            env.scope = scope;
+        let (binders, mut env) = self.clause_binders(clause, inside.env())?;
+        if let (ClauseKind::Post(_), Some(result)) = (&clause.kind, result)
+            && !self.is_declared(tree::Name { text: "result", span: clause.span }, &env.scope)
+        {
+            env.scope = env.scope.with("result", Meaning::Variable(result.clone()));
         }
         let (clauses, formula, context) = match &clause.kind {
             ClauseKind::Pre(formula) => (&mut spec.pre, formula, Context::State),
@@ -92,12 +97,9 @@ impl<'a> Checker<'a> {
     /// The locals that hold the proc's parameters with a type.
     pub fn value_parameters(&self, proc: &tree::Proc<'a>, inside: &Site<'a>) -> Vec<VariableId> {
         let mut locals = Vec::new();
-        for (name, _) in &proc.parameters {
+        for tree::Parameter { name, .. } in &proc.parameters {
             if let Some(Meaning::Variable(value)) = inside.scope.get(name.text) {
-                locals.extend(value.parts.iter().filter_map(|part| match part.kind() {
-                    Kind::Read(local, _) => Some(*local),
-                    _ => None,
-                }));
+                locals.extend(value.variables());
             }
         }
         locals
@@ -126,7 +128,7 @@ impl<'a> Checker<'a> {
                 continue;
             }
             let mut lists = used.swap_remove(proc.name.text).unwrap_or_default();
-            if proc.parameters.iter().all(|(_, ty)| ty.is_some()) {
+            if proc.parameters.iter().all(|it| !it.is_constant()) {
                 lists.insert(Vec::new());
             }
             for (number, arguments) in lists.iter().enumerate() {
@@ -196,9 +198,9 @@ impl<'a> Checker<'a> {
             property.goals.push(clause(Goal::Post(content), span));
         }
         property.goals.extend(spec.terminates.map(|span| clause(Goal::Terminates, span)));
-        let names = proc.parameters.iter().filter(|(_, ty)| ty.is_none());
+        let names = proc.parameters.iter().filter(|it| it.is_constant()).map(|it| it.name);
         let arguments = (names.zip(&constants))
-            .map(|((name, _), value)| format!("{} = {}", name.text, self.literal(value.expr())));
+            .map(|(name, value)| format!("{} = {}", name.text, self.literal(value.expr())));
         Ok(Case { name, arguments: arguments.collect(), property, values })
     }
 

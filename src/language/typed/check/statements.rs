@@ -3,6 +3,7 @@
 use super::calls::Returning;
 use super::exits::Exits;
 use super::expressions::{Context, Env};
+use super::hoisting::after_calls;
 use super::locals::ThreadId;
 use super::names::{Meaning, Scope};
 use super::numbering::Numbering;
@@ -68,7 +69,9 @@ impl<'a> Checker<'a> {
     }
 
     pub fn statement(&mut self, statement: &'a tree::Stmt<'a>, site: &Site<'a>) -> Result<Code> {
-        let code = self.statement_or_error(statement, site);
+        let code = self.calls_before(&statement.kind, site).and_then(|calls| {
+            Ok(after_calls(calls, self.statement_or_error(statement, site)?, statement.span))
+        });
         self.or_invalid(code, statement.span)
     }
 
@@ -217,7 +220,9 @@ impl<'a> Checker<'a> {
                 }
                 Syntax::Local(variables) => {
                     self.spend(number / 64, part.span)?;
+                    let calls = self.calls_before(&part.kind, &site);
                     let code = self.declare_locals(variables, part.span, &mut site);
+                    let code = calls.and_then(|calls| Ok(after_calls(calls, code?, part.span)));
                     self.or_invalid(code, part.span)?
                 }
                 _ => self.statement(part, &site)?,

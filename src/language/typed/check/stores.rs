@@ -4,7 +4,7 @@ use super::expressions::Env;
 use super::names::Meaning;
 use super::numbering::Numbering;
 use super::statements::{Code, Site};
-use super::types::Type;
+use super::types::{INT, Type};
 use super::values::Value;
 use super::{Checker, Result, advise};
 use crate::language::syntax::Span;
@@ -23,6 +23,10 @@ pub struct Writes {
 impl Writes {
     pub fn require(&mut self, condition: Expr) {
         self.conditions.push(condition);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.stores.is_empty() && self.conditions.is_empty()
     }
 
     pub fn into_statement(self, advances: bool, span: Span) -> Stmt {
@@ -101,17 +105,6 @@ impl<'a> Checker<'a> {
         Ok(writes.into_statement(chooses && site.atomic.is_none(), span))
     }
 
-    /// The call of a proc that `expr` is, if it is one.
-    fn proc_call(
-        &self,
-        expr: &'a tree::Expr<'a>,
-    ) -> Option<(tree::Name<'a>, &'a [tree::Expr<'a>])> {
-        let ExprKind::Call(name, arguments) = &expr.kind else { return None };
-        let is_function = matches!(self.names.values.peek(name.text), Some(Meaning::Def(_)))
-            || self.names.types.has(name.text);
-        (self.names.procs.has(name.text) && !is_function).then_some((*name, arguments))
-    }
-
     pub fn assignment(
         &mut self,
         places: &'a [tree::Expr<'a>],
@@ -120,8 +113,8 @@ impl<'a> Checker<'a> {
         site: &Site<'a>,
     ) -> Result<Code> {
         let env = site.env();
-        if let ([place], Some((name, arguments))) = (places, self.proc_call(&values[0])) {
-            let target = self.place(place, &env)?;
+        if let Some((name, arguments)) = self.direct_call(places, values, site) {
+            let target = self.place(&places[0], &env)?;
             return self.call(name, arguments, Some(target), span, site);
         }
         let step = self.step(site, span, |this, writes| {
@@ -133,6 +126,25 @@ impl<'a> Checker<'a> {
             Ok(())
         })?;
         Ok(step.into())
+    }
+
+    /// The type of the variable, call or conversion that the value is. Other numbers are `int`.
+    fn inferred_type(
+        &mut self,
+        variables: &'a tree::Variables<'a>,
+        span: Span,
+        site: &Site<'a>,
+    ) -> Result<Type> {
+        if let Some((name, arguments)) = self.initial_call(variables) {
+            return self.result_type(name, arguments, site);
+        }
+        match &variables.init {
+            Some(tree::Expr { kind: ExprKind::AnyIn(_), .. }) => Ok(INT),
+            Some(init) if !self.is_any(init, &site.env()) => {
+                Ok(self.expression(init, &site.env())?.ty)
+            }
+            _ => advise(span, "this local needs a type", "write `var t: 0..3 = any;`"),
+        }
     }
 
     /// `var t: T = e;`. The locals are visible in `site` afterwards, but not in `e`.
@@ -147,18 +159,19 @@ impl<'a> Checker<'a> {
             site.scope = site.scope.with(declarator.name.text, Meaning::Broken);
         }
         let env: Env<'a> = outer.env();
-        let element = self.type_of(&variables.ty, &env)?;
+        let (element, type_span) = match &variables.ty {
+            Some(written) => (self.type_of(written, &env)?, written.span),
+            None => (self.inferred_type(variables, span, &outer)?, span),
+        };
         let mut places = Vec::new();
         for declarator in &variables.names {
             let ty = self.declared_type(declarator, &element, &env)?;
-            let place = self.new_local(declarator.name, &ty, variables.ty.span, &outer)?;
+            let place = self.new_local(declarator.name, &ty, type_span, &outer)?;
             site.scope = site.scope.with(declarator.name.text, Meaning::Variable(place.clone()));
             places.push(place);
         }
-        if let ([place], Some((name, arguments))) =
-            (&places[..], variables.init.as_ref().and_then(|init| self.proc_call(init)))
-        {
-            return self.call(name, arguments, Some(place.clone()), span, &outer);
+        if let Some((name, arguments)) = self.initial_call(variables) {
+            return self.call(name, arguments, places.pop(), span, &outer);
         }
         let step = self.step(&outer, span, |this, writes| {
             for place in &places {

@@ -1,6 +1,7 @@
 //! The source's types, and the scalars that they consist of.
 
 use super::expressions::Env;
+use super::words::machine_type;
 use super::{Checker, Failure, Result, advise, fail};
 use crate::language::syntax::tree::{self, Declarator, ExprKind, Name, TypeKind};
 use crate::language::syntax::{Diagnostic, Span};
@@ -165,15 +166,16 @@ impl<'a> Checker<'a> {
     }
 
     pub fn named_type(&self, name: Name<'_>) -> Result<Type> {
-        match name.text {
-            "bool" => Ok(BOOL),
-            "int" => Ok(INT),
-            _ => {
+        if let Some(ty) = machine_type(name.text).filter(|_| !self.names.types.is_visible(name)) {
+            return Ok(ty);
+        }
+        match name.text { "bool" => Ok(BOOL), "int" => Ok(INT),
+_ => {
                 self.names.types.find_above(name, "type").cloned().map_err(|failure| {
                     match failure {
                 Failure::Name(error) if error.hint.is_none() => Failure::Name(error.hint(
-                    "the types are `bool`, `int`, `LO..HI`, `set<int>`, `queue<T, K>` and those \
-                     declared above",
+                    "the types are `bool`, `int`, `u8` to `u64`, `i8` to `i64`, `LO..HI`, `set<int>`, \
+                         `queue<T, K>` and those declared above",
                 )),
                 other => other,
             }
@@ -223,7 +225,11 @@ impl<'a> Checker<'a> {
             };
             let dimension = match type_name {
                 Some(name) if name.text == "int" => Dimension::Integers,
-                Some(name) if name.text == "bool" || self.names.types.has(name.text) => {
+                Some(name)
+                    if name.text == "bool"
+                        || self.names.types.has(name.text)
+                        || machine_type(name.text).is_some() =>
+                {
                     self.indices(&self.named_type(name)?, name.span)?
                 }
                 _ => Dimension::of_length(self.size(written, env)?),

@@ -33,7 +33,7 @@ impl<'a> Checker<'a> {
     fn check_unused_proc(&mut self, proc: &'a tree::Proc<'a>) {
         let enums = (0..self.model.enums.len()).map(|index| Type::Scalar(Scalar::Enum(index)));
         let types: Vec<Type> = [INT, BOOL].into_iter().chain(enums).chain([SET]).collect();
-        let count = proc.parameters.iter().filter(|(_, ty)| ty.is_none()).count();
+        let count = proc.parameters.iter().filter(|it| it.is_constant()).count();
         let combinations = types.len().saturating_pow(count as u32);
         let before = self.model.dormant_errors.len();
         let mut best: Option<Vec<_>> = None;

@@ -34,6 +34,13 @@ impl Value {
         *variable
     }
 
+    /// The variables of a place, one for each of its parts.
+    pub fn variables(&self) -> Vec<VariableId> {
+        let variable =
+            |part: &Expr| if let Kind::Read(id, _) = part.kind() { Some(*id) } else { None };
+        self.parts.iter().filter_map(variable).collect()
+    }
+
     pub fn guard(&self) -> Guard {
         Guard { holds: self.expr().clone(), defined: self.defined.clone() }
     }

@@ -58,7 +58,8 @@ fn stays(var: &Var) -> Expr {
 
 impl<'a> Game<'a> {
     pub fn new(stated: &typed::Model, model: &'a Model, call: &Call) -> Option<Game<'a>> {
-        let (spec, mut evaluator) = (&stated.specs.holes[&call.proc].spec, Evaluator::new(model)?);
+        let hole = &stated.specs.holes[&call.proc];
+        let (spec, mut evaluator) = (&hole.spec, Evaluator::new(model)?);
         let mut formula = |clauses| {
             Some(evaluator.formula(&stated.at_call(call, &all_of(clauses)))?.expand_elements())
         };
@@ -68,20 +69,26 @@ impl<'a> Game<'a> {
         let said: Vec<Expr> = said.filter(|part| kept(part).is_none()).collect();
         let vars = Expr::vars_of(said.iter().chain([&pre, &post]));
         let cells: BTreeSet<Var> = vars.iter().map(|var| var.at(Time::Now)).collect();
-        // Nobody changes a local while the call runs.
+        // While the call runs, nobody changes a local but the code, which may set its result.
+        let owner = |var: &Var| model.variables.iter().rposition(|it| it.first_cell <= var.cell);
         let is_local = |var: &&Var| {
-            let at = model.variables.iter().rposition(|it| it.first_cell <= var.cell);
-            at.is_some_and(|at| stated.variables[at].role != typed::Role::Shared)
+            owner(var).is_some_and(|at| stated.variables[at].role != typed::Role::Shared)
         };
-        let locals = Expr::and(cells.iter().filter(is_local).map(stays));
+        let is_result = |var: &&Var| hole.results.iter().any(|id| owner(var) == Some(id.0));
+        let (results, others): (Vec<&Var>, Vec<&Var>) = cells.iter().partition(is_result);
+        let locals = Expr::and(others.iter().copied().filter(is_local).map(stays));
         let step = |formula: Expr| {
             let matters = |part: &Expr| kept(part).is_none_or(|var| cells.contains(&var));
             Expr::and(formula.conjuncts().into_iter().filter(matters).chain([locals.clone()]))
         };
-        let rely =
-            if spec.rely.is_empty() { Expr::and(cells.iter().map(stays)) } else { step(rely) };
-        let (guarantee, cells) = (step(guarantee), Vec::from_iter(cells));
-        Some(Game { model, pre, rely, guarantee, post, cells })
+        let rely = if spec.rely.is_empty() {
+            Expr::and(cells.iter().map(stays))
+        } else {
+            Expr::and(std::iter::once(step(rely)).chain(results.iter().copied().map(stays)))
+        };
+        let only_results = (!results.is_empty()).then(|| Expr::and(others.into_iter().map(stays)));
+        let guarantee = Expr::or(std::iter::once(step(guarantee)).chain(only_results));
+        Some(Game { model, pre, rely, guarantee, post, cells: Vec::from_iter(cells) })
     }
 
     /// The relation, or else a step that changes nothing.

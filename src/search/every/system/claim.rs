@@ -115,6 +115,9 @@ impl System<'_> {
             Goal::Invariant(formula) => {
                 Demand::Invariant(self.translate(&formula.formula(), &scope)?)
             }
+            Goal::RaceFree(race) => {
+                Demand::Invariant(self.translate(&race.invariant().formula(), &scope)?)
+            }
             Goal::Post(formula) => Demand::Post(self.translate(&formula.formula(), &scope)?),
             Goal::Eventually(goal) if binders.len() <= 1 => {
                 Demand::Eventually(self.translate(&goal.formula(), &scope)?)
