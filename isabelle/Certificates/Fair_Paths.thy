@@ -43,8 +43,13 @@ lemma path_rests:
 lemma due_again: "due F can \<Longrightarrow> \<exists>j \<ge> n. can j"
   by (cases F) (auto, meson nat_le_linear)
 
-lemma path_stays:
-  assumes path: "is_path G R pcs ss ls" and start: "movable G t l (pcs n) (ss n)"
+lemma due_later:
+  assumes "due F can" "\<And>j. m \<le> j \<Longrightarrow> can j \<Longrightarrow> able j"
+  shows "due F able"
+  using assms by (cases F) (simp_all, (meson le_trans nat_le_linear)+)
+
+lemma path_stays_at:
+  assumes path: "is_path G R pcs ss ls" and start: "live G (pcs n) t" "pcs n t = l" "G t l \<noteq> None"
     and never: "\<forall>j \<ge> n. \<forall>b. ls j \<noteq> Some (Edge t l b)" and "n \<le> j"
   shows "live G (pcs j) t \<and> pcs j t = l"
   using \<open>n \<le> j\<close>
@@ -56,9 +61,15 @@ proof (induction rule: dec_induct)
     obtain u m b where e: "e = Edge u m b" by (cases e)
     note takes = path_takes[OF path Some, unfolded e]
     with step never Some e have "u \<noteq> t" by auto
-    with takes_other_thread[OF _ _ takes, of t] step movableD[OF start] show ?thesis by simp
+    with takes_other_thread[OF _ _ takes, of t] step start(3) show ?thesis by simp
   qed (use step path_rests[OF path] in simp)
-qed (use movableD[OF start] in simp)
+qed (use start in simp)
+
+lemma path_stays:
+  assumes "is_path G R pcs ss ls" "movable G t l (pcs n) (ss n)"
+    and "\<forall>j \<ge> n. \<forall>b. ls j \<noteq> Some (Edge t l b)" "n \<le> j"
+  shows "live G (pcs j) t \<and> pcs j t = l"
+  using movableD[OF assms(2)] by (intro path_stays_at[OF assms(1) _ _ _ assms(3,4)]) simp_all
 
 subsection \<open>Silent steps run out\<close>
 

@@ -1,14 +1,15 @@
 section \<open>Proofs that list the reachable states\<close>
 
 theory Listing_Rule
-  imports Ranking_Rule
+  imports Merging
 begin
 
 text \<open>A view gives the values of the cells and counters as a tree, their key. The method \<open>listing\<close>
   finds the reachable keys, and applies the rules of this theory to each. It is never told the
   keys, and no theorem that it returns mentions them.\<close>
 
-datatype (plugins only:) key = Key_Blank | Key_Int int | Key_Bool bool | Key_Pair key key
+datatype (plugins only:) key =
+  Key_Blank | Key_Int int | Key_Bool bool | Key_Set "int set" | Key_Pair key key
 
 text \<open>A cell is left out while its thread is at a location where its value cannot matter.\<close>
 
@@ -23,6 +24,32 @@ definition holds :: "'s view \<Rightarrow> 's demand \<Rightarrow> key \<Rightar
 
 definition seen :: "'s view \<Rightarrow> (key \<Rightarrow> bool) \<Rightarrow> 's demand"
   where "seen V N s0 pc s \<longleftrightarrow> N (V s0 pc s)"
+
+text \<open>Only configurations in which no quiet step is left are listed. They cover the others.\<close>
+
+definition covering :: "'s graph \<Rightarrow> ('s, 'c) merging \<Rightarrow> 's demand \<Rightarrow> 's demand"
+  where "covering G M \<Phi> s0 pc s \<longleftrightarrow> (\<exists>ds pc' s'. covers G M ds pc s pc' s' \<and> \<Phi> s0 pc' s')"
+
+text \<open>What the key \<open>k\<close> covers, a key in \<open>N\<close> does: quiet steps lead there.\<close>
+
+definition soon :: "'s graph \<Rightarrow> ('s, 'c) merging \<Rightarrow> 's view \<Rightarrow> (key \<Rightarrow> bool) \<Rightarrow> key \<Rightarrow> bool"
+  where "soon G M V N k \<longleftrightarrow> (\<forall>s0 ds pc s pc' s'.
+    V s0 pc' s' = k \<longrightarrow> covers G M ds pc s pc' s' \<longrightarrow> covering G M (seen V N) s0 pc s)"
+
+lemma soonD:
+  "soon G M V N (V s0 pc' s') \<Longrightarrow> covers G M ds pc s pc' s' \<Longrightarrow> covering G M (seen V N) s0 pc s"
+  unfolding soon_def by blast
+
+lemma soon_now: "N k \<Longrightarrow> soon G M V N k"
+  unfolding soon_def covering_def seen_def by blast
+
+lemma soon_soon: "soon G M V (soon G M V N) k \<Longrightarrow> soon G M V N k"
+  unfolding soon_def[of G M V "soon G M V N"] soon_def[of G M V N k]
+    covering_def[of G M "seen V (soon G M V N)"] seen_def[of V "soon G M V N"]
+  by (blast intro: soonD)
+
+lemma covering_holds: "covering G M (seen V (holds V \<Phi>)) s0 pc s \<Longrightarrow> covering G M \<Phi> s0 pc s"
+  unfolding covering_def seen_def holds_def by blast
 
 subsection \<open>Sets of keys\<close>
 
@@ -48,29 +75,34 @@ lemma key_set_rules:
 
 subsection \<open>The steps from a key\<close>
 
-text \<open>Each step of the thread \<open>t\<close> passes the check \<open>K\<close>, and leads to a key in \<open>N\<close>.\<close>
+text \<open>Each step of the thread \<open>t\<close> passes the check \<open>K\<close>, is steady, and leads to a key in \<open>N\<close>.\<close>
 
-definition moves ::
-    "'s graph \<Rightarrow> 's view \<Rightarrow> (edge \<Rightarrow> 's demand) \<Rightarrow> thread \<Rightarrow> (key \<Rightarrow> bool) \<Rightarrow> key \<Rightarrow> bool"
-  where "moves G V K t N k \<longleftrightarrow> (\<forall>s0 pc s l b. V s0 pc s = k \<longrightarrow> enabled G (Edge t l b) pc s \<longrightarrow>
-    K (Edge t l b) s0 pc s \<and> wp G (Edge t l b) (seen V N s0) pc s)"
+definition steadily :: "('s, 'c) merging \<Rightarrow> thread \<Rightarrow> 's \<Rightarrow> 's assertion \<Rightarrow> 's assertion"
+  where "steadily M t s Q pc' s' \<longleftrightarrow> steady M t s s' \<and> Q pc' s'"
 
-definition all_move :: "'s graph \<Rightarrow> 's view \<Rightarrow> (edge \<Rightarrow> 's demand) \<Rightarrow> (key \<Rightarrow> bool) \<Rightarrow> key \<Rightarrow> bool"
-  where "all_move G V K N k \<longleftrightarrow> (\<forall>t. moves G V K t N k)"
+definition moves :: "'s graph \<Rightarrow> ('s, 'c) merging \<Rightarrow> 's view \<Rightarrow> (edge \<Rightarrow> 's demand) \<Rightarrow> thread \<Rightarrow>
+    (key \<Rightarrow> bool) \<Rightarrow> key \<Rightarrow> bool"
+  where "moves G M V K t N k \<longleftrightarrow> (\<forall>s0 pc s l b. V s0 pc s = k \<longrightarrow> enabled G (Edge t l b) pc s \<longrightarrow>
+    K (Edge t l b) s0 pc s \<and> wp G (Edge t l b) (steadily M t s (seen V N s0)) pc s)"
+
+definition all_move ::
+    "'s graph \<Rightarrow> ('s, 'c) merging \<Rightarrow> 's view \<Rightarrow> (edge \<Rightarrow> 's demand) \<Rightarrow> (key \<Rightarrow> bool) \<Rightarrow> key \<Rightarrow> bool"
+  where "all_move G M V K N k \<longleftrightarrow> (\<forall>t. moves G M V K t N k)"
 
 definition disturbs :: "'s rel \<Rightarrow> 's view \<Rightarrow> (key \<Rightarrow> bool) \<Rightarrow> key \<Rightarrow> bool"
   where "disturbs R V N k \<longleftrightarrow>
     (\<forall>s0 pc s s'. V s0 pc s = k \<longrightarrow> (s, s') \<in> R \<longrightarrow> s' = s \<or> N (V s0 pc s'))"
 
-definition leads_into ::
-    "'s graph \<Rightarrow> 's rel \<Rightarrow> 's view \<Rightarrow> (edge \<Rightarrow> 's demand) \<Rightarrow> (key \<Rightarrow> bool) \<Rightarrow> key \<Rightarrow> bool"
-  where "leads_into G R V K N k \<longleftrightarrow> all_move G V K N k \<and> disturbs R V N k"
+definition leads_into :: "'s graph \<Rightarrow> 's rel \<Rightarrow> ('s, 'c) merging \<Rightarrow> 's view \<Rightarrow>
+    (edge \<Rightarrow> 's demand) \<Rightarrow> (key \<Rightarrow> bool) \<Rightarrow> key \<Rightarrow> bool"
+  where "leads_into G R M V K N k \<longleftrightarrow> all_move G M V K (soon G M V N) k \<and>
+    disturbs (grafted R M) V N k"
 
 definition at_start :: "'s set \<Rightarrow> 's demand \<Rightarrow> bool"
   where "at_start P \<Phi> \<longleftrightarrow> (\<forall>s \<in> P. \<Phi> s (\<lambda>_. 0) s)"
 
-definition able :: "'s graph \<Rightarrow> thread \<Rightarrow> 's demand"
-  where "able G t s0 pc s \<longleftrightarrow> (\<exists>l. movable G t l pc s)"
+definition able :: "'s graph \<Rightarrow> ('s, 'c) merging \<Rightarrow> thread \<Rightarrow> 's demand"
+  where "able G M t s0 pc s \<longleftrightarrow> (\<exists>l. \<not> quiet M t l \<and> movable G t l pc s)"
 
 definition lively :: "'s graph \<Rightarrow> 's demand"
   where "lively G s0 pc s \<longleftrightarrow> (\<exists>e. enabled G e pc s)"
@@ -102,36 +134,70 @@ lemma starts_withinI: "(\<And>s. s \<in> P \<longrightarrow> E s) \<Longrightarr
 lemma disturbs_withinI: "(\<And>s s'. disturbed R s s' (\<lambda>u. s = u \<or> E s u)) \<Longrightarrow> disturbs_within R E"
   by (simp add: disturbs_within_def disturbed_def)
 
+lemma disturbs_alone: "R = Id \<Longrightarrow> disturbs_within (grafted R M) E"
+  by (simp add: disturbs_within_def grafted_def)
+
+lemma disturbs_unmerged:
+  "M = Merging [] id f fs [] (\<lambda>s r. r) \<Longrightarrow> disturbs_within R E \<Longrightarrow> disturbs_within (grafted R M) E"
+  by (auto simp: disturbs_within_def grafted_def)
+
 text \<open>The last premise of each rule below is an obligation, which the method evaluates. All have the
   same form.\<close>
 
 lemma moves_from:
   assumes "\<And>s0 pc s s' :: 's. V s0 pc s = k \<Longrightarrow> pc t = l \<and>
     K (Edge t l True) s0 pc s \<and> K (Edge t l False) s0 pc s \<and>
-    wp G (Edge t l True) (seen V N s0) pc s \<and> wp G (Edge t l False) (seen V N s0) pc s"
-  shows "moves (G :: 's graph) V K t N k"
+    wp G (Edge t l True) (steadily M t s (seen V N s0)) pc s \<and>
+    wp G (Edge t l False) (steadily M t s (seen V N s0)) pc s"
+  shows "moves (G :: 's graph) M V K t N k"
   unfolding moves_def
 proof (intro allI impI)
   fix s0 pc s m b assume key: "V s0 pc s = k" and "enabled G (Edge t m b) pc s"
   then have "m = l" using assms[OF key] by simp
-  with assms[OF key] show "K (Edge t m b) s0 pc s \<and> wp G (Edge t m b) (seen V N s0) pc s"
+  with assms[OF key]
+  show "K (Edge t m b) s0 pc s \<and> wp G (Edge t m b) (steadily M t s (seen V N s0)) pc s"
     by (cases b) (simp_all del: wp.simps)
 qed
 
 lemma moves_blocked:
   assumes "\<And>s0 pc s s' :: 's. V s0 pc s = k \<Longrightarrow> pc t = l \<and> \<not> movable G t l pc s"
-  shows "moves (G :: 's graph) V K t N k"
+  shows "moves (G :: 's graph) M V K t N k"
   unfolding moves_def
 proof (intro allI impI)
   fix s0 pc s m b assume key: "V s0 pc s = k" and enabled: "enabled G (Edge t m b) pc s"
   then have "m = l" using assms[OF key] by simp
-  with assms[OF key] enabled show "K (Edge t m b) s0 pc s \<and> wp G (Edge t m b) (seen V N s0) pc s"
+  with assms[OF key] enabled
+  show "K (Edge t m b) s0 pc s \<and> wp G (Edge t m b) (steadily M t s (seen V N s0)) pc s"
     unfolding movable_iff by blast
 qed
 
 lemma moves_idle:
-  "(\<And>s0 pc s s' :: 's. V s0 pc s = k \<Longrightarrow> \<not> live G pc t) \<Longrightarrow> moves (G :: 's graph) V K t N k"
+  "(\<And>s0 pc s s' :: 's. V s0 pc s = k \<Longrightarrow> \<not> live G pc t) \<Longrightarrow> moves (G :: 's graph) M V K t N k"
   by (auto simp: moves_def)
+
+definition hastens :: "'s graph \<Rightarrow> ('s, 'c) merging \<Rightarrow> thread \<Rightarrow> int \<Rightarrow> bool \<Rightarrow> 's assertion \<Rightarrow>
+  's assertion"
+  where "hastens G M t l b Q pc s \<longleftrightarrow>
+    (opens (G t l) b s \<longrightarrow> calm G M t l b s) \<and> wp G (Edge t l b) Q pc s"
+
+lemma soon_quiet:
+  assumes movers: "movers G R M"
+    and step: "\<And>s0 pc s s' :: 's. V s0 pc s = k \<Longrightarrow> quiet M t l \<and> inner (G t l) \<and> movable G t l pc s \<and>
+      hastens G M t l True (seen V N s0) pc s \<and> hastens G M t l False (seen V N s0) pc s"
+  shows "soon (G :: 's graph) M V N k"
+  unfolding soon_def
+proof (intro allI impI)
+  fix s0 ds pc s pc' s' assume key: "V s0 pc' s' = k" and covers: "covers G M ds pc s pc' s'"
+  from step[OF key] obtain b where quiet: "quiet M t l" and "inner (G t l)"
+    and enabled: "enabled G (Edge t l b) pc' s'" and "hastens G M t l b (seen V N s0) pc' s'"
+    unfolding movable_def by blast
+  then have calm: "calm G M t l b s'"
+    and "seen V N s0 (goto t (target (G t l) b) pc') (result (G t l) s')"
+    by (simp_all add: hastens_def ready_opens)
+  moreover from calm covers_faulty[OF covers] have "\<not> at_fault M s" by (simp add: calm_def)
+  note movers.covers_hastened[OF movers covers this quiet calm enabled]
+  ultimately show "covering G M (seen V N) s0 pc s" unfolding covering_def by blast
+qed
 
 lemma disturbsI:
   assumes "disturbs_within R E" "\<And>s0 pc s s'. V s0 pc s = k \<Longrightarrow> E s s' \<longrightarrow> seen V N s0 pc s'"
@@ -148,8 +214,9 @@ lemma holdsI: "(\<And>s0 pc s s' :: 's. V s0 pc s = k \<Longrightarrow> \<Phi> s
   by (simp add: holds_def)
 
 lemma ableI:
-  "(\<And>s0 pc s s' :: 's. V s0 pc s = k \<Longrightarrow> movable G t l pc s) \<Longrightarrow> holds (V :: 's view) (able G t) k"
-  unfolding holds_def able_def by blast
+  assumes "\<And>s0 pc s s' :: 's. V s0 pc s = k \<Longrightarrow> \<not> quiet M t l \<and> movable G t l pc s"
+  shows "holds (V :: 's view) (able G M t) k"
+  using assms unfolding holds_def able_def by blast
 
 lemma unstuck_ended:
   "(\<And>s0 pc s s' :: 's. V s0 pc s = k \<Longrightarrow> pc Root = exit) \<Longrightarrow> holds (V :: 's view) (unstuck G exit) k"
@@ -162,12 +229,12 @@ lemma whenever_not:
 text \<open>These put the results together.\<close>
 
 lemma all_moveI:
-  assumes "has_threads G ts" "list_all (\<lambda>t. moves G V K t N k) ts"
-  shows "all_move G V K N k"
+  assumes "has_threads G ts" "list_all (\<lambda>t. moves G M V K t N k) ts"
+  shows "all_move G M V K N k"
   unfolding all_move_def
 proof
   fix t
-  show "moves G V K t N k"
+  show "moves G M V K t N k"
   proof (cases "t \<in> set ts")
     case False
     with assms(1) show ?thesis by (simp add: has_threads_def moves_def)
@@ -177,403 +244,160 @@ qed
 lemma each_thread: "list_all P []" "P t \<Longrightarrow> list_all P ts \<Longrightarrow> list_all P (t # ts)"
   by (simp_all add: list_all_iff)
 
-lemma leads_intoI: "all_move G V K N k \<Longrightarrow> disturbs R V N k \<Longrightarrow> leads_into G R V K N k"
+lemma leads_intoI:
+  "all_move G M V K (soon G M V N) k \<Longrightarrow> disturbs (grafted R M) V N k \<Longrightarrow> leads_into G R M V K N k"
   by (simp add: leads_into_def)
 
-lemma lively_able: "holds V (able G t) k \<Longrightarrow> holds V (lively G) k"
+lemma lively_able: "holds V (able G M t) k \<Longrightarrow> holds V (lively G) k"
   unfolding holds_def able_def lively_def movable_def by blast
 
 lemma demand_rules:
   shows unstuck_lively: "holds V (lively G) k \<Longrightarrow> holds V (unstuck G exit) k"
     and whenever_so: "holds V \<Phi> k \<Longrightarrow> holds V (whenever B \<Phi>) k"
-    and at_start_seen: "at_start P (seen V (holds V \<Phi>)) \<Longrightarrow> at_start P \<Phi>"
-  unfolding holds_def unstuck_def whenever_def at_start_def seen_def by blast+
+  unfolding holds_def unstuck_def whenever_def by blast+
 
-lemma moves_takes:
-  assumes "moves G V K t N (V s0 pc s)" "takes G (Edge t l b) pc s pc' s'"
-  shows "N (V s0 pc' s')"
+subsection \<open>The steps from a covered configuration\<close>
+
+context
+  fixes G :: "'s graph" and R and M :: "('s, 'c) merging"
+  assumes movers: "movers G R M"
+begin
+
+lemma covered_takes:
+  assumes covers: "covers G M ds pc s pc' s'" "\<not> at_fault M s"
+    and moves: "moves G M V K t (soon G M V N) (V s0 pc' s')"
+      and takes: "takes G (Edge t l b) pc s qc r"
+  obtains (caught_up) d where "ds t = Suc d" "quiet M t l" "covers G M (ds(t := d)) qc r pc' s'"
+    | (along) "covering G M (seen V N) s0 qc r"
 proof -
-  from assms(1) takes_enabled[OF assms(2)] have "wp G (Edge t l b) (seen V N s0) pc s"
-    unfolding moves_def by blast
-  from wpD[OF this assms(2)] show ?thesis by (simp add: seen_def)
+  from takes have enabled: "enabled G (Edge t l b) pc s"
+    and after: "qc = goto t (target (G t l) b) pc" "r = result (G t l) s"
+    by (simp_all del: enabled.simps)
+  show thesis
+  proof (cases "ds t")
+    case 0
+    from moves enabled movers.level_enabled[OF movers covers 0, of l b]
+    have steady: "steady M t s' (result (G t l) s')"
+      and soon: "soon G M V N (V s0 (goto t (target (G t l) b) pc') (result (G t l) s'))"
+      unfolding moves_def wp.simps seen_def steadily_def by blast+
+    from soonD[where V = V, OF soon movers.covers_along[OF movers covers 0 enabled steady]]
+    show thesis
+      by (intro along) (simp only: after)
+  next
+    case (Suc d)
+    from movers.covers_catching_up[OF movers covers Suc enabled] show thesis
+      by (intro caught_up[OF Suc]) (simp_all only: after)
+  qed
 qed
+
+lemma covered_rests:
+  assumes covers: "covers G M ds pc s pc' s'" "\<not> at_fault M s"
+    and "disturbs (grafted R M) V N (V s0 pc' s')" "N (V s0 pc' s')" "r = s \<or> (s, r) \<in> R"
+  obtains r' where "covers G M ds pc r pc' r'" "N (V s0 pc' r')"
+  using assms movers.covers_disturbed[OF movers covers, of r] unfolding disturbs_def by metis
+
+lemma covering_onward:
+  assumes closed: "every (leads_into G R M V K N) C"
+    and here: "covering G M (seen V (inside C)) s0 pc s" and sound: "\<not> at_fault M s"
+    and stays: "\<And>k. k \<in> C \<Longrightarrow> N k"
+    and step: "(\<exists>e. takes G e pc s qc r) \<or> qc = pc \<and> (r = s \<or> (s, r) \<in> R)"
+  shows "covering G M (seen V N) s0 qc r"
+proof -
+  from here obtain ds pc' s' where covers: "covers G M ds pc s pc' s'" and key: "V s0 pc' s' \<in> C"
+    by (auto simp: covering_def seen_def inside_def)
+  with closed have moves: "\<And>t. moves G M V K t (soon G M V N) (V s0 pc' s')"
+    and disturbs: "disturbs (grafted R M) V N (V s0 pc' s')"
+    by (simp_all add: every_def leads_into_def all_move_def)
+  from step consider t l b where "takes G (Edge t l b) pc s qc r" | "qc = pc" "r = s \<or> (s, r) \<in> R"
+    by (metis edge.exhaust)
+  then show ?thesis
+  proof cases
+    case 1
+    with covers sound moves show ?thesis
+      by (rule covered_takes[where V = V])
+        (use stays[OF key] in \<open>unfold covering_def seen_def, blast\<close>)
+  next
+    case 2
+    from covers sound disturbs stays[OF key] 2(2) show ?thesis
+      by (rule covered_rests[where V = V]) (unfold covering_def seen_def 2(1), blast)
+  qed
+qed
+
+end
 
 subsection \<open>Safety\<close>
 
 definition reached :: "'s graph \<Rightarrow> edge list \<Rightarrow> 's rel \<Rightarrow> 's set \<Rightarrow> 's demand"
   where "reached G Es R P s0 pc s \<longleftrightarrow> (\<forall>I. inductive_for G Es R P I \<longrightarrow> I s0 pc s)"
 
-definition at_states :: "'s graph \<Rightarrow> edge list \<Rightarrow> 's rel \<Rightarrow> 's set \<Rightarrow> 's demand \<Rightarrow> bool"
-  where "at_states G Es R P \<Phi> \<longleftrightarrow> (\<forall>s0 pc s. reached G Es R P s0 pc s \<longrightarrow> \<Phi> s0 pc s)"
+definition sound :: "('s, 'c) merging \<Rightarrow> 's demand"
+  where "sound M s0 pc s \<longleftrightarrow> \<not> at_fault M s"
 
-definition at_edges :: "'s graph \<Rightarrow> edge list \<Rightarrow> 's rel \<Rightarrow> 's set \<Rightarrow> (edge \<Rightarrow> 's demand) \<Rightarrow> bool"
-  where "at_edges G Es R P K \<longleftrightarrow>
-    (\<forall>e s0 pc s. reached G Es R P s0 pc s \<longrightarrow> enabled G e pc s \<longrightarrow> K e s0 pc s)"
+lemma sound_demand: "sound M = (\<lambda>s0 pc s. \<not> at_fault M s)"
+  by (simp add: sound_def fun_eq_iff)
 
-lemma wp_enabled: "(enabled G e pc s \<Longrightarrow> wp G e Q pc s) \<Longrightarrow> wp G e Q pc s"
-  by (cases e) (auto simp del: enabled.simps)
+definition at_states ::
+    "'s graph \<Rightarrow> edge list \<Rightarrow> 's rel \<Rightarrow> 's set \<Rightarrow> ('s, 'c) merging \<Rightarrow> 's demand \<Rightarrow> bool"
+  where "at_states G Es R P M \<Phi> \<longleftrightarrow>
+    (\<forall>s0 pc s. reached G Es R P s0 pc s \<longrightarrow> \<not> at_fault M s \<and> covering G M \<Phi> s0 pc s)"
 
-lemma all_moveD:
-  assumes "all_move G V K N (V s0 pc s)" "enabled G e pc s"
-  shows "K e s0 pc s \<and> wp G e (seen V N s0) pc s"
-  using assms unfolding all_move_def moves_def by (cases e) blast
+definition passes :: "'s graph \<Rightarrow> ('s, 'c) merging \<Rightarrow> (edge \<Rightarrow> 's demand) \<Rightarrow> 's demand"
+  where "passes G M K s0 pc s \<longleftrightarrow> (\<forall>t l b. enabled G (Edge t l b) pc s \<longrightarrow>
+    K (Edge t l b) s0 pc s \<and> steady M t s (result (G t l) s))"
+
+definition at_edges ::
+    "'s graph \<Rightarrow> edge list \<Rightarrow> 's rel \<Rightarrow> 's set \<Rightarrow> ('s, 'c) merging \<Rightarrow> (edge \<Rightarrow> 's demand) \<Rightarrow> bool"
+  where "at_edges G Es R P M K \<longleftrightarrow>
+    at_states G Es R P M (passes G M K)"
+
+definition from_start :: "'s graph \<Rightarrow> 's set \<Rightarrow> ('s, 'c) merging \<Rightarrow> 's demand \<Rightarrow> bool"
+  where "from_start G P M \<Phi> \<longleftrightarrow> at_start P (covering G M \<Phi>)"
+
+lemma from_startI: "at_start P (seen V (soon G M V (holds V \<Phi>))) \<Longrightarrow> from_start G P M \<Phi>"
+  unfolding from_start_def at_start_def seen_def
+  by (blast intro: covering_holds soonD[OF _ covers_start])
+
+lemma wpI: "(\<And>pc' s'. takes G e pc s pc' s' \<Longrightarrow> Q pc' s') \<Longrightarrow> wp G e Q pc s"
+  by (cases e) (simp del: enabled.simps)
 
 theorem keys_cover:
-  assumes start: "at_start P (seen V (inside C))"
-    and closed: "every (leads_into G R V K (inside C)) C"
-  shows "at_states G Es R P (seen V (inside C))"
+  assumes movers: "movers G R M" and start: "at_start P (seen V (soon G M V (inside C)))"
+    and closed: "every (leads_into G R M V K (inside C)) C" and sound: "every (holds V (sound M)) C"
+  shows "at_states G Es R P M (seen V (inside C))"
 proof -
-  have kept: "inductive_for G Es R P (seen V (inside C))"
+  let ?I = "covering G M (seen V (inside C))"
+  have faultless: "\<not> at_fault M s" if "?I s0 pc s" for s0 pc s
+    using that sound unfolding covering_def seen_def inside_def every_def holds_def sound_def
+    by (metis covers_faulty)
+  have kept: "inductive_for G Es R P ?I"
   proof (rule inductive_forI; intro impI conjI)
-    show "seen V (inside C) s (\<lambda>_. 0) s" if "s \<in> P" for s
-      using start that by (simp add: at_start_def)
-    fix s0 pc s s' assume here: "seen V (inside C) s0 pc s"
-    with closed have moves: "all_move G V K (inside C) (V s0 pc s)"
-      and disturbs: "disturbs R V (inside C) (V s0 pc s)"
-      by (simp_all add: every_def seen_def inside_def leads_into_def)
-    have "wp G e (seen V (inside C) s0) pc s" for e
-      by (rule wp_enabled) (erule all_moveD[where V = V, OF moves, THEN conjunct2])
-    then show "list_all (\<lambda>e. wp G e (seen V (inside C) s0) pc s) Es" by (simp add: list_all_iff)
-    from here disturbs show "disturbed R s s' (seen V (inside C) s0 pc)"
-      unfolding disturbed_def disturbs_def seen_def by blast
+    show "?I s (\<lambda>_. 0) s" if "s \<in> P" for s
+      using start that by (intro soonD[OF _ covers_start]) (simp add: at_start_def seen_def)
+    fix s0 pc s s' assume here: "?I s0 pc s"
+    note onward = covering_onward[OF movers closed here faultless[OF here]]
+    show "list_all (\<lambda>e. wp G e (?I s0) pc s) Es"
+      unfolding list_all_iff by (intro ballI wpI onward) (auto simp: inside_def)
+    show "disturbed R s s' (?I s0 pc)"
+      unfolding disturbed_def by (intro impI onward) (auto simp: inside_def)
   qed
-  show ?thesis unfolding at_states_def reached_def
-    by (intro allI impI) (drule spec[of _ "seen V (inside C)"], simp add: kept)
+  have "?I s0 pc s" if "reached G Es R P s0 pc s" for s0 pc s
+    using that kept unfolding reached_def by blast
+  with faultless show ?thesis unfolding at_states_def by blast
 qed
 
 theorem at_statesI:
-  "at_states G Es R P (seen V (inside C)) \<Longrightarrow> every (holds V \<Phi>) C \<Longrightarrow> at_states G Es R P \<Phi>"
-  unfolding at_states_def every_def holds_def seen_def inside_def by blast
+  "at_states G Es R P M (seen V (inside C)) \<Longrightarrow> every (holds V \<Phi>) C \<Longrightarrow> at_states G Es R P M \<Phi>"
+  unfolding at_states_def covering_def every_def holds_def seen_def inside_def by metis
 
 theorem at_edgesI:
-  assumes "at_states G Es R P (seen V (inside C))" "every (leads_into G R V K (inside C)) C"
-  shows "at_edges G Es R P K"
-  unfolding at_edges_def
-proof (intro allI impI)
-  fix e s0 pc s assume "reached G Es R P s0 pc s" and enabled: "enabled G e pc s"
-  with assms(1) have "V s0 pc s \<in> C" by (simp add: at_states_def seen_def inside_def)
-  with assms(2) have "all_move G V K (inside C) (V s0 pc s)" by (simp add: every_def leads_into_def)
-  from all_moveD[where V = V, OF this enabled] show "K e s0 pc s" ..
+  assumes "at_states G Es R P M (seen V (inside C))" "every (leads_into G R M V K (inside C)) C"
+  shows "at_edges G Es R P M K"
+  unfolding at_edges_def using assms(1)
+proof (rule at_statesI)
+  from assms(2) show "every (holds V (passes G M K)) C"
+    unfolding every_def holds_def leads_into_def all_move_def moves_def passes_def steadily_def
+      wp.simps
+    by blast
 qed
-
-subsection \<open>Liveness\<close>
-
-text \<open>From the time \<open>n\<close> on, a fair path never meets \<open>Q\<close>, and the threads \<open>ts\<close> cannot move. It leaves
-  \<open>X\<close> again and again. A state is \<open>helped\<close> if no such path goes through it. This is shown for one
-  strongly connected component of the keys after another, from the last to the first. So the order
-  of the proof takes the place of a rank.\<close>
-
-definition evades :: "scheduling \<Rightarrow> 's graph \<Rightarrow> 's rel \<Rightarrow> 's demand \<Rightarrow> 's demand \<Rightarrow> thread list \<Rightarrow>
-    's \<Rightarrow> (nat \<Rightarrow> counters) \<Rightarrow> (nat \<Rightarrow> 's) \<Rightarrow> (nat \<Rightarrow> edge option) \<Rightarrow> nat \<Rightarrow> bool"
-  where "evades F G R Q X ts s0 pcs ss ls n \<longleftrightarrow>
-    is_path G R pcs ss ls \<and> scheduled_path F G pcs ss ls \<and>
-    (\<forall>m. \<exists>j \<ge> m. \<not> X s0 (pcs j) (ss j)) \<and>
-    (\<forall>j \<ge> n. \<not> Q s0 (pcs j) (ss j) \<and> (\<forall>t \<in> set ts. \<not> able G t s0 (pcs j) (ss j)))"
-
-definition helped ::
-    "scheduling \<Rightarrow> 's graph \<Rightarrow> 's rel \<Rightarrow> 's demand \<Rightarrow> 's demand \<Rightarrow> thread list \<Rightarrow> 's demand"
-  where "helped F G R Q X ts s0 pc s \<longleftrightarrow>
-    (\<forall>pcs ss ls n. pcs n = pc \<longrightarrow> ss n = s \<longrightarrow> \<not> evades F G R Q X ts s0 pcs ss ls n)"
-
-lemma helped_rules:
-  shows helped_answered: "holds V Q k \<Longrightarrow> holds V (helped F G R Q X ts) k"
-    and helped_able: "holds V (able G t) k \<Longrightarrow> holds V (helped F G R Q X (t # ts)) k"
-    and helped_still: "holds V (helped F G R Q X ts) k \<Longrightarrow> holds V (helped F G R Q X (t # ts)) k"
-  unfolding holds_def helped_def evades_def list.set ball_simps by blast+
-
-lemma helpedD:
-  assumes "evades F G R Q X ts s0 pcs ss ls n" "n \<le> j"
-  shows "\<not> holds V (helped F G R Q X ts) (V s0 (pcs j) (ss j))"
-proof -
-  from assms have "evades F G R Q X ts s0 pcs ss ls j" by (simp add: evades_def)
-  then show ?thesis unfolding holds_def helped_def by blast
-qed
-
-lemma component_helped:
-  assumes closed: "every (leads_into G R V K (near C (holds V (helped F G R Q X ts)))) C"
-    and absurd: "\<And>s0 pcs ss ls n. evades F G R Q X ts s0 pcs ss ls n \<Longrightarrow>
-      \<forall>j \<ge> n. V s0 (pcs j) (ss j) \<in> C \<Longrightarrow> False"
-  shows "every (holds V (helped F G R Q X ts)) C"
-proof -
-  let ?N = "near C (holds V (helped F G R Q X ts))"
-  have "V s0 (pcs j) (ss j) \<in> C"
-    if "n \<le> j" and evades: "evades F G R Q X ts s0 pcs ss ls n" and "V s0 (pcs n) (ss n) \<in> C"
-    for s0 pcs ss ls n j
-    using \<open>n \<le> j\<close>
-  proof (induction rule: dec_induct)
-    case (step j)
-    from evades have path: "is_path G R pcs ss ls" by (simp add: evades_def)
-    from closed step have moves: "\<And>t. moves G V K t ?N (V s0 (pcs j) (ss j))"
-      and disturbs: "disturbs R V ?N (V s0 (pcs j) (ss j))"
-      by (simp_all add: every_def leads_into_def all_move_def)
-    have "?N (V s0 (pcs (Suc j)) (ss (Suc j)))"
-    proof (cases "ls j")
-      case None
-      from step have "?N (V s0 (pcs j) (ss j))" by (simp add: near_def)
-      with path_rests[OF path None] disturbs show ?thesis unfolding disturbs_def by metis
-    next
-      case (Some e)
-      obtain t l b where "e = Edge t l b" by (cases e)
-      from moves_takes[where V = V, OF moves path_takes[OF path Some, unfolded this]] show ?thesis .
-    qed
-    with helpedD[OF evades, of "Suc j" V] step show ?case by (simp add: near_def)
-  qed fact
-  with absurd show ?thesis unfolding every_def holds_def helped_def by metis
-qed
-
-lemma stays_put:
-  assumes leaves: "every (moves G V K t (holds V (helped F G R Q X ts))) C"
-    and evades: "evades F G R Q X ts s0 pcs ss ls n" and "\<forall>j \<ge> n. V s0 (pcs j) (ss j) \<in> C"
-    and "n \<le> j"
-  shows "ls j \<noteq> Some (Edge t l b)"
-proof
-  assume label: "ls j = Some (Edge t l b)"
-  from evades have path: "is_path G R pcs ss ls" by (simp add: evades_def)
-  from leaves assms(3,4) have "moves G V K t (holds V (helped F G R Q X ts)) (V s0 (pcs j) (ss j))"
-    by (simp add: every_def)
-  from moves_takes[where V = V, OF this path_takes[OF path label]]
-    helpedD[OF evades, of "Suc j" V] \<open>n \<le> j\<close>
-  show False by simp
-qed
-
-lemma able_there:
-  assumes "is_path G R pcs ss ls" "movable G t l (pcs n) (ss n)"
-    and "\<forall>j \<ge> n. \<forall>b. ls j \<noteq> Some (Edge t l b)" "n \<le> j" "able G t s0 (pcs j) (ss j)"
-  shows "movable G t l (pcs j) (ss j)"
-  using path_stays[OF assms(1-4)] assms(5) unfolding able_def by (metis movableD)
-
-theorem component_settled:
-  assumes "every (leads_into G R V K (near C (holds V (helped F G R Q X ts)))) C"
-    and "every (holds V X) C"
-  shows "every (holds V (helped F G R Q X ts)) C"
-  using assms(1)
-  by (rule component_helped) (use assms(2) in \<open>unfold evades_def every_def holds_def, blast\<close>)
-
-theorem component_minimal:
-  assumes "every (leads_into G R V K (near C (holds V (helped Minimal G R Q X ts)))) C"
-    and leaves: "every (all_move G V K (holds V (helped Minimal G R Q X ts))) C"
-    and lively: "every (holds V (lively G)) C"
-  shows "every (holds V (helped Minimal G R Q X ts)) C"
-  using assms(1)
-proof (rule component_helped)
-  fix s0 pcs ss ls n
-  assume evades: "evades Minimal G R Q X ts s0 pcs ss ls n"
-    and within: "\<forall>j \<ge> n. V s0 (pcs j) (ss j) \<in> C"
-  from within lively have "\<forall>j \<ge> n. \<exists>e. enabled G e (pcs j) (ss j)"
-    unfolding every_def holds_def lively_def by blast
-  with evades obtain j e where "n \<le> j" "ls j = Some e"
-    unfolding evades_def scheduled_path.simps by blast
-  moreover from leaves have "every (moves G V K t (holds V (helped Minimal G R Q X ts))) C" for t
-    by (simp add: every_def all_move_def)
-  note stays_put[where V = V, OF this evades within]
-  ultimately show False by (cases e) blast
-qed
-
-theorem component_weak:
-  assumes "every (leads_into G R V K (near C (holds V (helped (Fair Weak) G R Q X ts)))) C"
-    and leaves: "every (moves G V K t (holds V (helped (Fair Weak) G R Q X ts))) C"
-    and able: "every (holds V (able G t)) C"
-  shows "every (holds V (helped (Fair Weak) G R Q X ts)) C"
-  using assms(1)
-proof (rule component_helped)
-  fix s0 pcs ss ls n
-  assume evades: "evades (Fair Weak) G R Q X ts s0 pcs ss ls n"
-    and within: "\<forall>j \<ge> n. V s0 (pcs j) (ss j) \<in> C"
-  then have path: "is_path G R pcs ss ls" and fair: "fair_path Weak G pcs ss ls"
-    by (simp_all add: evades_def)
-  from within able have always: "\<forall>j \<ge> n. able G t s0 (pcs j) (ss j)"
-    unfolding every_def holds_def by blast
-  then obtain l where start: "movable G t l (pcs n) (ss n)" unfolding able_def by blast
-  have never: "\<forall>j \<ge> n. \<forall>b. ls j \<noteq> Some (Edge t l b)"
-    using stays_put[where V = V, OF leaves evades within] by blast
-  from able_there[OF path start never] always have "due Weak (\<lambda>j. movable G t l (pcs j) (ss j))"
-    unfolding due.simps by blast
-  with fair never show False unfolding fair_path_def by blast
-qed
-
-theorem component_strong:
-  assumes "every (leads_into G R V K (near C (holds V (helped (Fair Strong) G R Q X ts)))) C"
-    and leaves: "every (moves G V K t (holds V (helped (Fair Strong) G R Q X ts))) C"
-    and rest: "every (holds V (helped (Fair Strong) G R Q X (t # ts))) C"
-  shows "every (holds V (helped (Fair Strong) G R Q X ts)) C"
-  using assms(1)
-proof (rule component_helped)
-  fix s0 pcs ss ls n
-  assume evades: "evades (Fair Strong) G R Q X ts s0 pcs ss ls n"
-    and within: "\<forall>j \<ge> n. V s0 (pcs j) (ss j) \<in> C"
-  then have path: "is_path G R pcs ss ls" and fair: "fair_path Strong G pcs ss ls"
-    by (simp_all add: evades_def)
-  have again: "\<exists>j \<ge> m. able G t s0 (pcs j) (ss j)" if "n \<le> m" for m
-  proof (rule ccontr)
-    assume "\<not> ?thesis"
-    with evades that have "evades (Fair Strong) G R Q X (t # ts) s0 pcs ss ls m"
-      by (auto simp: evades_def)
-    from helpedD[OF this order_refl, of V] rest within that show False by (simp add: every_def)
-  qed
-  from again[OF order_refl] obtain m l where "n \<le> m" and start: "movable G t l (pcs m) (ss m)"
-    unfolding able_def by blast
-  then have never: "\<forall>j \<ge> m. \<forall>b. ls j \<noteq> Some (Edge t l b)"
-    using stays_put[where V = V, OF leaves evades within] by (meson le_trans)
-  have "\<exists>j \<ge> i. movable G t l (pcs j) (ss j)" for i
-  proof -
-    from again[of "i + m"] \<open>n \<le> m\<close> obtain j where "i + m \<le> j" "able G t s0 (pcs j) (ss j)" by auto
-    with able_there[OF path start never, of j s0] show ?thesis by (intro exI[of _ j]) simp
-  qed
-  then have "due Strong (\<lambda>j. movable G t l (pcs j) (ss j))" by simp
-  with fair never show False unfolding fair_path_def by blast
-qed
-
-subsection \<open>The claims\<close>
-
-definition in_states :: "'s set \<Rightarrow> 's demand"
-  where "in_states A s0 pc s \<longleftrightarrow> s \<in> A"
-
-definition ended_at :: "int \<Rightarrow> 's demand"
-  where "ended_at exit s0 pc s \<longleftrightarrow> pc Root = exit"
-
-definition test_check :: "('s \<Rightarrow> 's) \<Rightarrow> 's graph \<Rightarrow> edge \<Rightarrow> 's demand"
-  where "test_check flagged G e s0 pc s \<longleftrightarrow> defined_at flagged G e pc s"
-
-definition step_check :: "'s graph \<Rightarrow> 's rel \<Rightarrow> edge \<Rightarrow> 's demand"
-  where "step_check G A e s0 pc s \<longleftrightarrow> wp G e (\<lambda>_ s'. (s, s') \<in> A) pc s"
-
-definition end_check :: "'s graph \<Rightarrow> int \<Rightarrow> 's rel \<Rightarrow> edge \<Rightarrow> 's demand"
-  where "end_check G exit A e s0 pc s \<longleftrightarrow> wp G e (\<lambda>pc' s'. pc' Root = exit \<longrightarrow> (s0, s') \<in> A) pc s"
-
-definition all_checks :: "(edge \<Rightarrow> 's demand) list \<Rightarrow> edge \<Rightarrow> 's demand"
-  where "all_checks Ks e s0 pc s \<longleftrightarrow> list_all (\<lambda>K. K e s0 pc s) Ks"
-
-lemma checked_edge:
-  assumes "at_edges G Es R P (all_checks Ks)" "K \<in> set Ks"
-    and "reached G Es R P s0 pc s" "enabled G e pc s"
-  shows "K e s0 pc s"
-  using assms unfolding at_edges_def all_checks_def list_all_iff by blast
-
-lemma reached_inductive: "inductive_for G Es R P (reached G Es R P)"
-proof (rule inductive_forI; intro impI conjI)
-  show "reached G Es R P s (\<lambda>_. 0) s" if "s \<in> P" for s
-    using that by (simp add: reached_def inductive_for_def)
-  fix s0 pc s s' assume reached: "reached G Es R P s0 pc s"
-  have steps: "(\<forall>e \<in> set Es. wp G e (I s0) pc s) \<and> disturbed R s s' (I s0 pc)"
-    if "inductive_for G Es R P I" for I
-  proof -
-    from reached that have "I s0 pc s" unfolding reached_def by blast
-    with that show ?thesis unfolding inductive_for_def list_all_iff by blast
-  qed
-  have "wp G (Edge t l b) (reached G Es R P s0) pc s" if "Edge t l b \<in> set Es" for t l b
-    using steps[THEN conjunct1, THEN bspec, OF _ that] unfolding wp.simps reached_def by blast
-  then show "list_all (\<lambda>e. wp G e (reached G Es R P s0) pc s) Es"
-    unfolding list_all_iff by (metis edge.exhaust)
-  from steps show "disturbed R s s' (reached G Es R P s0 pc)"
-    unfolding disturbed_def reached_def by blast
-qed
-
-context
-  fixes \<rho> :: "'s code" and p G J Es exit
-  assumes charted: "charted \<rho> p G J Es exit"
-begin
-
-lemma reached_located: "location_invariant \<rho> p G J Es exit R P (reached G Es R P)"
-  using charted reached_inductive by (rule location_invariant.intro)
-
-theorem listed_invariant: "at_states G Es R P (in_states A) \<Longrightarrow> invariant \<rho> R P p A"
-  by (rule location_invariant.invariant_rule[OF reached_located])
-    (simp add: at_states_def in_states_def)
-
-theorem listed_deadlock: "at_states G Es R P (unstuck G exit) \<Longrightarrow> deadlock_free \<rho> R P p"
-  by (rule location_invariant.deadlock_rule[OF reached_located])
-    (use charted in \<open>unfold at_states_def unstuck_def lively_def charted_def lists_edges_def
-      list_ex_iff, blast\<close>)
-
-theorem listed_tests:
-  assumes "at_edges G Es R P (all_checks Ks)" "test_check flagged G \<in> set Ks"
-  shows "tests_defined flagged \<rho> R P p"
-proof (rule location_invariant.tests_rule[OF reached_located], unfold list_all_iff,
-    intro impI ballI)
-  fix s0 pc s e assume "reached G Es R P s0 pc s"
-  from checked_edge[OF assms this, of e] show "defined_at flagged G e pc s"
-    by (cases e) (auto simp: test_check_def simp del: enabled.simps)
-qed
-
-theorem listed_guarantee:
-  assumes "at_edges G Es R P (all_checks Ks)" "step_check G A \<in> set Ks" "\<And>s. (s, s) \<in> A"
-  shows "valid \<rho> R P p UNIV A"
-  using checked_edge[OF assms(1,2)] assms(3)
-  by (intro location_invariant.guarantee_rule[OF reached_located])
-    (auto simp: list_all_iff step_check_def intro: wp_enabled)
-
-theorem listed_post:
-  assumes "at_edges G Es R P (all_checks Ks)" "end_check G exit A \<in> set Ks" "0 \<noteq> exit"
-  shows "valid_rel \<rho> R (Id_on P) p A UNIV"
-  using checked_edge[OF assms(1,2)] assms(3)
-  by (intro location_invariant.post_rule[OF reached_located])
-    (auto simp: list_all_iff end_check_def intro: wp_enabled)
-
-lemma helped_run:
-  assumes "sq \<in> scheduled F \<rho> p \<inter> Env_inf R \<inter> Input_inf P"
-  defines "ss \<equiv> \<lambda>i. state_of (sq i)"
-  obtains pcs where "pcs 0 = (\<lambda>_. 0)" "ss 0 \<in> P" "\<And>i. reached G Es R P (ss 0) (pcs i) (ss i)"
-    "\<And>i. prog_of (sq i) = Skip \<longleftrightarrow> pcs i Root = exit"
-    "\<And>Q X n. helped F G R Q X [] (ss 0) (pcs n) (ss n) \<Longrightarrow>
-      (\<exists>j \<ge> n. Q (ss 0) (pcs j) (ss j)) \<or> (\<exists>m. \<forall>j \<ge> m. X (ss 0) (pcs j) (ss j))"
-proof (rule location_invariant.fair_run_path[OF reached_located assms(1)])
-  fix pcs ls
-  assume start: "pcs 0 = (\<lambda>_. 0)"
-    and path: "is_path G R pcs (\<lambda>i. state_of (sq i)) ls"
-      "scheduled_path F G pcs (\<lambda>i. state_of (sq i)) ls"
-    and along: "\<And>i. reached G Es R P (state_of (sq 0)) (pcs i) (state_of (sq i))"
-      "\<And>i. prog_of (sq i) = Skip \<longleftrightarrow> pcs i Root = exit"
-  have "(\<exists>j \<ge> n. Q (ss 0) (pcs j) (ss j)) \<or> (\<exists>m. \<forall>j \<ge> m. X (ss 0) (pcs j) (ss j))"
-    if "helped F G R Q X [] (ss 0) (pcs n) (ss n)" for Q X n
-  proof -
-    from that have "\<not> evades F G R Q X [] (ss 0) pcs ss ls n" unfolding helped_def by blast
-    with path show ?thesis by (auto simp: evades_def ss_def)
-  qed
-  moreover from assms(1) have "ss 0 \<in> P" by (simp add: ss_def Input_inf_def)
-  ultimately show thesis using start along by (intro that[of pcs]) (simp_all add: ss_def)
-qed
-
-theorem listed_terminates:
-  assumes "at_start P (helped F G R (ended_at exit) (in_states {}) [])"
-  shows "terminates F \<rho> R P p"
-  unfolding terminates_def
-proof (intro ballI, erule helped_run, goal_cases)
-  case (1 sq pcs)
-  with assms 1(5)[of "ended_at exit" "in_states {}" 0] show ?case
-    by (auto simp: at_start_def ended_at_def in_states_def)
-qed
-
-theorem listed_reaches:
-  assumes "at_start P (helped F G R (in_states Q) (in_states {}) [])"
-  shows "reaches F \<rho> R P p Q"
-  unfolding reaches_def
-proof (intro ballI, erule helped_run, goal_cases)
-  case (1 sq pcs)
-  from assms 1(1,2) 1(5)[of "in_states Q" "in_states {}" 0] show ?case
-    by (auto simp: at_start_def in_states_def)
-qed
-
-theorem listed_stabilises:
-  assumes "at_start P (helped F G R (in_states {}) (in_states X) [])"
-  shows "stabilises F \<rho> R P p X"
-  unfolding stabilises_def
-proof (intro ballI, erule helped_run, goal_cases)
-  case (1 sq pcs)
-  from assms 1(1,2) 1(5)[of "in_states {}" "in_states X" 0] show ?case
-    by (auto simp: at_start_def in_states_def)
-qed
-
-theorem listed_leads_to:
-  assumes "at_states G Es R P
-    (whenever (in_states B) (helped F G R (in_states Q) (in_states {}) []))"
-  shows "leads_to F \<rho> R P p B Q"
-  unfolding leads_to_def
-proof (intro ballI allI impI, erule helped_run, goal_cases)
-  case (1 sq i pcs)
-  from assms 1(1) 1(4)[of i] 1(6)[of "in_states Q" "in_states {}" i] show ?case
-    by (auto simp: at_states_def whenever_def in_states_def)
-qed
-
-end
 
 end

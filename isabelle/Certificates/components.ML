@@ -33,22 +33,22 @@ fun fold_components next f roots result =
           end)
   in #4 (snd (fold visit roots (0, (Inttab.empty, [], 0, result)))) end
 
-(*demand is "helped F G R Q X []". The result proves that it holds, for each of the roots.*)
+(*demand is "helped F G R M Q X []". The result proves that it holds, for each of the roots.*)
 fun helped graph demand =
   let
     val ctxt = Graph.context graph
-    val parameters = ["F", "G", "R", "Q", "X"] ~~ take 5 (snd (Drule.strip_comb demand))
+    val parameters = ["F", "G", "R", "M", "Q", "X"] ~~ take 6 (snd (Drule.strip_comb demand))
     fun parameter name = the (AList.lookup (op =) parameters name)
-    val rule = Graph.rule graph parameters
+    val (rule, moving_rule) = (Graph.rule graph parameters, Graph.moving_rule graph parameters)
     fun test name = Graph.test graph (Graph.specialised graph [("\<Phi>", parameter name)] @{thm holdsI})
     val (is_answered, is_settled) = (test "Q", test "X")
     val answered = rule @{thm helped_answered} "ts k"
     val (able, still) = (rule @{thm helped_able} "t ts k", rule @{thm helped_still} "t ts k")
     val (every_near, outside) = (rule @{thm every_near} "C N", rule @{thm near_outside} "C N k")
-    val settled = rule @{thm component_settled} "ts C"
-    val minimal = rule @{thm component_minimal} "ts C"
+    val settled = moving_rule @{thm component_settled} "ts C"
+    val minimal = moving_rule @{thm component_minimal} "ts C"
     val (weak, strong) =
-      (rule @{thm component_weak} "t ts C", rule @{thm component_strong} "t ts C")
+      (moving_rule @{thm component_weak} "t ts C", moving_rule @{thm component_strong} "t ts C")
     val cons = Thm.cterm_of ctxt \<^term>\<open>(#) :: thread \<Rightarrow> _\<close>
     val (holds, short_demand) = Thm.dest_comb (Graph.holding graph demand)
     val threads = map_index I (Graph.threads graph)

@@ -20,28 +20,61 @@ fun rule ctxt th = Residuals.rule (lean ctxt th)
 
 fun bit b = if b then 1 else 0
 
-val operations: (int * (int list -> int)) Symtab.table =
-  let fun binary f args = f (nth args 0, nth args 1) in
-   [(\<^const_name>\<open>Not\<close>, fn args => 1 - hd args),
-    (\<^const_name>\<open>uminus\<close>, fn args => ~ (hd args)),
-    (\<^const_name>\<open>HOL.eq\<close>, binary (bit o op =)),
-    (\<^const_name>\<open>less_eq\<close>, binary (bit o op <=)),
-    (\<^const_name>\<open>less\<close>, binary (bit o op <)),
-    (\<^const_name>\<open>plus\<close>, binary op +),
-    (\<^const_name>\<open>minus\<close>, binary op -),
-    (\<^const_name>\<open>times\<close>, binary op * ),
-    (\<^const_name>\<open>divide\<close>, binary (fn (a, b) => if b = 0 then 0 else a div b)),
-    (\<^const_name>\<open>modulo\<close>, binary (fn (a, b) => if b = 0 then a else a mod b)),
-    (\<^const_name>\<open>and\<close>, binary IntInf.andb),
-    (\<^const_name>\<open>or\<close>, binary IntInf.orb),
-    (\<^const_name>\<open>xor\<close>, binary IntInf.xorb),
-    (\<^const_name>\<open>shift_left\<close>, binary (fn (a, n) => a * IntInf.pow (2, Int.max (n, 0)))),
-    (\<^const_name>\<open>shift_right\<close>, binary (fn (a, n) => a div IntInf.pow (2, Int.max (n, 0))))]
-    |> map_index (fn (code, (name, f)) => (name, (code, f))) |> Symtab.make
+(*A set is the number whose digits are its elements, in a base that is large enough for any.*)
+local
+  val base = Integer.pow 130 2
+  val offset = base div 2
+in
+fun packed elements =
+  fold_rev (fn x => fn n => n * base + offset + x) (sort_distinct int_ord elements) 0
+fun elements 0 = []
+  | elements n = n mod base - offset :: elements (n div base)
+end
+
+fun binary f args = f (nth args 0, nth args 1)
+
+val on_numbers =
+ [(\<^const_name>\<open>Not\<close>, fn args => 1 - hd args),
+  (\<^const_name>\<open>uminus\<close>, fn args => ~ (hd args)),
+  (\<^const_name>\<open>HOL.eq\<close>, binary (bit o op =)),
+  (\<^const_name>\<open>less_eq\<close>, binary (bit o op <=)),
+  (\<^const_name>\<open>less\<close>, binary (bit o op <)),
+  (\<^const_name>\<open>plus\<close>, binary op +),
+  (\<^const_name>\<open>minus\<close>, binary op -),
+  (\<^const_name>\<open>times\<close>, binary op * ),
+  (\<^const_name>\<open>divide\<close>, binary (fn (a, b) => if b = 0 then 0 else a div b)),
+  (\<^const_name>\<open>modulo\<close>, binary (fn (a, b) => if b = 0 then a else a mod b)),
+  (\<^const_name>\<open>and\<close>, binary IntInf.andb),
+  (\<^const_name>\<open>or\<close>, binary IntInf.orb),
+  (\<^const_name>\<open>xor\<close>, binary IntInf.xorb),
+  (\<^const_name>\<open>shift_left\<close>, binary (fn (a, n) => a * IntInf.pow (2, Int.max (n, 0)))),
+  (\<^const_name>\<open>shift_right\<close>, binary (fn (a, n) => a div IntInf.pow (2, Int.max (n, 0))))]
+
+val on_sets =
+  let fun combined f = binary (packed o f o apply2 elements) in
+   [(\<^const_name>\<open>HOL.eq\<close>, binary (bit o op =)),
+    (\<^const_name>\<open>less_eq\<close>, binary (bit o subset (op =) o apply2 elements)),
+    (\<^const_name>\<open>Set.member\<close>, binary (fn (x, S) => bit (member (op =) (elements S) x))),
+    (\<^const_name>\<open>insert\<close>, binary (fn (x, S) => packed (x :: elements S))),
+    (\<^const_name>\<open>sup\<close>, combined (op @)),
+    (\<^const_name>\<open>inf\<close>, combined (uncurry (inter (op =)))),
+    (\<^const_name>\<open>minus\<close>, combined (fn (S, T) => subtract (op =) T S))]
   end
 
-fun operation t =
-  (case head_of t of Const (name, _) => Symtab.lookup operations name | _ => NONE)
+fun takes_set T = member (op =) (binder_types T) \<^typ>\<open>int set\<close>
+
+(*Its number among those of its kind, and its function.*)
+val operation =
+  let
+    val (numbers, sets) =
+      apply2 (Symtab.make o map_index (fn (code, (name, f)) => (name, (code, f))))
+        (on_numbers, on_sets)
+  in
+    fn t =>
+      (case head_of t of
+        Const (name, T) => Symtab.lookup (if takes_set T then sets else numbers) name
+      | _ => NONE)
+  end
 
 
 (* in ML *)
@@ -56,6 +89,7 @@ fun value read =
       | Bound i => nth bound i
       | Const (\<^const_name>\<open>True\<close>, _) => 1
       | Const (\<^const_name>\<open>False\<close>, _) => 0
+      | Const (\<^const_name>\<open>bot\<close>, _) => packed []
       | Const (\<^const_name>\<open>zero_class.zero\<close>, _) => 0
       | Const (\<^const_name>\<open>one_class.one\<close>, _) => 1
       | Const (\<^const_name>\<open>numeral\<close>, _) $ n => HOLogic.dest_numeral n
@@ -84,6 +118,7 @@ fun value read =
       | Const (\<^const_name>\<open>Key_Blank\<close>, _) => ()
       | Const (\<^const_name>\<open>Key_Int\<close>, _) $ a => passed bound a
       | Const (\<^const_name>\<open>Key_Bool\<close>, _) $ a => passed bound a
+      | Const (\<^const_name>\<open>Key_Set\<close>, _) $ a => passed bound a
       | Const (\<^const_name>\<open>Key_Pair\<close>, _) $ a $ b => (passed bound a; passed bound b)
       | Const (\<^const_name>\<open>key_unless\<close>, _) $ _ $ l $ k => (go bound l; passed bound k)
       | Const (\<^const_name>\<open>If\<close>, _) $ c $ a $ b => passed bound (if go bound c = 1 then a else b)
@@ -118,6 +153,8 @@ fun unmasking ctxt =
       in (if truth eq = SOME true then hidden else shown) args [eq] end
   end
 
+fun sort_of T = find_index (equal T) [\<^typ>\<open>bool\<close>, \<^typ>\<open>int\<close>, \<^typ>\<open>int set\<close>]
+
 (*Proves the value of an operation on literals, once for each. conv evaluates any formula.*)
 fun calculator ctxt =
   let
@@ -125,6 +162,10 @@ fun calculator ctxt =
     val quick =
       Simplifier.rewrite
         (fold Simplifier.add_simp @{thms numeral_rules} (put_simpset HOL_basic_ss ctxt))
+    val thorough =
+      Conv.top_sweep_conv (K (Conv.rewr_conv @{thm equal_sets})) ctxt
+      then_conv Simplifier.rewrite
+        (fold Simplifier.add_simp @{thms Int_insert_left insert_Diff_if} ctxt)
     val number = HOLogic.mk_number \<^typ>\<open>int\<close>
     val (quotient, remainder) =
       apply2 (fn th => rule ctxt th "a b q r") (@{thm known_quotient(1)}, @{thm known_quotient(2)})
@@ -135,12 +176,14 @@ fun calculator ctxt =
       let
         val expected =
           if Thm.typ_of_cterm ct = \<^typ>\<open>int\<close> then number result
+          else if Thm.typ_of_cterm ct = \<^typ>\<open>int set\<close>
+          then HOLogic.mk_set \<^typ>\<open>int\<close> (map number (elements result))
           else if result = 1 then \<^term>\<open>True\<close> else \<^term>\<open>False\<close>
         val eq = quick ct
         fun equation () = Thm.cterm_of ctxt (HOLogic.mk_eq (Thm.term_of ct, expected))
       in
         if Thm.term_of (Thm.rhs_of eq) aconv expected then eq
-        else Simplifier.rewrite ctxt (equation ()) RS @{thm meta_eq_to_obj_eq} RS @{thm eqTrueE}
+        else thorough (equation ()) RS @{thm meta_eq_to_obj_eq} RS @{thm eqTrueE}
           RS @{thm eq_reflection}
       end
     fun prove conv ct f values =
@@ -155,7 +198,7 @@ fun calculator ctxt =
       let
         val args = snd (strip_comb (Thm.term_of ct))
         val values = map literal args
-        val sort = bit (fastype_of (hd args) = \<^typ>\<open>bool\<close>)
+        val sort = sort_of (fastype_of (List.last args))
         fun proved () = lean ctxt (prove conv ct f values)
       in Residuals.remembered known (code :: sort :: values) proved end
   end
@@ -167,8 +210,10 @@ fun conv ctxt =
     val conjunction = cases "A B" (@{thm and_true}, @{thm and_false})
     val disjunction = cases "A B" (@{thm or_true}, @{thm or_false})
     val implication = cases "A B" (@{thm implies_true}, @{thm implies_false})
-    val if_bool = cases "A B C" (@{thm then_bool}, @{thm else_bool})
-    val if_int = cases "A x y" (@{thm then_int}, @{thm else_int})
+    val conditionals =
+     [cases "A B C" (@{thm then_bool}, @{thm else_bool}),
+      cases "A x y" (@{thm then_int}, @{thm else_int}),
+      cases "A S T" (@{thm then_set}, @{thm else_set})]
     val selection = cases "i j x y cs" (@{thm selected_here}, @{thm selected_later})
     val selected_none = rule ctxt @{thm selected_none} "x i"
     val and_nothing = rule ctxt @{thm and_nothing} "A B C"
@@ -184,7 +229,7 @@ fun conv ctxt =
       | Const (\<^const_name>\<open>disj\<close>, _) $ _ $ _ => branch disjunction (arguments ct)
       | Const (\<^const_name>\<open>implies\<close>, _) $ _ $ _ => branch implication (arguments ct)
       | Const (\<^const_name>\<open>If\<close>, T) $ _ $ _ $ _ =>
-          branch (if body_type T = \<^typ>\<open>int\<close> then if_int else if_bool) (arguments ct)
+          branch (nth conditionals (sort_of (body_type T))) (arguments ct)
       | Const (\<^const_name>\<open>selected\<close>, _) $ _ $ _ $ _ => after (select o arguments) (Conv.arg_conv go ct)
       | Const (\<^const_name>\<open>each_int\<close>, _) $ _ $ _ $ _ =>
           onward (after (fn ct => each_int (arguments ct) []) (Conv.fun_conv parts ct))

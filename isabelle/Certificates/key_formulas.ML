@@ -6,6 +6,9 @@ signature KEY_FORMULAS =
 sig
   type view
   val view: Proof.context -> thm -> conv -> view
+  val normal: view -> conv
+  val replacing: Proof.context -> thm Termtab.table -> conv
+  val conjuncts: thm -> thm list
   val path_of: view -> term -> Keys.path
   datatype use = Subtree | Scalar | Unmasked
   type formula = {thm: thm, places: (((indexname * typ) * Keys.path) * use) list}
@@ -36,6 +39,7 @@ fun view ctxt definition normal : view =
     unfolded = Thm.instantiate (TVars.empty, Vars.make (map fixed (vars ~~ take 3 parameters))) eq}
   end
 
+fun normal (view: view) = #normal view
 fun tree (view: view) = Thm.term_of (Thm.rhs_of (#unfolded view))
 
 fun cell_of (Const (\<^const_name>\<open>key_unless\<close>, _) $ _ $ _ $ leaf) = cell_of leaf
@@ -228,7 +232,7 @@ fun pattern is_used t =
             let
               val T = fastype_of (cell_of leaf)
               val use = (case leaf of _ $ _ $ _ => Unmasked | _ => Scalar)
-              val wrap = if T = \<^typ>\<open>int\<close> then \<^term>\<open>Key_Int\<close> else \<^term>\<open>Key_Bool\<close>
+              val wrap = head_of (case leaf of _ $ _ $ _ $ shown => shown | _ => leaf)
             in SOME (variable path use T |>> (fn x => wrap $ x)) end
           else NONE
   in subtree [] (go [] t) end
@@ -248,7 +252,7 @@ fun add_equations is_used th =
       _ $ _ $ _ =>
         let val children = maps (snd o Drule.strip_comb) [part, shape]
         in fold (fn rule => add_equations is_used (rule children [th])) [key_left, key_right] end
-    | _ $ _ => add (the (get_first (fn rule => try (op RS) (th, rule)) @{thms key_parts(3-6)}))
+    | _ $ _ => add (the (get_first (fn rule => try (op RS) (th, rule)) @{thms key_parts(3-8)}))
     | _ => I)
   end
 
@@ -276,7 +280,8 @@ fun formula (view as {ctxt, unfolded, normal, unmask}: view) rule =
       | _ => Conv.no_conv ct)
     val obligation = Thm.dest_arg (Thm.dest_arg (premise rule))
     val normalised = (normal then_conv Conv.top_sweep_conv (K known_mask) ctxt) obligation
-    val enough = without_inputs ctxt (Thm.rhs_of normalised)
+    val by_branches = Branches.opened ctxt (Thm.rhs_of normalised)
+    val enough = Branches.chained (without_inputs ctxt (hd (sides by_branches))) by_branches
     val about_cells = hd (sides enough)
 
     val used = used_parts view (Thm.term_of about_cells)

@@ -4,7 +4,7 @@ signature KEY_GRAPH =
 sig
   type graph
   val explore: Proof.context -> Key_Formulas.view -> (string * cterm) list ->
-    {threads: thm, starts: thm, disturbs: thm} -> graph
+    {movers: thm, threads: thm, starts: thm, disturbs: thm} -> graph
   val context: graph -> Proof.context
   val size: graph -> int
   val ct: graph -> int -> cterm
@@ -14,6 +14,7 @@ sig
   val successors: graph -> int -> int list
   val specialised: graph -> (string * cterm) list -> thm -> thm
   val rule: graph -> (string * cterm) list -> thm -> string -> cterm list -> thm list -> thm
+  val moving_rule: graph -> (string * cterm) list -> thm -> string -> cterm list -> thm list -> thm
   val expanded: graph -> thm -> thm
   val holding: graph -> cterm -> cterm
   val test: graph -> thm -> int -> (unit -> thm) option
@@ -37,15 +38,18 @@ struct
 type rule = cterm list -> thm list -> thm
 type lemma = Key_Lemmas.lemma
 
+(*Where a step leads: through runs of quiet steps, each from a key of its own, to a listed key.*)
+type arrival = {runs: (lemma * Keys.key) list, at: int}
+
 (*next has the successors by each thread, and disturbed those by the environment.*)
-type state = {key: Keys.key, next: int list vector, disturbed: int list}
+type state = {key: Keys.key, next: arrival list vector, disturbed: int list}
 
 type graph =
  {ctxt: Proof.context, prover: Key_Lemmas.prover, shorthands: Shorthands.table,
-  fixed: (string * cterm) list, threads: cterm list,
-  states: state vector, start: lemma * Keys.key * int list,
+  fixed: (string * cterm) list, threads: cterm list, movers: thm,
+  states: state vector, start: lemma * Keys.key * arrival list,
   moving: int -> Keys.key -> lemma, disturbing: Keys.key -> lemma,
-  enabled: int -> Keys.key -> lemma,
+  enabled: int -> Keys.key -> lemma, soon: {head: cterm, now: rule, joined: rule},
   all_move: rule, leads_into: rule, lively: rule, sets: {single: cterm, empty: cterm, union: cterm},
   gathering: rule * rule, scattering: rule * rule * rule}
 
@@ -55,10 +59,12 @@ fun state (graph: graph) i = Vector.sub (#states graph, i)
 fun key graph i = #key (state graph i)
 fun ct graph = Keys.ct o key graph
 fun threads (graph: graph) = #threads graph
-fun starts (graph: graph) = #3 (#start graph)
-fun steps graph thread i = Vector.sub (#next (state graph i), thread)
+fun starts (graph: graph) = map #at (#3 (#start graph))
+fun arrivals graph thread i = Vector.sub (#next (state graph i), thread)
+fun steps graph thread = map #at o arrivals graph thread
 fun successors graph i =
-  state graph i |> (fn {next, disturbed, ...} => Vector.foldr (op @) disturbed next)
+  let val {next, disturbed, ...} = state graph i
+  in Vector.foldr (fn (arrivals, rest) => map #at arrivals @ rest) disturbed next end
 
 
 (* rules, with the graph, the view and the like put in by the names of their variables *)
@@ -75,6 +81,8 @@ fun specialise ctxt shorthands fixed th =
 fun specialised (graph: graph) more =
   specialise (#ctxt graph) (#shorthands graph) (more @ #fixed graph)
 fun rule graph more = Residuals.rule o specialised graph more
+(*For a rule whose first premise is movers.*)
+fun moving_rule (graph: graph) more th = rule graph more (#movers graph RS th)
 fun expanded (graph: graph) = Shorthands.expanded (#shorthands graph)
 
 (*The predicate on keys that says that a demand holds.*)
@@ -107,7 +115,7 @@ fun reachable start next =
          (Unsynchronized.change numbers (Inttab.update (Keys.id key, ! count));
           Unsynchronized.change waiting (Queue.enqueue key);
           Unsynchronized.inc count - 1))
-    val starts = map number start
+    val starts = start number
     fun expand states =
       if Queue.is_empty (! waiting) then Vector.fromList (rev states)
       else expand (next number (Unsynchronized.change_result waiting Queue.dequeue) :: states)
@@ -124,44 +132,70 @@ fun explore ctxt view fixed facts : graph =
     fun counter t = Key_Formulas.path_of view (Free ("pc", \<^typ>\<open>counters\<close>) $ Thm.term_of t)
     val counters = Vector.fromList (map counter threads)
 
+    fun location thread key = the (Keys.scalar (Keys.part (Vector.sub (counters, thread)) key))
+    fun placed thread l =
+      [("t", nth threads thread), ("l", Thm.cterm_of ctxt (HOLogic.mk_number \<^typ>\<open>int\<close> l))]
+
     (*The lemma of the first rule that applies. Only locations that are reached get a formula.*)
-    fun at_location what rules =
+    fun at_location rules =
       let val known = Unsynchronized.ref Numbers_Table.empty in
         fn thread => fn key =>
           let
-            val l = the (Keys.scalar (Keys.part (Vector.sub (counters, thread)) key))
-            fun made rule () =
-              obligation
-                [("t", nth threads thread),
-                 ("l", Thm.cterm_of ctxt (HOLogic.mk_number \<^typ>\<open>int\<close> l))] rule
+            val l = location thread key
+            fun made rule () = obligation (placed thread l) rule
             fun attempt (i, rule) =
               Key_Lemmas.find prover (Residuals.remembered known [i, thread, l] (made rule)) key
-          in (case get_first attempt rules of SOME lemma => lemma | NONE => fails ctxt what key) end
+          in get_first attempt rules end
       end
-    val moving =
-      at_location "A step fails its check" (map_index I @{thms moves_from moves_blocked moves_idle})
+    fun required what rules =
+      let val find = at_location (map_index I rules) in
+        fn thread => fn key =>
+          (case find thread key of SOME lemma => lemma | NONE => fails ctxt what key)
+      end
+    val moving = required "A step fails its check" @{thms moves_from moves_blocked moves_idle}
+
+    val quiet_locations = Unsynchronized.ref Numbers_Table.empty
+    fun is_quiet thread key =
+      let
+        val l = location thread key
+        fun evaluated () =
+          specialise ctxt shorthands (placed thread l @ fixed) @{thm quiet_def}
+          |> Values.formula |> Thm.dest_arg1 |> Key_Formulas.normal view
+          |> Thm.rhs_of |> Thm.term_of |> Computation.value (K 0)
+      in Residuals.remembered quiet_locations [thread, l] evaluated = 1 end
+    val joining = specialise ctxt shorthands fixed @{thm soon_soon}
+    val settle =
+      Quiet_Runs.settler prover
+       {threads = length threads, is_quiet = is_quiet, joining = joining,
+        step = at_location [(0, #movers facts RS @{thm soon_quiet})]}
     fun sole what rule =
       let val made = obligation [] rule in
         fn key =>
-          (case Key_Lemmas.find prover made key of SOME lemma => lemma | NONE => fails ctxt what key)
+          (case Key_Lemmas.find prover made key of
+            SOME lemma => lemma
+          | NONE => fails ctxt what key)
       end
     val disturbing = sole "The environment reads a blank cell" (#disturbs facts RS @{thm disturbsI})
 
     val nowhere = Keys.leaf (Key_Lemmas.store prover) \<^term>\<open>Key_Blank\<close>
     val start = sole "There is no start" (#starts facts RS @{thm startsI}) nowhere
+    fun arrivals number lemma key =
+      map (settle #> (fn (runs, last) => {runs = runs, at = number last}))
+        (Key_Lemmas.successors prover lemma key)
     fun expand number key : state =
-      let fun after lemma = map number (Key_Lemmas.successors prover lemma key) in
-       {key = key, disturbed = after (disturbing key),
-        next = Vector.tabulate (Vector.length counters, fn thread => after (moving thread key))}
-      end
-    val (starts, states) = reachable (Key_Lemmas.successors prover start nowhere) expand
+     {key = key, disturbed = map number (Key_Lemmas.successors prover (disturbing key) key),
+      next = Vector.tabulate (length threads, fn thread => arrivals number (moving thread key) key)}
+    val (starts, states) = reachable (fn number => arrivals number start nowhere) expand
     val certified = Thm.cterm_of ctxt
     val all_move = all_move_rule (length threads) (#threads facts RS @{thm all_moveI})
   in
    {ctxt = ctxt, prover = prover, shorthands = shorthands, fixed = fixed, threads = threads,
-    states = states,
+    movers = #movers facts, states = states,
     start = (start, nowhere, starts), moving = moving, disturbing = disturbing,
-    enabled = at_location "A thread may be unable to move" [(0, @{thm ableI})],
+    enabled = required "A thread may be unable to move" @{thms ableI},
+    soon =
+     {head = Thm.dest_fun2 (Thm.dest_arg (Thm.dest_arg (Thm.cprop_of joining))),
+      now = rule @{thm soon_now} "N k", joined = Residuals.rule joining "N k"},
     all_move = rule all_move "N k", leads_into = rule (all_move RS @{thm leads_intoI}) "N k",
     lively = rule @{thm lively_able} "t k",
     sets =
@@ -187,24 +221,41 @@ fun test (graph as {prover, ...}: graph) rule =
 (*A predicate on keys, and its proof for each successor.*)
 type claim = cterm * (int -> thm)
 
-fun into (graph: graph) ((predicate, proof): claim) (lemma, key, next) =
-  Key_Lemmas.instance (#prover graph) lemma key (SOME (predicate, map proof next))
+fun instance (graph: graph) lemma key predicate ths =
+  Key_Lemmas.instance (#prover graph) lemma key (SOME (predicate, ths))
+
+fun soon (graph: graph) = Thm.apply (#head (#soon graph))
+
+(*"soon N k" for the key that a step leads to.*)
+fun arrived (graph: graph) ((predicate, proof): claim) {runs, at} =
+  let
+    fun back [] = #now (#soon graph) [predicate, ct graph at] [proof at]
+      | back [(lemma, key)] = instance graph lemma key predicate [proof at]
+      | back ((lemma, key) :: rest) =
+          #joined (#soon graph) [predicate, Keys.ct key]
+            [instance graph lemma key (soon graph predicate) [back rest]]
+  in back runs end
+
+(*The steps of a lemma lead to keys of which the claim holds soon.*)
+fun into graph (claim: claim) (lemma, key, next) =
+  instance graph lemma key (soon graph (fst claim)) (map (arrived graph claim) next)
 
 fun at_start (graph: graph) claim = into graph claim (#start graph)
 
 fun moves (graph: graph) claim thread i =
-  into graph claim (#moving graph thread (key graph i), key graph i, steps graph thread i)
+  into graph claim (#moving graph thread (key graph i), key graph i, arrivals graph thread i)
 
 fun each_moves graph claim i =
   map_index (fn (thread, _) => moves graph claim thread i) (threads graph)
 
 fun all_move (graph: graph) claim i =
-  #all_move graph [fst claim, ct graph i] (each_moves graph claim i)
+  #all_move graph [soon graph (fst claim), ct graph i] (each_moves graph claim i)
 
-fun leads_into (graph: graph) claim i =
+fun leads_into (graph: graph) (claim as (predicate, proof)) i =
   let val {key, disturbed, ...} = state graph i in
-    #leads_into graph [fst claim, Keys.ct key]
-      (each_moves graph claim i @ [into graph claim (#disturbing graph key, key, disturbed)])
+    #leads_into graph [predicate, Keys.ct key]
+      (each_moves graph claim i @
+        [instance graph (#disturbing graph key) key predicate (map proof disturbed)])
   end
 
 fun able (graph: graph) thread i =
@@ -218,23 +269,30 @@ fun lively (graph: graph) i =
 (* sets of keys *)
 
 (*The term of a set may be huge, but no inference looks into it.*)
-datatype set = Single of cterm * int | Union of cterm * set * set
+datatype set = Single of cterm * int | Union of cterm * int * set * set
 
 fun set_ct (Single (ct, _)) = ct
-  | set_ct (Union (ct, _, _)) = ct
+  | set_ct (Union (ct, _, _, _)) = ct
+
+fun count (Single _) = 1
+  | count (Union (_, count, _, _)) = count
+
+val least_shared = 2000
 
 fun set (graph as {sets = {single, empty, union}, ...}: graph) =
   map (fn i => Single (Thm.mk_binop single (ct graph i) empty, i))
-  #> Balanced_Tree.make (fn (a, b) => Union (Thm.mk_binop union (set_ct a) (set_ct b), a, b))
+  #> Balanced_Tree.make (fn (a, b) =>
+    Union (Thm.mk_binop union (set_ct a) (set_ct b), count a + count b, a, b))
 
-(*"every N C", from "N k" for each key.*)
+(*"every N C", from "N k" for each key. The halves of a large set are proved side by side. That is
+  safe, as by then all keys are made, and a lemma that one half fails to remember is proved again.*)
 fun gather (graph as {gathering = (single, union), ...}: graph) prove =
   let
     fun go (Single (_, i)) =
           let val th = prove i in single [Thm.dest_fun (Values.formula th), ct graph i] [th] end
-      | go (Union (_, a, b)) =
-          let val (first, second) = (go a, go b)
-          in union [Thm.dest_arg1 (Values.formula first), set_ct a, set_ct b] [first, second] end
+      | go (Union (_, count, a, b)) =
+          let val ths = (if count > least_shared then Par_List.map else map) go [a, b]
+          in union [Thm.dest_arg1 (Values.formula (hd ths)), set_ct a, set_ct b] ths end
   in go end
 
 (*The converse.*)
@@ -242,7 +300,7 @@ fun scatter (graph as {scattering = (only, left, right), ...}: graph) th =
   let
     val predicate = Thm.dest_arg1 (Values.formula th)
     fun go th (Single (_, i)) = Inttab.update (i, only [predicate, ct graph i] [th])
-      | go th (Union (_, a, b)) =
+      | go th (Union (_, _, a, b)) =
           let val parts = [predicate, set_ct a, set_ct b]
           in fn known => known |> go (left parts [th]) a |> go (right parts [th]) b end
   in go th end

@@ -10,6 +10,8 @@ sig
   val obligation: prover -> thm -> obligation
   type lemma
   val find: prover -> obligation -> Keys.key -> lemma option
+  val theorem: lemma -> thm
+  val of_theorem: prover -> thm -> lemma
   val successors: prover -> lemma -> Keys.key -> Keys.key list
   val instance: prover -> lemma -> Keys.key -> (cterm * thm list) option -> thm
 end
@@ -18,11 +20,11 @@ structure Key_Lemmas: KEY_LEMMAS =
 struct
 
 type prover =
- {view: Key_Formulas.view, store: Keys.store, conv: conv, truth: thm,
+ {ctxt: Proof.context, view: Key_Formulas.view, store: Keys.store, conv: conv, truth: thm,
   conjoin: cterm list -> thm list -> thm}
 
 fun prover ctxt view : prover =
- {view = view, store = Keys.store ctxt, conv = Computation.conv ctxt,
+ {ctxt = ctxt, view = view, store = Keys.store ctxt, conv = Computation.conv ctxt,
   truth = Computation.lean ctxt @{thm TrueI}, conjoin = Computation.rule ctxt @{thm conjI} "P Q"}
 
 fun store (prover: prover) = #store prover
@@ -59,15 +61,18 @@ fun instantiate bindings = Thm.instantiate (TVars.empty, Vars.make bindings)
 
 fun path_of ({paths, ...}: obligation) (name, _) = the (Symtab.lookup paths name)
 
-fun recipe store obligation t =
+fun recipe store path_of t =
   (case t of
     Const (\<^const_name>\<open>Key_Pair\<close>, _) $ a $ b =>
-      (case apply2 (recipe store obligation) (a, b) of
+      (case apply2 (recipe store path_of) (a, b) of
         (Fixed left, Fixed right) => Fixed (Keys.pair store (left, right))
       | parts => Joined parts)
-  | Var (name, _) => Part (path_of obligation name)
-  | _ $ Var (name, _) => Part (path_of obligation name)
+  | Var (name, _) => Part (path_of name)
+  | _ $ Var (name, _) => Part (path_of name)
   | _ => Fixed (Keys.leaf store t))
+
+fun recipes store path_of claims =
+  map (recipe store path_of o hd o snd o strip_comb) (HOLogic.conjuncts claims)
 
 fun prove ({store, conv, truth, ...}: prover) (obligation: obligation) key is_read : lemma =
   let
@@ -78,10 +83,24 @@ fun prove ({store, conv, truth, ...}: prover) (obligation: obligation) key is_re
   in
     (case HOLogic.dest_Trueprop (hd (Thm.prems_of th)) of
       Const (\<^const_name>\<open>True\<close>, _) => {thm = Thm.implies_elim th truth, unread = unread, recipes = []}
-    | claims =>
-       {thm = th, unread = unread,
-        recipes = map (recipe store obligation o hd o snd o strip_comb) (HOLogic.conjuncts claims)})
+    | claims => {thm = th, unread = unread, recipes = recipes store (path_of obligation) claims})
   end
+
+fun theorem (lemma: lemma) = #thm lemma
+
+(*The last argument of the conclusion is a key with variables for some of its parts.*)
+fun of_theorem ({ctxt, store, ...}: prover) th : lemma =
+  let
+    val th = Thm.close_derivation \<^here> (Computation.lean ctxt (Drule.zero_var_indexes th))
+    fun places path (Const (\<^const_name>\<open>Key_Pair\<close>, _) $ a $ b) =
+          places (false :: path) a @ places (true :: path) b
+      | places path (Var var) = [((var, rev path), Key_Formulas.Subtree)]
+      | places path (_ $ Var var) = [((var, rev path), Key_Formulas.Scalar)]
+      | places _ _ = []
+    val unread = places [] (List.last (snd (strip_comb (HOLogic.dest_Trueprop (Thm.concl_of th)))))
+    val path_of = the o AList.lookup (op =) (map (fn (((name, _), path), _) => (name, path)) unread)
+    val claims = HOLogic.dest_Trueprop (hd (Thm.prems_of th))
+  in {thm = th, unread = unread, recipes = recipes store path_of claims} end
 
 fun look_up _ Open = NONE
   | look_up _ (Done result) = SOME result

@@ -24,7 +24,7 @@ and shape = Blank | Scalar of int | Pair of key * key
 fun id (Key {id, ...}) = id
 fun ct (Key {ct, ...}) = ct
 
-(*A truth value is 0 or 1.*)
+(*As Computation.value gives it.*)
 fun scalar (Key {shape = Scalar value, ...}) = SOME value
   | scalar _ = NONE
 
@@ -48,9 +48,7 @@ fun store ctxt : store =
 fun fresh (store: store) ct shape =
   Key {id = Unsynchronized.inc (#count store), ct = ct, shape = shape}
 
-fun shape_of (_ $ Const (\<^const_name>\<open>True\<close>, _)) = Scalar 1
-  | shape_of (_ $ Const (\<^const_name>\<open>False\<close>, _)) = Scalar 0
-  | shape_of (_ $ number) = Scalar (snd (HOLogic.dest_number number))
+fun shape_of (_ $ literal) = Scalar (Computation.value (K 0) literal)
   | shape_of _ = Blank
 
 fun leaf (store: store) t =

@@ -1,6 +1,6 @@
-(* The method "listing". Its arguments are the view's definition and three facts: has_threads,
-   starts_within and disturbs_within. The first goal is at_edges, and each other one is at_states
-   or at_start. All share one exploration. *)
+(* The method "listing". Its arguments are the view's definition and four facts: movers,
+   has_threads, starts_within and disturbs_within. The first goal is at_edges, and each other one is
+   at_states or from_start. All share one exploration. *)
 
 signature LISTING =
 sig
@@ -61,12 +61,13 @@ fun prover graph demand =
       let val holds = test graph [("\<Phi>", demand)] @{thm holdsI}
       in fn i => required graph i (holds i) end)
 
-fun prove_all ctxt (((definition, threads), starts), disturbs) goals =
+fun prove_all ctxt ((((definition, movers), threads), starts), disturbs) goals =
   let
     val (V, view) = make_view ctxt definition
-    val fixed = ("V", V) :: (["G", "Es", "R", "P", "K"] ~~ arguments (hd goals))
+    val fixed = ("V", V) :: (["G", "Es", "R", "P", "M", "K"] ~~ arguments (hd goals))
     val graph =
-      Graph.explore ctxt view fixed {threads = threads, starts = starts, disturbs = disturbs}
+      Graph.explore ctxt view fixed
+        {movers = movers, threads = threads, starts = starts, disturbs = disturbs}
     val all = Graph.set graph (0 upto Graph.size graph - 1)
     fun about_all more rule = Graph.rule graph more rule "C" [Graph.set_ct all]
 
@@ -75,17 +76,20 @@ fun prove_all ctxt (((definition, threads), starts), disturbs) goals =
       (Thm.dest_arg1 (Values.formula listed),
        the o Inttab.lookup (Graph.scatter graph listed all Inttab.empty))
     val closed = Graph.gather graph (Graph.leads_into graph inside) all
-    val covered = about_all [] @{thm keys_cover} [Graph.at_start graph inside, closed]
+    val sound = Thm.dest_arg1 (Values.formula (Graph.specialised graph [] @{thm sound_demand}))
+    val covered =
+      about_all [] (movers RS @{thm keys_cover})
+        [Graph.at_start graph inside, closed, Graph.gather graph (prover graph sound) all]
 
     fun prove goal =
       let val demand = Thm.dest_arg goal in
         (case head_of (Thm.term_of goal) of
-          Const (\<^const_name>\<open>at_start\<close>, _) =>
+          Const (\<^const_name>\<open>from_start\<close>, _) =>
             let
               val helped = Components.helped graph demand (Graph.starts graph)
               val claim = (Graph.holding graph demand, helped)
             in
-              Graph.specialised graph [("\<Phi>", demand)] @{thm at_start_seen}
+              Graph.specialised graph [("\<Phi>", demand)] @{thm from_startI}
               |> Thm.elim_implies (Graph.at_start graph claim)
             end
         | _ =>
@@ -100,7 +104,7 @@ fun listing_tac ctxt facts state =
   in Seq.single (fold Thm.elim_implies (prove_all ctxt facts goals) state) end
 
 val method =
-  Attrib.thm -- Attrib.thm -- Attrib.thm -- Attrib.thm
+  Attrib.thm -- Attrib.thm -- Attrib.thm -- Attrib.thm -- Attrib.thm
   >> (fn facts => fn ctxt => SIMPLE_METHOD (COND Thm.no_prems no_tac (listing_tac ctxt facts)))
 
 end

@@ -18,9 +18,9 @@ fun table ctxt : table = {ctxt = ctxt, known = Unsynchronized.ref Termtab.empty}
 
 (*The constants, each with the number of its arguments that are the same for all keys.*)
 val heads =
- [(\<^const_name>\<open>moves\<close>, 3), (\<^const_name>\<open>all_move\<close>, 3), (\<^const_name>\<open>disturbs\<close>, 2),
-  (\<^const_name>\<open>leads_into\<close>, 4), (\<^const_name>\<open>holds\<close>, 1), (\<^const_name>\<open>helped\<close>, 5),
-  (\<^const_name>\<open>able\<close>, 1), (\<^const_name>\<open>whenever\<close>, 1)]
+ [(\<^const_name>\<open>moves\<close>, 4), (\<^const_name>\<open>all_move\<close>, 4), (\<^const_name>\<open>disturbs\<close>, 2),
+  (\<^const_name>\<open>leads_into\<close>, 5), (\<^const_name>\<open>holds\<close>, 1), (\<^const_name>\<open>helped\<close>, 6),
+  (\<^const_name>\<open>able\<close>, 2), (\<^const_name>\<open>whenever\<close>, 1), (\<^const_name>\<open>soon\<close>, 3)]
 
 fun is_head t =
   (case strip_comb t of

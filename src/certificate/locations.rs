@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::diagram::{CheckedDiagram, Diagram};
 use super::{Lemma, Lemmas, Liveness, Setting};
 use crate::certificate::solver::{Budget, GiveUp};
+use crate::certificate::time::{PER_WALKED_STEP, affordable};
 use crate::language::logic::{Expr, Var};
 use crate::system::model::Goal;
 use crate::system::semantics::Graph;
@@ -28,6 +29,8 @@ pub struct LocationProof {
     pub lemmas: Vec<Lemma>,
     /// The steps of the kernel's walks through the diagram.
     pub walked: usize,
+    /// The symbols of the obligations beside clauses.
+    pub stated: usize,
 }
 
 impl LocationProof {
@@ -73,6 +76,7 @@ impl LocationProof {
             tail.obligations(setting, &proof.steps, &mut demands);
             goals.extend(demands.into_iter().map(|(_, demand)| demand));
         }
+        let mut stated = 0usize;
         let (invariant, diagram, walked) = match invariant {
             Invariant::Clauses(invariant) => {
                 let clauses = [setting.basis(), invariant.clone()].concat();
@@ -82,16 +86,21 @@ impl LocationProof {
                     preservation(setting, &clauses).chain(setting.safety_goals()).chain(goals)
                 {
                     lemmas.establish(&[&whole], &goal)?;
+                    stated = stated.saturating_add(goal.size()).saturating_add(whole.size());
                 }
                 (invariant, None, 0)
             }
             Invariant::Diagram(diagram) => {
-                let walked = diagram.implies(setting, &goals)?;
+                let walked = diagram.implies(
+                    setting,
+                    &goals,
+                    affordable(budget.check_limit, PER_WALKED_STEP),
+                )?;
                 (Vec::new(), Some(diagram.diagram().clone()), walked)
             }
         };
         let (graph, lemmas) = (setting.graph.clone(), lemmas.finish());
-        Ok(LocationProof { graph, invariant, diagram, liveness, lemmas, walked })
+        Ok(LocationProof { graph, invariant, diagram, liveness, lemmas, walked, stated })
     }
 }
 

@@ -7,11 +7,13 @@ mod lemmas;
 pub mod listing;
 mod liveness;
 mod locations;
+pub mod merging;
 mod modular;
 mod proof;
 mod setting;
 pub mod simulation;
 pub mod solver;
+pub mod time;
 pub mod transfer;
 mod validate;
 

@@ -7,6 +7,7 @@ use crate::certificate::solver::{Domain, GiveUp};
 use crate::language::logic::{Expr, Op, Time, Var};
 use crate::system::model::{FAULT, Goal, Model, Property};
 use crate::system::semantics::Graph;
+use crate::system::semantics::graph::Edge;
 
 const MAX_PATHS: usize = 512;
 
@@ -47,6 +48,12 @@ pub fn ranges(model: &Model) -> Domain {
     let cells = model.cells().filter_map(|var| Some((var.cell, model.range(var.cell)?)));
     let choices = (0..model.choices.len()).filter_map(|k| Some((k, model.choice_range(k)?)));
     Domain::new(cells).with_choices(choices)
+}
+
+/// A relation between the states before and after an edge, as a formula about the first.
+fn across(edge: &Edge, relation: &Expr) -> Expr {
+    let after = |var: Var| edge.before(&Expr::var(var.at(Time::Now)));
+    relation.substitute(&|var| (var.time == Time::Next).then(|| after(var)))
 }
 
 impl Goal {
@@ -234,15 +241,21 @@ impl<'a> Setting<'a> {
                         edge.updates.iter().filter(|(var, _)| self.model.is_shared(var.cell));
                     let unchanged =
                         Expr::and(written.map(|(var, value)| value.equals(&Expr::var(*var))));
-                    let next = |var: Var| {
-                        (var.time == Time::Next).then(|| edge.before(&Expr::var(var.at(Time::Now))))
-                    };
-                    let idle = Expr::and([unchanged, kept.substitute(&next)]);
-                    edge.guard.implies(&Expr::or([idle, relation.substitute(&next)]))
+                    let idle = Expr::and([unchanged, across(edge, &kept)]);
+                    edge.guard.implies(&Expr::or([idle, across(edge, &relation)]))
                 })
             }
             _ => Vec::new(),
         }
+    }
+
+    /// Each step meets the relation.
+    pub fn of_each_step(&self, relation: &Expr) -> Vec<Obligation> {
+        let relation = relation.expand_elements();
+        self.of_edges(|index| {
+            let edge = &self.graph.edges[index];
+            edge.guard.implies(&across(edge, &relation))
+        })
     }
 
     /// What a clause demands of the start states: a program that is `skip` has finished at once.

@@ -118,6 +118,9 @@ pub struct ClaimReport {
     /// For each clause `reachable` of a proved claim, a computation that gets there.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub witnesses: Vec<Story>,
+    /// An estimate of Isabelle's time for the theorem on one core, in a session with no other.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub kernel_seconds: Option<u64>,
 }
 
 impl ClaimReport {
@@ -141,6 +144,7 @@ impl ClaimReport {
             outline: None,
             counterexample: None,
             witnesses: Vec::new(),
+            kernel_seconds: None,
         }
     }
 

@@ -6,6 +6,8 @@
 
 pub mod specs;
 
+use std::time::Duration;
+
 use crate::certificate::solver::Budget;
 use crate::certificate::{Counterexample, Proof, Verdict, Warning};
 use crate::explain::story::Story;
@@ -56,7 +58,8 @@ pub struct Refutation {
 }
 
 pub enum Reduced {
-    Proved(Linked),
+    /// With the kernel's time for the obligations of the derived claims.
+    Proved(Linked, Duration),
     Refuted(Refutation),
     /// With the reason.
     Vacuous(String),
@@ -114,5 +117,6 @@ pub fn decide(
         }
         proofs.push(own);
     }
-    Ok(open.unwrap_or_else(|| Reduced::Proved(reduction.link(&proofs, source))))
+    let time = || proofs.iter().flatten().map(Proof::time).sum();
+    Ok(open.unwrap_or_else(|| Reduced::Proved(reduction.link(&proofs, source), time())))
 }

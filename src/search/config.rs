@@ -49,7 +49,6 @@ pub mod listing {
 
     use crate::language::logic::meter::{MILLISECOND, Ticks};
 
-    pub const MAX_TIME: Duration = Duration::from_secs(300);
     /// Another proof is awaited for this part of the time, within these bounds.
     pub const PATIENCE_PART: u32 = 10;
     pub const LEAST_PATIENCE: Ticks = 1_000 * MILLISECOND;
@@ -58,9 +57,6 @@ pub mod listing {
     pub const CHEAP: Duration = Duration::from_secs(8);
     /// Clauses can be read, so they give way only to a listing that is so many times faster.
     pub const WORTH_OF_CLAUSES: u32 = 4;
-    /// The time for a step of a walk through a diagram, and for a symbol of an arithmetic fact.
-    pub const PER_WALKED_STEP: Duration = Duration::from_micros(60);
-    pub const PER_SYMBOL: Duration = Duration::from_micros(1_200);
 }
 
 /// Short counterexamples, and the runs behind warnings.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::config::exploration::VAST;
 use super::explicit::Order;
@@ -63,6 +64,8 @@ pub enum Fact {
     /// No proof came of the first of the pending clauses.
     Rejected(GiveUp),
     Diagram(CheckedDiagram),
+    /// The kernel would take this long to list the states, which is over the limit.
+    TooLongToList(Duration),
     /// The claim holds for these values of the parameters.
     HoldsFor(Vec<i128>),
 }
@@ -70,6 +73,7 @@ pub enum Fact {
 #[derive(Clone, Default)]
 pub struct Facts {
     pub broad: Option<Extent>,
+    pub merged: Option<Extent>,
     pub deep: Option<Extent>,
     /// The values in use, as far as any run has shown.
     pub ranges: BTreeMap<Var, Interval>,
@@ -84,6 +88,7 @@ pub struct Facts {
     pub rejections: Vec<GiveUp>,
     /// With the time at which it was found.
     pub diagram: Option<(CheckedDiagram, Ticks)>,
+    pub listing_time: Option<Duration>,
     pub holds_for: Vec<Vec<i128>>,
 }
 
@@ -93,6 +98,7 @@ impl Facts {
             Fact::Explored(order, extent, ranges) => {
                 match order {
                     Order::BreadthFirst => self.broad = Some(extent),
+                    Order::Merged => self.merged = Some(extent),
                     Order::DepthFirst => self.deep = Some(extent),
                 }
                 self.widen(ranges);
@@ -110,6 +116,7 @@ impl Facts {
                 self.rejections.push(reason);
             }
             Fact::Diagram(diagram) => _ = self.diagram.get_or_insert((diagram, clock)),
+            Fact::TooLongToList(time) => self.listing_time = Some(time),
             Fact::HoldsFor(values) => self.holds_for.push(values),
         }
     }
@@ -121,7 +128,7 @@ impl Facts {
     }
 
     pub fn extents(&self) -> impl Iterator<Item = &Extent> {
-        self.broad.iter().chain(&self.deep)
+        self.broad.iter().chain(&self.merged).chain(&self.deep)
     }
 
     /// Whether the exploration is known to leave out no state.

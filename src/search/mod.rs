@@ -97,7 +97,9 @@ pub fn decide(model: &Model, claim: usize, budget: &Budget) -> Outcome {
         ClaimKind::Refinement(refinement) => simulation::decide(model, refinement, budget),
     });
     let unknown = |reason: GiveUp| match model.claims[claim].kind {
-        ClaimKind::Property(_) => Verdict::Unknown(progress::explain(&reason, &notes.facts)),
+        ClaimKind::Property(_) => {
+            Verdict::Unknown(progress::explain(&reason, &notes.facts, budget))
+        }
         _ => Verdict::Unknown(reason.to_string()),
     };
     let verdict = verdict.unwrap_or_else(unknown);

@@ -2,7 +2,7 @@
 
 use super::facts::Facts;
 use super::scheduler::Race;
-use crate::certificate::solver::{GiveUp, Limit};
+use crate::certificate::solver::{Budget, GiveUp, Limit, too_long};
 
 /// The most telling of the reasons for which the engines gave up.
 pub fn reason<F>(race: &Race<F>) -> GiveUp {
@@ -23,10 +23,13 @@ pub fn reason<F>(race: &Race<F>) -> GiveUp {
 }
 
 /// The reason, with what is known and what would help.
-pub fn explain(reason: &GiveUp, facts: &Facts) -> String {
+pub fn explain(reason: &GiveUp, facts: &Facts, budget: &Budget) -> String {
     let mut parts = vec![reason.to_string()];
+    if let Some(time) = facts.listing_time {
+        parts.push(format!("to list the states, {}", too_long(time, budget.check_limit)));
+    }
     if !matches!(reason, GiveUp::Timeout(_)) {
-        return parts.remove(0);
+        return parts.join("; ");
     }
     if facts.diagram.is_some() || facts.ic3_ended.is_some() && !facts.pending.is_empty() {
         parts.push(

@@ -8,9 +8,6 @@ pub use walk::CheckedDiagram;
 
 use crate::language::logic::{Expr, Interval, Sort, Var};
 
-/// The most work that a diagram may ask of the kernel. A million take it about a minute.
-pub const MAX_WORK: usize = 3_000_000;
-
 /// The most combinations of values at which the kernel's `values.ML` tries a comparison.
 const MAX_CASES: i128 = 64;
 

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::{Diagram, MAX_WORK, Node, NodeId, decided};
+use super::{Diagram, Node, NodeId, decided};
 use crate::certificate::solver::{GiveUp, Limit};
 use crate::certificate::{Setting, kept};
 use crate::language::logic::meter::{Work, spend};
@@ -54,8 +54,13 @@ impl CheckedDiagram {
 
     /// Shows that further goals hold within it, and that the kernel can afford them too. Returns
     /// the work for all.
-    pub fn implies(&self, setting: &Setting, goals: &[Expr]) -> Result<usize, GiveUp> {
-        let fresh = Walk::new(&self.diagram, setting, MAX_WORK, true);
+    pub fn implies(
+        &self,
+        setting: &Setting,
+        goals: &[Expr],
+        limit: usize,
+    ) -> Result<usize, GiveUp> {
+        let fresh = Walk::new(&self.diagram, setting, limit, true);
         let mut walk = Walk { work: self.work, ..fresh };
         goals.iter().try_for_each(|goal| walk.show(&[], goal))?;
         Ok(walk.work)
@@ -186,10 +191,10 @@ impl<'a> Walk<'a> {
             (Op::Ite, [Some(test), ..]) => return Ok(args[if *test == 1 { 1 } else { 2 }]),
             (Op::Not, [Some(truth)]) => 1 - truth,
             (_, values) if values.iter().all(Option::is_some) => {
-                // The kernel has its simplifier compute, which is slow.
+                // The kernel has its simplifier compute, which is slow, above all at dividing.
                 let term = Term::Apply(op, args);
                 if !self.terms.contains(&term) {
-                    self.spend(3)?;
+                    self.spend(if matches!(op, Op::Div | Op::Mod | Op::Mul) { 20 } else { 3 })?;
                     self.intern(term);
                 }
                 let numbers = values.iter().flatten().map(|n| Expr::int(*n)).collect();

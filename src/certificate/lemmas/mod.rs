@@ -26,10 +26,9 @@ use self::fact::Literal;
 pub use self::fact::{Lemma, Method};
 use self::indicators::Indicators;
 use crate::certificate::solver::{Budget, Domain, GiveUp, Limit, Lit, Solver};
+use crate::certificate::time::{PER_FACT_SYMBOL, affordable};
 use crate::language::logic::{Expr, Sort};
 
-/// Isabelle would need minutes just to read facts of more symbols than these.
-const MAX_WORK: usize = 150_000;
 /// The solvers start afresh once they know so many times more than an obligation needs.
 const CLUTTER: usize = 40;
 
@@ -63,7 +62,7 @@ impl Lemmas {
             budget: *budget,
             found: IndexSet::default(),
             work: 0,
-            most_work: MAX_WORK,
+            most_work: affordable(budget.check_limit, PER_FACT_SYMBOL),
         }
     }
 

@@ -3,7 +3,7 @@
 //! The search finds facts about each cell that an index might select, before it learns which one it
 //! does. Each such fact is as long as the whole nest.
 
-use super::{Lemmas, MAX_WORK};
+use super::Lemmas;
 use crate::certificate::solver::{GiveUp, Limit, Solver};
 use crate::language::logic::Expr;
 
@@ -13,9 +13,10 @@ const SURPLUS: usize = 20;
 impl Lemmas {
     pub(super) fn refute_and_prune(&mut self, formulas: &[Expr]) -> Result<(), GiveUp> {
         let (known, work) = (self.found.len(), self.work);
-        self.most_work = MAX_WORK * SURPLUS;
+        let most_work = self.most_work;
+        self.most_work = most_work.saturating_mul(SURPLUS);
         let refuted = self.refute_all_cases(formulas);
-        self.most_work = MAX_WORK;
+        self.most_work = most_work;
         refuted?;
 
         let mut solver = Solver::propositional(&self.budget);
@@ -29,6 +30,6 @@ impl Lemmas {
         self.found.extend(needed.iter().map(|at| new[*at].clone()));
         self.work = needed.iter().map(|at| new[*at].work()).fold(work, usize::saturating_add);
         self.forget();
-        if self.work > MAX_WORK { Err(GiveUp::Limit(Limit::KernelWork)) } else { Ok(()) }
+        if self.work > self.most_work { Err(GiveUp::Limit(Limit::KernelWork)) } else { Ok(()) }
     }
 }

@@ -1,11 +1,16 @@
 //! The kernel's time for a listing.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
+use tracing::debug;
+
 use super::Refusal;
+use crate::certificate::merging::Merging;
+use crate::system::model::Model;
 
 /// The kinds of work that the library's method `listing` does.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Item {
     /// A cell of the view is read after an edge, and a symbol of the edge is brought to normal form.
     CellAfterEdge,
@@ -19,6 +24,13 @@ pub enum Item {
     State,
     Thread,
     Transition,
+    /// A field or a cell is shown to be read or written only as the footprints say, in one statement.
+    Footprint,
+    /// A run of quiet steps is taken, and one of its steps is joined into its lemma.
+    Run,
+    Joined,
+    /// An operation on new sets.
+    SetCalculation,
     /// A formula is shown to hold in a state.
     Test,
     /// A state is shown to be on no fair cycle.
@@ -39,6 +51,10 @@ impl Item {
             Item::State => 25,
             Item::Thread => 8,
             Item::Transition => 10,
+            Item::Footprint => 40,
+            Item::Run => 20,
+            Item::Joined => 200,
+            Item::SetCalculation => 1_000,
             Item::Test => 8,
             Item::Helped => 40,
             Item::Merge => 1,
@@ -46,38 +62,52 @@ impl Item {
     }
 }
 
-/// No listing of so many states takes less.
-pub fn least_time(states: usize) -> Duration {
-    Duration::from_micros(Item::State.price().saturating_mul(states as u64))
-}
-
+#[derive(Debug)]
 pub struct Bill {
     microseconds: u64,
     limit: u64,
-    lemmas: usize,
+    counts: BTreeMap<Item, usize>,
 }
 
 impl Bill {
     pub fn new(limit: Duration) -> Bill {
-        Bill { microseconds: 0, lemmas: 0, limit: limit.as_micros().try_into().unwrap_or(u64::MAX) }
+        let limit = limit.as_micros().try_into().unwrap_or(u64::MAX);
+        Bill { microseconds: 0, limit, counts: BTreeMap::new() }
     }
 
     pub fn add(&mut self, item: Item, count: usize) -> Result<(), Refusal> {
-        if matches!(item, Item::Lemma) {
-            self.lemmas += count;
-        }
+        let counted = self.counts.entry(item).or_default();
+        *counted = counted.saturating_add(count);
         let price = item.price().saturating_mul(count as u64);
         self.microseconds = self.microseconds.saturating_add(price);
-        if self.microseconds > self.limit { Err(Refusal::TooLong) } else { Ok(()) }
+        if self.microseconds <= self.limit {
+            return Ok(());
+        }
+        debug!(?self.counts, "the kernel's work so far");
+        Err(Refusal::TooLong { states: self.count(Item::State) })
+    }
+
+    pub fn count(&self, item: Item) -> usize {
+        self.counts.get(&item).copied().unwrap_or(0)
+    }
+
+    pub fn add_footprints(&mut self, model: &Model, merging: &Merging) -> Result<(), Refusal> {
+        if merging.parts.is_empty() {
+            return Ok(());
+        }
+        let own: usize = merging.parts.values().map(|part| 2 + part.own.len()).sum();
+        let per_statement = merging.common_parts(model).len() + own + merging.latches.len();
+        self.add(Item::Footprint, merging.statements.saturating_mul(per_statement))
     }
 
     /// For so many transitions between components. A component's theorem rests on the lemmas of all
     /// later ones, which may be most of those so far.
     pub fn add_merges(&mut self, transitions: usize) -> Result<(), Refusal> {
-        self.add(Item::Merge, transitions.saturating_mul(self.lemmas) / 100)
+        self.add(Item::Merge, transitions.saturating_mul(self.count(Item::Lemma)) / 100)
     }
 
     pub fn total(&self) -> Duration {
+        debug!(?self.counts, "the kernel's work");
         Duration::from_micros(self.microseconds)
     }
 }

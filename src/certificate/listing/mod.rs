@@ -1,7 +1,8 @@
 //! A proof in which the kernel lists the reachable states by itself, and its validation.
 //!
 //! Validation lists them too. It takes each edge of the control graph as it stands, and so relies
-//! on no shortcut of the search's explorations. On the way it adds up the kernel's time.
+//! on no shortcut of the search's explorations but the quiet steps, which the kernel merges too.
+//! On the way it adds up the kernel's time.
 
 mod components;
 mod cost;
@@ -11,17 +12,20 @@ mod steps;
 #[cfg(test)]
 mod tests;
 mod view;
+mod walk;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Duration;
 
 use cost::Bill;
-pub use cost::least_time;
 use states::States;
 use steps::Steps;
 pub use view::{Cell, View};
+use walk::Walk;
 
 use super::Setting;
+use super::merging::{Merging, Watch};
 use super::solver::GiveUp;
 use crate::language::logic::{Expr, Overflow};
 use crate::system::model::Goal;
@@ -31,6 +35,7 @@ use crate::system::semantics::Graph;
 pub struct Listing {
     pub graph: Arc<Graph>,
     pub view: View,
+    pub merging: Merging,
     /// Conjuncts of the precondition, which bound or fix each cell that the view shows at the start.
     pub start: Vec<Expr>,
     /// Likewise of the environment's steps other than stuttering.
@@ -48,8 +53,9 @@ pub enum Refusal {
     Unsafe,
     #[error("a fair cycle breaks the claim")]
     FairCycle,
+    /// With the states that it would have gone through in the time.
     #[error("the kernel would take too long")]
-    TooLong,
+    TooLong { states: usize },
     #[error("a start value, a choice or a step of the environment has no bounds")]
     Unbounded,
     #[error("the kernel's method does not take {0}")]
@@ -69,9 +75,19 @@ impl Listing {
         limit: Duration,
     ) -> Result<Listing, Refusal> {
         setting.replayable()?;
-        let mut bill = Bill::new(limit);
-        let (view, mut steps) = Steps::new(setting, cells, &mut bill)?;
-        let mut states = States::explore(setting, &view, &mut steps, &mut bill)?;
+        let mut closed = BTreeSet::new();
+        let (merging, view, steps, mut states, mut bill) = loop {
+            let merging = Merging::of(setting, &closed);
+            let (mut bill, mut watch) = (Bill::new(limit), Watch::new(&merging.latches));
+            bill.add_footprints(setting.model, &merging)?;
+            let (view, mut steps) = Steps::new(setting, cells.clone(), &watch, &mut bill)?;
+            let walk = Walk::new(setting, &view, &merging, &mut steps, &mut watch, &mut bill)?;
+            let states = States::explore(walk)?;
+            if watch.closed.is_empty() {
+                break (merging, view, steps, states, bill);
+            }
+            closed.append(&mut watch.closed);
+        };
         for clause in &setting.property.clauses {
             match &clause.goal {
                 Goal::Invariant(formula) => {
@@ -96,6 +112,7 @@ impl Listing {
         Ok(Listing {
             graph: setting.graph.clone(),
             view,
+            merging,
             start: steps.start_conjuncts,
             disturbance: steps.rely_conjuncts,
             states: states.len(),

@@ -4,16 +4,16 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::cost::{Bill, Item};
-use super::rule::{BLANK, Change, Code, Content, Rule, Values};
-use super::steps::Steps;
+use super::rule::{BLANK, Code, Rule, Values};
+use super::walk::{Walk, changed};
 use super::{Refusal, View};
-use crate::certificate::Setting;
 use crate::language::logic::Expr;
 use crate::language::logic::meter::{Work, spend};
-use crate::system::semantics::graph::Location;
 
 /// States share their runs of so many slots.
 const RUN: usize = 8;
+/// So many states are expanded in any case.
+const LEAST_STRETCH: usize = 1_000;
 
 #[derive(Clone, Copy)]
 pub struct Transition {
@@ -35,63 +35,54 @@ pub struct States {
 }
 
 impl States {
-    pub fn explore(
-        setting: &Setting,
-        view: &View,
-        steps: &mut Steps,
-        bill: &mut Bill,
-    ) -> Result<States, Refusal> {
-        let (graph, mut all) = (&setting.graph, States::default());
+    /// Once a latch has been closed it goes on for as long again, to see others closed, and stops.
+    pub fn explore(mut walk: Walk) -> Result<States, Refusal> {
+        let (mut all, view, threads) = (States::default(), walk.view, walk.counters.len());
         let blank = vec![[BLANK; RUN]; view.cells.len().div_ceil(RUN)].concat();
-        for change in steps.start.changes(view, &blank, &mut all.values, bill)? {
-            all.insert(&blank, None, change);
+        let starts = walk.steps.start.changes(view, &blank, &mut all.values, walk.bill)?.to_vec();
+        for change in &starts {
+            let start = walk.settled(&mut all.values, changed(&blank, change))?;
+            all.insert(&start, None);
         }
         all.starts = all.len();
-        let counters = setting.counters().map(|counter| view.slot(counter));
-        let counters: Vec<usize> =
-            counters.collect::<Option<_>>().ok_or(Refusal::Unsupported("a missing counter"))?;
 
-        while all.ends.len() < all.len() {
+        let mut unclosed = 0;
+        while all.ends.len() < all.len().min(2 * unclosed + LEAST_STRETCH) {
+            unclosed += usize::from(walk.watch.closed.is_empty());
             let (from, before) = (all.ends.len(), all.transitions.len());
             let state = all.unpacked(from);
-            let mut take = |all: &mut States, rule: &mut Rule, thread| -> Result<(), Refusal> {
-                for change in rule.changes(view, &state, &mut all.values, bill)? {
-                    let to = all.insert(&state, Some(from), change);
-                    all.transitions.push(Transition { thread, to });
-                }
-                Ok(())
-            };
-            for (thread, counter) in counters.iter().enumerate() {
-                let at = all.values.get(state[*counter]).map_or(0, |at| at.number() as usize);
-                for edge in graph.leaving(Location { thread, at }) {
-                    take(&mut all, &mut steps.edges[edge], Some(thread as u32))?;
+            for thread in 0..threads {
+                let location = walk.location(&all.values, &state, thread);
+                for next in walk.after(&mut all.values, &state, location)? {
+                    walk.note(&all.values, thread, &state, &next);
+                    let next = walk.settled(&mut all.values, next)?;
+                    let to = all.insert(&next, Some((from, &state)));
+                    all.transitions.push(Transition { thread: Some(thread as u32), to });
                 }
             }
-            if let Some(rule) = &mut steps.environment {
-                take(&mut all, rule, None)?;
+            if let Some(rule) = &mut walk.steps.environment {
+                for change in rule.changes(view, &state, &mut all.values, walk.bill)? {
+                    let to = all.insert(&changed(&state, change), Some((from, &state)));
+                    all.transitions.push(Transition { thread: None, to });
+                }
             }
             all.ends.push(all.transitions.len());
             let taken = all.transitions.len() - before;
-            spend(Work::ExploredStep, 2 * (counters.len() + taken));
-            bill.add(Item::State, 1)?;
-            bill.add(Item::Thread, counters.len())?;
-            bill.add(Item::Transition, taken)?;
+            spend(Work::ExploredStep, 2 * (threads + taken));
+            walk.bill.add(Item::State, 1)?;
+            walk.bill.add(Item::Thread, threads)?;
+            walk.bill.add(Item::Transition, taken)?;
         }
         Ok(all)
     }
 
-    /// Adds what the change makes of a state, which has the number `from` unless it is blank.
-    fn insert(&mut self, state: &[Code], from: Option<usize>, change: &Change) -> u32 {
-        let mut next = state.to_vec();
-        for (slot, content) in change {
-            next[*slot] = match content {
-                Content::Code(code) => *code,
-                Content::From(source) => state[*source],
-            };
-        }
-        let (before, after) = (state.as_chunks::<RUN>().0, next.as_chunks::<RUN>().0);
+    /// Adds a state. Most of its runs are those of the one that it comes `from`.
+    fn insert(&mut self, state: &[Code], from: Option<(usize, &[Code])>) -> u32 {
+        let after = state.as_chunks::<RUN>().0;
         let run = |index: usize| match from {
-            Some(from) if before[index] == after[index] => self.states[from][index],
+            Some((from, before)) if before.as_chunks::<RUN>().0[index] == after[index] => {
+                self.states[from][index]
+            }
             _ => self.runs.insert_full(after[index]).0 as u32,
         };
         let packed = (0..after.len()).map(run).collect();
@@ -127,7 +118,7 @@ impl States {
         bill: &mut Bill,
     ) -> Result<Vec<bool>, Refusal> {
         let guard = formula.expand_elements().conjuncts();
-        let mut rule = Rule::new(&guard, Vec::new(), Vec::new(), |_| None, bill)?;
+        let mut rule = Rule::plain(&guard, Vec::new(), bill)?;
         let count = self.len();
         bill.add(Item::Test, count)?;
         let holds = |state: usize| {

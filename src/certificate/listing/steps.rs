@@ -5,12 +5,15 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 
 use super::cost::{Bill, Item};
-use super::rule::Rule;
+use super::rule::{Rule, size};
 use super::{Cell, Refusal, View};
+use crate::certificate::merging::{Watch, is_reflexive};
 use crate::certificate::{Setting, kept};
 use crate::language::logic::{Expr, Time, Var};
 use crate::system::model::Goal;
 use crate::system::semantics::graph::{Action, Edge};
+
+const SYMBOLS_OF_A_KEY: usize = 20;
 
 pub struct Steps {
     pub start_conjuncts: Vec<Expr>,
@@ -25,12 +28,14 @@ impl Steps {
     pub fn new(
         setting: &Setting,
         cells: Vec<Cell>,
+        watch: &Watch,
         bill: &mut Bill,
     ) -> Result<(View, Steps), Refusal> {
         supported(setting)?;
         let graph = &setting.graph;
         let (checks, mut rely_conjuncts) = (checks(setting), rely_conjuncts(setting));
-        let observed = observed(setting, rely_conjuncts.as_deref().unwrap_or_default());
+        let mut observed = observed(setting, rely_conjuncts.as_deref().unwrap_or_default());
+        observed.extend(watch.cells());
         let view = View::new(graph, cells, &observed, &checks);
         let is_in_view = |var: &Var| view.slot(var.at(Time::Now)).is_some();
         rely_conjuncts.iter_mut().for_each(|all| all.retain(|it| it.vars().iter().all(is_in_view)));
@@ -66,7 +71,12 @@ fn supported(setting: &Setting) -> Result<(), Refusal> {
 /// By edge: what the claim demands of the step.
 fn checks(setting: &Setting) -> Vec<Vec<Expr>> {
     let mut checks = vec![Vec::new(); setting.graph.edges.len()];
-    let stated = setting.property.clauses.iter().flat_map(|it| setting.obligations(&it.goal));
+    let obligations = |goal: &Goal| match goal {
+        // The steps that change nothing meet it anyway.
+        Goal::Guarantee(formula, _) if is_reflexive(formula) => setting.of_each_step(formula),
+        _ => setting.obligations(goal),
+    };
+    let stated = setting.property.clauses.iter().flat_map(|it| obligations(&it.goal));
     for obligation in setting.faultless().into_iter().chain(stated) {
         if let Some(edge) = obligation.edge {
             checks[edge].push(obligation.formula);
@@ -118,7 +128,7 @@ fn start(
     let shown = view.cells.iter().enumerate().filter(|(_, cell)| !cell.hidden_at.contains(&0));
     let updates = shown.map(|(slot, cell)| (slot, Some(value(cell)))).collect();
     let guard = Vec::from_iter(conjuncts.iter().map(as_input));
-    Rule::new(&guard, Vec::new(), updates, |_| None, bill)
+    Rule::plain(&guard, updates, bill)
 }
 
 fn environment(
@@ -129,7 +139,7 @@ fn environment(
 ) -> Result<Rule, Refusal> {
     let value = |cell: &Cell| Some(setting.disturbed(&Expr::var(cell.var)));
     let updates = view.cells.iter().map(value).enumerate().collect();
-    Ok(Rule::new(conjuncts, Vec::new(), updates, |_| None, bill)?.without_idle_updates(view))
+    Ok(Rule::plain(conjuncts, updates, bill)?.without_idle_updates(view))
 }
 
 fn of_edge(
@@ -139,12 +149,20 @@ fn of_edge(
     checks: Vec<Expr>,
     bill: &mut Bill,
 ) -> Result<Rule, Refusal> {
-    bill.add(Item::CellAfterEdge, view.cells.len() * setting.graph.paths(edge.from))?;
+    let paths = setting.graph.paths(edge.from);
+    bill.add(Item::CellAfterEdge, view.cells.len() * paths)?;
+    let symbols = setting.graph.symbols(setting.model, edge.from);
+    let goals = setting.property.clauses.iter().map(|clause| &clause.goal);
+    let of_steps = goals.filter(|goal| matches!(goal, Goal::Post(_) | Goal::Guarantee(..)));
+    let of_path = size(of_steps.flat_map(Goal::formulas)).saturating_add(SYMBOLS_OF_A_KEY);
+    let parts = [edge.guard.size(), symbols.all, of_path.saturating_mul(paths)];
+    let stated = parts.into_iter().fold(0, usize::saturating_add);
+    bill.add(Item::StatedSymbol, stated)?;
     let update = |(slot, cell): (usize, &Cell)| match cell.is_hidden_by(&setting.graph, edge) {
         true => Some((slot, None)),
         false => Some((slot, Some(edge.updates.get(&cell.var)?.clone()))),
     };
     let updates = view.cells.iter().enumerate().filter_map(update).collect();
     let choices = |choice: Var| setting.model.choice_range(choice.cell);
-    Rule::new(&edge.guard.conjuncts(), checks, updates, choices, bill)
+    Rule::new(&edge.guard.conjuncts(), checks, updates, choices, stated - symbols.picking)
 }

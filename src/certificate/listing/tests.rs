@@ -93,7 +93,7 @@ fn a_cell_is_hidden_only_where_nothing_needs_it() {
 fn what_the_kernel_cannot_finish_is_refused() {
     let counts = "var x: int = 0; program p { loop { x := x + 1; } }";
     let refusal = list_hiding(counts, "", &[], Duration::from_secs(1)).err();
-    assert_eq!(refusal, Some(Refusal::TooLong));
+    assert!(matches!(refusal, Some(Refusal::TooLong { states: 1000.. })), "{refusal:?}");
     assert_eq!(size("var x: int; program p { x := x + 1; }", ""), Err(Refusal::Unbounded));
     assert_eq!(size("var x: int = 0; program p { x := any; }", ""), Err(Refusal::Unbounded));
 }

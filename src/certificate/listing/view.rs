@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use crate::language::logic::meter::{Work, spend};
-use crate::language::logic::{Expr, Var};
-use crate::system::model::{Place, Stmt, StmtKind};
+use crate::language::logic::{Expr, Time, Var};
+use crate::system::model::{FAULT, Place, Stmt, StmtKind};
 use crate::system::semantics::Graph;
 use crate::system::semantics::graph::{Action, Edge};
 
@@ -99,15 +99,52 @@ fn add_reads(stmt: &Stmt, written: &mut BTreeSet<Var>, reads: &mut BTreeSet<Var>
     }
 }
 
+/// The cells on which the claim, a test or a fault depends, directly or through other cells.
+fn relevant(graph: &Graph, observed: &BTreeSet<Var>, checks: &[Vec<Expr>]) -> BTreeSet<Var> {
+    let guards = graph.edges.iter().map(|edge| &edge.guard);
+    let mut tests = Vec::from_iter(guards.chain(checks.iter().flatten()).cloned());
+    for location in graph.locations() {
+        if let Action::Act(stmt) = &graph.node(location).action {
+            add_tests(stmt, &mut tests);
+        }
+    }
+    let counters = (0..graph.threads.len()).map(|thread| graph.counter(thread));
+    let mut waiting =
+        Vec::from_iter(Expr::vars_of(&tests).union(observed).copied().chain(counters));
+    waiting.push(FAULT);
+    let mut found = BTreeSet::new();
+    while let Some(var) = waiting.pop() {
+        if found.insert(var) {
+            spend(Work::VisitedNode, graph.edges.len());
+            waiting.extend(Expr::vars_of(graph.edges.iter().filter_map(|it| it.updates.get(&var))));
+        }
+    }
+    found
+}
+
+fn add_tests(stmt: &Stmt, tests: &mut Vec<Expr>) {
+    tests.extend(stmt.kind.guard().map(|guard| guard.holds.expand_elements()));
+    match &*stmt.kind {
+        StmtKind::Seq(parts) => parts.iter().for_each(|part| add_tests(part, tests)),
+        StmtKind::Await(_, body) => add_tests(body, tests),
+        StmtKind::If(_, first, second) => {
+            [first, second].into_iter().for_each(|it| add_tests(it, tests))
+        }
+        _ => {}
+    }
+}
+
 impl View {
     /// Hides no cell that is `observed`, or that an edge needs. `checks` are by edge. A cell that
-    /// is always hidden is left out.
+    /// is always hidden, or on which nothing depends, is left out.
     pub(super) fn new(
         graph: &Graph,
         mut cells: Vec<Cell>,
         observed: &BTreeSet<Var>,
         checks: &[Vec<Expr>],
     ) -> View {
+        let relevant = relevant(graph, observed, checks);
+        cells.retain(|cell| relevant.contains(&cell.var.at(Time::Now)));
         cells
             .iter_mut()
             .filter(|it| observed.contains(&it.var))

@@ -42,7 +42,7 @@ pub enum Limit {
     TermPairs,
     #[error("the search met its limit on the cases in which it chooses a related state (64)")]
     Witnesses,
-    #[error("a proof was found, but Isabelle would take too long to check it")]
+    #[error("a proof was found, but Isabelle would take too long; --check-limit raises the bound")]
     KernelWork,
     #[error(
         "a step of the proof is nonlinear, or beyond the arithmetic that Isabelle is sure to replay"
@@ -59,6 +59,14 @@ pub enum Limit {
     NoEngine,
 }
 
+/// The default of `--check-limit`.
+pub const CHECK_LIMIT: Duration = Duration::from_secs(300);
+
+pub fn too_long(estimate: Duration, limit: Duration) -> String {
+    let (estimate, limit) = (estimate.as_secs() + 1, limit.as_secs_f64());
+    format!("Isabelle would take about {estimate} s; --check-limit raises the bound of {limit} s")
+}
+
 impl From<Overflow> for GiveUp {
     fn from(overflow: Overflow) -> GiveUp {
         GiveUp::Unsupported(overflow.to_string())
@@ -73,20 +81,26 @@ pub struct Budget {
     limit: Duration,
     /// The engine that the user has chosen, if any.
     pub engine: Option<&'static str>,
+    /// The longest that Isabelle may be expected to take for a proof.
+    pub check_limit: Duration,
 }
 
 impl Budget {
     pub fn new(limit: Duration) -> Budget {
-        Budget { start: Instant::now(), limit, engine: None }
+        Budget { start: Instant::now(), limit, engine: None, check_limit: CHECK_LIMIT }
     }
 
     pub fn for_engine(self, engine: Option<&'static str>) -> Budget {
         Budget { engine, ..self }
     }
 
+    pub fn checked_within(self, check_limit: Duration) -> Budget {
+        Budget { check_limit, ..self }
+    }
+
     /// One of so many equal parts of the time that is left.
     pub fn part(&self, parts: u32) -> Budget {
-        Budget::new(self.remaining() / parts).for_engine(self.engine)
+        Budget { start: Instant::now(), limit: self.remaining() / parts, ..*self }
     }
 
     pub fn remaining(&self) -> Duration {

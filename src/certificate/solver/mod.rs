@@ -12,7 +12,7 @@ mod words;
 
 use std::collections::BTreeSet;
 
-pub use budget::{Budget, GiveUp, Limit};
+pub use budget::{Budget, CHECK_LIMIT, GiveUp, Limit, too_long};
 pub use domain::Domain;
 use gates::{Gates, TRUE};
 use rustc_hash::FxHashMap;

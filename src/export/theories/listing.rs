@@ -6,8 +6,9 @@ use super::graph::{graph_theory, long_list};
 use super::instance::{conjunction, conjuncts};
 use super::replay::wrapped;
 use super::terms::{Printer, list, thread};
-use super::{names, render, witnesses};
+use super::{merging, names, render, witnesses};
 use crate::certificate::listing::{Cell, Listing};
+use crate::certificate::merging::is_reflexive;
 use crate::export::Theory;
 use crate::language::logic::{Expr, Sort};
 use crate::language::statement::fairness;
@@ -28,7 +29,11 @@ fn key(printer: &Printer, cells: &[Cell]) -> String {
         let (left, right) = cells.split_at(cells.len() / 2);
         return format!("Key_Pair ({}) ({})", key(printer, left), key(printer, right));
     };
-    let kind = if cell.var.sort == Sort::Bool { "Key_Bool" } else { "Key_Int" };
+    let kind = match cell.var.sort {
+        Sort::Bool => "Key_Bool",
+        Sort::Int => "Key_Int",
+        Sort::Set => "Key_Set",
+    };
     let leaf = format!("{kind} {}", printer.argument(&Expr::var(cell.var)));
     if cell.hidden_at.is_empty() {
         return leaf;
@@ -37,10 +42,15 @@ fn key(printer: &Printer, cells: &[Cell]) -> String {
     format!("key_unless {locations} (pc {}) ({leaf})", thread(cell.thread))
 }
 
+/// The method that shows a formula to read only common cells.
+const OVERT: &str = "footprints merged_fields";
+/// The fact from which the rules for liveness take it that no step faults.
+const FAULTLESS: &str = "each_key(1) ";
+
 /// What the method `listing` is asked to show, and how the clauses follow from that.
 struct Demands<'a> {
     printer: Printer<'a>,
-    /// The graph, its edges, the rely and the precondition.
+    /// The graph, its edges, the rely, the precondition and the merging.
     subject: String,
     pre: String,
     rely: String,
@@ -66,39 +76,39 @@ impl Demands<'_> {
 
     fn helped(&self, answered: &str, settled: &str) -> String {
         format!(
-            "(Listing_Rule.helped {} graph {} {answered} {settled} [])",
+            "(Listed_Liveness.helped {} graph {} merged {answered} {settled} [])",
             self.fairness, self.rely
         )
     }
 
-    /// Each of these returns the method that proves the clause.
-    fn by_goal(&mut self, rule: &str, goal: String) -> String {
+    /// Each of these returns the method that proves the clause. What the rule leaves open is that
+    /// no quiet step changes the clause's formulas.
+    fn by_goal(&mut self, rule: &str, facts: &str, goal: String) -> String {
         self.goals.push(goal);
-        let fact = format!("each_key({})", self.goals.len() + 1);
-        format!("(rule listed_{rule}[OF charted {fact}, unfolded named_states])")
+        let number = self.goals.len() + 1;
+        format!(
+            "(rule listed_{rule}[OF charted movers {facts}each_key({number}), unfolded named_states];\n      \
+             {OVERT})"
+        )
     }
 
-    fn at_states(&mut self, rule: &str, demand: &str) -> String {
-        self.by_goal(rule, format!("Listing_Rule.at_states {} {demand}", self.subject))
+    fn at_states(&mut self, rule: &str, facts: &str, demand: &str) -> String {
+        self.by_goal(rule, facts, format!("Listing_Rule.at_states {} {demand}", self.subject))
     }
 
     fn at_start(&mut self, rule: &str, answered: &str, settled: &str) -> String {
         let helped = self.helped(answered, settled);
-        self.by_goal(rule, format!("Listing_Rule.at_start {} {helped}", self.pre))
+        let goal = format!("Listing_Rule.from_start graph {} merged {helped}", self.pre);
+        self.by_goal(rule, FAULTLESS, goal)
     }
 
     fn by_check(&mut self, rule: &str, check: String, rest: &str) -> String {
         let later = "rule list.set_intros(2), ".repeat(self.checks.len());
         self.checks.push(check);
         format!(
-            "(rule listed_{rule}[OF charted each_key(1), unfolded checks_def])\n    \
-             ({later}rule list.set_intros(1){rest})"
+            "(rule listed_{rule}[OF charted movers each_key(1), unfolded checks_def])\n    \
+             ({later}rule list.set_intros(1), {rest})"
         )
-    }
-
-    fn invariant(&mut self, body: &str) -> String {
-        let demand = self.named(format!("{{s. {body}}}"));
-        self.at_states("invariant", &demand)
     }
 
     /// None for a clause that has a witness.
@@ -106,19 +116,25 @@ impl Demands<'_> {
         const NOWHERE: &str = "(in_states {})";
         let (printer, exit) = (self.printer, self.exit);
         Some(match goal {
-            Goal::Invariant(formula) => self.invariant(&conjunction(&printer, formula)),
+            Goal::Invariant(formula) => {
+                let demand = self.named(format!("{{s. {}}}", conjunction(&printer, formula)));
+                self.at_states("invariant", "", &demand)
+            }
             Goal::DeadlockFree => {
-                self.at_states("deadlock", &format!("(Listing_Rule.unstuck graph {exit})"))
+                self.at_states("deadlock", "", &format!("(Listing_Rule.unstuck graph {exit})"))
             }
             Goal::Post(formula) => {
                 let check =
                     format!("end_check graph {exit} {{(s0, s). {}}}", printer.expr(formula));
-                self.by_check("post", check, ", simp")
+                self.by_check("post", check, &format!("simp, {OVERT}"))
             }
             Goal::Guarantee(formula, kept) => {
-                let relation = printer.guaranteed(formula, kept);
+                let relation = match is_reflexive(formula) {
+                    true => printer.expr(formula),
+                    false => printer.guaranteed(formula, kept),
+                };
                 let check = format!("step_check graph {{(s, s'). {relation}}}");
-                self.by_check("guarantee", check, ", replay")
+                self.by_check("guarantee", check, &format!("{OVERT}, {OVERT}, replay"))
             }
             Goal::Terminates => self.at_start("terminates", &format!("(ended_at {exit})"), NOWHERE),
             Goal::Eventually(formula) => {
@@ -134,6 +150,7 @@ impl Demands<'_> {
                 let helped = self.helped(&answered, NOWHERE);
                 self.at_states(
                     "leads_to",
+                    FAULTLESS,
                     &format!("(Listing_Rule.whenever {trigger}\n      {helped})"),
                 )
             }
@@ -147,7 +164,7 @@ fn proof_theory(model: &Model, index: usize, property: &Property, proof: &Listin
     let (pre, rely) = (names::pre(claim), names::rely(claim));
     let mut demands = Demands {
         printer,
-        subject: format!("graph edges {rely} {pre}"),
+        subject: format!("graph edges {rely} {pre} merged"),
         pre,
         rely,
         fairness: fairness(property.fairness),
@@ -156,9 +173,11 @@ fn proof_theory(model: &Model, index: usize, property: &Property, proof: &Listin
         checks: Vec::new(),
         goals: Vec::new(),
     };
-    let mut methods = vec![demands.invariant("\\<not> fault s")];
+    let mut methods =
+        vec!["(rule listed_faultless[OF charted movers each_key(1) merged_fields(3)])".to_string()];
     if printer.encoding.partial_tests {
-        methods.push(demands.by_check("tests", "test_check flagged graph".into(), ""));
+        let check = "test_check flagged graph".into();
+        methods.push(demands.by_check("tests", check, "rule merged_fields(4)"));
     }
     for (position, clause) in property.clauses.iter().enumerate() {
         let method = demands.clause(&clause.goal);
@@ -180,6 +199,7 @@ fn proof_theory(model: &Model, index: usize, property: &Property, proof: &Listin
         "states": proof.states,
         "transitions": proof.transitions,
         "key": wrapped(key(&printer, &proof.view.cells).split(' ').map(String::from), 4),
+        "merging": merging::data(&printer, &proof.merging),
         "threads": long_list((0..proof.graph.threads.len()).map(thread), 4),
         "start": all(&proof.start),
         "disturbance": proof.disturbance.as_ref().map_or("False".into(), all),

@@ -8,6 +8,7 @@ pub mod instance;
 mod listing;
 mod liveness;
 mod locations;
+mod merging;
 mod modular;
 pub mod names;
 mod refinement;

@@ -18,7 +18,7 @@ use crate::promela::analyse::automaton::{Automaton, Edge, Node, NodeId, Role};
 use crate::promela::analyse::{Process, System};
 use crate::promela::files::Files;
 use crate::promela::range::Range;
-use crate::promela::tree::{Expr, ProctypeId};
+use crate::promela::tree::{Action, Expr, ProctypeId};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Point {
@@ -36,6 +36,7 @@ impl From<NodeId> for Point {
 
 /// Nodes at which another process can move this one, by a rendezvous or a `run`. As that can happen
 /// again before the thread notices, nodes that such moves connect are one statement.
+/// So are those from which they lead to the same node.
 #[derive(Default)]
 pub struct Hub {
     pub members: BTreeSet<NodeId>,
@@ -61,10 +62,17 @@ impl Points {
     pub fn new(system: &System, process: &Process, files: &Files) -> Points {
         let automaton = &process.automaton;
         let is_passive = |(at, edge): &(NodeId, &Edge)| system.is_passive(process, *at, edge);
-        let passive: Vec<(NodeId, &Edge)> = automaton.edges().filter(is_passive).collect();
         let cuts = cuts(automaton);
+        let whole = |(at, edge): (NodeId, &Edge)| {
+            let last = taken_along(system, process, &cuts, edge).last().map_or(edge, |it| it.1);
+            (at, Edge { to: last.to, holds: last.holds, ..edge.clone() })
+        };
+        let passive: Vec<(NodeId, Edge)> =
+            automaton.edges().filter(is_passive).map(whole).collect();
         let handed = passive.iter().filter(|(_, edge)| edge.holds).map(|(_, edge)| edge.to);
-        let mut watched: BTreeSet<NodeId> = passive.iter().map(|(at, _)| *at).collect();
+        let hubs = hubs(automaton, &passive);
+        let mut watched: BTreeSet<NodeId> =
+            hubs.values().flat_map(|hub| &hub.members).copied().collect();
 
         let times_out = system.spec.expressions().any(|expr| *expr == Expr::Timeout);
         for (at, node) in automaton.nodes.iter().enumerate() {
@@ -78,7 +86,7 @@ impl Points {
         Points {
             marked: RefCell::new(watched.iter().map(|at| Point::Resting(*at)).collect()),
             watched,
-            hubs: hubs(automaton, &passive),
+            hubs,
             locking: handed.chain(cuts.iter().copied()).collect(),
             cuts,
             names: names(automaton, files),
@@ -94,18 +102,46 @@ impl Points {
     }
 }
 
-fn hubs(automaton: &Automaton, passive: &[(NodeId, &Edge)]) -> BTreeMap<NodeId, Hub> {
-    let sources: BTreeSet<NodeId> = passive.iter().map(|(at, _)| *at).collect();
+/// The assignments that follow a rendezvous receive in its atomic sequence. Nothing can come between,
+/// so the sender's step makes them too, unless they could tell that the sender has not yet moved on.
+pub fn taken_along<'a>(
+    system: &'a System,
+    process: &'a Process,
+    cuts: &'a BTreeSet<NodeId>,
+    receive: &'a Edge,
+) -> impl Iterator<Item = (NodeId, &'a Edge)> {
+    let is_unseen = system.survey.watched_labels.is_empty()
+        && system.survey.watched_locals.is_empty()
+        && system.spec[process.proctype].provided.is_none()
+        && matches!(receive.action, Action::Receive(_));
+    let next = move |before: &Edge| {
+        let [edge] = &process.automaton.nodes[before.to].edges[..] else { return None };
+        let is_plain = matches!(edge.action, Action::Assign(..)) && !edge.is_in_d_step;
+        (is_unseen && before.holds && is_plain && !cuts.contains(&before.to))
+            .then_some((before.to, edge))
+    };
+    std::iter::successors(next(receive), move |(_, edge)| next(edge))
+}
+
+/// A thread that has been moved out of a hub has to notice that. If the hub has moves of its own, that
+/// would be a step beside them, and so a state. Instead, such a hub takes in the nodes behind it.
+fn hubs(automaton: &Automaton, passive: &[(NodeId, Edge)]) -> BTreeMap<NodeId, Hub> {
     let mut classes = UnionFind::<NodeId>::new(automaton.nodes.len());
-    for (at, edge) in passive.iter().filter(|(_, edge)| sources.contains(&edge.to)) {
-        classes.union(*at, edge.to);
-    }
+    passive.iter().for_each(|(at, edge)| _ = classes.union(*at, edge.to));
     let mut hubs: BTreeMap<NodeId, Hub> = BTreeMap::new();
     for (at, edge) in passive {
         let hub = hubs.entry(classes.find(*at)).or_default();
         hub.members.insert(*at);
-        hub.edges.push((*edge).clone());
-        hub.exits.extend(Some(edge.to).filter(|to| !sources.contains(to)));
+        hub.edges.push(edge.clone());
+        hub.exits.insert(edge.to);
+    }
+    for hub in hubs.values_mut() {
+        let edges = |at: &NodeId| automaton.nodes[*at].edges.len();
+        if hub.members.iter().map(edges).sum::<usize>() > hub.edges.len() {
+            let is_statement = |at: &&NodeId| automaton.nodes[**at].role == Role::Statement;
+            hub.members.extend(hub.exits.iter().filter(is_statement).filter(|at| edges(at) > 0));
+        }
+        hub.exits = &hub.exits - &hub.members;
     }
     hubs.into_values().filter_map(|hub| Some((*hub.members.first()?, hub))).collect()
 }

@@ -70,18 +70,19 @@ impl Scope<'_> {
         } else {
             self.may_move(may_hold_lock)
         };
-        // Picking a move may be a step of its own if nothing can tell.
-        let can_pick_first = moves.iter().all(|one| is_test(one) || one.is_steady);
+        // Tests of the process's own variables can as well be made one by one.
+        let is_own_chain =
+            !node.blocks && is_chain(node, &moves) && !moves.iter().any(|it| it.guard.is_shared);
+        let is_choice = !(gate.is(true) && (are_opposite(&moves) || is_own_chain));
+        // Picking a move may be a step of its own if nothing can tell. For a real choice that would
+        // add states, unless the moves do nothing but test.
+        let can_pick_first = moves.iter().all(|one| is_test(one) || one.is_steady && !is_choice);
         if moves.len() == 1 || is_watched || may_hold_lock || !can_pick_first {
             return Vertex {
                 arms: vec![self.arm(self.step(node, &moves, gate, may_hold_lock))],
                 ..vertex
             };
         }
-        // Tests of the process's own variables can as well be made one by one.
-        let is_own_chain =
-            !node.blocks && is_chain(node, &moves) && !moves.iter().any(|it| it.guard.is_shared);
-        let is_choice = !(gate.is(true) && (are_opposite(&moves) || is_own_chain));
         let tests = match (is_choice, gate.is(true)) {
             (false, _) => chain_tests(&moves),
             (true, true) => choice_tests(&moves),

@@ -2,6 +2,7 @@
 
 use super::expressions::Scope;
 use super::moves::Move;
+use super::points::taken_along;
 use super::queues::{Channel, Queue};
 use super::term::Term;
 use crate::promela::analyse::automaton::{Edge, NodeId};
@@ -87,6 +88,16 @@ impl Scope<'_> {
     /// The receiver moves on. The sender's atomic sequence ends here.
     fn follow(&self, step: &mut Move, from: NodeId, edge: &Edge) {
         step.stores.extend(self.clearing(&edge.clears));
+        let mut edge = edge;
+        for (at, next) in taken_along(self.writer.system, self.process(), &self.points().cuts, edge)
+        {
+            for one in self.moves(at) {
+                step.settle();
+                step.code.extend(one.code);
+                step.stores = [one.stores, one.clears].concat();
+            }
+            edge = next;
+        }
         step.stores.extend(self.moving(from.into(), edge.to.into()));
         (step.holds, step.is_steady) = (false, false);
         step.hands_over = edge.holds.then_some((self.process().id, edge.to));

@@ -17,8 +17,9 @@ use tracing::{debug, debug_span};
 use super::explicit::{Explorer, start_values};
 use super::system::System;
 use super::usage::Usage;
-use crate::certificate::diagram::{CheckedDiagram, Diagram, MAX_WORK};
-use crate::certificate::solver::{GiveUp, Limit};
+use crate::certificate::diagram::{CheckedDiagram, Diagram};
+use crate::certificate::solver::{Budget, GiveUp, Limit};
+use crate::certificate::time::{PER_WALKED_STEP, affordable};
 use crate::search::config::diagrams::{
     CHEAP, FIRST_RUN, LAST_RUN, MAX_ARCS, MAX_LEVELS, MAX_STARTS, SIFTING, SIFTING_PER_ARC,
 };
@@ -29,7 +30,11 @@ pub fn applies(system: &System) -> bool {
 }
 
 /// From a complete exploration. None if the kernel's walks would be too long.
-pub fn of_explored(system: &System, explorer: &Explorer) -> Option<CheckedDiagram> {
+pub fn of_explored(
+    system: &System,
+    explorer: &Explorer,
+    budget: &Budget,
+) -> Option<CheckedDiagram> {
     let (usage, mut built, mut arcs) = (explorer.usage(), Vec::new(), MAX_ARCS);
     for order in orders::orders(system, usage) {
         match explorer.diagram(&order, arcs) {
@@ -41,18 +46,23 @@ pub fn of_explored(system: &System, explorer: &Explorer) -> Option<CheckedDiagra
             Err(_) => debug!(arcs, "this order of the cells needs more"),
         }
     }
-    cheapest(system, usage, built)
+    cheapest(system, usage, built, most_work(budget))
 }
 
 /// Reaches the states without listing them. None if they or the steps do not suit that.
-pub fn by_saturation(system: &System) -> Option<CheckedDiagram> {
+pub fn by_saturation(system: &System, budget: &Budget) -> Option<CheckedDiagram> {
     let usage = Usage::new(system);
-    cheapest(system, &usage, vec![saturated(system, &usage, FIRST_RUN)?])
+    let most = most_work(budget);
+    cheapest(system, &usage, vec![saturated(system, &usage, FIRST_RUN, most)?], most)
+}
+
+fn most_work(budget: &Budget) -> usize {
+    affordable(budget.check_limit, PER_WALKED_STEP)
 }
 
 /// Saturates in ever longer runs, from `work` arcs on. It sifts in between, as the order of the
 /// cells decides whether there is an end to it.
-fn saturated(system: &System, usage: &Usage, mut work: usize) -> Option<Diagram> {
+fn saturated(system: &System, usage: &Usage, mut work: usize, most: usize) -> Option<Diagram> {
     let mut reached = start_diagram(system, usage)?;
     loop {
         let mut run = Saturation::new(system, usage, &reached.cells, work).ok()?;
@@ -64,7 +74,7 @@ fn saturated(system: &System, usage: &Usage, mut work: usize) -> Option<Diagram>
         sifter.sift(SIFTING_PER_ARC * work);
         reached = sifter.diagram();
         debug!(work, arcs = further.size(), sifted = reached.size());
-        if work > LAST_RUN || sifter.cost() > MAX_WORK {
+        if work > LAST_RUN || sifter.cost() > most {
             return None;
         }
         work += work / 3;
@@ -85,11 +95,16 @@ fn start_diagram(system: &System, usage: &Usage) -> Option<Diagram> {
 }
 
 /// The best of some diagrams of the same states, sifted unless it is cheap.
-fn cheapest(system: &System, usage: &Usage, diagrams: Vec<Diagram>) -> Option<CheckedDiagram> {
+fn cheapest(
+    system: &System,
+    usage: &Usage,
+    diagrams: Vec<Diagram>,
+    most: usize,
+) -> Option<CheckedDiagram> {
     let lean = diagrams.iter().map(|diagram| ranges::with_ranges(system.setting, diagram));
     let sifters = lean.map(|diagram| Sifter::new(system, usage, &diagram));
     let mut sifter = sifters.min_by_key(Sifter::cost)?;
-    for limit in [CHEAP, MAX_WORK] {
+    for limit in [CHEAP.min(most), most] {
         if limit > CHEAP {
             debug_span!("sift").in_scope(|| sifter.sift(SIFTING));
         }

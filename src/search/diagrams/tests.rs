@@ -46,12 +46,14 @@ fn saturation_reaches_the_explored_states_in_any_order_of_the_cells() {
         let setting = Setting::new(&model, property).unwrap();
         let system = System::new(&setting, Sets::Pointwise).unwrap();
         let starts = start_states(&system, 100).unwrap();
-        let mut explorer = Explorer::new(&system, Order::BreadthFirst, &starts, 1_000).unwrap();
+        let mut explorer =
+            Explorer::new(&system, Order::BreadthFirst, &Default::default(), &starts, 1_000)
+                .unwrap();
         assert!(explorer.advance(usize::MAX, &budget).unwrap().is_none(), "{text}");
         assert!(explorer.is_complete(), "{text}");
 
         // So little work cuts the first runs short, and the cells are sifted after each.
-        let reached = saturated(&system, &Usage::new(&system), 10).unwrap();
+        let reached = saturated(&system, &Usage::new(&system), 10, usize::MAX).unwrap();
         let order = Vec::from_iter(reached.cells.iter().map(|cell| system.slot(*cell)));
         let explored = explorer.diagram(&order, usize::MAX).unwrap();
         let mut forest = Forest::new();

@@ -1,8 +1,11 @@
 //! Lists the reachable states. Breadth first, it also looks for lassos and ends with a diagram.
 
+use std::collections::BTreeSet;
+
 use tracing::{debug, debug_span};
 
 use crate::certificate::Counterexample;
+use crate::certificate::merging::Merging;
 use crate::certificate::solver::GiveUp;
 use crate::language::logic::Var;
 use crate::search::config::exploration::{FIRST_STEPS, GROWING, MAX_START_STEPS};
@@ -12,14 +15,23 @@ use crate::search::facts::{Extent, Fact};
 use crate::search::scheduler::{Board, Ending, Engine};
 use crate::search::task::{Finding, Task};
 use crate::search::traces::lasso;
+use crate::system::semantics::graph::Location;
 
 pub struct Exploration(pub Order);
 
 impl Engine<Task<'_>, Finding> for Exploration {
     fn search(&self, task: &Task, board: &Board) -> Result<Ending<Finding>, GiveUp> {
         let (system, order) = (task.system, self.0);
-        let start = |work: usize| Explorer::new(system, order, &task.starts, work);
-        let Some(mut explorer) = start(FIRST_STEPS) else {
+        let start = |work: usize, closed: &BTreeSet<Location>| {
+            let merging = match order {
+                Order::BreadthFirst => Merging::default(),
+                Order::Merged | Order::DepthFirst => Merging::of(system.setting, closed),
+            };
+            let is_needless = order == Order::Merged && merging.parts.is_empty();
+            Explorer::new(system, order, &merging, &task.starts, work).filter(|_| !is_needless)
+        };
+        let mut closed = BTreeSet::new();
+        let Some(mut explorer) = start(FIRST_STEPS, &closed) else {
             board.share(Fact::Explored(order, Extent::default(), Default::default()));
             return Ok(Ending::Retired);
         };
@@ -34,10 +46,15 @@ impl Engine<Task<'_>, Finding> for Exploration {
             {
                 return Ok(Ending::Found(Finding::Lasso(lasso)));
             }
-            board.share(explored(task, &explorer, order));
-            steps = steps.saturating_mul(4);
-            if explorer.lacks_starts() && steps / 4 <= MAX_START_STEPS {
-                let Some(wider) = start(steps / 4 + FIRST_STEPS) else { break };
+            let has_missed = !explorer.closed().is_empty();
+            match has_missed {
+                true => closed.extend(explorer.closed()),
+                false => board.share(explored(task, &explorer, order)),
+            }
+            steps = steps.saturating_mul(if has_missed { 2 } else { 4 });
+            if has_missed || explorer.lacks_starts() && steps / 4 <= MAX_START_STEPS {
+                let work = MAX_START_STEPS.min(steps / 4) + FIRST_STEPS;
+                let Some(wider) = start(work, &closed) else { break };
                 (explorer, searched) = (wider, 0);
             } else if explorer.is_spent() {
                 break;
@@ -45,7 +62,7 @@ impl Engine<Task<'_>, Finding> for Exploration {
         }
         if order == Order::BreadthFirst && explorer.is_complete() && diagrams::applies(system) {
             let _span = debug_span!("diagram").entered();
-            if let Some(diagram) = diagrams::of_explored(system, &explorer) {
+            if let Some(diagram) = diagrams::of_explored(system, &explorer, task.budget) {
                 board.share(Fact::Diagram(diagram));
             }
         }

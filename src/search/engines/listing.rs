@@ -4,15 +4,15 @@ use std::time::Duration;
 
 use tracing::{debug, debug_span};
 
-use crate::certificate::listing::{Cell, Listing, least_time};
+use crate::certificate::Proof;
+use crate::certificate::listing::{Cell, Listing, Refusal};
 use crate::certificate::solver::GiveUp;
-use crate::certificate::{Lemma, Proof};
 use crate::language::logic::Time;
 use crate::language::logic::meter::Ticks;
 use crate::search::config::listing::{
-    CHEAP, LEAST_PATIENCE, MAX_TIME, MOST_PATIENCE, PATIENCE_PART, PER_SYMBOL, PER_WALKED_STEP,
-    WORTH_OF_CLAUSES,
+    CHEAP, LEAST_PATIENCE, MOST_PATIENCE, PATIENCE_PART, WORTH_OF_CLAUSES,
 };
+use crate::search::facts::Fact;
 use crate::search::scheduler::{Board, Ending, Engine};
 use crate::search::system::System;
 use crate::search::task::{Finding, Task};
@@ -26,7 +26,13 @@ pub struct FromListing;
 
 impl Engine<Task<'_>, Finding> for FromListing {
     fn search(&self, task: &Task, board: &Board) -> Result<Ending<Finding>, GiveUp> {
-        let Some(listing) = listed(task, board, MAX_TIME) else { return Ok(Ending::Retired) };
+        let listing = match listed(task, board, task.budget.check_limit) {
+            Ok(listing) => listing,
+            Err(estimate) => {
+                estimate.into_iter().for_each(|time| board.share(Fact::TooLongToList(time)));
+                return Ok(Ending::Retired);
+            }
+        };
         if task.budget.engine == Some(NAME) {
             return Ok(Ending::Found(Finding::Proved(Proof::Listing(listing))));
         }
@@ -38,39 +44,34 @@ impl Engine<Task<'_>, Finding> for FromListing {
 
 /// The proof, or a listing if the kernel would be long at that and faster at this.
 pub fn or_cheaper(task: &Task, board: &Board, proof: Proof) -> Proof {
-    let (lemmas, walked) = match &proof {
-        Proof::Locations(proof) => (&proof.lemmas, proof.walked),
-        Proof::Modular(proof) => (&proof.lemmas, 0),
-        _ => return proof,
-    };
-    let times = |price: Duration, count: usize| price.saturating_mul(count as u32);
-    let time =
-        times(PER_SYMBOL, lemmas.iter().map(Lemma::work).sum()) + times(PER_WALKED_STEP, walked);
+    let time = proof.time();
     debug!(?time, "the kernel's estimate");
     if time <= CHEAP || !board.facts().may_be_finite() || task.budget.engine.is_some() {
         return proof;
     }
-    let limit = if walked == 0 { time / WORTH_OF_CLAUSES } else { time };
+    let is_diagram = matches!(&proof, Proof::Locations(proof) if proof.diagram.is_some());
+    let limit = if is_diagram { time } else { time / WORTH_OF_CLAUSES };
     listed(task, board, limit).map_or(proof, Proof::Listing)
 }
 
-fn listed(task: &Task, board: &Board, limit: Duration) -> Option<Listing> {
+/// The error is an estimate of the kernel's time, if that is too long and the states are known.
+fn listed(task: &Task, board: &Board, limit: Duration) -> Result<Listing, Option<Duration>> {
+    let facts = board.facts();
     // For a liveness clause or a guarantee the explorations keep dead cells, and count more states.
-    let known = board.facts().extents().map(|extent| extent.states).max().unwrap_or(0);
-    if !Usage::keeps_all(task.system) && least_time(known) > limit {
-        return None;
-    }
+    let merged = facts.merged.iter().chain(&facts.deep).filter(|_| !Usage::keeps_all(task.system));
+    let all = merged.filter(|extent| extent.is_complete).map(|extent| extent.states).min();
     let _span = debug_span!("listing").entered();
-    match Listing::validated(task.system.setting, cells(task.system), limit) {
-        Ok(listing) => {
-            debug!(listing.states, listing.transitions, ?listing.time);
-            Some(listing)
-        }
-        Err(refusal) => {
-            debug!(%refusal, "no listing");
-            None
-        }
+    let listing = Listing::validated(task.system.setting, cells(task.system), limit);
+    match &listing {
+        Ok(listing) => debug!(listing.states, listing.transitions, ?listing.time),
+        Err(refusal) => debug!(%refusal, "no listing"),
     }
+    listing.map_err(|refusal| match refusal {
+        Refusal::TooLong { states } => {
+            Some(limit.mul_f64((all? as f64 / states.max(1) as f64).max(1.0)))
+        }
+        _ => None,
+    })
 }
 
 /// Each counter stands beside its thread's own cells, so that a step changes few parts of a key.

@@ -10,7 +10,7 @@ pub struct Saturation;
 
 impl Engine<Task<'_>, Finding> for Saturation {
     fn search(&self, task: &Task, board: &Board) -> Result<Ending<Finding>, GiveUp> {
-        if let Some(diagram) = diagrams::by_saturation(task.system) {
+        if let Some(diagram) = diagrams::by_saturation(task.system, task.budget) {
             board.share(Fact::Diagram(diagram));
         }
         Ok(Ending::Retired)

@@ -10,6 +10,7 @@ use super::{
 };
 use crate::certificate::solver::{GiveUp, Limit};
 use crate::language::logic::meter::{MILLISECOND, Ticks};
+use crate::search::config::exploration::VAST;
 use crate::search::config::scheduler::{GRACE, STANDSTILL};
 use crate::search::diagrams;
 use crate::search::explicit::Order;
@@ -119,6 +120,17 @@ pub const ENGINES: &[Row] = &[
             let pace =
                 if narrowed::replaces_ranges(task, facts) { pace(8, 4) } else { pace(4, 200) };
             for_safety(task, facts, endless(facts, pace)).filter(|_| task.system.has_wide_cell())
+        }),
+    },
+    Row {
+        name: "merged",
+        is_good_at: "threads with many steps that concern no other; bugs near the start",
+        job: Job::Search,
+        level: Level::System(&exploration::Exploration(Order::Merged), |task, facts| {
+            let is_vast = facts.merged.as_ref().is_some_and(|merged| merged.states > VAST);
+            let weight = if facts.may_be_finite() && !is_vast { 6 } else { 1 };
+            let pace = endless(facts, pace(weight, 40)).filter(|_| !facts.is_complete());
+            for_safety(task, facts, pace).filter(|_| facts.diagram.is_none())
         }),
     },
     Row {

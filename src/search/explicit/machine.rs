@@ -6,6 +6,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::code::{Code, Compiler, Memory, Term, Trap, lowered, raised};
 use crate::certificate::Failure;
+use crate::certificate::merging::Merging;
 use crate::language::logic::{Expr, Sort, Time, Var};
 use crate::search::config::MAX_COMBINATIONS;
 use crate::search::config::exploration::DRAWN;
@@ -34,8 +35,6 @@ struct Compiled {
     /// The register of each input, and the combinations of their values.
     inputs: Vec<usize>,
     combinations: Vec<Vec<i64>>,
-    /// It can follow the thread's last step at once, without loss of any violation.
-    merges: bool,
     finishes: bool,
 }
 
@@ -55,6 +54,8 @@ pub struct Machine {
     threads: Vec<(usize, Vec<std::ops::Range<usize>>)>,
     /// By thread: the counters of its ancestors, with the forks at which they must stand.
     forks: Vec<Vec<(usize, i64)>>,
+    /// The threads that have quiet steps, and by location whether the step there is one.
+    quiet: Vec<(usize, Vec<bool>)>,
     environment: Option<usize>,
     /// Each with the index of its clause.
     invariants: Vec<(usize, Term)>,
@@ -77,7 +78,7 @@ pub struct Machine {
 
 impl Machine {
     /// None if the system does not fit machine integers.
-    pub fn new(system: &System, usage: &Usage) -> Option<Machine> {
+    pub fn new(system: &System, usage: &Usage, merging: &Merging) -> Option<Machine> {
         let (graph, slots) = (&system.setting.graph, system.vars.len());
         let mut compiler = Compiler::new(system)?;
         // A relation between two states is compiled with its first state as this copy.
@@ -100,7 +101,12 @@ impl Machine {
                 |fork: Location| (system.slot(graph.counter(fork.thread)), fork.at as i64);
             graph.forks_above(thread).map(standing).collect()
         };
+        let quiet = |thread: usize| {
+            let is_quiet = |at| merging.is_quiet(Location { thread, at });
+            (thread, (0..=graph.exit(thread)).map(is_quiet).collect())
+        };
         let mut machine = Machine {
+            quiet: merging.parts.keys().copied().map(quiet).collect(),
             slots,
             transitions: Vec::new(),
             threads: (0..graph.threads.len()).map(of_thread).collect(),
@@ -122,8 +128,8 @@ impl Machine {
             exhaustive: true,
             environment_is_free: false,
         };
-        for (edge, independent) in usage.independent_edges(system).into_iter().enumerate() {
-            let compiled = machine.edge(system, usage, &mut compiler, edge, independent)?;
+        for edge in 0..graph.edges.len() {
+            let compiled = machine.edge(system, usage, &mut compiler, edge)?;
             machine.transitions.push(compiled);
         }
         if let Some(step) = system.environment() {
@@ -188,7 +194,6 @@ impl Machine {
             dying: Vec::new(),
             inputs: names.iter().map(register).collect(),
             combinations,
-            merges: false,
             finishes: false,
         })
     }
@@ -199,7 +204,6 @@ impl Machine {
         usage: &Usage,
         compiler: &mut Compiler,
         index: usize,
-        independent: bool,
     ) -> Option<Compiled> {
         let graph = &system.setting.graph;
         let (edge, mut compiled) = (&graph.edges[index], self.with_inputs(system, index)?);
@@ -223,12 +227,6 @@ impl Machine {
         }
         compiled.dying = usage.dying(index, edge);
         compiled.finishes = edge.from.thread == 0 && edge.to == graph.exit(0);
-        // A thread's edges do not all lead forward, so a run of merged steps ends.
-        compiled.merges = independent
-            && edge.to > edge.from.at
-            && compiled.inputs.is_empty()
-            && !compiled.finishes
-            && graph.unguarded(edge.from);
         Some(compiled)
     }
 
@@ -237,6 +235,11 @@ impl Machine {
     pub fn load(&self, memory: &mut Memory, slot: usize, value: i64) {
         memory.registers[slot] = value;
         memory.registers[self.slots + slot] = value;
+    }
+
+    /// The values of a cell before and after the steps that have been taken in the memory.
+    pub fn change(&self, memory: &Memory, slot: usize) -> (i64, i64) {
+        (memory.registers[self.slots + slot], memory.registers[slot])
     }
 
     pub fn dying(&self, taken: Taken) -> &[usize] {
@@ -260,23 +263,23 @@ impl Machine {
         memory.registers[*counter] as usize == leaving.len() - 1
     }
 
-    /// Calls `visit` for each enabled step, with the transitions that it is made of. They are more
-    /// than one only if steps are `merged`. Returns how many steps were tried.
+    /// Calls `visit` for each enabled step, with the transitions that it is made of: itself, and the
+    /// quiet ones after it. The environment moves if `disturbed`. Returns how many steps were tried.
     pub fn successors(
         &self,
         memory: &mut Memory,
         trail: &mut Vec<Taken>,
-        Moves { merged, disturbed }: Moves,
+        disturbed: bool,
         mut visit: impl FnMut(&Memory, &[Taken], Outcome),
     ) -> usize {
         let mut tried = 0;
-        let mut try_all = |memory: &mut Memory, transition: usize, thread: Option<usize>| {
+        let mut try_all = |memory: &mut Memory, transition: usize| {
             for combination in 0..self.transitions[transition].combinations.len() {
                 trail.clear();
                 trail.push(Taken { transition, combination });
                 let mut outcome = self.step(memory, trail[0]);
-                if let (Some(Outcome::Successor), Some(thread), true) = (&outcome, thread, merged) {
-                    outcome = Some(self.run_on(memory, trail, thread));
+                if let Some(Outcome::Successor) = outcome {
+                    outcome = Some(self.run_on(memory, trail));
                 }
                 if let Some(outcome) = outcome {
                     visit(memory, trail, outcome);
@@ -286,32 +289,38 @@ impl Machine {
             }
         };
         for (thread, (counter, leaving)) in self.threads.iter().enumerate() {
-            if self.forks[thread].iter().all(|(slot, fork)| memory.registers[*slot] == *fork) {
+            if self.is_live(memory, thread) {
                 for edge in leaving[memory.registers[*counter] as usize].clone() {
-                    try_all(memory, edge, Some(thread));
+                    try_all(memory, edge);
                 }
             }
         }
         if let Some(step) = self.environment.filter(|_| disturbed) {
-            try_all(memory, step, None);
+            try_all(memory, step);
         }
         tried
     }
 
-    /// Takes the thread's further steps as long as they merge.
-    fn run_on(&self, memory: &mut Memory, trail: &mut Vec<Taken>, thread: usize) -> Outcome {
-        let (counter, leaving) = &self.threads[thread];
-        // A guarantee compares each step with the state just before it.
-        while self.guarantees.is_empty() {
-            let edges = leaving[memory.registers[*counter] as usize].clone();
-            let next = edges.filter(|edge| self.transitions[*edge].merges).find_map(|transition| {
-                let taken = Taken { transition, combination: 0 };
-                Some((taken, self.step(memory, taken)?))
-            });
-            let Some((taken, outcome)) = next else { break };
-            trail.push(taken);
-            if !matches!(outcome, Outcome::Successor) {
-                return outcome;
+    fn is_live(&self, memory: &Memory, thread: usize) -> bool {
+        self.forks[thread].iter().all(|(slot, fork)| memory.registers[*slot] == *fork)
+    }
+
+    /// Takes the quiet steps that are left.
+    fn run_on(&self, memory: &mut Memory, trail: &mut Vec<Taken>) -> Outcome {
+        for (thread, is_quiet) in &self.quiet {
+            let (counter, leaving) = &self.threads[*thread];
+            while let at = memory.registers[*counter] as usize
+                && is_quiet[at]
+                && self.is_live(memory, *thread)
+                && let Some((taken, outcome)) = leaving[at].clone().find_map(|transition| {
+                    let taken = Taken { transition, combination: 0 };
+                    Some((taken, self.step(memory, taken)?))
+                })
+            {
+                trail.push(taken);
+                if !matches!(outcome, Outcome::Successor) {
+                    return outcome;
+                }
             }
         }
         Outcome::Successor
@@ -361,15 +370,6 @@ impl Machine {
             clause.map_or(Outcome::Successor, |index| Outcome::Violation(Failure::Clause(index))),
         ))
     }
-}
-
-/// Which steps are taken from a state.
-#[derive(Clone, Copy)]
-pub struct Moves {
-    /// A thread runs on through the steps that concern no one else.
-    pub merged: bool,
-    /// The environment moves too.
-    pub disturbed: bool,
 }
 
 fn broken(clauses: &[(usize, Term)], memory: &Memory) -> Result<Option<usize>, Trap> {

@@ -10,10 +10,11 @@ mod machine;
 mod packing;
 mod starts;
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use code::{Memory, lowered, raised};
-use machine::{Machine, Moves, Outcome, Taken};
+use machine::{Machine, Outcome, Taken};
 use packing::{Cursor, Packing, StateId, Store};
 use starts::Coverage;
 pub use starts::{start_states, start_values};
@@ -21,16 +22,20 @@ pub use starts::{start_states, start_values};
 use super::system::{Firing, Path, Point, System};
 use super::usage::Usage;
 use crate::certificate::Failure;
+use crate::certificate::merging::{Merging, Watch};
 use crate::certificate::solver::{Budget, GiveUp};
 use crate::language::logic::meter::{Work, spend};
 use crate::language::logic::{Interval, Sort, Var};
 use crate::search::config::exploration::{MAX_BYTES, MAX_RECORDED, SPELL};
+use crate::system::semantics::graph::Location;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Order {
     /// Every step counts, and the first violation is a nearest one.
     BreadthFirst,
-    /// A thread runs on through the steps that concern no one else, and long runs come early.
+    /// Breadth first, with the quiet steps merged into the others.
+    Merged,
+    /// Quiet steps are merged, and long runs come early.
     DepthFirst,
 }
 
@@ -76,6 +81,9 @@ pub struct Explorer<'a> {
     order: Order,
     usage: Rc<Usage>,
     machine: Rc<Machine>,
+    watch: Watch,
+    /// The cells that it watches, with their slots.
+    watched: Vec<(Var, usize)>,
     packing: Packing,
     store: Store,
     origins: Vec<Origin>,
@@ -104,18 +112,22 @@ impl<'a> Explorer<'a> {
     pub fn new(
         system: &'a System<'a>,
         order: Order,
+        merging: &Merging,
         sampled: &[Point],
         work: usize,
     ) -> Option<Explorer<'a>> {
         let usage = Rc::new(Usage::new(system));
-        let machine = Rc::new(Machine::new(system, &usage)?);
+        let machine = Rc::new(Machine::new(system, &usage, merging)?);
         let lower = |point: &Point| point.iter().map(|value| lowered(system, value)).collect();
         let sampled: Vec<Vec<i64>> = sampled.iter().filter_map(lower).collect();
         let first = sampled.first()?;
         let mut memory = Memory::new(machine.registers);
         first.iter().enumerate().for_each(|(slot, value)| machine.load(&mut memory, slot, *value));
         let has_liveness = system.setting.property.has_liveness();
+        let watch = Watch::new(&merging.latches);
         let mut explorer = Explorer {
+            watched: watch.cells().map(|cell| (cell, system.slot(cell))).collect(),
+            watch,
             system,
             order,
             usage: usage.clone(),
@@ -185,6 +197,11 @@ impl<'a> Explorer<'a> {
         self.packing.values(self.system.slot(var)).len()
     }
 
+    /// The locations whose conditions were wrongly taken for latches, so that states were missed.
+    pub fn closed(&self) -> &BTreeSet<Location> {
+        &self.watch.closed
+    }
+
     /// Whether more work would list more of the start states.
     pub fn lacks_starts(&self) -> bool {
         self.starts == Coverage::Cut
@@ -242,7 +259,7 @@ impl<'a> Explorer<'a> {
             spend(Work::ExploredStep, 1 + tried);
             spend(Work::CompiledOperation, self.machine.operations(tried));
             match violation {
-                Some(at_once) if at_once.2.is_empty() || self.order == Order::DepthFirst => {
+                Some(at_once) if at_once.2.is_empty() || self.order != Order::BreadthFirst => {
                     return self.violation(at_once, true).map(Some);
                 }
                 by_step => found = found.or(by_step),
@@ -270,7 +287,6 @@ impl<'a> Explorer<'a> {
         let is_redundant = self.origins[state.index()].by_environment()
             && self.machine.environment_is_free
             && self.arcs.is_none();
-        let moves = Moves { merged: self.order == Order::DepthFirst, disturbed: !is_redundant };
         let mut arcs = self.arcs.as_mut().filter(|arcs| arcs.len() < MAX_RECORDED);
         self.recorded += usize::from(arcs.is_some());
 
@@ -285,6 +301,13 @@ impl<'a> Explorer<'a> {
                 Outcome::Violation(failure) => {
                     found.get_or_insert_with(|| (state, failure, trail.to_vec()));
                     return;
+                }
+            }
+            for (cell, slot) in &self.watched {
+                let (before, after) = self.machine.change(memory, *slot);
+                if before != after {
+                    let thread = self.system.setting.graph.edges[trail[0].transition].from.thread;
+                    self.watch.note(thread, *cell, before.into(), after.into());
                 }
             }
             // Of several merged steps, a later one may bring a cell back to life.
@@ -302,7 +325,7 @@ impl<'a> Explorer<'a> {
             let (to, is_new) = self.store.insert(&self.successor);
             if is_new {
                 self.origins.push(Origin::new(state, by_environment));
-                if moves.merged {
+                if self.order == Order::DepthFirst {
                     self.stack.push(to);
                 }
             }
@@ -310,7 +333,8 @@ impl<'a> Explorer<'a> {
                 arcs.push(Arc { from: state, to, transition: trail[0].transition as u32 });
             }
         };
-        let tried = self.machine.successors(&mut self.memory, &mut self.trail, moves, visit);
+        let tried =
+            self.machine.successors(&mut self.memory, &mut self.trail, !is_redundant, visit);
 
         schedule(&mut self.stack[waiting..], self.expanded);
         match self.machine.deadlock_clause.filter(|_| !can_move) {
@@ -344,8 +368,7 @@ impl<'a> Explorer<'a> {
                 found = Some(trail.to_vec());
             }
         };
-        let moves = Moves { merged: self.order == Order::DepthFirst, disturbed: true };
-        self.machine.successors(&mut self.memory, &mut self.trail, moves, visit);
+        self.machine.successors(&mut self.memory, &mut self.trail, true, visit);
         found.unwrap_or_default()
     }
 

@@ -38,6 +38,7 @@ impl Job {
         command.args(["prove", "--stdin", "--json", "--claim", claim]);
         command.arg(format!("--timeout={}", options.timeout.as_secs_f64()));
         command.arg(format!("--memory={}", options.memory));
+        command.arg(format!("--check-limit={}", options.check_limit.as_secs_f64()));
         command.args(options.engine.iter().map(|name| format!("--engine={name}")));
         command.args(options.defines.iter().map(|(name, value)| format!("-D{name}={value}")));
         command.args(["--", &source.name]);

@@ -148,6 +148,9 @@ pub struct Prove {
     /// Give up on a claim at this much memory [default: half of the machine's or the container's]
     #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u64).range(1..))]
     pub memory: Option<u64>,
+    /// Give up on a proof that would take Isabelle longer than this, by estimate
+    #[arg(long, value_name = "SECONDS", default_value = "300", value_parser = seconds)]
+    pub check_limit: Duration,
     /// Search with this engine alone
     #[arg(long, value_name = "NAME", value_parser = engines())]
     pub engine: Option<String>,
@@ -184,6 +187,7 @@ impl Prove {
             claims: self.claims.clone(),
             timeout: self.timeout,
             memory,
+            check_limit: self.check_limit,
             engine: self.engine.clone(),
             ..default
         }

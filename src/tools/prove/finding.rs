@@ -2,6 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::OnceLock;
+use std::time::Duration;
 
 use tracing::info_span;
 
@@ -29,6 +30,8 @@ pub struct Finding<'a> {
     pub index: usize,
     pub report: ClaimReport,
     pub proof: Option<Box<Proof>>,
+    /// The kernel's time for the obligations of its proofs.
+    pub proof_time: Duration,
     /// Those of its refutation, of its witnesses, or of a proof for all values of the parameters.
     pub theories: Vec<Theory>,
     /// Whether its theorem, if it has one, rests on `Instance.thy`.
@@ -57,6 +60,7 @@ impl<'a> Finding<'a> {
             outline: None,
             counterexample: None,
             witnesses: Vec::new(),
+            kernel_seconds: None,
         };
         Finding {
             model,
@@ -64,6 +68,7 @@ impl<'a> Finding<'a> {
             index,
             report,
             proof: None,
+            proof_time: Duration::ZERO,
             theories: Vec::new(),
             needs_instance: true,
             is_run: false,
@@ -121,6 +126,7 @@ impl<'a> Finding<'a> {
             let blank = Finding::skipped(self.model, self.source, self.index);
             *self = blank.unknown(format!("internal error: {defect}"));
         }
+        self.estimate(options.check_limit);
         Some(())
     }
 
@@ -166,7 +172,7 @@ impl<'a> Finding<'a> {
                 self.report.theorem = Some(Theorem::holds(self.index, &self.report.name).name);
                 self.report.route = Some(proof.route().into());
                 self.report.outline = Some(outline(self.model, self.source, self.index, &proof));
-                self.proof = Some(proof);
+                (self.proof_time, self.proof) = (proof.time(), Some(proof));
                 (Verdict::Proved, None)
             }
         };
@@ -217,7 +223,7 @@ impl<'a> Finding<'a> {
         let property = match (&self.model.claims[self.index].kind, counterexample) {
             (ClaimKind::Property(property), Counterexample::Unreachable { clause, proof }) => {
                 let story = Story::unreachable(self.source, &property.clauses[*clause]);
-                self.report.counterexample = Some(story);
+                (self.report.counterexample, self.proof_time) = (Some(story), proof.time());
                 self.report.outline = crate::explain::outline::denial_outline(
                     self.model,
                     self.source,

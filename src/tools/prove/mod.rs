@@ -1,6 +1,7 @@
 //! From a model's bytes to a session: runs the search on each claim and collects what it finds.
 
 mod conditions;
+mod estimate;
 mod finding;
 mod options;
 mod shares;

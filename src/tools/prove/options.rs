@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::certificate::solver::Budget;
+use crate::certificate::solver::{Budget, CHECK_LIMIT};
 use crate::language::logic::memory;
 use crate::{Error, search};
 
@@ -19,6 +19,8 @@ pub struct Options {
     /// The search for a claim stops when the process holds more than so many MiB. By default that
     /// is half of what the machine or the container has.
     pub memory: u64,
+    /// A claim whose proof would take Isabelle longer than this, by estimate, is `unknown`.
+    pub check_limit: Duration,
     /// The one engine that is to search, as with `--engine`. By default all take turns.
     pub engine: Option<String>,
 }
@@ -30,6 +32,7 @@ impl Default for Options {
             claims: Vec::new(),
             timeout: Duration::from_secs(60),
             memory: memory::default_limit(),
+            check_limit: CHECK_LIMIT,
             engine: None,
         }
     }
@@ -45,7 +48,8 @@ impl Options {
 
     /// So much time from now on, for the chosen engine.
     pub(super) fn budget(&self, time: Duration) -> Budget {
-        Budget::new(time).for_engine(self.engine.as_deref().and_then(engine_called))
+        let engine = self.engine.as_deref().and_then(engine_called);
+        Budget::new(time).for_engine(engine).checked_within(self.check_limit)
     }
 }
 

@@ -49,7 +49,7 @@ impl Finding<'_> {
             .and_then(|it| reduction::decide(&it, self.source, &budget, &mut notes));
         self.accounts.extend(notes.accounts);
         let lack = match reduced {
-            Ok(proved @ Reduced::Proved(_)) => {
+            Ok(proved @ Reduced::Proved(..)) => {
                 self.record_reduced(proved);
                 self.warn(&vacuity::in_text(self.model, self.index));
                 return Ok(true);
@@ -89,11 +89,11 @@ impl Finding<'_> {
         self.needs_instance = false;
         let report = &mut self.report;
         match reduced {
-            Reduced::Proved(linked) => {
+            Reduced::Proved(linked, time) => {
                 report.theorem = Some(Theorem::holds(self.index, &report.name).name);
                 (report.route, report.outline) = (Some(linked.route), Some(linked.outline));
                 (report.verdict, report.reason) = (Verdict::Proved, None);
-                self.theories = linked.theories;
+                (self.theories, self.proof_time) = (linked.theories, time);
             }
             Reduced::Refuted(refutation) => {
                 let theorem = Theorem::fails(self.index, &report.name).name;

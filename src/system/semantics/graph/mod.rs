@@ -6,6 +6,7 @@
 mod effect;
 mod layout;
 mod pruning;
+mod symbols;
 
 use std::collections::BTreeMap;
 

@@ -2,15 +2,15 @@
 //!
 //! Like the kernel's `key_lemmas.ML`, it is worked out once for the values that it reads.
 
-use std::cell::RefCell;
-use std::collections::{BTreeMap, BTreeSet};
+mod run;
+
+use std::collections::BTreeMap;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::cost::{Bill, Item};
 use super::{Refusal, View};
-use crate::language::logic::meter::{Work, spend};
 use crate::language::logic::{Bounds, Expr, Interval, Op, Sort, Value, Var};
 
 /// The number of a value, or of a blank.
@@ -21,8 +21,8 @@ pub const BLANK: Code = Code::MAX;
 #[derive(Default)]
 pub struct Values {
     known: IndexSet<Value, FxBuildHasher>,
-    /// The formulas without connectives that have been calculated, each with the values it read.
-    calculated: FxHashSet<(Expr, Vec<Value>)>,
+    /// A hash of each formula without connectives that has been calculated, with the values it read.
+    calculated: FxHashSet<u64>,
 }
 
 impl Values {
@@ -36,7 +36,7 @@ impl Values {
 }
 
 /// What a step leaves in a slot.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Content {
     Code(Code),
     /// What this slot held before.
@@ -76,27 +76,21 @@ fn definition(conjunct: &Expr) -> Option<(Var, Expr)> {
     }
 }
 
-fn has_set(expr: &Expr) -> bool {
-    expr.sort() == Sort::Set || expr.args().iter().any(has_set)
+/// The symbols of the formulas, as a sum that cannot overflow.
+pub fn size<'a>(exprs: impl IntoIterator<Item = &'a Expr>) -> usize {
+    exprs.into_iter().map(Expr::size).fold(0, usize::saturating_add)
 }
 
 impl Rule {
     /// `choices` gives the range of a choice. The bounds of other inputs must be in the `guard`.
+    /// `size` is the number of symbols in a lemma.
     pub fn new(
         guard: &[Expr],
         checks: Vec<Expr>,
         updates: Vec<(usize, Option<Expr>)>,
         choices: impl Fn(Var) -> Option<Interval>,
-        bill: &mut Bill,
+        size: usize,
     ) -> Result<Rule, Refusal> {
-        let stated =
-            || updates.iter().filter_map(|(_, it)| it.as_ref()).chain(guard).chain(&checks);
-        let size = stated().map(Expr::size).fold(0, usize::saturating_add);
-        bill.add(Item::StatedSymbol, size)?;
-        if stated().any(has_set) {
-            return Err(Refusal::Unsupported("sets"));
-        }
-
         let (mut fixed, mut others) = (BTreeMap::new(), Vec::new());
         for conjunct in guard {
             match definition(conjunct).filter(|(input, _)| !fixed.contains_key(input)) {
@@ -115,6 +109,7 @@ impl Rule {
         let vars: IndexSet<Var> = all.flat_map(Expr::vars).filter(|var| var.is_input()).collect();
         let range = |var: Var| match var.sort {
             Sort::Bool => Some(Interval::new(0, 1)),
+            Sort::Set => None,
             _ if var.is_choice() => choices(var),
             _ => bounds.range(var),
         };
@@ -128,12 +123,23 @@ impl Rule {
         Ok(Rule { inputs, tests, checks, updates, size, known: vec![Node::Open] })
     }
 
+    /// For one that makes no choice, and that the kernel takes as it stands.
+    pub fn plain(
+        guard: &[Expr],
+        updates: Vec<(usize, Option<Expr>)>,
+        bill: &mut Bill,
+    ) -> Result<Rule, Refusal> {
+        let size = size(updates.iter().filter_map(|(_, it)| it.as_ref()).chain(guard));
+        bill.add(Item::StatedSymbol, size)?;
+        Rule::new(guard, Vec::new(), updates, |_| None, size)
+    }
+
     /// For the environment's step, which keeps most cells. The kernel passes those on in whole parts.
     pub fn without_idle_updates(mut self, view: &View) -> Rule {
         let is_idle = |slot: usize, it: &Expr| it.as_var() == Some(view.cells[slot].var);
         self.updates.retain(|(slot, value)| !value.as_ref().is_some_and(|it| is_idle(*slot, it)));
         let written = self.updates.iter().filter_map(|(_, value)| value.as_ref());
-        self.size = written.chain(self.tests.iter().flatten()).map(Expr::size).sum();
+        self.size = size(written.chain(self.tests.iter().flatten()));
         self
     }
 
@@ -154,11 +160,7 @@ impl Rule {
         if !matches!(self.known[at], Node::Done(_)) {
             bill.add(Item::Lemma, 1)?;
             bill.add(Item::LemmaSymbol, self.size)?;
-            let reads = RefCell::default();
-            let mut run = Run { rule: self, view, state, values, bill, reads, inputs: Vec::new() };
-            let mut changes = Vec::new();
-            run.enumerate(&mut changes)?;
-            let reads = run.reads.into_inner();
+            let (changes, reads) = run::run(self, view, state, values, bill)?;
             at = self.enter(state, reads);
             self.known[at] = Node::Done(changes);
         }
@@ -184,97 +186,5 @@ impl Rule {
             }
         }
         at
-    }
-}
-
-/// The evaluation of a rule in one state.
-struct Run<'a> {
-    rule: &'a Rule,
-    view: &'a View,
-    state: &'a [Code],
-    values: &'a mut Values,
-    bill: &'a mut Bill,
-    reads: RefCell<IndexSet<usize, FxBuildHasher>>,
-    /// The values of the first inputs.
-    inputs: Vec<Value>,
-}
-
-impl Run<'_> {
-    fn enumerate(&mut self, changes: &mut Vec<Change>) -> Result<(), Refusal> {
-        let (rule, depth) = (self.rule, self.inputs.len());
-        for test in &rule.tests[depth] {
-            if !self.eval(test)?.is_true() {
-                return Ok(());
-            }
-        }
-        if let Some((var, range)) = rule.inputs.get(depth) {
-            for number in range.lo..=range.hi {
-                self.bill.add(Item::Lemma, 1)?;
-                self.bill.add(Item::LemmaSymbol, rule.size)?;
-                self.inputs.push(Value::of_number(var.sort, number));
-                self.enumerate(changes)?;
-                self.inputs.pop();
-            }
-            return Ok(());
-        }
-        for check in &rule.checks {
-            if !self.eval(check)?.is_true() {
-                return Err(Refusal::Unsafe);
-            }
-        }
-        let mut change = Vec::new();
-        for (slot, value) in &rule.updates {
-            match value.as_ref().map_or(Ok(Content::Code(BLANK)), |value| self.content(value))? {
-                Content::From(same) if same == *slot => {}
-                content => change.push((*slot, content)),
-            }
-        }
-        changes.push(change);
-        Ok(())
-    }
-
-    /// A value that is only passed on is not read.
-    fn content(&mut self, value: &Expr) -> Result<Content, Refusal> {
-        if let (Some(Op::Ite), [test, yes, no]) = (value.op(), value.args()) {
-            let branch = if self.eval(test)?.is_true() { yes } else { no };
-            return self.content(branch);
-        }
-        if let Some(slot) = value.as_var().and_then(|var| self.view.slot(var)) {
-            return Ok(Content::From(slot));
-        }
-        let value = self.eval(value)?;
-        Ok(Content::Code(self.values.code(value)))
-    }
-
-    fn eval(&mut self, expr: &Expr) -> Result<Value, Refusal> {
-        let (seen, missing) = (RefCell::new(Vec::new()), RefCell::new(BTreeSet::new()));
-        let value = expr.eval(&|var| {
-            let value = self.read(var).unwrap_or_else(|| {
-                missing.borrow_mut().insert(var);
-                Value::default_of(var.sort)
-            });
-            seen.borrow_mut().push(value.clone());
-            value
-        })?;
-        if !missing.into_inner().is_empty() {
-            return Err(Refusal::Unsupported("a read of a cell that the view leaves out"));
-        }
-        // The kernel remembers each operation, so only one on a rare value is likely to be new.
-        let seen = seen.into_inner();
-        spend(Work::SampledValue, 1 + seen.len());
-        if (1..=2).contains(&seen.len()) && self.values.calculated.insert((expr.clone(), seen)) {
-            self.bill.add(Item::Calculation, expr.size().div_ceil(3))?;
-        }
-        Ok(value)
-    }
-
-    fn read(&self, var: Var) -> Option<Value> {
-        if var.is_input() {
-            let index = self.rule.inputs.iter().position(|(input, _)| *input == var)?;
-            return self.inputs.get(index).cloned();
-        }
-        let slot = self.view.slot(var)?;
-        self.reads.borrow_mut().insert(slot);
-        self.values.get(self.state[slot]).cloned()
     }
 }
