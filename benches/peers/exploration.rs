@@ -9,17 +9,17 @@ struct Exploration {
 }
 
 /// The number that starts the text.
-fn leading(text: &str) -> f64 {
+pub fn leading(text: &str) -> f64 {
     let text = text.trim_start();
     let end = text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len());
     text[..end].parse().expect("a number stands here")
 }
 
-fn last_line<'a>(log: &'a str, words: &str) -> &'a str {
+pub fn last_line<'a>(log: &'a str, words: &str) -> &'a str {
     log.lines().rfind(|line| line.contains(words)).expect("the log has such a line")
 }
 
-fn after<'a>(line: &'a str, label: &str) -> &'a str {
+pub fn after<'a>(line: &'a str, label: &str) -> &'a str {
     line.split_once(label).expect("the line has the label").1
 }
 

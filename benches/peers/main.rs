@@ -1,7 +1,9 @@
 //! Compares the search with Spin, and the kernel's time with a hand-annotated proof, in one run.
-//! The arguments `search`, `explore`, `field`, `specs`, `kernel`, `heavy` and `every`
-//! pick parts; without any, all run. `baseline` runs if `BASELINE` names another `rgcert`.
+//! The arguments `search`, `explore`, `field`, `specs`, `kernel`, `heavy`, `estimates` and `every`
+//! pick parts; without any, all run. `baseline` runs if `BASELINE` names another `rgcert`, and `beem`
+//! if `BEEM` names a checkout of that benchmark.
 
+mod beem;
 mod exploration;
 mod field;
 mod scheduler;
@@ -147,6 +149,26 @@ fn heavy(bench: &Bench) {
     }
 }
 
+/// The estimate of each proved claim, beside the kernel's time for it alone on one core.
+fn estimates(bench: &Bench) {
+    bench.run("\"$ISABELLE\" build -b -d \"$PROJECT/isabelle\" RGCert", &[0]);
+    println!("\n| Claim | Route | Estimate | Time | Ratio |\n|---|---|---|---|---|");
+    for model in models(&["safety", "scale", "refine", "data", "live", "every"]) {
+        bench.search(&model, None);
+        for claim in bench.claims().iter().filter(|claim| claim["verdict"] == "proved") {
+            let [name, route] =
+                ["name", "route"].map(|key| claim[key].as_str().unwrap_or_default());
+            bench.prove(&format!("tests/known/{model}"), &format!("--claim {name}"));
+            let estimate = claim["kernel_seconds"].as_f64().unwrap_or(f64::NAN);
+            let time = bench.kernel_on_one_core();
+            println!(
+                "| {model}, {name} | {route} | {estimate} s | {time:.1} s | {:.2} |",
+                time / estimate
+            );
+        }
+    }
+}
+
 /// The proofs for every N, and many sessions in one check.
 fn every(bench: &Bench) {
     let [b, t] = ["Busy_wait_mutex", "Ticket_mutex"].map(|lemma| bench.annotated(lemma).0.seconds);
@@ -179,6 +201,12 @@ fn main() {
     let bench = Bench::of(env!("CARGO_BIN_EXE_rgcert"));
     if let Some(other) = std::env::var("BASELINE").ok().filter(|_| is_wanted("baseline")) {
         baseline(&bench, &other);
+    }
+    if let Some(checkout) = std::env::var_os("BEEM").filter(|_| is_wanted("beem")) {
+        beem::beem(&bench, &std::path::absolute(checkout).expect("`BEEM` is a path"));
+    }
+    if is_wanted("estimates") {
+        estimates(&bench);
     }
     if is_wanted("search") {
         search(&bench);

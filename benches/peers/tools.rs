@@ -139,6 +139,17 @@ impl Bench {
         self.build("-d \"$PROJECT/isabelle\" -D out")
     }
 
+    pub fn kernel_on_one_core(&self) -> f64 {
+        self.build("-o threads=1 -d \"$PROJECT/isabelle\" -D out").0.seconds
+    }
+
+    /// The results of the last search.
+    pub fn claims(&self) -> Vec<serde_json::Value> {
+        let manifest = fs::read(self.folder.join("out/manifest.json")).expect("a search has run");
+        let manifest: serde_json::Value = serde_json::from_slice(&manifest).expect("it is JSON");
+        manifest["claims"].as_array().cloned().unwrap_or_default()
+    }
+
     /// Builds both libraries, and checks a lemma of `OG_Examples` as it stands in the user's
     /// installation.
     pub fn annotated(&self, lemma: &str) -> (Cost, f64) {

@@ -6,6 +6,7 @@ use crate::support::{Scratch, source};
 
 const ROUTE: &str = "list of the reachable states";
 const MODEL: &str = "tests/cli/listed.rg";
+const MERGED: &str = "tests/cli/merged.rg";
 
 #[test]
 fn each_kind_of_clause_has_a_listing() {
@@ -14,7 +15,7 @@ fn each_kind_of_clause_has_a_listing() {
     assert_eq!(run.column("route"), json!([ROUTE, ROUTE, ROUTE]));
     scratch
         .prove(source(MODEL), "--claim turns --outline --engine listing-proof")
-        .says("all 16 reachable states and 26 transitions");
+        .says("all 7 reachable states and 8 transitions");
 }
 
 #[test]
@@ -43,4 +44,52 @@ fn the_kernel_rejects_a_listing_that_overlooks_something() {
         .complains("A fair cycle never meets the goal")
         .complains("Isabelle rejects claim `turns`")
         .complains("Isabelle rejects claim `settles`");
+}
+
+#[test]
+fn quiet_steps_add_no_states() {
+    let model = |work: &str| {
+        format!(
+            "var x: 0..4 = 0;
+             program p {{ par {{ thread for i in 0..3 {{ {work} x := x + 1; }} }} }}
+             claim c for p {{ post x == 4; terminates; }}"
+        )
+    };
+    for work in ["", "var k: 0..9 = i; k := k + 1; if k > 2 { k := 0; }"] {
+        let run = Scratch::new().prove(model(work), "--outline --engine listing-proof");
+        run.exits(0).says("all 17 reachable states and 33 transitions");
+    }
+}
+
+#[test]
+fn a_test_that_another_thread_can_change_is_not_merged() {
+    let claim = "claim c for meets { post n == 2; }";
+    for engine in ["merged", "depth-first"] {
+        let run =
+            Scratch::new().prove(source(MERGED) + claim, &format!("--claim c --engine {engine}"));
+        run.exits(1).says("n := 3");
+    }
+}
+
+#[test]
+fn a_proof_that_would_take_too_long_is_unknown() {
+    let scratch = Scratch::new();
+    let estimates =
+        scratch.prove(source(MERGED), "--json --claim sets").exits(0).column("kernel_seconds");
+    assert!(estimates[0].as_u64() > Some(1), "{estimates}");
+    scratch
+        .prove(source(MERGED), "--claim strong --check-limit 1.5")
+        .exits(3)
+        .says("a proof was found, but Isabelle would take about")
+        .says("--check-limit raises the bound of 1.5 s");
+}
+
+#[test]
+fn the_kernel_accepts_merged_steps_and_rejects_a_false_footprint() {
+    let Some(scratch) = Scratch::with_kernel() else { return };
+    let run =
+        scratch.prove(source(MERGED), "-o out --check --json --engine listing-proof").exits(0);
+    assert_eq!(run.column("certified"), json!([true, true, true, true, true]));
+    scratch.edit("out/Proof_1_sets.thy", "(T2, [0,", "(T2, [6, 0,");
+    scratch.run("check out").exits(1).complains("Isabelle rejects claim `sets`");
 }

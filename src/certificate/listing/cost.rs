@@ -51,7 +51,7 @@ impl Item {
             Item::State => 25,
             Item::Thread => 8,
             Item::Transition => 10,
-            Item::Footprint => 40,
+            Item::Footprint => 150,
             Item::Run => 20,
             Item::Joined => 200,
             Item::SetCalculation => 1_000,
