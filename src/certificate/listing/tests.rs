@@ -38,7 +38,7 @@ fn every_start_choice_and_disturbance_is_listed() {
     assert_eq!(size(text, ""), Ok((8, 4)));
     assert_eq!(size(text, "pre x < 2;"), Ok((4, 2)));
     assert_eq!(size(text, "pre x == 2; rely x' > x;"), Ok((4, 4)));
-    assert_eq!(size("var x: 0..3 = 0; program p { x := any; }", ""), Ok((5, 4)));
+    assert_eq!(size("var x: 0..3 = 0; program p { x := any; }", "invariant x < 4;"), Ok((5, 4)));
 }
 
 #[test]
@@ -82,18 +82,21 @@ fn a_cycle_is_left_only_if_the_fairness_says_so() {
 #[test]
 fn a_cell_is_hidden_only_where_nothing_needs_it() {
     let text = "var t: 0..3; var x: bool = false; program p { t := any; x := t == 9; }";
+    let claim = "invariant !x;";
     let states = |clauses, hidden_at| list_hiding(text, clauses, hidden_at, AMPLE).unwrap().states;
-    assert_eq!(states("", &[]), 12);
-    assert_eq!(states("", &[0, 2]), 6);
-    assert_eq!(states("", &[0, 1, 2]), 12);
+    assert_eq!(states(claim, &[]), 12);
+    assert_eq!(states(claim, &[0, 2]), 6);
+    assert_eq!(states(claim, &[0, 1, 2]), 12);
     assert_eq!(states("invariant t < 9;", &[0, 2]), 12);
+    assert_eq!(states("", &[]), 3, "nothing depends on either cell");
 }
 
 #[test]
 fn what_the_kernel_cannot_finish_is_refused() {
+    const CLAIM: &str = "invariant x != -1;";
     let counts = "var x: int = 0; program p { loop { x := x + 1; } }";
-    let refusal = list_hiding(counts, "", &[], Duration::from_secs(1)).err();
+    let refusal = list_hiding(counts, CLAIM, &[], Duration::from_secs(1)).err();
     assert!(matches!(refusal, Some(Refusal::TooLong { states: 1000.. })), "{refusal:?}");
-    assert_eq!(size("var x: int; program p { x := x + 1; }", ""), Err(Refusal::Unbounded));
-    assert_eq!(size("var x: int = 0; program p { x := any; }", ""), Err(Refusal::Unbounded));
+    assert_eq!(size("var x: int; program p { x := x + 1; }", CLAIM), Err(Refusal::Unbounded));
+    assert_eq!(size("var x: int = 0; program p { x := any; }", CLAIM), Err(Refusal::Unbounded));
 }

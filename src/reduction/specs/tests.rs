@@ -38,7 +38,7 @@ fn a_caller_is_proved_from_a_spec_that_is_strong_enough() {
     let text = text("x == i");
     let opened = Opened::new(&check(&text, &[]).unwrap(), 1).unwrap();
     let reduced = decided(&Summaries::new(&opened).unwrap(), &text);
-    let Reduced::Proved(linked) = reduced else { panic!("it is not proved") };
+    let Reduced::Proved(linked, _) = reduced else { panic!("it is not proved") };
     assert!(linked.route.ends_with("from the spec of `set`"), "{}", linked.route);
 }
 
