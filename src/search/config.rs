@@ -207,6 +207,29 @@ pub mod narrowing {
     pub const PLAUSIBLE: i128 = 64;
 }
 
+/// Guesses over a fixed list of atoms.
+pub mod abstraction {
+    /// Each guess starts from all cells.
+    pub const MAX_CELLS: usize = 100;
+    /// The start states that are varied, and the further states in the sample.
+    pub const STARTS: usize = 200;
+    pub const SAMPLE: usize = 6_000;
+    /// The linear forms that are taken backwards, and the greatest coefficient in one.
+    pub const MAX_FORMS: usize = 48;
+    pub const MAX_WEIGHT: i128 = 2;
+}
+
+/// Counters that wrap.
+pub mod wrapping {
+    /// Smaller bounds are within reach of an exploration.
+    pub const LEAST_BOUND: i128 = 256;
+    /// A miniature is at least so many times smaller. So many are tried, each twice as large.
+    pub const LEAST_SHRINKING: i128 = 8;
+    pub const MINIATURES: usize = 3;
+    /// A step that moves a base writes every counter.
+    pub const MAX_CELLS: usize = 200;
+}
+
 /// Clauses about two threads.
 pub mod pairs {
     /// With fewer threads the pairs are hardly smaller than the whole, and with more they are too

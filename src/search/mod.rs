@@ -31,6 +31,7 @@ mod usage;
 pub mod vacuity;
 mod window;
 mod witnesses;
+mod wrapping;
 
 pub use self::engines::choices as engine_choices;
 use self::facts::Facts;

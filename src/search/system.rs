@@ -264,6 +264,15 @@ impl<'a> System<'a> {
         self
     }
 
+    /// A new integer cell, which no transition writes yet.
+    pub fn add_cell(&mut self, range: Interval) -> Var {
+        let cell = self.vars.iter().map(|var| var.cell + 1).max().unwrap_or(0);
+        self.domain = self.domain.with([(cell, range)]);
+        self.vars.push(Var { cell, time: Time::Now, sort: Sort::Int });
+        self.number();
+        self.vars[self.vars.len() - 1]
+    }
+
     /// Whether this value of a cell says that a thread's location is unknown.
     pub fn is_unknown(&self, var: Var, value: i128) -> bool {
         self.setting

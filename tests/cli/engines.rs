@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{Run, Scratch};
+use crate::support::{Run, Scratch, source};
 
 /// Its counters wrap, which no inequality survives, but its states have a simple structure.
 const TICKETS: &str = "var next, serving: 0..63 = 0; var inside: 0..3 = 0;
@@ -51,4 +51,35 @@ fn an_engine_that_does_not_apply_gives_no_verdict() {
 fn an_unknown_engine_is_refused_with_the_known_ones() {
     let run = Scratch::new().prove(TICKETS, "--engine magic").exits(2);
     run.complains("magic").complains("saturation");
+}
+
+/// The verdicts of one engine on a file of `tests/models` are the expected ones.
+fn decides(engine: &str, name: &str) {
+    let text = source(&format!("tests/models/{name}.rg"));
+    let expected = text.lines().filter_map(|line| Some(line.split_once("// expect: ")?.1));
+    let (scratch, check) = Scratch::with_long_kernel()
+        .map_or_else(|| (Scratch::new(), ""), |kernel| (kernel, "--check"));
+    let run = scratch.prove(&text, &format!("--json --timeout 600 --engine {engine} {check}"));
+    assert_eq!(run.column("verdict"), json!(Vec::from_iter(expected)), "{}", run.column("reason"));
+    let certified = run.column("certified");
+    assert!(certified.as_array().unwrap().iter().all(|it| *it == !check.is_empty()), "{}", run.stderr);
+}
+
+#[test]
+fn counters_that_wrap_are_told_by_their_distances() {
+    decides("wrapping", "distances");
+}
+
+#[test]
+fn a_sum_is_taken_backwards_through_the_steps_that_gather_it() {
+    decides("abstraction", "sums");
+}
+
+#[test]
+fn a_bug_that_only_the_miniature_reaches_is_not_reported() {
+    let model = "const M = 4294967296; var a, b: 0..M - 1 = 0;
+        program p { loop { b := a; a := (a + 1) % M; } }
+        claim ordered for p { invariant b <= a; }";
+    let run = Scratch::new().prove(model, "--json --timeout 600 --engine wrapping").exits(3);
+    assert_eq!(run.column("verdict"), json!(["unknown"]));
 }

@@ -1,13 +1,18 @@
 //! Decides comparisons of integers with a solver, and has each conflict explained.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::bounds;
 use super::explanation::explain;
 use super::fact::{Lemma, Literal, Values};
 use super::weights::linear;
 use crate::certificate::solver::{Budget, Domain, GiveUp, Solver};
-use crate::language::logic::{Expr, Interval, Value, Var};
+use crate::language::logic::{Expr, Interval, Op, Value, Var};
+
+/// Circuits for remainders by a smaller divisor are no trouble.
+const WIDE_DIVISOR: i128 = 256;
+/// The values that are left to the variable from which distances are measured.
+const NEAR: i128 = 16;
 
 pub enum Checked {
     Consistent(Values),
@@ -63,9 +68,17 @@ impl Arithmetic {
             Some(solver) => solver,
             empty => empty.insert(Solver::new(&domain, &self.budget)?),
         };
+        let explained = |core: Vec<usize>| {
+            let core = Vec::from_iter(core.into_iter().map(|at| relevant[at].clone()));
+            explain(&core, literals, &self.domain).map(Checked::Refuted)
+        };
+        if let Some(narrowed) = near_origin(&formulas).filter(|_| domain.is_finite())
+            && let Some(Ok(facts)) = solver.minimal_core(&narrowed)?.map(explained)
+        {
+            return Ok(facts);
+        }
         if let Some(core) = solver.minimal_core(&formulas)? {
-            let core: Vec<Literal> = core.into_iter().map(|at| relevant[at].clone()).collect();
-            return explain(&core, literals, &self.domain).map(Checked::Refuted);
+            return explained(core);
         }
         let vars = Vec::from_iter(Expr::vars_of(terms));
         let values = solver.values(&vars)?;
@@ -73,4 +86,23 @@ impl Arithmetic {
         let value = |term: &Expr| Ok((term.clone(), term.eval(&read)?.number()));
         terms.iter().map(value).collect::<Result<_, GiveUp>>().map(Checked::Consistent)
     }
+}
+
+/// For formulas about distances round a circle: the same, where the commonest end of those is near
+/// 0. A conflict there most likely is one all round, and circuits show it far sooner.
+fn near_origin(formulas: &[Expr]) -> Option<Vec<Expr>> {
+    let mut uses = BTreeMap::<Var, usize>::new();
+    Expr::app(Op::And, formulas.to_vec()).walk(&mut |part| {
+        if let (Some(Op::Mod), [distance, bound]) = (part.op(), part.args())
+            && bound.as_int().is_some_and(|bound| bound >= WIDE_DIVISOR)
+            && distance.vars().len() > 1
+        {
+            distance.vars().into_iter().for_each(|var| *uses.entry(var).or_default() += 1);
+        }
+    });
+    let (origin, _) = uses.into_iter().max_by_key(|(_, count)| *count)?;
+    let near = Expr::binary(Op::Mod, &Expr::var(origin), &Expr::int(NEAR));
+    let narrowed =
+        |formula: &Expr| formula.substitute(&|var| (var == origin).then(|| near.clone()));
+    Some(formulas.iter().map(narrowed).collect())
 }

@@ -271,11 +271,16 @@ impl Prover {
                 .flat_map(|row| &row.form.terms)
                 .map(|(term, _)| term)
                 .filter(|term| Some(*term) != kept);
+            // Where one side has only the coefficient 1, no integer solution is gained.
+            let is_exact = |term: &Expr| {
+                let is_unit = |row: &Row| row.form.coefficient(term).abs() == 1;
+                [1, -1].into_iter().any(|sign| signed(&rows, term, sign).all(is_unit))
+            };
             let cheapest = terms
                 .map(|term| {
                     (term, signed(&rows, term, 1).count() * signed(&rows, term, -1).count())
                 })
-                .min_by_key(|t| t.1);
+                .min_by_key(|(term, added)| (round && !is_exact(term), *added));
             let Some((term, _)) = cheapest.filter(|(_, added)| rows.len() + added <= MAX_ROWS)
             else {
                 return Some(rows);

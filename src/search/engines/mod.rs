@@ -1,5 +1,6 @@
 //! The engines, and the one table that says when each runs and with what weight.
 
+mod abstraction;
 mod exploration;
 mod horn;
 mod houdini;
@@ -15,6 +16,7 @@ mod symbolic;
 mod table;
 mod terms;
 mod unrolling;
+mod wrapping;
 
 use table::{ENGINES, Job, Level, Row};
 

@@ -5,8 +5,8 @@
 //! claim's level runs twice as fast while an instance is searched on two lanes.
 
 use super::{
-    exploration, horn, houdini, ic3, instances, listing, narrowed, pairs, proofs, quantified,
-    saturation, symbolic, terms, unrolling,
+    abstraction, exploration, horn, houdini, ic3, instances, listing, narrowed, pairs, proofs,
+    quantified, saturation, symbolic, terms, unrolling, wrapping,
 };
 use crate::certificate::solver::{GiveUp, Limit};
 use crate::language::logic::meter::{MILLISECOND, Ticks};
@@ -181,6 +181,25 @@ pub const ENGINES: &[Row] = &[
         level: Level::System(&houdini::Houdini, |task, facts| {
             let weight = if facts.may_be_finite() { 3 } else { 6 };
             for_safety(task, facts, pace(weight, 300)).filter(|_| houdini::applies(task.system))
+        }),
+    },
+    Row {
+        name: "abstraction",
+        is_good_at: "unbounded counters that are added up step by step",
+        job: Job::Search,
+        level: Level::System(&abstraction::Abstraction, |task, facts| {
+            let is_open = !task.system.domain.is_finite() || !facts.may_be_finite();
+            let applies = abstraction::applies(task.system) && is_open && !facts.is_complete();
+            for_safety(task, facts, endless(facts, pace(6, 800))).filter(|_| applies)
+        }),
+    },
+    Row {
+        name: "wrapping",
+        is_good_at: "counters that wrap at a large bound, and bugs at the wrap",
+        job: Job::Search,
+        level: Level::System(&wrapping::Wrapping, |task, facts| {
+            let applies = wrapping::applies(task.system) && !facts.is_complete();
+            for_safety(task, facts, endless(facts, pace(8, 300))).filter(|_| applies)
         }),
     },
     Row {

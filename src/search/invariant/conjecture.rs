@@ -51,6 +51,10 @@ impl Prover<'_> {
             while let Some(cube) = self.guesses.get(next).cloned() {
                 next += 1;
                 all_stand &= !self.is_refuted(&cube) && self.defend(&frame, &cube)?;
+                if !all_stand && self.atoms.is_some() {
+                    self.retract_from_first_wrong_guess();
+                    break;
+                }
             }
             if all_stand {
                 std::mem::take(&mut self.guesses)
@@ -63,6 +67,12 @@ impl Prover<'_> {
 
     fn is_refuted(&mut self, guess: &[usize]) -> bool {
         self.pairs.as_ref().is_some_and(|pairs| pairs.refutes(guess)) || self.is_sampled(guess)
+    }
+
+    /// The later guesses may only have served to defend it, and each would need more of them.
+    fn retract_from_first_wrong_guess(&mut self) {
+        let guesses = std::mem::take(&mut self.guesses);
+        self.guesses = guesses.into_iter().take_while(|guess| !self.is_refuted(guess)).collect();
     }
 
     fn suppose(&mut self, switch: Lit, cube: Cube) {
@@ -95,6 +105,9 @@ impl Prover<'_> {
         }
         if self.pairs.is_some() {
             return self.rule_out_pair(switch);
+        }
+        if self.atoms.is_some() {
+            return self.rule_out_abstractly(switch, formula);
         }
         let nearby = self.nearby(&formula.vars());
         let model = self.queries.model(nearby)?;
@@ -204,14 +217,15 @@ impl Prover<'_> {
             .filter(|thread| *thread != 0)
             .collect();
         let mut locals: BTreeMap<usize, BTreeSet<Var>> = BTreeMap::new();
-        for edge in graph.edges.iter().filter(|edge| threads.contains(&edge.from.thread)) {
+        let steps = graph.edges.iter().zip(&system.transitions);
+        for (edge, step) in steps.filter(|(edge, _)| threads.contains(&edge.from.thread)) {
             let small = |var: &&Var| {
                 var.time == Time::Now
                     && var.cell != 0
                     && var.sort != Sort::Set
                     && !system.is_wide(**var)
             };
-            locals.entry(edge.from.thread).or_default().extend(edge.updates.keys().filter(small));
+            locals.entry(edge.from.thread).or_default().extend(step.updates.keys().filter(small));
         }
         locals
             .into_values()
@@ -222,7 +236,7 @@ impl Prover<'_> {
 
     /// Of the cubes with the fewest parts that hold no sampled point, the one whose parts are
     /// commonest.
-    fn broadest(&mut self, groups: &[Vec<usize>]) -> (f64, Cube) {
+    pub(super) fn broadest(&mut self, groups: &[Vec<usize>]) -> (f64, Cube) {
         let mut part = |literals: &Vec<usize>| Part {
             points: self.queries.points(&self.space, literals),
             literals: literals.clone(),

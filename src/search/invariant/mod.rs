@@ -1,5 +1,6 @@
 //! Property-directed reachability (IC3). Its frames outlive a question, so later ones are cheap.
 
+pub mod abstraction;
 pub mod candidates;
 mod conjecture;
 mod cubes;
@@ -8,6 +9,7 @@ mod houdini;
 mod minimise;
 pub mod pairs;
 mod predicates;
+mod preimages;
 mod queries;
 mod tallies;
 
@@ -50,6 +52,8 @@ pub struct Prover<'a> {
     mined: BTreeSet<usize>,
     /// If there are any, each guess speaks of two threads at most.
     pairs: Option<pairs::Pairs<'a>>,
+    /// If there are any, no guess has another atom about wide cells.
+    atoms: Option<Vec<Expr>>,
 }
 
 /// Each cube leads by its transition into the one before; the first lies in the bad states.
@@ -88,6 +92,7 @@ impl<'a> Prover<'a> {
             families,
             mined,
             pairs: None,
+            atoms: None,
         })
     }
 

@@ -127,19 +127,19 @@ fn related(
     groups.into_iter().map(spelt).collect()
 }
 
-fn both_sides(form: &Linear) -> impl Iterator<Item = Linear> + use<> {
+pub fn both_sides(form: &Linear) -> impl Iterator<Item = Linear> + use<> {
     [Some(form.clone()), form.times(-1)].into_iter().flatten()
 }
 
 /// The atoms that say whether the forms are at most 0.
-fn distinct_atoms(forms: impl Iterator<Item = Linear>) -> Vec<Expr> {
+pub fn distinct_atoms(forms: impl Iterator<Item = Linear>) -> Vec<Expr> {
     let atoms = forms.map(|form| form.at_most_zero().unsigned().0.clone());
     let atoms: IndexSet<Expr> = atoms.filter(|atom| atom.as_bool().is_none()).collect();
     atoms.into_iter().collect()
 }
 
 /// The expression with each choice of branches for its conditionals, unless those are too many.
-fn branches(expr: &Expr) -> Option<Vec<Expr>> {
+pub fn branches(expr: &Expr) -> Option<Vec<Expr>> {
     let all = match (expr.op(), expr.args()) {
         _ if expr.size() > MAX_BRANCHES * MAX_BRANCHES => return None,
         (Some(Op::Ite), [_, a, b]) => [branches(a)?, branches(b)?].concat(),
