@@ -8,37 +8,64 @@ use super::instance::conjuncts;
 use super::liveness::Refutations;
 use super::terms::Printer;
 use super::{names, render, replay, witnesses};
-use crate::certificate::{LocationProof, Setting};
+use crate::certificate::{Lemma, LocationProof, Setting};
 use crate::export::Theory;
 use crate::language::logic::Expr;
 use crate::system::model::{ClaimKind, FAULT, Goal, Model};
 
 /// Clauses in one definition; Isabelle parses several short ones faster than one long one.
 const CLAUSES: usize = 20;
+/// The variables of the facts.
+const FIXES: &str = "s s' s0 :: state and pc :: counters";
 
-/// With more arcs, a diagram's walks get several lemmas, which Isabelle checks side by side.
-const LARGE_DIAGRAM: usize = 1_500;
-const GROUPS: usize = 4;
+/// Isabelle checks lemmas side by side, and reads theories so. The steps get a lemma for each so
+/// many steps of the walks through a diagram, or symbols of the clauses over all edges.
+const WALKED_PER_LEMMA: usize = 30_000;
+const SYMBOLS_PER_LEMMA: usize = 100_000;
+/// The facts get a theory for each so many symbols.
+const SYMBOLS_PER_THEORY: usize = 8_000;
+/// Each share repeats some work.
+const MAX_SHARES: usize = 16;
+
+/// The items in so many shares. None if that is at most one.
+fn shares<T>(items: &[T], count: usize) -> impl Iterator<Item = &[T]> {
+    let size = items.len().div_ceil(count.clamp(1, MAX_SHARES)).max(1);
+    items.chunks(size).filter(move |_| size < items.len())
+}
 
 /// The lists of edges that each get a lemma. None if one lemma takes them all.
 fn groups(proof: &LocationProof) -> Vec<String> {
     let edges = Vec::from_iter((0..proof.graph.edges.len()).map(edge_name));
-    let is_large = proof.diagram.as_ref().is_some_and(|diagram| diagram.size() > LARGE_DIAGRAM);
-    let groups = edges.chunks(edges.len().div_ceil(GROUPS).max(1)).filter(|_| is_large);
-    groups.map(|group| long_list(group.to_vec(), 4)).collect()
+    let symbols = edges.len() * proof.invariant.iter().map(Expr::size).sum::<usize>();
+    let count = proof.walked / WALKED_PER_LEMMA + symbols / SYMBOLS_PER_LEMMA;
+    shares(&edges, count).map(|group| long_list(group.to_vec(), 4)).collect()
 }
 
 /// The program's graph, and the claim's proof.
 pub fn theories(model: &Model, index: usize, proof: &LocationProof) -> Vec<Theory> {
     let ClaimKind::Property(property) = &model.claims[index].kind else { return Vec::new() };
     let setting = Setting::on(model, property, proof.graph.clone());
-    vec![
-        super::graph::graph_theory(model, property.program, &proof.graph),
-        proof_theory(&setting, index, proof),
-    ]
+    let graph = super::graph::graph_theory(model, property.program, &proof.graph);
+    let symbols = proof.lemmas.iter().map(Lemma::work).sum::<usize>();
+    let of_share = |(number, lemmas): (usize, &[Lemma])| {
+        let name = names::theory(&format!("Facts{}", number + 1), index, &model.claims[index].name);
+        let facts = replay::facts(&Printer::new(model), lemmas, FIXES);
+        let data = json!({"name": name, "graph": graph.name, "facts": facts});
+        Theory { text: render(include_str!("../../../templates/Share.thy.hbs"), &data), name }
+    };
+    let facts = shares(&proof.lemmas, symbols / SYMBOLS_PER_THEORY).enumerate().map(of_share);
+    let facts = Vec::from_iter(facts);
+    let claim = proof_theory(&setting, index, proof, &facts);
+    [vec![graph], facts, vec![claim]].concat()
 }
 
-fn proof_theory(setting: &Setting, index: usize, proof: &LocationProof) -> Theory {
+/// `facts` are the theories that hold the proof's facts, unless this one does.
+fn proof_theory(
+    setting: &Setting,
+    index: usize,
+    proof: &LocationProof,
+    facts: &[Theory],
+) -> Theory {
     let (model, property) = (setting.model, setting.property);
     let (printer, claim) = (Printer::new(model), &model.claims[index].name);
     // A diagram gives the values of the cells by itself.
@@ -107,7 +134,8 @@ fn proof_theory(setting: &Setting, index: usize, proof: &LocationProof) -> Theor
         "regions": refutations.regions,
         "refutations": refutations.lemmas,
         "guarantees": guarantees,
-        "facts": replay::facts(&printer, &proof.lemmas, "s s' s0 :: state and pc :: counters"),
+        "fact_theories": Vec::from_iter(facts.iter().map(|theory| &theory.name)),
+        "facts": facts.is_empty().then(|| replay::facts(&printer, &proof.lemmas, FIXES)),
         "clauses": clauses.collect::<Vec<_>>(),
     });
     Theory { text: render(include_str!("../../../templates/Locations.thy.hbs"), &data), name }
