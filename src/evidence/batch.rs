@@ -3,12 +3,13 @@
 use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
 
-use super::check::{check, conclude, is_in_bundle};
+use super::check::{check_on, conclude, is_in_bundle};
 use super::layout::ACCEPTED;
+use super::progress::following;
 use super::releases;
 use super::session::Session;
 use crate::Error;
-use crate::export::{self, Build, Installation};
+use crate::export::{self, Build, Installation, Machines};
 use crate::language::syntax::printable;
 
 /// A folder that Isabelle has accepted.
@@ -32,7 +33,12 @@ struct Waiting<'a> {
 ///
 /// Unless `again` is set, the record of an earlier check stands if the user's present Isabelle made
 /// it, and the folder has not changed since.
-pub fn check_all(folders: &[PathBuf], again: bool, progress: &dyn Fn(&str)) -> Vec<Outcome> {
+pub fn check_all(
+    folders: &[PathBuf],
+    again: bool,
+    machines: &Machines,
+    progress: &dyn Fn(&str),
+) -> Vec<Outcome> {
     let isabelle: LazyCell<_> = LazyCell::new(Installation::find);
     let mut outcomes: Vec<Option<Outcome>> = folders.iter().map(|_| None).collect();
     let mut batches: Vec<Vec<Waiting>> = Vec::new();
@@ -51,13 +57,13 @@ pub fn check_all(folders: &[PathBuf], again: bool, progress: &dyn Fn(&str)) -> V
         }
     }
     for batch in batches.iter().filter(|batch| batch.len() > 1) {
-        for (index, outcome) in check_together(batch, progress) {
+        for (index, outcome) in check_together(batch, machines, progress) {
             outcomes[index] = Some(outcome);
         }
     }
     // What is left goes to Isabelle by itself, so that each complaint is about the right folder.
     let settle = |(outcome, folder): (Option<Outcome>, &PathBuf)| {
-        outcome.unwrap_or_else(|| check(folder, progress).map(fresh))
+        outcome.unwrap_or_else(|| check_on(folder, machines, progress).map(fresh))
     };
     outcomes.into_iter().zip(folders).map(settle).collect()
 }
@@ -76,7 +82,7 @@ fn fresh(session: Session) -> Checked {
     Checked { session, is_fresh: true }
 }
 
-/// The folder's session, if it is as `prove` wrote it. For any other, [`check`] finds the words.
+/// The folder's session, if it is as `prove` wrote it. For any other, [`check_on`] finds the words.
 fn intact(folder: &Path) -> Option<Session> {
     let mut session = Session::read(folder).ok().filter(|_| !is_in_bundle(folder))?;
     session.admit(folder).and_then(|()| session.validate()).ok().map(|()| session)
@@ -94,9 +100,15 @@ impl Waiting<'_> {
 }
 
 /// The outcomes that one build settles, each with its folder's index.
-fn check_together(batch: &[Waiting], progress: &dyn Fn(&str)) -> Vec<(usize, Outcome)> {
+fn check_together(
+    batch: &[Waiting],
+    machines: &Machines,
+    progress: &dyn Fn(&str),
+) -> Vec<(usize, Outcome)> {
     let folders: Vec<&Path> = batch.iter().map(|waiting| waiting.folder).collect();
-    let Ok(run) = export::build(&folders, progress) else { return Vec::new() };
+    let sessions = Vec::from_iter(batch.iter().map(|waiting| &waiting.session));
+    let run = following(&sessions, progress, |output| export::build(&folders, machines, output));
+    let Ok(run) = run else { return Vec::new() };
     let concerns_all = match &run.outcome {
         Build::Accepted | Build::IsabelleMissing => true,
         Build::NoVerdict(failure) => !failure.is_in_session(),

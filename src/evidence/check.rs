@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
+use super::progress::following;
 use super::session::Session;
 use super::{files, releases};
 use crate::Error;
-use crate::export::{Build, Complaint, Failure, build};
+use crate::export::{Build, Complaint, Failure, Machines, build};
 use crate::language::syntax::printable;
 
 /// How many lines of each of Isabelle's errors are shown.
@@ -13,15 +14,25 @@ const SHOWN_LINES: usize = 8;
 
 /// Has Isabelle check the session in `folder`, and records the result there.
 ///
-/// Isabelle is `$ISABELLE`, or else `isabelle` on the `PATH`. `progress` gets each line it prints.
+/// Isabelle is `$ISABELLE`, or else `isabelle` on the `PATH`. `progress` gets a line that says how
+/// far it has come, at least once a second.
 pub fn check(folder: &Path, progress: &dyn Fn(&str)) -> Result<Session, Error> {
+    check_on(folder, &Machines::default(), progress)
+}
+
+pub(super) fn check_on(
+    folder: &Path,
+    machines: &Machines,
+    progress: &dyn Fn(&str),
+) -> Result<Session, Error> {
     let mut session = Session::read(folder)?;
     if is_in_bundle(folder) {
         session.validate()?;
-        return session.recheck(progress);
+        return session.recheck_on(machines, progress);
     }
     session.admit(folder)?;
-    let run = build(&[folder], progress).map_err(Error::at("sh".as_ref()))?;
+    let run = following(&[&session], progress, |output| build(&[folder], machines, output));
+    let run = run.map_err(Error::at("sh".as_ref()))?;
     conclude(folder, session.interpret(&run.outcome))
 }
 
@@ -54,10 +65,17 @@ fn indented(lines: &[String]) -> String {
 impl Session {
     /// Has Isabelle check the session in a temporary folder.
     pub(crate) fn recheck(&self, progress: &dyn Fn(&str)) -> Result<Session, Error> {
+        self.recheck_on(&Machines::default(), progress)
+    }
+
+    fn recheck_on(&self, machines: &Machines, progress: &dyn Fn(&str)) -> Result<Session, Error> {
         let scratch = tempfile::tempdir().map_err(Error::at(&std::env::temp_dir()))?;
         let folder = scratch.path().join("session");
         self.clone().unchecked().write(&folder)?;
-        Ok(Session { differences: self.differences.clone(), ..check(&folder, progress)? })
+        Ok(Session {
+            differences: self.differences.clone(),
+            ..check_on(&folder, machines, progress)?
+        })
     }
 
     pub(super) fn unchecked(mut self) -> Session {

@@ -11,6 +11,7 @@ mod imported;
 mod layout;
 mod manifest;
 mod origin;
+mod progress;
 mod releases;
 mod report;
 mod retell;

@@ -9,6 +9,15 @@ use super::session::CHECK_SCRIPT;
 
 const SUPERVISOR: &str = include_str!("supervisor.sh");
 
+/// Where Isabelle builds. By default that is here, with a session for each core.
+#[derive(Default)]
+pub struct Machines {
+    /// How many sessions this machine checks at once.
+    pub jobs: Option<usize>,
+    /// Each is what `isabelle build -H` takes.
+    pub hosts: Vec<String>,
+}
+
 /// The result of one run of Isabelle.
 pub struct Run {
     pub outcome: Build,
@@ -96,10 +105,12 @@ impl Installation {
 /// different names and the same library.
 ///
 /// `progress` gets each line of output.
-pub fn build(folders: &[&Path], progress: &dyn Fn(&str)) -> io::Result<Run> {
+pub fn build(folders: &[&Path], machines: &Machines, progress: &dyn Fn(&str)) -> io::Result<Run> {
     let folders = folders.iter().map(std::path::absolute).collect::<io::Result<Vec<_>>>()?;
     let mut child = Command::new("sh")
         .args(["-c", SUPERVISOR, CHECK_SCRIPT])
+        .args(machines.jobs.iter().flat_map(|jobs| ["-j".into(), jobs.to_string()]))
+        .args(machines.hosts.iter().flat_map(|hosts| ["-H", hosts]))
         .args(folders)
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
@@ -112,7 +123,9 @@ pub fn build(folders: &[&Path], progress: &dyn Fn(&str)) -> io::Result<Run> {
     {
         let line = String::from_utf8_lossy(&line?).into_owned();
         progress(&line);
-        log += &(line + "\n");
+        if !line.contains(": theory ") || line.starts_with("***") {
+            log += &(line + "\n");
+        }
     }
     let accepted = log.lines().filter_map(accepted_session).map(String::from).collect();
     let outcome = match child.wait()?.code() {

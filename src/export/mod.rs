@@ -7,7 +7,7 @@ mod session;
 mod streams;
 pub mod theories;
 
-pub use build::{Build, Complaint, Failure, Installation, build};
+pub use build::{Build, Complaint, Failure, Installation, Machines, build};
 pub use refutation::{refutation_theory, witness_theory};
 pub use session::{Theorem, audit_theory, fixed_files, root};
 

@@ -1,5 +1,5 @@
 #!/bin/sh
-# usage: sh check.sh FOLDER...
+# usage: sh check.sh [-j JOBS] [-H HOSTS]... FOLDER...
 #
 # Has Isabelle check the session in FOLDER. In effect this is
 #
@@ -10,6 +10,8 @@
 #
 # Several folders are checked in one build. They must hold different sessions and the same library.
 #
+# -j and -H go to `isabelle build`. Each host must see that place under the same path.
+#
 # RGCERT_CHECK_TIMEOUT limits each build to so many seconds.
 #
 # Exit status: 0 accepted, 1 rejected, 2 the check could not be run, 4 Isabelle is missing,
@@ -17,7 +19,18 @@
 
 set -eu
 unset CDPATH
-: "${1:?usage: sh check.sh FOLDER...}"
+jobs=
+hosts=
+while getopts j:H: option; do
+  case $option in
+    j) jobs=$OPTARG ;;
+    H) hosts="$hosts$OPTARG
+" ;;
+    *) exit 2 ;;
+  esac
+done
+shift $((OPTIND - 1))
+: "${1:?usage: sh check.sh [-j JOBS] [-H HOSTS]... FOLDER...}"
 isabelle=${ISABELLE:-isabelle}
 limit=${RGCERT_CHECK_TIMEOUT:-0}
 status=2
@@ -100,7 +113,7 @@ lock -x 8
 copies=
 tidy() {
   for session in $copies; do rm -rf "$cache/sessions/$session"; done
-  rm -f "$first.log" "$first.output" "$first.code"
+  rm -f "$first.log" "$first.output" "$first.code" "$first.pid"
 }
 trap 'tidy; exit "$status"' EXIT
 trap 'give_up "was stopped"' HUP INT TERM
@@ -136,13 +149,36 @@ ready() {
     diff -r "$first/library" "$library" >/dev/null 2>&1
 }
 
+# Isabelle would wait for ever for a host that has failed. On an interrupt it tidies its database,
+# unless it was started with that signal ignored.
+interrupt() {
+  pid=$(cat "$first.pid")
+  kill -s INT "$pid" || true
+  (sleep 60 && [ -f "$first.pid" ] && kill "$pid") >/dev/null 2>&1 3>&- 7>&- 8>&- 9>&- &
+}
+
+# Of all that -v adds to the output, only the theories are shown, and nothing is kept.
+sift() {
+  while IFS= read -r line || [ -n "$line" ]; do
+    case $line in
+      '*** Host '*': failed to work'*) interrupt ;;
+      '***'*) ;;
+      *': theory '*) printf '%s\n' "$line"; continue ;;
+      '' | 'Started at '* | 'Finished at '* | 'Session '*/* | 'Timing '* | ISABELLE_*=* | ML_*=*) continue ;;
+    esac
+    printf '%s\n' "$line" >&3
+    printf '%s\n' "$line"
+  done 3>"$first.output"
+}
+
 # Runs `isabelle build`, shows its output, keeps it for the record, and sets `code` to its status.
 build() {
   {
     code=0
-    "$isabelle" build -o "timeout=$limit" ${quiet:+-o "$quiet"} -d "$library" "$@" 2>&1 || code=$?
+    sh -c 'echo $$ >"$0" && exec "$@"' "$first.pid" "$isabelle" build -v -o "timeout=$limit" \
+      ${quiet:+-o "$quiet"} -d "$library" "$@" 2>&1 || code=$?
     echo "$code" >"$first.code"
-  } | tee "$first.output"
+  } | sift
   cat "$first.output" >>"$first.log"
   code=$(cat "$first.code")
 }
@@ -156,7 +192,11 @@ said() {
 # Isabelle's status alone does not tell. It is 1 for a failed proof, but also if Java does not
 # start, and 2 for a theory with a bad header, but also for a broken installation.
 blame_isabelle() {
-  if [ "$code" = 142 ] || said '^\*\*\* Timeout$'; then
+  if said '^\*\*\* Host .*: failed to '; then
+    give_up "could not use a host"
+  elif [ -n "$hosts" ] && ! said '^[A-Za-z0-9_]+ FAILED'; then
+    give_up "could not run the cluster build"
+  elif [ "$code" = 142 ] || said '^\*\*\* Timeout$'; then
     give_up "ran out of time on $1 (RGCERT_CHECK_TIMEOUT is $limit)"
   elif said '^(\*\*\* )?(Run out of store|.*java\.lang\.OutOfMemoryError)' ||
     said '^\*\*\* (exception )?Interrupt_Breakdown'; then
@@ -178,27 +218,53 @@ library_fails() {
   give_up "could not build the library"
 }
 
-# Many sessions may use the library at once, but none while it is being replaced.
-lock -s 9
-until ready; do
-  lock -x 9
-  if ! ready; then
-    rm -rf "$stamp" "$library"
-    cp -R "$first/library" "$library"
-    echo "Checking the library, once for this version of it. This takes a few minutes."
-    build -b RGCert
-    [ "$code" = 0 ] || library_fails
-    echo "$version $library" >"$stamp"
-  fi
-  lock -s 9
-done
+place_library() {
+  rm -rf "$stamp" "$library"
+  cp -R "$first/library" "$library"
+}
 
-# Builds the sessions side by side, since much of a small one's time is spent on a single core.
+# Many sessions may use the library at once, but none while it is being replaced. A cluster builds
+# it along with the sessions, and may then replace the heap here too.
+if [ -n "$hosts" ]; then
+  lock -x 9
+  place_library
+else
+  lock -s 9
+  until ready; do
+    lock -x 9
+    if ! ready; then
+      place_library
+      echo "Checking the library, once for this version of it. This takes a few minutes."
+      build -b RGCert
+      [ "$code" = 0 ] || library_fails
+      echo "$version $library" >"$stamp"
+    fi
+    lock -s 9
+  done
+  # Much of a small session's time is spent on a single core, so they are built side by side.
+  jobs=${jobs:-$(getconf _NPROCESSORS_ONLN || echo 1)}
+fi
+
+# A host gets neither the folders nor the options of the command line, so its parameters name them.
 build_sessions() {
   set --
-  for session in $copies; do set -- "$@" -d "$cache/sessions/$session"; done
+  dirs=$library
+  for session in $copies; do
+    set -- "$@" -d "$cache/sessions/$session"
+    dirs=$dirs:$cache/sessions/$session
+  done
+  while IFS= read -r host; do
+    case $host in
+      '') continue ;;
+      *:*) host=$host, ;;
+      *) host=$host: ;;
+    esac
+    set -- "$@" -H "${host}dirs=\"$dirs\",timeout=$limit${quiet:+,$quiet}"
+  done <<HOSTS
+$hosts
+HOSTS
   # shellcheck disable=SC2086 # The names are single words.
-  build -c -j "$(getconf _NPROCESSORS_ONLN || echo 1)" "$@" $copies
+  build -c ${jobs:+-j "$jobs"} "$@" $copies
 }
 
 # usage: record FOLDER accepts|rejects, after `enter FOLDER`

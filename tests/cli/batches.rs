@@ -116,3 +116,47 @@ fn only_a_record_of_the_users_own_isabelle_saves_the_build() {
     scratch.shell("cp kept/* out/check/").exits(0);
     scratch.run("check out").exits(1).complains("Isabelle rejects");
 }
+
+#[test]
+fn hosts_are_told_where_the_sessions_are_and_the_records_can_be_packaged() {
+    let scratch = three();
+    scratch.run("check a b -j 0 -H one,two -H three:jobs=4").exits(0);
+    let builds = scratch.read("tools/builds");
+    let [build] = Vec::from_iter(builds.lines())[..] else { panic!("{builds}") };
+    let dirs = Vec::from_iter(build.split(" -d ").skip(1).filter_map(|it| it.split(' ').next()));
+    let parameters = format!("dirs=\"{}\",timeout=", dirs.join(":"));
+    for wanted in [
+        " -j 0 ".into(),
+        format!("-H one,two:{parameters}"),
+        format!("-H three:jobs=4,{parameters}"),
+    ] {
+        assert!(dirs.len() == 3 && build.contains(&wanted), "{build}");
+    }
+    scratch.run("package a -o a.tar.gz").exits(0);
+    scratch.run("check c -j 0").exits(2).complains("name hosts with -H");
+}
+
+#[test]
+fn a_host_that_fails_ends_the_check_without_a_verdict() {
+    let scratch = three();
+    let fails = "echo '*** Host \"one\": failed to work'; echo '*** Bad /rgcert/sessions/S'; exec sleep 600";
+    scratch.write("tools/on-build", fails);
+    scratch
+        .run("check a b -H one")
+        .exits(5)
+        .complains("could not use a host")
+        .complains("failed to work");
+    assert_eq!(builds(&scratch), [4]);
+    // A fault of the database names the theories too, and is no rejection.
+    scratch.write("tools/on-build", "echo '*** INSERT /rgcert/sessions/S exists'; exit 2");
+    scratch.run("check a -H one").exits(5).complains("could not run the cluster build");
+}
+
+#[test]
+fn the_record_leaves_out_what_only_shows_progress() {
+    let scratch = three();
+    let lines = "Started at noon\nML_HOME=\"/private\"\n\nSession Unsorted/S\nS: theory S.Model\nFinished S";
+    scratch.write("tools/on-build", format!("case $* in *' -c '*) echo '{lines}' ;; esac"));
+    scratch.run("check a").exits(0);
+    assert_eq!(scratch.read("a/check/isabelle.log"), "Stand-in\nFinished S\n");
+}

@@ -62,7 +62,11 @@ fn decides(engine: &str, name: &str) {
     let run = scratch.prove(&text, &format!("--json --timeout 600 --engine {engine} {check}"));
     assert_eq!(run.column("verdict"), json!(Vec::from_iter(expected)), "{}", run.column("reason"));
     let certified = run.column("certified");
-    assert!(certified.as_array().unwrap().iter().all(|it| *it == !check.is_empty()), "{}", run.stderr);
+    assert!(
+        certified.as_array().unwrap().iter().all(|it| *it == !check.is_empty()),
+        "{}",
+        run.stderr
+    );
 }
 
 #[test]

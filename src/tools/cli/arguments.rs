@@ -58,14 +58,7 @@ pub enum Command {
     Prove(Prove),
     /// Have Isabelle check sessions; it is $ISABELLE, or else `isabelle` on the PATH
     #[command(after_help = "Examples:\n  rgcert check out\n  rgcert check build/*/")]
-    Check {
-        /// Folders that `rgcert prove -o` wrote; they are checked in one build
-        #[arg(value_name = "DIR", required = true)]
-        dirs: Vec<PathBuf>,
-        /// Run Isabelle even on a folder that it has accepted, and that has not changed since
-        #[arg(long)]
-        recheck: bool,
-    },
+    Check(super::check::Check),
     /// Print a model again, with a program compiled to jumps and its claims carried over
     #[command(
         after_help = "Example:\n  rgcert lower lock.rg --program lock > low.rg && rgcert prove \

@@ -3,6 +3,8 @@
 use std::io::Write;
 use std::path::PathBuf;
 
+use clap::Args;
+use clap::builder::NonEmptyStringValueParser;
 use serde_json::{Value, json};
 
 use super::answer::Answer;
@@ -10,13 +12,34 @@ use super::print;
 use super::terminal::Progress;
 use crate::Error;
 use crate::evidence::{Checked, check_all};
+use crate::export::Machines;
 
-pub fn check(folders: &[PathBuf], again: bool) -> Result<Answer, Error> {
+#[derive(Args)]
+pub struct Check {
+    /// Folders that `rgcert prove -o` wrote; they are checked in one build
+    #[arg(value_name = "DIR", required = true)]
+    dirs: Vec<PathBuf>,
+    /// Run Isabelle even on a folder that it has accepted, and that has not changed since
+    #[arg(long)]
+    recheck: bool,
+    /// Check so many folders at once on this machine [default: one for each core; with -H, none]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<usize>,
+    /// Spread the folders over these machines, as `isabelle build -H` does; may be repeated
+    #[arg(short = 'H', long, value_name = "HOSTS", value_parser = NonEmptyStringValueParser::new())]
+    hosts: Vec<String>,
+}
+
+pub fn check(Check { dirs: folders, recheck, jobs, hosts }: Check) -> Result<Answer, Error> {
+    if jobs == Some(0) && hosts.is_empty() {
+        return Err(Error::Usage("with `-j 0` nothing is checked here; name hosts with -H".into()));
+    }
+    let machines = Machines { jobs, hosts };
     let outcomes = Progress::during("checking", |progress| {
-        check_all(folders, again, &|line| progress.show(line))
+        check_all(&folders, recheck, &machines, &|line| progress.show(line))
     });
     let mut answers: Vec<_> = outcomes.into_iter().map(|outcome| outcome.map(answer)).collect();
-    if answers.len() == 1 { answers.remove(0) } else { Ok(combined(folders, answers)) }
+    if answers.len() == 1 { answers.remove(0) } else { Ok(combined(&folders, answers)) }
 }
 
 fn answer(Checked { session, is_fresh }: Checked) -> Answer {

@@ -62,7 +62,7 @@ fn run(command: Command, json: bool) -> Result<Answer, Error> {
         Command::Simulate(arguments) => simulate::simulate(&arguments),
         Command::Fmt(arguments) => Ok(fmt::fmt(&arguments, json)),
         Command::Lsp { timeout } => serve(Options { timeout, ..Options::default() }),
-        Command::Check { dirs, recheck } => check::check(&dirs, recheck),
+        Command::Check(arguments) => check::check(arguments),
         Command::Package { dir, output, unchecked } => {
             let session = uninterrupted(|| crate::package(&dir, &output, unchecked))?;
             Ok(Answer::about(
