@@ -1,6 +1,6 @@
 //! Arithmetic modulo a constant.
 
-use crate::language::logic::{Expr, Interval, Linear, Op, Sort, Value, Var};
+use crate::language::logic::{BitOp, Expr, Interval, Linear, Op, Sort, Value, Var};
 
 /// A remainder whose quotient has at most so many values is taken case by case.
 const MAX_QUOTIENTS: i128 = 3;
@@ -9,10 +9,19 @@ pub fn remainder(term: &Expr, divisor: i128) -> Expr {
     Expr::binary(Op::Mod, term, &Expr::int(divisor))
 }
 
-/// The dividend and the positive divisor of a remainder by a numeral.
+/// The dividend and the positive divisor of a remainder by a numeral, or of a mask of low bits.
 pub fn as_remainder(expr: &Expr) -> Option<(&Expr, i128)> {
-    let (Some(Op::Mod), [term, divisor]) = (expr.op(), expr.args()) else { return None };
-    Some((term, divisor.constant()?.number())).filter(|(_, divisor)| *divisor > 0)
+    let number = |term: &Expr| Some(term.constant()?.number());
+    let masked = |term, mask| {
+        let divisor = number(mask)?.checked_add(1)?;
+        (divisor.count_ones() == 1).then_some((term, divisor))
+    };
+    let found = match (expr.op()?, expr.args()) {
+        (Op::Mod, [term, divisor]) => Some((term, number(divisor)?)),
+        (Op::Bits(BitOp::And), [a, b]) => masked(a, b).or_else(|| masked(b, a)),
+        _ => None,
+    };
+    found.filter(|(_, divisor)| *divisor > 0)
 }
 
 /// A form that leaves the same remainder as the term, without the remainders by multiples of the
