@@ -17,7 +17,8 @@ pub(super) fn following<T: Send>(
     let (sender, lines) = mpsc::channel();
     std::thread::scope(|scope| {
         let build = scope.spawn(move || build(&|line| drop(sender.send(line.to_string()))));
-        let mut status = Status::new(sessions);
+        let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get() as u32);
+        let mut status = Status::new(sessions.iter().flat_map(|it| proofs(it)).collect(), cores);
         loop {
             match lines.recv_timeout(PULSE) {
                 Ok(line) => status.read(&line, Instant::now()),
@@ -39,9 +40,21 @@ struct Proof {
     is_done: bool,
 }
 
-#[derive(Default)]
+fn proofs(session: &Session) -> impl Iterator<Item = Proof> {
+    session.claims().iter().enumerate().filter_map(|(index, claim)| {
+        Some(Proof {
+            session: session.manifest.session.clone(),
+            theory: claim.promised(index)?.theory,
+            estimate: Duration::from_secs(claim.kernel_seconds.unwrap_or(0)),
+            is_begun: false,
+            is_done: false,
+        })
+    })
+}
+
 struct Status {
     proofs: Vec<Proof>,
+    cores: u32,
     /// The theory that was begun last, or else what the build said last.
     latest: String,
     /// When the first theory of a session was begun.
@@ -49,20 +62,8 @@ struct Status {
 }
 
 impl Status {
-    fn new(sessions: &[&Session]) -> Status {
-        let mut status = Status::default();
-        for session in sessions {
-            for (index, claim) in session.claims().iter().enumerate() {
-                status.proofs.extend(claim.promised(index).map(|theorem| Proof {
-                    session: session.manifest.session.clone(),
-                    theory: theorem.theory,
-                    estimate: Duration::from_secs(0),
-                    is_begun: false,
-                    is_done: false,
-                }));
-            }
-        }
-        status
+    fn new(proofs: Vec<Proof>, cores: u32) -> Status {
+        Status { proofs, cores, latest: String::new(), start: None }
     }
 
     /// Isabelle tells when it begins a theory, and not when it has finished the proofs in it. But
@@ -84,11 +85,9 @@ impl Status {
         let Some(start) = self.start else { return self.latest.clone() };
         let count = |has: fn(&Proof) -> bool| self.proofs.iter().filter(|it| has(it)).count();
         let (begun, done) = (count(|proof| proof.is_begun), count(|proof| proof.is_done));
-        let estimate = self
-            .proofs
-            .iter()
-            .map(|proof| proof.estimate)
-            .fold(Duration::ZERO, Duration::saturating_add);
+        let estimates = || self.proofs.iter().map(|proof| proof.estimate);
+        let shared = estimates().fold(Duration::ZERO, Duration::saturating_add) / self.cores;
+        let estimate = estimates().fold(shared, Duration::max);
         let left = match estimate.saturating_sub(now - start).as_secs() {
             _ if estimate.is_zero() || done == self.proofs.len() => String::new(),
             0 => ", longer than estimated".into(),
@@ -119,20 +118,20 @@ mod tests {
         };
         let proofs =
             vec![proof("A", "Proof_1_x"), proof("A", "Proof_2_y"), proof("B", "Proof_1_x")];
-        let (mut status, start) = (Status { proofs, ..Status::default() }, Instant::now());
+        let (mut status, start) = (Status::new(proofs, 2), Instant::now());
         for (seconds, line, expected) in [
             (0, "Waiting for another check to finish.", "Waiting for another check to finish."),
             (5, "RGCert: theory RGCert.Replay", "theory Replay"),
-            (60, "A: theory A.Model", "0 of 3 claims begun, 0 done, about 30 s left: theory Model"),
+            (60, "A: theory A.Model", "0 of 3 claims begun, 0 done, about 15 s left: theory Model"),
             (
                 62,
                 "A: theory A.Proof_1_x",
-                "1 of 3 claims begun, 0 done, about 28 s left: theory Proof_1_x",
+                "1 of 3 claims begun, 0 done, about 13 s left: theory Proof_1_x",
             ),
             (
                 63,
                 "A: theory A.Proof_2_y",
-                "2 of 3 claims begun, 0 done, about 27 s left: theory Proof_2_y",
+                "2 of 3 claims begun, 0 done, about 12 s left: theory Proof_2_y",
             ),
             (
                 95,

@@ -150,11 +150,11 @@ ready() {
 }
 
 # Isabelle would wait for ever for a host that has failed. On an interrupt it tidies its database,
-# unless it was started with that signal ignored.
+# unless it was started with that signal ignored. Its Java is a child of the tool.
 interrupt() {
   pid=$(cat "$first.pid")
-  kill -s INT "$pid" || true
-  (sleep 60 && [ -f "$first.pid" ] && kill "$pid") >/dev/null 2>&1 3>&- 7>&- 8>&- 9>&- &
+  pkill -INT -P "$pid" || true
+  (sleep 60 && [ -f "$first.pid" ] && pkill -P "$pid") >/dev/null 2>&1 3>&- 7>&- 8>&- 9>&- &
 }
 
 # Of all that -v adds to the output, only the theories are shown, and nothing is kept.

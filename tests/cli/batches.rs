@@ -139,7 +139,8 @@ fn hosts_are_told_where_the_sessions_are_and_the_records_can_be_packaged() {
 #[test]
 fn a_host_that_fails_ends_the_check_without_a_verdict() {
     let scratch = three();
-    let fails = "echo '*** Host \"one\": failed to work'; echo '*** Bad /rgcert/sessions/S'; exec sleep 600";
+    let fails =
+        "echo '*** Host \"one\": failed to work'; echo '*** Bad /rgcert/sessions/S'; sleep 600";
     scratch.write("tools/on-build", fails);
     scratch
         .run("check a b -H one")
