@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use crate::certificate::solver::{Domain, GiveUp};
 use crate::language::logic::{Expr, Op, Time, Var};
-use crate::system::model::{FAULT, Goal, Model, Property};
+use crate::system::model::{FAULT, Goal, Model, Property, Stmt, StmtKind};
 use crate::system::semantics::Graph;
+use crate::system::semantics::graph::Action;
 use crate::system::semantics::graph::Edge;
 
 const MAX_PATHS: usize = 512;
@@ -54,6 +55,15 @@ pub fn ranges(model: &Model) -> Domain {
 fn across(edge: &Edge, relation: &Expr) -> Expr {
     let after = |var: Var| edge.before(&Expr::var(var.at(Time::Now)));
     relation.substitute(&|var| (var.time == Time::Next).then(|| after(var)))
+}
+
+fn conditionals(stmt: &Stmt) -> usize {
+    match &*stmt.kind {
+        StmtKind::Await(_, body) => conditionals(body),
+        StmtKind::Seq(parts) => parts.iter().map(conditionals).sum(),
+        StmtKind::If(_, first, second) => 1 + conditionals(first) + conditionals(second),
+        _ => 0,
+    }
 }
 
 impl Goal {
@@ -128,9 +138,13 @@ impl<'a> Setting<'a> {
     }
 
     /// Refuses a program whose proof the kernel could not replay: it follows each path through an
-    /// await.
+    /// await. One path for each conditional is free, as the branches of a `choose` only add up.
     pub fn replayable(&self) -> Result<(), GiveUp> {
-        if self.graph.locations().any(|location| self.graph.paths(location) > MAX_PATHS) {
+        let too_many = |location| match &self.graph.node(location).action {
+            Action::Act(stmt) => self.graph.paths(location) > MAX_PATHS + conditionals(stmt),
+            _ => false,
+        };
+        if self.graph.locations().any(too_many) {
             let reason = format!(
                 "an atomic block exceeds the limit of {MAX_PATHS} paths; \
                  write its conditionals with `?:`"

@@ -100,3 +100,13 @@ fn threads_that_end_independently_do_not_multiply_the_proof() {
     };
     assert!(steps(8) <= 4 * steps(2), "{} {}", steps(2), steps(8));
 }
+
+#[test]
+fn the_branches_of_a_long_choose_do_not_count_as_too_many_paths() {
+    let branches = String::from_iter((0..520).map(|k| format!("when x == {k} {{ y := 1; }}")));
+    let model = format!(
+        "var x: 0..519 = 7; var y: 0..1 = 0; program p {{ atomic choose {{ {branches} }} }} \
+         claim c for p {{ post y == 1; }}"
+    );
+    Scratch::new().prove(model, "--timeout 600 --engine listing-proof").exits(0);
+}

@@ -21,7 +21,7 @@ const FIXES: &str = "s s' s0 :: state and pc :: counters";
 /// Isabelle checks lemmas side by side, and reads theories so. The steps get a lemma for each so
 /// many steps of the walks through a diagram, or symbols of the clauses over all edges.
 const WALKED_PER_LEMMA: usize = 30_000;
-const SYMBOLS_PER_LEMMA: usize = 100_000;
+const SYMBOLS_PER_LEMMA: usize = 25_000;
 /// The facts get a theory for each so many symbols.
 const SYMBOLS_PER_THEORY: usize = 8_000;
 /// Each share repeats some work.
