@@ -164,7 +164,8 @@ sift() {
       '*** Host '*': failed to work'*) interrupt ;;
       '***'*) ;;
       *': theory '*) printf '%s\n' "$line"; continue ;;
-      '' | 'Started at '* | 'Finished at '* | 'Session '*/* | 'Timing '* | ISABELLE_*=* | ML_*=*) continue ;;
+      '' | 'Started at '* | 'Finished at '* | 'Session '*/* | 'Timing '*) continue ;;
+      ISABELLE_*=* | ML_*=*) continue ;;
     esac
     printf '%s\n' "$line" >&3
     printf '%s\n' "$line"

@@ -80,6 +80,14 @@ fn a_sum_is_taken_backwards_through_the_steps_that_gather_it() {
 }
 
 #[test]
+fn the_widest_words_and_numerals_do_not_upset_the_miniature() {
+    let model = "const M = 170141183460469231731687303715884105727; var a, b: 0..M - 1;
+        program p { loop { b := a; a := (a + 1) % M; } }
+        claim near for p { pre a == b; invariant (a - b) % M <= 1; }";
+    Scratch::new().prove(model, "--timeout 600 --engine wrapping").exits(3).says("unknown  near");
+}
+
+#[test]
 fn a_bug_that_only_the_miniature_reaches_is_not_reported() {
     let model = "const M = 4294967296; var a, b: 0..M - 1 = 0;
         program p { loop { b := a; a := (a + 1) % M; } }

@@ -118,7 +118,7 @@ impl Counters {
         {
             self.period *= divisor / gcd(self.period, divisor);
         }
-        self.reach = self.reach.max(term.as_int().map_or(0, |n| self.halves(n).1.abs()));
+        self.reach = self.reach.max(term.as_int().map_or(0, |n| self.halves(n).1.saturating_abs()));
         let numbers = term.args().iter().filter(|arg| arg.sort() == Sort::Int);
         numbers.for_each(|arg| self.note_numerals(arg));
     }
@@ -126,14 +126,14 @@ impl Counters {
     /// The bounds for ever larger miniatures, in which the numerals keep their order.
     pub fn small_bounds(&self) -> impl Iterator<Item = i128> {
         let all = std::iter::successors(Some(2 * self.period), |bound| bound.checked_mul(2));
-        all.skip_while(|bound| *bound < 2 * self.reach + 2 || 2 * bound <= SMALL)
+        all.skip_while(|bound| bound / 2 <= self.reach || *bound <= SMALL / 2)
             .take_while(|bound| *bound <= self.bound / LEAST_SHRINKING)
     }
 
     /// The nearest number of half bounds, and what is left.
     fn halves(&self, n: i128) -> (i128, i128) {
         let count = n.saturating_add(self.bound / 4).div_euclid(self.bound / 2);
-        (count, n - count * self.bound / 2)
+        (count, n.saturating_sub(count.saturating_mul(self.bound) / 2))
     }
 
     /// The numeral that is to a small bound what this one is to the real bound.

@@ -143,13 +143,9 @@ impl<'a> Miniature<'a> {
                 transition.inputs.push(junk(word));
             }
         }
-        let inputs = self.system.transitions.iter().flat_map(|transition| &transition.inputs);
-        let range = |choice: &Var| match choice.cell.checked_sub(model.choices.len()) {
-            Some(cell) => Some((choice.cell, self.range(cell))),
-            None => Some((choice.cell, model.choice_range(choice.cell)?)),
-        };
-        let ranges = Vec::from_iter(inputs.filter(|var| var.is_choice()).filter_map(range));
-        self.system.domain = self.system.domain.clone().with_choices(ranges);
+        let real = (0..model.choices.len()).filter_map(|k| Some((k, model.choice_range(k)?)));
+        let added = self.counters.words.keys().map(|k| (model.choices.len() + k, self.range(*k)));
+        self.system.domain = self.system.domain.clone().with_choices(real.chain(added));
     }
 
     /// A base whose place on the circle does not matter stays where it is.

@@ -70,8 +70,8 @@ pub fn without_remainders(expr: &Expr, range: &impl Fn(Var) -> Option<Interval>)
         let (term, divisor) = as_remainder(part)?;
         let (values, form) = (term.interval(range)?, Linear::of(term)?);
         let (least, most) = (values.lo.div_euclid(divisor), values.hi.div_euclid(divisor));
-        (most - least < MAX_QUOTIENTS).then_some(())?;
-        let value = |quotient: i128| Some(form.offset(-quotient * divisor)?.to_expr());
+        (most.saturating_sub(least) < MAX_QUOTIENTS).then_some(())?;
+        let value = |quotient: i128| Some(form.offset(quotient.checked_mul(-divisor)?)?.to_expr());
         (least..most).rev().try_fold(value(most)?, |later, quotient| {
             let is_below = form.offset(1 - (quotient + 1) * divisor)?.at_most_zero();
             Some(Expr::ite(&is_below, &value(quotient)?, &later))
