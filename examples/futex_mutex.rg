@@ -14,10 +14,12 @@ proc futex_wake() {
   }
 }
 
-// With the bug, a thread that was woken takes the lock as if nobody else slept.
+// With the bug, a thread that has waited takes the lock as if nobody else slept.
 proc lock(i, bug) {
-  if cas(m, 0, 1) { return; }
-  while swap(m, 2) != 0 { futex_wait(i, 2); if bug && cas(m, 0, 1) { return; } }
+  if !cas(m, 0, 1) {
+    while swap(m, 2) != 0 { futex_wait(i, 2); }
+    if bug { m := 1; }
+  }
 }
 
 proc unlock() { if swap(m, 0) == 2 { futex_wake(); } }

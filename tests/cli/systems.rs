@@ -6,7 +6,7 @@ use crate::support::Scratch;
 #[test]
 fn a_misuse_gets_its_own_error() {
     let declarations = "var x: u8; var b: bool; var a[2]: 0..3;
-        proc f(): bool { return b; } proc g(ref n: u8) { } proc h() { } block l { }";
+        proc f(): bool { return b; } proc g(ref n: u8) { } proc h() { } proc c(k) { } block l { }";
     let cases = [
         ("x := 0x;", "", "a number is written as"),
         ("x := 0b12;", "", "a number is written as"),
@@ -18,6 +18,7 @@ fn a_misuse_gets_its_own_error() {
         ("wait f();", "", "`f` takes a step, and cannot be called here"),
         ("b := forall i in 0..1: cas(x, i, 1);", "", "`cas` takes a step"),
         ("", "invariant f();", "`f` takes a step"),
+        ("c(f());", "", "`f` takes a step"),
         ("b := !h();", "", "`h` has no result"),
         ("g(a[0]);", "", "this does not have the range of the `ref` parameter"),
         ("g(x + 1);", "", "expected a variable"),
@@ -36,10 +37,10 @@ fn a_misuse_gets_its_own_error() {
 #[test]
 fn a_declared_name_wins_over_each_new_word() {
     let model = "type u8 = 0..1; var as, ref, import, result, race_free: u8 = 0;
-        def min(a, b) = a + b;
+        def min(a, b) = a + b; var q: queue<bool, 1>; proc len() { assert len(q) == 0; }
         proc cas(ref): u8 { return ref; }
         proc swap(): u8 spec { post result == old(result); } { return 1; }
-        program p { as := cas(1); ref := min(as, import) as u8; result := swap(); }
+        program p { as := cas(1); ref := min(as, import) as u8; result := swap(); len(); }
         claim c for p { post as == 1 && ref == 1 && result == 1 && 2 as u8 == race_free; }";
     Scratch::new().prove(model, "").exits(0);
 }

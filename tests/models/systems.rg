@@ -28,7 +28,7 @@ program peeking { x := 2; par { thread for i in 0..1 { cell[i] := peek() + 1; } 
 claim sees_the_result for peeking { post cell[0] == 3 && cell[1] == 3; } // expect: proved
 claim result_is_not_zero for peeking { post cell[0] == 1; } // expect: refuted
 
-program claiming { par { thread for i in 0..1 { var mine = fetch_add(k, 1); cell[mine] := 1; } } }
+program claiming { par { thread for i in 0..1 { var mine = fetch_add(k, 1); hint cell[mine] == 0; cell[mine] := 1; } } }
 claim own_slot for claiming { race_free cell; } // expect: proved
 
 program failing { par { thread for i in 0..1 { cas(x, 1, 2); } } }

@@ -319,7 +319,10 @@ fn narrowest_window(rows: &[Row]) -> Option<(Row, Row, i128)> {
         .iter()
         .filter(|row| !row.form.terms.is_empty())
         .flat_map(|a| rows.iter().map(move |b| (a, b)));
-    let windows = pairs.filter_map(|(a, b)| {
+    let may_cancel = |(a, b): &(&Row, &Row)| {
+        a.form.terms.iter().map(|(_, k)| -k).eq(b.form.terms.iter().map(|(_, k)| *k))
+    };
+    let windows = pairs.filter(may_cancel).filter_map(|(a, b)| {
         let sum = a.form.plus(1, &b.form).filter(|sum| sum.terms.is_empty())?;
         Some((a.clone(), b.clone(), -sum.constant))
     });

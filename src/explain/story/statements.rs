@@ -4,11 +4,11 @@ use indexmap::IndexSet;
 
 use super::bindings::bindings;
 use super::record::{Binding, Step, show_bindings};
-use crate::language::logic::{Expr, Op, Var};
+use crate::language::logic::{Expr, Value, Var};
 use crate::language::syntax::tokens::{is_name, tokens};
 use crate::language::syntax::{Source, Span};
 use crate::system::model::{Frame, Model, Role, Stmt, StmtKind, Wording};
-use crate::system::semantics::{Fault, Redex, State, value_in};
+use crate::system::semantics::{Fault, Reading, Redex, State, value_in};
 
 /// A test that reads more cells than this is shown without their values.
 const MAX_VALUES: usize = 12;
@@ -60,7 +60,7 @@ fn test_of(statement: &Stmt) -> Option<&Expr> {
 }
 
 /// The statement on one line. Of one whose step is only its test, that is the heading.
-pub fn written(source: &Source, statement: &Stmt) -> String {
+fn written(source: &Source, statement: &Stmt) -> String {
     match (&*statement.kind, statement.wording) {
         (_, Wording::Quoted(span) | Wording::Branch(span)) => source.quote(span),
         (StmtKind::Par(_), _) => "end of par".into(),
@@ -102,36 +102,12 @@ fn constants(model: &Model, statement: &Stmt, text: &str) -> Vec<Binding> {
 }
 
 /// The cells that the evaluation of a formula reads in this state, with their values.
-pub fn values_read(model: &Model, formula: &Expr, state: &State) -> Vec<Binding> {
-    let (mut seen, mut pending) = (IndexSet::new(), vec![formula]);
-    let number = |expr: &Expr| {
-        let value = (!expr.reads_input()).then(|| value_in(state, expr))?;
-        Some(value.ok()?.number())
+fn values_read(model: &Model, formula: &Expr, state: &State) -> Vec<Binding> {
+    let read = |var: Var| {
+        if var.is_choice() { Value::default_of(var.sort) } else { state[var.cell].clone() }
     };
-    while let Some(expr) = pending.pop() {
-        if !seen.insert(expr) {
-            continue;
-        }
-        let args = expr.args();
-        let evaluated: Vec<&Expr> = match expr.op() {
-            Some(Op::Ite) => vec![&args[0], &args[if number(&args[0]) == Some(1) { 1 } else { 2 }]],
-            Some(Op::Element | Op::Select) => {
-                let at = number(&args[0]).and_then(|at| usize::try_from(at).ok());
-                args[..1].iter().chain(at.and_then(|at| args[1..].get(at))).collect()
-            }
-            Some(op @ (Op::And | Op::Or | Op::Implies)) => {
-                let decisive =
-                    args.iter().position(|arg| number(arg) == Some((op == Op::Or).into()));
-                args.iter().take(decisive.map_or(args.len(), |at| at + 1)).collect()
-            }
-            _ => args.iter().collect(),
-        };
-        pending.extend(evaluated.into_iter().rev());
-    }
-    let is_named = |var: &Var| {
-        !var.is_choice() && model.owner(var.cell).is_some_and(|it| it.role != Role::Hidden)
-    };
-    let cells = Vec::from_iter(seen.into_iter().filter_map(Expr::as_var).filter(is_named));
+    let mut cells = Reading { model, read: &read }.cells(formula);
+    cells.retain(|var| model.owner(var.cell).is_some_and(|it| it.role != Role::Hidden));
     let binding = |var: &Var| Binding {
         variable: model.show_cell(*var),
         value: model.show_value(var.cell, &state[var.cell]),

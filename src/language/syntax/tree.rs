@@ -39,17 +39,15 @@ pub enum ExprKind<'a> {
 }
 
 impl<'a> Expr<'a> {
-    /// The expressions directly inside it, from left to right. Those of types and binders are left out.
+    /// The expressions directly inside it, from left to right. Those of the type after `as` are left out.
     pub fn operands(&self) -> Vec<&Expr<'a>> {
         use ExprKind::*;
         match &self.kind {
             Bool(_) | Int(_) | Name(_) | Primed(_) => Vec::new(),
-            Dot(only, _)
-            | Not(only)
-            | Negate(only)
-            | Complement(only)
-            | Convert(only, _)
-            | Quantified(_, _, only) => vec![only],
+            Dot(only, _) | Not(only) | Negate(only) | Complement(only) | Convert(only, _) => {
+                vec![only]
+            }
+            Quantified(_, binder, body) => [binder.ends(), vec![body]].concat(),
             Index(base, index) => vec![base, index],
             Call(_, all) | Set(all) | List(all) => all.iter().collect(),
             Chain(first, links) => {
@@ -73,6 +71,13 @@ pub enum Quantifier {
 pub struct Binder<'a> {
     pub name: Name<'a>,
     pub values: Type<'a>,
+}
+
+impl<'a> Binder<'a> {
+    /// None if it ranges over a type.
+    pub fn ends(&self) -> Vec<&Expr<'a>> {
+        if let TypeKind::Range(lo, hi) = &self.values.kind { vec![lo, hi] } else { Vec::new() }
+    }
 }
 
 #[derive(Debug)]

@@ -31,7 +31,8 @@ impl Model {
     }
 
     fn property_assumptions(&self, source: &Source, property: &Property) -> Vec<String> {
-        let program = &self.programs[property.program].name;
+        // A prime starts what tells the copies of a program or a proc apart.
+        let program = self.programs[property.program].name.split('\'').next().unwrap_or_default();
         let mut all = vec![format!(
             "`{program}` starts with each variable in its range, \
              and at its start value if it has one."

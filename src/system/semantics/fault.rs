@@ -100,11 +100,15 @@ impl Reading<'_> {
         })
     }
 
-    /// The first fault that evaluation from the left runs into.
-    pub fn undefined(&self, expr: &Expr) -> Option<String> {
+    /// The operands that evaluation does not skip.
+    fn evaluated<'e>(&self, expr: &'e Expr) -> Option<Vec<&'e Expr>> {
         let args = expr.args();
-        let evaluated = match expr.op()? {
-            Op::Element | Op::Select => return self.outside(&self.model.access(expr)?),
+        Some(match expr.op()? {
+            Op::Element | Op::Select => {
+                let cell =
+                    usize::try_from(self.number(&args[0])?).ok().and_then(|at| args[1..].get(at));
+                args[..1].iter().chain(cell).collect()
+            }
             Op::Ite => vec![&args[0], &args[if self.number(&args[0])? == 1 { 1 } else { 2 }]],
             op @ (Op::And | Op::Or | Op::Implies) => {
                 let decisive =
@@ -112,8 +116,27 @@ impl Reading<'_> {
                 args.iter().take(decisive.map_or(args.len(), |at| at + 1)).collect()
             }
             _ => args.iter().collect(),
-        };
-        evaluated.into_iter().find_map(|arg| self.undefined(arg)).or_else(|| {
+        })
+    }
+
+    /// The cells that evaluation reads, in order.
+    pub fn cells(&self, expr: &Expr) -> Vec<Var> {
+        let (mut seen, mut pending) = (indexmap::IndexSet::new(), vec![expr]);
+        while let Some(part) = pending.pop() {
+            if seen.insert(part) {
+                pending.extend(self.evaluated(part).into_iter().flatten().rev());
+            }
+        }
+        seen.into_iter().filter_map(Expr::as_var).filter(|var| !var.is_choice()).collect()
+    }
+
+    /// The first fault that evaluation from the left runs into.
+    pub fn undefined(&self, expr: &Expr) -> Option<String> {
+        let args = expr.args();
+        if let Op::Element | Op::Select = expr.op()? {
+            return self.outside(&self.model.access(expr)?);
+        }
+        self.evaluated(expr)?.into_iter().find_map(|arg| self.undefined(arg)).or_else(|| {
             let by_zero = matches!(expr.op()?, Op::Div | Op::Mod) && self.number(&args[1])? == 0;
             by_zero.then(|| format!("`{}` divides by zero", self.model.show_expr(expr)))
         })

@@ -53,7 +53,7 @@ impl Lowered {
             }
             let obstacle = self.obstacle(property);
             let kept = |clause: &&Clause| match clause.kind {
-                ClauseKind::Transfer(..) | ClauseKind::RaceFree(_) => false,
+                ClauseKind::Transfer(..) => false,
                 ClauseKind::Hint(_) => obstacle.is_some(),
                 _ => true,
             };

@@ -119,6 +119,7 @@ impl<'a> Fields<'a> {
                 .collect::<Option<Vec<_>>>()?;
             self.settle(term, whole.below(bounds.magnitude()), ends)
         });
+        self.known.extend(affirmed(narrow.iter().filter_map(|(_, equation)| equation.clone())));
         narrow.unwrap_or((whole, None))
     }
 

@@ -202,7 +202,9 @@ impl<'a> Checker<'a> {
             return Ok(Stmt::sequence(steps, span).into());
         }
         if let (Some(spec), None) = (&proc.spec, arguments) {
-            target = self.result_local(proc, span, &inside)?;
+            if spec.clauses.iter().any(|clause| self.names_result(clause, &inside.scope)) {
+                target = self.result_local(proc, span, &inside)?;
+            }
             let spec = self.spec(spec, target.as_ref(), &inside)?;
             self.specs.last = Some((spec, self.value_parameters(proc, &inside)));
         }

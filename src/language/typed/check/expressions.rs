@@ -168,7 +168,7 @@ impl<'a> Checker<'a> {
     pub fn expression(&mut self, expr: &'a tree::Expr<'a>, env: &Env<'a>) -> Result<Value> {
         let span = expr.span;
         self.spend(1, span)?;
-        if let Some(stored) = self.hoisted.get(&span) {
+        if let Some(stored) = self.hoisted.get(&span).filter(|_| env.context != Context::Constant) {
             return Ok(stored.clone());
         }
         let value = match &expr.kind {

@@ -4,11 +4,11 @@
 use super::expressions::short_circuit;
 use super::names::Meaning;
 use super::statements::{Code, Site};
-use super::types::BOOL;
+use super::types::{BOOL, Type};
 use super::values::Value;
 use super::{Checker, Result};
 use crate::language::syntax::Span;
-use crate::language::syntax::tree::{self, ExprKind, Name, StmtKind as Syntax, TypeKind};
+use crate::language::syntax::tree::{self, ExprKind, Name, StmtKind as Syntax};
 use crate::language::typed::{Expr, Guard, Kind, Role, Stmt, Wording};
 
 /// The name of what is called, and the arguments.
@@ -27,8 +27,7 @@ impl<'a> Checker<'a> {
         let names = &self.names;
         let is_function = matches!(names.values.find_above(*name, "def"), Ok(Meaning::Def(_)))
             || names.types.is_visible(*name);
-        let takes_steps = names.procs.is_visible(*name)
-            || names.procs.is_inside_own_declaration(*name)
+        let takes_steps = names.procs.has(name.text) && !self.is_extremum(*name)
             || self.is_atomic_operation(*name);
         (takes_steps && !is_function).then_some((*name, arguments))
     }
@@ -78,10 +77,7 @@ impl<'a> Checker<'a> {
             | Syntax::Jump(Some(only), ..)
             | Syntax::Return(Some(only)) => vec![only],
             Syntax::Send(a, b) | Syntax::Receive(a, b) => vec![a, b],
-            Syntax::For(tree::Binder { values, .. }, _) => match &values.kind {
-                TypeKind::Range(lo, hi) => vec![lo, hi],
-                _ => Vec::new(),
-            },
+            Syntax::For(binder, _) => binder.ends(),
             _ => Vec::new(),
         };
         self.calls_in(operands, site)
@@ -111,7 +107,9 @@ impl<'a> Checker<'a> {
             _ => {}
         }
         let mut calls = self.calls_in(expr.operands(), site)?;
-        if let Some((name, arguments)) = self.callee(expr) {
+        if let Some((name, arguments)) = self.callee(expr)
+            && !self.is_about_queue(name, arguments, site)
+        {
             let ty = self.result_type(name, arguments, site)?;
             let result = self.new_hidden(name, &ty, site)?;
             let call = self.call(name, arguments, Some(result.clone()), expr.span, site)?;
@@ -119,6 +117,17 @@ impl<'a> Checker<'a> {
             self.hoisted.insert(expr.span, result);
         }
         Ok(calls)
+    }
+
+    /// Inside an expression, `len(q)` and `head(q)` are about the queue, whatever procs there are.
+    fn is_about_queue(
+        &mut self,
+        name: Name<'a>,
+        arguments: &'a [tree::Expr<'a>],
+        site: &Site<'a>,
+    ) -> bool {
+        let ("len" | "head", [only]) = (name.text, arguments) else { return false };
+        self.expression(only, &site.env()).is_ok_and(|value| matches!(value.ty, Type::Queue(..)))
     }
 
     fn hoist_branches(

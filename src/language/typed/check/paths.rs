@@ -249,9 +249,7 @@ impl<'a> Checker<'a> {
             ("keeps", _) if env.context == Context::Step => self.keeps(arguments, span, env),
             ("changes", _) if env.context == Context::Step => self.changes(arguments, span, env),
             ("keeps" | "changes", _) => only_in_steps(span, &format!("`{}`", name.text)),
-            ("min" | "max" | "abs", _) if !self.names.procs.is_visible(name) => {
-                self.extremum(name, arguments, env)
-            }
+            _ if self.is_extremum(name) => self.extremum(name, arguments, env),
             ("len", [queue]) => self.length(queue, env),
             ("head", [queue]) => self.head(queue, env),
             ("old" | "len" | "head", _) => {

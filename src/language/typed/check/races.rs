@@ -184,7 +184,8 @@ impl<'a> Checker<'a> {
     /// The code without its marks, and with the steps that take notes.
     fn noted(&mut self, mut code: Stmt, place: &Place, groups: &mut Vec<Group>) -> Result<Stmt> {
         let span = code.span;
-        let (hints, calls) = (std::mem::take(&mut code.hints), std::mem::take(&mut code.calls));
+        let (mut hints, calls) = (std::mem::take(&mut code.hints), std::mem::take(&mut code.calls));
+        hints.iter_mut().for_each(|hint| hint.formula = unmarked(&hint.formula));
         let notes = self.notes(&code, place, groups)?;
         let hidden = |stores: &[Store]| {
             Stmt::assign(stores.to_vec(), Expr::bool(true), span).worded(Wording::Hidden)

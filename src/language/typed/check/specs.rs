@@ -4,14 +4,14 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
 use super::expressions::Context;
-use super::names::Meaning;
+use super::names::{Meaning, Scope};
 use super::statements::Site;
 use super::types::Type;
 use super::values::Value;
 use super::{Checker, Result};
 use crate::language::logic::Op;
 use crate::language::syntax::Span;
-use crate::language::syntax::tree::{self, ClauseKind, Declaration, DeclarationKind};
+use crate::language::syntax::tree::{self, ClauseKind, Declaration, DeclarationKind, ExprKind};
 use crate::language::typed::{
     Call, Case, Claim, ClaimKind, Clause, Expr, Fairness, Goal, Guard, Kind, ProcId, Property,
     Scalar, Spec, Stmt, StmtKind, VariableId,
@@ -73,9 +73,7 @@ impl<'a> Checker<'a> {
         inside: &Site<'a>,
     ) -> Result<()> {
         let (binders, mut env) = self.clause_binders(clause, inside.env())?;
-        if let (ClauseKind::Post(_), Some(result)) = (&clause.kind, result)
-            && !self.is_declared(tree::Name { text: "result", span: clause.span }, &env.scope)
-        {
+        if let Some(result) = result.filter(|_| self.names_result(clause, &env.scope)) {
             env.scope = env.scope.with("result", Meaning::Variable(result.clone()));
         }
         let (clauses, formula, context) = match &clause.kind {
@@ -92,6 +90,20 @@ impl<'a> Checker<'a> {
         let formula = self.test(formula, &env.within(context))?.formula();
         clauses.push((formula.for_all(&binders), clause.span));
         Ok(())
+    }
+
+    /// Whether the clause is a `post` in which `result` is the proc's result, and no declared name.
+    pub fn names_result(&self, clause: &tree::Clause<'a>, scope: &Scope<'a>) -> bool {
+        fn is_free(expr: &tree::Expr<'_>) -> bool {
+            match &expr.kind {
+                ExprKind::Name(name) => name.text == "result",
+                ExprKind::Quantified(_, binder, _) if binder.name.text == "result" => false,
+                _ => expr.operands().into_iter().any(is_free),
+            }
+        }
+        matches!(&clause.kind, ClauseKind::Post(formula) if is_free(formula))
+            && clause.binders.iter().all(|binder| binder.name.text != "result")
+            && !self.is_declared(tree::Name { text: "result", span: clause.span }, scope)
     }
 
     /// The locals that hold the proc's parameters with a type.

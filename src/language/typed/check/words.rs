@@ -101,7 +101,11 @@ impl<'a> Checker<'a> {
         Value { parts, ..count }.provided(fits)
     }
 
-    /// `min`, `max` or `abs`.
+    /// Whether the name is `min`, `max` or `abs`, and no proc has taken it.
+    pub fn is_extremum(&self, name: Name<'_>) -> bool {
+        ["min", "max", "abs"].contains(&name.text) && !self.names.procs.is_visible(name)
+    }
+
     pub fn extremum(
         &mut self,
         name: Name<'a>,
