@@ -1,4 +1,4 @@
-// Masks, shifts, atomic operations and races, for any number of threads.
+// Masks, shifts and races, for any number of threads.
 param N >= 1;
 const Held = 1 << 2;
 var word: u8 = 1;
@@ -7,7 +7,7 @@ var data: int = 0;
 program locking {
   par {
     thread for i in 0..N - 1 {
-      while swap(word, 1 | Held) & Held != 0 { }
+      await word & Held == 0 { word := word | Held; }
       data := data + 1;
       word := word & ~Held;
     }

@@ -41,3 +41,20 @@ claim chosen_cell for inside { race_free cell; } // expect: refuted
 program rows { par { thread for i in 0..1 { for j in 0..1 { grid[i][j] := true; } } thread { while grid[1][1] && !flag { } } } }
 claim first_row for rows { race_free grid[0]; } // expect: proved
 claim last_cell for rows { race_free grid; } // expect: refuted
+
+// A word of 64 bits whose values stay small, and an operator between two unknown values.
+var handles: u64 = 3 << 6;
+var freed: 0..1 = 0;
+var claimed: u8 = 0;
+
+program counted {
+  par {
+    thread for i in 0..2 {
+      var own = 1 << i;
+      atomic { claimed := claimed | own; }
+      if fetch_add(handles, -64) >> 6 == 1 { freed := freed + 1; }
+    }
+  }
+}
+
+claim freed_once for counted { post freed == 1 && claimed == 7; } // expect: proved

@@ -112,6 +112,10 @@ impl Terms {
             Kind::App(op, args) => {
                 let args: Vec<String> =
                     args.iter().map(|arg| self.term(gates, domain, tests, arg)).collect();
+                // A test within a bit operator that is spelt out has no literal.
+                if expr.sort() == Sort::Bool {
+                    return application(*op, &args);
+                }
                 Some(application(*op, &args))
             }
             _ => None,

@@ -22,5 +22,6 @@ pub fn proof_theory(index: usize, claim: &str) -> String {
 
 /// The theory with the control graph of the program with this index.
 pub fn graph_theory(index: usize, program: &str) -> String {
-    theory("Graph", index, program)
+    // The name of a copy has primes, which that of a theory cannot.
+    theory("Graph", index, &program.replace('\'', "_"))
 }

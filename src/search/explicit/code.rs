@@ -20,6 +20,8 @@ pub enum Term {
     All(Box<[Term]>),
     Any(Box<[Term]>),
     Binary(Op, Box<[Term; 2]>),
+    /// An operator with a constant of more than 64 bits on one side, and the term on the other.
+    Wide(Op, Box<[Option<i128>; 2]>, Box<Term>),
     Ite(Box<[Term; 3]>),
     /// The index, and then the cells.
     Element(Box<[Term]>),
@@ -53,6 +55,11 @@ impl Term {
             }
             Term::Binary(op, sides) => {
                 apply(*op, sides[0].eval(registers)?, sides[1].eval(registers)?)
+            }
+            Term::Wide(op, constants, term) => {
+                let value = term.eval(registers)?.into();
+                let [a, b] = constants.map(|side| Expr::int(side.unwrap_or(value)));
+                Expr::binary(*op, &a, &b).constant()?.number().try_into().ok()
             }
             Term::Ite(parts) => {
                 parts[if parts[0].eval(registers)? != 0 { 1 } else { 2 }].eval(registers)
@@ -226,6 +233,14 @@ impl<'a> Compiler<'a> {
             }
             Kind::App(op, args) => (*op, args),
         };
+        let wide = |side: &Expr| side.as_int().filter(|n| i64::try_from(*n).is_err());
+        if let [a, b] = &args[..]
+            && wide(a).or(wide(b)).is_some()
+            && !matches!(op, Op::SetOf | Op::Member | Op::Element | Op::Select)
+        {
+            let other = self.term(if wide(a).is_some() { b } else { a })?;
+            return Some(Term::Wide(op, Box::new([wide(a), wide(b)]), Box::new(other)));
+        }
         let mut terms = args.iter().map(|arg| self.term(arg)).collect::<Option<Vec<_>>>()?;
         let binary = |op, a, b| Term::Binary(op, Box::new([a, b]));
         let singleton = |element| Term::Singleton(Box::new(element), self.universe.clone());

@@ -97,6 +97,7 @@ fn plan(system: &System, usage: &Usage) -> Option<(Vec<i64>, Vec<Open>, Vec<Term
             usage.owner[slot].is_some_and(|thread| usage.is_dead(slot, Location { thread, at: 0 }));
         let (lo, hi) = match (var.sort, bounds.range(*var)) {
             (Sort::Set, _) => (0, (1 << system.domain.universe().len()) - 1),
+            (_, Some(range)) if dead => i64::try_from(range.lo).ok().map(|lo| (lo, lo))?,
             (_, Some(range)) => (i64::try_from(range.lo).ok()?, i64::try_from(range.hi).ok()?),
             (_, None) if dead => (0, 0),
             (_, None) => return None,

@@ -49,8 +49,6 @@ impl<'a> Vocabulary<'a> {
         system.assignments.iter().for_each(|(place, value)| vocabulary.equate(place, value));
         let at_literals = vocabulary.atoms.iter().flat_map(|atom| vocabulary.at_literals(atom));
         vocabulary.atoms.extend(at_literals.collect::<Vec<_>>());
-        let of_originals = vocabulary.atoms.iter().flat_map(|atom| vocabulary.of_originals(atom));
-        vocabulary.atoms.extend(of_originals.collect::<Vec<_>>());
         for id in system.array_ids() {
             let is_counter =
                 matches!(system.array(id).origin, Origin::Register { number: 1.., .. });
@@ -80,22 +78,6 @@ impl<'a> Vocabulary<'a> {
             })
         };
         literals.map(variant).collect()
-    }
-
-    /// A test of some bits of a copy, said of the word that was copied. No comparison between cells
-    /// can stand in for that.
-    fn of_originals(&self, atom: &Expr) -> Vec<Expr> {
-        let mut has_bits = false;
-        atom.walk(&mut |part| has_bits |= matches!(part.op(), Some(Op::Bits(_))));
-        let copies = self
-            .system
-            .assignments
-            .iter()
-            .filter(|(_, value)| has_bits && value.as_var().is_some());
-        let variant = |(copy, original): &(Expr, Expr)| {
-            atom.substitute(&|var| (copy.as_var() == Some(var)).then(|| original.clone()))
-        };
-        copies.map(variant).collect()
     }
 
     /// Where a thread uses a neighbour's cell, as in `fork[i + 1]`: that an index is that one's.
