@@ -176,6 +176,9 @@ impl<'a> Walk<'a> {
     fn apply(&mut self, op: Op, mut args: Vec<TermId>) -> Result<TermId, GiveUp> {
         let values: Vec<Option<i128>> = args.iter().map(|arg| self.value(*arg)).collect();
         let value = match (op, &values[..]) {
+            (Op::Bits(_), _) => {
+                return Err(GiveUp::Unsupported("a diagram has no bit operators".into()));
+            }
             (Op::And | Op::Or, _) => {
                 let decisive = i128::from(op == Op::Or);
                 args.retain(|arg| self.value(*arg).is_none());

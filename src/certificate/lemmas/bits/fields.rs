@@ -119,7 +119,10 @@ impl<'a> Fields<'a> {
                 .collect::<Option<Vec<_>>>()?;
             self.settle(term, whole.below(bounds.magnitude()), ends)
         });
-        self.known.extend(affirmed(narrow.iter().filter_map(|(_, equation)| equation.clone())));
+        // That ties a variable to its fields. For the results of operators it only adds cases.
+        if let (Some(_), Some((_, equation))) = (term.as_var(), &narrow) {
+            self.known.extend(affirmed(equation.clone()));
+        }
         narrow.unwrap_or((whole, None))
     }
 
