@@ -159,7 +159,7 @@ impl Printer<'_> {
                 hole.keeps_others(self.model, results, &hole.results),
             ]))
         };
-        let step = "{(s, s'). s'  \\<in> in_range \\<and>";
+        let step = "{(s, s'). s' \\<in> in_range \\<and>";
         [
             "Spec".into(),
             format!(
