@@ -404,8 +404,13 @@ impl<'a> System<'a> {
 
     /// Every combination of a transition's inputs, if there are at most `limit`.
     pub fn all_inputs(&self, transition: usize, limit: usize) -> Option<Vec<Inputs>> {
+        self.combinations(&self.transitions[transition].inputs, limit)
+    }
+
+    /// As [`System::all_inputs`], for some of a transition's inputs.
+    pub fn combinations(&self, inputs: &[Var], limit: usize) -> Option<Vec<Inputs>> {
         let mut all = vec![Inputs::new()];
-        for input in &self.transitions[transition].inputs {
+        for input in inputs {
             let values: Vec<Value> = match (input.sort, self.domain.range(*input)) {
                 (Sort::Bool, _) => vec![Value::Bool(false), Value::Bool(true)],
                 (_, Some(range)) if range.size() <= limit as i128 => {

@@ -26,7 +26,6 @@ use walk::Walk;
 
 use super::Setting;
 use super::merging::{Merging, Watch};
-use super::solver::GiveUp;
 use crate::language::logic::{Expr, Overflow};
 use crate::system::model::Goal;
 use crate::system::semantics::Graph;
@@ -62,8 +61,6 @@ pub enum Refusal {
     Unsupported(&'static str),
     #[error(transparent)]
     Overflow(#[from] Overflow),
-    #[error(transparent)]
-    GiveUp(#[from] GiveUp),
 }
 
 impl Listing {
@@ -74,7 +71,6 @@ impl Listing {
         cells: Vec<Cell>,
         limit: Duration,
     ) -> Result<Listing, Refusal> {
-        setting.replayable()?;
         let mut closed = BTreeSet::new();
         let (merging, view, steps, mut states, mut bill) = loop {
             let merging = Merging::of(setting, &closed);

@@ -13,6 +13,8 @@ use crate::language::logic::{Expr, Time, Var};
 use crate::system::model::Goal;
 use crate::system::semantics::graph::{Action, Edge};
 
+/// Each path is followed once, so these may be more than the other routes allow.
+const MAX_PATHS: usize = 8_192;
 const SYMBOLS_OF_A_KEY: usize = 20;
 
 pub struct Steps {
@@ -54,6 +56,9 @@ fn supported(setting: &Setting) -> Result<(), Refusal> {
     let Setting { graph, property, .. } = setting;
     if graph.exit(0) == 0 {
         return Err(Refusal::Unsupported("a program without a step"));
+    }
+    if graph.locations().any(|location| graph.paths(location) > MAX_PATHS) {
+        return Err(Refusal::Unsupported("an atomic block with so many paths"));
     }
     // The kernel takes a thread that has a successor to be able to move, whatever it picks.
     let may_wait = |edge: &Edge| {

@@ -400,6 +400,12 @@ impl Expr {
         self.vars().into_iter().any(Var::is_input)
     }
 
+    /// For `choice <= numeral`, by which a `choose` names a branch: the two sides.
+    pub fn as_threshold(&self) -> Option<(Var, i128)> {
+        let (Some(Op::Le), [choice, last]) = (self.op(), self.args()) else { return None };
+        Some((choice.as_var().filter(|var| var.is_choice())?, last.as_int()?))
+    }
+
     /// The choices that it reads.
     pub fn choices(&self) -> impl Iterator<Item = Var> + use<> {
         self.vars().into_iter().filter(|var| var.is_choice())

@@ -4,7 +4,10 @@
 //! compiled from their statements and not from their edges, so that a store at a computed index
 //! touches one cell.
 
-use rustc_hash::FxHashMap;
+use std::cell::Cell;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::language::logic::{Expr, Kind, Op, Sort, Value, Var};
 use crate::search::config::exploration::MAX_COMPILED;
@@ -16,6 +19,9 @@ pub enum Term {
     Read(usize),
     /// A register and a constant. Most tests are of this kind.
     Equals(usize, i64),
+    /// The choice in a register is at most a constant. The cell is lowered to the greatest value for
+    /// which that has the same truth.
+    AtMost(usize, i64, Rc<Cell<i64>>),
     Not(Box<Term>),
     All(Box<[Term]>),
     Any(Box<[Term]>),
@@ -43,6 +49,11 @@ impl Term {
 
     fn eval_compound(&self, registers: &[i64]) -> Option<i64> {
         match self {
+            Term::AtMost(register, last, alike) => {
+                let holds = registers[*register] <= *last;
+                alike.update(|alike| if holds { alike.min(*last) } else { alike });
+                Some(i64::from(holds))
+            }
             Term::Not(term) => Some(1 - term.eval(registers)?),
             Term::All(terms) | Term::Any(terms) => {
                 let decisive = i64::from(matches!(self, Term::Any(_)));
@@ -206,6 +217,11 @@ pub struct Compiler<'a> {
     /// A variable without a register is the fault flag, or one whose value makes no difference.
     pub registers: FxHashMap<Var, usize>,
     pub nodes: usize,
+    /// Those of the nodes that only say how a `choose` picks. Few of them are evaluated in one step.
+    pub picking: usize,
+    /// The cell of [`Term::AtMost`] for each choice, and the choices that are read in another way.
+    pub alike: FxHashMap<Var, Rc<Cell<i64>>>,
+    pub read: FxHashSet<Var>,
 }
 
 impl<'a> Compiler<'a> {
@@ -217,7 +233,8 @@ impl<'a> Compiler<'a> {
             return None;
         }
         let registers = system.vars.iter().copied().zip(0..).collect();
-        Some(Compiler { system, universe, registers, nodes: 0 })
+        let (alike, read) = Default::default();
+        Some(Compiler { system, universe, registers, nodes: 0, picking: 0, alike, read })
     }
 
     pub fn term(&mut self, expr: &Expr) -> Option<Term> {
@@ -229,6 +246,7 @@ impl<'a> Compiler<'a> {
             Kind::Bool(truth) => return Some(Term::Constant(i64::from(*truth))),
             Kind::Int(n) => return i64::try_from(*n).ok().map(Term::Constant),
             Kind::Var(var) => {
+                self.read.extend(Some(*var).filter(|var| var.is_choice()));
                 return Some(self.registers.get(var).map_or(Term::Constant(0), |r| Term::Read(*r)));
             }
             Kind::App(op, args) => (*op, args),
@@ -241,7 +259,17 @@ impl<'a> Compiler<'a> {
             let other = self.term(if wide(a).is_some() { b } else { a })?;
             return Some(Term::Wide(op, Box::new([wide(a), wide(b)]), Box::new(other)));
         }
+        if let Some((choice, last)) = expr.as_threshold()
+            && let Some(register) = self.registers.get(&choice)
+        {
+            let alike = self.alike.entry(choice).or_default().clone();
+            return Some(Term::AtMost(*register, last.try_into().ok()?, alike));
+        }
+        let before = self.nodes;
         let mut terms = args.iter().map(|arg| self.term(arg)).collect::<Option<Vec<_>>>()?;
+        if op == Op::Or && matches!(terms[0], Term::AtMost(..)) {
+            self.picking += self.nodes - before;
+        }
         let binary = |op, a, b| Term::Binary(op, Box::new([a, b]));
         let singleton = |element| Term::Singleton(Box::new(element), self.universe.clone());
         Some(match op {

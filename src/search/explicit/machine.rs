@@ -1,15 +1,12 @@
 //! The successors of one state, and the ways in which it breaks the claim.
 
-use rand::SeedableRng;
-use rand::seq::IndexedRandom;
-use rand_xoshiro::Xoshiro256PlusPlus;
+use rustc_hash::FxHashMap;
 
-use super::code::{Code, Compiler, Memory, Term, Trap, lowered, raised};
+use super::code::{Code, Compiler, Memory, Term, Trap, raised};
+use super::inputs::Inputs;
 use crate::certificate::Failure;
 use crate::certificate::merging::Merging;
-use crate::language::logic::{Expr, Sort, Time, Var};
-use crate::search::config::MAX_COMBINATIONS;
-use crate::search::config::exploration::DRAWN;
+use crate::language::logic::{Expr, Time, Var};
 use crate::search::system::{Firing, System};
 use crate::search::usage::Usage;
 use crate::system::model::Goal;
@@ -32,9 +29,7 @@ struct Compiled {
     counters: Vec<(usize, i64)>,
     /// The slots that die with this step.
     dying: Vec<usize>,
-    /// The register of each input, and the combinations of their values.
-    inputs: Vec<usize>,
-    combinations: Vec<Vec<i64>>,
+    inputs: Inputs,
     finishes: bool,
 }
 
@@ -49,6 +44,8 @@ pub enum Outcome {
 /// The registers hold the state, then a copy from before the step, then the choices.
 pub struct Machine {
     slots: usize,
+    /// The slot of each input of the environment.
+    written: FxHashMap<Var, usize>,
     transitions: Vec<Compiled>,
     /// By thread: the slot of its counter, and by location the edges that leave.
     threads: Vec<(usize, Vec<std::ops::Range<usize>>)>,
@@ -108,6 +105,7 @@ impl Machine {
         let mut machine = Machine {
             quiet: merging.parts.keys().copied().map(quiet).collect(),
             slots,
+            written: FxHashMap::default(),
             transitions: Vec::new(),
             threads: (0..graph.threads.len()).map(of_thread).collect(),
             forks: (0..graph.threads.len()).map(forks).collect(),
@@ -137,7 +135,9 @@ impl Machine {
             let changed = |var: Var| system.transitions[step].updates.contains_key(&var);
             machine.environment_is_free = !rely.vars().into_iter().any(changed);
             let ready = compiler.term(&relation(rely))?;
-            let compiled = Compiled { ready, ..machine.with_inputs(system, step)? };
+            let inputs = system.transitions[step].inputs.iter();
+            machine.written.extend(inputs.map(|input| (*input, system.slot(*input))));
+            let compiled = Compiled { ready, ..machine.with_inputs(system, step, &mut compiler)? };
             machine.transitions.push(compiled);
         }
         let of_steps = compiler.nodes;
@@ -159,7 +159,7 @@ impl Machine {
                 goal => machine.exhaustive &= goal.is_liveness(),
             }
         }
-        machine.step_size = of_steps / machine.transitions.len().max(1);
+        machine.step_size = (of_steps - compiler.picking) / machine.transitions.len().max(1);
         machine.invariant_size = compiler.nodes - of_steps;
         Some(machine)
     }
@@ -170,30 +170,21 @@ impl Machine {
     }
 
     /// A transition that only reads its inputs.
-    fn with_inputs(&mut self, system: &System, transition: usize) -> Option<Compiled> {
-        let names = &system.transitions[transition].inputs;
-        let combinations = match system.all_inputs(transition, MAX_COMBINATIONS) {
-            Some(all) => {
-                let lower = |values: &Vec<_>| values.iter().map(|v| lowered(system, v)).collect();
-                all.iter().map(lower).collect::<Option<_>>()?
-            }
-            None => {
-                self.exhaustive = false;
-                drawn(system, names)
-            }
-        };
-        let register = |input: &Var| match input.is_choice() {
-            true => 2 * self.slots + input.cell,
-            false => system.slot(*input),
-        };
+    fn with_inputs(
+        &mut self,
+        system: &System,
+        transition: usize,
+        compiler: &mut Compiler,
+    ) -> Option<Compiled> {
+        let inputs = Inputs::new(system, transition, compiler)?;
+        self.exhaustive &= inputs.are_all;
         Some(Compiled {
             defined: Term::Constant(1),
             ready: Term::Constant(1),
             body: Code::Seq(Box::new([])),
             counters: Vec::new(),
             dying: Vec::new(),
-            inputs: names.iter().map(register).collect(),
-            combinations,
+            inputs,
             finishes: false,
         })
     }
@@ -206,20 +197,23 @@ impl Machine {
         index: usize,
     ) -> Option<Compiled> {
         let graph = &system.setting.graph;
-        let (edge, mut compiled) = (&graph.edges[index], self.with_inputs(system, index)?);
-        match &graph.node(edge.from).action {
+        let edge = &graph.edges[index];
+        let (mut defined, mut body) = (Term::Constant(1), Code::Seq(Box::new([])));
+        let ready = match &graph.node(edge.from).action {
             Action::Act(statement) => {
-                let (ready, body) = Encoding::atomic(statement);
-                compiled.ready = compiler.term(&system.setting.within_ranges(&ready))?;
-                compiled.body = compiler.code(&body)?;
+                let (ready, whole) = Encoding::atomic(statement);
+                body = compiler.code(&whole)?;
+                compiler.term(&system.setting.within_ranges(&ready))?
             }
             Action::Test(test, _) => {
-                compiled.defined = compiler.term(&system.setting.within_ranges(&test.defined))?;
-                compiled.ready = compiler.term(&test.holds.signed(edge.branch))?;
+                defined = compiler.term(&system.setting.within_ranges(&test.defined))?;
+                compiler.term(&test.holds.signed(edge.branch))?
             }
-            Action::Join(_) => compiled.ready = compiler.term(&edge.guard)?,
-            Action::Last => {}
-        }
+            Action::Join(_) => compiler.term(&edge.guard)?,
+            Action::Last => Term::Constant(1),
+        };
+        let mut compiled =
+            Compiled { defined, ready, body, ..self.with_inputs(system, index, compiler)? };
         for (counter, at) in
             edge.updates.iter().filter(|(var, _)| graph.counted(var.cell).is_some())
         {
@@ -247,10 +241,14 @@ impl Machine {
     }
 
     pub fn firing(&self, system: &System, taken: Taken) -> Firing {
+        let mut values = FxHashMap::default();
+        let note = |var: Var, value| _ = values.insert(var, raised(system, var.sort, value));
+        self.transitions[taken.transition].inputs.values(taken.combination, note);
         let names = system.transitions[taken.transition].inputs.iter();
-        let values = &self.transitions[taken.transition].combinations[taken.combination];
-        let inputs = names.zip(values).map(|(var, value)| raised(system, var.sort, *value));
-        Firing { transition: taken.transition, inputs: inputs.collect() }
+        Firing {
+            transition: taken.transition,
+            inputs: names.map(|var| values[var].clone()).collect(),
+        }
     }
 
     /// The first invariant that the state in the memory breaks.
@@ -274,7 +272,7 @@ impl Machine {
     ) -> usize {
         let mut tried = 0;
         let mut try_all = |memory: &mut Memory, transition: usize| {
-            for combination in 0..self.transitions[transition].combinations.len() {
+            self.transitions[transition].inputs.each(&mut |combination| {
                 trail.clear();
                 trail.push(Taken { transition, combination });
                 let mut outcome = self.step(memory, trail[0]);
@@ -286,7 +284,7 @@ impl Machine {
                 }
                 memory.undo();
                 tried += trail.len();
-            }
+            });
         };
         for (thread, (counter, leaving)) in self.threads.iter().enumerate() {
             if self.is_live(memory, thread) {
@@ -338,14 +336,10 @@ impl Machine {
     fn checked_step(&self, memory: &mut Memory, taken: Taken) -> Result<Option<Outcome>, Trap> {
         let compiled = &self.transitions[taken.transition];
         let is_edge = self.environment != Some(taken.transition);
-        for (register, value) in
-            compiled.inputs.iter().zip(&compiled.combinations[taken.combination])
-        {
-            match is_edge {
-                true => memory.registers[*register] = *value,
-                false => memory.store(*register, *value),
-            }
-        }
+        compiled.inputs.values(taken.combination, |input, value| match is_edge {
+            true => memory.registers[2 * self.slots + input.cell] = value,
+            false => memory.store(self.written[&input], value),
+        });
         if !memory.holds(&compiled.defined)? {
             return Err(Trap::Fault);
         }
@@ -379,28 +373,4 @@ fn broken(clauses: &[(usize, Term)], memory: &Memory) -> Result<Option<usize>, T
         }
     }
     Ok(None)
-}
-
-/// Some combinations of values near 0 and at the ends of the ranges.
-fn drawn(system: &System, inputs: &[Var]) -> Vec<Vec<i64>> {
-    let likely = |input: &Var| -> Vec<i64> {
-        let (range, near) = (system.domain.range(*input), [0, 1, 2, 3, -1]);
-        let values: Vec<i128> = match (input.sort, range) {
-            (Sort::Bool, _) => vec![0, 1],
-            (Sort::Set, _) => vec![0, (1 << system.domain.universe().len()) - 1],
-            (_, None) => near.into(),
-            (_, Some(range)) => {
-                let ends = [range.lo, range.lo.saturating_add(1), range.hi].into_iter();
-                ends.chain(near).filter(|value| range.contains(*value)).collect()
-            }
-        };
-        values.into_iter().filter_map(|value| i64::try_from(value).ok()).collect()
-    };
-    let values: Vec<Vec<i64>> = inputs.iter().map(likely).collect();
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
-    let draw = |_| values.iter().map(|values| values.choose(&mut random).copied()).collect();
-    let mut all: Vec<Vec<i64>> = (0..DRAWN).filter_map(draw).collect();
-    all.sort_unstable();
-    all.dedup();
-    all
 }

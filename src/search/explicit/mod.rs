@@ -5,6 +5,7 @@
 
 mod code;
 mod diagram;
+mod inputs;
 mod lasso;
 mod machine;
 mod packing;

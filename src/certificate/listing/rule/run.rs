@@ -110,17 +110,14 @@ impl Run<'_> {
                 }
                 return Ok(op == Op::And);
             }
-            (Some(Op::Le), [left, right]) => {
-                let choice = left.as_var().filter(|var| var.is_choice());
-                if let (Some(input), Some(last)) =
-                    (choice.and_then(|it| self.input(it)), right.as_int())
-                {
-                    let holds = input.value.number() <= last;
-                    input.alike.update(|alike| if holds { alike.min(last) } else { alike });
-                    return Ok(holds);
-                }
-            }
             _ => {}
+        }
+        if let Some((choice, last)) = test.as_threshold()
+            && let Some(input) = self.input(choice)
+        {
+            let holds = input.value.number() <= last;
+            input.alike.update(|alike| if holds { alike.min(last) } else { alike });
+            return Ok(holds);
         }
         Ok(self.eval(test)?.is_true())
     }

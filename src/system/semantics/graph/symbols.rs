@@ -59,8 +59,7 @@ impl Symbols {
 
     fn add_test(&mut self, test: &Expr) {
         self.all = self.all.saturating_add(test.size());
-        let names =
-            |atom: &Expr| atom.args().first().and_then(Expr::as_var).is_some_and(Var::is_choice);
+        let names = |atom: &Expr| atom.as_threshold().is_some();
         let picking =
             test.conjuncts().into_iter().find(|it| it.disjuncts().first().is_some_and(names));
         self.picking = self.picking.saturating_add(picking.map_or(0, |it| it.size()));
