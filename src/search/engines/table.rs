@@ -246,9 +246,13 @@ pub const ENGINES: &[Row] = &[
             if task.budget.engine == Some(listing::NAME) {
                 return pace(8, 0);
             }
-            // For a liveness clause the exploration keeps dead cells, and so may never end.
-            let may_be_fewer = task.has_liveness() && facts.may_be_finite();
-            pace(5, 500).filter(|_| facts.is_complete() || facts.diagram.is_some() || may_be_fewer)
+            // The explorations keep cells that a listing leaves out, and for a liveness clause they
+            // merge no steps. So it may end where they do not.
+            match facts.is_complete() || facts.diagram.is_some() {
+                true => pace(5, 500),
+                false if task.has_liveness() => pace(5, 500).filter(|_| facts.may_be_finite()),
+                false => pace(2, 1_000).filter(|_| facts.may_be_finite()),
+            }
         }),
     },
 ];
