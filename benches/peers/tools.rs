@@ -122,7 +122,9 @@ impl Bench {
     /// Checks the session in a folder, whose parents are built. The time is the one that Isabelle
     /// reports for the session; the second result also has the start of its front end.
     fn build(&self, arguments: &str) -> (Cost, f64) {
-        let (whole, text) = self.run(&format!("\"$ISABELLE\" build -v -c {arguments}"), &[0]);
+        // As `check.sh` does.
+        let isabelle = "\"$ISABELLE\" env ML_OPTIONS='--minheap 500 --gcpercent 40' \"$ISABELLE\"";
+        let (whole, text) = self.run(&format!("{isabelle} build -v -c {arguments}"), &[0]);
         let timing = text
             .lines()
             .rev()

@@ -172,11 +172,19 @@ sift() {
   done 3>"$first.output"
 }
 
+# Notes its process, and starts a command. Poly/ML aims to spend a tenth of its time on garbage, which
+# a large certificate does not allow. It would then take gigabytes, and minutes to compare all objects.
+# shellcheck disable=SC2016 # Isabelle's settings give the values.
+start='lax="--gcpercent 40"
+  export ML_OPTIONS="${ML_OPTIONS:+$lax $ML_OPTIONS}"
+  export ML_OPTIONS32="$lax $ML_OPTIONS32" ML_OPTIONS64="$lax $ML_OPTIONS64"
+  echo $$ >"$0" && exec "$@"'
+
 # Runs `isabelle build`, shows its output, keeps it for the record, and sets `code` to its status.
 build() {
   {
     code=0
-    sh -c 'echo $$ >"$0" && exec "$@"' "$first.pid" "$isabelle" build -v -o "timeout=$limit" \
+    "$isabelle" env sh -c "$start" "$first.pid" "$isabelle" build -v -o "timeout=$limit" \
       ${quiet:+-o "$quiet"} -d "$library" "$@" 2>&1 || code=$?
     echo "$code" >"$first.code"
   } | sift

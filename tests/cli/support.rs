@@ -24,6 +24,7 @@ const STAND_IN: &str = r#"#!/bin/sh
 here=$(dirname "$0")
 case $1 in
   version) echo Stand-in ;;
+  env) shift; exec "$@" ;;
   getenv) if [ "$3" = ISABELLE_HEAPS ]; then echo "$here/cache"; else echo "$here"; fi ;;
   build) echo "$*" >>"$here/builds"; [ ! -f "$here/on-build" ] || . "$here/on-build" ;;
 esac
