@@ -8,7 +8,7 @@ use super::{Lemma, Proof};
 
 /// For a step of a walk through a diagram, a symbol of an arithmetic fact, and a symbol of an
 /// obligation that is closed propositionally.
-pub const PER_WALKED_STEP: Duration = Duration::from_micros(60);
+pub const PER_WALKED_STEP: Duration = Duration::from_micros(40);
 pub const PER_FACT_SYMBOL: Duration = Duration::from_micros(1_200);
 const PER_STATED_SYMBOL: Duration = Duration::from_micros(20);
 
@@ -24,17 +24,8 @@ fn of_facts(lemmas: &[Lemma]) -> Duration {
 impl Proof {
     pub fn time(&self) -> Duration {
         match self {
-            Proof::Modular(proof) => {
-                tracing::debug!("CALIB modular {}", of_facts(&proof.lemmas).as_secs_f64());
-                of_facts(&proof.lemmas)
-            }
+            Proof::Modular(proof) => of_facts(&proof.lemmas),
             Proof::Locations(proof) => {
-                tracing::debug!(
-                    "CALIB loc {} {} {}",
-                    of_facts(&proof.lemmas).as_secs_f64(),
-                    proof.walked,
-                    proof.stated
-                );
                 of_facts(&proof.lemmas)
                     + PER_WALKED_STEP.mul_f64(proof.walked as f64)
                     + PER_STATED_SYMBOL.mul_f64(proof.stated as f64)

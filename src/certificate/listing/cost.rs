@@ -12,7 +12,8 @@ use crate::system::model::Model;
 /// The kinds of work that the library's method `listing` does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Item {
-    /// A cell of the view is read after an edge, and a symbol of the edge is brought to normal form.
+    /// An edge gets its formula: itself, each cell of the view that is read after it, and each symbol.
+    Edge,
     CellAfterEdge,
     StatedSymbol,
     /// A lemma is proved for new values: itself, each symbol, and each operation on new numbers.
@@ -43,10 +44,11 @@ impl Item {
     /// In microseconds.
     const fn price(self) -> u64 {
         match self {
+            Item::Edge => 20_000,
             Item::CellAfterEdge => 60,
             Item::StatedSymbol => 100,
             Item::Lemma => 150,
-            Item::LemmaSymbol => 2,
+            Item::LemmaSymbol => 1,
             Item::Calculation => 60,
             Item::State => 25,
             Item::Thread => 8,

@@ -155,6 +155,7 @@ fn of_edge(
     bill: &mut Bill,
 ) -> Result<Rule, Refusal> {
     let paths = setting.graph.paths(edge.from);
+    bill.add(Item::Edge, 1)?;
     bill.add(Item::CellAfterEdge, view.cells.len() * paths)?;
     let symbols = setting.graph.symbols(setting.model, edge.from);
     let goals = setting.property.clauses.iter().map(|clause| &clause.goal);

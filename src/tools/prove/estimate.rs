@@ -9,7 +9,7 @@ use crate::language::statement::model_theory;
 
 /// For loading the library and writing the session's records, and for each token that is read.
 const START: Duration = Duration::from_secs(2);
-const PER_TOKEN: Duration = Duration::from_micros(500);
+const PER_TOKEN: Duration = Duration::from_micros(350);
 
 impl Finding<'_> {
     /// Notes the estimate, on the theories that the claim would get in a session of its own.
@@ -22,7 +22,6 @@ impl Finding<'_> {
         let texts = own.iter().map(|theory| &theory.text).chain([&statement]);
         let tokens: usize = texts.map(|text| text.split_ascii_whitespace().count()).sum();
         let time = START + PER_TOKEN.mul_f64(tokens as f64) + self.proof_time;
-        tracing::debug!("CALIB tokens {tokens} {}", self.proof_time.as_secs_f64());
         if self.report.verdict == Verdict::Proved && time > limit {
             let blank = Finding::skipped(self.model, self.source, self.index);
             let accounts = std::mem::take(&mut self.accounts);
