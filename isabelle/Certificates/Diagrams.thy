@@ -1,7 +1,7 @@
 section \<open>Sets of states as decision diagrams\<close>
 
 theory Diagrams
-  imports Main
+  imports Words
   keywords "decision_diagram" :: thy_decl
 begin
 

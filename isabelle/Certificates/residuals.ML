@@ -239,7 +239,9 @@ val operators =
  [\<^const_name>\<open>Not\<close>, \<^const_name>\<open>conj\<close>, \<^const_name>\<open>disj\<close>, \<^const_name>\<open>implies\<close>,
   \<^const_name>\<open>HOL.eq\<close>, \<^const_name>\<open>If\<close>, \<^const_name>\<open>less_eq\<close>, \<^const_name>\<open>less\<close>,
   \<^const_name>\<open>plus\<close>, \<^const_name>\<open>minus\<close>, \<^const_name>\<open>uminus\<close>, \<^const_name>\<open>times\<close>,
-  \<^const_name>\<open>divide\<close>, \<^const_name>\<open>modulo\<close>, \<^const_name>\<open>of_bool\<close>, \<^const_name>\<open>Cons\<close>]
+  \<^const_name>\<open>divide\<close>, \<^const_name>\<open>modulo\<close>, \<^const_name>\<open>of_bool\<close>, \<^const_name>\<open>Cons\<close>,
+  \<^const_name>\<open>and\<close>, \<^const_name>\<open>or\<close>, \<^const_name>\<open>xor\<close>, \<^const_name>\<open>shift_left\<close>,
+  \<^const_name>\<open>shift_right\<close>]
 
 fun is_operator (Const (name, T)) =
       member (op =) operators name andalso

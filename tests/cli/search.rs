@@ -24,6 +24,14 @@ fn the_kernel_rejects_a_diagram_that_lacks_a_state() {
 }
 
 #[test]
+fn the_kernel_takes_bit_operators_in_a_diagram() {
+    let Some(scratch) = Scratch::with_kernel() else { return };
+    let run = scratch.prove(source("tests/models/mixing.rg"), "-o out --engine diagram-proof");
+    run.exits(0).says("distinct  (diagram of the reachable states)");
+    scratch.run("check out").exits(0);
+}
+
+#[test]
 fn indices_and_constant_cells_stand_beside_the_diagram() {
     let scratch = Scratch::new();
     scratch.prove(source("tests/models/indices.rg"), "-o out --claim ends --timeout 600").exits(0);

@@ -176,9 +176,6 @@ impl<'a> Walk<'a> {
     fn apply(&mut self, op: Op, mut args: Vec<TermId>) -> Result<TermId, GiveUp> {
         let values: Vec<Option<i128>> = args.iter().map(|arg| self.value(*arg)).collect();
         let value = match (op, &values[..]) {
-            (Op::Bits(_), _) => {
-                return Err(GiveUp::Unsupported("a diagram has no bit operators".into()));
-            }
             (Op::And | Op::Or, _) => {
                 let decisive = i128::from(op == Op::Or);
                 args.retain(|arg| self.value(*arg).is_none());
@@ -197,7 +194,8 @@ impl<'a> Walk<'a> {
                 // The kernel has its simplifier compute, which is slow, above all at dividing.
                 let term = Term::Apply(op, args);
                 if !self.terms.contains(&term) {
-                    self.spend(if matches!(op, Op::Div | Op::Mod | Op::Mul) { 20 } else { 3 })?;
+                    let is_slow = matches!(op, Op::Div | Op::Mod | Op::Mul | Op::Bits(_));
+                    self.spend(if is_slow { 20 } else { 3 })?;
                     self.intern(term);
                 }
                 let numbers = values.iter().flatten().map(|n| Expr::int(*n)).collect();
