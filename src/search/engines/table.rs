@@ -251,6 +251,7 @@ pub const ENGINES: &[Row] = &[
             match facts.is_complete() || facts.diagram.is_some() {
                 true => pace(5, 500),
                 false if task.has_liveness() => pace(5, 500).filter(|_| facts.may_be_finite()),
+                false if task.budget.engine.is_some() => None,
                 false => pace(2, 1_000).filter(|_| facts.may_be_finite()),
             }
         }),
