@@ -29,6 +29,7 @@ fn a_write_is_quiet_unless_something_else_uses_the_cell() {
         ("", "eventually mine == 1;"),
         ("", "rely changes(mine);"),
         ("", "rely changes(ours) && mine == 0;"),
+        ("", "rely changes(ours) && ours' >= ours;"),
         ("", "guarantee ours' > 0;"),
         ("", "guarantee mine' >= mine;"),
     ] {
