@@ -1,6 +1,7 @@
 //! Writes Isabelle theories and has Isabelle check them.
 
 mod arrays;
+mod buffers;
 mod build;
 mod refutation;
 mod session;

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::Theory;
 use super::arrays::{Listing, in_full};
+use super::buffers;
 use super::streams::Streams;
 use super::theories::instance::{conjuncts, instance_name, is_kept_whole};
 use super::theories::terms::{Printer, list};
@@ -105,7 +106,8 @@ impl<'a> States<'a> {
         definitions.extend((rule == "guarantee_broken").then(|| "unchanged".into()));
         definitions.extend(self.printer.encoding.partial_tests.then(|| "flagged".into()));
         definitions.extend((0..self.records.len()).map(|number| format!("state_{number}")));
-        let definitions = replay::wrapped(definitions.into_iter().map(|name| name + "_def"), 6);
+        let definitions = definitions.into_iter().map(|name| name + "_def");
+        let definitions = replay::wrapped(definitions.chain(buffers::rules(model)), 6);
         for (key, value) in [
             ("theory", json!(name)),
             ("states", json!(self.records)),
@@ -160,7 +162,8 @@ impl<'a> States<'a> {
         let fields = model.variables.iter().zip(&self.listings).map(|(variable, listing)| {
             let text = match listing {
                 Some(listing) => listing.text(variable, value),
-                None => in_full(variable, value),
+                None => buffers::field(model, variable, state)
+                    .unwrap_or_else(|| in_full(variable, value)),
             };
             format!(",\n    {} = {text}", names::variable(&variable.name))
         });

@@ -2,6 +2,7 @@
 
 pub mod background;
 pub mod cli;
+pub mod fences;
 pub mod format;
 pub mod lsp;
 pub mod prove;

@@ -27,6 +27,11 @@ fn integers() {
 }
 
 #[test]
+fn memory_forms() {
+    verdicts_are_as_expected_and_certified("memory_forms");
+}
+
+#[test]
 fn divergence() {
     verdicts_are_as_expected_and_certified("divergence");
 }

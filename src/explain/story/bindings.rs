@@ -34,6 +34,7 @@ pub fn bindings(model: &Model, before: Option<&State>, state: &State) -> Vec<Bin
             }
         }
     }
+    shown.extend(super::buffers::contents(model, before, state));
     shown
 }
 

@@ -168,7 +168,8 @@ impl Teller<'_> {
             let values = |redex: &Redex| {
                 awaited(redex).map_or(String::new(), |it| with_values(self.model, it, &last.state))
             };
-            story.notes = last.redexes().iter().map(|it| self.waiting(it) + &values(it)).collect();
+            let own = last.redexes().into_iter().filter(|it| !self.model.is_drainer(&it.thread));
+            story.notes = own.map(|it| self.waiting(&it) + &values(&it)).collect();
         }
     }
 
@@ -262,6 +263,9 @@ impl Teller<'_> {
         let finished = replay.last().finished_threads().into_iter().filter(rests);
         story.notes.extend(finished.map(|name| format!("{name} has finished")));
         for redex in replay.idle_from(from) {
+            if self.model.is_drainer(&redex.thread) {
+                continue;
+            }
             let is_enabled = |config: &Config| config.enabled(&redex) == Ok(true);
             let is_passed_over = replay.configs[from..].iter().any(is_enabled);
             if is_passed_over && fairness == Fairness::Minimal {

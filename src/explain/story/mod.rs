@@ -2,13 +2,16 @@
 
 mod bindings;
 mod blame;
+mod buffers;
 mod computation;
 pub mod mismatch;
 mod record;
+mod reordering;
 mod sharing;
 mod statements;
 mod table;
 
 pub use bindings::bindings;
 pub use record::{Binding, Step, Story, show_bindings};
+pub use reordering::reordering;
 pub use statements::show_fault;

@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 
 use super::bindings::bindings;
+use super::buffers;
 use super::record::{Binding, Step, show_bindings};
 use crate::language::logic::{Expr, Value, Var};
 use crate::language::syntax::tokens::{is_name, tokens};
@@ -30,6 +31,9 @@ impl Step {
             ..Step::default()
         };
         let Some(statement) = redex.and_then(|redex| redex.statement.as_ref()) else { return step };
+        if redex.is_some_and(|redex| model.is_drainer(&redex.thread)) {
+            return Step { statement: buffers::drain(model, before, after), ..step };
+        }
         step.statement = written(source, statement);
         step.call = statement.within.frames().find_map(|frame| match frame {
             Frame::Call(span) => Some(source.quote(*span).trim_end_matches(';').into()),
@@ -43,6 +47,7 @@ impl Step {
                 step.values.extend(values_read(model, test, before));
             }
         }
+        buffers::add_reads(model, statement, before, &mut step);
         step
     }
 }
@@ -63,6 +68,7 @@ fn test_of(statement: &Stmt) -> Option<&Expr> {
 fn written(source: &Source, statement: &Stmt) -> String {
     match (&*statement.kind, statement.wording) {
         (_, Wording::Quoted(span) | Wording::Branch(span)) => source.quote(span),
+        (_, Wording::Load) => format!("read for `{}`", heading(source, statement.span)),
         (StmtKind::Par(_), _) => "end of par".into(),
         (StmtKind::If(..) | StmtKind::While(..) | StmtKind::CJump(..), _) => {
             heading(source, statement.span)

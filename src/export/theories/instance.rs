@@ -11,7 +11,7 @@ use crate::certificate::simulation::Relation;
 use crate::export::Theory;
 use crate::language::logic::Expr;
 use crate::language::statement::fairness;
-use crate::language::statement::{self, text};
+use crate::language::statement::{self, memory, text};
 use crate::system::model::{Claim, ClaimKind, Goal, Model, Property, Variable};
 
 /// Restates what the theorems about the claims with these indices need.
@@ -47,8 +47,12 @@ fn theory(model: &Model, claims: &[usize], is_whole: &dyn Fn(&Variable) -> bool)
     }
     for (index, program) in model.programs.iter().enumerate() {
         if claims.iter().any(|claim| is_about(&model.claims[*claim], index)) {
-            let term = printer.term(&program.body, 4);
-            restated.push(definition(names::program(&program.name), "=", term));
+            // A machine has no instance. Its binders are unrolled all the same, so that it can run.
+            let is_open = model.stated.programs[index].machine().is_some();
+            let term = if is_open { "?unrolled".into() } else { printer.term(&program.body, 4) };
+            let mut program = definition(names::program(&program.name), "=", term);
+            program["is_open"] = json!(is_open);
+            restated.push(program);
         }
     }
     restated.extend(claims.iter().flat_map(|claim| definitions(&printer, &model.claims[*claim])));
@@ -63,6 +67,7 @@ fn theory(model: &Model, claims: &[usize], is_whole: &dyn Fn(&Variable) -> bool)
     let name = instance_name(model, claims[0]);
     let data = json!({
         "theory": name,
+        "methods": if model.stated.buffers.is_some() { "Bounded_Buffers" } else { "Methods" },
         "values": values.collect::<Vec<_>>().join(" "),
         "unfolded": replay::wrapped(unfolded, 2),
         "selects": model.selects,
@@ -132,13 +137,15 @@ pub fn conjunction(printer: &Printer, formula: &Expr) -> String {
 const IFF: &str = "\\<longleftrightarrow>";
 
 fn definition(name: String, equals: &str, body: String) -> serde_json::Value {
-    json!({"name": name, "equals": equals, "body": body, "named": []})
+    json!({"name": name, "equals": equals, "body": body, "named": [], "is_open": false})
 }
 
-fn definitions(printer: &Printer, claim: &Claim) -> Vec<serde_json::Value> {
+/// The start states, the rely and the statement of a claim, or the like for a refinement.
+pub fn definitions(printer: &Printer, claim: &Claim) -> Vec<serde_json::Value> {
     let name = &claim.name;
     match &claim.kind {
         ClaimKind::Property(property) => {
+            let [idle, kept] = memory::assumed(&printer.model.stated.programs[property.program]);
             let pre = if property.pre.is_true() {
                 String::new()
             } else {
@@ -148,14 +155,14 @@ fn definitions(printer: &Printer, claim: &Claim) -> Vec<serde_json::Value> {
                 let rely = conjunction(printer, rely);
                 format!(
                     "Id \\<union> {{(s, s'). s' \\<in> in_range \\<and> fault s' = fault s \
-                     \\<and>\n    {rely}}}"
+                     \\<and>\n    {rely}{kept}}}"
                 )
             });
             vec![
                 definition(
                     names::pre(name),
                     "=",
-                    format!("{{s. s \\<in> in_range \\<and> s \\<in> initial{pre}}}"),
+                    format!("{{s. s \\<in> in_range \\<and> s \\<in> initial{pre}{idle}}}"),
                 ),
                 definition(names::rely(name), "=", rely),
                 definition(

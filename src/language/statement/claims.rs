@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::expressions::Printer;
 use super::text::{self, CONJUNCT};
-use super::{definition, facts, names, specs};
+use super::{definition, facts, memory, names, specs};
 use crate::language::logic::{Sort, Time};
 use crate::language::typed::{
     Binder, ClaimKind, Clause, Expr, Fairness, Goal, Guard, Kind, Property, Refinement, Role,
@@ -66,15 +66,16 @@ impl Printer<'_> {
 
     /// `start` is the set of the states with the start values.
     pub fn property(&self, name: &str, property: &Property, start: &str) -> Vec<Value> {
+        let [idle, kept] = memory::assumed(&self.model.programs[property.program]);
         let pre = format!(
-            "{{s. s \\<in> in_range \\<and> s \\<in> {start}{}}}",
+            "{{s. s \\<in> in_range \\<and> s \\<in> {start}{}{idle}}}",
             self.assumed(&property.pre)
         );
         let has_locals = self.model.variables.iter().any(|variable| variable.role != Role::Shared);
         let rely = match property.rely[..] {
             [] => "Id".into(),
             _ => format!(
-                "Id \\<union> {{(s, s'). s' \\<in> in_range \\<and> fault s' = fault s{}{}}}",
+                "Id \\<union> {{(s, s'). s' \\<in> in_range \\<and> fault s' = fault s{}{}{kept}}}",
                 self.assumed(&property.rely),
                 if has_locals { " \\<and> same_locals s s'" } else { "" },
             ),

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::expressions::Printer;
-use super::text::{self, line, list};
+use super::text::{self, APPLICATION, ARGUMENT, fitted, line, list};
 use super::{definition, names};
 use crate::language::typed::{
     Assign, Binder, Expr, Guard, ProcId, Stmt, StmtKind, Store, Threads, VariableId,
@@ -51,7 +51,7 @@ impl Printer<'_> {
         match &*statement.kind {
             StmtKind::Skip => "Skip".into(),
             StmtKind::Invalid => "undefined".into(),
-            StmtKind::Assign(assign) => self.basic(assign),
+            StmtKind::Assign(assign) => format!("Basic (\\<lambda>s. {})", self.after(assign)),
             StmtKind::Seq(parts) => {
                 let parts: Vec<String> = parts.iter().map(|part| self.part(part, layout)).collect();
                 parts.join(&format!(" ;;{}", line(layout.indent)))
@@ -157,10 +157,12 @@ impl Printer<'_> {
         )
     }
 
-    fn basic(&self, assign: &Assign) -> String {
+    /// The state to which the step leads from `s`.
+    pub fn after(&self, assign: &Assign) -> String {
+        let is_buffered = |store: &&Store| self.model.is_buffered(store);
         // Each variable that is written, in order of first use, with its new value.
         let mut fields: indexmap::IndexMap<VariableId, String> = indexmap::IndexMap::new();
-        for store in &assign.stores {
+        for store in assign.stores.iter().filter(|store| !is_buffered(store)) {
             let name = names::variable(&self.model.variable(store.variable).name);
             let field = fields.entry(store.variable).or_insert_with(|| format!("({name} s)"));
             *field = self.stored(field, store, &store.binders);
@@ -171,14 +173,17 @@ impl Printer<'_> {
         if assign.advances {
             updates.push("choices := later (choices s)".into());
         }
-        let checked = format!("check {} s", self.argument(&assign.defined));
-        let after = match (assign.defined.is_true(), updates.join(", ")) {
-            (true, none) if none.is_empty() => "s".into(),
-            (false, none) if none.is_empty() => checked,
-            (true, updates) => format!("s\\<lparr>{updates}\\<rparr>"),
-            (false, updates) => format!("({checked})\\<lparr>{updates}\\<rparr>"),
+        let mut base = match assign.defined.is_true() {
+            true => ("s".into(), ARGUMENT),
+            false => (format!("check {} s", self.argument(&assign.defined)), APPLICATION),
         };
-        format!("Basic (\\<lambda>s. {after})")
+        if let Some(store) = assign.stores.iter().find(is_buffered) {
+            base = self.with_buffered(store, base);
+        }
+        match updates.join(", ") {
+            none if none.is_empty() => base.0,
+            updates => format!("{}\\<lparr>{updates}\\<rparr>", fitted(base, ARGUMENT)),
+        }
     }
 
     /// `base` after the store has been made for each value of the binders.

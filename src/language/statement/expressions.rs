@@ -58,7 +58,8 @@ impl<'a> Printer<'a> {
             Kind::Bool(_) | Kind::Within | Kind::InTurn(_) | Kind::Touch(_) | Kind::Invalid => {
                 Sort::Bool
             }
-            Kind::Int(_) | Kind::EnumValue(..) | Kind::Hole(_) => Sort::Int,
+            Kind::BufferEmpty => Sort::Bool,
+            Kind::Int(_) | Kind::EnumValue(..) | Kind::Hole(_) | Kind::BufferedRead => Sort::Int,
             Kind::Constant(id) => self.sort(&self.model.constants[id.0].value),
             Kind::Bound(variable) => self.bound(variable).1,
             Kind::Read(id, _) => self.model.variable(*id).ty.sort(),
@@ -106,7 +107,7 @@ impl<'a> Printer<'a> {
         format!("({} :: {})", self.at(expr, 51), text::sort(self.sort(expr)))
     }
 
-    fn applied(&self, function: String, arguments: &[Expr]) -> Phrase {
+    pub fn applied(&self, function: String, arguments: &[Expr]) -> Phrase {
         let arguments = arguments.iter().map(|argument| format!(" {}", self.argument(argument)));
         (function + &arguments.collect::<String>(), APPLICATION)
     }
@@ -124,6 +125,8 @@ impl<'a> Printer<'a> {
             Kind::Bound(variable) => word(self.bound(variable).0),
             Kind::Hole(_) => unreachable!("holes are filled before an expression is stored"),
             Kind::Touch(_) => unreachable!("marks are removed before code is stored"),
+            Kind::BufferedRead => self.applied("buffered_read (buffers s)".into(), operands),
+            Kind::BufferEmpty => self.applied("buffer_empty (buffers s)".into(), operands),
             Kind::Invalid => word("undefined".into()),
             Kind::Checked(_) => self.phrase(&operands[0]),
             Kind::Read(id, time) => {

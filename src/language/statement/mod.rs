@@ -7,6 +7,7 @@ mod claims;
 mod code;
 mod expressions;
 pub mod facts;
+pub mod memory;
 pub mod names;
 pub mod specs;
 mod state;
@@ -42,6 +43,7 @@ pub fn unfolded(model: &Model) -> Vec<String> {
     (constants.chain(arrays.map(|variable| names::accessor(&variable.name))).chain(procs))
         .chain(has_locals.then(|| "same_locals".into()))
         .chain(model.claims.iter().any(Claim::has_race_free).then(|| "race_free".into()))
+        .chain(memory::unfolded(model))
         .collect()
 }
 
@@ -95,8 +97,14 @@ pub fn model_theory(model: &Model, claims: &[usize]) -> String {
     let locals = facts::unchanged(model, |role| role != Role::Shared);
     let claim_names = claims.iter().map(|at| names::claim(&model.claims[*at].name));
     let procs = (0..model.procs.len()).flat_map(|id| printer.proc_with_spec(ProcId(id)));
-    let programs = model.programs.iter().map(|p| printer.program(&p.name, &p.body));
+    let programs = model.programs.iter().flat_map(|program| match program.machine() {
+        Some(machine) => {
+            vec![printer.commit(program, machine), printer.on_machine(program, machine)]
+        }
+        None => vec![printer.program(&program.name, &program.body)],
+    });
     let data = json!({
+        "buffers": memory::fields(model),
         "has_holes": !model.specs.holes.is_empty(),
         "constants": constants.collect::<Vec<_>>(),
         "parameters": parameters(model).join(" "),

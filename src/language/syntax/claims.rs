@@ -14,10 +14,10 @@ use super::terminals::{
     word,
 };
 use super::tokens::is_name;
-use super::tree::{ClaimBody, Clause, ClauseKind, Fairness, Refinement};
+use super::tree::{ClaimBody, Clause, ClauseKind, Fairness, MemoryModel, Refinement};
 use super::types::binder;
 
-const CLAUSES: [&str; 15] = [
+const CLAUSES: [&str; 16] = [
     "pre",
     "rely",
     "post",
@@ -31,6 +31,7 @@ const CLAUSES: [&str; 15] = [
     "always",
     "leadsto",
     "fairness",
+    "memory",
     "hint",
     "transfer",
 ];
@@ -103,6 +104,7 @@ fn clause_kind(input: Tokens<'_>) -> Parsed<'_, ClauseKind<'_>> {
         after("transfer", separated_pair(name, expect("by"), name))
             .map(|(source, refinement)| ClauseKind::Transfer(source, refinement)),
         after("fairness", fairness).map(ClauseKind::Fairness),
+        after("memory", memory_model).map(ClauseKind::Memory),
         no_clause,
     ))
     .parse(input)
@@ -114,6 +116,16 @@ fn fairness(input: Tokens<'_>) -> Parsed<'_, Fairness> {
         word("weak").map(|_| Fairness::Weak),
         word("minimal").map(|_| Fairness::Minimal),
         expected("`strong`, `weak` or `minimal`"),
+    ))
+    .parse(input)
+}
+
+fn memory_model(input: Tokens<'_>) -> Parsed<'_, MemoryModel> {
+    alt((
+        word("sc").map(|_| MemoryModel::Sc),
+        word("tso").map(|_| MemoryModel::Tso),
+        word("pso").map(|_| MemoryModel::Pso),
+        expected("`sc`, `tso` or `pso`"),
     ))
     .parse(input)
 }

@@ -18,9 +18,9 @@ use super::tree::{Branch, Choose, Stmt, StmtKind, Thread};
 use super::types::binder;
 use super::{Diagnostic, Span, habits};
 
-const KEYWORDS: [&str; 20] = [
+const KEYWORDS: [&str; 21] = [
     "skip", "assert", "for", "if", "while", "await", "wait", "atomic", "par", "cjump", "jump",
-    "var", "loop", "choose", "region", "send", "recv", "break", "continue", "return",
+    "var", "loop", "choose", "region", "send", "recv", "break", "continue", "return", "fence",
 ];
 
 /// After a name, these make an assignment, or an attempt at one that gets advice.
@@ -67,6 +67,7 @@ fn simple(input: Tokens<'_>) -> Parsed<'_, StmtKind<'_>> {
     let queue = |advice| terminated(path, advised(advice, expect(",")));
     closed(alt((
         word("skip").map(|_| StmtKind::Skip),
+        word("fence").map(|_| StmtKind::Fence),
         word("break").map(|_| StmtKind::Break),
         word("continue").map(|_| StmtKind::Continue),
         after("return", result).map(StmtKind::Return),
@@ -155,7 +156,7 @@ fn starts_with_keyword(input: &Tokens) -> bool {
     match first {
         "loop" | "choose" => second == "{",
         "region" | "send" | "recv" => is_name(second),
-        "break" | "continue" => second == ";",
+        "break" | "continue" | "fence" => second == ";",
         "hint" | "return" => match second {
             "(" => !input.is_proc(first) || !is_call(input),
             "[" => first == "return" && !input.is_value(first),

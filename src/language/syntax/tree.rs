@@ -110,6 +110,7 @@ pub enum StmtKind<'a> {
     Send(Expr<'a>, Expr<'a>),
     /// The queue, and where the value goes.
     Receive(Expr<'a>, Expr<'a>),
+    Fence,
     Break,
     Continue,
     Return(Option<Expr<'a>>),
@@ -279,6 +280,13 @@ pub enum Fairness {
     Minimal,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum MemoryModel {
+    Sc,
+    Tso,
+    Pso,
+}
+
 #[derive(Debug)]
 pub enum ClauseKind<'a> {
     Pre(Expr<'a>),
@@ -296,5 +304,6 @@ pub enum ClauseKind<'a> {
     RaceFree(Vec<Expr<'a>>),
     Terminates,
     Fairness(Fairness),
+    Memory(MemoryModel),
     Transfer(Name<'a>, Name<'a>),
 }

@@ -169,7 +169,13 @@ impl Walk<'_> {
                 let values = self.all(operands)?;
                 self.applied(*op, &values)?
             }
-            Kind::Hole(_) | Kind::Read(..) | Kind::Choice(_) | Kind::Touch(_) | Kind::Invalid => {
+            Kind::Hole(_)
+            | Kind::Read(..)
+            | Kind::Choice(_)
+            | Kind::Touch(_)
+            | Kind::BufferedRead
+            | Kind::BufferEmpty
+            | Kind::Invalid => {
                 return self.fail("a constant is needed here");
             }
         })

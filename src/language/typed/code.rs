@@ -68,8 +68,22 @@ pub enum Wording {
     Quoted(Span),
     /// As the branch of a `choose` with this heading.
     Branch(Span),
+    /// As one of the reads that come before the step of the statement with its span.
+    Load,
     /// Not at all: it is a step that the source does not have.
     Hidden,
+}
+
+/// What becomes of a statement's first step under a `memory` clause.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Grain {
+    /// An await is locked, and any other step is split into its reads and writes.
+    #[default]
+    Usual,
+    /// It stays one step, which waits for an empty buffer and works on memory.
+    Locked,
+    /// It stays one step, which reads one cell as its thread does.
+    Unfenced,
 }
 
 #[derive(Clone, Debug)]
@@ -97,6 +111,7 @@ pub struct Stmt {
     pub kind: Box<StmtKind>,
     pub span: Span,
     pub wording: Wording,
+    pub grain: Grain,
     /// For the program point just before this statement.
     pub hints: Vec<Hint>,
     /// If calls have been expanded: those of which this is the whole body, outermost first.
@@ -109,6 +124,7 @@ impl Stmt {
             kind: Box::new(kind),
             span,
             wording: Wording::Plain,
+            grain: Grain::Usual,
             hints: Vec::new(),
             calls: Vec::new(),
         }
@@ -133,6 +149,10 @@ impl Stmt {
 
     pub fn worded(self, wording: Wording) -> Stmt {
         Stmt { wording, ..self }
+    }
+
+    pub fn grained(self, grain: Grain) -> Stmt {
+        Stmt { grain, ..self }
     }
 
     /// To be shown as its own source text.

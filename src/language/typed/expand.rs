@@ -113,6 +113,6 @@ impl Model {
                 StmtKind::Par(groups.iter().map(group).collect::<Option<_>>()?)
             }
         };
-        Some(Stmt::new(kind, code.span).worded(code.wording))
+        Some(Stmt::new(kind, code.span).worded(code.wording).grained(code.grain))
     }
 }

@@ -49,8 +49,13 @@ pub enum Kind {
     /// The first operand, a constant. The model is not valid unless the second holds.
     Checked(Span),
     /// Among the conditions for being defined: the cell with these offsets is read. It is true, and
-    /// occurs only while a `race_free` is checked.
+    /// occurs only while a `race_free` or a `memory` clause is checked.
     Touch(VariableId),
+    /// The library's `buffered_read`, of a thread, an address, and the value in memory. This and the
+    /// next occur only in the code of a [`super::Machine`].
+    BufferedRead,
+    /// The buffer of the thread with this number is empty.
+    BufferEmpty,
     /// Stands for code with a dormant error.
     Invalid,
 }
@@ -72,8 +77,10 @@ impl Expr {
     pub fn new(kind: Kind, operands: Vec<Expr>) -> Expr {
         let size = operands.iter().fold(1, |size: usize, e| size.saturating_add(e.size()));
         let depth = 1 + operands.iter().map(Expr::depth).max().unwrap_or(0);
-        let is_constant = !matches!(kind, Kind::Read(..) | Kind::Choice(_) | Kind::Touch(_))
-            && operands.iter().all(Expr::is_constant);
+        use Kind::{BufferEmpty, BufferedRead, Choice, Read, Touch};
+        let is_constant =
+            !matches!(kind, Read(..) | Choice(_) | Touch(_) | BufferedRead | BufferEmpty)
+                && operands.iter().all(Expr::is_constant);
         Expr(Arc::new(Node { size, depth, is_constant, kind, operands }))
     }
 

@@ -53,8 +53,14 @@ pub fn mentions(expr: &Expr, variable: &Bound) -> bool {
 
 /// The conditions for being defined, without their marks.
 pub fn unmarked(defined: &Expr) -> Expr {
+    remarked(defined, &|_| Expr::bool(true))
+}
+
+/// The conditions for being defined, with what `change` gives in place of each mark.
+pub fn remarked(defined: &Expr, change: &dyn Fn(&Expr) -> Expr) -> Expr {
+    let unmarked = |part: &Expr| remarked(part, change);
     match (defined.kind(), defined.operands()) {
-        (Kind::Touch(_), _) => Expr::bool(true),
+        (Kind::Touch(_), _) => change(defined),
         (Kind::App(Op::And), parts) => Expr::all(parts.iter().map(unmarked)),
         (Kind::App(Op::Implies), [test, then]) => test.implies(&unmarked(then)),
         (Kind::Quantified(Quantifier::Forall, binder), [body]) => {

@@ -14,6 +14,7 @@ mod evident;
 mod expand;
 mod expr;
 mod footprints;
+mod memory;
 mod numbers;
 mod races;
 mod spec;
@@ -23,10 +24,11 @@ mod tests;
 
 pub use check::check;
 pub use claim::{Claim, ClaimKind, Clause, Fairness, Goal, Property, Refinement};
-pub use code::{Assign, Guard, Hint, Stmt, StmtKind, Store, Threads, Wording};
+pub use code::{Assign, Grain, Guard, Hint, Stmt, StmtKind, Store, Threads, Wording};
 pub use conditions::{Conditions, Problem};
 pub use corrections::Correction;
 pub use expr::{Binder, Bound, Expr, Kind, Quantifier};
+pub use memory::{Buffers, Machine, Memory, MemoryModel};
 pub use numbers::Numbers;
 pub use races::Race;
 pub use spec::{Call, Case, Hole, Signals, Spec, Specs, all_of, for_each_cell};
@@ -77,6 +79,8 @@ pub struct Named {
     pub span: Span,
     /// Vacuous parts of the code, of which each claim about it warns.
     pub warnings: Vec<Diagnostic>,
+    /// It is the copy of a program for claims with a `memory` clause.
+    pub memory: Option<Memory>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -96,6 +100,8 @@ pub struct Model {
     pub partial_tests: bool,
     /// Some step chooses.
     pub chooses: bool,
+    /// Some program runs on the store-buffer machine.
+    pub buffers: Option<Buffers>,
     /// Conditions on the constants, such as that a list is as long as its array, each with the
     /// error that it is if false.
     pub demands: Vec<(Expr, Diagnostic)>,

@@ -130,7 +130,8 @@ impl Opened {
         };
         let Call { proc, arguments } = self.body(call);
         let body = Stmt::new(StmtKind::Call(proc, arguments), span);
-        let program = Named { name: format!("{name}'body"), body, span, warnings: Vec::new() };
+        let program =
+            Named { name: format!("{name}'body"), body, span, warnings: Vec::new(), memory: None };
         let view = bare_view(model, self.claim, self.tag(call), program, property)?;
         if matches!(*view.model.programs[0].body.kind, crate::system::model::StmtKind::Skip) {
             return Err(format!("the body of `{name}` has no step"));

@@ -8,39 +8,21 @@ use serde_json::json;
 use super::link::link_theory;
 use super::view::View;
 use crate::certificate::{Counterexample, Proof};
-use crate::export::theories::instance::instance_theory;
 use crate::export::theories::{self, names, render};
 use crate::export::{Theorem, Theory, refutation_theory};
 use crate::language::statement::view_theory;
+use crate::reduction::placing;
 use crate::system::semantics::Replay;
 
 impl View<'_> {
     /// The name that one of the view's theories has in the session.
     pub(super) fn theory(&self, name: &str) -> String {
-        format!("{}_{}", self.tag, name.replace('\'', "_"))
+        placing::name(&self.tag, name)
     }
 
     /// The view's statement and instance, and then `proofs`, each under its name in the session.
     pub(super) fn placed(&self, proofs: Vec<Theory>) -> Vec<Theory> {
-        let claims: Vec<usize> = (0..self.model.claims.len()).collect();
-        let mut instance = instance_theory(&self.model, &claims);
-        // Each name stands for the view's definition if there is one, or else for the model's.
-        instance.text = instance.text.replace("(instance_of Model.", "(instance_of ");
-        let mut all: Vec<Theory> = std::iter::once(instance).chain(proofs).collect();
-        let mut known: Vec<String> = all.iter().map(|theory| theory.name.clone()).collect();
-        known.push("Model".into());
-        let rename = |word: &str| match known.iter().any(|name| name == word) {
-            true => self.theory(word),
-            false => word.into(),
-        };
-        for theory in &mut all {
-            let (header, body) =
-                theory.text.split_once("\nbegin\n").expect("a theory has a header");
-            let line = |line: &str| line.split(' ').map(rename).collect::<Vec<_>>().join(" ");
-            let header = header.lines().map(line).collect::<Vec<_>>().join("\n");
-            *theory =
-                Theory { name: rename(&theory.name), text: format!("{header}\nbegin\n{body}") };
-        }
+        let mut all = placing::placed(&self.tag, &self.model, proofs);
         let name = self.theory("Model");
         let holes = self.stated.specs.holes.keys().copied().collect();
         all.push(Theory {

@@ -29,6 +29,7 @@ impl Unroller<'_> {
             },
             Kind::Hole(_) => unreachable!("holes are filled before an expression is stored"),
             Kind::Touch(_) => unreachable!("marks are removed before code is stored"),
+            Kind::BufferedRead | Kind::BufferEmpty => unreachable!("a machine is not unrolled"),
             Kind::Invalid => return Err(Failure::Dormant),
             Kind::Checked(span) if !self.is_lenient && !self.holds(&operands[1])? => {
                 let is_index = |it: &typed::Expr| *it.kind() == Kind::Within;

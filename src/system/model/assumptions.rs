@@ -2,14 +2,34 @@
 
 use super::Model;
 use crate::language::syntax::{Source, Span};
-use crate::language::typed::{ClaimKind, Fairness, Property, Refinement};
+use crate::language::typed::{ClaimKind, Fairness, MemoryModel, Property, Refinement};
 
-/// What every claim assumes of the machine.
+/// What a claim without a `memory` clause assumes of the machine.
 const EXECUTION: [&str; 2] = [
     "Memory has sequential consistency: threads interleave, and each sees every store at once.",
     "Statements are atomic: each assignment, test and `await` is one step, whatever it reads and \
      stores.",
 ];
+
+fn execution(model: Option<MemoryModel>) -> [&'static str; 2] {
+    let memory = match model {
+        None => return EXECUTION,
+        Some(MemoryModel::Sc) => {
+            "The memory model is `sc`: threads interleave, and each sees every store at once."
+        }
+        Some(MemoryModel::Tso) => {
+            "The memory model is `tso`: a thread's stores wait in a buffer with no bound, and reach \
+             memory in order. Each buffer is emptied fairly."
+        }
+        Some(MemoryModel::Pso) => {
+            "The memory model is `pso`: a thread's stores wait in a buffer with no bound, and those \
+             to one cell reach memory in order. Each buffer is emptied fairly."
+        }
+    };
+    let grain = "Each read and each write of a shared scalar is a step of its own, in the order of the \
+                 source. Only `atomic`, `await`, queues and atomic operations do more in one step.";
+    [memory, grain]
+}
 
 /// The formula of a clause on one line, without its comments and the clause's keyword.
 fn written(source: &Source, span: Span, keyword: &str) -> String {
@@ -26,7 +46,7 @@ impl Model {
             ClaimKind::Property(property) => self.property_assumptions(source, property),
             ClaimKind::Refinement(refinement) => refinement_assumptions(source, refinement),
         };
-        all.extend(EXECUTION.map(String::from));
+        all.extend(execution(self.stated.memory_of(claim).map(|it| it.model)).map(String::from));
         all
     }
 

@@ -1,7 +1,8 @@
 //! Claims. Where a formula in a claim is undefined it counts as false, and is stored that way.
 
-use super::{Hint, Span};
+use super::{Hint, Model, Span};
 use crate::language::logic::Expr;
+use crate::language::syntax::Diagnostic;
 pub use crate::language::typed::Fairness;
 
 #[derive(Clone, Debug)]
@@ -19,6 +20,15 @@ impl Claim {
             ClaimKind::Property(property) => property.transfer,
             ClaimKind::Refinement(_) => None,
         }
+    }
+}
+
+impl Model {
+    /// The index of the claim that `--claim` names.
+    pub fn claim_called(&self, name: &str) -> Result<usize, Diagnostic> {
+        let names = || self.claims.iter().map(|claim| claim.name.as_str());
+        let error = || Diagnostic::unlocated(format!("--claim: there is no claim `{name}`"));
+        names().position(|known| known == name).ok_or_else(|| error().suggest(name, names()))
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod access;
 mod assumptions;
+mod buffers;
 mod claim;
 mod components;
 mod print;
@@ -10,10 +11,11 @@ mod state;
 mod term;
 
 pub use access::Access;
+pub use buffers::{Buffering, Write};
 pub use claim::{Claim, ClaimKind, Clause, Fairness, Goal, Property, Refinement, Transfer};
 pub use components::never_componentwise;
 pub use state::{Choice, Dimension, FAULT, Type, Variable};
-pub use term::{Assign, Frame, Guard, Hint, Place, Stmt, StmtKind, Thread, Within};
+pub use term::{Assign, Frame, Guard, Hint, Place, Stmt, StmtKind, Thread, Within, path_name};
 
 pub use crate::language::syntax::Span;
 pub use crate::language::typed::{Enum, Role, Wording};
@@ -37,6 +39,8 @@ pub struct Model {
     pub compares_windows: bool,
     /// Integers at computed indices are read by `Op::Select`, as some indices are deeply nested.
     pub selects: bool,
+    /// Its one program runs on a store-buffer machine whose buffers have a fixed length.
+    pub buffering: Option<Buffering>,
     pub enums: Vec<Enum>,
     /// In source order. Their cells are consecutive from 1; cell 0 is [`FAULT`].
     pub variables: Vec<Variable>,

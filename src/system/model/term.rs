@@ -51,6 +51,15 @@ pub struct Thread {
     pub body: Stmt,
 }
 
+/// The name of the last of some threads, each of which has started the next. One that only stands
+/// for the main thread has an empty name.
+pub fn path_name(names: &[String]) -> String {
+    match Vec::from_iter(names.iter().map(String::as_str).filter(|name| !name.is_empty())) {
+        none if none.is_empty() => "main".into(),
+        names => names.join("/"),
+    }
+}
+
 #[derive(Debug)]
 pub enum StmtKind {
     Skip,

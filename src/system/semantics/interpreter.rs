@@ -5,7 +5,9 @@ use super::picks::read_with;
 use super::residual::{Residual, Shape};
 use super::{Picks, Position, State};
 use crate::language::logic::{Expr, Overflow, Value, Var};
-use crate::system::model::{Assign, FAULT, Guard, Model, Place, Span, Stmt, StmtKind, Variable};
+use crate::system::model::{
+    Assign, FAULT, Guard, Model, Place, Span, Stmt, StmtKind, Variable, path_name,
+};
 
 /// A residual term and a state.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -169,7 +171,7 @@ fn collect(term: &Residual, path: &mut Position, names: &mut Vec<String>, found:
     found.push(Redex {
         position: path.iter().copied().chain([0]).collect(),
         thread: path.iter().filter_map(|index| index.checked_sub(1)).collect(),
-        thread_name: if names.is_empty() { "main".into() } else { names.join("/") },
+        thread_name: path_name(names),
         span: term.span(),
         kind,
         statement: statement.cloned(),

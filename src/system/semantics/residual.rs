@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use crate::system::model::{Span, Stmt, StmtKind};
+use crate::system::model::{Span, Stmt, StmtKind, path_name};
 
 /// A term of Section 2.1. Two terms are equal if they are the same term, wherever in the source
 /// they came from.
@@ -63,11 +63,11 @@ impl Residual {
             Shape::Seq(first, _) => first.finished_threads(),
             Shape::Par(statement, parts) => (statement.kind.threads().iter().zip(parts.iter()))
                 .flat_map(|(thread, part)| match part.is_skip() {
-                    true => vec![thread.name.clone()],
+                    true => vec![path_name(std::slice::from_ref(&thread.name))],
                     false => part
                         .finished_threads()
-                        .iter()
-                        .map(|inner| format!("{}/{inner}", thread.name))
+                        .into_iter()
+                        .map(|inner| path_name(&[thread.name.clone(), inner]))
                         .collect(),
                 })
                 .collect(),

@@ -68,6 +68,9 @@ pub enum Command {
     /// Run a program once: at random, step by step, or along a counterexample
     #[command(after_help = SIMULATE_EXAMPLES)]
     Simulate(super::simulate::Simulate),
+    /// Print a model again, with the fences that a claim needs under its memory model
+    #[command(after_help = "Example:\n  rgcert fences lock.rg --claim exclusion > fenced.rg")]
+    Fences(super::fences::Fences),
     /// Lay out models in the standard way
     #[command(after_help = "Examples:\n  rgcert fmt lock.rg\n  rgcert fmt --check .")]
     Fmt(super::fmt::Fmt),

@@ -3,6 +3,7 @@
 mod answer;
 mod arguments;
 mod check;
+mod fences;
 mod fmt;
 mod import;
 mod init;
@@ -60,6 +61,7 @@ fn run(command: Command, json: bool) -> Result<Answer, Error> {
         Command::Prove(arguments) if arguments.watch => watch::watch(arguments, json),
         Command::Prove(arguments) => prove(arguments),
         Command::Simulate(arguments) => simulate::simulate(&arguments),
+        Command::Fences(arguments) => fences::fences(&arguments),
         Command::Fmt(arguments) => Ok(fmt::fmt(&arguments, json)),
         Command::Lsp { timeout } => serve(Options { timeout, ..Options::default() }),
         Command::Check(arguments) => check::check(arguments),

@@ -15,12 +15,17 @@ use crate::certificate::{Counterexample, Verdict};
 use crate::explain::story::show_bindings;
 use crate::input::read_source;
 use crate::language::syntax::{Diagnostic, Source};
+use crate::reduction::Notes;
+use crate::reduction::memory::{self, Question, View};
 use crate::stack::on_large_stack;
 use crate::system::model::{ClaimKind, Model, Property};
 use crate::system::semantics::Trace;
 use crate::tools::prove;
 use crate::tools::stepper::Stepper;
 use crate::{Error, Step, search};
+
+/// In a random run, a store waits while so many are in its buffer.
+const SLOTS: usize = 16;
 
 #[derive(Args)]
 pub struct Simulate {
@@ -58,7 +63,12 @@ pub fn simulate(arguments: &Simulate) -> Result<Answer, Error> {
     let model = prove::load(&source, &arguments.defines)?;
     let work = || {
         let located = |error: Diagnostic| Error::Model(error.render(&source, "error"));
-        let (stepper, last_words) = start(&model, &source, arguments).map_err(located)?;
+        let view = on_machine(&model, &source, arguments).map_err(located)?;
+        let (stepper, last_words) = match &view {
+            Some(view) => start_on_machine(view, &source, arguments),
+            None => start(&model, &source, arguments),
+        }
+        .map_err(located)?;
         Run { stepper, arguments, last_words, text: String::new(), steps: Vec::new() }.finish()
     };
     on_large_stack(work).map_err(Error::at(&arguments.file))?
@@ -87,8 +97,45 @@ fn start<'a>(
     if !arguments.replay {
         return random(claim.program, Some(claim));
     }
-    let (trace, last_words) = counterexample(model, index, arguments.timeout)?;
+    let found = match search::decide(model, index, &Budget::new(arguments.timeout)).verdict {
+        Verdict::Refuted(found) => Some(found),
+        _ => None,
+    };
+    let (trace, last_words) = script(model, index, found)?;
     Ok((Stepper::replaying(model, source, claim, trace, arguments.seed), last_words))
+}
+
+/// The claim on store buffers of a fixed length, if it has any. For `--replay` it has been searched.
+fn on_machine<'a>(
+    model: &'a Model,
+    source: &Source,
+    arguments: &Simulate,
+) -> Result<Option<View<'a>>, Diagnostic> {
+    let Some(name) = &arguments.claim else { return Ok(None) };
+    let index = model.claim_called(name)?;
+    if model.stated.machine_of(index).is_none() {
+        return Ok(None);
+    }
+    let located = |reason| Diagnostic::new(model.claims[index].span, reason);
+    let fresh = View::new(model, index, SLOTS, Question::Fails).map_err(located)?;
+    if !arguments.replay {
+        return Ok(Some(fresh));
+    }
+    let (budget, notes) = (Budget::new(arguments.timeout), &mut Notes::default());
+    Ok(memory::decide(model, index, source, &budget, notes).map_err(located)?.view)
+}
+
+fn start_on_machine<'a>(
+    View { model, whole, found, .. }: &'a View,
+    source: &'a Source,
+    Simulate { replay, seed, .. }: &Simulate,
+) -> Result<(Stepper<'a>, String), Diagnostic> {
+    if !replay {
+        let stepper = Stepper::random(model, source, whole.program, Some(whole), *seed);
+        return Ok((stepper.map_err(Diagnostic::unlocated)?, String::new()));
+    }
+    let (trace, last_words) = script(model, 0, found.get().cloned())?;
+    Ok((Stepper::replaying(model, source, whole, trace, *seed), last_words))
 }
 
 fn program(model: &Model, name: Option<&str>) -> Result<usize, Diagnostic> {
@@ -107,10 +154,7 @@ fn program(model: &Model, name: Option<&str>) -> Result<usize, Diagnostic> {
 }
 
 fn claim<'a>(model: &'a Model, name: &str) -> Result<(usize, &'a Property), Diagnostic> {
-    let names = || model.claims.iter().map(|claim| claim.name.as_str());
-    let index = names().position(|known| known == name).ok_or_else(|| {
-        Diagnostic::unlocated(format!("--claim: there is no claim `{name}`")).suggest(name, names())
-    })?;
+    let index = model.claim_called(name)?;
     match &model.claims[index].kind {
         ClaimKind::Property(property) => Ok((index, property)),
         ClaimKind::Refinement(_) => {
@@ -120,16 +164,17 @@ fn claim<'a>(model: &'a Model, name: &str) -> Result<(usize, &'a Property), Diag
     }
 }
 
-fn counterexample(
+/// The trace of what the search has found against the claim, and what is to be said after it.
+fn script(
     model: &Model,
     claim: usize,
-    timeout: Duration,
+    found: Option<Counterexample>,
 ) -> Result<(Trace, String), Diagnostic> {
-    match search::decide(model, claim, &Budget::new(timeout)).verdict {
-        Verdict::Refuted(Counterexample::Finite { trace, .. }) => {
+    match found {
+        Some(Counterexample::Finite { trace, .. }) => {
             Ok((trace, "the counterexample ends here".into()))
         }
-        Verdict::Refuted(Counterexample::Lasso { trace, .. }) => {
+        Some(Counterexample::Lasso { trace, .. }) => {
             Ok((trace, "the counterexample has gone round its cycle, and does so for ever".into()))
         }
         _ => {

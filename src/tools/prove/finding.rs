@@ -94,6 +94,9 @@ impl<'a> Finding<'a> {
             if self.fails_a_condition(timeout) {
                 return Ok(());
             }
+            if self.model.stated.machine_of(self.index).is_some() {
+                return self.search_on_machine(options);
+            }
             if self.model.stated.involves_specs(self.index) {
                 return self.search_with_specs(options);
             }

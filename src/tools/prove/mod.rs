@@ -3,6 +3,7 @@
 mod conditions;
 mod estimate;
 mod finding;
+mod memory;
 mod options;
 mod shares;
 mod specs;

@@ -81,11 +81,11 @@ impl Finding<'_> {
         true
     }
 
-    fn give_up(&mut self, verdict: Verdict, reason: String) {
+    pub(super) fn give_up(&mut self, verdict: Verdict, reason: String) {
         (self.report.verdict, self.report.reason) = (verdict, Some(reason));
     }
 
-    fn record_reduced(&mut self, reduced: Reduced) {
+    pub(super) fn record_reduced(&mut self, reduced: Reduced) {
         self.needs_instance = false;
         let report = &mut self.report;
         match reduced {

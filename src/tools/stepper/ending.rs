@@ -20,7 +20,9 @@ impl Stepper<'_> {
         let place = |redex: &crate::system::semantics::Redex| {
             format!("{} waits at {}", redex.thread_name, self.source.place(redex.span))
         };
-        let places: Vec<String> = self.config.redexes().iter().map(place).collect();
+        let mut own = self.config.redexes();
+        own.retain(|redex| !self.model.is_drainer(&redex.thread));
+        let places: Vec<String> = own.iter().map(place).collect();
         format!("no thread can move: {}", places.join(", "))
     }
 

@@ -44,7 +44,7 @@ pub struct Stepper<'a> {
 fn is_silent(model: &Model, redex: &Redex) -> bool {
     redex.statement.as_ref().is_none_or(|statement| {
         matches!(statement.wording, Wording::Hidden)
-            && redex.kind != RedexKind::Await
+            && (redex.kind != RedexKind::Await || model.buffering.is_some())
             && model.choices_of(statement).is_empty()
     })
 }
@@ -218,9 +218,15 @@ impl<'a> Stepper<'a> {
 
     /// The result of a step that shows nothing, if the step at this redex is one.
     fn silently(&self, config: &Config, redex: &Redex) -> Option<Config> {
-        let fired = config.fire(self.model, &redex.position, &Picks::new()).ok()?;
+        // A drain shows, and the end of a buffer's thread does not depend on what it picks.
+        let is_drainer = self.model.is_drainer(&redex.thread);
+        let choices =
+            redex.statement.iter().filter(|_| is_drainer).flat_map(|it| self.model.choices_of(it));
+        let picks = choices.map(|var| (var.cell, Value::Int(0))).collect();
+        let fired = config.fire(self.model, &redex.position, &picks).ok()?;
         let changes = bindings(self.model, Some(&config.state), &fired.next.state);
-        (is_silent(self.model, redex) && !fired.faulted && changes.is_empty()).then_some(fired.next)
+        ((is_drainer || is_silent(self.model, redex)) && !fired.faulted && changes.is_empty())
+            .then_some(fired.next)
     }
 
     fn settled(&self, mut config: Config) -> Config {

@@ -16,7 +16,7 @@ impl<'a> Resolver<'a> {
     pub fn statement(&mut self, statement: &Stmt<'a>) {
         let span = statement.span;
         match &*statement.kind {
-            StmtKind::Skip | StmtKind::Break | StmtKind::Continue => {}
+            StmtKind::Skip | StmtKind::Fence | StmtKind::Break | StmtKind::Continue => {}
             StmtKind::Assign(places, values) => {
                 self.expressions(places.iter().chain(values));
             }

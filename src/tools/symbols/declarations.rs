@@ -193,7 +193,10 @@ impl<'a> Resolver<'a> {
                     this.mention_global(*source, Kind::Claim);
                     this.mention_global(*refinement, Kind::Claim);
                 }
-                ClauseKind::DeadlockFree | ClauseKind::Terminates | ClauseKind::Fairness(_) => {}
+                ClauseKind::DeadlockFree
+                | ClauseKind::Terminates
+                | ClauseKind::Fairness(_)
+                | ClauseKind::Memory(_) => {}
             }
         });
     }

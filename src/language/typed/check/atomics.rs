@@ -10,7 +10,7 @@ use super::{Checker, Result};
 use crate::language::logic::Op;
 use crate::language::syntax::Span;
 use crate::language::syntax::tree::{self, Name};
-use crate::language::typed::{Expr, Guard, Stmt};
+use crate::language::typed::{Expr, Grain, Guard, Stmt};
 
 pub const ATOMICS: [&str; 3] = ["cas", "swap", "fetch_add"];
 
@@ -78,7 +78,7 @@ impl<'a> Checker<'a> {
             }
             finish(this, writes, &place)
         })?;
-        Ok(step.quoted().into())
+        Ok(step.quoted().grained(Grain::Locked).into())
     }
 
     /// The body of the step. One that fails has read its arguments, and writes nothing.

@@ -14,7 +14,7 @@ use super::values::{Value, holes};
 use super::{Checker, Result, fail};
 use crate::language::syntax::Span;
 use crate::language::syntax::tree::{self, ExprKind};
-use crate::language::typed::{Binder, Expr, Guard, Kind, Scalar, Stmt, StmtKind, Wording};
+use crate::language::typed::{Binder, Expr, Grain, Guard, Kind, Scalar, Stmt, StmtKind, Wording};
 
 /// So many branches form a chain, in which each one's condition mentions those after it. More are
 /// halved again and again.
@@ -236,14 +236,17 @@ impl<'a> Checker<'a> {
                 let wait =
                     Stmt::new(StmtKind::Await(can_go, Stmt::skip(span)), span).worded(wording);
                 return Ok(Code {
-                    statement: Stmt::sequence(vec![wait, first.statement], span),
+                    statement: Stmt::sequence(
+                        vec![wait.grained(Grain::Unfenced), first.statement],
+                        span,
+                    ),
                     ..first
                 });
             };
             let second = self.statement(&other.body, site)?;
             let test = self.branch(only.clone(), first.statement, second.statement, span, site);
             return Ok(Code {
-                statement: test.worded(wording),
+                statement: test.worded(wording).grained(Grain::Unfenced),
                 exits: first.exits.or(second.exits),
             });
         }
@@ -264,7 +267,7 @@ impl<'a> Checker<'a> {
         let clear = |this: &mut Self, heading| this.set(&picked, number(0), heading);
         let Code { statement, exits } = self.dispatch(branches, condition, span, site, clear)?;
         let keyword = Span { end: span.start + "choose".len(), ..span };
-        let parts = vec![pick.statement.worded(Wording::Quoted(keyword)), statement];
-        Ok(Code { statement: Stmt::sequence(parts, span), exits })
+        let pick = pick.statement.worded(Wording::Quoted(keyword)).grained(Grain::Unfenced);
+        Ok(Code { statement: Stmt::sequence(vec![pick, statement], span), exits })
     }
 }

@@ -85,16 +85,31 @@ impl<'a> Checker<'a> {
             let added = self.clause(clause, &mut property, &mut fairness);
             self.recover(added)?;
         }
-        if self.errors.is_empty()
-            && let Some((program, goals)) = self.races(claim, property.program, clauses, file)?
-        {
+        property.fairness = fairness.unwrap_or(Fairness::Strong);
+        if self.errors.is_empty() {
+            self.under_memory(&mut property, clauses, file, |this, property| {
+                this.instrument(claim, property, clauses, file)
+            })?;
+        }
+        Ok(property)
+    }
+
+    /// Gives the claim a copy of its program, if a goal needs steps that take notes.
+    fn instrument(
+        &mut self,
+        claim: Name<'a>,
+        property: &mut Property,
+        clauses: &'a [tree::Clause<'a>],
+        file: &'a [tree::Declaration<'a>],
+    ) -> Result<()> {
+        if let Some((program, goals)) = self.races(claim, property.program, clauses, file)? {
             if property.transfer.is_some() {
                 return fail(goals[0].span, "a claim with `transfer` cannot have `race_free`");
             }
             property.program = program;
             property.goals.extend(goals);
         }
-        Ok(Property { fairness: fairness.unwrap_or(Fairness::Strong), ..property })
+        Ok(())
     }
 
     /// Each `forall` before the clause, and what its formulas can see.
@@ -141,7 +156,9 @@ impl<'a> Checker<'a> {
                 property.hints.push(Hint { formula, span });
                 return Ok(());
             }
-            ClauseKind::Fairness(_) | ClauseKind::Transfer(..) if !binders.is_empty() => {
+            ClauseKind::Fairness(_) | ClauseKind::Memory(_) | ClauseKind::Transfer(..)
+                if !binders.is_empty() =>
+            {
                 return fail(span, "`forall` cannot stand before this clause");
             }
             ClauseKind::Fairness(kind) => {
@@ -179,6 +196,8 @@ impl<'a> Checker<'a> {
             ),
             // All of these are translated together.
             ClauseKind::RaceFree(_) => return Ok(()),
+            // It comes last, as it changes the program.
+            ClauseKind::Memory(_) => return Ok(()),
             ClauseKind::DeadlockFree => Goal::DeadlockFree,
             ClauseKind::Terminates => Goal::Terminates,
         };
@@ -204,6 +223,9 @@ impl<'a> Checker<'a> {
         };
         if self.model.claims.iter().any(|claim| claim.name == from.text && claim.has_race_free()) {
             return fail(from.span, "a claim with `race_free` cannot be transferred");
+        }
+        if self.model.programs[property.program].memory.is_some() {
+            return fail(from.span, "a claim with `memory` cannot be transferred");
         }
         let wanted = (program, property.program);
         let forwards = (relation.left, relation.right) == wanted;

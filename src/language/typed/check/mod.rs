@@ -10,9 +10,13 @@ mod declarations;
 mod exits;
 mod expressions;
 mod frames;
+mod grain;
 mod hoisting;
 mod holes;
+mod loads;
 mod locals;
+mod machine;
+mod memory;
 mod names;
 mod numbering;
 mod paths;
@@ -89,6 +93,8 @@ struct Checker<'a> {
     hoisted: FxHashMap<Span, values::Value>,
     /// The variables of the `race_free` for which a program is being checked again.
     watched: FxHashSet<super::VariableId>,
+    /// There is one while a program is being checked again for a `memory` clause.
+    stamps: Option<loads::Stamps>,
     errors: Vec<Diagnostic>,
     /// Those of the program, block or claim that is being checked.
     warnings: Vec<Diagnostic>,
@@ -165,7 +171,8 @@ impl<'a> Checker<'a> {
     }
 
     fn named(&mut self, name: &str, span: Span, body: super::Stmt) -> Named {
-        Named { name: name.into(), body, span, warnings: std::mem::take(&mut self.warnings) }
+        let warnings = std::mem::take(&mut self.warnings);
+        Named { name: name.into(), body, span, warnings, memory: None }
     }
 
     /// Notes an error, so that checking can go on with the next statement, clause or declaration.

@@ -16,8 +16,8 @@ use crate::language::typed::footprints::{
     Footprint, either, for_some, given, is_false, mentions, unmarked,
 };
 use crate::language::typed::{
-    Binder, Clause, Dimension, Expr, Goal, Guard, Kind, Model, Named, Numbers, Race, Role, Scalar,
-    Stmt, StmtKind, Store, Variable, VariableId, Wording,
+    Binder, Clause, Dimension, Expr, Goal, Guard, Kind, Model, Named, Numbers, Race, Scalar, Stmt,
+    StmtKind, Store, VariableId, Wording,
 };
 
 /// Some cells of a variable: one for each value of the binders.
@@ -89,6 +89,9 @@ impl Group {
 impl<'a> Checker<'a> {
     /// The value, with a mark for each watched variable that it is a part of.
     pub fn read(&self, value: Value) -> Value {
+        if let Some(stamps) = &self.stamps {
+            return stamps.stamped(value, &self.model);
+        }
         let mark = |part: &Expr| match part.kind() {
             Kind::Read(id, _) if self.watched.contains(id) => {
                 Some(Expr::new(Kind::Touch(*id), part.operands().to_vec()))
@@ -110,15 +113,10 @@ impl<'a> Checker<'a> {
     ) -> Result<Option<(usize, Vec<Clause<Goal>>)>> {
         let cells = self.listed_cells(program, clauses)?;
         let Some(first) = cells.first() else { return Ok(None) };
-        let mut bodies = file.iter().filter_map(|declaration| match &declaration.kind {
-            DeclarationKind::Program(_, body) => Some(body),
-            _ => None,
-        });
-        let written = bodies.nth(program).expect("a claim names a program of the file");
         if let Some((name, _)) = self.model.missing_body(program) {
             return fail(first.span, format!("`race_free` needs a body for the proc `{name}`"));
         }
-        let marked = self.marked(written, &cells)?;
+        let marked = self.marked(file, program, cells.iter().map(|it| it.variable))?;
         let (index, stated) = (self.model.programs.len(), self.model.programs[program].clone());
         let name = format!("{}'{}'noted", stated.name, claim.text);
         self.model.programs.push(Named { name, ..stated });
@@ -166,19 +164,34 @@ impl<'a> Checker<'a> {
         Ok(all)
     }
 
-    /// The program with its calls expanded, and with a mark at each read of these variables.
-    fn marked(&mut self, body: &'a tree::Stmt<'a>, cells: &[Cells]) -> Result<Stmt> {
+    /// The program with its calls expanded, and with a mark at each read of these variables. Under a
+    /// `memory` clause it has that clause's grain.
+    pub fn marked(
+        &mut self,
+        file: &'a [Declaration<'a>],
+        program: usize,
+        watched: impl IntoIterator<Item = VariableId>,
+    ) -> Result<Stmt> {
+        let mut bodies = file.iter().filter_map(|declaration| match &declaration.kind {
+            DeclarationKind::Program(_, body) => Some(body),
+            _ => None,
+        });
+        let body = bodies.nth(program).expect("a claim names a program of the file");
         // The marks would count as conditions, and the copies of procs are needed no longer.
         let (before, warned) = (self.model.clone(), self.warnings.len());
-        self.watched = cells.iter().map(|it| it.variable).collect();
+        self.watched = watched.into_iter().collect();
         self.procs.forget_shared();
         let code = self.program_code(body);
         let code = code.map(|code| self.model.expanded(&code, super::MAX_NODES));
-        self.watched.clear();
+        let watched = std::mem::take(&mut self.watched);
         self.procs.forget_shared();
         self.warnings.truncate(warned);
         self.model = Model { variables: std::mem::take(&mut self.model.variables), ..before };
-        code?.map_or_else(|| fail(body.span, "this program is too long for `race_free`"), Ok)
+        let clause = if self.stamps.is_some() { "memory" } else { "race_free" };
+        let Some(code) = code? else {
+            return fail(body.span, format!("this program is too long for `{clause}`"));
+        };
+        self.at_fine_grain(code, &watched)
     }
 
     /// The code without its marks, and with the steps that take notes.
@@ -315,20 +328,9 @@ impl<'a> Checker<'a> {
                            depend on the variable of a loop or of another thread";
             return fail(span, message);
         };
-        let id = VariableId(self.model.variables.len());
-        self.model.variables.push(Variable {
-            name: format!("races'''{}", id.0),
-            pattern: format!("next_access_{}{}", id.0, "[{}]".repeat(dimensions.len())),
-            init: Some(ty.least()),
-            ty,
-            dimensions,
-            role: Role::Hidden,
-            queue: None,
-            span,
-            type_span: span,
-            init_span: span,
-        });
-        Ok(id)
+        let number = self.model.variables.len();
+        let pattern = format!("next_access_{number}{}", "[{}]".repeat(dimensions.len()));
+        Ok(self.new_helper([format!("races'''{number}"), pattern], ty, dimensions, span))
     }
 
     /// The goal for the cells with the number `at`. The threads are numbered group by group.

@@ -12,7 +12,9 @@ use super::{Checker, Result, advise};
 use crate::language::logic::Sort;
 use crate::language::syntax::Span;
 use crate::language::syntax::tree::{self, Name, StmtKind as Syntax};
-use crate::language::typed::{Assign, Bound, Expr, Guard, Hint, Stmt, StmtKind, Threads, Wording};
+use crate::language::typed::{
+    Assign, Bound, Expr, Grain, Guard, Hint, Stmt, StmtKind, Threads, Wording,
+};
 
 /// Where a statement stands.
 #[derive(Clone, Default)]
@@ -100,6 +102,9 @@ impl<'a> Checker<'a> {
         }
         match &*statement.kind {
             Syntax::Skip => Ok(Stmt::skip(span).into()),
+            // An atomic body starts with an empty buffer, and puts nothing in it.
+            Syntax::Fence if site.atomic.is_some() => Ok(Stmt::skip(span).into()),
+            Syntax::Fence => Ok(Stmt::fence(span).into()),
             Syntax::Block(parts) => self.nested(span, |this| this.block(parts, span, site)),
             Syntax::Hint(_) | Syntax::Local(_) => unreachable!("these are parts of a block"),
             Syntax::Assign(places, values) => self.assignment(places, values, span, site),
@@ -127,7 +132,10 @@ impl<'a> Checker<'a> {
             }
             Syntax::Await(test, body) => {
                 let test = self.guard(test.as_ref(), site)?;
-                self.atomically(test, span, site, |this, inside| this.optional(body, span, inside))
+                let fill = |this: &mut Self, inside: &Site<'a>| this.optional(body, span, inside);
+                let Code { statement, exits } = self.atomically(test, span, site, fill)?;
+                let grain = if body.is_some() { Grain::Usual } else { Grain::Unfenced };
+                Ok(Code { statement: statement.grained(grain), exits })
             }
             Syntax::Par(groups) => {
                 Ok(Stmt::new(StmtKind::Par(self.threads(groups, site)?), span).into())

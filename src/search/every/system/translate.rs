@@ -135,7 +135,11 @@ impl System<'_> {
                     body,
                 })
             }
-            Kind::Table | Kind::Touch(_) | Kind::Invalid => return unsupported("lists of values"),
+            Kind::Table
+            | Kind::Touch(_)
+            | Kind::BufferedRead
+            | Kind::BufferEmpty
+            | Kind::Invalid => return unsupported("lists of values"),
             Kind::App(Op::SetOf) => return unsupported("sets"),
             Kind::App(Op::Eq) if self.stated.is_whole_function(&operands[0]) => {
                 let cell = |side: &typed::Expr, at: &Expr| match side.kind() {
