@@ -17,7 +17,7 @@ pub fn affordable(time: Duration, price: Duration) -> usize {
     time.div_duration_f64(price) as usize
 }
 
-fn of_facts(lemmas: &[Lemma]) -> Duration {
+pub fn of_facts(lemmas: &[Lemma]) -> Duration {
     PER_FACT_SYMBOL.mul_f64(lemmas.iter().map(Lemma::work).sum::<usize>() as f64)
 }
 

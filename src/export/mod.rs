@@ -9,8 +9,9 @@ mod streams;
 pub mod theories;
 
 pub use build::{Build, Complaint, Failure, Installation, Machines, build};
-pub use refutation::{refutation_theory, witness_theory};
+pub use refutation::{Traced, refutation_theory, state_record, trace_theory, witness_theory};
 pub use session::{Theorem, audit_theory, fixed_files, root};
+pub use streams::picks_entry;
 
 /// A theory file: `name` without `.thy`, and its text.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -15,7 +15,7 @@ use super::theories::{names, render, replay, witnesses};
 use crate::certificate::{Counterexample, Drift, Failure, Witness, unanswered_from};
 use crate::language::statement;
 use crate::system::model::{ClaimKind, FAULT, Goal, Model, Property, Variable};
-use crate::system::semantics::{Move, Replay, State};
+use crate::system::semantics::{Move, Replay, State, Trace};
 
 /// The name of the theorem in each refutation theory.
 pub const FACT: &str = "refutation";
@@ -87,13 +87,12 @@ impl<'a> States<'a> {
     fn theory(
         &self,
         name: String,
-        (index, property): (usize, &Property),
+        (claim, property): (&str, &Property),
         rule: &str,
         arguments: &[(&str, String)],
         mut data: Value,
     ) -> Theory {
         let model = self.printer.model;
-        let claim = &model.claims[index].name;
         let mut definitions = ["alter", "in_range", "initial", "code"].map(String::from).to_vec();
         definitions.extend([names::pre(claim), names::rely(claim)]);
         definitions.push(names::program(&model.programs[property.program].name));
@@ -103,6 +102,8 @@ impl<'a> States<'a> {
         if quantifies {
             definitions.extend(statement::unfolded(&model.stated));
         }
+        let further = data["unfolds"].as_array().into_iter().flatten();
+        definitions.extend(further.filter_map(|name| Some(name.as_str()?.into())));
         definitions.extend((rule == "guarantee_broken").then(|| "unchanged".into()));
         definitions.extend(self.printer.encoding.partial_tests.then(|| "flagged".into()));
         definitions.extend((0..self.records.len()).map(|number| format!("state_{number}")));
@@ -118,7 +119,6 @@ impl<'a> States<'a> {
             ("fact", json!(FACT)),
             ("quantifies", json!(quantifies)),
             ("has_long_array", json!(has_long_array)),
-            ("instance", json!(instance_name(model, index))),
             ("general", json!(!model.parameters.is_empty())),
         ] {
             data[key] = value;
@@ -159,20 +159,43 @@ impl<'a> States<'a> {
                 ),
             }
         };
-        let fields = model.variables.iter().zip(&self.listings).map(|(variable, listing)| {
-            let text = match listing {
-                Some(listing) => listing.text(variable, value),
-                None => buffers::field(model, variable, state)
-                    .unwrap_or_else(|| in_full(variable, value)),
-            };
-            format!(",\n    {} = {text}", names::variable(&variable.name))
-        });
-        let mut fields: String = fields.collect();
-        if model.stated.chooses {
-            fields += &format!(",\n    choices = {stream}");
-        }
-        format!("\\<lparr>fault = {}{fields}\\<rparr>", value(FAULT.cell))
+        let text = |(variable, listing): (&Variable, &Option<Listing>)| match listing {
+            Some(listing) => listing.text(variable, value),
+            None => {
+                buffers::field(model, variable, state).unwrap_or_else(|| in_full(variable, value))
+            }
+        };
+        record(
+            model,
+            value(FAULT.cell),
+            model.variables.iter().zip(&self.listings).map(text),
+            stream,
+        )
     }
+}
+
+/// The state with these texts for its variables, and this stream of choices.
+fn record(
+    model: &Model,
+    fault: String,
+    texts: impl Iterator<Item = String>,
+    stream: &str,
+) -> String {
+    let field = |(variable, text): (&Variable, String)| {
+        format!(",\n    {} = {text}", names::variable(&variable.name))
+    };
+    let mut fields: String = model.variables.iter().zip(texts).map(field).collect();
+    if model.stated.chooses {
+        fields += &format!(",\n    choices = {stream}");
+    }
+    format!("\\<lparr>fault = {fault}{fields}\\<rparr>")
+}
+
+/// A state with all its cells.
+pub fn state_record(printer: &Printer, state: &State, stream: &str) -> String {
+    let model = printer.model;
+    let value = |cell: usize| printer.argument(&model.with_label(cell, state[cell].to_expr()));
+    record(model, value(FAULT.cell), model.variables.iter().map(|it| in_full(it, value)), stream)
 }
 
 fn position(path: &[usize]) -> String {
@@ -218,9 +241,47 @@ pub fn witness_theory(
         [("s", states.name(0, None)), ("ms", states.moves(&witness.trace.moves, 0..end, &[]))];
     let parts = conjuncts(&states.printer, &claim.name, property);
     let statement = &parts[parts.len() - property.clauses.len() + witness.clause];
-    let conclusion = json!({"lemma": "reached", "statement": statement, "refuted": null});
+    let conclusion = json!({"lemma": "reached", "statement": statement, "refuted": null, "instance": instance_name(model, index), "conclusion": null});
     let name = witnesses::theory_name(model, index, witness.clause);
-    Some(states.theory(name, (index, property), "state_reached", &arguments, conclusion))
+    Some(states.theory(name, (&claim.name, property), "state_reached", &arguments, conclusion))
+}
+
+/// What a theory says of one finite computation, as the library's `has_trace`.
+pub struct Traced<'a> {
+    pub theory: String,
+    pub imports: String,
+    /// The name of the claim whose assumptions the computation meets.
+    pub assumptions: &'a str,
+    /// A predicate on its states and its last term, and the definitions that this uses.
+    pub shows: String,
+    pub definitions: Vec<String>,
+    /// What follows the lemma `traced`.
+    pub conclusion: String,
+}
+
+/// The theory that runs a computation of the claim's program, given its replay.
+pub fn trace_theory(
+    model: &Model,
+    property: &Property,
+    trace: &Trace,
+    replay: &Replay,
+    traced: &Traced,
+) -> Option<Theory> {
+    let end = replay.fired.len();
+    let mut states = States::new(model, replay, end)?;
+    let arguments = [("s", states.name(0, None)), ("ms", states.moves(&trace.moves, 0..end, &[]))];
+    let (claim, program) =
+        (traced.assumptions, names::program(&model.programs[property.program].name));
+    let (rely, pre) = (names::rely(claim), names::pre(claim));
+    let data = json!({
+        "lemma": "traced",
+        "statement": format!("has_trace code {rely} {pre} {program}\n  ({})", traced.shows),
+        "refuted": null,
+        "instance": traced.imports,
+        "unfolds": traced.definitions,
+        "conclusion": traced.conclusion,
+    });
+    Some(states.theory(traced.theory.clone(), (claim, property), "has_traceI", &arguments, data))
 }
 
 /// The theory that refutes the claim with this index, given a valid counterexample and its replay.
@@ -286,7 +347,9 @@ pub fn refutation_theory(
         "lemma": "broken",
         "statement": format!("\\<not> {}", parts[broken]),
         "refuted": names::claim(&claim.name),
+        "instance": instance_name(model, index),
+        "conclusion": null,
     });
     let name = theory_name(index, &claim.name);
-    Some(states.theory(name, (index, property), rule, &arguments, conclusion))
+    Some(states.theory(name, (&claim.name, property), rule, &arguments, conclusion))
 }

@@ -42,6 +42,13 @@ impl Theorem {
             fact: refutation::FACT.into(),
         }
     }
+
+    /// The theory in which it follows from the facts of these theories.
+    pub fn following(&self, imports: &[String], proof: &str) -> Theory {
+        let data = json!({"theorem": self, "imports": imports, "proof": proof});
+        let text = render(include_str!("../../templates/Following.thy.hbs"), &data);
+        Theory { name: self.theory.clone(), text }
+    }
 }
 
 pub fn audit_theory(theorems: &[Theorem]) -> Theory {

@@ -16,7 +16,8 @@ pub struct Streams {
     next: Vec<usize>,
 }
 
-fn entry(model: &Model, picks: &Picks) -> String {
+/// What one step picks, as the library's `picks` takes it.
+pub fn picks_entry(model: &Model, picks: &Picks) -> String {
     list(picks.iter().map(|(choice, value)| {
         let key = list(model.choices[*choice].key.iter().map(i128::to_string));
         format!("({key}, {})", value.number())
@@ -30,7 +31,7 @@ impl Streams {
         for (redex, picks) in replay.fired.iter().zip(&replay.picks) {
             if redex.as_ref().and_then(|redex| redex.statement.as_ref()).is_some_and(Stmt::advances)
             {
-                entries.push(entry(model, picks));
+                entries.push(picks_entry(model, picks));
             }
             next.push(entries.len());
         }

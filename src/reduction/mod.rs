@@ -4,6 +4,7 @@
 //! theorem that the library proves once, and tells their counterexamples in the source's words. So
 //! every engine and every certificate serves it, and none of it is trusted.
 
+pub mod conformance;
 pub mod memory;
 mod placing;
 pub mod specs;

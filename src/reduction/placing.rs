@@ -15,7 +15,11 @@ pub fn placed(tag: &str, model: &Model, proofs: Vec<Theory>) -> Vec<Theory> {
     let mut instance = instance_theory(model, &claims);
     // Each name stands for the derived model's definition if there is one, or else for the model's.
     instance.text = instance.text.replace("(instance_of Model.", "(instance_of ");
-    let mut all: Vec<Theory> = std::iter::once(instance).chain(proofs).collect();
+    renamed(tag, std::iter::once(instance).chain(proofs).collect())
+}
+
+/// The theories, each with its [`name`]. Where one imports `Model`, that gets its name too.
+pub fn renamed(tag: &str, mut all: Vec<Theory>) -> Vec<Theory> {
     let mut known: Vec<String> = all.iter().map(|theory| theory.name.clone()).collect();
     known.push("Model".into());
     let rename = |word: &str| match known.iter().any(|name| name == word) {

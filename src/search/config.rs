@@ -85,6 +85,8 @@ pub mod exploration {
     pub const VAST: usize = 1_000_000;
     /// The memory for the states of one exploration.
     pub const MAX_BYTES: usize = 600 << 20;
+    /// The most states of a program that a monitor watches.
+    pub const MAX_OBSERVED: usize = 1_000_000;
     /// The most steps that are kept for the search for lassos.
     pub const MAX_RECORDED: usize = 3_000_000;
     /// The states for which a depth-first search keeps to one way of scheduling.

@@ -34,6 +34,7 @@ mod witnesses;
 mod wrapping;
 
 pub use self::engines::choices as engine_choices;
+pub use self::explicit::{Observation, Observed, observe};
 use self::facts::Facts;
 pub use self::scheduler::Account;
 pub use self::task::{Answer, Subject};
@@ -110,13 +111,13 @@ pub fn decide(model: &Model, claim: usize, budget: &Budget) -> Outcome {
 /// As [`decide`], but a claim with a `transfer` clause is carried over from the two claims that
 /// it names.
 fn decide_after(&Subject { model, claim, budget, is_proved, .. }: &Subject) -> Outcome {
-    let Some(passage) = Passage::new(model, claim) else { return decide(model, claim, budget) };
+    let Some(link) = model.claims[claim].transfer() else { return decide(model, claim, budget) };
     let mut accounts = Vec::new();
-    let verdict = match [passage.link.source, passage.link.refinement]
-        .into_iter()
-        .find(|named| !is_proved(*named))
+    let verdict = match [link.source, link.refinement].into_iter().find(|named| !is_proved(*named))
     {
         None => budget.enforce(|| {
+            let passage = Passage::new(model, claim)
+                .ok_or_else(|| GiveUp::Invalid("the transfer is not along a refinement".into()))?;
             let rest = simulation::carry(&passage, budget)?;
             witnesses::complete(model, passage.target, rest, budget, &mut accounts)
         }),

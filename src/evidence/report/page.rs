@@ -99,6 +99,7 @@ fn lanes(story: &Story, is_witness: bool) -> Value {
         "file": story.file,
         "shortest": story.shortest,
         "is_witness": is_witness,
+        "history": story.history_lanes().join("\n"),
         "notes": sentences(&story.notes),
         "start": show_bindings(&story.start),
         "threads": threads,

@@ -72,6 +72,18 @@ impl Story {
         story
     }
 
+    /// The steps of a finite computation of the program with this index, and no failure yet.
+    pub(crate) fn of_run(model: &Model, source: &Source, program: usize, replay: &Replay) -> Story {
+        let teller =
+            Teller { model, source, replay, sharing: Sharing::new(model, program, replay) };
+        let end = replay.fired.len();
+        Story {
+            start: bindings(model, None, &replay.configs[0].state),
+            steps: teller.shown(end, end).map(|at| teller.step(at)).collect(),
+            ..Story::default()
+        }
+    }
+
     /// Tells the witness of a clause `reachable P`, given its replay.
     pub(crate) fn witness(
         model: &Model,

@@ -4,6 +4,7 @@ mod bindings;
 mod blame;
 mod buffers;
 mod computation;
+mod lanes;
 pub mod mismatch;
 mod record;
 mod reordering;
@@ -12,6 +13,6 @@ mod statements;
 mod table;
 
 pub use bindings::bindings;
-pub use record::{Binding, Step, Story, show_bindings};
+pub use record::{Bar, Binding, Step, Story, show_bindings};
 pub use reordering::reordering;
-pub use statements::show_fault;
+pub use statements::{heading, show_fault};

@@ -24,6 +24,9 @@ pub struct Story {
     pub steps: Vec<Step>,
     /// For an infinite computation: the steps from this index on repeat for ever.
     pub cycle_start: Option<usize>,
+    /// For `linearizable`: the calls of the operations, in the order of their starts.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub history: Vec<Bar>,
     /// Who is blocked, who moves, and why that is fair.
     pub notes: Vec<String>,
     /// For a claim about two programs: where the match fails.
@@ -60,6 +63,21 @@ pub struct Step {
     pub call: Option<String>,
     /// The new values.
     pub changes: Vec<Binding>,
+}
+
+/// One call in a history. The calls and returns are numbered from 0, in the order of time.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Bar {
+    /// The name of the calling thread.
+    pub thread: String,
+    /// With the values of its arguments, such as `push(1)`.
+    pub call: String,
+    /// None if it has not returned, or its proc has no result.
+    pub result: Option<String>,
+    /// The number of the call.
+    pub start: usize,
+    /// The number of the return, if there is one.
+    pub end: Option<usize>,
 }
 
 /// The part of a story that a program reads from the JSON report.

@@ -122,6 +122,10 @@ impl fmt::Display for Story {
         if self.cycle_start == Some(end) {
             writeln!(f, "then nothing changes, for ever")?;
         }
+        if !self.history.is_empty() {
+            writeln!(f, "the calls, from left to right in time:")?;
+        }
+        self.history_lanes().iter().try_for_each(|lane| writeln!(f, "  {lane}"))?;
         self.notes.iter().try_for_each(|note| writeln!(f, "{note}"))?;
         if rows.iter().flatten().any(|row| !matches!(row, Row::Step(_))) {
             writeln!(f, "--full-trace shows all {end} steps")?;

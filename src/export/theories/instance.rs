@@ -1,18 +1,17 @@
 //! `Instance.thy`: the definitions of `Model.thy` in the form that was searched, each with the
 //! proof that nothing has changed.
 
-use std::collections::BTreeSet;
-
 use serde_json::json;
 
-use super::terms::{Printer, abbreviated_length};
+use super::terms::{Printer, abbreviated_lengths};
 use super::{names, render, replay};
 use crate::certificate::simulation::Relation;
 use crate::export::Theory;
 use crate::language::logic::Expr;
 use crate::language::statement::fairness;
 use crate::language::statement::{self, memory, text};
-use crate::system::model::{Claim, ClaimKind, Goal, Model, Property, Variable};
+use crate::language::typed::conformance::Conformance;
+use crate::system::model::{ClaimKind, Goal, Model, Property, Variable};
 
 /// Restates what the theorems about the claims with these indices need.
 pub fn instance_theory(model: &Model, claims: &[usize]) -> Theory {
@@ -46,7 +45,7 @@ fn theory(model: &Model, claims: &[usize], is_whole: &dyn Fn(&Variable) -> bool)
         restated.push(definition(names::block(&block.name), "=", printer.term(&block.body, 4)));
     }
     for (index, program) in model.programs.iter().enumerate() {
-        if claims.iter().any(|claim| is_about(&model.claims[*claim], index)) {
+        if claims.iter().any(|claim| is_about(model, *claim, index)) {
             // A machine has no instance. Its binders are unrolled all the same, so that it can run.
             let is_open = model.stated.programs[index].machine().is_some();
             let term = if is_open { "?unrolled".into() } else { printer.term(&program.body, 4) };
@@ -55,15 +54,9 @@ fn theory(model: &Model, claims: &[usize], is_whole: &dyn Fn(&Variable) -> bool)
             restated.push(program);
         }
     }
-    restated.extend(claims.iter().flat_map(|claim| definitions(&printer, &model.claims[*claim])));
+    restated.extend(claims.iter().flat_map(|claim| definitions(&printer, *claim)));
     let unfolded = statement::unfolded(&model.stated).into_iter().map(|name| name + "_def");
     let values = model.parameters.iter().map(|value| format!("\"{value}\""));
-    let arrays = model.variables.iter().filter(|_| model.selects);
-    let lengths: BTreeSet<usize> = arrays.filter_map(abbreviated_length).collect();
-    let cases = |length: usize| {
-        let others = text::list((1..length).map(|at| format!("({at}, a {at})")));
-        json!({"length": length, "others": others})
-    };
     let name = instance_name(model, claims[0]);
     let data = json!({
         "theory": name,
@@ -71,7 +64,7 @@ fn theory(model: &Model, claims: &[usize], is_whole: &dyn Fn(&Variable) -> bool)
         "values": values.collect::<Vec<_>>().join(" "),
         "unfolded": replay::wrapped(unfolded, 2),
         "selects": model.selects,
-        "lengths": lengths.into_iter().map(cases).collect::<Vec<_>>(),
+        "lengths": abbreviated_lengths(model),
         "restated": restated,
         "partial_tests": printer.encoding.partial_tests,
     });
@@ -122,9 +115,10 @@ pub fn instance_name(model: &Model, claim: usize) -> String {
     }
 }
 
-fn is_about(claim: &Claim, program: usize) -> bool {
-    match &claim.kind {
-        ClaimKind::Property(property) => property.program == program,
+fn is_about(model: &Model, claim: usize, program: usize) -> bool {
+    let second = model.stated.claims[claim].conformance().map(Conformance::second_program);
+    match &model.claims[claim].kind {
+        ClaimKind::Property(property) => property.program == program || second == Some(program),
         ClaimKind::Refinement(claim) => [claim.left, claim.right].contains(&program),
     }
 }
@@ -141,8 +135,9 @@ fn definition(name: String, equals: &str, body: String) -> serde_json::Value {
 }
 
 /// The start states, the rely and the statement of a claim, or the like for a refinement.
-pub fn definitions(printer: &Printer, claim: &Claim) -> Vec<serde_json::Value> {
-    let name = &claim.name;
+pub fn definitions(printer: &Printer, index: usize) -> Vec<serde_json::Value> {
+    let (claim, stated) = (&printer.model.claims[index], &printer.model.stated.claims[index]);
+    let name = &stated.conformance().map_or(claim.name.clone(), |_| names::plain(&stated.name));
     match &claim.kind {
         ClaimKind::Property(property) => {
             let [idle, kept] = memory::assumed(&printer.model.stated.programs[property.program]);

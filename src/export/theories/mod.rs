@@ -43,3 +43,10 @@ pub fn proof_theories(model: &Model, proofs: &[(usize, &Proof)]) -> Vec<Theory> 
     }
     theories
 }
+
+/// The conjunct with this index of a fact that has `count`.
+pub fn conjunct_of(fact: &str, index: usize, count: usize) -> String {
+    let steps = std::iter::repeat_n("THEN conjunct2", index);
+    let steps = Vec::from_iter(steps.chain((index + 1 < count).then_some("THEN conjunct1")));
+    if steps.is_empty() { fact.into() } else { format!("{fact}[{}]", steps.join(", ")) }
+}

@@ -7,9 +7,12 @@ pub fn proof(claim: &str) -> String {
     suffixed(claim, "proof")
 }
 
-/// Theory names carry an index, because file systems may not tell `a` from `A`.
+/// Theory names carry an index, because file systems may not tell `a` from `A`. They cannot have
+/// the primes that the name of a copy has.
 pub fn theory(kind: &str, index: usize, name: &str) -> String {
-    let short: String = name.chars().take(60).collect();
+    let (own, added) = name.split_at(name.find('\'').unwrap_or(name.len()));
+    let short: String =
+        own.chars().take(60).chain(added.replace('\'', "_").chars().take(60)).collect();
     format!("{kind}_{}_{}", index + 1, short.trim_end_matches('_'))
         .trim_end_matches('_')
         .to_string()
@@ -22,6 +25,5 @@ pub fn proof_theory(index: usize, claim: &str) -> String {
 
 /// The theory with the control graph of the program with this index.
 pub fn graph_theory(index: usize, program: &str) -> String {
-    // The name of a copy has primes, which that of a theory cannot.
-    theory("Graph", index, &program.replace('\'', "_"))
+    theory("Graph", index, program)
 }

@@ -31,10 +31,21 @@ pub fn thread(index: usize) -> String {
 }
 
 /// The length of an array for which `Instance.thy` abbreviates a read that selects.
-pub fn abbreviated_length(array: &Variable) -> Option<usize> {
+fn abbreviated_length(array: &Variable) -> Option<usize> {
     const LONGEST: usize = 256;
     let is_plain = array.dimensions.len() == 1 && !array.is_window();
     array.length.filter(|length| is_plain && *length <= LONGEST)
+}
+
+/// The data for the template `Selections`, which defines those abbreviations.
+pub fn abbreviated_lengths(model: &Model) -> Vec<serde_json::Value> {
+    let arrays = model.variables.iter().filter(|_| model.selects);
+    let lengths = std::collections::BTreeSet::from_iter(arrays.filter_map(abbreviated_length));
+    let cases = |length: usize| {
+        let others = list((1..length).map(|at| format!("({at}, a {at})")));
+        serde_json::json!({"length": length, "others": others})
+    };
+    lengths.into_iter().map(cases).collect()
 }
 
 /// Whether Isabelle can infer the type of an integer or a set from something in it.

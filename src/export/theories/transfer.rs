@@ -6,7 +6,7 @@ use super::instance::{conjunction, conjuncts, faults};
 use super::refinement::{REPLAY, Scribe, method};
 use super::replay::wrapped;
 use super::terms::list;
-use super::{names, render, witnesses};
+use super::{conjunct_of, names, render, witnesses};
 use crate::certificate::simulation::Table;
 use crate::certificate::transfer::{Carried, Passage, Witness};
 use crate::export::Theory;
@@ -25,13 +25,8 @@ struct Writer<'a> {
 
 /// The conjunct with this index of a theorem that states a claim.
 fn part(claim: &str, index: usize, count: usize) -> String {
-    let last = if index + 1 < count { ", THEN conjunct1" } else { "" };
-    format!(
-        "{}[unfolded {}_def{}{last}]",
-        names::proof(claim),
-        names::claim(claim),
-        ", THEN conjunct2".repeat(index)
-    )
+    let whole = format!("{}[unfolded {}_def]", names::proof(claim), names::claim(claim));
+    conjunct_of(&whole, index, count).replacen("][", ", ", 1)
 }
 
 /// None if the claim has no `transfer` clause.

@@ -5,12 +5,12 @@ use serde_json::Value;
 use super::expressions::Printer;
 use super::text::{self, CONJUNCT};
 use super::{definition, facts, memory, names, specs};
-use crate::language::logic::{Sort, Time};
+use crate::language::logic::Sort;
 use crate::language::typed::{
     Binder, ClaimKind, Clause, Expr, Fairness, Goal, Guard, Kind, Property, Refinement, Role,
 };
 
-const AND: &str = " \\<and>\n    ";
+pub(super) const AND: &str = " \\<and>\n    ";
 
 /// How a model shows its faults, as the library's `refines` takes it.
 pub fn faults(partial_tests: bool) -> &'static str {
@@ -38,13 +38,16 @@ impl Printer<'_> {
             return self.spec_claim(claim, cases);
         }
         match &claim.kind {
-            ClaimKind::Property(property) => self.property(&claim.name, property, "initial"),
+            ClaimKind::Property(property) => match &property.conformance {
+                Some(conformance) => self.conformance(&claim.name, property, conformance),
+                None => self.property(&claim.name, property, "initial"),
+            },
             ClaimKind::Refinement(refinement) => self.refinement(&claim.name, refinement),
         }
     }
 
     /// A claim is about the values of the parameters from their least ones on.
-    fn if_admitted(&self, claim: &str) -> String {
+    pub fn if_admitted(&self, claim: &str) -> String {
         let premises = self.model.parameters().map(|(id, parameter)| {
             let premise = parameter.value.at_most(&Expr::leaf(Kind::Constant(id)));
             format!("{} \\<longrightarrow> ", self.expr(&premise))
@@ -159,9 +162,7 @@ impl Printer<'_> {
 
     fn refinement(&self, name: &str, claim: &Refinement) -> Vec<Value> {
         let (relation, faults) = (names::relation(name), faults(self.model.partial_tests));
-        let equal =
-            claim.equal.iter().map(|id| facts::same(self.model, *id, [Time::Now, Time::Copy(0)]));
-        let related = Expr::all(equal.chain(claim.via.iter().map(|via| via.content.formula())));
+        let related = facts::related(self.model, claim);
         let sound = "s \\<in> in_range \\<and> t \\<in> in_range \\<and> \\<not> fault s \\<and> \
             \\<not> fault t";
         let choices = same_choices(claim.same_choices);

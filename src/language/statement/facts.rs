@@ -3,7 +3,7 @@
 use super::names;
 use crate::language::logic::{Sort, Time};
 use crate::language::typed::{
-    Binder, Bound, Dimension, Expr, Kind, Model, Role, Scalar, Variable, VariableId,
+    Binder, Bound, Dimension, Expr, Kind, Model, Refinement, Role, Scalar, Variable, VariableId,
 };
 
 /// Whether the variable is an array with a length, and so is read through a function.
@@ -43,6 +43,12 @@ pub fn same(model: &Model, id: VariableId, times: [Time; 2]) -> Expr {
     let equal = |offsets: &[Expr]| read(id, times[0], offsets).equals(&read(id, times[1], offsets));
     let variable = model.variable(id);
     if has_accessor(variable) { of_each_cell(variable, equal) } else { equal(&[]) }
+}
+
+/// What a claim about two programs asks of their states, at `Now` and `Copy(0)`.
+pub fn related(model: &Model, claim: &Refinement) -> Expr {
+    let equal = claim.equal.iter().map(|id| same(model, *id, [Time::Now, Time::Copy(0)]));
+    Expr::all(equal.chain(claim.via.iter().map(|via| via.content.formula())))
 }
 
 /// A step leaves the variables with such a role alone.

@@ -5,6 +5,7 @@
 
 mod claims;
 mod code;
+mod conformance;
 mod expressions;
 pub mod facts;
 pub mod memory;
@@ -105,6 +106,7 @@ pub fn model_theory(model: &Model, claims: &[usize]) -> String {
     });
     let data = json!({
         "buffers": memory::fields(model),
+        "libraries": conformance::libraries(model, claims),
         "has_holes": !model.specs.holes.is_empty(),
         "constants": constants.collect::<Vec<_>>(),
         "parameters": parameters(model).join(" "),

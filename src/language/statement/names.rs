@@ -97,3 +97,8 @@ pub fn rely(claim: &str) -> String {
 pub fn relation(claim: &str) -> String {
     suffixed(claim, "related")
 }
+
+/// The claim that says all of another but `implements` or `linearizable`.
+pub fn plain(claim: &str) -> String {
+    format!("{claim}'plain")
+}

@@ -5,9 +5,15 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use handlebars::Handlebars;
 
-const PARTIALS: [(&str, &str); 4] = [
+const PARTIALS: [(&str, &str); 10] = [
     ("Clauses", include_str!("../../../templates/Clauses.thy.hbs")),
     ("Definition", include_str!("../../../templates/Definition.thy.hbs")),
+    ("Selections", include_str!("../../../templates/Selections.thy.hbs")),
+    ("First", include_str!("../../../templates/conformance/First.thy.hbs")),
+    ("Numbered", include_str!("../../../templates/conformance/Numbered.thy.hbs")),
+    ("Object", include_str!("../../../templates/conformance/Object.thy.hbs")),
+    ("Related", include_str!("../../../templates/conformance/Related.thy.hbs")),
+    ("Rows", include_str!("../../../templates/conformance/Rows.thy.hbs")),
     ("Race", include_str!("../../../templates/every/Race.thy.hbs")),
     ("RaceWon", include_str!("../../../templates/every/RaceWon.thy.hbs")),
 ];
@@ -38,7 +44,12 @@ fn engine_for(template: &str) -> Handlebars<'static> {
     engine.set_strict_mode(true);
     engine.set_prevent_indent(true);
     engine.register_escape_fn(handlebars::no_escape);
-    let is_included = |(name, _): &(&str, &str)| template.contains(&format!("> {name}}}"));
+    let includes = |text: &str, name: &str| {
+        ['}', ' '].iter().any(|next| text.contains(&format!("> {name}{next}")))
+    };
+    let direct = || PARTIALS.into_iter().filter(|(name, _)| includes(template, name));
+    let is_included =
+        |(name, _): &(&str, &str)| direct().any(|(own, text)| own == *name || includes(text, name));
     for (name, text) in PARTIALS.into_iter().filter(is_included).chain([(WHOLE, template)]) {
         let registered = engine.register_template_string(name, text);
         registered.expect("the built-in templates are well-formed");

@@ -14,10 +14,10 @@ use super::terminals::{
     word,
 };
 use super::tokens::is_name;
-use super::tree::{ClaimBody, Clause, ClauseKind, Fairness, MemoryModel, Refinement};
+use super::tree::{ClaimBody, Clause, ClauseKind, Fairness, Likeness, MemoryModel, Refinement};
 use super::types::binder;
 
-const CLAUSES: [&str; 16] = [
+const CLAUSES: [&str; 17] = [
     "pre",
     "rely",
     "post",
@@ -26,6 +26,7 @@ const CLAUSES: [&str; 16] = [
     "reachable",
     "deadlock_free",
     "race_free",
+    "linearizable",
     "terminates",
     "eventually",
     "always",
@@ -48,16 +49,17 @@ pub fn claim_body(input: Tokens<'_>) -> Parsed<'_, ClaimBody<'_>> {
 }
 
 fn refinement(input: Tokens<'_>) -> Parsed<'_, Refinement<'_>> {
-    let is_mutual = alt((
-        word("equivalent").map(|_| true),
-        word("refines").map(|_| false),
-        expected("`refines` or `equivalent`"),
+    let likeness = alt((
+        word("equivalent").map(|_| Likeness::Equivalent),
+        word("refines").map(|_| Likeness::Refines),
+        word("implements").map(|_| Likeness::Implements),
+        expected("`refines`, `implements` or `equivalent`"),
     ));
     let hiding = || opt_after("hiding", commas(name));
-    let (rest, (left, mutual, right, before, via)) =
-        (name, is_mutual, name, hiding(), opt_after("via", expression)).parse(input)?;
+    let (rest, (left, kind, right, before, via)) =
+        (name, likeness, name, hiding(), opt_after("via", expression)).parse(input)?;
     let (rest, hiding) = if before.is_some() { (rest, before) } else { hiding().parse(rest)? };
-    Ok((rest, Refinement { left, right, mutual, hiding, via }))
+    Ok((rest, Refinement { left, right, kind, hiding, via }))
 }
 
 /// The braces after `spec`.
@@ -100,6 +102,8 @@ fn clause_kind(input: Tokens<'_>) -> Parsed<'_, ClauseKind<'_>> {
             .map(|(trigger, goal)| ClauseKind::LeadsTo(trigger, goal)),
         word("deadlock_free").map(|_| ClauseKind::DeadlockFree),
         after("race_free", commas(path)).map(ClauseKind::RaceFree),
+        after("linearizable", commas(separated_pair(name, expect("as"), name)))
+            .map(ClauseKind::Linearizable),
         word("terminates").map(|_| ClauseKind::Terminates),
         after("transfer", separated_pair(name, expect("by"), name))
             .map(|(source, refinement)| ClauseKind::Transfer(source, refinement)),

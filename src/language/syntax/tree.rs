@@ -255,11 +255,19 @@ pub enum ClaimBody<'a> {
     Refinement(Refinement<'a>),
 }
 
+/// The word between the two programs of a claim.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Likeness {
+    Refines,
+    Equivalent,
+    Implements,
+}
+
 #[derive(Debug)]
 pub struct Refinement<'a> {
     pub left: Name<'a>,
     pub right: Name<'a>,
-    pub mutual: bool,
+    pub kind: Likeness,
     pub hiding: Option<Vec<Name<'a>>>,
     pub via: Option<Expr<'a>>,
 }
@@ -302,6 +310,8 @@ pub enum ClauseKind<'a> {
     LeadsTo(Expr<'a>, Expr<'a>),
     DeadlockFree,
     RaceFree(Vec<Expr<'a>>),
+    /// The procs before and after each `as`.
+    Linearizable(Vec<(Name<'a>, Name<'a>)>),
     Terminates,
     Fairness(Fairness),
     Memory(MemoryModel),

@@ -1,5 +1,6 @@
 //! Claims.
 
+use super::conformance::Conformance;
 use super::{Binder, Expr, Guard, Hint, Race, VariableId};
 pub use crate::language::syntax::tree::Fairness;
 use crate::language::syntax::{Diagnostic, Span};
@@ -16,6 +17,11 @@ pub struct Claim {
 }
 
 impl Claim {
+    pub fn conformance(&self) -> Option<&Conformance> {
+        let ClaimKind::Property(property) = &self.kind else { return None };
+        property.conformance.as_ref()
+    }
+
     pub fn has_race_free(&self) -> bool {
         let ClaimKind::Property(property) = &self.kind else { return false };
         property.goals.iter().any(|clause| matches!(clause.content, Goal::RaceFree(_)))
@@ -41,6 +47,24 @@ pub struct Property {
     pub hints: Vec<Hint>,
     /// The indices of the claim that it is transferred from, and of the refinement.
     pub transfer: Option<(usize, usize)>,
+    /// What it says beside all that, and a reduction decides.
+    pub conformance: Option<Conformance>,
+}
+
+impl Property {
+    /// The claim that no step of the program with this index faults.
+    pub fn about(program: usize) -> Property {
+        Property {
+            program,
+            pre: Vec::new(),
+            rely: Vec::new(),
+            fairness: Fairness::Strong,
+            goals: Vec::new(),
+            hints: Vec::new(),
+            transfer: None,
+            conformance: None,
+        }
+    }
 }
 
 /// Says `content` for each value of the binders.

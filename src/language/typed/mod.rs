@@ -9,6 +9,7 @@ mod check;
 mod claim;
 mod code;
 mod conditions;
+pub mod conformance;
 mod corrections;
 mod evident;
 mod expand;

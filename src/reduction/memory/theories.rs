@@ -44,7 +44,7 @@ impl View<'_> {
             "fields": memory::fields(stated),
             "initial": conjunction(&printer, &self.model.initial()),
             "on_machine": typed.on_machine(program, machine),
-            "restated": definitions(&printer, &self.model.claims[0]),
+            "restated": definitions(&printer, 0),
             "fitting": conjunction(&printer, &self.fitting()),
             "program": names::program(&program.name),
             "pre": names::pre(&claim.name),

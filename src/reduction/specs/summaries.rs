@@ -127,6 +127,7 @@ impl Opened {
             goals: goals.map(|goal| clause(goal, span)).collect(),
             hints: Vec::new(),
             transfer: None,
+            conformance: None,
         };
         let Call { proc, arguments } = self.body(call);
         let body = Stmt::new(StmtKind::Call(proc, arguments), span);

@@ -8,6 +8,7 @@ mod diagram;
 mod inputs;
 mod lasso;
 mod machine;
+mod observed;
 mod packing;
 mod starts;
 
@@ -16,6 +17,7 @@ use std::rc::Rc;
 
 use code::{Memory, lowered, raised};
 use machine::{Machine, Outcome, Taken};
+pub use observed::{Observation, Observed, observe};
 use packing::{Cursor, Packing, StateId, Store};
 use starts::Coverage;
 pub use starts::{start_states, start_values};

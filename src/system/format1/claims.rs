@@ -129,7 +129,7 @@ impl<'a> Translator<'a> {
             (format!("refines (Faults fault {flag}) code"), suffixed(name, "rel"));
         let [left, right] = [claim.left, claim.right].map(|program| suffixed(program.text, "prog"));
         let mut body = format!("{refines} {relation} {left} {right}");
-        if claim.mutual {
+        if claim.kind == crate::language::syntax::tree::Likeness::Equivalent {
             body += &format!("{AND}{refines} ({relation}\\<inverse>) {right} {left}");
         }
         Some(vec![

@@ -2,6 +2,7 @@
 
 use super::Model;
 use crate::language::syntax::{Source, Span};
+use crate::language::typed::conformance::Conformance;
 use crate::language::typed::{ClaimKind, Fairness, MemoryModel, Property, Refinement};
 
 /// What a claim without a `memory` clause assumes of the machine.
@@ -64,6 +65,19 @@ impl Model {
             let rely = written(source, clause.span, "rely");
             format!("Each change by the environment keeps the ranges and satisfies `{rely}`.")
         }));
+        match &property.conformance {
+            Some(Conformance::Implements(claim)) => {
+                let second = &self.programs[claim.right].name;
+                all.push(format!("`{second}` starts so too, and no local is compared."));
+                all.extend(refinement_assumptions(source, claim));
+            }
+            Some(Conformance::Linearizable(_)) => all.push(
+                "The procs after `as` take one step each, on a copy of the start state that nothing \
+                 else changes."
+                    .into(),
+            ),
+            None => {}
+        }
         if property.rely.is_empty() {
             all.push("The environment changes nothing.".into());
         }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Model, Stmt, StmtKind};
+use super::{Model, Place, Stmt, StmtKind, Variable};
 
 impl Stmt {
     /// Calls `visit` on this statement and on each one inside it, without following jumps.
@@ -45,6 +45,19 @@ impl Stmt {
 }
 
 impl Model {
+    /// The variable of each store in the statement.
+    pub fn stored_variables(&self, statement: &Stmt) -> impl Iterator<Item = &Variable> {
+        let mut found = Vec::new();
+        statement.walk(&mut |part| {
+            let StmtKind::Assign(assign) = &*part.kind else { return };
+            found.extend(assign.stores.iter().filter_map(|(place, _)| match place {
+                Place::Cell(var) => self.owner(var.cell),
+                Place::Element { variable, .. } => self.variables.get(*variable),
+            }));
+        });
+        found.into_iter()
+    }
+
     /// The labels that the statements can jump to, directly or not.
     pub fn labels_reached<'a>(
         &'a self,

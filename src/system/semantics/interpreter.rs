@@ -91,6 +91,10 @@ impl Config {
         Config { term: Residual::of(&model.programs[program].body), state }
     }
 
+    pub fn term(&self) -> &Residual {
+        &self.term
+    }
+
     pub fn finished(&self) -> bool {
         self.term.is_skip()
     }

@@ -13,5 +13,5 @@ pub use fault::{Fault, Reading};
 pub use graph::{Encoding, Graph};
 pub use interpreter::{Config, Redex, RedexKind, StepError, value_in};
 pub use picks::{Picks, with_picks};
-pub use residual::Residual;
+pub use residual::{Residual, Shape};
 pub use trace::{Move, Position, Replay, ReplayError, State, Trace};

@@ -48,7 +48,9 @@ impl Lowered {
             else {
                 continue;
             };
-            if property.program != self.program {
+            // The jump form has no calls, so it has no operations.
+            let has_operations = |it: &Clause| matches!(it.kind, ClauseKind::Linearizable(_));
+            if property.program != self.program || clauses.iter().any(has_operations) {
                 continue;
             }
             let obstacle = self.obstacle(property);

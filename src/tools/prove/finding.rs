@@ -94,6 +94,12 @@ impl<'a> Finding<'a> {
             if self.fails_a_condition(timeout) {
                 return Ok(());
             }
+            if let Some(goal) = self.model.stated.claims[self.index].conformance() {
+                return self.search_conformance(goal, options);
+            }
+            if self.carry_along_implements(options, proved) {
+                return Ok(());
+            }
             if self.model.stated.machine_of(self.index).is_some() {
                 return self.search_on_machine(options);
             }
@@ -133,7 +139,7 @@ impl<'a> Finding<'a> {
         Some(())
     }
 
-    fn search_as_stated(
+    pub(super) fn search_as_stated(
         &mut self,
         budget: &Budget,
         is_proved: &(dyn Fn(usize) -> bool + Sync),

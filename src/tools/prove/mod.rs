@@ -1,6 +1,7 @@
 //! From a model's bytes to a session: runs the search on each claim and collects what it finds.
 
 mod conditions;
+mod conformance;
 mod estimate;
 mod finding;
 mod memory;
@@ -81,7 +82,7 @@ fn search_all<'a>(
 ) -> Vec<Finding<'a>> {
     let find = |index: usize, earlier: &[Finding]| {
         let mut finding = Finding::skipped(model, source, index);
-        let proved = |named: usize| earlier[named].proof.is_some();
+        let proved = |named: usize| earlier[named].can_carry(index);
         finding.search(options, &proved).map(|()| finding)
     };
     let is_independent = |index: &usize| model.claims[*index].transfer().is_none();

@@ -186,6 +186,11 @@ impl<'a> Resolver<'a> {
                 ClauseKind::RaceFree(places) => {
                     this.expressions(places);
                 }
+                ClauseKind::Linearizable(pairs) => {
+                    for name in pairs.iter().flat_map(|(left, right)| [left, right]) {
+                        this.mention_global(*name, Kind::Proc);
+                    }
+                }
                 ClauseKind::LeadsTo(trigger, goal) => {
                     this.expressions([trigger, goal]);
                 }

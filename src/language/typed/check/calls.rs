@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::exits::Exits;
+use super::histories::Noted;
 use super::names::{Meaning, Scope};
 use super::paths::arity;
 use super::statements::{Code, Site};
@@ -19,8 +20,8 @@ const MAX_COPIES: usize = 20_000;
 #[derive(Clone)]
 pub struct Returning {
     pub result: Option<Type>,
-    /// Where the caller stores the result.
-    pub target: Option<Value>,
+    /// Where the result is stored: for the caller, and for the note of the return.
+    pub targets: Vec<Value>,
 }
 
 /// A checked proc that does not depend on where it is called.
@@ -184,7 +185,7 @@ impl<'a> Checker<'a> {
         let (warned, outer_deepest) = (self.warnings.len(), self.deepest);
         self.deepest = self.depth;
         let (mut inside, own) = self.enter(proc, constants, site)?;
-        let copying = self.pass_values(proc, arguments, &mut inside, span, site)?;
+        let (copying, noted) = self.pass_values(proc, arguments, &mut inside, span, site)?;
         if let Some(spec) = no_body {
             let result = self.result_local(proc, span, &inside)?;
             let call =
@@ -208,7 +209,16 @@ impl<'a> Checker<'a> {
             let spec = self.spec(spec, target.as_ref(), &inside)?;
             self.specs.last = Some((spec, self.value_parameters(proc, &inside)));
         }
-        let body = self.proc_body(proc, target, inside)?;
+        let kept = match (&noted, &proc.result) {
+            (Some(_), Some(written)) => {
+                let ty = self.type_of(written, &inside.env())?;
+                Some(self.new_hidden(Name { text: "returning", span }, &ty, site)?)
+            }
+            _ => None,
+        };
+        let back = noted.map(|call| self.note_return(&call, kept.as_ref(), span)).transpose()?;
+        inside.operations += usize::from(back.is_some());
+        let body = self.proc_body(proc, target.into_iter().chain(kept).collect(), inside)?;
         let levels = self.deepest - self.depth;
         self.deepest = self.deepest.max(outer_deepest);
 
@@ -234,11 +244,11 @@ impl<'a> Checker<'a> {
         }
         let arguments = outer.iter().map(|(bound, _)| bound.expr()).chain(given).collect();
         let call = Stmt::new(StmtKind::Call(id, arguments), span);
-        Ok(Stmt::sequence(copying.into_iter().chain([call]).collect(), span).into())
+        Ok(Stmt::sequence(copying.into_iter().chain([call]).chain(back).collect(), span).into())
     }
 
     /// What `result` stands for in the proc's spec.
-    fn result_local(
+    pub fn result_local(
         &mut self,
         proc: &'a tree::Proc<'a>,
         span: Span,
@@ -272,6 +282,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Declares the parameters that are no constants, and returns the step that reads their arguments.
+    /// For an operation, that step also notes the call.
     fn pass_values(
         &mut self,
         proc: &'a tree::Proc<'a>,
@@ -279,9 +290,10 @@ impl<'a> Checker<'a> {
         inside: &mut Site<'a>,
         span: Span,
         caller: &Site<'a>,
-    ) -> Result<Option<Stmt>> {
-        let mut has_work = false;
+    ) -> Result<(Option<Stmt>, Option<Noted>)> {
+        let (mut has_work, mut noted) = (false, None);
         let step = self.step(caller, span, |this, writes| {
+            let mut stored = Vec::new();
             for (number, parameter) in proc.parameters.iter().enumerate() {
                 let (name, argument) = (parameter.name, arguments.map(|all| &all[number]));
                 if parameter.is_ref && proc.spec.is_some() {
@@ -304,6 +316,7 @@ impl<'a> Checker<'a> {
                             if let Some(argument) = argument {
                                 let value = this.stored(argument, ty, caller)?;
                                 this.store(writes, &place, &value, span)?;
+                                stored.push(value);
                             }
                             Meaning::Variable(place)
                         }
@@ -313,28 +326,29 @@ impl<'a> Checker<'a> {
                     };
                 inside.scope = inside.scope.with(name.text, meaning);
             }
+            noted = this.note_call(proc, stored, writes, span, inside)?;
             has_work = !writes.is_empty();
             Ok(())
         })?;
-        Ok(has_work.then(|| step.quoted()))
+        Ok((has_work.then(|| step.quoted()), noted))
     }
 
-    fn proc_body(
+    pub fn proc_body(
         &mut self,
         proc: &'a tree::Proc<'a>,
-        target: Option<Value>,
+        targets: Vec<Value>,
         mut site: Site<'a>,
     ) -> Result<Stmt> {
         let result = proc.result.as_ref().map(|ty| self.type_of(ty, &site.env())).transpose()?;
         if let (Some(result), Some(written)) = (&result, &proc.result) {
             self.procs.site_dependencies += 1;
-            if let Some(target) = &target {
+            for target in &targets {
                 self.expect(&target.ty, result, written.span)?;
             }
         }
         let may_fall_off = result.is_some() && !always_returns(&proc.body);
         site.is_last = !may_fall_off;
-        site.returning = Some(Returning { result, target });
+        site.returning = Some(Returning { result, targets });
         let mut codes = vec![self.statement(&proc.body, &site)?];
         if may_fall_off {
             // Reaching the closing brace without a result is a fault.
@@ -351,7 +365,7 @@ impl<'a> Checker<'a> {
         span: Span,
         site: &Site<'a>,
     ) -> Result<Code> {
-        let Some(Returning { result, target }) = &site.returning else {
+        let Some(Returning { result, targets }) = &site.returning else {
             return fail(span, "there is no proc around this `return` in the same thread");
         };
         let step = self.step(site, span, |this, writes| {
@@ -367,7 +381,7 @@ impl<'a> Checker<'a> {
                     let value = this.with_empty_slots_of(ty, &value, span);
                     writes.require(value.defined.clone());
                     writes.require(this.in_ranges(&value, ty, span)?);
-                    if let Some(target) = target {
+                    for target in targets {
                         this.store(writes, target, &value, span)?;
                     }
                 }

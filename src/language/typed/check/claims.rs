@@ -4,7 +4,8 @@ use super::expressions::{Context, Env};
 use super::names::{Meaning, Scope};
 use super::{Checker, Failure, Result, fail};
 use crate::language::syntax::Span;
-use crate::language::syntax::tree::{self, ClaimBody, ClauseKind, ExprKind, Name};
+use crate::language::syntax::tree::{self, ClaimBody, ClauseKind, ExprKind, Likeness, Name};
+use crate::language::typed::conformance::Conformance;
 use crate::language::typed::{
     Binder, Claim, ClaimKind, Clause, Expr, Fairness, Goal, Guard, Hint, Property, Refinement,
     Role, VariableId,
@@ -20,6 +21,9 @@ impl<'a> Checker<'a> {
         let kind = match &claim.body {
             ClaimBody::Property(program, clauses) => {
                 self.property(claim.name, *program, clauses, file).map(ClaimKind::Property)
+            }
+            ClaimBody::Refinement(claim) if claim.kind == Likeness::Implements => {
+                self.implementation(claim).map(ClaimKind::Property)
             }
             ClaimBody::Refinement(refinement) => {
                 self.refinement(refinement).map(ClaimKind::Refinement)
@@ -61,7 +65,21 @@ impl<'a> Checker<'a> {
         let hiding =
             claim.hiding.as_ref().map(|names| names.iter().map(|n| n.text.into()).collect());
         let same_choices = [left, right].iter().all(|side| self.model.can_choose(*side));
-        Ok(Refinement { left, right, mutual: claim.mutual, equal, same_choices, hiding, via })
+        let mutual = claim.kind == Likeness::Equivalent;
+        Ok(Refinement { left, right, mutual, equal, same_choices, hiding, via })
+    }
+
+    /// `A implements B` is a claim about `A`. It compares no locals, and no choices.
+    fn implementation(&mut self, claim: &'a tree::Refinement<'a>) -> Result<Property> {
+        let mut relation = Refinement { same_choices: false, ..self.refinement(claim)? };
+        relation.equal.retain(|id| self.model.variable(*id).role == Role::Shared);
+        for (program, side) in [(relation.left, claim.left), (relation.right, claim.right)] {
+            if let Some((name, _)) = self.model.missing_body(program) {
+                return fail(side.span, format!("`implements` needs a body for the proc `{name}`"));
+            }
+        }
+        let blank = Property::about(relation.left);
+        Ok(Property { conformance: Some(Conformance::Implements(relation)), ..blank })
     }
 
     fn property(
@@ -71,21 +89,24 @@ impl<'a> Checker<'a> {
         clauses: &'a [tree::Clause<'a>],
         file: &'a [tree::Declaration<'a>],
     ) -> Result<Property> {
-        let mut property = Property {
-            program: *self.names.programs.find(program, "program")?,
-            pre: Vec::new(),
-            rely: Vec::new(),
-            fairness: Fairness::Strong,
-            goals: Vec::new(),
-            hints: Vec::new(),
-            transfer: None,
-        };
+        let mut property = Property::about(*self.names.programs.find(program, "program")?);
         let mut fairness = None;
         for clause in clauses {
             let added = self.clause(clause, &mut property, &mut fairness);
             self.recover(added)?;
         }
         property.fairness = fairness.unwrap_or(Fairness::Strong);
+        if self.errors.is_empty()
+            && let Some(goal) = self.linearizable(claim, property.program, clauses, file)?
+        {
+            if property.transfer.is_some() {
+                return fail(goal.span, "a claim with `transfer` cannot have `linearizable`");
+            }
+            if clauses.iter().any(|clause| matches!(clause.kind, ClauseKind::Memory(_))) {
+                return fail(goal.span, "a claim with `memory` cannot have `linearizable`");
+            }
+            property.conformance = Some(Conformance::Linearizable(goal));
+        }
         if self.errors.is_empty() {
             self.under_memory(&mut property, clauses, file, |this, property| {
                 this.instrument(claim, property, clauses, file)
@@ -156,7 +177,10 @@ impl<'a> Checker<'a> {
                 property.hints.push(Hint { formula, span });
                 return Ok(());
             }
-            ClauseKind::Fairness(_) | ClauseKind::Memory(_) | ClauseKind::Transfer(..)
+            ClauseKind::Fairness(_)
+            | ClauseKind::Memory(_)
+            | ClauseKind::Transfer(..)
+            | ClauseKind::Linearizable(_)
                 if !binders.is_empty() =>
             {
                 return fail(span, "`forall` cannot stand before this clause");
@@ -195,7 +219,7 @@ impl<'a> Checker<'a> {
                 formula(goal, Context::State).map_err(|failure| spanning(failure, trigger))?,
             ),
             // All of these are translated together.
-            ClauseKind::RaceFree(_) => return Ok(()),
+            ClauseKind::RaceFree(_) | ClauseKind::Linearizable(_) => return Ok(()),
             // It comes last, as it changes the program.
             ClauseKind::Memory(_) => return Ok(()),
             ClauseKind::DeadlockFree => Goal::DeadlockFree,
@@ -218,9 +242,29 @@ impl<'a> Checker<'a> {
         let (source, ClaimKind::Property(property)) = self.earlier_claim(from)? else {
             return fail(from.span, format!("`{}` is not a claim about one program", from.text));
         };
-        let (refinement, ClaimKind::Refinement(relation)) = self.earlier_claim(by)? else {
-            return fail(by.span, format!("`{}` is not a claim about two programs", by.text));
+        let (refinement, relation) = match self.earlier_claim(by)? {
+            (index, ClaimKind::Refinement(relation)) => (index, relation),
+            (
+                index,
+                ClaimKind::Property(Property {
+                    conformance: Some(Conformance::Implements(relation)),
+                    ..
+                }),
+            ) => (index, relation),
+            _ => return fail(by.span, format!("`{}` is not a claim about two programs", by.text)),
         };
+        match property.conformance {
+            Some(Conformance::Implements(_)) => {
+                return fail(
+                    from.span,
+                    format!("`{}` is not a claim about one program", from.text),
+                );
+            }
+            Some(Conformance::Linearizable(_)) => {
+                return fail(from.span, "a claim with `linearizable` cannot be transferred");
+            }
+            None => {}
+        }
         if self.model.claims.iter().any(|claim| claim.name == from.text && claim.has_race_free()) {
             return fail(from.span, "a claim with `race_free` cannot be transferred");
         }

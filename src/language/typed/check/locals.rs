@@ -13,6 +13,7 @@ use super::statements::Site;
 use super::types::Type;
 use super::values::Value;
 use super::{Checker, Failure, Result, advise, fail};
+use crate::language::logic::Op;
 use crate::language::syntax::tree::Name;
 use crate::language::syntax::{Diagnostic, Span};
 use crate::language::typed::{Binder, Dimension, Expr, MAX_CELLS, Role, Variable, VariableId};
@@ -67,6 +68,30 @@ impl<'a> Locals<'a> {
             offsets: Vec::new(),
         });
         ThreadId(self.threads.len() - 1)
+    }
+
+    /// The one that runs the program which has been checked last.
+    pub fn latest_main_thread(&self) -> ThreadId {
+        let latest = self.threads.iter().rposition(|thread| thread.parent.is_none());
+        ThreadId(latest.expect("a program has been checked"))
+    }
+
+    /// The number of a thread among all that its `thread` of the source starts, and how many those
+    /// are. None if that depends on another binder.
+    pub fn rank(&self, id: ThreadId) -> Option<(Expr, Expr)> {
+        let Thread { dimensions, offsets, .. } = &self.threads[id.0];
+        let length = |dimension: &Dimension| match dimension {
+            Dimension::Finite { length, .. } => super::bounds::max(&Expr::int(0), length),
+            Dimension::Integers => unreachable!("the binder of a thread has bounds"),
+        };
+        let each = offsets.iter().cloned().zip(dimensions.as_ref()?.iter().map(length));
+        let inner = |(number, count): (Expr, Expr), (offset, length): (Expr, Expr)| {
+            (
+                number.binary(Op::Mul, &length).binary(Op::Add, &offset),
+                count.binary(Op::Mul, &length),
+            )
+        };
+        Some(each.reduce(inner).unwrap_or((Expr::int(0), Expr::int(1))))
     }
 
     pub fn has_thread(&self, name: &str) -> bool {

@@ -6,11 +6,13 @@ mod bounds;
 mod calls;
 mod choices;
 mod claims;
+mod copies;
 mod declarations;
 mod exits;
 mod expressions;
 mod frames;
 mod grain;
+mod histories;
 mod hoisting;
 mod holes;
 mod loads;
@@ -19,6 +21,7 @@ mod machine;
 mod memory;
 mod names;
 mod numbering;
+mod operations;
 mod paths;
 mod quantifiers;
 mod queues;
@@ -95,6 +98,8 @@ struct Checker<'a> {
     watched: FxHashSet<super::VariableId>,
     /// There is one while a program is being checked again for a `memory` clause.
     stamps: Option<loads::Stamps>,
+    /// While a program is being checked again for a `linearizable`.
+    noting: Option<histories::Noting<'a>>,
     errors: Vec<Diagnostic>,
     /// Those of the program, block or claim that is being checked.
     warnings: Vec<Diagnostic>,

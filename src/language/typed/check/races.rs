@@ -9,15 +9,15 @@ use super::names::Scope;
 use super::values::Value;
 use super::{Checker, Result, advise, fail};
 use crate::language::logic::{Op, Time};
-use crate::language::syntax::tree::{self, ClauseKind, Declaration, DeclarationKind, Name};
+use crate::language::syntax::tree::{self, ClauseKind, Declaration, Name};
 use crate::language::syntax::{Diagnostic, Span};
 use crate::language::typed::expand::Arguments;
 use crate::language::typed::footprints::{
     Footprint, either, for_some, given, is_false, mentions, unmarked,
 };
 use crate::language::typed::{
-    Binder, Clause, Dimension, Expr, Goal, Guard, Kind, Model, Named, Numbers, Race, Scalar, Stmt,
-    StmtKind, Store, VariableId, Wording,
+    Binder, Clause, Dimension, Expr, Goal, Guard, Kind, Numbers, Race, Scalar, Stmt, StmtKind,
+    Store, VariableId, Wording,
 };
 
 /// Some cells of a variable: one for each value of the binders.
@@ -117,9 +117,7 @@ impl<'a> Checker<'a> {
             return fail(first.span, format!("`race_free` needs a body for the proc `{name}`"));
         }
         let marked = self.marked(file, program, cells.iter().map(|it| it.variable))?;
-        let (index, stated) = (self.model.programs.len(), self.model.programs[program].clone());
-        let name = format!("{}'{}'noted", stated.name, claim.text);
-        self.model.programs.push(Named { name, ..stated });
+        let index = self.add_copy(program, claim, "noted", Stmt::skip(marked.span));
 
         let mut groups = vec![Group::default()];
         let place = Place { cells: &cells, group: 0, loops: Vec::new() };
@@ -162,36 +160,6 @@ impl<'a> Checker<'a> {
             }
         }
         Ok(all)
-    }
-
-    /// The program with its calls expanded, and with a mark at each read of these variables. Under a
-    /// `memory` clause it has that clause's grain.
-    pub fn marked(
-        &mut self,
-        file: &'a [Declaration<'a>],
-        program: usize,
-        watched: impl IntoIterator<Item = VariableId>,
-    ) -> Result<Stmt> {
-        let mut bodies = file.iter().filter_map(|declaration| match &declaration.kind {
-            DeclarationKind::Program(_, body) => Some(body),
-            _ => None,
-        });
-        let body = bodies.nth(program).expect("a claim names a program of the file");
-        // The marks would count as conditions, and the copies of procs are needed no longer.
-        let (before, warned) = (self.model.clone(), self.warnings.len());
-        self.watched = watched.into_iter().collect();
-        self.procs.forget_shared();
-        let code = self.program_code(body);
-        let code = code.map(|code| self.model.expanded(&code, super::MAX_NODES));
-        let watched = std::mem::take(&mut self.watched);
-        self.procs.forget_shared();
-        self.warnings.truncate(warned);
-        self.model = Model { variables: std::mem::take(&mut self.model.variables), ..before };
-        let clause = if self.stamps.is_some() { "memory" } else { "race_free" };
-        let Some(code) = code? else {
-            return fail(body.span, format!("this program is too long for `{clause}`"));
-        };
-        self.at_fine_grain(code, &watched)
     }
 
     /// The code without its marks, and with the steps that take notes.

@@ -37,6 +37,7 @@ fn about(program: usize) -> Property {
         goals: Vec::new(),
         hints: Vec::new(),
         transfer: None,
+        conformance: None,
     }
 }
 

@@ -7,6 +7,7 @@ use super::hoisting::after_calls;
 use super::locals::ThreadId;
 use super::names::{Meaning, Scope};
 use super::numbering::Numbering;
+use super::operations::refuse_in_one_step;
 use super::types::BOOL;
 use super::{Checker, Result, advise};
 use crate::language::logic::Sort;
@@ -30,6 +31,10 @@ pub struct Site<'a> {
     pub returning: Option<Returning>,
     /// Whether the proc ends when this statement does.
     pub is_last: bool,
+    /// How many calls of operations of a `linearizable` are around it.
+    pub operations: usize,
+    /// The proc on the right of a `linearizable`, if it is a part of that.
+    pub specifies: Option<&'a str>,
 }
 
 impl<'a> Site<'a> {
@@ -88,6 +93,16 @@ impl<'a> Checker<'a> {
     ) -> Result<Code> {
         let span = statement.span;
         self.spend(1, span)?;
+        if let Some(proc) = site.specifies {
+            refuse_in_one_step(statement, proc)?;
+            // The proc cannot take effect where it would block, just as where it would fault.
+            if let Syntax::Await(test, body) = &*statement.kind {
+                let test = self.guard(test.as_ref(), site)?.formula();
+                let Code { statement, exits } = self.optional(body, span, site)?;
+                let parts = vec![Stmt::assign(Vec::new(), test, span), statement];
+                return Ok(Code { statement: Stmt::sequence(parts, span), exits });
+            }
+        }
         let interleaves = matches!(
             *statement.kind,
             Syntax::While(..) | Syntax::Await(..) | Syntax::Par(_) | Syntax::Jump(..)
@@ -221,6 +236,7 @@ impl<'a> Checker<'a> {
         for (number, part) in parts.iter().enumerate() {
             site.is_last = outer.is_last && number + 1 == parts.len();
             let mut code = match &*part.kind {
+                Syntax::Hint(_) if site.specifies.is_some() => continue,
                 Syntax::Hint(formula) => {
                     let hint = self.hint(formula, part.span, number + 1 == parts.len(), &site);
                     hints.extend(self.recover(hint)?);

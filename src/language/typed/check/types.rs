@@ -96,7 +96,8 @@ impl<'a> Checker<'a> {
         self.named_leaves(ty, "", "")
     }
 
-    fn item_pattern(&self, ty: &Type) -> String {
+    /// A value of the type, with `{}` for each scalar.
+    pub fn item_pattern(&self, ty: &Type) -> String {
         let Type::Struct(index) = ty else { return "{}".into() };
         let Struct { name, fields } = &self.structs[*index];
         let fields: Vec<String> = fields.iter().map(|(_, ty)| self.item_pattern(ty)).collect();

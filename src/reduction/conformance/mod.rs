@@ -1,0 +1,74 @@
+//! `implements` and `linearizable`: each computation of a program is one that a specification allows.
+//!
+//! Both are decided by a monitor, which watches what the program shows and keeps all the ways in
+//! which the specification could explain that. The derived claim is that the program never takes the
+//! monitor to a state without a move. The kernel checks each move of the monitor by itself.
+
+mod follower;
+mod implements;
+mod linearizable;
+mod link;
+mod monitored;
+mod picks;
+mod subsets;
+mod terms;
+
+pub use self::implements::transfer::carry;
+use crate::certificate::solver::{Budget, GiveUp};
+use crate::language::syntax::Source;
+use crate::language::typed::conformance::Conformance;
+use crate::reduction::{Notes, Reduced};
+use crate::system::model::{Model, Property};
+
+/// A claim of an instance, with all its clauses but the one that is decided here.
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    pub model: &'a Model,
+    pub index: usize,
+    pub property: &'a Property,
+    pub source: &'a Source,
+    pub budget: &'a Budget,
+}
+
+#[derive(Debug, thiserror::Error)]
+enum Failure {
+    #[error(transparent)]
+    GiveUp(#[from] GiveUp),
+    #[error("{0}")]
+    Defect(String),
+}
+
+impl From<String> for Failure {
+    fn from(defect: String) -> Failure {
+        Failure::Defect(defect)
+    }
+}
+
+/// The theorem of a proof rests on that about the claim's other clauses. The error is a defect of
+/// the search.
+pub fn decide(subject: &Subject, goal: &Conformance, notes: &mut Notes) -> Result<Reduced, String> {
+    let model = subject.model;
+    if let Some((_, parameter)) = model.stated.parameters().next() {
+        let name = &parameter.name;
+        return Ok(Reduced::Unknown(format!(
+            "this is decided for one value of `{name}`; give it with -D {name}=..."
+        )));
+    }
+    if model.has_window() {
+        return Ok(Reduced::Unknown(
+            "this is not decided in a model with an array of `[int]`".into(),
+        ));
+    }
+    let decided = match goal {
+        Conformance::Linearizable(goal) => linearizable::decide(subject, goal, notes),
+        Conformance::Implements(claim) => implements::decide(subject, claim, notes),
+    };
+    match decided {
+        Ok(reduced) => Ok(reduced),
+        Err(Failure::GiveUp(GiveUp::Timeout(_))) => {
+            Ok(Reduced::Unknown(subject.budget.expired().to_string()))
+        }
+        Err(Failure::GiveUp(reason)) => Ok(Reduced::Unknown(reason.to_string())),
+        Err(Failure::Defect(defect)) => Err(defect),
+    }
+}
