@@ -3,4 +3,5 @@
 mod differential;
 pub mod random;
 mod reference;
+mod store_buffers;
 mod translation;

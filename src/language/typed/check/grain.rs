@@ -9,8 +9,8 @@ use crate::language::logic::Time;
 use crate::language::syntax::Span;
 use crate::language::typed::footprints::{mentions, unmarked};
 use crate::language::typed::{
-    Assign, Binder, Bound, Dimension, Expr, Grain, Kind, MemoryModel, Scalar, Stmt, StmtKind,
-    Store, VariableId, Wording,
+    Assign, Binder, Bound, Dimension, Expr, Grain, Kind, MemoryModel, Role, Scalar, Stmt, StmtKind,
+    Store, Variable, VariableId, Wording,
 };
 
 /// The threads that one `thread` of the source starts.
@@ -174,41 +174,43 @@ impl Splitter<'_, '_> {
         if self.is_buffered { self.checker.is_of_type(variable, value) } else { Expr::bool(true) }
     }
 
-    /// A step for each shared cell that is stored, from left to right. The first evaluates all
-    /// indices and values, and a store to a local joins the step before it.
+    /// A step for each shared cell that is stored, and one for the locals between two of those, from
+    /// left to right. The first evaluates all indices and values. A hidden local needs no step.
     fn stores_in_turn(&mut self, whole: Assign, team: &mut Team, span: Span) -> Result<Vec<Stmt>> {
         let written = Vec::from_iter(whole.stores.iter().map(|store| store.variable));
-        let mut first = Assign { stores: Vec::new(), ..whole };
-        let (mut later, mut has_written) = (Vec::<(Vec<Binder>, Assign)>::new(), false);
+        let blank = Assign { stores: Vec::new(), defined: Expr::bool(true), advances: false };
+        let mut steps = vec![(Vec::new(), Assign { stores: Vec::new(), ..whole })];
+        // The role of the last step's stores, apart from hidden ones.
+        let mut present = None;
         for mut store in whole.stores {
-            let is_shared = self.checker.is_to_shared(&store);
-            let is_new_step = is_shared && (has_written || !store.binders.is_empty());
-            has_written |= is_shared;
-            if later.is_empty() && !is_new_step {
-                if matches!(self.checker.model.variable(store.variable).ty, Scalar::Enum(_)) {
-                    let is_sound = self.is_sound(store.variable, &store.value);
-                    first.defined = Expr::all([first.defined, is_sound.for_all(&store.binders)]);
-                }
-                first.stores.push(store);
-                continue;
+            let Variable { role, ty, .. } = self.checker.model.variable(store.variable).clone();
+            let is_new_step = !steps[steps.len() - 1].0.is_empty()
+                || match role {
+                    Role::Shared => present.is_some() || !store.binders.is_empty(),
+                    Role::Local => present == Some(Role::Shared),
+                    Role::Hidden => false,
+                };
+            present = Some(role).filter(|role| *role != Role::Hidden).or(present);
+            let is_late = is_new_step || steps.len() > 1;
+            if is_late {
+                self.evaluate_early(&mut store, &written, &mut steps[0].1.stores, team, span)?;
             }
-            self.evaluate_early(&mut store, &written, &mut first.stores, team, span)?;
-            let binders = if is_shared { std::mem::take(&mut store.binders) } else { Vec::new() };
-            if is_new_step || later.last().is_some_and(|(binders, _)| !binders.is_empty()) {
-                later.push((
-                    binders,
-                    Assign { stores: vec![], defined: Expr::bool(true), advances: false },
-                ));
+            if is_new_step {
+                let cells = (role == Role::Shared).then(|| std::mem::take(&mut store.binders));
+                steps.push((cells.unwrap_or_default(), blank.clone()));
             }
-            let (_, step) = later.last_mut().expect("a step has been added");
-            let fits = self.checker.is_of_type(store.variable, &store.value);
+            let fits = match ty {
+                _ if is_late => self.checker.is_of_type(store.variable, &store.value),
+                Scalar::Enum(_) => self.is_sound(store.variable, &store.value),
+                _ => Expr::bool(true),
+            };
+            let (_, step) = steps.last_mut().expect("there is a first step");
             step.defined = Expr::all([step.defined.clone(), fits.for_all(&store.binders)]);
             step.stores.push(store);
         }
-        let all = std::iter::once((Vec::new(), first)).chain(later);
         let step =
-            |(binders, it): (Vec<_>, _)| for_each(&binders, Stmt::new(StmtKind::Assign(it), span));
-        Ok(all.map(step).collect())
+            |(cells, it): (Vec<_>, _)| for_each(&cells, Stmt::new(StmtKind::Assign(it), span));
+        Ok(steps.into_iter().map(step).collect())
     }
 
     /// Has the first step keep each part of a later store that the steps before it may change.
