@@ -1,11 +1,14 @@
 section \<open>Programs that differ only outside an invariant\<close>
 
 theory Alike_Terms
-  imports Statement Counterexamples Fair_Runs
+  imports Shaped_Terms Counterexamples Fair_Runs
 begin
 
 text \<open>If two terms have the same shape, and their steps agree on a set of states that the second
   never leaves, then each claim about the second holds of the first.\<close>
+
+definition same_step :: "'s set \<Rightarrow> ('s \<Rightarrow> 's) \<Rightarrow> ('s \<Rightarrow> 's) \<Rightarrow> bool"
+  where "same_step I f f' \<longleftrightarrow> (\<forall>s \<in> I. f s = f' s)"
 
 definition same_test :: "'s set \<Rightarrow> 's set \<Rightarrow> 's set \<Rightarrow> bool"
   where "same_test I C C' \<longleftrightarrow> (\<forall>s \<in> I. s \<in> C \<longleftrightarrow> s \<in> C')"
@@ -14,159 +17,37 @@ definition same_effect :: "'s set \<Rightarrow> 's com \<Rightarrow> 's com \<Ri
   where "same_effect I p p' \<longleftrightarrow>
     (\<forall>\<rho>. \<forall>s \<in> I. \<forall>t. steps \<rho> (p, s) (Skip, t) \<longleftrightarrow> steps \<rho> (p', s) (Skip, t))"
 
-inductive alike :: "'s set \<Rightarrow> 's com \<Rightarrow> 's com \<Rightarrow> bool" for I
-  where
-    alike_Skip: "alike I Skip Skip"
-  | alike_CJump: "alike I (CJump C i p) (CJump C i p)"
-  | alike_Basic: "\<forall>s \<in> I. f s = f' s \<Longrightarrow> alike I (Basic f) (Basic f')"
-  | alike_Seq: "alike I p p' \<Longrightarrow> alike I q q' \<Longrightarrow> alike I (p ;; q) (p' ;; q')"
-  | alike_Par: "list_all2 (alike I) ps ps' \<Longrightarrow> alike I (Par ps) (Par ps')"
-  | alike_While: "same_test I C C' \<Longrightarrow> alike I p p' \<Longrightarrow> alike I q q' \<Longrightarrow>
-      alike I (While C p q) (While C' p' q')"
-  | alike_Cond: "same_test I C C' \<Longrightarrow> alike I p p' \<Longrightarrow> alike I q q' \<Longrightarrow>
-      alike I (Cond C p q) (Cond C' p' q')"
-  | alike_Await: "same_test I C C' \<Longrightarrow> same_effect I p p' \<Longrightarrow> alike I (Await C p) (Await C' p')"
+abbreviation alike :: "'s set \<Rightarrow> 's com \<Rightarrow> 's com \<Rightarrow> bool"
+  where "alike I \<equiv> shaped (same_step I) (same_test I) (same_effect I)"
 
-lemma same_test_refl: "same_test I C C"
-  by (simp add: same_test_def)
-
-lemma same_effect_refl: "same_effect I p p"
-  by (simp add: same_effect_def)
-
-lemma alike_refl: "alike I p p"
-  by (induction p) (auto intro!: alike.intros same_test_refl same_effect_refl simp: list_all2_same)
+lemma same_refl: "same_step I f f" "same_test I C C" "same_effect I p p"
+  by (simp_all add: same_step_def same_test_def same_effect_def)
 
 lemma alike_sym: "alike I p p' \<Longrightarrow> alike I p' p"
-proof (induction rule: alike.induct)
-  case (alike_Par ps ps')
-  then show ?case by (auto intro!: alike.alike_Par simp: list_all2_conv_all_nth)
-qed (auto intro!: alike.intros simp: same_test_def same_effect_def)
+proof -
+  have "(same_step I)\<inverse>\<inverse> = same_step I" "(same_test I)\<inverse>\<inverse> = same_test I"
+    and "(same_effect I)\<inverse>\<inverse> = same_effect I"
+    by (auto simp: fun_eq_iff[of "_\<inverse>\<inverse>"] fun_eq_iff[of "_\<inverse>\<inverse> _"] same_step_def same_test_def
+      same_effect_def)
+  then show "alike I p p' \<Longrightarrow> alike I p' p" by (auto dest: shaped_converse)
+qed
 
-lemma alike_finished: "alike I p p' \<Longrightarrow> p = Skip \<longleftrightarrow> p' = Skip"
-  by (cases rule: alike.cases) auto
-
-lemma alike_all_finished:
-  "list_all2 (alike I) ps ps' \<Longrightarrow> (\<forall>p \<in> set ps. p = Skip) \<longleftrightarrow> (\<forall>p \<in> set ps'. p = Skip)"
-  by (induction rule: list_all2_induct) (auto dest: alike_finished)
-
-lemma alike_SeqE:
-  assumes "alike I (p ;; q) r"
-  obtains p' q' where "r = p' ;; q'" "alike I p p'" "alike I q q'"
-  using assms by (cases rule: alike.cases) auto
-
-lemma alike_ParE:
-  assumes "alike I (Par ps) r"
-  obtains ps' where "r = Par ps'" "list_all2 (alike I) ps ps'"
-  using assms by (cases rule: alike.cases) auto
-
-subsection \<open>Steps\<close>
-
-lemma alike_is_redex: "alike I p p' \<Longrightarrow> redex p \<longleftrightarrow> redex p'"
-  by (cases rule: alike.cases) (auto dest: alike_finished alike_all_finished)
-
-lemma alike_redex:
-  "redex_at p x u \<Longrightarrow> alike I p p' \<Longrightarrow>
-    \<exists>u'. redex_at p' x u' \<and> alike I u u' \<and> (\<forall>v v'. alike I v v' \<longrightarrow>
-      alike I (replace p v x) (replace p' v' x))"
-proof (induction x arbitrary: p p')
-  case (Cons k x)
-  from Cons.prems(1) show ?case
-  proof (cases rule: redex_atE)
-    case here
-    with Cons.prems(2) show ?thesis by (auto intro!: redex_at_here dest: alike_is_redex)
-  next
-    case (seq q r y)
-    with Cons.prems(2) obtain q' r' where p': "p' = q' ;; r'" "alike I q q'" "alike I r r'"
-      by (auto elim: alike_SeqE)
-    with seq Cons.IH[of q q'] show ?thesis by (auto intro: redex_at_seq alike_Seq)
-  next
-    case (par ps i y)
-    with Cons.prems(2) obtain ps' where p': "p' = Par ps'" "list_all2 (alike I) ps ps'"
-      by (auto elim: alike_ParE)
-    with par have "i < length ps'" "alike I (ps ! i) (ps' ! i)"
-      by (auto simp: list_all2_conv_all_nth)
-    with p' par Cons.IH[of "ps ! i" "ps' ! i"] show ?thesis
-      by (auto intro!: redex_at_par alike_Par list_all2_update_cong)
-  qed
-qed simp
-
-lemma alike_contracts:
-  assumes "alike I u u'" "redex u" "s \<in> I" "step \<rho> (u, s) (v, t)"
-  shows "\<exists>v'. step \<rho> (u', s) (v', t) \<and> alike I v v'"
-  using assms(1)
-proof (cases rule: alike.cases)
-  case (alike_Seq p p' q q')
-  with assms(2,4) have "p' = Skip" "v = q" "t = s" by (auto elim: step_SeqE dest: alike_finished)
-  with alike_Seq show ?thesis by (auto intro: step_seq_skip)
-next
-  case (alike_Par ps ps')
-  with assms(2,4) have "v = Skip" "t = s" by (auto elim!: step_ParE dest!: nth_mem)
-  with alike_Par assms(2) alike_all_finished[of I ps ps'] show ?thesis
-    by (auto intro!: step_par_skip alike_Skip)
-next
-  case (alike_While C C' p p' q q')
-  then have "alike I (p ;; Skip ;; While C p q) (p' ;; Skip ;; While C' p' q')"
-    by (intro alike.intros)
-  with alike_While assms(3,4) show ?thesis by (auto simp: same_test_def)
-qed (use assms in \<open>auto simp: same_test_def same_effect_def alike_refl\<close>)
+lemma alike_in_step: "s \<in> I \<Longrightarrow> in_step (same_step I) (same_test I) (same_effect I) \<rho> s s (=)"
+  by unfold_locales (simp_all add: same_step_def same_test_def same_effect_def)
 
 lemma alike_fires:
   assumes "alike I p p'" "s \<in> I" "fires \<rho> x (p, s) (q, t)"
   shows "\<exists>q'. fires \<rho> x (p', s) (q', t) \<and> alike I q q'"
-proof -
-  from assms(3) obtain u v where u: "redex_at p x u" "step \<rho> (u, s) (v, t)" "q = replace p v x"
-    by (auto simp: fires_def)
-  from alike_redex[OF u(1) assms(1)] obtain u' where u': "redex_at p' x u'" "alike I u u'"
-    "\<And>v'. alike I v v' \<Longrightarrow> alike I (replace p v x) (replace p' v' x)" by blast
-  from u(1) have "redex u" by (simp add: redex_at_def)
-  from alike_contracts[OF u'(2) this assms(2) u(2)] u'(1,3) u(3) show ?thesis
-    by (auto simp: fires_def)
-qed
+  using in_step.fires_too[OF alike_in_step[OF assms(2)] assms(1,3)] by blast
 
 lemma alike_step:
   "alike I p p' \<Longrightarrow> s \<in> I \<Longrightarrow> step \<rho> (p, s) (q, t) \<Longrightarrow> \<exists>q'. step \<rho> (p', s) (q', t) \<and> alike I q q'"
   by (drule step_fires, erule exE, drule (2) alike_fires) (blast dest: fires_step)
 
-lemma alike_available:
-  assumes "alike I p p'" "s \<in> I" "available \<rho> p' s"
-  shows "available \<rho> p s"
-  using assms(3) alike_step[OF alike_sym[OF assms(1)] assms(2)] unfolding available_def by fast
+lemma alike_available: "alike I p p' \<Longrightarrow> s \<in> I \<Longrightarrow> available \<rho> p' s \<Longrightarrow> available \<rho> p s"
+  by (rule in_step.available_too[OF alike_in_step alike_sym])
 
 subsection \<open>Showing that terms are alike\<close>
-
-lemma alike_in_sequence: "list_all2 (alike I) ps ps' \<Longrightarrow> alike I (in_sequence ps) (in_sequence ps')"
-proof (induction rule: list_all2_induct)
-  case (Cons p ps p' ps')
-  then show ?case by (cases ps; cases ps') (auto intro: alike_Seq)
-qed (simp add: alike_Skip)
-
-lemma alike_copies: "(\<And>i. alike I (f i) (f' i)) \<Longrightarrow> list_all2 (alike I) (map f xs) (map f' xs)"
-  by (induction xs) simp_all
-
-lemma steps_Basic: "steps \<rho> (Basic f, s) (Skip, t) \<longleftrightarrow> t = f s"
-  by (auto elim: converse_rtranclpE intro: r_into_rtranclp)
-
-lemma steps_Cond:
-  "steps \<rho> (Cond C p q, s) (Skip, t) \<longleftrightarrow> steps \<rho> (if s \<in> C then p else q, s) (Skip, t)"
-proof
-  show "steps \<rho> (Cond C p q, s) (Skip, t) \<Longrightarrow> steps \<rho> (if s \<in> C then p else q, s) (Skip, t)"
-    by (erule converse_rtranclpE) (simp_all only: step_Cond_iff, simp)
-qed (rule converse_rtranclp_into_rtranclp[of "step \<rho>"], simp_all only: step_Cond_iff)
-
-lemma steps_Seq:
-  "steps \<rho> (p ;; q, s) (Skip, t) \<longleftrightarrow> (\<exists>u. steps \<rho> (p, s) (Skip, u) \<and> steps \<rho> (q, u) (Skip, t))"
-proof
-  have "r = p ;; q \<Longrightarrow> \<exists>u. steps \<rho> (p, s) (Skip, u) \<and> steps \<rho> (q, u) (Skip, t)"
-    if "steps \<rho> (r, s) (Skip, t)" for r
-    using that
-  proof (induction arbitrary: p rule: converse_rtranclp_induct2)
-    case (step r s r' s')
-    from step.hyps(1)[unfolded step.prems] show ?case
-      by (cases rule: step_SeqE) (use step in \<open>blast intro: converse_rtranclp_into_rtranclp\<close>)+
-  qed simp
-  then show "\<exists>u. steps \<rho> (p, s) (Skip, u) \<and> steps \<rho> (q, u) (Skip, t)"
-    if "steps \<rho> (p ;; q, s) (Skip, t)" using that by blast
-qed (blast intro: rtranclp_trans[OF rtranclp.rtrancl_into_rtrancl[OF steps_seq step_seq_skip]])
 
 text \<open>The parts of an atomic body see states that no invariant speaks of.\<close>
 
@@ -198,15 +79,16 @@ proof (intro allI ballI ex_cong1 conj_cong)
     by (simp add: same_effect_def)
 qed
 
+lemma same_stepI: "(\<And>s. s \<in> I \<Longrightarrow> f s = f' s) \<Longrightarrow> same_step I f f'"
+  by (simp add: same_step_def)
+
 lemma same_testI: "(\<And>s. s \<in> I \<Longrightarrow> s \<in> C \<longleftrightarrow> s \<in> C') \<Longrightarrow> same_test I C C'"
   by (simp add: same_test_def)
 
 text \<open>Applied in this order, these leave a goal for each step in which two terms differ.\<close>
 
 lemmas alike_rules =
-  alike_refl same_test_refl same_effect_refl alike_Basic[OF ballI] alike_Seq alike_Par alike_While
-  alike_Cond alike_Await alike_in_sequence alike_copies list_all2_appendI list.rel_intros
-  same_testI same_effect_rules same_effect_Seq stays_within_rules
+  same_refl shaped_rules same_stepI same_testI same_effect_rules same_effect_Seq stays_within_rules
 
 subsection \<open>Carrying a claim over\<close>
 
@@ -256,7 +138,7 @@ theorem invariant_carried: "invariant \<rho> R' P' p' J \<Longrightarrow> invari
 
 theorem deadlock_free_carried: "deadlock_free \<rho> R' P' p' \<Longrightarrow> deadlock_free \<rho> R P p"
   unfolding deadlock_free_def
-  by (erule throughout_carried) (auto dest: alike_finished alike_available)
+  by (erule throughout_carried) (auto dest: shaped_finished alike_available)
 
 theorem tests_carried:
   assumes "tests_defined f \<rho> R' P' p'" "\<forall>s \<in> I. f s \<in> I"
@@ -266,9 +148,9 @@ proof (rule throughout_carried, safe)
   fix q q' s x u
   assume u: "redex_at q x u" "alike I q q'" and s: "s \<in> I"
     and defined: "\<forall>x u. redex_at q' x u \<longrightarrow> f s \<in> test_of u"
-  from alike_redex[OF u] defined obtain u' where "alike I u u'" "f s \<in> test_of u'" by blast
+  from shaped_redex[OF u] defined obtain u' where "alike I u u'" "f s \<in> test_of u'" by blast
   with bspec[OF assms(2) s] show "f s \<in> test_of u"
-    by - (erule alike.cases; simp add: same_test_def)
+    by - (erule shaped.cases; simp add: same_test_def)
 qed
 
 lemma valid_from:
@@ -276,7 +158,7 @@ lemma valid_from:
   shows "valid \<rho> R S p Q G"
 proof (rule validI)
   fix s assume "s \<in> S" "p = Skip"
-  with assms(1,2) alike_finished[OF programs] show "s \<in> Q" by (auto intro: valid_start)
+  with assms(1,2) shaped_finished[OF programs] show "s \<in> Q" by (auto intro: valid_start)
 next
   fix s0 q s r t assume s0: "s0 \<in> S" and "reachable \<rho> R (p, s0) (q, s)"
     and step: "step \<rho> (q, s) (r, t)"
@@ -284,7 +166,7 @@ next
     by (blast elim: reached)
   from alike_step[OF q'(2,3) step] obtain r' where "step \<rho> (q', s) (r', t)" "alike I r r'" by blast
   with valid_step[OF assms(1) _ q'(1)] s0 assms(2) show "(s, t) \<in> G \<and> (r = Skip \<longrightarrow> t \<in> Q)"
-    by (blast dest: alike_finished)
+    by (blast dest: shaped_finished)
 qed
 
 theorem guarantee_carried: "valid \<rho> R' P' p' Q G \<Longrightarrow> valid \<rho> R P p Q G"
@@ -336,7 +218,7 @@ proof -
   proof (rule fair_runsI, goal_cases)
     case (1 i x u')
     from 1(1)[of i] obtain u where u: "redex_at (prog_of (sq i)) x u" "alike I u' u"
-      using alike_redex[OF _ alike_sym[OF qs(1)]] by fastforce
+      using shaped_redex[OF _ alike_sym[OF qs(1)]] by fastforce
     have "available \<rho> u' (state_of (sq j)) \<Longrightarrow> available \<rho> u (state_of (sq j))" for j
       by (rule alike_available[OF alike_sym[OF u(2)] qs(2)])
     with 1(3) assms(1) have "owed F \<rho> sq u" by (cases F) (simp_all, blast+)
@@ -345,7 +227,7 @@ proof -
   qed
   moreover from given pre rely have "?sq \<in> Env_inf R'" "?sq \<in> Input_inf P'"
     by (auto simp: Env_inf_def Input_inf_def)
-  ultimately show thesis using alike_finished[OF qs(1)] by (intro that[of ?sq]) simp_all
+  ultimately show thesis using shaped_finished[OF qs(1)] by (intro that[of ?sq]) simp_all
 qed
 
 context

@@ -232,19 +232,20 @@ proof -
     and "list_all2 (alike I) (pso_drainers advance M n drain) (pso_drainers advance M n drain')"
     unfolding tso_drainers_def pso_drainers_def list_all2_map1 list_all2_map2 list_all2_same
       drainer_def
-    by (blast intro: alike_While alike_Await alike_refl same_test_refl same_effect_rules(2))+
+    by (blast intro: shaped_While shaped_Await shaped_Basic same_refl same_effect_rules(2))+
 qed
 
 theorem tso_alike: "alike I p p' \<Longrightarrow> alike I (on_tso M commit n p) (bounded_tso K M commit n p')"
   unfolding on_tso_def bounded_tso_def beside_def
-  by (intro alike_refl alike_Par alike_Seq list.rel_intros drainers_alike)
+  by (intro same_refl shaped_Basic shaped_Par shaped_Seq list.rel_intros drainers_alike)
     (simp_all add: bounded_drain_agrees steps_Basic)
 
 theorem pso_alike:
   "alike I p p' \<Longrightarrow>
     alike I (on_pso stream advance M commit n p) (bounded_pso K stream advance M commit n p')"
   unfolding on_pso_def bounded_pso_def beside_def
-  by (intro alike_refl alike_Par alike_Seq list.rel_intros list_all2_appendI drainers_alike)
+  by (intro same_refl shaped_Basic shaped_Par shaped_Seq list.rel_intros list_all2_appendI
+    drainers_alike)
     (simp_all add: bounded_drain_agrees chosen_drain_agrees steps_Basic)
 
 end

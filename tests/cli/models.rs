@@ -32,6 +32,11 @@ fn memory_forms() {
 }
 
 #[test]
+fn memory_loops() {
+    verdicts_are_as_expected_and_certified("memory_loops");
+}
+
+#[test]
 fn divergence() {
     verdicts_are_as_expected_and_certified("divergence");
 }

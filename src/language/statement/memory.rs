@@ -6,7 +6,7 @@ use super::expressions::Printer;
 use super::text::{APPLICATION, ARGUMENT, Phrase, fitted};
 use super::{definition, names};
 use crate::language::logic::Sort;
-use crate::language::typed::{Machine, Model, Named, Store, VariableId};
+use crate::language::typed::{Assign, Expr, Machine, Model, Named, Store, VariableId};
 
 /// The function that makes a buffered write of the program in memory.
 pub fn commit_name(program: &Named) -> String {
@@ -42,23 +42,24 @@ pub fn assumed(program: &Named) -> [&'static str; 2] {
 
 impl Printer<'_> {
     pub fn commit(&self, program: &Named, machine: &Machine) -> Value {
-        let parameters = machine.write.clone().map(|bound| (bound, Sort::Int));
-        self.binding(&parameters, |given| {
-            let (mut body, mut rest) = (String::new(), &machine.commits[..]);
-            while let [(end, commit), later @ ..] = rest {
-                body += &match later {
-                    [] => self.after(commit),
-                    _ => format!(
-                        "if {} < {} then {}\n    else ",
-                        given[0],
-                        self.argument(end),
-                        self.after(commit)
-                    ),
-                };
-                rest = later;
-            }
-            let parameters = format!(" {} s", given.join(" "));
-            definition(&commit_name(program), "state commit", &parameters, &format!("({body})"))
+        let (parameters, body) = self.by_thread(machine, |commit| self.after(commit));
+        definition(&commit_name(program), "state commit", &parameters, &body)
+    }
+
+    /// The parameters and the body of a function of a write and a state. `say` gives its value, from
+    /// the step that makes a write of that thread in memory.
+    pub fn by_thread(
+        &self,
+        machine: &Machine,
+        say: impl Fn(&Assign) -> String,
+    ) -> (String, String) {
+        self.binding(&machine.write.clone().map(|bound| (bound, Sort::Int)), |given| {
+            let ((_, last), others) = machine.commits.split_last().expect("some thread writes");
+            let branch = |(end, commit): &(Expr, Assign)| {
+                format!("if {} < {} then {}\n    else ", given[0], self.argument(end), say(commit))
+            };
+            let branches = String::from_iter(others.iter().map(branch));
+            (format!(" {} s", given.join(" ")), format!("({branches}{})", say(last)))
         })
     }
 

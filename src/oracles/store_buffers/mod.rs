@@ -9,7 +9,7 @@ use self::machine::{Behaviour, Valuation, behaviour};
 use self::program::Program;
 use super::random::Random;
 use crate::language::logic::Value;
-use crate::reduction::memory::{Question, View};
+use crate::reduction::memory::{Question, Shortage, View};
 use crate::system::instance::load;
 use crate::system::model::{Model, Role};
 use crate::system::semantics::{Config, Picks, RedexKind};
@@ -81,12 +81,9 @@ fn compare_states(count: usize) {
             let text = format!("{program}claim c for p {{ memory {name}; }}");
             let model = load(&text, &[]).unwrap_or_else(|errors| panic!("{text}\n{errors:?}"));
             let slots = (*longest).max(1);
+            let question = Question { denied: None, slots, shortage: Shortage::Overflows };
             let found = match model.stated.machine_of(0) {
-                Some(_) => interpreted(
-                    &View::new(&model, 0, slots, Question::Holds).unwrap().model,
-                    0,
-                    slots,
-                ),
+                Some(_) => interpreted(&View::new(&model, 0, question).unwrap().model, 0, slots),
                 None => interpreted(&model, 1, slots),
             };
             assert!(found == *wanted, "{text}\nfound {found:?}\nwanted {wanted:?}");

@@ -5,7 +5,8 @@
 
 use std::sync::Arc;
 
-use crate::language::logic::{Op, Time};
+use super::thinned::{doubled, halved};
+use crate::language::logic::{self, Op, Time};
 use crate::language::syntax::Span;
 use crate::language::typed::{
     self, Assign, Buffers, ClaimKind, Dimension, Expr, Guard, Kind, Machine, Named, Numbers,
@@ -17,39 +18,42 @@ use crate::system::model::{self, Buffering, Model, Place, path_name};
 /// How many threads may have a buffer.
 const MAX_BUFFERS: i128 = 64;
 
-/// What a store does if its buffer is full.
+/// How the machine makes do with its slots.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Full {
-    /// The length grows beyond the slots. Up to then, the computations are those of the real machine.
+pub enum Shortage {
+    /// A store to a full buffer makes it overflow. Up to then, the computations are those of the real machine.
     Overflows,
-    /// Each computation is one of the real machine, but some are missing.
+    /// Such a store waits. Each computation is one of the real machine, but some are missing.
     Waits,
+    /// It overflows too, but most writes that repeat a value are left out. See [`super::thinned`].
+    Thins,
 }
 
-struct Builder<'a> {
-    machine: &'a Machine,
-    ids: Buffers,
-    slots: i128,
-    when_full: Full,
+pub struct Builder<'a> {
+    pub machine: &'a Machine,
+    pub ids: Buffers,
+    pub slots: i128,
+    shortage: Shortage,
     /// The claim, at which traces place the steps of the buffers.
     span: Span,
 }
 
-fn read(id: VariableId, offsets: &[&Expr]) -> Expr {
+pub fn read(id: VariableId, offsets: &[&Expr]) -> Expr {
     Expr::new(Kind::Read(id, Time::Now), offsets.iter().copied().cloned().collect())
 }
 
-fn store(variable: VariableId, offsets: &[&Expr], value: Expr) -> Store {
+pub fn store(variable: VariableId, offsets: &[&Expr], value: Expr) -> Store {
     Store { variable, offsets: offsets.iter().copied().cloned().collect(), value, binders: vec![] }
 }
 
-/// The instance with that program, and with the claim that has this index as its only one.
+/// The instance with that program, and with the claim that has this index as its only one. Also the
+/// invariant under which the claim carries over.
 pub fn on_buffers(
     stated: &typed::Model,
     claim: usize,
     slots: usize,
-    when_full: Full,
-) -> Result<Model, String> {
+    shortage: Shortage,
+) -> Result<(Model, logic::Expr), String> {
     let mut claim = stated.claims[claim].clone();
     let ClaimKind::Property(property) = &mut claim.kind else { unreachable!("it has one program") };
     let program = &stated.programs[std::mem::take(&mut property.program)];
@@ -64,7 +68,7 @@ pub fn on_buffers(
     let count = |expr: &Expr| numbers.value(expr).filter(|count| *count <= MAX_BUFFERS);
     let ends = machine.commits.iter().map(|(end, _)| count(end)).collect::<Option<Vec<_>>>();
     let ends = ends.ok_or(format!("more than {MAX_BUFFERS} threads have a buffer"))?;
-    let builder = Builder { machine, ids, slots: slots as i128, when_full, span: claim.span };
+    let builder = Builder { machine, ids, slots: slots as i128, shortage, span: claim.span };
     let (threads, body) = (ends[ends.len() - 1], builder.program(stated, &ends));
 
     let programs = vec![Named { body, memory: None, ..program.clone() }];
@@ -90,7 +94,9 @@ pub fn on_buffers(
     let cells = machine.addresses.iter().flat_map(|id| model.variable(*id).cells()).collect();
     let owners = vec!["a thread".into(); threads as usize];
     name_the_buffers(&mut model, Buffering { variables: ids, owners, cells, slots });
-    Ok(model)
+    let invariant =
+        instance::Evaluator::new(&model).and_then(|mut it| it.formula(&builder.invariant(&ends)));
+    Ok((model, invariant.ok_or("the invariant of the buffers is too long")?))
 }
 
 /// Each buffer is called after the thread that stores to it, and so are the threads that drain it.
@@ -133,27 +139,40 @@ impl Builder<'_> {
         Stmt::new(kind, self.span).worded(Wording::Hidden)
     }
 
-    fn length(&self, thread: &Expr) -> Expr {
+    pub fn length(&self, thread: &Expr) -> Expr {
         read(self.ids.lengths, &[thread])
     }
 
-    fn is_used(&self, thread: &Expr, slot: i128) -> Expr {
+    pub fn is_used(&self, thread: &Expr, slot: i128) -> Expr {
         Expr::int(slot).binary(Op::Lt, &self.length(thread))
     }
 
-    fn address(&self, thread: &Expr, slot: i128) -> Expr {
+    pub fn address(&self, thread: &Expr, slot: i128) -> Expr {
         read(self.ids.addresses, &[thread, &Expr::int(slot)])
     }
 
-    /// `ends` has the number of the first thread after each group.
+    /// The step that makes a write of the thread in memory. `ends` has the number of the first thread
+    /// after each group.
+    fn commit(&self, ends: &[i128], thread: i128) -> &Assign {
+        &self.machine.commits[ends.partition_point(|end| *end <= thread)].1
+    }
+
+    fn invariant(&self, ends: &[i128]) -> Expr {
+        let threads = || 0..ends[ends.len() - 1];
+        let fits =
+            |thread| self.length(&Expr::int(thread)).within(&Expr::int(0), &Expr::int(self.slots));
+        let thinned = threads().filter(|_| self.shortage == Shortage::Thins);
+        let is_idle = |thread| self.echoes_idle(thread, self.commit(ends, thread));
+        Expr::all(threads().map(fits).chain(thinned.map(is_idle)))
+    }
+
     fn program(&self, stated: &typed::Model, ends: &[i128]) -> Stmt {
         let mut code = self.machine.code.clone();
         self.lower(&mut code, stated);
         let mut bodies = vec![Stmt::sequence(vec![code, self.raise(0)], self.span)];
         for chooses in [false, true].into_iter().filter(|chooses| self.machine.is_pso || !chooses) {
             for number in 0..ends[ends.len() - 1] {
-                let (_, commit) = &self.machine.commits[ends.partition_point(|end| *end <= number)];
-                let thread = &Expr::int(number);
+                let (thread, commit) = (&Expr::int(number), self.commit(ends, number));
                 let drain = match chooses {
                     true => self.chosen_drain(thread, commit),
                     false => self.drain(thread, 0, commit),
@@ -172,13 +191,17 @@ impl Builder<'_> {
         let Some(at) = assign.stores.iter().position(|it| stated.is_buffered(it)) else { return };
         let Store { offsets, value, .. } = assign.stores.remove(at);
         let (thread, length) = (&offsets[0], &self.length(&offsets[0]));
+        if self.shortage == Shortage::Thins {
+            assign.stores.splice(0..0, self.thinned_write(thread, &offsets[1], &value));
+            return;
+        }
         let writes = [
             store(self.ids.lengths, &[thread], length.plus(1)),
             store(self.ids.addresses, &[thread, length], offsets[1].clone()),
             store(self.ids.values, &[thread, length], value),
         ];
         assign.stores.splice(0..0, writes);
-        if self.when_full == Full::Waits {
+        if self.shortage == Shortage::Waits {
             let has_room = Guard::total(length.binary(Op::Lt, &Expr::int(self.slots)));
             let step = Stmt::new((*code.kind).clone(), code.span).worded(code.wording);
             *code.kind = StmtKind::Await(has_room, step);
@@ -189,14 +212,31 @@ impl Builder<'_> {
         expr.replace(&|part| match (part.kind(), part.operands()) {
             (Kind::BufferEmpty, [thread]) => Some(self.length(thread).at_most(&Expr::int(0))),
             (Kind::BufferedRead, [thread, address, in_memory]) => {
-                let address = self.lowered(address);
-                Some((0..self.slots).fold(self.lowered(in_memory), |older, slot| {
-                    let is_there = self.address(thread, slot).equals(&address);
-                    let value = read(self.ids.values, &[thread, &Expr::int(slot)]);
-                    self.is_used(thread, slot).binary(Op::And, &is_there).choose(&value, &older)
-                }))
+                let (address, in_memory) = (self.lowered(address), self.lowered(in_memory));
+                Some(match self.shortage {
+                    Shortage::Thins => halved(&self.latest(thread, &address, doubled(&in_memory))),
+                    _ => self.latest(thread, &address, in_memory),
+                })
             }
             _ => None,
+        })
+    }
+
+    pub fn is_written_in(&self, thread: &Expr, slot: i128, address: &Expr) -> Expr {
+        self.is_used(thread, slot).binary(Op::And, &self.address(thread, slot).equals(address))
+    }
+
+    /// The slots before this one have other addresses.
+    pub fn is_oldest(&self, thread: &Expr, slot: i128) -> Expr {
+        let differs = |older| self.address(thread, older).equals(&self.address(thread, slot)).not();
+        Expr::all((0..slot).map(differs))
+    }
+
+    /// The value of the thread's latest write to the address, if there is one.
+    pub fn latest(&self, thread: &Expr, address: &Expr, otherwise: Expr) -> Expr {
+        (0..self.slots).fold(otherwise, |older, slot| {
+            let value = read(self.ids.values, &[thread, &Expr::int(slot)]);
+            self.is_written_in(thread, slot, address).choose(&value, &older)
         })
     }
 
@@ -221,7 +261,12 @@ impl Builder<'_> {
     fn drain(&self, thread: &Expr, slot: i128, commit: &Assign) -> Stmt {
         let at = |id, slot| read(id, &[thread, &Expr::int(slot)]);
         let Buffers { lengths, addresses, values, .. } = self.ids;
-        let mut step = self.machine.committing(commit, at(addresses, slot), at(values, slot));
+        let value = if self.shortage == Shortage::Thins {
+            halved(&at(values, slot))
+        } else {
+            at(values, slot)
+        };
+        let mut step = self.machine.committing(commit, at(addresses, slot), value);
         step.stores.push(store(lengths, &[thread], self.length(thread).plus(-1)));
         for id in [addresses, values] {
             step.stores.extend((slot..self.slots).map(|slot| {
@@ -239,11 +284,12 @@ impl Builder<'_> {
         let slots = Scalar::Range(Expr::int(0), Expr::int(self.slots - 1));
         let choice = Expr::new(Kind::Choice(slots), vec![Expr::int(0)]);
         (1..self.slots).fold(self.drain(thread, 0, commit), |others, slot| {
-            let differs =
-                |older| self.address(thread, older).equals(&self.address(thread, slot)).not();
-            let is_named = [choice.equals(&Expr::int(slot)), self.is_used(thread, slot)];
-            let may_leave =
-                Guard::total(Expr::all(is_named.into_iter().chain((0..slot).map(differs))));
+            let is_named = choice.equals(&Expr::int(slot));
+            let may_leave = Guard::total(Expr::all([
+                is_named,
+                self.is_used(thread, slot),
+                self.is_oldest(thread, slot),
+            ]));
             self.hidden(StmtKind::If(may_leave, self.drain(thread, slot, commit), others))
         })
     }

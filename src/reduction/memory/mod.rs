@@ -5,14 +5,16 @@
 
 mod bounded;
 mod theories;
+mod thinned;
 mod view;
 
+pub use self::bounded::Shortage;
 pub use self::view::{Question, View};
 use super::{Notes, Reduced, Refutation};
 use crate::certificate::solver::Budget;
 use crate::explain::story::Story;
 use crate::language::syntax::Source;
-use crate::system::model::{Goal, Model};
+use crate::system::model::{Clause, Goal, Model};
 
 /// The lengths that are tried, in turn.
 const SLOTS: [usize; 8] = [1, 2, 3, 4, 6, 8, 12, 16];
@@ -21,6 +23,9 @@ const SLOTS: [usize; 8] = [1, 2, 3, 4, 6, 8, 12, 16];
 /// these lengths overflow, one is sought among the computations that fit, for a part of the time.
 const SLOTS_OF_HUNTS: [usize; 2] = [3, 8];
 const HUNTS_PER_BUDGET: u32 = 4;
+
+/// A store to a thinned buffer is a formula that grows with the square of the slots.
+const MAX_THINNED_SLOTS: usize = 8;
 
 pub struct Decision<'a> {
     pub reduced: Reduced,
@@ -39,29 +44,28 @@ pub fn decide<'a>(
     notes: &mut Notes,
 ) -> Result<Decision<'a>, String> {
     let mut search = Search { model, claim, source, notes, view: None };
-    let (mut reduced, mut witnesses) = (search.lengthen(budget)?, Vec::new());
+    let (mut reduced, mut witnesses) = (search.lengthen(None, budget)?, Vec::new());
     let view = search.view.take();
     if let (Reduced::Proved(linked, _), Some(view)) = (&mut reduced, &view) {
         for (index, clause) in view.whole.clauses.iter().enumerate() {
             if !matches!(clause.goal, Goal::Reachable(_)) {
                 continue;
             }
-            reduced =
-                match search.ask(Question::Unreachable(index), view.buffering().slots, budget)? {
-                    Reduced::Refuted(Refutation { story, theories }) if !theories.is_empty() => {
-                        linked.theories.splice(0..0, theories);
-                        witnesses.push(story);
-                        continue;
-                    }
-                    Reduced::Refuted(_) => {
-                        Reduced::Unknown("a witness is too long for the kernel to run".into())
-                    }
-                    Reduced::Proved(denial, _) => {
-                        let story = Story::unreachable(source, clause);
-                        Reduced::Refuted(Refutation { story, theories: denial.theories })
-                    }
-                    open => open,
-                };
+            reduced = match search.lengthen(Some(index), budget)? {
+                Reduced::Refuted(Refutation { story, theories }) if !theories.is_empty() => {
+                    linked.theories.splice(0..0, theories);
+                    witnesses.push(story);
+                    continue;
+                }
+                Reduced::Refuted(_) => {
+                    Reduced::Unknown("a witness is too long for the kernel to run".into())
+                }
+                Reduced::Proved(denial, _) => {
+                    let story = Story::unreachable(source, clause);
+                    Reduced::Refuted(Refutation { story, theories: denial.theories })
+                }
+                open => open,
+            };
             witnesses.clear();
             break;
         }
@@ -78,23 +82,30 @@ struct Search<'a, 'b> {
 }
 
 impl Search<'_, '_> {
-    fn ask(
-        &mut self,
-        question: Question,
-        slots: usize,
-        budget: &Budget,
-    ) -> Result<Reduced, String> {
-        match View::new(self.model, self.claim, slots, question) {
+    fn ask(&mut self, question: Question, budget: &Budget) -> Result<Reduced, String> {
+        match View::new(self.model, self.claim, question) {
             Ok(view) => super::decide(self.view.insert(view), self.source, budget, self.notes),
             Err(reason) => Ok(Reduced::Unknown(reason)),
         }
     }
 
-    fn lengthen(&mut self, budget: &Budget) -> Result<Reduced, String> {
-        let (mut growth, mut holds_up_to) = (None, None);
-        let mut ending = String::new();
+    /// Whether the last overflow is of a kind that the library's `thinned_claims` may get round.
+    fn may_thin(&self) -> bool {
+        let is_guarantee = |clause: &Clause| matches!(clause.goal, Goal::Guarantee(..));
+        let is_tso = self.model.stated.machine_of(self.claim).is_some_and(|it| !it.is_pso);
+        self.view.as_ref().is_some_and(|View { whole, repeats, .. }| {
+            repeats.get()
+                && is_tso
+                && whole.rely.is_none()
+                && !whole.clauses.iter().any(is_guarantee)
+        })
+    }
+
+    fn lengthen(&mut self, denied: Option<usize>, budget: &Budget) -> Result<Reduced, String> {
+        let (mut growth, mut known, mut ending) = (None, String::new(), String::new());
         for slots in SLOTS {
-            match self.ask(Question::Holds, slots, budget)? {
+            let question = |shortage| Question { denied, slots, shortage };
+            match self.ask(question(Shortage::Overflows), budget)? {
                 Reduced::Inconclusive(store) => growth = Some(store),
                 Reduced::Unknown(reason) if growth.is_some() => {
                     ending = format!("; with room for {slots}, {reason}");
@@ -102,15 +113,23 @@ impl Search<'_, '_> {
                 }
                 decided => return Ok(decided),
             }
+            if slots <= MAX_THINNED_SLOTS
+                && self.may_thin()
+                && let proved @ Reduced::Proved(..) =
+                    self.ask(question(Shortage::Thins), &budget.part(2))?
+            {
+                return Ok(proved);
+            }
             if SLOTS_OF_HUNTS.contains(&slots) {
-                match self.ask(Question::Fails, slots, &budget.part(HUNTS_PER_BUDGET))? {
+                match self.ask(question(Shortage::Waits), &budget.part(HUNTS_PER_BUDGET))? {
                     refuted @ Reduced::Refuted(_) => return Ok(refuted),
-                    Reduced::Proved(..) => holds_up_to = Some(slots),
+                    Reduced::Proved(..) => {
+                        known = format!("; nothing fails with buffers of {slots}")
+                    }
                     _ => {}
                 }
             }
         }
-        let known = holds_up_to.map(|slots| format!("; nothing fails with buffers of {slots}"));
-        Ok(Reduced::Unknown(growth.unwrap_or_default() + &known.unwrap_or_default() + &ending))
+        Ok(Reduced::Unknown(growth.unwrap_or_default() + &known + &ending))
     }
 }

@@ -1,26 +1,25 @@
 //! One question about a claim, for buffers of one length.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 
-use super::bounded::{Full, on_buffers};
+use super::bounded::{Shortage, on_buffers};
 use crate::certificate::{self, Counterexample, Proof, Witness};
 use crate::explain::outline::outline;
 use crate::explain::story::{Step, Story};
 use crate::export::{refutation_theory, witness_theory};
-use crate::language::logic::{Expr, Interval};
+use crate::language::logic::Expr;
 use crate::language::syntax::Source;
 use crate::reduction::{Derived, Failure, Linked, Reduction, Refutation};
-use crate::system::model::{Buffering, ClaimKind, Clause, Goal, Model, Property};
+use crate::system::model::{Claim, ClaimKind, Clause, Goal, Model, Property, Write};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Question {
-    /// Do the clauses other than `reachable` hold, and does no buffer overflow?
-    Holds,
-    /// Does one of them fail if a store waits for room? A proof of this says nothing.
-    Fails,
-    /// Does the `reachable` with this index fail, and no buffer overflow? A counterexample to that is
-    /// its witness.
-    Unreachable(usize),
+#[derive(Clone, Copy)]
+pub struct Question {
+    /// Whether the `reachable` with this index fails; a counterexample to that is its witness. With
+    /// none, whether the other clauses hold.
+    pub denied: Option<usize>,
+    pub slots: usize,
+    /// Under [`Shortage::Waits`] a proof says nothing, and under [`Shortage::Thins`] a counterexample.
+    pub shortage: Shortage,
 }
 
 pub struct View<'a> {
@@ -32,74 +31,62 @@ pub struct View<'a> {
     pub model: Model,
     /// The stated claim, over the cells of that model.
     pub whole: Property,
+    /// While this holds, the model does what the real machine does.
+    pub invariant: Expr,
     /// The computation that answers the question, once there is one.
     pub found: OnceCell<Counterexample>,
+    /// A buffer has overflowed, and some write in it repeats the one before it to its cell.
+    pub repeats: Cell<bool>,
 }
 
 impl<'a> View<'a> {
     /// The error is why the search cannot decide the claim.
-    pub fn new(
-        stated: &'a Model,
-        claim: usize,
-        slots: usize,
-        question: Question,
-    ) -> Result<View<'a>, String> {
-        let when_full = if question == Question::Fails { Full::Waits } else { Full::Overflows };
-        let model = on_buffers(&stated.stated, claim, slots, when_full)?;
-        let ClaimKind::Property(whole) = model.claims[0].kind.clone() else {
+    pub fn new(stated: &'a Model, claim: usize, question: Question) -> Result<View<'a>, String> {
+        let Question { denied, slots, shortage } = question;
+        let (mut model, invariant) = on_buffers(&stated.stated, claim, slots, shortage)?;
+        let Claim { kind: ClaimKind::Property(asked), span, .. } = &mut model.claims[0] else {
             unreachable!("the claim has one program")
         };
-        let mut view = View { stated, claim, question, model, whole, found: OnceCell::new() };
-        let mut asked = view.whole.clone();
+        let whole = asked.clone();
         for clause in asked.clauses.iter_mut().filter(|it| matches!(it.goal, Goal::Reachable(_))) {
             clause.goal = Goal::Invariant(Expr::bool(true));
         }
-        if let Question::Unreachable(clause) = question {
-            asked.clauses = view.whole.denial(clause).expect("the clause is a `reachable`").clauses;
+        if let Some(denial) = denied.and_then(|clause| whole.denial(clause)) {
+            asked.clauses = denial.clauses;
         }
-        if when_full == Full::Overflows {
-            let (goal, span) = (Goal::Invariant(view.fitting()), view.model.claims[0].span);
-            asked.clauses.push(Clause { goal, span, values: Vec::new() });
+        if shortage != Shortage::Waits {
+            let goal = Goal::Invariant(invariant.clone());
+            asked.clauses.push(Clause { goal, span: *span, values: Vec::new() });
         }
-        view.model.claims[0].kind = ClaimKind::Property(asked);
-        Ok(view)
-    }
-
-    pub fn buffering(&self) -> &Buffering {
-        self.model.buffering.as_ref().expect("a view has buffers")
-    }
-
-    /// No buffer has overflowed.
-    pub fn fitting(&self) -> Expr {
-        let Buffering { variables, slots, .. } = self.buffering();
-        let lengths = self.model.variable(variables.lengths).cells();
-        Expr::and(lengths.map(|var| Interval::new(0, *slots as i128).holds_of(&Expr::var(var))))
+        let (found, repeats) = Default::default();
+        Ok(View { stated, claim, question, model, whole, invariant, found, repeats })
     }
 
     /// If the computation ends with a store to a full buffer, this names the store.
-    fn overflow(
-        &self,
-        Failure { counterexample, property, replay, .. }: &Failure,
-        source: &Source,
-    ) -> Option<String> {
-        let Counterexample::Finite { failure, .. } = counterexample else { return None };
-        let last = certificate::Failure::Clause(property.clauses.len().checked_sub(1)?);
-        if self.question == Question::Fails || *failure != last {
+    fn overflow(&self, found: &Failure, source: &Source) -> Option<String> {
+        let Counterexample::Finite { failure, .. } = found.counterexample else { return None };
+        let last = certificate::Failure::Clause(found.property.clauses.len().checked_sub(1)?);
+        if self.question.shortage == Shortage::Waits || *failure != last {
             return None;
         }
-        let redex = replay.fired.last()?.as_ref();
-        let step = Step::taken(&self.model, source, redex, &replay.last().state, None);
+        let (redex, state) = (found.replay.fired.last()?.as_ref(), &found.replay.last().state);
+        let repeats = |writes: &Vec<Write>| {
+            let before = |at: usize| writes[..at].iter().rfind(|it| it.cell == writes[at].cell);
+            (0..writes.len()).any(|at| before(at) == Some(&writes[at]))
+        };
+        self.repeats.set(self.model.pending(state).iter().any(repeats));
+        let step = Step::taken(&self.model, source, redex, state, None);
         Some(format!(
             "the buffer of {} grows beyond {} writes, at {}: `{}`",
             step.thread,
-            self.buffering().slots,
+            self.question.slots,
             step.place(),
             step.statement
         ))
     }
 
-    /// The model with the stated claim under its stated index, so that a computation of it is written
-    /// as one of `Model.thy`.
+    /// The model with the stated claim under its stated index, so that a computation of it is
+    /// written as one of `Model.thy`.
     fn for_runs(&self) -> Model {
         let mut model = self.model.clone();
         model.claims[0].kind = ClaimKind::Property(self.whole.clone());
@@ -114,23 +101,27 @@ impl Reduction for View<'_> {
     }
 
     fn link(&self, proofs: &[Vec<Proof>], source: &Source) -> Linked {
-        let (proof, slots) = (&proofs[0][0], self.buffering().slots);
+        let (proof, Question { slots, shortage, .. }) = (&proofs[0][0], self.question);
+        let writes = if shortage == Shortage::Thins { ", apart from repeats" } else { "" };
         Linked {
-            theories: if self.question == Question::Fails { vec![] } else { self.theories(proof) },
-            route: format!("{}; no buffer holds more than {slots}", proof.route()),
+            theories: if shortage == Shortage::Waits { Vec::new() } else { self.theories(proof) },
+            route: format!("{}; no buffer holds more than {slots}{writes}", proof.route()),
             outline: outline(&self.model, source, 0, proof),
         }
     }
 
     /// The kernel runs the computation on the machine with no bound.
     fn map_back(&self, found: &Failure, source: &Source) -> Result<Refutation, String> {
+        if self.question.shortage == Shortage::Thins {
+            return Err("leaving out the repeated writes does not help".into());
+        }
         if let Some(store) = self.overflow(found, source) {
             return Err(store);
         }
         let (model, Failure { counterexample, replay, .. }) = (&self.for_runs(), found);
         self.found.get_or_init(|| (*counterexample).clone());
-        let (mut story, theory) = match (self.question, counterexample) {
-            (Question::Unreachable(clause), Counterexample::Finite { trace, shortest, .. }) => {
+        let (mut story, theory) = match (self.question.denied, counterexample) {
+            (Some(clause), Counterexample::Finite { trace, shortest, .. }) => {
                 let witness = &Witness { clause, trace: trace.clone(), shortest: *shortest };
                 let story = Story::witness(model, source, &self.whole, witness, replay);
                 (story, witness_theory(model, self.claim, witness, replay))
@@ -141,7 +132,7 @@ impl Reduction for View<'_> {
             }
         };
         // A shorter one may need longer buffers.
-        story.shortest &= self.question != Question::Fails;
+        story.shortest &= self.question.shortage != Shortage::Waits;
         Ok(Refutation { story, theories: Vec::from_iter(theory) })
     }
 }

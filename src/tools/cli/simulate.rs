@@ -16,7 +16,7 @@ use crate::explain::story::show_bindings;
 use crate::input::read_source;
 use crate::language::syntax::{Diagnostic, Source};
 use crate::reduction::Notes;
-use crate::reduction::memory::{self, Question, View};
+use crate::reduction::memory::{self, Question, Shortage, View};
 use crate::stack::on_large_stack;
 use crate::system::model::{ClaimKind, Model, Property};
 use crate::system::semantics::Trace;
@@ -117,7 +117,8 @@ fn on_machine<'a>(
         return Ok(None);
     }
     let located = |reason| Diagnostic::new(model.claims[index].span, reason);
-    let fresh = View::new(model, index, SLOTS, Question::Fails).map_err(located)?;
+    let question = Question { denied: None, slots: SLOTS, shortage: Shortage::Waits };
+    let fresh = View::new(model, index, question).map_err(located)?;
     if !arguments.replay {
         return Ok(Some(fresh));
     }
