@@ -10,42 +10,42 @@ text \<open>If two terms have the same shape, and their steps agree on a set of 
 definition same_step :: "'s set \<Rightarrow> ('s \<Rightarrow> 's) \<Rightarrow> ('s \<Rightarrow> 's) \<Rightarrow> bool"
   where "same_step I f f' \<longleftrightarrow> (\<forall>s \<in> I. f s = f' s)"
 
-definition same_test :: "'s set \<Rightarrow> 's set \<Rightarrow> 's set \<Rightarrow> bool"
-  where "same_test I C C' \<longleftrightarrow> (\<forall>s \<in> I. s \<in> C \<longleftrightarrow> s \<in> C')"
+definition same_set :: "'s set \<Rightarrow> 's set \<Rightarrow> 's set \<Rightarrow> bool"
+  where "same_set I C C' \<longleftrightarrow> (\<forall>s \<in> I. s \<in> C \<longleftrightarrow> s \<in> C')"
 
 definition same_effect :: "'s set \<Rightarrow> 's com \<Rightarrow> 's com \<Rightarrow> bool"
   where "same_effect I p p' \<longleftrightarrow>
     (\<forall>\<rho>. \<forall>s \<in> I. \<forall>t. steps \<rho> (p, s) (Skip, t) \<longleftrightarrow> steps \<rho> (p', s) (Skip, t))"
 
-abbreviation alike :: "'s set \<Rightarrow> 's com \<Rightarrow> 's com \<Rightarrow> bool"
-  where "alike I \<equiv> shaped (same_step I) (same_test I) (same_effect I)"
+abbreviation agree :: "'s set \<Rightarrow> 's com \<Rightarrow> 's com \<Rightarrow> bool"
+  where "agree I \<equiv> shaped (same_step I) (same_set I) (same_effect I)"
 
-lemma same_refl: "same_step I f f" "same_test I C C" "same_effect I p p"
-  by (simp_all add: same_step_def same_test_def same_effect_def)
+lemma same_refl: "same_step I f f" "same_set I C C" "same_effect I p p"
+  by (simp_all add: same_step_def same_set_def same_effect_def)
 
-lemma alike_sym: "alike I p p' \<Longrightarrow> alike I p' p"
+lemma alike_sym: "agree I p p' \<Longrightarrow> agree I p' p"
 proof -
-  have "(same_step I)\<inverse>\<inverse> = same_step I" "(same_test I)\<inverse>\<inverse> = same_test I"
+  have "(same_step I)\<inverse>\<inverse> = same_step I" "(same_set I)\<inverse>\<inverse> = same_set I"
     and "(same_effect I)\<inverse>\<inverse> = same_effect I"
-    by (auto simp: fun_eq_iff[of "_\<inverse>\<inverse>"] fun_eq_iff[of "_\<inverse>\<inverse> _"] same_step_def same_test_def
+    by (auto simp: fun_eq_iff[of "_\<inverse>\<inverse>"] fun_eq_iff[of "_\<inverse>\<inverse> _"] same_step_def same_set_def
       same_effect_def)
-  then show "alike I p p' \<Longrightarrow> alike I p' p" by (auto dest: shaped_converse)
+  then show "agree I p p' \<Longrightarrow> agree I p' p" by (auto dest: shaped_converse)
 qed
 
-lemma alike_in_step: "s \<in> I \<Longrightarrow> in_step (same_step I) (same_test I) (same_effect I) \<rho> s s (=)"
-  by unfold_locales (simp_all add: same_step_def same_test_def same_effect_def)
+lemma alike_in_step: "s \<in> I \<Longrightarrow> lockstep (same_step I) (same_set I) (same_effect I) \<rho> s s (=)"
+  by unfold_locales (simp_all add: same_step_def same_set_def same_effect_def)
 
 lemma alike_fires:
-  assumes "alike I p p'" "s \<in> I" "fires \<rho> x (p, s) (q, t)"
-  shows "\<exists>q'. fires \<rho> x (p', s) (q', t) \<and> alike I q q'"
-  using in_step.fires_too[OF alike_in_step[OF assms(2)] assms(1,3)] by blast
+  assumes "agree I p p'" "s \<in> I" "fires \<rho> x (p, s) (q, t)"
+  shows "\<exists>q'. fires \<rho> x (p', s) (q', t) \<and> agree I q q'"
+  using lockstep.fires_too[OF alike_in_step[OF assms(2)] assms(1,3)] by blast
 
 lemma alike_step:
-  "alike I p p' \<Longrightarrow> s \<in> I \<Longrightarrow> step \<rho> (p, s) (q, t) \<Longrightarrow> \<exists>q'. step \<rho> (p', s) (q', t) \<and> alike I q q'"
+  "agree I p p' \<Longrightarrow> s \<in> I \<Longrightarrow> step \<rho> (p, s) (q, t) \<Longrightarrow> \<exists>q'. step \<rho> (p', s) (q', t) \<and> agree I q q'"
   by (drule step_fires, erule exE, drule (2) alike_fires) (blast dest: fires_step)
 
-lemma alike_available: "alike I p p' \<Longrightarrow> s \<in> I \<Longrightarrow> available \<rho> p' s \<Longrightarrow> available \<rho> p s"
-  by (rule in_step.available_too[OF alike_in_step alike_sym])
+lemma alike_available: "agree I p p' \<Longrightarrow> s \<in> I \<Longrightarrow> available \<rho> p' s \<Longrightarrow> available \<rho> p s"
+  by (rule lockstep.available_too[OF alike_in_step alike_sym])
 
 subsection \<open>Showing that terms are alike\<close>
 
@@ -82,19 +82,19 @@ qed
 lemma same_stepI: "(\<And>s. s \<in> I \<Longrightarrow> f s = f' s) \<Longrightarrow> same_step I f f'"
   by (simp add: same_step_def)
 
-lemma same_testI: "(\<And>s. s \<in> I \<Longrightarrow> s \<in> C \<longleftrightarrow> s \<in> C') \<Longrightarrow> same_test I C C'"
-  by (simp add: same_test_def)
+lemma same_setI: "(\<And>s. s \<in> I \<Longrightarrow> s \<in> C \<longleftrightarrow> s \<in> C') \<Longrightarrow> same_set I C C'"
+  by (simp add: same_set_def)
 
 text \<open>Applied in this order, these leave a goal for each step in which two terms differ.\<close>
 
 lemmas alike_rules =
-  same_refl shaped_rules same_stepI same_testI same_effect_rules same_effect_Seq stays_within_rules
+  same_refl shaped_rules same_stepI same_setI same_effect_rules same_effect_Seq stays_within_rules
 
 subsection \<open>Carrying a claim over\<close>
 
 locale alike_claims =
   fixes \<rho> :: "'s code" and R P p R' P' p' I
-  assumes programs: "alike I p p'" and pre: "P \<subseteq> P'" and rely: "R \<subseteq> R'"
+  assumes programs: "agree I p p'" and pre: "P \<subseteq> P'" and rely: "R \<subseteq> R'"
     and stays: "invariant \<rho> R' P' p' I"
 begin
 
@@ -103,9 +103,9 @@ lemma within: "s0 \<in> P \<Longrightarrow> reachable \<rho> R' (p', s0) (q', s)
 
 lemma reached:
   assumes "s0 \<in> P" "reachable \<rho> R (p, s0) (q, s)"
-  obtains q' where "reachable \<rho> R' (p', s0) (q', s)" "alike I q q'" "s \<in> I"
+  obtains q' where "reachable \<rho> R' (p', s0) (q', s)" "agree I q q'" "s \<in> I"
 proof -
-  have "\<exists>q'. reachable \<rho> R' (p', s0) (q', snd c) \<and> alike I (fst c) q'"
+  have "\<exists>q'. reachable \<rho> R' (p', s0) (q', snd c) \<and> agree I (fst c) q'"
     if "reachable \<rho> R (p, s0) c" for c
     using that
   proof induction
@@ -113,7 +113,7 @@ proof -
     from programs show ?case by (auto intro: reachable.reachable_refl)
   next
     case (reachable_step d d')
-    then obtain q' where q': "reachable \<rho> R' (p', s0) (q', snd d)" "alike I (fst d) q'" by blast
+    then obtain q' where q': "reachable \<rho> R' (p', s0) (q', snd d)" "agree I (fst d) q'" by blast
     from alike_step[OF q'(2) within[OF assms(1) q'(1)], of \<rho> "fst d'" "snd d'"] reachable_step(2)
     show ?case by (auto intro: reachable.reachable_step[OF q'(1)])
   next
@@ -125,11 +125,11 @@ qed
 
 lemma throughout_carried:
   assumes "throughout \<rho> R' P' p' \<Phi>'"
-    and "\<And>q q' s. alike I q q' \<Longrightarrow> s \<in> I \<Longrightarrow> (q', s) \<in> \<Phi>' \<Longrightarrow> (q, s) \<in> \<Phi>"
+    and "\<And>q q' s. agree I q q' \<Longrightarrow> s \<in> I \<Longrightarrow> (q', s) \<in> \<Phi>' \<Longrightarrow> (q, s) \<in> \<Phi>"
   shows "throughout \<rho> R P p \<Phi>"
 proof (rule throughoutI)
   fix s0 q s assume s0: "s0 \<in> P" and "reachable \<rho> R (p, s0) (q, s)"
-  then obtain q' where "reachable \<rho> R' (p', s0) (q', s)" "alike I q q'" "s \<in> I" by (rule reached)
+  then obtain q' where "reachable \<rho> R' (p', s0) (q', s)" "agree I q q'" "s \<in> I" by (rule reached)
   with s0 pre throughout_reachable[OF assms(1)] assms(2) show "(q, s) \<in> \<Phi>" by blast
 qed
 
@@ -146,11 +146,11 @@ theorem tests_carried:
   using assms(1) unfolding tests_defined_def
 proof (rule throughout_carried, safe)
   fix q q' s x u
-  assume u: "redex_at q x u" "alike I q q'" and s: "s \<in> I"
+  assume u: "redex_at q x u" "agree I q q'" and s: "s \<in> I"
     and defined: "\<forall>x u. redex_at q' x u \<longrightarrow> f s \<in> test_of u"
-  from shaped_redex[OF u] defined obtain u' where "alike I u u'" "f s \<in> test_of u'" by blast
+  from shaped_redex[OF u] defined obtain u' where "agree I u u'" "f s \<in> test_of u'" by blast
   with bspec[OF assms(2) s] show "f s \<in> test_of u"
-    by - (erule shaped.cases; simp add: same_test_def)
+    by - (erule shaped.cases; simp add: same_set_def)
 qed
 
 lemma valid_from:
@@ -162,9 +162,9 @@ proof (rule validI)
 next
   fix s0 q s r t assume s0: "s0 \<in> S" and "reachable \<rho> R (p, s0) (q, s)"
     and step: "step \<rho> (q, s) (r, t)"
-  with assms(3) obtain q' where q': "reachable \<rho> R' (p', s0) (q', s)" "alike I q q'" "s \<in> I"
+  with assms(3) obtain q' where q': "reachable \<rho> R' (p', s0) (q', s)" "agree I q q'" "s \<in> I"
     by (blast elim: reached)
-  from alike_step[OF q'(2,3) step] obtain r' where "step \<rho> (q', s) (r', t)" "alike I r r'" by blast
+  from alike_step[OF q'(2,3) step] obtain r' where "step \<rho> (q', s) (r', t)" "agree I r r'" by blast
   with valid_step[OF assms(1) _ q'(1)] s0 assms(2) show "(s, t) \<in> G \<and> (r = Skip \<longrightarrow> t \<in> Q)"
     by (blast dest: shaped_finished)
 qed
@@ -184,10 +184,10 @@ qed
 lemma run_matched:
   assumes sq: "sq \<in> runs \<rho> p" "sq \<in> Env_inf R" "sq \<in> Input_inf P"
   obtains qs where "(\<lambda>i. Entry (qs i) (state_of (sq i)) (mover_of (sq i))) \<in> runs \<rho> p'"
-    "\<And>i. alike I (prog_of (sq i)) (qs i)" "\<And>i. state_of (sq i) \<in> I"
+    "\<And>i. agree I (prog_of (sq i)) (qs i)" "\<And>i. state_of (sq i) \<in> I"
 proof -
   let ?entry = "\<lambda>i q. Entry q (state_of (sq i)) (mover_of (sq i))"
-  let ?fits = "\<lambda>i q. alike I (prog_of (sq i)) q \<and> (i = 0 \<longrightarrow> q = p')"
+  let ?fits = "\<lambda>i q. agree I (prog_of (sq i)) q \<and> (i = 0 \<longrightarrow> q = p')"
   have inside: "state_of (sq i) \<in> I" for i
     using sq(3) by (auto intro: reached[OF _ run_reachable[OF sq(1,2)]] simp: Input_inf_def)
   have "\<exists>qs. \<forall>i. ?fits i (qs i) \<and> follows \<rho> (?entry i (qs i)) (?entry (Suc i) (qs (Suc i)))"
@@ -212,12 +212,12 @@ lemma fair_run_matched:
 proof -
   from sq have fair: "sq \<in> fair_runs F \<rho> p" and given: "sq \<in> Env_inf R" "sq \<in> Input_inf P" by auto
   obtain qs where run: "(\<lambda>i. Entry (qs i) (state_of (sq i)) (mover_of (sq i))) \<in> runs \<rho> p'"
-    (is "?sq \<in> _") and qs: "\<And>i. alike I (prog_of (sq i)) (qs i)" "\<And>i. state_of (sq i) \<in> I"
+    (is "?sq \<in> _") and qs: "\<And>i. agree I (prog_of (sq i)) (qs i)" "\<And>i. state_of (sq i) \<in> I"
     by (rule run_matched[OF fair_runs_runs[OF fair] given]) blast
   from run have "?sq \<in> fair_runs F \<rho> p'"
   proof (rule fair_runsI, goal_cases)
     case (1 i x u')
-    from 1(1)[of i] obtain u where u: "redex_at (prog_of (sq i)) x u" "alike I u' u"
+    from 1(1)[of i] obtain u where u: "redex_at (prog_of (sq i)) x u" "agree I u' u"
       using shaped_redex[OF _ alike_sym[OF qs(1)]] by fastforce
     have "available \<rho> u' (state_of (sq j)) \<Longrightarrow> available \<rho> u (state_of (sq j))" for j
       by (rule alike_available[OF alike_sym[OF u(2)] qs(2)])

@@ -29,7 +29,7 @@ lemma machine_parts [instance_expanding]:
   by simp_all
 
 lemmas [instance_expanding] =
-  buffers.sel drain_slot_def[unfolded Let_def] drain_or_stop_def drainer_def beside_def
+  buffers.sel drain_slot_def[unfolded Let_def] drain_or_stop_def drainer_def attended_def
   tso_drainers_def pso_drainers_def on_tso_def on_pso_def
 
 subsection \<open>Reads and writes\<close>
@@ -203,12 +203,12 @@ subsection \<open>The whole machine\<close>
 
 definition bounded_tso :: "int \<Rightarrow> 's machine \<Rightarrow> 's commit \<Rightarrow> int \<Rightarrow> 's com \<Rightarrow> 's com"
   where [instance_expanding]: "bounded_tso K M commit n p =
-    beside M p (tso_drainers M n (\<lambda>t. bounded_drain K M commit t 0))"
+    attended M p (tso_drainers M n (\<lambda>t. bounded_drain K M commit t 0))"
 
 definition bounded_pso ::
     "int \<Rightarrow> ('s \<Rightarrow> choices) \<Rightarrow> ('s \<Rightarrow> 's) \<Rightarrow> 's machine \<Rightarrow> 's commit \<Rightarrow> int \<Rightarrow> 's com \<Rightarrow> 's com"
   where [instance_expanding]: "bounded_pso K stream advance M commit n p =
-    beside M p (tso_drainers M n (\<lambda>t. bounded_drain K M commit t 0) @
+    attended M p (tso_drainers M n (\<lambda>t. bounded_drain K M commit t 0) @
       pso_drainers advance M n (\<lambda>t. chosen_drain K stream M commit t (K - 1)))"
 
 context
@@ -220,30 +220,30 @@ lemma drainers_alike:
   assumes "\<And>\<rho> t s u. 0 < buffer_length (machine_buffers M s) t \<Longrightarrow>
     buffer_length (machine_buffers M s) t \<le> K \<Longrightarrow>
     steps \<rho> (drain t, s) (Skip, u) \<longleftrightarrow> steps \<rho> (drain' t, s) (Skip, u)"
-  shows "list_all2 (alike I) (tso_drainers M n drain) (tso_drainers M n drain')"
-    and "list_all2 (alike I) (pso_drainers advance M n drain) (pso_drainers advance M n drain')"
+  shows "list_all2 (agree I) (tso_drainers M n drain) (tso_drainers M n drain')"
+    and "list_all2 (agree I) (pso_drainers advance M n drain) (pso_drainers advance M n drain')"
 proof -
   have "same_effect I (drain_or_stop M d t (drain t)) (drain_or_stop M d t (drain' t))"
     if "t \<in> set [0..n - 1]" for d t
     using that
     by (auto simp: same_effect_def drain_or_stop_def steps_Cond buffer_empty_iff buffers_fit_def
       assms dest!: fit)
-  then show "list_all2 (alike I) (tso_drainers M n drain) (tso_drainers M n drain')"
-    and "list_all2 (alike I) (pso_drainers advance M n drain) (pso_drainers advance M n drain')"
+  then show "list_all2 (agree I) (tso_drainers M n drain) (tso_drainers M n drain')"
+    and "list_all2 (agree I) (pso_drainers advance M n drain) (pso_drainers advance M n drain')"
     unfolding tso_drainers_def pso_drainers_def list_all2_map1 list_all2_map2 list_all2_same
       drainer_def
     by (blast intro: shaped_While shaped_Await shaped_Basic same_refl same_effect_rules(2))+
 qed
 
-theorem tso_alike: "alike I p p' \<Longrightarrow> alike I (on_tso M commit n p) (bounded_tso K M commit n p')"
-  unfolding on_tso_def bounded_tso_def beside_def
+theorem tso_alike: "agree I p p' \<Longrightarrow> agree I (on_tso M commit n p) (bounded_tso K M commit n p')"
+  unfolding on_tso_def bounded_tso_def attended_def
   by (intro same_refl shaped_Basic shaped_Par shaped_Seq list.rel_intros drainers_alike)
     (simp_all add: bounded_drain_agrees steps_Basic)
 
 theorem pso_alike:
-  "alike I p p' \<Longrightarrow>
-    alike I (on_pso stream advance M commit n p) (bounded_pso K stream advance M commit n p')"
-  unfolding on_pso_def bounded_pso_def beside_def
+  "agree I p p' \<Longrightarrow>
+    agree I (on_pso stream advance M commit n p) (bounded_pso K stream advance M commit n p')"
+  unfolding on_pso_def bounded_pso_def attended_def
   by (intro same_refl shaped_Basic shaped_Par shaped_Seq list.rel_intros list_all2_appendI
     drainers_alike)
     (simp_all add: bounded_drain_agrees chosen_drain_agrees steps_Basic)

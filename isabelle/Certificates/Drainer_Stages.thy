@@ -7,9 +7,9 @@ begin
 text \<open>Each term that a program on the machine comes to is the rest of that program, and a stage for
   each drainer.\<close>
 
-datatype stage = Waiting | Drained | Passing | Testing | Ending | Ended
+datatype drain_stage = Waiting | Drained | Passing | Testing | Ending | Ended
 
-fun drainer_at :: "'s machine \<Rightarrow> int \<Rightarrow> 's com \<Rightarrow> stage \<Rightarrow> 's com"
+fun drainer_at :: "'s machine \<Rightarrow> int \<Rightarrow> 's com \<Rightarrow> drain_stage \<Rightarrow> 's com"
   where
     "drainer_at M t drain Waiting =
       Await {s. buffer_empty (machine_buffers M s) t \<longrightarrow> machine_signal M s (2 * t)}
@@ -20,7 +20,7 @@ fun drainer_at :: "'s machine \<Rightarrow> int \<Rightarrow> 's com \<Rightarro
   | "drainer_at M t drain Ending = Basic (\<lambda>s. machine_raise M (2 * t + 2) s)"
   | "drainer_at M t drain Ended = Skip"
 
-fun stage_step :: "'s code \<Rightarrow> 's machine \<Rightarrow> int \<Rightarrow> 's com \<Rightarrow> stage \<Rightarrow> 's \<Rightarrow> stage \<Rightarrow> 's \<Rightarrow> bool"
+fun stage_step :: "'s code \<Rightarrow> 's machine \<Rightarrow> int \<Rightarrow> 's com \<Rightarrow> drain_stage \<Rightarrow> 's \<Rightarrow> drain_stage \<Rightarrow> 's \<Rightarrow> bool"
   where
     "stage_step \<rho> M t drain Waiting s h u \<longleftrightarrow> h = Drained \<and>
       (if buffer_empty (machine_buffers M s) t
@@ -33,10 +33,10 @@ fun stage_step :: "'s code \<Rightarrow> 's machine \<Rightarrow> int \<Rightarr
   | "stage_step \<rho> M t drain Ending s h u \<longleftrightarrow> h = Ended \<and> u = machine_raise M (2 * t + 2) s"
   | "stage_step \<rho> M t drain Ended s h u \<longleftrightarrow> False"
 
-definition stage_position :: "stage \<Rightarrow> position"
+definition stage_position :: "drain_stage \<Rightarrow> position"
   where "stage_position g = (if g = Waiting then [0, 0] else [0])"
 
-definition stage_redex :: "'s machine \<Rightarrow> int \<Rightarrow> 's com \<Rightarrow> stage \<Rightarrow> 's com"
+definition stage_redex :: "'s machine \<Rightarrow> int \<Rightarrow> 's com \<Rightarrow> drain_stage \<Rightarrow> 's com"
   where "stage_redex M t drain g = (if g = Waiting
     then Await {s. buffer_empty (machine_buffers M s) t \<longrightarrow> machine_signal M s (2 * t)}
       (drain_or_stop M t t drain)
@@ -60,15 +60,15 @@ lemma fires_stage: "fires \<rho> y (drainer_at M t drain g, s) (q, u) \<longleft
     step_Skip_Seq steps_Cond steps_Basic)
 
 definition with_drainers ::
-    "'s machine \<Rightarrow> int \<Rightarrow> (int \<Rightarrow> 's com) \<Rightarrow> 's com \<Rightarrow> (nat \<Rightarrow> stage) \<Rightarrow> 's com"
+    "'s machine \<Rightarrow> int \<Rightarrow> (int \<Rightarrow> 's com) \<Rightarrow> 's com \<Rightarrow> (nat \<Rightarrow> drain_stage) \<Rightarrow> 's com"
   where "with_drainers M n drain m gs =
     Par (m # map (\<lambda>i. drainer_at M (int i) (drain (int i)) (gs i)) [0..<nat n])"
 
-lemma beside_with_drainers: "beside M p (tso_drainers M n drain) =
+lemma attended_with_drainers: "attended M p (tso_drainers M n drain) =
     with_drainers M n drain (p ;; Basic (\<lambda>s. machine_raise M 0 s)) (\<lambda>_. Testing)"
 proof -
   have "[0..n - 1] = map int [0..<nat n]" by (rule nth_equalityI) (simp_all add: nth_upto)
-  then show ?thesis by (simp add: beside_def tso_drainers_def with_drainers_def)
+  then show ?thesis by (simp add: attended_def tso_drainers_def with_drainers_def)
 qed
 
 lemma redex_with_drainers: "redex_at (with_drainers M n drain m gs) x u \<longleftrightarrow>
@@ -107,7 +107,8 @@ proof (cases rule: firesE)
   case here
   then have "m = Skip" "\<forall>i < nat n. gs i = Ended" by (auto simp: with_drainers_def drainer_at_Skip)
   moreover from here have "q = Skip \<and> u = s"
-    unfolding with_drainers_def by (elim step_ParE) (auto simp only: redex.simps dest!: nth_mem, force+)
+    unfolding with_drainers_def
+    by (elim step_ParE) (auto simp only: redex.simps dest!: nth_mem, force+)
   ultimately show thesis using here(1) that(1) by blast
 next
   case (par ps i r y)
@@ -131,7 +132,8 @@ proof -
       fires \<rho> (1 # y) (with_drainers M n drain m gs, s) (with_drainers M n drain r gs, u)"
     using fires_par[of 0 ?ps \<rho> y s r u] by (simp add: with_drainers_def)
   assume "i < nat n" "stage_step \<rho> M (int i) (drain (int i)) (gs i) s h u"
-  with fires_par[of "Suc i" ?ps \<rho> "stage_position (gs i)" s "drainer_at M (int i) (drain (int i)) h" u]
+  with fires_par[of "Suc i" ?ps \<rho> "stage_position (gs i)" s
+    "drainer_at M (int i) (drain (int i)) h" u]
   show "fires \<rho> (Suc (Suc i) # stage_position (gs i)) (with_drainers M n drain m gs, s)
       (with_drainers M n drain m (gs(i := h)), u)"
     by (auto simp: with_drainers_def fires_stage drainers_update simp del: fun_upd_apply)

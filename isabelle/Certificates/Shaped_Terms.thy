@@ -96,7 +96,7 @@ lemma shaped_redex_back:
 
 text \<open>From the states \<open>s\<close> and \<open>s'\<close>, related parts lead to states that \<open>T\<close> relates.\<close>
 
-locale in_step =
+locale lockstep =
   fixes Rb Rt Ra and \<rho> :: "'s code" and s s' :: 's and T
   assumes still: "T s s'"
     and basics: "Rb f f' \<Longrightarrow> T (f s) (f' s')"

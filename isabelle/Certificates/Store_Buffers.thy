@@ -97,8 +97,8 @@ definition drainer :: "'s machine \<Rightarrow> int \<Rightarrow> int \<Rightarr
       (Await {s. buffer_empty (machine_buffers M s) t \<longrightarrow> machine_signal M s (2 * d)} round)
       (Basic (\<lambda>s. machine_raise M (2 * d + 2) s))"
 
-definition beside :: "'s machine \<Rightarrow> 's com \<Rightarrow> 's com list \<Rightarrow> 's com"
-  where "beside M p drainers = Par ((p ;; Basic (\<lambda>s. machine_raise M 0 s)) # drainers)"
+definition attended :: "'s machine \<Rightarrow> 's com \<Rightarrow> 's com list \<Rightarrow> 's com"
+  where "attended M p drainers = Par ((p ;; Basic (\<lambda>s. machine_raise M 0 s)) # drainers)"
 
 subsection \<open>A program on the machine\<close>
 
@@ -110,7 +110,7 @@ definition tso_drainers :: "'s machine \<Rightarrow> int \<Rightarrow> (int \<Ri
 
 definition on_tso :: "'s machine \<Rightarrow> 's commit \<Rightarrow> int \<Rightarrow> 's com \<Rightarrow> 's com"
   where "on_tso M commit n p =
-    beside M p (tso_drainers M n (\<lambda>t. Basic (\<lambda>s. drain_slot M commit t 0 s)))"
+    attended M p (tso_drainers M n (\<lambda>t. Basic (\<lambda>s. drain_slot M commit t 0 s)))"
 
 text \<open>PSO has a second drainer for each buffer, which chooses. The first sees to it that no write is
   passed over for ever. \<open>stream\<close> gives the choices in a state, and \<open>advance\<close> drops the first.\<close>
@@ -122,7 +122,7 @@ definition pso_drainers :: "('s \<Rightarrow> 's) \<Rightarrow> 's machine \<Rig
 definition on_pso ::
     "('s \<Rightarrow> choices) \<Rightarrow> ('s \<Rightarrow> 's) \<Rightarrow> 's machine \<Rightarrow> 's commit \<Rightarrow> int \<Rightarrow> 's com \<Rightarrow> 's com"
   where "on_pso stream advance M commit n p =
-    beside M p (tso_drainers M n (\<lambda>t. Basic (\<lambda>s. drain_slot M commit t 0 s)) @
+    attended M p (tso_drainers M n (\<lambda>t. Basic (\<lambda>s. drain_slot M commit t 0 s)) @
       pso_drainers advance M n (\<lambda>t. Basic (\<lambda>s. drain_slot M commit t
         (leaving_slot (pending_writes (machine_buffers M s) t) (any_int (stream s) [0])) s)))"
 

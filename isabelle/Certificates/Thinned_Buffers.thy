@@ -114,7 +114,8 @@ proof (intro ext)
   fix t a m
   from assms(1) have "thinned (ds t) (pending_writes B t) (pending_writes B' t)"
     by (simp add: thinned_all_def)
-  from thinned_latest[OF this, of a] assms(2) show "thinned_read n K B' t a m = buffered_read B t a m"
+  from thinned_latest[OF this, of a] assms(2)
+  show "thinned_read n K B' t a m = buffered_read B t a m"
     by (simp add: thinned_read_def bounded_read_agrees buffered_read_def split: option.split)
 qed
 
@@ -248,7 +249,7 @@ definition echoes_idle ::
       holds t (buffer_address (machine_buffers M s) t k)
         (buffer_value (machine_buffers M s) t k div 2) s))"
 
-lemma by_branches:
+lemma kept_by_cases:
   "(if c then P else Q) \<Longrightarrow> (P \<Longrightarrow> x = s) \<Longrightarrow> (Q \<Longrightarrow> y = s) \<Longrightarrow> (if c then x else y) = s"
   by (cases c) simp_all
 

@@ -35,7 +35,8 @@ proof -
     by (intro shaped.intros main) (simp add: mimicking_step_def same_write.intros)
   ultimately show ?thesis
     using running[of "\<lambda>_. 0" s "get s" _ _ "\<lambda>_. 1" "\<lambda>_. Testing" "\<lambda>_. Testing"]
-    by (simp add: p on_tso_def thinned_tso_def bounded_tso_def beside_with_drainers keeps_pace_def)
+    by (simp add: p on_tso_def thinned_tso_def bounded_tso_def attended_with_drainers
+      keeps_pace_def)
 qed
 
 lemma within: "s0 \<in> P \<Longrightarrow> reachable \<rho> Id (p', s0) (q', s') \<Longrightarrow> s' \<in> I"
@@ -43,10 +44,12 @@ lemma within: "s0 \<in> P \<Longrightarrow> reachable \<rho> Id (p', s0) (q', s'
 
 lemma answered:
   assumes "s0 \<in> P" "reachable \<rho> Id (p', s0) c'" "followed \<mu> c c'" "fires \<rho> x c d"
-  obtains \<nu> d' moved where "followed \<nu> d d'" "answers x \<mu> c' \<nu> d' moved" "reachable \<rho> Id (p', s0) d'"
+  obtains \<nu> d' moved where "followed \<nu> d d'" "answers x \<mu> c' \<nu> d' moved"
+    "reachable \<rho> Id (p', s0) d'"
 proof -
   have "\<exists>\<nu> d' moved. followed \<nu> (fst d, snd d) d' \<and> answers x \<mu> (fst c', snd c') \<nu> d' moved"
-    using assms within[OF assms(1), of "fst c'" "snd c'"] within[OF assms(1) reachable_step[OF assms(2)]]
+    using assms within[OF assms(1), of "fst c'" "snd c'"]
+      within[OF assms(1) reachable_step[OF assms(2)]]
     by (intro step_followed[of \<mu> "fst c" "snd c"]) simp_all
   then obtain \<nu> d' moved where "followed \<nu> d d'" "answers x \<mu> c' \<nu> d' moved" by auto
   moreover from this(2) assms(2) have "reachable \<rho> Id (p', s0) d'"
@@ -153,7 +156,7 @@ proof -
       with assms(2) followed_states(1)[OF r'(1)] show ?thesis by metis
     qed
     then show ?case by simp
-  qed (use programs in \<open>auto simp: on_tso_def beside_def\<close>)
+  qed (use programs in \<open>auto simp: on_tso_def attended_def\<close>)
   then show ?thesis by (auto simp: valid_rel_def)
 qed
 
@@ -210,7 +213,8 @@ proof -
   have "follows \<rho> (?sq i) (?sq (Suc i)) \<and>
       (mover_of (?sq (Suc i)) = Environment \<longrightarrow> state_of (?sq i) = state_of (?sq (Suc i)))" for i
     using steps[of i]
-    by (cases "mover_of (sq (Suc i))") (auto simp: accompanies_def answers_def Computations.follows_def)
+    by (cases "mover_of (sq (Suc i))")
+      (auto simp: accompanies_def answers_def Computations.follows_def)
   with fits[of 0] s0 pre have "?sq \<in> runs \<rho> p'" "?sq \<in> Env_inf Id" "?sq \<in> Input_inf P'"
     by (auto simp: fits_def runs_def Env_inf_def Input_inf_def)
   then show thesis
@@ -253,8 +257,8 @@ proof -
         and too: "\<And>B t. looks_same M n K B t \<Longrightarrow> available \<rho> u' (put B t) \<Longrightarrow> available \<rho> u t"
         by (rule redex_followed[OF followed starved(1)[OF j]]) blast
       have "available \<rho> u' (state_of (sq' k)) \<Longrightarrow> available \<rho> u (state_of (sq k))" for k
-        using too[OF followed_states(3)[OF followed inside], of k] followed_states(1)[OF followed, of k]
-        by metis
+        using too[OF followed_states(3)[OF followed inside], of k]
+          followed_states(1)[OF followed, of k] by metis
       with starved(3) assms(1) have "owed F \<rho> sq u" by (cases F) (simp_all, blast+)
       with fair u(1) obtain k where "j \<le> k" "mover_of (sq (Suc k)) = Program y" by (rule fair_runsE)
       with u(2,3) show ?thesis by blast
@@ -273,7 +277,8 @@ proof -
         case True
         with steps[of k] k(2) obtain v where "redex_at (prog_of (sq' k)) y v"
           by (auto simp: accompanies_def answers_def fires_def)
-        from one_redex_of_drainer[OF followed starved(1)[OF k(1)] this d k(3)] True starved(2)[OF k(1)]
+        from one_redex_of_drainer[OF followed starved(1)[OF k(1)] this d k(3)] True
+          starved(2)[OF k(1)]
         show ?thesis by simp
       qed (use steps[of k] k d in \<open>simp add: accompanies_def answers_def\<close>)
       show False

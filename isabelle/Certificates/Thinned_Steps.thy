@@ -4,9 +4,9 @@ theory Thinned_Steps
   imports Thinned_Buffers Drainer_Stages
 begin
 
-text \<open>Under TSO, the machine with thinned buffers follows each computation of the real one. It stands
-  still while that drains a write that was left out, and otherwise takes the same step. The two
-  states differ in their buffers alone. There is no environment.\<close>
+text \<open>Under TSO, the machine with thinned buffers follows each computation of the real one. It
+  stands still while that drains a write that was left out, and otherwise takes the same step. The
+  two states differ in their buffers alone. There is no environment.\<close>
 
 subsection \<open>The program\<close>
 
@@ -25,7 +25,8 @@ inductive same_write :: "buffers \<Rightarrow> buffers \<Rightarrow> buffers \<R
 
 definition mimicking_step :: "('s \<Rightarrow> 's) \<Rightarrow> ('s \<Rightarrow> 's) \<Rightarrow> bool"
   where "mimicking_step f f' \<longleftrightarrow> (\<forall>s B. looks_same B s \<longrightarrow>
-    f' (machine_update M B s) = machine_update M (machine_buffers M (f' (machine_update M B s))) (f s) \<and>
+    f' (machine_update M B s) =
+      machine_update M (machine_buffers M (f' (machine_update M B s))) (f s) \<and>
     same_write (machine_buffers M s) B
       (machine_buffers M (f s)) (machine_buffers M (f' (machine_update M B s))))"
 
@@ -76,7 +77,7 @@ end
 
 subsection \<open>Following a step\<close>
 
-fun stage_rank :: "stage \<Rightarrow> nat"
+fun stage_rank :: "drain_stage \<Rightarrow> nat"
   where "stage_rank Drained = 3" | "stage_rank Passing = 2" | "stage_rank Testing = 1"
     | "stage_rank _ = 0"
 
@@ -107,7 +108,7 @@ lemma get_raise [simp]: "get (machine_raise M k s) = get s"
 text \<open>A drainer of the thinned machine waits while the real one goes round for a write that was left
   out. \<open>\<mu>\<close> bounds the steps for which it can be kept waiting.\<close>
 
-definition keeps_pace :: "buffers \<Rightarrow> nat \<Rightarrow> stage \<Rightarrow> stage \<Rightarrow> bool"
+definition keeps_pace :: "buffers \<Rightarrow> nat \<Rightarrow> drain_stage \<Rightarrow> drain_stage \<Rightarrow> bool"
   where "keeps_pace B i g g' \<longleftrightarrow>
     g' = g \<or> g' = Waiting \<and> 0 < stage_rank g \<and> \<not> buffer_empty B (int i)"
 
@@ -129,7 +130,7 @@ lemma followed_states:
 
 lemma main_in_step:
   assumes "looks_same M n K B s"
-  shows "in_step (mimicking_step M n K) (mimicking_test M n K) (mimicking_body M n K) \<rho> s (put B s)
+  shows "lockstep (mimicking_step M n K) (mimicking_test M n K) (mimicking_body M n K) \<rho> s (put B s)
     (\<lambda>t t'. t' = put (get t') t \<and> same_write n K (get s) B (get t) (get t'))"
 proof (unfold_locales, goal_cases)
   case (4 p p' t)
@@ -140,7 +141,7 @@ qed (use assms in \<open>auto simp: mimicking_step_def mimicking_test_def intro:
 lemma main_available:
   assumes "looks_same M n K B s" "mimics M n K u u'" "available \<rho> u' (put B s)"
   shows "available \<rho> u s"
-proof (rule in_step.available_too[OF _ shaped_converse[OF assms(2)] assms(3),
+proof (rule lockstep.available_too[OF _ shaped_converse[OF assms(2)] assms(3),
     where T = "\<lambda>_ _. True"], unfold_locales, goal_cases)
   case (4 p' p t)
   then have "mimicking_body M n K p p'" by simp
@@ -153,7 +154,7 @@ lemma main_followed:
   obtains r' C where "fires \<rho> y (m', put B s) (r', put C t)" "mimics M n K r r'"
     "thinned_all ds (get t) C" "\<And>u. buffer_empty C u \<Longrightarrow> buffer_empty B u"
 proof -
-  from in_step.fires_too[OF main_in_step[OF looks_sameI[OF thin assms(3)]] assms(2,4)]
+  from lockstep.fires_too[OF main_in_step[OF looks_sameI[OF thin assms(3)]] assms(2,4)]
   obtain r' C where r': "fires \<rho> y (m', put B s) (r', put C t)" "mimics M n K r r'"
     and written: "same_write n K (get s) B (get t) C" by metis
   from searched[OF assms(3)] searched[OF stays[OF r'(1)]]
@@ -198,7 +199,8 @@ proof -
     with echo_idle[OF idle _ t, of a v] fit have "commit t a v (put B s) = put B s"
       by (intro silent) simp
     with thin thinned_left_out show thesis
-      by (intro left_out[of d]) (simp_all add: thinned_all_def u_def drain_slot_def pending_with_writes)
+      by (intro left_out[of d])
+        (simp_all add: thinned_all_def u_def drain_slot_def pending_with_writes)
   qed
 qed
 
@@ -208,8 +210,8 @@ lemma drainer_followed:
   obtains (moves) C d where "g' = g"
       "stage_step \<rho> M (int i) (thin_drain (int i)) g (put B s) h (put C u)"
       "thinned_all (ds(int i := d)) (get u) C" "\<And>v. v \<noteq> int i \<Longrightarrow> buffer_empty C v = buffer_empty B v"
-    | (waits) d where "put B u = put B s" "thinned_all (ds(int i := d)) (get u) B" "keeps_pace B i h g'"
-      "4 * d + stage_rank h < 4 * ds (int i) + stage_rank g"
+    | (waits) d where "put B u = put B s" "thinned_all (ds(int i := d)) (get u) B"
+      "keeps_pace B i h g'" "4 * d + stage_rank h < 4 * ds (int i) + stage_rank g"
 proof -
   from i have t: "int i \<in> {0..n - 1}" by simp
   note empty = thinned_all_empty[OF thin]
@@ -220,7 +222,8 @@ proof -
   then show thesis
   proof cases
     case 1
-    with searched[OF I] t have "\<not> machine_signal M s (2 * int i + 1)" by (auto simp: echoes_idle_def)
+    with searched[OF I] t have "\<not> machine_signal M s (2 * int i + 1)"
+      by (auto simp: echoes_idle_def)
     with 1 step thin show thesis
       by (intro waits[of "ds (int i)"]; cases g) (simp_all add: keeps_pace_def)
   next
@@ -358,7 +361,8 @@ next
 qed
 
 lemma one_redex_of_drainer:
-  assumes "followed \<mu> c (q', s')" "redex_at q' x u" "redex_at q' y v" "hd x = Suc (Suc i)" "hd y = hd x"
+  assumes "followed \<mu> c (q', s')" "redex_at q' x u" "redex_at q' y v"
+    and "hd x = Suc (Suc i)" "hd y = hd x"
   shows "y = x"
   using assms by (cases rule: followed.cases) (auto simp: redex_with_drainers)
 

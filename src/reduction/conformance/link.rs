@@ -60,6 +60,11 @@ impl Subject<'_> {
         names::plain(self.name())
     }
 
+    /// The theory that has the program and the assumptions, or their instance, as they are searched.
+    fn of_view(&self, theory: &str) -> String {
+        self.view.map_or(theory.into(), |tag| placing::name(tag, theory))
+    }
+
     pub(super) fn theory(&self, kind: &str) -> String {
         names::theory(kind, self.index, self.name())
     }
@@ -200,6 +205,8 @@ impl Linking<'_> {
             "imports": imports,
             "proof": proof,
             "ours": ours,
+            "stated": self.subject.of_view("Model"),
+            "instance": self.subject.of_view("Instance"),
             "moves": theories[0].name,
             "fields": fields,
             "monitor": names::variable(MONITOR),

@@ -15,6 +15,8 @@ mod terms;
 
 pub use self::implements::transfer::carry;
 use crate::certificate::solver::{Budget, GiveUp};
+use crate::export::theories::names;
+use crate::export::{Theorem, Theory};
 use crate::language::syntax::Source;
 use crate::language::typed::conformance::Conformance;
 use crate::reduction::{Notes, Reduced};
@@ -28,6 +30,9 @@ pub struct Subject<'a> {
     pub property: &'a Property,
     pub source: &'a Source,
     pub budget: &'a Budget,
+    /// If the model has buffers of a fixed length in the place of the stated ones: the tag of the
+    /// theories about that.
+    pub view: Option<&'a str>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -71,4 +76,12 @@ pub fn decide(subject: &Subject, goal: &Conformance, notes: &mut Notes) -> Resul
         Err(Failure::GiveUp(reason)) => Ok(Reduced::Unknown(reason.to_string())),
         Err(Failure::Defect(defect)) => Err(defect),
     }
+}
+
+/// The theory that refutes the claim with this index and name, from the one that refutes its other
+/// clauses.
+pub fn failing_with_its_part(index: usize, name: &str) -> Theory {
+    let [part, whole] = [&names::plain(name), name].map(|it| Theorem::fails(index, it));
+    let proof = format!("using refutation unfolding {}_def by blast", names::claim(name));
+    whole.following(&[part.theory], &proof)
 }

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::thinned::{doubled, halved};
 use crate::language::logic::{self, Op, Time};
 use crate::language::syntax::Span;
+use crate::language::typed::conformance::Conformance;
 use crate::language::typed::{
     self, Assign, Buffers, ClaimKind, Dimension, Expr, Guard, Kind, Machine, Named, Numbers,
     Scalar, Stmt, StmtKind, Store, Threads, VariableId, Wording,
@@ -57,6 +58,9 @@ pub fn on_buffers(
     let mut claim = stated.claims[claim].clone();
     let ClaimKind::Property(property) = &mut claim.kind else { unreachable!("it has one program") };
     let program = &stated.programs[std::mem::take(&mut property.program)];
+    if let Some(Conformance::Linearizable(goal)) = &mut property.conformance {
+        goal.program = 0;
+    }
     let (machine, ids) = program.machine().zip(stated.buffers).expect("the claim has a machine");
     if let Some((_, parameter)) = stated.parameters().next() {
         let name = &parameter.name;

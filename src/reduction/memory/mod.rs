@@ -4,6 +4,7 @@
 //! it gives them more. If it holds, the library's `alike_claims` carries the claim over.
 
 mod bounded;
+mod histories;
 mod theories;
 mod thinned;
 mod view;
@@ -14,7 +15,7 @@ use super::{Notes, Reduced, Refutation};
 use crate::certificate::solver::Budget;
 use crate::explain::story::Story;
 use crate::language::syntax::Source;
-use crate::system::model::{Clause, Goal, Model};
+use crate::system::model::{Clause, Goal, Model, Property};
 
 /// The lengths that are tried, in turn.
 const SLOTS: [usize; 8] = [1, 2, 3, 4, 6, 8, 12, 16];
@@ -29,9 +30,9 @@ const MAX_THINNED_SLOTS: usize = 8;
 
 pub struct Decision<'a> {
     pub reduced: Reduced,
-    /// For each `reachable` of a claim that is proved.
+    /// If the claim is proved, there is one for each `reachable`.
     pub witnesses: Vec<Story>,
-    /// The last that was searched.
+    /// The last that was searched for the clauses other than `reachable`.
     pub view: Option<View<'a>>,
 }
 
@@ -44,7 +45,9 @@ pub fn decide<'a>(
     notes: &mut Notes,
 ) -> Result<Decision<'a>, String> {
     let mut search = Search { model, claim, source, notes, view: None };
-    let (mut reduced, mut witnesses) = (search.lengthen(None, budget)?, Vec::new());
+    let has_histories = model.stated.claims[claim].conformance().is_some();
+    let first = budget.part(if has_histories { 2 } else { 1 });
+    let (mut reduced, mut witnesses) = (search.lengthen(None, &first)?, Vec::new());
     let view = search.view.take();
     if let (Reduced::Proved(linked, _), Some(view)) = (&mut reduced, &view) {
         for (index, clause) in view.whole.clauses.iter().enumerate() {
@@ -66,9 +69,11 @@ pub fn decide<'a>(
                 }
                 open => open,
             };
-            witnesses.clear();
             break;
         }
+    }
+    if has_histories {
+        reduced = search.with_histories(reduced, view.as_ref(), budget)?;
     }
     Ok(Decision { reduced, witnesses, view })
 }
@@ -92,13 +97,12 @@ impl Search<'_, '_> {
     /// Whether the last overflow is of a kind that the library's `thinned_claims` may get round.
     fn may_thin(&self) -> bool {
         let is_guarantee = |clause: &Clause| matches!(clause.goal, Goal::Guarantee(..));
-        let is_tso = self.model.stated.machine_of(self.claim).is_some_and(|it| !it.is_pso);
-        self.view.as_ref().is_some_and(|View { whole, repeats, .. }| {
-            repeats.get()
-                && is_tso
-                && whole.rely.is_none()
-                && !whole.clauses.iter().any(is_guarantee)
-        })
+        let (stated, claim) = (&self.model.stated, self.claim);
+        let is_tso = stated.machine_of(claim).is_some_and(|machine| !machine.is_pso);
+        let is_plain = |it: &Property| it.rely.is_none() && !it.clauses.iter().any(is_guarantee);
+        is_tso
+            && stated.claims[claim].conformance().is_none()
+            && self.view.as_ref().is_some_and(|view| view.repeats.get() && is_plain(&view.whole))
     }
 
     fn lengthen(&mut self, denied: Option<usize>, budget: &Budget) -> Result<Reduced, String> {

@@ -16,8 +16,13 @@ use crate::reduction::placing;
 use crate::system::model::{Goal, Property};
 
 impl View<'_> {
+    /// What the names of its theories start with.
+    pub fn tag(&self) -> String {
+        format!("Bounded_{}", self.claim + 1)
+    }
+
     pub(super) fn theories(&self, proof: &Proof) -> Vec<Theory> {
-        let tag = format!("Bounded_{}", self.claim + 1);
+        let (tag, name) = (self.tag(), &self.model.claims[0].name);
         let proofs = theories::proof_theories(&self.model, &[(0, proof)]);
         let mut all = placing::placed(&tag, &self.model, proofs);
 
@@ -33,7 +38,7 @@ impl View<'_> {
         let reachable = (0..self.whole.clauses.len())
             .filter(|at| matches!(self.whole.clauses[*at].goal, Goal::Reachable(_)))
             .filter(|_| self.question.denied.is_none())
-            .map(|clause| witnesses::theory_name(self.stated, self.claim, clause));
+            .map(|clause| witnesses::theory_name(&self.for_runs(), self.claim, clause));
         let (carried, unreachable) = self.conclusions(&printer);
         let is_thinned = self.question.shortage == Shortage::Thins;
         let arrays = stated.variables.iter().filter(|variable| facts::has_accessor(variable));
@@ -44,8 +49,8 @@ impl View<'_> {
             "in_memory": is_thinned.then(|| typed.by_thread(machine, |it| typed.argument(&changes_nothing(it)))),
             "accessors": replay::wrapped(accessors, 2),
             "view": view,
-            "proof": placing::name(&tag, &names::proof_theory(0, &claim.name)),
-            "proved": names::proof(&claim.name),
+            "proof": placing::name(&tag, &names::proof_theory(0, name)),
+            "proved": names::proof(name),
             "theorem": theorem,
             "threads": typed.argument(&machine.threads),
             "slots": self.question.slots,
@@ -57,9 +62,9 @@ impl View<'_> {
             "restated": definitions(&printer, 0),
             "fitting": conjunction(&printer, &self.invariant),
             "program": names::program(&program.name),
-            "pre": names::pre(&claim.name),
-            "rely": names::rely(&claim.name),
-            "claim": names::claim(&claim.name),
+            "pre": names::pre(name),
+            "rely": names::rely(name),
+            "claim": names::claim(name),
             "has_rely": self.whole.rely.is_some(),
             "partial_tests": stated.partial_tests,
             "fairness": if self.whole.fairness == Fairness::Weak { "Weak" } else { "Strong" },

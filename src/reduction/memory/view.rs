@@ -1,11 +1,13 @@
 //! One question about a claim, for buffers of one length.
 
 use std::cell::{Cell, OnceCell};
+use std::sync::Arc;
 
 use super::bounded::{Shortage, on_buffers};
 use crate::certificate::{self, Counterexample, Proof, Witness};
 use crate::explain::outline::outline;
 use crate::explain::story::{Step, Story};
+use crate::export::theories::names;
 use crate::export::{refutation_theory, witness_theory};
 use crate::language::logic::Expr;
 use crate::language::syntax::Source;
@@ -44,9 +46,13 @@ impl<'a> View<'a> {
     pub fn new(stated: &'a Model, claim: usize, question: Question) -> Result<View<'a>, String> {
         let Question { denied, slots, shortage } = question;
         let (mut model, invariant) = on_buffers(&stated.stated, claim, slots, shortage)?;
-        let Claim { kind: ClaimKind::Property(asked), span, .. } = &mut model.claims[0] else {
+        let Claim { kind: ClaimKind::Property(asked), span, name, .. } = &mut model.claims[0]
+        else {
             unreachable!("the claim has one program")
         };
+        if stated.stated.claims[claim].conformance().is_some() {
+            *name = names::plain(name);
+        }
         let whole = asked.clone();
         for clause in asked.clauses.iter_mut().filter(|it| matches!(it.goal, Goal::Reachable(_))) {
             clause.goal = Goal::Invariant(Expr::bool(true));
@@ -87,10 +93,12 @@ impl<'a> View<'a> {
 
     /// The model with the stated claim under its stated index, so that a computation of it is
     /// written as one of `Model.thy`.
-    fn for_runs(&self) -> Model {
+    pub fn for_runs(&self) -> Model {
         let mut model = self.model.clone();
         model.claims[0].kind = ClaimKind::Property(self.whole.clone());
         model.claims.resize(self.claim + 1, model.claims[0].clone());
+        let stated = &mut Arc::make_mut(&mut model.stated).claims;
+        stated.resize(self.claim + 1, stated[0].clone());
         model
     }
 }

@@ -14,8 +14,8 @@ use crate::explain::story::{Story, reordering};
 use crate::input::source_of;
 use crate::language::syntax::{Diagnostic, Source};
 use crate::language::typed::MemoryModel;
-use crate::reduction::memory::{self, Decision};
-use crate::reduction::{Notes, Reduced};
+use crate::reduction::conformance::{self, Subject};
+use crate::reduction::{Notes, Reduced, memory};
 use crate::search;
 use crate::system::model::{ClaimKind, Model};
 use crate::tools::prove::load;
@@ -51,6 +51,19 @@ enum Trial {
     /// With the failure, and a reordering of the store that was asked about.
     Refuted(String, Option<String>),
     Open(String),
+}
+
+impl Trial {
+    fn of(decided: Result<Reduced, String>) -> Trial {
+        match decided {
+            Ok(Reduced::Proved(..)) => Trial::Proved,
+            Ok(Reduced::Refuted(refutation)) => Trial::Refuted(refutation.story.failure, None),
+            Ok(
+                Reduced::Vacuous(reason) | Reduced::Unknown(reason) | Reduced::Inconclusive(reason),
+            ) => Trial::Open(reason),
+            Err(defect) => Trial::Open(format!("internal error: {defect}")),
+        }
+    }
 }
 
 impl Request<'_> {
@@ -125,24 +138,16 @@ impl Request<'_> {
             return Ok(self.without_buffers(&model, &source, index));
         }
         let budget = Budget::new(self.timeout);
-        let Decision { reduced, view, .. } =
-            match memory::decide(&model, index, &source, &budget, &mut Notes::default()) {
-                Ok(decision) => decision,
-                Err(defect) => return Ok(Trial::Open(format!("internal error: {defect}"))),
-            };
-        Ok(match reduced {
-            Reduced::Proved(..) => Trial::Proved,
-            Reduced::Refuted(refutation) => {
-                let told = view.zip(missing).and_then(|(view, place)| {
-                    let end = source.main.start + places.end_among(place, fenced);
-                    let replay = view.found.get()?.validate(&view.model, &view.whole).ok()?;
-                    reordering(&view.model, &source, &replay, &|store| is_within(store, end))
-                });
-                Trial::Refuted(refutation.story.failure, told)
-            }
-            Reduced::Vacuous(reason) | Reduced::Unknown(reason) | Reduced::Inconclusive(reason) => {
-                Trial::Open(reason)
-            }
+        let decision = memory::decide(&model, index, &source, &budget, &mut Notes::default());
+        let view = decision.as_ref().ok().and_then(|decision| decision.view.as_ref());
+        let told = view.zip(missing).and_then(|(view, place)| {
+            let end = source.main.start + places.end_among(place, fenced);
+            let replay = view.found.get()?.validate(&view.model, &view.whole).ok()?;
+            reordering(&view.model, &source, &replay, &|store| is_within(store, end))
+        });
+        Ok(match Trial::of(decision.map(|decision| decision.reduced)) {
+            Trial::Refuted(failure, _) => Trial::Refuted(failure, told),
+            other => other,
         })
     }
 
@@ -150,7 +155,15 @@ impl Request<'_> {
         let ClaimKind::Property(claim) = &model.claims[index].kind else {
             unreachable!("a claim with `memory` has one program")
         };
-        match search::decide(model, index, &Budget::new(self.timeout)).verdict {
+        let budget = &Budget::new(self.timeout);
+        if let Some(goal) = model.stated.claims[index].conformance() {
+            let subject = Subject { model, index, property: claim, source, budget, view: None };
+            match Trial::of(conformance::decide(&subject, goal, &mut Notes::default())) {
+                Trial::Proved => {}
+                other => return other,
+            }
+        }
+        match search::decide(model, index, budget).verdict {
             // With parameters, that is one instance of many.
             Verdict::Proved(_) if !model.is_instance() => {
                 Trial::Open("`fences` needs a value for each parameter; give it with -D".into())

@@ -41,7 +41,7 @@ impl<'a> Finding<'a> {
         let property = self.property().expect("only a claim about one program has such a goal");
         let mut notes = Notes::default();
         let reduced = conformance::decide(
-            &Subject { model, index, property, source, budget },
+            &Subject { model, index, property, source, budget, view: None },
             goal,
             &mut notes,
         )?;
@@ -80,7 +80,7 @@ impl<'a> Finding<'a> {
     }
 
     /// The theories of these reductions use `Instance.thy`.
-    fn record_for_instance(&mut self, reduced: Reduced) {
+    pub(super) fn record_for_instance(&mut self, reduced: Reduced) {
         self.record_reduced(reduced);
         self.needs_instance = true;
     }
@@ -108,13 +108,10 @@ impl<'a> Finding<'a> {
         if plain.report.theorem.is_none() || !self.model.is_instance() {
             return;
         }
-        let [part, whole] =
-            [&plain.report.name, &self.report.name].map(|name| Theorem::fails(self.index, name));
-        let proof =
-            format!("using refutation unfolding {}_def by blast", names::claim(&self.report.name));
         self.theories = plain.theories;
-        self.theories.push(whole.following(&[part.theory], &proof));
-        (self.report.theorem, self.proof_time) = (Some(whole.name), plain.proof_time);
+        self.theories.push(conformance::failing_with_its_part(self.index, &self.report.name));
+        self.report.theorem = Some(Theorem::fails(self.index, &self.report.name).name);
+        self.proof_time = plain.proof_time;
     }
 
     /// Whether the claim has its verdict, as it is transferred along an `implements`.
@@ -138,7 +135,7 @@ impl<'a> Finding<'a> {
         }
         let budget = &options.budget(options.timeout);
         self.record_for_instance(conformance::carry(
-            &Subject { model, index, property, source, budget },
+            &Subject { model, index, property, source, budget, view: None },
             link,
             relation,
         ));

@@ -94,14 +94,14 @@ impl<'a> Finding<'a> {
             if self.fails_a_condition(timeout) {
                 return Ok(());
             }
+            if self.model.stated.machine_of(self.index).is_some() {
+                return self.search_on_machine(options);
+            }
             if let Some(goal) = self.model.stated.claims[self.index].conformance() {
                 return self.search_conformance(goal, options);
             }
             if self.carry_along_implements(options, proved) {
                 return Ok(());
-            }
-            if self.model.stated.machine_of(self.index).is_some() {
-                return self.search_on_machine(options);
             }
             if self.model.stated.involves_specs(self.index) {
                 return self.search_with_specs(options);

@@ -15,11 +15,9 @@ impl Finding<'_> {
         self.warn(&vacuity::in_text(self.model, self.index));
         if let (Reduced::Proved(..), Some(view)) = (&reduced, view) {
             self.warn(&vacuity::in_behaviour(&view.model, 0, options.timeout / 12));
+            self.report.witnesses = witnesses;
         }
-        self.record_reduced(reduced);
-        self.report.witnesses = witnesses;
-        // Counterexamples and the link are about the claim as `Instance.thy` restates it.
-        self.needs_instance = true;
+        self.record_for_instance(reduced);
         Ok(())
     }
 }

@@ -96,17 +96,6 @@ impl<'a> Checker<'a> {
             self.recover(added)?;
         }
         property.fairness = fairness.unwrap_or(Fairness::Strong);
-        if self.errors.is_empty()
-            && let Some(goal) = self.linearizable(claim, property.program, clauses, file)?
-        {
-            if property.transfer.is_some() {
-                return fail(goal.span, "a claim with `transfer` cannot have `linearizable`");
-            }
-            if clauses.iter().any(|clause| matches!(clause.kind, ClauseKind::Memory(_))) {
-                return fail(goal.span, "a claim with `memory` cannot have `linearizable`");
-            }
-            property.conformance = Some(Conformance::Linearizable(goal));
-        }
         if self.errors.is_empty() {
             self.under_memory(&mut property, clauses, file, |this, property| {
                 this.instrument(claim, property, clauses, file)
@@ -123,7 +112,22 @@ impl<'a> Checker<'a> {
         clauses: &'a [tree::Clause<'a>],
         file: &'a [tree::Declaration<'a>],
     ) -> Result<()> {
-        if let Some((program, goals)) = self.races(claim, property.program, clauses, file)? {
+        let stated = property.program;
+        if let Some(goal) = self.linearizable(claim, stated, clauses, file)? {
+            if property.transfer.is_some() {
+                return fail(goal.span, "a claim with `transfer` cannot have `linearizable`");
+            }
+            // One machine serves the whole claim.
+            if self.memory.is_some() {
+                property.program = goal.program;
+            }
+            property.conformance = Some(Conformance::Linearizable(goal));
+        }
+        if let Some((program, goals)) = self.races(claim, stated, clauses, file)? {
+            if property.program != stated {
+                let message = "under `memory`, `race_free` and `linearizable` need a claim each";
+                return fail(goals[0].span, message);
+            }
             if property.transfer.is_some() {
                 return fail(goals[0].span, "a claim with `transfer` cannot have `race_free`");
             }

@@ -1,5 +1,6 @@
 //! Copies of a program that note more than it does, for the claims that need that.
 
+use super::loads::Stamps;
 use super::{Checker, MAX_NODES, Result, fail};
 use crate::language::syntax::tree::{Declaration, DeclarationKind, Name};
 use crate::language::typed::{Model, Named, Stmt, VariableId};
@@ -22,7 +23,9 @@ impl<'a> Checker<'a> {
         let (before, warned) = (self.model.clone(), self.warnings.len());
         self.watched = watched.into_iter().collect();
         self.procs.forget_shared();
+        self.stamps = self.memory.map(|_| Stamps::default());
         let code = self.program_code(body);
+        self.stamps = None;
         let code = code.map(|code| self.model.expanded(&code, MAX_NODES));
         let watched = std::mem::take(&mut self.watched);
         self.procs.forget_shared();

@@ -38,8 +38,8 @@ impl Checker<'_> {
         mut code: Stmt,
         watched: &FxHashSet<VariableId>,
     ) -> Result<Stmt> {
-        if let Some(stamps) = &self.stamps {
-            let is_buffered = stamps.model != MemoryModel::Sc;
+        if let Some(model) = self.memory {
+            let is_buffered = model != MemoryModel::Sc;
             Splitter { checker: self, watched, is_buffered }
                 .split(&mut code, &mut Team::default())?;
         }

@@ -16,20 +16,16 @@ use crate::language::syntax::Span;
 use crate::language::typed::expand::Arguments;
 use crate::language::typed::footprints::{remarked, unmarked};
 use crate::language::typed::{
-    Binder, Expr, Guard, Kind, MemoryModel, Model, Quantifier, Role, Scalar, Stmt, StmtKind, Store,
-    VariableId, Wording,
+    Binder, Expr, Guard, Kind, Model, Quantifier, Role, Scalar, Stmt, StmtKind, Store, VariableId,
+    Wording,
 };
 
+#[derive(Default)]
 pub struct Stamps {
-    pub model: MemoryModel,
     given: Cell<u32>,
 }
 
 impl Stamps {
-    pub fn new(model: MemoryModel) -> Stamps {
-        Stamps { model, given: Cell::new(0) }
-    }
-
     /// The value, with a stamp and a mark for each part that is a shared variable.
     pub fn stamped(&self, mut value: Value, model: &Model) -> Value {
         let mut marks = Vec::new();

@@ -1,7 +1,6 @@
 //! `memory`: the claim is about a copy of its program, which has the grain of Section 11.3, and
 //! runs on the store-buffer machine unless the model is `sc`.
 
-use super::loads::Stamps;
 use super::{Checker, Result, advise, fail};
 use crate::language::syntax::Span;
 use crate::language::syntax::tree::{self, ClauseKind, Declaration};
@@ -35,14 +34,14 @@ impl<'a> Checker<'a> {
         let Some((model, span)) = stated_model(clauses)? else { return instrument(self, property) };
         self.admit_memory(property, model, span)?;
         let stated = property.program;
-        self.stamps = Some(Stamps::new(model));
+        self.memory = Some(model);
         let copied = instrument(self, property).and_then(|()| {
             if property.program == stated {
                 property.program = self.plain_copy(stated, model, file)?;
             }
             Ok(())
         });
-        self.stamps = None;
+        self.memory = None;
         copied?;
         if self.model.programs[property.program].memory.is_none() {
             let raced = property.goals.iter().filter_map(|clause| match &clause.content {

@@ -96,7 +96,9 @@ struct Checker<'a> {
     hoisted: FxHashMap<Span, values::Value>,
     /// The variables of the `race_free` for which a program is being checked again.
     watched: FxHashSet<super::VariableId>,
-    /// There is one while a program is being checked again for a `memory` clause.
+    /// That of the claim whose copy of its program is being made.
+    memory: Option<super::MemoryModel>,
+    /// There is one while that program is being checked again.
     stamps: Option<loads::Stamps>,
     /// While a program is being checked again for a `linearizable`.
     noting: Option<histories::Noting<'a>>,

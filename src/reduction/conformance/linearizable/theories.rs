@@ -146,13 +146,20 @@ pub fn proof(
         (subject.plain(), names::variable(&object.model.variables[object.goal.note.tick.0].name));
     let distinct =
         BTreeSet::from_iter(effects.iter().map(|it| (it.state, it.request, it.outcome.next)));
+    let others = names::proof_theory(subject.index, &plain);
+    let (mut fact, mut imports) =
+        ("linearizable_by_monitor[OF monitored]".into(), vec![others.clone()]);
+    if subject.view.is_some() {
+        fact = format!("alike_claims.linearizable_carried[OF {others}.linked\n    {fact}]");
+        imports.push("\"RGCert.Alike_Histories\"".into());
+    }
     Argument {
         conclusion: format!(
-            "unfolding Model.{}_def\n  by (intro conjI {} linearizable_by_monitor[OF monitored])",
+            "unfolding Model.{}_def\n  by (intro conjI {others}.{} {fact})",
             names::claim(subject.name()),
             names::proof(&plain)
         ),
-        imports: vec![names::proof_theory(subject.index, &plain)],
+        imports,
         theories: vec![Theory { name, text }],
         theorem: Theorem::holds(subject.index, subject.name()),
         mark: format!("Model.{tick}"),
