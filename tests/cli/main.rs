@@ -30,6 +30,7 @@ mod search;
 mod solvers;
 mod specs;
 mod stepping;
+mod store_buffers;
 mod support;
 mod systems;
 mod traces;
