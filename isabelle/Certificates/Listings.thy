@@ -20,6 +20,7 @@ lemma quantifying_rules:
     and guard_assumed: "(A \<Longrightarrow> F \<longrightarrow> B) \<Longrightarrow> F \<longrightarrow> A \<longrightarrow> B"
     and guard_false: "True \<longrightarrow> False \<longrightarrow> B"
     and both_parts: "F \<longrightarrow> A \<Longrightarrow> G \<longrightarrow> B \<Longrightarrow> F \<and> G \<longrightarrow> A \<and> B"
+    and premise_added: "(A \<Longrightarrow> F \<longrightarrow> B) \<Longrightarrow> A \<and> F \<longrightarrow> B"
   by (auto simp: each_int_def each_bool_def atomize_eq) (cases b; simp)+
 
 lemma key_parts:
@@ -37,6 +38,8 @@ lemma computing_rules:
   shows and_true: "A \<equiv> True \<Longrightarrow> A \<and> B \<equiv> B"
     and and_false: "A \<equiv> False \<Longrightarrow> A \<and> B \<equiv> False"
     and and_nothing: "A \<equiv> C \<Longrightarrow> B \<equiv> True \<Longrightarrow> A \<and> B \<equiv> C"
+    and and_again: "A \<equiv> C \<Longrightarrow> B \<equiv> C \<Longrightarrow> A \<and> B \<equiv> C"
+    and and_never: "B \<equiv> False \<Longrightarrow> A \<and> B \<equiv> False"
     and or_true: "A \<equiv> True \<Longrightarrow> A \<or> B \<equiv> True"
     and or_false: "A \<equiv> False \<Longrightarrow> A \<or> B \<equiv> B"
     and implies_true: "A \<equiv> True \<Longrightarrow> A \<longrightarrow> B \<equiv> B"
@@ -102,11 +105,20 @@ lemma path_by_path:
   "after_node (Some (Act C p m)) Q s \<longleftrightarrow> after_body p Q s"
   "after_node (Some (Test C m n)) Q s \<longleftrightarrow> Q s"
   "after_node (Some (Join cs m)) Q s \<longleftrightarrow> Q s"
+  by (simp_all add: after_node_def after_body_def)
+
+lemma body_rules:
   "after_body Skip Q s \<longleftrightarrow> Q s"
   "after_body (Basic f) Q s \<longleftrightarrow> Q (f s)"
   "after_body (p ;; q) Q s \<longleftrightarrow> after_body p (after_body q Q) s"
   "after_body (Cond C p q) Q s \<longleftrightarrow> (if s \<in> C then after_body p Q s else after_body q Q s)"
-  by (simp_all add: after_node_def after_body_def)
+  by (simp_all add: after_body_def)
+
+lemma as_atom: "A \<equiv> id A :: bool"
+  by simp
+
+lemma same_branches: "B \<equiv> D \<Longrightarrow> C \<equiv> D \<Longrightarrow> if A then B else C \<equiv> D :: bool"
+  by (simp only: if_cancel)
 
 lemma list_rules:
   "list_all P [] \<longleftrightarrow> True" "list_all P (x # xs) \<longleftrightarrow> P x \<and> list_all P xs"
@@ -115,7 +127,7 @@ lemma list_rules:
 lemmas merging_rules = quiet_def own_def thread_part.simps occurs_in.simps fst_conv snd_conv
   list_rules
 
-lemmas listing_rules = path_by_path merging_rules steadily_def steady_def leaves_open.simps
+lemmas listing_rules = path_by_path merging_rules steadily_def leaves_open.simps id_apply
   hastens_def calm_def opens.simps inner.simps sound_def
   all_checks_def test_check_def step_check_def end_check_def in_states_def ended_at_def empty_iff
 
@@ -182,7 +194,11 @@ lemma case_lifted: "P (if C then x else y :: int) \<equiv> if C then P x else (P
 
 ML_file \<open>computation.ML\<close>
 ML_file \<open>keys.ML\<close>
+ML_file \<open>evaluation.ML\<close>
+ML_file \<open>implications.ML\<close>
+ML_file \<open>inputs.ML\<close>
 ML_file \<open>branches.ML\<close>
+ML_file \<open>paths.ML\<close>
 ML_file \<open>key_formulas.ML\<close>
 ML_file \<open>key_lemmas.ML\<close>
 ML_file \<open>shorthands.ML\<close>

@@ -7,34 +7,26 @@
 signature BRANCHES =
 sig
   val opened: Proof.context -> cterm -> thm
-  val chained: thm -> thm -> thm
 end
 
 structure Branches: BRANCHES =
 struct
 
-fun arguments ct = snd (Drule.strip_comb ct)
-fun sides th = arguments (Values.formula th)
+val arguments = Conversions.arguments
+val sides = Implications.sides
 
-val same = Residuals.rule @{thm within_given} "A"
-val replaced = Residuals.rule @{thm replaced} "F G A"
-val both_parts = Residuals.rule @{thm both_parts} "F A G B"
 val weaker_cases = Residuals.rule @{thm weaker_cases} "C F A G B"
 val weaker_goal = Residuals.rule @{thm weaker_goal} "C F A"
-val weaker_still = Residuals.rule @{thm weaker_still} "F G A"
 val one_branch = Residuals.rule @{thm one_branch} "X A F"
 val more_branches = Residuals.rule @{thm more_branches} "X C c L V Y A R W Z B"
 val all_branches = Residuals.rule @{thm all_branches} "X W Z F"
 val case_lifted = Residuals.rule @{thm case_lifted} "P C x y"
 
-(*"F --> A" from "F --> G" and "G --> A".*)
-fun chained first second = weaker_still (sides first @ tl (sides second)) [first, second]
-
 (*For "any_in lo hi cs key <= last": the choice, its range, and last.*)
 fun threshold (Const (\<^const_name>\<open>less_eq\<close>, _) $ choice $ last) =
       (case (strip_comb choice, try HOLogic.dest_number last) of
         ((Const (\<^const_name>\<open>any_in\<close>, _), lo :: hi :: _), SOME (_, last)) =>
-          SOME (choice, apply2 (Computation.value (K 0)) (lo, hi), last)
+          SOME (choice, apply2 Computation.value (lo, hi), last)
       | _ => NONE)
   | threshold _ = NONE
 
@@ -93,7 +85,7 @@ fun opened ctxt =
     fun go tests ct =
       (case (Thm.term_of ct, arguments ct) of
         (Const (\<^const_name>\<open>conj\<close>, _) $ _ $ _, parts) =>
-          map (go tests) parts |> (fn ths => both_parts (maps sides ths) ths)
+          Implications.both (map (go tests) parts)
       | (Const (\<^const_name>\<open>implies\<close>, _) $ test $ _, [guard, goal]) =>
           go (test :: tests) goal |> (fn th => weaker_goal (guard :: sides th) [th])
       | (t as Const (\<^const_name>\<open>If\<close>, _) $ test $ _ $ _, first :: cases) =>
@@ -108,10 +100,8 @@ fun opened ctxt =
           end
       | _ =>
           let val eq = lifted ct in
-            if Thm.is_reflexive eq then same [ct] []
-            else
-              let val th = go tests (Thm.rhs_of eq)
-              in replaced [ct, Thm.rhs_of eq, hd (sides th)] [eq, th] end
+            if Thm.is_reflexive eq then Implications.same ct
+            else Implications.replaced eq (go tests (Thm.rhs_of eq))
           end)
 
     and whole tests choice range ct =
@@ -143,7 +133,8 @@ fun opened ctxt =
       in all_branches (sides th) [th] end
   in
     fn ct =>
-      if exists_subterm (is_some o threshold) (Thm.term_of ct) then go [] ct else same [ct] []
+      if exists_subterm (is_some o threshold) (Thm.term_of ct) then go [] ct
+      else Implications.same ct
   end
 
 end

@@ -37,7 +37,7 @@ fun fold_components next f roots result =
 fun helped graph demand =
   let
     val ctxt = Graph.context graph
-    val parameters = ["F", "G", "R", "M", "Q", "X"] ~~ take 6 (snd (Drule.strip_comb demand))
+    val parameters = ["F", "G", "R", "M", "Q", "X"] ~~ take 6 (Conversions.arguments demand)
     fun parameter name = the (AList.lookup (op =) parameters name)
     val (rule, moving_rule) = (Graph.rule graph parameters, Graph.moving_rule graph parameters)
     fun test name = Graph.test graph (Graph.specialised graph [("\<Phi>", parameter name)] @{thm holdsI})

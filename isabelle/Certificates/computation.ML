@@ -1,13 +1,16 @@
-(* Evaluates an obligation about a key, first in ML and then by inferences. Both go from left to
-   right and skip the same parts, so the first tells which values the second needs. *)
+(* Operations on known values, in ML and by inferences. *)
 
 signature COMPUTATION =
 sig
   val lean: Proof.context -> thm -> thm
   val rule: Proof.context -> thm -> string -> cterm list -> thm list -> thm
-  val value: (indexname -> int) -> term -> int
-  val conv: Proof.context -> conv
+  type operation
+  val operation: term -> operation option
+  val value: term -> int
+  val truth: thm -> bool option
+  val sort_of: typ -> int
   val unmasking: Proof.context -> conv
+  val calculator: Proof.context -> conv -> operation -> conv
 end
 
 structure Computation: COMPUTATION =
@@ -22,7 +25,7 @@ fun bit b = if b then 1 else 0
 
 (*A set is the number whose digits are its elements, in a base that is large enough for any.*)
 local
-  val base = Integer.pow 130 2
+  val base = IntInf.pow (2, 130)
   val offset = base div 2
 in
 fun packed elements =
@@ -64,6 +67,8 @@ val on_sets =
 fun takes_set T = member (op =) (binder_types T) \<^typ>\<open>int set\<close>
 
 (*Its number among those of its kind, and its function.*)
+type operation = int * (int list -> int)
+
 val operation =
   let
     val (numbers, sets) =
@@ -79,53 +84,22 @@ val operation =
 
 (* in ML *)
 
-(*A truth value is 0 or 1, and what is claimed of a successor's key counts as true. A variable that
-  is only passed on to that key is not read.*)
-fun value read =
-  let
-    fun go bound t =
-      (case t of
-        Var (name, _) => read name
-      | Bound i => nth bound i
-      | Const (\<^const_name>\<open>True\<close>, _) => 1
-      | Const (\<^const_name>\<open>False\<close>, _) => 0
-      | Const (\<^const_name>\<open>bot\<close>, _) => packed []
-      | Const (\<^const_name>\<open>zero_class.zero\<close>, _) => 0
-      | Const (\<^const_name>\<open>one_class.one\<close>, _) => 1
-      | Const (\<^const_name>\<open>numeral\<close>, _) $ n => HOLogic.dest_numeral n
-      | Const (\<^const_name>\<open>conj\<close>, _) $ a $ b => if go bound a = 0 then 0 else go bound b
-      | Const (\<^const_name>\<open>disj\<close>, _) $ a $ b => if go bound a = 1 then 1 else go bound b
-      | Const (\<^const_name>\<open>implies\<close>, _) $ a $ b => if go bound a = 0 then 1 else go bound b
-      | Const (\<^const_name>\<open>If\<close>, _) $ c $ a $ b => go bound (if go bound c = 1 then a else b)
-      | Const (\<^const_name>\<open>selected\<close>, _) $ x $ cases $ i =>
-          let
-            val index = go bound i
-            fun is_chosen (j, _) = go bound j = index
-            val chosen = find_first is_chosen (map HOLogic.dest_prod (HOLogic.dest_list cases))
-          in go bound (the_default x (Option.map snd chosen)) end
-      | Const (\<^const_name>\<open>each_int\<close>, _) $ lo $ hi $ Abs (_, _, body) =>
-          each bound body (go bound lo upto go bound hi)
-      | Const (\<^const_name>\<open>each_bool\<close>, _) $ Abs (_, _, body) => each bound body [0, 1]
-      | Var _ $ key => (passed bound key; 1)
-      | _ =>
-          (case operation t of
-            SOME (_, f) => f (map (go bound) (snd (strip_comb t)))
-          | NONE => raise TERM ("cannot be evaluated", [t])))
-    and each bound body values = bit (forall (fn v => go (v :: bound) body = 1) values)
-    and passed bound t =
-      (case t of
-        Var _ => ()
-      | Const (\<^const_name>\<open>Key_Blank\<close>, _) => ()
-      | Const (\<^const_name>\<open>Key_Int\<close>, _) $ a => passed bound a
-      | Const (\<^const_name>\<open>Key_Bool\<close>, _) $ a => passed bound a
-      | Const (\<^const_name>\<open>Key_Set\<close>, _) $ a => passed bound a
-      | Const (\<^const_name>\<open>Key_Pair\<close>, _) $ a $ b => (passed bound a; passed bound b)
-      | Const (\<^const_name>\<open>key_unless\<close>, _) $ _ $ l $ k => (go bound l; passed bound k)
-      | Const (\<^const_name>\<open>If\<close>, _) $ c $ a $ b => passed bound (if go bound c = 1 then a else b)
-      | _ => ignore (go bound t))
-  in go [] end
-
-val literal = value (fn name => raise Fail ("no value for " ^ fst name))
+(*Of a term without variables. A truth value is 0 or 1.*)
+fun value t =
+  (case t of
+    Const (\<^const_name>\<open>True\<close>, _) => 1
+  | Const (\<^const_name>\<open>False\<close>, _) => 0
+  | Const (\<^const_name>\<open>bot\<close>, _) => packed []
+  | Const (\<^const_name>\<open>zero_class.zero\<close>, _) => 0
+  | Const (\<^const_name>\<open>one_class.one\<close>, _) => 1
+  | Const (\<^const_name>\<open>numeral\<close>, _) $ n => HOLogic.dest_numeral n
+  | Const (\<^const_name>\<open>conj\<close>, _) $ a $ b => Int.min (value a, value b)
+  | Const (\<^const_name>\<open>disj\<close>, _) $ a $ b => Int.max (value a, value b)
+  | Const (\<^const_name>\<open>If\<close>, _) $ c $ a $ b => value (if value c = 1 then a else b)
+  | _ =>
+      (case operation t of
+        SOME (_, f) => f (map value (snd (strip_comb t)))
+      | NONE => raise TERM ("cannot be evaluated", [t])))
 
 
 (* by inferences *)
@@ -135,8 +109,6 @@ fun truth eq =
     Const (\<^const_name>\<open>True\<close>, _) => SOME true
   | Const (\<^const_name>\<open>False\<close>, _) => SOME false
   | _ => NONE)
-
-fun arguments ct = snd (Drule.strip_comb ct)
 
 (*Decides "key_unless ls l k" for a numeral l.*)
 fun unmasking ctxt =
@@ -148,7 +120,7 @@ fun unmasking ctxt =
   in
     fn ct =>
       let
-        val args = arguments ct
+        val args = Conversions.arguments ct
         val eq = among (Thm.mk_binop member (nth args 1) (Thm.apply set (hd args)))
       in (if truth eq = SOME true then hidden else shown) args [eq] end
   end
@@ -197,78 +169,10 @@ fun calculator ctxt =
     fn conv => fn (code, f) => fn ct =>
       let
         val args = snd (strip_comb (Thm.term_of ct))
-        val values = map literal args
+        val values = map value args
         val sort = sort_of (fastype_of (List.last args))
         fun proved () = lean ctxt (prove conv ct f values)
       in Residuals.remembered known (code :: sort :: values) proved end
   end
-
-(*What is left is True, or a conjunction of claims about the keys of successors.*)
-fun conv ctxt =
-  let
-    fun cases names = apply2 (fn th => rule ctxt th names)
-    val conjunction = cases "A B" (@{thm and_true}, @{thm and_false})
-    val disjunction = cases "A B" (@{thm or_true}, @{thm or_false})
-    val implication = cases "A B" (@{thm implies_true}, @{thm implies_false})
-    val conditionals =
-     [cases "A B C" (@{thm then_bool}, @{thm else_bool}),
-      cases "A x y" (@{thm then_int}, @{thm else_int}),
-      cases "A S T" (@{thm then_set}, @{thm else_set})]
-    val selection = cases "i j x y cs" (@{thm selected_here}, @{thm selected_later})
-    val selected_none = rule ctxt @{thm selected_none} "x i"
-    val and_nothing = rule ctxt @{thm and_nothing} "A B C"
-    val each_int = rule ctxt @{thm each_int_cases} "lo hi P"
-    val each_bool = rule ctxt @{thm each_bool_cases} "Q"
-    val equal = Thm.cterm_of ctxt \<^term>\<open>(=) :: int \<Rightarrow> _\<close>
-    val (calculate, unmask) = (calculator ctxt, unmasking ctxt)
-
-    fun go ct =
-      (case Thm.term_of ct of
-        Const (\<^const_name>\<open>numeral\<close>, _) $ _ => Thm.reflexive ct
-      | Const (\<^const_name>\<open>conj\<close>, _) $ _ $ _ => both ct
-      | Const (\<^const_name>\<open>disj\<close>, _) $ _ $ _ => branch disjunction (arguments ct)
-      | Const (\<^const_name>\<open>implies\<close>, _) $ _ $ _ => branch implication (arguments ct)
-      | Const (\<^const_name>\<open>If\<close>, T) $ _ $ _ $ _ =>
-          branch (nth conditionals (sort_of (body_type T))) (arguments ct)
-      | Const (\<^const_name>\<open>selected\<close>, _) $ _ $ _ $ _ => after (select o arguments) (Conv.arg_conv go ct)
-      | Const (\<^const_name>\<open>each_int\<close>, _) $ _ $ _ $ _ =>
-          onward (after (fn ct => each_int (arguments ct) []) (Conv.fun_conv parts ct))
-      | Const (\<^const_name>\<open>each_bool\<close>, _) $ _ => onward (each_bool (arguments ct) [])
-      | Const (\<^const_name>\<open>key_unless\<close>, _) $ _ $ _ $ _ =>
-          onward (after unmask (Conv.fun_conv (Conv.arg_conv go) ct))
-      | Abs _ $ _ => onward (Thm.beta_conversion false ct)
-      | t as _ $ _ =>
-          (case operation t of SOME f => after (calculate go f) (parts ct) | NONE => parts ct)
-      | _ => Thm.reflexive ct)
-    and parts ct =
-      (case Thm.term_of ct of _ $ _ => Conv.combination_conv parts go ct | _ => Thm.reflexive ct)
-    and after conv eq = Thm.transitive eq (conv (Thm.rhs_of eq))
-    and onward eq = after go eq
-    and decided (yes, no) args eq =
-      (case truth eq of
-        SOME b => (if b then yes else no) args [eq]
-      | NONE => raise THM ("is neither true nor false", 0, [eq]))
-    and branch rules args = onward (decided rules args (go (hd args)))
-    and both ct =
-      let
-        val (a, b) = Thm.dest_binop ct
-        val first = go a
-      in
-        if is_some (truth first) then onward (decided conjunction [a, b] first)
-        else
-          let val second = go b in
-            if truth second = SOME true then and_nothing [a, b, Thm.rhs_of first] [first, second]
-            else Thm.combination (Drule.arg_cong_rule (Thm.dest_fun2 ct) first) second
-          end
-      end
-    and select args =
-      let val (x, cases, i) = (nth args 0, nth args 1, nth args 2) in
-        (case arguments cases of
-          [first, rest] =>
-            let val (j, y) = Thm.dest_binop first
-            in onward (decided selection [i, j, x, y, rest] (go (Thm.mk_binop equal i j))) end
-        | _ => onward (selected_none [x, i] []))
-      end
-  in go end
 
 end

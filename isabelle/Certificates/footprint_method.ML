@@ -10,7 +10,6 @@ end
 structure Footprint_Method: FOOTPRINT_METHOD =
 struct
 
-fun meta th = th RS @{thm eq_reflection}
 fun backwards eq = Thm.equal_elim (Thm.symmetric eq)
 
 (*Proves "!!x y. A" by proving A, for the variables of those names.*)
@@ -29,6 +28,50 @@ fun by_rule ctxt rule ct prove =
     val eq = Thm.beta_conversion true (Thm.cprem_of th 1)
   in Thm.implies_elim th (backwards eq (for_all ctxt prove (Thm.rhs_of eq))) end
 
+val (both, second) = (Residuals.rule @{thm conjI} "P Q", Residuals.rule @{thm disjI2} "P Q")
+val implied = Residuals.rule @{thm impI} "P Q"
+
+(*For a fact that a cell is the same in s and in another state: the equation that reads it in s.*)
+fun in_s th =
+  let
+    fun is_in_s a b =
+      (case strip_comb a of
+        (field as Const _, Free (_, T) :: index) =>
+          list_comb (field, Free ("s", T) :: index) aconv b
+      | _ => false)
+  in
+    (case Thm.term_of (Values.formula th) of
+      Const (\<^const_name>\<open>HOL.eq\<close>, _) $ a $ b =>
+        if is_in_s a b then SOME (Conversions.meta th)
+        else if is_in_s b a then SOME (Thm.symmetric (Conversions.meta th))
+        else NONE
+    | _ => NONE)
+  end
+
+(*Proves "rely --> s = r | (alike --> goal)". Once each cell that the premises equate is read in s,
+  the goal repeats what the rely says.*)
+fun grafts ctxt normal facts ct =
+  let
+    val parts = Conversions.arguments ct
+    fun assuming prove =
+      let val assumed = Implications.assume (hd parts) in
+        implied parts
+          [Thm.implies_intr (Thm.cprop_of assumed) (prove (Implications.conjuncts assumed @ facts))]
+      end
+  in
+    (case Thm.term_of ct of
+      Const (\<^const_name>\<open>implies\<close>, _) $ _ $ _ =>
+        assuming (fn facts => grafts ctxt normal facts (nth parts 1))
+    | Const (\<^const_name>\<open>disj\<close>, _) $ (_ $ Free _ $ Free _) $ _ =>
+        second parts [grafts ctxt normal facts (nth parts 1)]
+    | _ =>
+        let
+          val alike = Conversions.replacing ctxt (map_filter in_s facts) then_conv normal
+          val facts = map (Conv.fconv_rule (Conv.arg_conv alike)) facts
+          val eq = alike ct
+        in Values.rewritten (Thm.symmetric eq) (Propositional.prove facts (Thm.rhs_of eq)) end)
+  end
+
 fun prover ctxt normal =
   let
     fun tautology _ goal =
@@ -42,11 +85,9 @@ fun prover ctxt normal =
         SOME conv => conv
       | NONE =>
           let
-            val equations =
-              Conv.fconv_rule (Conv.arg_conv normal) (Thm.assume alike)
-              |> Key_Formulas.conjuncts |> map_filter (try meta)
-            fun add eq = Termtab.update (Thm.term_of (Thm.lhs_of eq), eq)
-            val conv = Key_Formulas.replacing ctxt (fold add equations Termtab.empty)
+            val conv =
+              Conv.fconv_rule (Conv.arg_conv normal) (Thm.assume alike) |> Implications.conjuncts
+              |> map_filter (try Conversions.meta) |> Conversions.replacing ctxt
           in Unsynchronized.change known (Termtab.update (Thm.term_of alike, conv)); conv end)
 
     fun determined states goal =
@@ -64,23 +105,17 @@ fun prover ctxt normal =
             Syntax.string_of_term ctxt (Thm.term_of (Thm.rhs_of shifted)))
       end
 
-    (*The premises say which cells are equal.*)
-    val with_premises =
-      put_simpset HOL_basic_ss ctxt |> fold Simplifier.add_simp @{thms simp_thms}
-      |> Simplifier.add_cong @{thm imp_cong} |> Simplifier.rewrite
-    fun by_equations ct =
-      (normal then_conv with_premises) ct RS @{thm meta_eq_to_obj_eq} RS @{thm eqTrueE}
-
-    val (both, second) = (Residuals.rule @{thm conjI} "P Q", Residuals.rule @{thm disjI2} "P Q")
     fun prove ct =
-      let val arguments = snd (Drule.strip_comb ct) in
+      let val arguments = Conversions.arguments ct in
         (case head_of (Thm.term_of ct) of
           Const (\<^const_name>\<open>True\<close>, _) => @{thm TrueI}
         | Const (\<^const_name>\<open>conj\<close>, _) => both arguments (map prove arguments)
         | Const (\<^const_name>\<open>disj\<close>, _) => second arguments [prove (nth arguments 1)]
         | Const (\<^const_name>\<open>determines\<close>, _) => by_rule ctxt @{thm determinesI} ct determined
         | Const (\<^const_name>\<open>everywhere\<close>, _) => by_rule ctxt @{thm everywhereI} ct tautology
-        | Const (\<^const_name>\<open>disturbed\<close>, _) => by_equations ct
+        | Const (\<^const_name>\<open>disturbed\<close>, _) =>
+            let val eq = normal ct
+            in Values.rewritten (Thm.symmetric eq) (grafts ctxt normal [] (Thm.rhs_of eq)) end
         | _ => raise CTERM ("not a demand on a footprint", [ct]))
       end
   in prove end

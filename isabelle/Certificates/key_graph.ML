@@ -38,8 +38,8 @@ struct
 type rule = cterm list -> thm list -> thm
 type lemma = Key_Lemmas.lemma
 
-(*Where a step leads: through runs of quiet steps, each from a key of its own, to a listed key.*)
-type arrival = {runs: (lemma * Keys.key) list, at: int}
+(*Where a step leads: through runs of quiet steps, to a listed key.*)
+type arrival = {runs: lemma list, at: int}
 
 (*next has the successors by each thread, and disturbed those by the environment.*)
 type state = {key: Keys.key, next: arrival list vector, disturbed: int list}
@@ -104,17 +104,18 @@ fun all_move_rule count th =
 fun fails ctxt what key =
   error (what ^ " at the key\n" ^ Syntax.string_of_term ctxt (Thm.term_of (Keys.ct key)))
 
-fun reachable start next =
+fun reachable store start next =
   let
     val (numbers, count, waiting) =
       (Unsynchronized.ref Inttab.empty, Unsynchronized.ref 0, Unsynchronized.ref Queue.empty)
-    fun number key =
+    fun enter key =
       (case Inttab.lookup (! numbers) (Keys.id key) of
         SOME i => i
       | NONE =>
          (Unsynchronized.change numbers (Inttab.update (Keys.id key, ! count));
           Unsynchronized.change waiting (Queue.enqueue key);
           Unsynchronized.inc count - 1))
+    val number = enter o Keys.numbered store
     val starts = start number
     fun expand states =
       if Queue.is_empty (! waiting) then Vector.fromList (rev states)
@@ -132,9 +133,8 @@ fun explore ctxt view fixed facts : graph =
     fun counter t = Key_Formulas.path_of view (Free ("pc", \<^typ>\<open>counters\<close>) $ Thm.term_of t)
     val counters = Vector.fromList (map counter threads)
 
-    fun location thread key = the (Keys.scalar (Keys.part (Vector.sub (counters, thread)) key))
-    fun placed thread l =
-      [("t", nth threads thread), ("l", Thm.cterm_of ctxt (HOLogic.mk_number \<^typ>\<open>int\<close> l))]
+    fun location thread key = Keys.part (Vector.sub (counters, thread)) key
+    fun placed thread l = [("t", nth threads thread), ("l", Thm.dest_arg (Keys.ct l))]
 
     (*The lemma of the first rule that applies. Only locations that are reached get a formula.*)
     fun at_location rules =
@@ -144,7 +144,8 @@ fun explore ctxt view fixed facts : graph =
             val l = location thread key
             fun made rule () = obligation (placed thread l) rule
             fun attempt (i, rule) =
-              Key_Lemmas.find prover (Residuals.remembered known [i, thread, l] (made rule)) key
+              Key_Lemmas.find prover
+                (Residuals.remembered known [Keys.id l, thread, i] (made rule)) key
           in get_first attempt rules end
       end
     fun required what rules =
@@ -161,8 +162,8 @@ fun explore ctxt view fixed facts : graph =
         fun evaluated () =
           specialise ctxt shorthands (placed thread l @ fixed) @{thm quiet_def}
           |> Values.formula |> Thm.dest_arg1 |> Key_Formulas.normal view
-          |> Thm.rhs_of |> Thm.term_of |> Computation.value (K 0)
-      in Residuals.remembered quiet_locations [thread, l] evaluated = 1 end
+          |> Thm.rhs_of |> Thm.term_of |> Computation.value
+      in Residuals.remembered quiet_locations [Keys.id l, thread] evaluated = 1 end
     val joining = specialise ctxt shorthands fixed @{thm soon_soon}
     val settle =
       Quiet_Runs.settler prover
@@ -185,7 +186,8 @@ fun explore ctxt view fixed facts : graph =
     fun expand number key : state =
      {key = key, disturbed = map number (Key_Lemmas.successors prover (disturbing key) key),
       next = Vector.tabulate (length threads, fn thread => arrivals number (moving thread key) key)}
-    val (starts, states) = reachable (fn number => arrivals number start nowhere) expand
+    val (starts, states) =
+      reachable (Key_Lemmas.store prover) (fn number => arrivals number start nowhere) expand
     val certified = Thm.cterm_of ctxt
     val all_move = all_move_rule (length threads) (#threads facts RS @{thm all_moveI})
   in
@@ -227,18 +229,21 @@ fun instance (graph: graph) lemma key predicate ths =
 fun soon (graph: graph) = Thm.apply (#head (#soon graph))
 
 (*"soon N k" for the key that a step leads to.*)
-fun arrived (graph: graph) ((predicate, proof): claim) {runs, at} =
+fun arrived (graph: graph) ((predicate, proof): claim) key {runs, at} =
   let
-    fun back [] = #now (#soon graph) [predicate, ct graph at] [proof at]
-      | back [(lemma, key)] = instance graph lemma key predicate [proof at]
-      | back ((lemma, key) :: rest) =
-          #joined (#soon graph) [predicate, Keys.ct key]
-            [instance graph lemma key (soon graph predicate) [back rest]]
-  in back runs end
+    fun back _ [] = #now (#soon graph) [predicate, ct graph at] [proof at]
+      | back key [lemma] = instance graph lemma key predicate [proof at]
+      | back key (lemma :: rest) =
+          let val next = the_single (Key_Lemmas.successors (#prover graph) lemma key) in
+            #joined (#soon graph) [predicate, Keys.ct key]
+              [instance graph lemma key (soon graph predicate) [back next rest]]
+          end
+  in back key runs end
 
 (*The steps of a lemma lead to keys of which the claim holds soon.*)
-fun into graph (claim: claim) (lemma, key, next) =
-  instance graph lemma key (soon graph (fst claim)) (map (arrived graph claim) next)
+fun into (graph: graph) (claim: claim) (lemma, key, next) =
+  instance graph lemma key (soon graph (fst claim))
+    (map2 (arrived graph claim) (Key_Lemmas.successors (#prover graph) lemma key) next)
 
 fun at_start (graph: graph) claim = into graph claim (#start graph)
 

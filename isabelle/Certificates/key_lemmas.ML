@@ -20,11 +20,12 @@ structure Key_Lemmas: KEY_LEMMAS =
 struct
 
 type prover =
- {ctxt: Proof.context, view: Key_Formulas.view, store: Keys.store, conv: conv, truth: thm,
+ {ctxt: Proof.context, view: Key_Formulas.view, store: Keys.store,
+  evaluator: cterm -> Keys.key -> thm * Keys.path list, truth: thm,
   conjoin: cterm list -> thm list -> thm}
 
 fun prover ctxt view : prover =
- {ctxt = ctxt, view = view, store = Keys.store ctxt, conv = Computation.conv ctxt,
+ {ctxt = ctxt, view = view, store = Keys.store ctxt, evaluator = Evaluation.evaluator ctxt,
   truth = Computation.lean ctxt @{thm TrueI}, conjoin = Computation.rule ctxt @{thm conjI} "P Q"}
 
 fun store (prover: prover) = #store prover
@@ -34,22 +35,23 @@ datatype recipe = Part of Keys.path | Fixed of Keys.key | Joined of recipe * rec
 
 type place = ((indexname * typ) * Keys.path) * Key_Formulas.use
 
+fun variable (((((name, _), T), _), _): place) = (name, T)
+
 (*The premise of thm, if it has one, is a conjunction of a claim about each successor.*)
 type lemma = {thm: thm, unread: place list, recipes: recipe list}
 
-(*The lemmas by the values that they have read, in the order of reading. NONE stands for false.*)
-datatype known = Open | Done of lemma option | Reads of Keys.path * known Inttab.table
-
+(*known has NONE where the formula is false.*)
 type obligation =
- {thm: thm, places: place list, paths: Keys.path Symtab.table, unmasked: Keys.path list,
-  known: known Unsynchronized.ref}
-
-fun name_of (((((name, _), _), _), _): place) = name
+ {thm: thm, places: place list, unmasked: Keys.path list,
+  evaluate: Keys.key -> thm * Keys.path list, known: lemma option Keys.tree Unsynchronized.ref}
 
 fun obligation (prover: prover) rule : obligation =
-  let val {thm, places} = Key_Formulas.formula (#view prover) rule in
-   {thm = thm, places = places, known = Unsynchronized.ref Open,
-    paths = Symtab.make (map (fn place => (name_of place, snd (fst place))) places),
+  let
+    val {thm, places} = Key_Formulas.formula (#view prover) rule
+    val places = map (fn ((name, T), use) => ((((name, 0), T), Keys.path name), use)) places
+  in
+   {thm = thm, places = places, known = Unsynchronized.ref Keys.empty,
+    evaluate = #evaluator prover (Thm.dest_arg (Thm.cprem_of thm 1)),
     unmasked = map (snd o fst) (filter (fn (_, use) => use = Key_Formulas.Unmasked) places)}
   end
 
@@ -59,13 +61,11 @@ fun binding key (((var, path), use): place) =
 
 fun instantiate bindings = Thm.instantiate (TVars.empty, Vars.make bindings)
 
-fun path_of ({paths, ...}: obligation) (name, _) = the (Symtab.lookup paths name)
-
 fun recipe store path_of t =
   (case t of
     Const (\<^const_name>\<open>Key_Pair\<close>, _) $ a $ b =>
       (case apply2 (recipe store path_of) (a, b) of
-        (Fixed left, Fixed right) => Fixed (Keys.pair store (left, right))
+        (Fixed left, Fixed right) => Fixed (Keys.numbered store (Keys.draft store (left, right)))
       | parts => Joined parts)
   | Var (name, _) => Part (path_of name)
   | _ $ Var (name, _) => Part (path_of name)
@@ -74,16 +74,23 @@ fun recipe store path_of t =
 fun recipes store path_of claims =
   map (recipe store path_of o hd o snd o strip_comb) (HOLogic.conjuncts claims)
 
-fun prove ({store, conv, truth, ...}: prover) (obligation: obligation) key is_read : lemma =
+(*eq gives what is left of the formula, and has a hypothesis for each leaf that was read.*)
+fun prove ({ctxt, store, truth, ...}: prover) ({thm, places, ...}: obligation) key (eq, paths) =
   let
-    val (read, unread) = List.partition (is_read o name_of) (#places obligation)
-    val th = instantiate (map (binding key) read) (#thm obligation)
-    (*Closed, it counts as one among the lemmas that each later inference has to merge.*)
-    val th = Thm.close_derivation \<^here> (Conv.fconv_rule (Conv.arg1_conv (Conv.arg_conv conv)) th)
+    val (read, unread) = List.partition (member (op =) paths o snd o fst) places
+    val names = Names.make_set (fst Key_Formulas.claimed :: map (fst o variable) places)
+    fun hypothesis (place as ((_, path), _)) =
+      Evaluation.supposed (Thm.cterm_of ctxt (Free (variable place))) (Keys.part path key)
+    val bindings = map (binding key) read
+    val th =
+      Conv.fconv_rule (Conv.arg1_conv (Conv.arg_conv (K eq))) thm
+      |> Drule.implies_intr_list (map hypothesis read)
+      |> Thm.adjust_maxidx_thm ~1 |> Thm.generalize (Names.empty, names) 0 |> instantiate bindings
+      |> fold (Thm.elim_implies o Thm.reflexive o snd) bindings |> Computation.lean ctxt
   in
-    (case HOLogic.dest_Trueprop (hd (Thm.prems_of th)) of
+    (case HOLogic.dest_Trueprop (fst (Logic.dest_implies (Thm.prop_of th))) of
       Const (\<^const_name>\<open>True\<close>, _) => {thm = Thm.implies_elim th truth, unread = unread, recipes = []}
-    | claims => {thm = th, unread = unread, recipes = recipes store (path_of obligation) claims})
+    | claims => {thm = th, unread = unread, recipes = recipes store (Keys.path o fst) claims})
   end
 
 fun theorem (lemma: lemma) = #thm lemma
@@ -91,7 +98,7 @@ fun theorem (lemma: lemma) = #thm lemma
 (*The last argument of the conclusion is a key with variables for some of its parts.*)
 fun of_theorem ({ctxt, store, ...}: prover) th : lemma =
   let
-    val th = Thm.close_derivation \<^here> (Computation.lean ctxt (Drule.zero_var_indexes th))
+    val th = Computation.lean ctxt (Drule.zero_var_indexes th)
     fun places path (Const (\<^const_name>\<open>Key_Pair\<close>, _) $ a $ b) =
           places (false :: path) a @ places (true :: path) b
       | places path (Var var) = [((var, rev path), Key_Formulas.Subtree)]
@@ -102,44 +109,28 @@ fun of_theorem ({ctxt, store, ...}: prover) th : lemma =
     val claims = HOLogic.dest_Trueprop (hd (Thm.prems_of th))
   in {thm = th, unread = unread, recipes = recipes store path_of claims} end
 
-fun look_up _ Open = NONE
-  | look_up _ (Done result) = SOME result
-  | look_up key (Reads (path, next)) =
-      Option.mapPartial (look_up key) (Inttab.lookup next (Keys.id (Keys.part path key)))
-
-fun enter _ result [] _ = Done result
-  | enter key result (path :: paths) known =
-      let val next = (case known of Reads (_, next) => next | _ => Inttab.empty) in
-        Reads (path,
-          Inttab.map_default (Keys.id (Keys.part path key), Open) (enter key result paths) next)
-      end
-
 fun learn prover (obligation: obligation) key =
   let
-    val reads = Unsynchronized.ref []
-    fun read name =
-      (Unsynchronized.change reads (insert (op =) name);
-       the (Keys.scalar (Keys.part (path_of obligation name) key)))
-    val formula = HOLogic.dest_Trueprop (hd (Thm.prems_of (#thm obligation)))
+    val (eq, paths) = #evaluate obligation key
     val result =
-      if Computation.value read formula = 0 then NONE
-      else SOME (prove prover obligation key (member (op =) (map fst (! reads))))
-    val paths = map (path_of obligation) (rev (! reads))
-  in Unsynchronized.change (#known obligation) (enter key result paths); result end
+      if Computation.truth eq = SOME false then NONE
+      else SOME (prove prover obligation key (eq, paths))
+  in Unsynchronized.change (#known obligation) (Keys.enter key paths result); result end
 
 (*NONE if the obligation is false at this key, or needs a cell that is blank.*)
 fun find prover (obligation: obligation) key =
-  if exists (fn path => is_none (Keys.scalar (Keys.part path key))) (#unmasked obligation) then NONE
+  if exists (fn path => Keys.is_blank (Keys.part path key)) (#unmasked obligation) then NONE
   else
-    (case look_up key (! (#known obligation)) of
+    (case Keys.look_up key (! (#known obligation)) of
       SOME result => result
     | NONE => learn prover obligation key)
 
+(*They are drafts.*)
 fun successors (prover: prover) (lemma: lemma) key =
   let
     fun make (Part path) = Keys.part path key
       | make (Fixed part) = part
-      | make (Joined parts) = Keys.pair (#store prover) (apply2 make parts)
+      | make (Joined parts) = Keys.draft (#store prover) (apply2 make parts)
   in map make (#recipes lemma) end
 
 fun conjoined (prover: prover) (Const (\<^const_name>\<open>conj\<close>, _) $ a $ b) ths =
@@ -147,13 +138,15 @@ fun conjoined (prover: prover) (Const (\<^const_name>\<open>conj\<close>, _) $ a
       in (#conjoin prover (map Values.formula [first, second]) [first, second], rest) end
   | conjoined _ _ ths = (hd ths, tl ths)
 
+val claimed_var = apfst (rpair 0) Key_Formulas.claimed
+
 (*If the lemma speaks of successors, it needs a predicate on keys, and that it holds of each.*)
 fun instance prover ({thm, unread, recipes}: lemma) key claimed =
   let val bindings = map (binding key) unread in
     (case claimed of
       NONE => instantiate bindings thm
     | SOME (predicate, ths) =>
-        let val th = instantiate ((Key_Formulas.claimed, predicate) :: bindings) thm in
+        let val th = instantiate ((claimed_var, predicate) :: bindings) thm in
           if null recipes then th
           else
             let val claims = HOLogic.dest_Trueprop (fst (Logic.dest_implies (Thm.prop_of thm)))

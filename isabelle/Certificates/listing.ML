@@ -12,7 +12,7 @@ struct
 
 structure Graph = Key_Graph
 
-fun arguments ct = snd (Drule.strip_comb ct)
+val arguments = Conversions.arguments
 
 fun make_view ctxt definition =
   let
@@ -22,9 +22,10 @@ fun make_view ctxt definition =
       infer_instantiate ctxt [(("V", 0), V)] @{thm seen_def} |> Local_Defs.unfold0 ctxt [definition]
     val evaluation = remove Thm.eq_thm_prop @{thm wp.simps} (declared \<^named_theorems>\<open>evaluation\<close>)
     val normal =
-      Replay.normaliser ctxt (seen :: declared \<^named_theorems>\<open>replay_defs\<close>)
+      Replay.normaliser ctxt
+        (seen :: @{thm steady_def} :: declared \<^named_theorems>\<open>replay_defs\<close>)
         (@{thms listing_rules} @ evaluation @ declared \<^named_theorems>\<open>replay_rules\<close>)
-  in (V, Key_Formulas.view ctxt definition normal) end
+  in (V, Key_Formulas.view ctxt definition (normal then_conv Paths.conv ctxt normal)) end
 
 fun test graph more rule = Graph.test graph (Graph.specialised graph more rule)
 

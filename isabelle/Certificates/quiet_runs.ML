@@ -6,8 +6,7 @@ sig
   type steps =
    {threads: int, is_quiet: int -> Keys.key -> bool,
     step: int -> Keys.key -> Key_Lemmas.lemma option, joining: thm}
-  val settler: Key_Lemmas.prover -> steps -> Keys.key ->
-    (Key_Lemmas.lemma * Keys.key) list * Keys.key
+  val settler: Key_Lemmas.prover -> steps -> Keys.key -> Key_Lemmas.lemma list * Keys.key
 end
 
 structure Quiet_Runs: QUIET_RUNS =
@@ -18,7 +17,7 @@ type steps =
  {threads: int, is_quiet: int -> Keys.key -> bool,
   step: int -> Keys.key -> Key_Lemmas.lemma option, joining: thm}
 
-(*Gives the runs, each with the key that it starts from, and the key at which none is left.*)
+(*Gives the runs, and the key at which none is left.*)
 fun settler prover ({threads, is_quiet, step, joining}: steps) =
   let
     val known = Vector.tabulate (threads, fn _ => Unsynchronized.ref Net.empty)
@@ -35,7 +34,7 @@ fun settler prover ({threads, is_quiet, step, joining}: steps) =
       in Unsynchronized.change net (Net.insert_term (K false) (pattern, lemma)); lemma end
     fun run thread key =
       let val net = Vector.sub (known, thread) in
-        (case Net.match_term (! net) (Thm.term_of (Keys.ct key)) of
+        (case Net.match_term (! net) (Keys.term key) of
           lemma :: _ => SOME lemma
         | [] => (case single_steps thread key of [] => NONE | ths => SOME (learn net ths)))
       end
@@ -44,7 +43,7 @@ fun settler prover ({threads, is_quiet, step, joining}: steps) =
       if thread = threads then ([], key)
       else
         (case if is_quiet thread key then run thread key else NONE of
-          SOME lemma => settle thread (after lemma key) |>> cons (lemma, key)
+          SOME lemma => settle thread (after lemma key) |>> cons lemma
         | NONE => settle (thread + 1) key)
   in settle 0 end
 

@@ -171,6 +171,12 @@ impl<'a> Setting<'a> {
         self.model.owner(var.cell).is_some_and(|variable| variable.init.is_none())
     }
 
+    /// Whether a clause asks that threads are able to move.
+    pub fn needs_progress(&self) -> bool {
+        let mut goals = self.property.clauses.iter().map(|clause| &clause.goal);
+        goals.any(|goal| goal.is_liveness() || matches!(goal, Goal::DeadlockFree))
+    }
+
     pub fn counters(&self) -> impl Iterator<Item = Var> + '_ {
         (0..self.graph.threads.len()).map(|thread| self.graph.counter(thread))
     }

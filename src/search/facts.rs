@@ -143,7 +143,12 @@ impl Facts {
 
     /// Whether nothing so far suggests that the states cannot be listed.
     pub fn may_be_finite(&self) -> bool {
-        self.broad.iter().all(|broad| broad.is_exact) && !self.extents().any(|extent| extent.grows)
+        self.broad.iter().all(|broad| broad.is_exact) && !self.grows()
+    }
+
+    /// Whether some cell seems to take ever new values.
+    pub fn grows(&self) -> bool {
+        self.extents().any(|extent| extent.grows)
     }
 
     /// Whether the states are so many that listing them is more likely to find a bug than a proof.

@@ -1,7 +1,9 @@
 //! A claim as a transition system whose states have no fault.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::OnceLock;
 
+use crate::certificate::listing::Loose;
 use crate::certificate::solver::{Domain, GiveUp};
 use crate::certificate::{Setting, kept};
 use crate::language::logic::meter::{Work, spend};
@@ -96,11 +98,16 @@ pub struct System<'a> {
     slots: Vec<usize>,
     /// The symbols in the largest transition.
     largest_step: usize,
+    has_loose_cells: OnceLock<bool>,
 }
 
 impl<'a> System<'a> {
     pub fn new(setting: &'a Setting<'a>, sets: Sets) -> Result<System<'a>, GiveUp> {
         System::narrowed(setting, sets, &Narrowing::new())
+    }
+
+    pub fn has_loose_cells(&self) -> bool {
+        *self.has_loose_cells.get_or_init(|| !Loose::of(self.setting).cells.is_empty())
     }
 
     /// The same claim again, as it was before it was watched or taken apart.
@@ -145,6 +152,7 @@ impl<'a> System<'a> {
             auxiliaries: BTreeMap::new(),
             slots: Vec::new(),
             largest_step: 0,
+            has_loose_cells: OnceLock::new(),
         };
         system.number();
 

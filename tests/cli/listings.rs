@@ -7,6 +7,7 @@ use crate::support::{Scratch, source};
 const ROUTE: &str = "list of the reachable states";
 const MODEL: &str = "tests/cli/listed.rg";
 const MERGED: &str = "tests/cli/merged.rg";
+const LOOSE: &str = "tests/cli/loose.rg";
 
 #[test]
 fn each_kind_of_clause_has_a_listing() {
@@ -89,7 +90,16 @@ fn the_kernel_accepts_merged_steps_and_rejects_a_false_footprint() {
     let Some(scratch) = Scratch::with_kernel() else { return };
     let run =
         scratch.prove(source(MERGED), "-o out --check --json --engine listing-proof").exits(0);
-    assert_eq!(run.column("certified"), json!([true, true, true, true, true]));
+    assert_eq!(run.column("certified"), json!(vec![true; 7]));
     scratch.edit("out/Proof_1_sets.thy", "(T2, [0,", "(T2, [6, 0,");
     scratch.run("check out").exits(1).complains("Isabelle rejects claim `sets`");
+}
+
+#[test]
+fn the_kernel_accepts_loose_cells_and_rejects_a_range_that_is_too_small() {
+    let Some(scratch) = Scratch::with_kernel() else { return };
+    let run = scratch.prove(source(LOOSE), "-o out --check --json --engine listing-proof").exits(0);
+    assert_eq!(run.column("certified"), json!([true, true, true]));
+    scratch.edit("out/Proof_1_safe.thy", "dial_var s \\<le> 2", "dial_var s \\<le> 1");
+    scratch.run("check out").exits(1).complains("Isabelle rejects claim `safe`");
 }

@@ -54,3 +54,11 @@ claim minimal for counts { fairness minimal; terminates; post n == 2 + old(n); e
 claim strong for counts { fairness strong; eventually n == 2; }
 claim disturbed for listens { rely changes(noise); guarantee n' >= n; guarantee n == 2 ==> n' == 2; invariant n <= 2; }
 claim latched for meets { fairness minimal; terminates; post n == 2 || n == 4; deadlock_free; }
+claim restricted for counts {
+  rely changes(at, go, noise) && at' != 2 && (at' == 2 || at' == 1) && noise'[0] == 1 && go' && a'[0] != 3;
+  invariant n <= 2 && at < 2;
+}
+claim related for counts {
+  rely changes(at, seen) && at' >= at && at' <= n && seen' == seen + {1} && (go || n' == n);
+  invariant at <= n && !(2 in seen);
+}

@@ -12,14 +12,23 @@ use crate::system::model::Model;
 /// The kinds of work that the library's method `listing` does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Item {
-    /// An edge gets its formula: itself, each cell of the view that is read after it, and each symbol.
+    /// An edge gets its formula: itself, each cell of the view and each latch that is read after it,
+    /// each symbol that is stated, and each that results on the paths through its body.
     Edge,
     CellAfterEdge,
     StatedSymbol,
-    /// A lemma is proved for new values: itself, each symbol, and each operation on new numbers.
+    PathSymbol,
+    /// A lemma is proved for new values: itself, each value that it reads, and each cell that it
+    /// writes in a successor.
     Lemma,
-    LemmaSymbol,
+    Read,
+    Written,
+    /// A subformula is evaluated, and an operation is on new numbers.
+    Subformula,
     Calculation,
+    /// A value of an input is tried, and for a new one each symbol of the formula is copied.
+    Try,
+    CopiedSymbol,
     /// The steps from a state are shown to lead into a set: for the state, each of its threads, and
     /// each transition.
     State,
@@ -36,7 +45,7 @@ pub enum Item {
     Test,
     /// A state is shown to be on no fair cycle.
     Helped,
-    /// A hundred lemmas are merged into those that a theorem rests on.
+    /// A hundred formulas are merged into those that a theorem rests on.
     Merge,
 }
 
@@ -47,14 +56,19 @@ impl Item {
             Item::Edge => 20_000,
             Item::CellAfterEdge => 60,
             Item::StatedSymbol => 100,
-            Item::Lemma => 150,
-            Item::LemmaSymbol => 1,
+            Item::PathSymbol => 30,
+            Item::Lemma => 60,
+            Item::Read => 10,
+            Item::Written => 10,
+            Item::Subformula => 1,
+            Item::Try => 10,
+            Item::CopiedSymbol => 1,
             Item::Calculation => 60,
             Item::State => 25,
             Item::Thread => 8,
             Item::Transition => 10,
             Item::Footprint => 150,
-            Item::Run => 20,
+            Item::Run => 12,
             Item::Joined => 200,
             Item::SetCalculation => 1_000,
             Item::Test => 8,
@@ -102,10 +116,10 @@ impl Bill {
         self.add(Item::Footprint, merging.statements.saturating_mul(per_statement))
     }
 
-    /// For so many transitions between components. A component's theorem rests on the lemmas of all
-    /// later ones, which may be most of those so far.
+    /// For so many transitions between components. A component's theorem rests on the formulas of all
+    /// later ones, which may be those of most edges.
     pub fn add_merges(&mut self, transitions: usize) -> Result<(), Refusal> {
-        self.add(Item::Merge, transitions.saturating_mul(self.count(Item::Lemma)) / 100)
+        self.add(Item::Merge, transitions.saturating_mul(self.count(Item::Edge)) / 100)
     }
 
     pub fn total(&self) -> Duration {

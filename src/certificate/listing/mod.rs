@@ -6,6 +6,7 @@
 
 mod components;
 mod cost;
+mod loose;
 mod rule;
 mod states;
 mod steps;
@@ -19,6 +20,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use cost::Bill;
+pub use loose::Loose;
 use states::States;
 use steps::Steps;
 pub use view::{Cell, View};

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::cost::{Bill, Item};
 use super::rule::{Rule, size};
-use super::{Cell, Refusal, View};
+use super::{Cell, Loose, Refusal, View};
 use crate::certificate::merging::{Watch, is_reflexive};
 use crate::certificate::{Setting, kept};
 use crate::language::logic::{Expr, Time, Var};
@@ -38,13 +38,15 @@ impl Steps {
         let (checks, mut rely_conjuncts) = (checks(setting), rely_conjuncts(setting));
         let mut observed = observed(setting, rely_conjuncts.as_deref().unwrap_or_default());
         observed.extend(watch.cells());
-        let view = View::new(graph, cells, &observed, &checks);
+        let view = View::new(graph, cells, Loose::of(setting), &observed, &checks);
         let is_in_view = |var: &Var| view.slot(var.at(Time::Now)).is_some();
         rely_conjuncts.iter_mut().for_each(|all| all.retain(|it| it.vars().iter().all(is_in_view)));
         let start_conjuncts = start_conjuncts(setting, &view);
         let start = start(setting, &view, &start_conjuncts, bill)?;
         let environment = rely_conjuncts.as_ref().map(|it| environment(setting, &view, it, bill));
         let environment = environment.transpose()?;
+        let paths: usize = graph.edges.iter().map(|edge| graph.paths(edge.from)).sum();
+        bill.add(Item::CellAfterEdge, paths * (view.cells.len() + watch.latches()))?;
         let edges = graph.edges.iter().zip(checks);
         let edges = edges.map(|(edge, checks)| of_edge(setting, &view, edge, checks, bill));
         let edges = edges.collect::<Result<_, _>>()?;
@@ -53,7 +55,7 @@ impl Steps {
 }
 
 fn supported(setting: &Setting) -> Result<(), Refusal> {
-    let Setting { graph, property, .. } = setting;
+    let graph = &setting.graph;
     if graph.exit(0) == 0 {
         return Err(Refusal::Unsupported("a program without a step"));
     }
@@ -64,10 +66,7 @@ fn supported(setting: &Setting) -> Result<(), Refusal> {
     let may_wait = |edge: &Edge| {
         matches!(graph.node(edge.from).action, Action::Act(_)) && edge.guard.reads_input()
     };
-    let needs_progress = |goal: &Goal| goal.is_liveness() || matches!(goal, Goal::DeadlockFree);
-    if graph.edges.iter().any(may_wait)
-        && property.clauses.iter().any(|it| needs_progress(&it.goal))
-    {
+    if graph.edges.iter().any(may_wait) && setting.needs_progress() {
         return Err(Refusal::Unsupported("an await that depends on a choice"));
     }
     Ok(())
@@ -151,24 +150,31 @@ fn of_edge(
     setting: &Setting,
     view: &View,
     edge: &Edge,
-    checks: Vec<Expr>,
+    mut checks: Vec<Expr>,
     bill: &mut Bill,
 ) -> Result<Rule, Refusal> {
     let paths = setting.graph.paths(edge.from);
     bill.add(Item::Edge, 1)?;
-    bill.add(Item::CellAfterEdge, view.cells.len() * paths)?;
     let symbols = setting.graph.symbols(setting.model, edge.from);
     let goals = setting.property.clauses.iter().map(|clause| &clause.goal);
     let of_steps = goals.filter(|goal| matches!(goal, Goal::Post(_) | Goal::Guarantee(..)));
     let of_path = size(of_steps.flat_map(Goal::formulas)).saturating_add(SYMBOLS_OF_A_KEY);
-    let parts = [edge.guard.size(), symbols.all, of_path.saturating_mul(paths)];
-    let stated = parts.into_iter().fold(0, usize::saturating_add);
+    let stated = edge.guard.size().saturating_add(of_path.saturating_mul(paths));
     bill.add(Item::StatedSymbol, stated)?;
+    bill.add(Item::PathSymbol, symbols.all)?;
+    let loose = &view.loose;
     let update = |(slot, cell): (usize, &Cell)| match cell.is_hidden_by(&setting.graph, edge) {
         true => Some((slot, None)),
-        false => Some((slot, Some(edge.updates.get(&cell.var)?.clone()))),
+        false => Some((slot, Some(loose.as_inputs(edge.updates.get(&cell.var)?)))),
     };
-    let updates = view.cells.iter().enumerate().filter_map(update).collect();
+    let updates = Vec::from_iter(view.cells.iter().enumerate().filter_map(update));
+    checks.extend(
+        loose.ranges.iter().map(|it| edge.before(it)).filter(|it| !loose.ranges.contains(it)),
+    );
+    let checks = Vec::from_iter(checks.iter().map(|check| loose.as_inputs(check)));
+    let mut guard = loose.as_inputs(&edge.guard).conjuncts();
+    let values = updates.iter().filter_map(|(_, value)| value.as_ref());
+    guard.extend(loose.bounds_of(&Expr::vars_of(values.chain(&guard).chain(&checks))));
     let choices = |choice: Var| setting.model.choice_range(choice.cell);
-    Rule::new(&edge.guard.conjuncts(), checks, updates, choices, stated - symbols.picking)
+    Rule::new(&guard, checks, updates, choices, stated + symbols.all - symbols.picking)
 }

@@ -100,3 +100,28 @@ fn what_the_kernel_cannot_finish_is_refused() {
     assert_eq!(size("var x: int; program p { x := x + 1; }", CLAIM), Err(Refusal::Unbounded));
     assert_eq!(size("var x: int = 0; program p { x := any; }", CLAIM), Err(Refusal::Unbounded));
 }
+
+#[test]
+fn a_cell_that_the_environment_sets_at_will_tells_no_states_apart() {
+    let text = "var e: 0..3; var x: 0..3 = 0; program p { x := e; }";
+    let states = |clauses: &str| size(text, &format!("invariant x < 4; {clauses}")).unwrap().0;
+    assert_eq!(states("rely changes(e);"), 5);
+    assert_eq!(states("rely changes(e); pre e == 0;"), 5);
+    assert_eq!(states("rely changes(e); invariant e < 4;"), 20);
+    assert_eq!(states("rely changes(e); pre e == x;"), 20);
+    assert_eq!(states("rely changes(e) && e' <= 3;"), 20);
+    assert_eq!(states("rely changes(e) && x == 0;"), 20);
+    assert_eq!(size(text, "rely changes(e); pre e == 0; invariant x < 3;"), Err(Refusal::Unsafe));
+    let stores = "var e: 0..3 = 0; program p { e := e + 1; }";
+    assert_eq!(size(stores, "rely changes(e);"), Err(Refusal::Unsafe));
+}
+
+#[test]
+fn a_thread_that_waits_for_such_a_cell_may_wait_for_ever() {
+    let text = "var e: 0..3; program p { wait e == 1; }";
+    assert_eq!(size(text, "rely changes(e);").map(|size| size.0), Ok(2));
+    assert_eq!(size(text, "rely changes(e); deadlock_free;"), Err(Refusal::Unsafe));
+    assert_eq!(size(text, "rely changes(e); fairness weak; terminates;"), Err(Refusal::FairCycle));
+    let spins = "var e: 0..3; program p { while e != 1 { skip; } }";
+    assert_eq!(size(spins, "rely changes(e); fairness weak; terminates;"), Err(Refusal::FairCycle));
+}

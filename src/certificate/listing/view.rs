@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
+use super::Loose;
 use crate::language::logic::meter::{Work, spend};
 use crate::language::logic::{Expr, Time, Var};
 use crate::system::model::{FAULT, Place, Stmt, StmtKind};
@@ -22,6 +23,7 @@ pub struct Cell {
 #[derive(Clone, Debug)]
 pub struct View {
     pub cells: Vec<Cell>,
+    pub loose: Loose,
     slots: FxHashMap<Var, usize>,
 }
 
@@ -136,15 +138,18 @@ fn add_tests(stmt: &Stmt, tests: &mut Vec<Expr>) {
 
 impl View {
     /// Hides no cell that is `observed`, or that an edge needs. `checks` are by edge. A cell that
-    /// is always hidden, or on which nothing depends, is left out.
+    /// is always hidden, that is loose, or on which nothing depends, is left out.
     pub(super) fn new(
         graph: &Graph,
         mut cells: Vec<Cell>,
+        loose: Loose,
         observed: &BTreeSet<Var>,
         checks: &[Vec<Expr>],
     ) -> View {
         let relevant = relevant(graph, observed, checks);
-        cells.retain(|cell| relevant.contains(&cell.var.at(Time::Now)));
+        cells.retain(|it| {
+            relevant.contains(&it.var.at(Time::Now)) && !loose.cells.contains(&it.var)
+        });
         cells
             .iter_mut()
             .filter(|it| observed.contains(&it.var))
@@ -163,7 +168,7 @@ impl View {
         }
         cells.retain(|cell| cell.hidden_at.len() <= graph.exit(cell.thread));
         let slots = cells.iter().enumerate().map(|(slot, cell)| (cell.var, slot)).collect();
-        View { cells, slots }
+        View { cells, loose, slots }
     }
 
     pub(super) fn slot(&self, var: Var) -> Option<usize> {

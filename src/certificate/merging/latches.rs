@@ -38,6 +38,10 @@ impl Watch {
         self.latches.keys().copied()
     }
 
+    pub fn latches(&self) -> usize {
+        self.latches.values().map(Vec::len).sum()
+    }
+
     /// The thread has changed one of [`Watch::cells`].
     pub fn note(&mut self, thread: usize, cell: Var, before: i128, after: i128) {
         if !self.seen.insert((thread, cell, before, after)) {

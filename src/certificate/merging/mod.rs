@@ -67,24 +67,13 @@ struct Analysis<'a> {
     writers: Users,
 }
 
-/// Whether a rely only keeps some cells, and restricts the new value of each other cell by itself.
-/// The kernel shows of no other rely that it commutes with the quiet steps.
-fn is_frame(rely: &Expr) -> bool {
-    rely.conjuncts().iter().filter(|conjunct| kept(conjunct).is_none()).all(|conjunct| {
-        let vars = conjunct.expand_elements().vars();
-        vars.len() <= 1 && vars.iter().all(|var| var.time == Time::Next)
-    })
-}
-
 impl Merging {
     /// The conditions at the `closed` locations are known to be no latches.
     pub fn of(setting: &Setting, closed: &BTreeSet<Location>) -> Merging {
         // Such a guarantee is kept by a step only if that changes nothing shared at all.
         let tells =
             |goal: &Goal| matches!(goal, Goal::Guarantee(formula, _) if !is_reflexive(formula));
-        if setting.property.clauses.iter().any(|clause| tells(&clause.goal))
-            || !setting.property.rely.iter().all(is_frame)
-        {
+        if setting.property.clauses.iter().any(|clause| tells(&clause.goal)) {
             return Merging::default();
         }
         let analysis = Analysis::new(setting, closed);

@@ -21,6 +21,7 @@ fn a_write_is_quiet_unless_something_else_uses_the_cell() {
     assert_eq!(quiet(writes, "", ""), [0]);
     assert_eq!(quiet("a[0] := 1;", "a[1] := 1;", ""), [0]);
     assert_eq!(quiet(writes, "", "rely changes(ours); guarantee ours' >= ours;"), [0]);
+    assert_eq!(quiet(writes, "", "rely changes(ours) && ours' >= ours;"), [0]);
     for (second, clauses) in [
         ("ours := mine;", ""),
         ("mine := 2;", ""),
@@ -29,7 +30,6 @@ fn a_write_is_quiet_unless_something_else_uses_the_cell() {
         ("", "eventually mine == 1;"),
         ("", "rely changes(mine);"),
         ("", "rely changes(ours) && mine == 0;"),
-        ("", "rely changes(ours) && ours' >= ours;"),
         ("", "guarantee ours' > 0;"),
         ("", "guarantee mine' >= mine;"),
     ] {

@@ -10,7 +10,7 @@ use super::{merging, names, render, witnesses};
 use crate::certificate::listing::{Cell, Listing};
 use crate::certificate::merging::is_reflexive;
 use crate::export::Theory;
-use crate::language::logic::{Expr, Sort};
+use crate::language::logic::{Expr, Sort, Time};
 use crate::language::statement::fairness;
 use crate::system::model::{ClaimKind, Goal, Model, Property};
 
@@ -186,7 +186,15 @@ fn proof_theory(model: &Model, index: usize, property: &Property, proof: &Listin
     let clause = |(statement, method)| json!({"statement": statement, "method": method});
     let clauses: Vec<Value> =
         conjuncts(&printer, claim, property).into_iter().zip(methods).map(clause).collect();
-    let all = |conjuncts: &Vec<Expr>| conjunction(&printer, &Expr::and(conjuncts.clone()));
+    let ranges = Expr::and(proof.view.loose.ranges.clone());
+    let all = |conjuncts: &[Expr], time| {
+        let loose = ranges.shift(Time::Now, time);
+        conjunction(&printer, &Expr::and(conjuncts.iter().cloned().chain([loose])))
+    };
+    let mut key = key(&printer, &proof.view.cells);
+    if !ranges.is_true() {
+        key = format!("Key_Pair (Key_Bool ({})) ({key})", printer.expr(&ranges));
+    }
     let name = names::proof_theory(index, claim);
     let data = json!({
         "name": name,
@@ -198,11 +206,11 @@ fn proof_theory(model: &Model, index: usize, property: &Property, proof: &Listin
         "rely": demands.rely,
         "states": proof.states,
         "transitions": proof.transitions,
-        "key": wrapped(key(&printer, &proof.view.cells).split(' ').map(String::from), 4),
+        "key": wrapped(key.split(' ').map(String::from), 4),
         "merging": merging::data(&printer, &proof.merging),
         "threads": long_list((0..proof.graph.threads.len()).map(thread), 4),
-        "start": all(&proof.start),
-        "disturbance": proof.disturbance.as_ref().map_or("False".into(), all),
+        "start": all(&proof.start, Time::Now),
+        "disturbance": proof.disturbance.as_ref().map_or("False".into(), |it| all(it, Time::Next)),
         "sets": demands.sets,
         "checks": demands.checks.join(",\n    "),
         "goals": demands.goals,

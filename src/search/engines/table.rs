@@ -246,6 +246,10 @@ pub const ENGINES: &[Row] = &[
             if task.budget.engine == Some(listing::NAME) {
                 return pace(8, 0);
             }
+            // The explorations go through each value of such a cell in each state.
+            if task.system.has_loose_cells() && task.budget.engine.is_none() {
+                return pace(8, 500).filter(|_| !facts.grows());
+            }
             // The explorations keep cells that a listing leaves out, and for a liveness clause they
             // merge no steps. So it may end where they do not.
             match facts.is_complete() || facts.diagram.is_some() {

@@ -2,12 +2,16 @@
 //!
 //! Like the kernel's `key_lemmas.ML`, it is worked out once for the values that it reads.
 
+mod evaluation;
+mod readings;
 mod run;
 
 use std::collections::BTreeMap;
 
+use evaluation::{Evaluation, Reader, Subformulas};
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use readings::Readings;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::cost::{Bill, Item};
 use super::{Refusal, View};
@@ -21,8 +25,8 @@ pub const BLANK: Code = Code::MAX;
 #[derive(Default)]
 pub struct Values {
     known: IndexSet<Value, FxBuildHasher>,
-    /// A hash of each formula without connectives that has been calculated, with the values it read.
-    calculated: FxHashSet<u64>,
+    /// The result of each operation so far.
+    calculated: FxHashMap<(Op, Vec<Value>), Value>,
 }
 
 impl Values {
@@ -45,14 +49,7 @@ pub enum Content {
 
 pub type Change = Vec<(usize, Content)>;
 
-/// What is known for the values that have been read so far.
-enum Node {
-    Open,
-    Reads(usize, FxHashMap<Code, usize>),
-    Done(Vec<Change>),
-}
-
-pub struct Rule {
+struct Obligation {
     inputs: Vec<(Var, Interval)>,
     /// Those at index `i` read none but the first `i` inputs.
     tests: Vec<Vec<Expr>>,
@@ -60,9 +57,17 @@ pub struct Rule {
     checks: Vec<Expr>,
     /// By slot. None makes it blank.
     updates: Vec<(usize, Option<Expr>)>,
+}
+
+pub struct Rule {
+    obligation: Obligation,
     size: usize,
-    /// The root is the first.
-    known: Vec<Node>,
+    /// The kernel keeps a copy of the formula for each combination of inputs that it has tried.
+    copies: usize,
+    /// The changes are given by their index in `lemmas`.
+    known: Readings<usize>,
+    lemmas: Vec<Vec<Change>>,
+    subformulas: Subformulas,
 }
 
 /// The input that a conjunct fixes, and its value.
@@ -83,7 +88,7 @@ pub fn size<'a>(exprs: impl IntoIterator<Item = &'a Expr>) -> usize {
 
 impl Rule {
     /// `choices` gives the range of a choice. The bounds of other inputs must be in the `guard`.
-    /// `size` is the number of symbols in a lemma.
+    /// `size` is the number of symbols in its formula.
     pub fn new(
         guard: &[Expr],
         checks: Vec<Expr>,
@@ -120,7 +125,14 @@ impl Rule {
             let last = test.vars().iter().filter_map(|var| vars.get_index_of(var)).max();
             tests[last.map_or(0, |index| index + 1)].push(test);
         }
-        Ok(Rule { inputs, tests, checks, updates, size, known: vec![Node::Open] })
+        Ok(Rule {
+            obligation: Obligation { inputs, tests, checks, updates },
+            size,
+            copies: 0,
+            known: Readings::default(),
+            lemmas: Vec::new(),
+            subformulas: Subformulas::default(),
+        })
     }
 
     /// For one that makes no choice, and that the kernel takes as it stands.
@@ -137,9 +149,10 @@ impl Rule {
     /// For the environment's step, which keeps most cells. The kernel passes those on in whole parts.
     pub fn without_idle_updates(mut self, view: &View) -> Rule {
         let is_idle = |slot: usize, it: &Expr| it.as_var() == Some(view.cells[slot].var);
-        self.updates.retain(|(slot, value)| !value.as_ref().is_some_and(|it| is_idle(*slot, it)));
-        let written = self.updates.iter().filter_map(|(_, value)| value.as_ref());
-        self.size = size(written.chain(self.tests.iter().flatten()));
+        let Obligation { updates, tests, .. } = &mut self.obligation;
+        updates.retain(|(slot, value)| !value.as_ref().is_some_and(|it| is_idle(*slot, it)));
+        let written = updates.iter().filter_map(|(_, value)| value.as_ref());
+        self.size = size(written.chain(tests.iter().flatten()));
         self
     }
 
@@ -151,40 +164,24 @@ impl Rule {
         values: &mut Values,
         bill: &mut Bill,
     ) -> Result<&[Change], Refusal> {
-        let mut at = 0;
-        while let Node::Reads(slot, next) = &self.known[at]
-            && let Some(below) = next.get(&state[*slot])
-        {
-            at = *below;
+        if let Some(lemma) = self.known.get(|slot| state[slot]) {
+            return Ok(&self.lemmas[*lemma]);
         }
-        if !matches!(self.known[at], Node::Done(_)) {
-            bill.add(Item::Lemma, 1)?;
-            bill.add(Item::LemmaSymbol, self.size)?;
-            let (changes, reads) = run::run(self, view, state, values, bill)?;
-            at = self.enter(state, reads);
-            self.known[at] = Node::Done(changes);
-        }
-        match &self.known[at] {
-            Node::Done(changes) => Ok(changes),
-            _ => unreachable!("it has just been entered"),
-        }
-    }
-
-    /// The node for the values of these slots. Which slot is read next depends on those before.
-    fn enter(&mut self, state: &[Code], reads: IndexSet<usize, FxBuildHasher>) -> usize {
-        let mut at = 0;
-        for slot in reads {
-            if let Node::Open = self.known[at] {
-                self.known[at] = Node::Reads(slot, FxHashMap::default());
-            }
-            let fresh = self.known.len();
-            if let Node::Reads(_, next) = &mut self.known[at] {
-                at = *next.entry(state[slot]).or_insert(fresh);
-            }
-            if at == fresh {
-                self.known.push(Node::Open);
-            }
-        }
-        at
+        let (mut changes, before) = (Vec::new(), bill.count(Item::Try));
+        let reader = Reader { state, inputs: Vec::new(), places: Vec::new() };
+        let known = &mut self.subformulas;
+        let mut run = Evaluation { view, reader, values, bill, known, work: 0, comparisons: 0 };
+        self.obligation.enumerate(&mut run, &mut changes)?;
+        let reads = run.reader.since(0);
+        bill.add(Item::Lemma, 1)?;
+        // The values are hypotheses, which each inference merges.
+        bill.add(Item::Read, reads.len() + reads.len().pow(2) / 40)?;
+        let copies = (bill.count(Item::Try) - before).saturating_sub(self.copies);
+        bill.add(Item::CopiedSymbol, copies.saturating_mul(self.size))?;
+        self.copies += copies;
+        let lemma = self.lemmas.len();
+        self.known.enter(reads, lemma);
+        self.lemmas.push(changes);
+        Ok(&self.lemmas[lemma])
     }
 }
