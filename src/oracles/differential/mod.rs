@@ -70,7 +70,7 @@ fn generator(seed: u64) -> Generator {
     )
 }
 
-fn prove(text: &str) -> Session {
+pub fn prove(text: &str) -> Session {
     let options = Options {
         timeout: Duration::from_secs(setting("RGCERT_TIMEOUT", 60)),
         ..Options::default()
@@ -196,7 +196,7 @@ pub fn setting(name: &str, default: u64) -> u64 {
 }
 
 /// `RGCERT_SEED` moves the first seed, and `RGCERT_SEEDS` sets their number.
-fn seeds(count: u64) -> Range<u64> {
+pub fn seeds(count: u64) -> Range<u64> {
     let first = setting("RGCERT_SEED", 0);
     first..first + setting("RGCERT_SEEDS", count)
 }
