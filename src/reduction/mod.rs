@@ -18,7 +18,7 @@ use crate::export::Theory;
 use crate::language::syntax::Source;
 use crate::search::{self, Account};
 use crate::system::model::{ClaimKind, Model, Property};
-use crate::system::semantics::Replay;
+use crate::system::semantics::{Replay, Trace};
 
 pub trait Reduction {
     /// The stated claim holds if all claims of all these do. Each is about one program.
@@ -76,6 +76,17 @@ pub enum Reduced {
 pub struct Notes {
     pub warnings: Vec<Warning>,
     pub accounts: Vec<Account>,
+    /// The computation that refutes a goal which no clause of the instance states.
+    pub run: Option<Run>,
+}
+
+pub struct Run {
+    pub model: Model,
+    /// It has the program that runs.
+    pub property: Property,
+    pub trace: Trace,
+    /// Whether its last steps repeat for ever.
+    pub has_cycle: bool,
 }
 
 /// Searches the derived claims in turn. The error is a defect of the search.

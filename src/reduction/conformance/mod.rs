@@ -19,8 +19,9 @@ use crate::export::theories::names;
 use crate::export::{Theorem, Theory};
 use crate::language::syntax::Source;
 use crate::language::typed::conformance::Conformance;
-use crate::reduction::{Notes, Reduced};
+use crate::reduction::{Notes, Reduced, Run};
 use crate::system::model::{Model, Property};
+use crate::system::semantics::Trace;
 
 /// A claim of an instance, with all its clauses but the one that is decided here.
 #[derive(Clone, Copy)]
@@ -33,6 +34,13 @@ pub struct Subject<'a> {
     /// If the model has buffers of a fixed length in the place of the stated ones: the tag of the
     /// theories about that.
     pub view: Option<&'a str>,
+}
+
+impl Subject<'_> {
+    /// A finite computation of the program of `property`.
+    fn run(&self, property: &Property, trace: Trace) -> Run {
+        Run { model: self.model.clone(), property: property.clone(), trace, has_cycle: false }
+    }
 }
 
 #[derive(Debug, thiserror::Error)]

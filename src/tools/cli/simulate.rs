@@ -15,8 +15,9 @@ use crate::certificate::{Counterexample, Verdict};
 use crate::explain::story::show_bindings;
 use crate::input::read_source;
 use crate::language::syntax::{Diagnostic, Source};
-use crate::reduction::Notes;
+use crate::reduction::conformance::{self, Subject};
 use crate::reduction::memory::{self, Question, Shortage, View};
+use crate::reduction::{self, Notes};
 use crate::stack::on_large_stack;
 use crate::system::model::{ClaimKind, Model, Property};
 use crate::system::semantics::Trace;
@@ -63,10 +64,18 @@ pub fn simulate(arguments: &Simulate) -> Result<Answer, Error> {
     let model = prove::load(&source, &arguments.defines)?;
     let work = || {
         let located = |error: Diagnostic| Error::Model(error.render(&source, "error"));
-        let view = on_machine(&model, &source, arguments).map_err(located)?;
-        let (stepper, last_words) = match &view {
-            Some(view) => start_on_machine(view, &source, arguments),
-            None => start(&model, &source, arguments),
+        let notes = &mut Notes::default();
+        let view = on_machine(&model, &source, arguments, notes).map_err(located)?;
+        if view.is_none() {
+            search_conformance(&model, &source, arguments, notes).map_err(located)?;
+        }
+        let (stepper, last_words) = match (&notes.run, &view) {
+            (Some(reduction::Run { model, property, trace, has_cycle }), _) => Ok((
+                Stepper::replaying(model, &source, property, trace.clone(), arguments.seed),
+                last_words(*has_cycle),
+            )),
+            (None, Some(view)) => start_on_machine(view, &source, arguments),
+            (None, None) => start(&model, &source, arguments),
         }
         .map_err(located)?;
         Run { stepper, arguments, last_words, text: String::new(), steps: Vec::new() }.finish()
@@ -110,6 +119,7 @@ fn on_machine<'a>(
     model: &'a Model,
     source: &Source,
     arguments: &Simulate,
+    notes: &mut Notes,
 ) -> Result<Option<View<'a>>, Diagnostic> {
     let Some(name) = &arguments.claim else { return Ok(None) };
     let index = model.claim_called(name)?;
@@ -122,8 +132,26 @@ fn on_machine<'a>(
     if !arguments.replay {
         return Ok(Some(fresh));
     }
-    let (budget, notes) = (Budget::new(arguments.timeout), &mut Notes::default());
+    let budget = Budget::new(arguments.timeout);
     Ok(memory::decide(model, index, source, &budget, notes).map_err(located)?.view)
+}
+
+/// For `--replay`: notes what refutes the claim's `implements` or `linearizable`.
+fn search_conformance(
+    model: &Model,
+    source: &Source,
+    arguments: &Simulate,
+    notes: &mut Notes,
+) -> Result<(), Diagnostic> {
+    let Some(name) = arguments.claim.as_ref().filter(|_| arguments.replay) else { return Ok(()) };
+    let (index, property) = claim(model, name)?;
+    if let Some(goal) = model.stated.claims[index].conformance() {
+        let budget = &Budget::new(arguments.timeout);
+        let subject = Subject { model, index, property, source, budget, view: None };
+        conformance::decide(&subject, goal, notes)
+            .map_err(|defect| Diagnostic::new(model.claims[index].span, defect))?;
+    }
+    Ok(())
 }
 
 fn start_on_machine<'a>(
@@ -172,18 +200,21 @@ fn script(
     found: Option<Counterexample>,
 ) -> Result<(Trace, String), Diagnostic> {
     match found {
-        Some(Counterexample::Finite { trace, .. }) => {
-            Ok((trace, "the counterexample ends here".into()))
-        }
-        Some(Counterexample::Lasso { trace, .. }) => {
-            Ok((trace, "the counterexample has gone round its cycle, and does so for ever".into()))
-        }
+        Some(Counterexample::Finite { trace, .. }) => Ok((trace, last_words(false))),
+        Some(Counterexample::Lasso { trace, .. }) => Ok((trace, last_words(true))),
         _ => {
             let message = "the search finds no computation that refutes this claim";
             let error = Diagnostic::new(model.claims[claim].span, message);
             let advice = "each parameter has its least value; give others with -D";
             Err(if model.parameters.is_empty() { error } else { error.hint(advice) })
         }
+    }
+}
+
+fn last_words(has_cycle: bool) -> String {
+    match has_cycle {
+        true => "the counterexample has gone round its cycle, and does so for ever".into(),
+        false => "the counterexample ends here".into(),
     }
 }
 

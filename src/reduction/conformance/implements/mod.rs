@@ -66,6 +66,7 @@ pub fn decide(
             let story = story(subject, stated, relation, &shown, &lost, &replay);
             let progress = Progress::new(relation, shown, lost.has_finished);
             let theories = refutation(subject, second, relation, progress, &lost, &replay, notes);
+            notes.run = Some(subject.run(claim, lost.trace));
             Ok(Reduced::Refuted(Refutation { story, theories: theories.unwrap_or_default() }))
         }
     }

@@ -68,6 +68,7 @@ pub fn decide(
             let theories =
                 theories::refutation(subject, claim, &mut object, &history, &lost.trace, &replay)?;
             let story = story::story(&mut object, &history, &replay, source)?;
+            notes.run = Some(subject.run(claim, lost.trace));
             Ok(Reduced::Refuted(Refutation { story, theories }))
         }
     }
