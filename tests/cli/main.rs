@@ -20,6 +20,7 @@ mod lower;
 mod memory;
 mod models;
 mod names;
+mod objects;
 mod projects;
 mod promela;
 mod refinement;

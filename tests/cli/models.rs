@@ -37,6 +37,11 @@ fn memory_loops() {
 }
 
 #[test]
+fn objects() {
+    verdicts_are_as_expected_and_certified("objects");
+}
+
+#[test]
 fn memory_objects() {
     verdicts_are_as_expected_and_certified("memory_objects");
 }

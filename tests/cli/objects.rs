@@ -45,8 +45,9 @@ fn a_misuse_gets_its_own_error() {
         ("by_ref(a[x]);", "by_ref as by_ref", "has to be a shared place"),
         ("bag({});", "bag as bag", "cannot take or return this by value"),
     ] {
-        let model =
-            format!("{declarations}\nprogram p {{ {body} }} claim c for p {{ linearizable {pairs}; }}");
+        let model = format!(
+            "{declarations}\nprogram p {{ {body} }} claim c for p {{ linearizable {pairs}; }}"
+        );
         Scratch::new().prove(model, "").exits(2).complains("m.rg:").complains(error);
     }
 }
@@ -55,7 +56,8 @@ fn a_misuse_gets_its_own_error() {
 fn an_operation_without_a_result_in_any_history_gets_a_warning() {
     let model = "var b: bool = false; proc f() { wait b; } proc g() { } proc h() { }
         program p { h(); f(); } claim c for p { linearizable f as h, g as h, h as h; }";
-    let warnings = &Scratch::new().prove(model, "--json").exits(0).column("warnings")[0].to_string();
+    let warnings =
+        &Scratch::new().prove(model, "--json").exits(0).column("warnings")[0].to_string();
     assert!(warnings.contains("`f` never returns"), "{warnings}");
     assert!(warnings.contains("`g` is never called"), "{warnings}");
     assert!(!warnings.contains("`h`"), "{warnings}");
@@ -117,7 +119,8 @@ fn the_stepper_replays_these_counterexamples() {
 
 #[test]
 fn the_new_words_remain_names() {
-    let model = "var linearizable, implements: bool = true; program p { linearizable := implements; }
+    let model =
+        "var linearizable, implements: bool = true; program p { linearizable := implements; }
         claim c for p { invariant linearizable; }";
     Scratch::new().prove(model, "").exits(0);
 }
