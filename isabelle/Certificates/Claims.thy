@@ -39,6 +39,12 @@ definition stabilises :: "scheduling \<Rightarrow> 's code \<Rightarrow> 's rel 
   where "stabilises S \<rho> R P p Q \<longleftrightarrow>
     (\<forall>sq \<in> scheduled S \<rho> p \<inter> Env_inf R \<inter> Input_inf P. \<exists>i. \<forall>j \<ge> i. state_of (sq j) \<in> Q)"
 
+text \<open>No clause says this. It is what a proof of a temporal formula comes down to.\<close>
+
+definition settles_in :: "scheduling \<Rightarrow> 's code \<Rightarrow> 's rel \<Rightarrow> 's set \<Rightarrow> 's com \<Rightarrow> 's set list \<Rightarrow> bool"
+  where "settles_in S \<rho> R P p Qs \<longleftrightarrow> (\<forall>sq \<in> scheduled S \<rho> p \<inter> Env_inf R \<inter> Input_inf P.
+    \<exists>Q \<in> set Qs. \<exists>i. \<forall>j \<ge> i. state_of (sq j) \<in> Q)"
+
 subsection \<open>Faults in tests\<close>
 
 text \<open>A step that faults sets a flag in the state, and a claim has the invariant that the flag is

@@ -208,9 +208,9 @@ lemma helped_run:
   defines "ss \<equiv> \<lambda>i. state_of (sq i)"
   obtains pcs where "pcs 0 = (\<lambda>_. 0)" "ss 0 \<in> P" "\<And>i. reached G Es R P (ss 0) (pcs i) (ss i)"
     "\<And>i. prog_of (sq i) = Skip \<longleftrightarrow> pcs i Root = exit"
-    "\<And>Q X n. covering G M (helped F G R M Q X []) (ss 0) (pcs n) (ss n) \<Longrightarrow>
+    "\<And>Q Xs n. covering G M (helped F G R M Q Xs []) (ss 0) (pcs n) (ss n) \<Longrightarrow>
       (\<exists>j \<ge> n. covering G M Q (ss 0) (pcs j) (ss j)) \<or>
-        (\<exists>m. \<forall>j \<ge> m. covering G M X (ss 0) (pcs j) (ss j))"
+        (\<exists>X \<in> set Xs. \<exists>m. \<forall>j \<ge> m. covering G M X (ss 0) (pcs j) (ss j))"
 proof (rule location_invariant.fair_run_path[OF reached_located assms(1)])
   fix pcs ls
   assume start: "pcs 0 = (\<lambda>_. 0)"
@@ -219,10 +219,10 @@ proof (rule location_invariant.fair_run_path[OF reached_located assms(1)])
     and along: "\<And>i. reached G Es R P (state_of (sq 0)) (pcs i) (state_of (sq i))"
       "\<And>i. prog_of (sq i) = Skip \<longleftrightarrow> pcs i Root = exit"
   have "(\<exists>j \<ge> n. covering G M Q (ss 0) (pcs j) (ss j)) \<or>
-      (\<exists>m. \<forall>j \<ge> m. covering G M X (ss 0) (pcs j) (ss j))"
-    if "covering G M (helped F G R M Q X []) (ss 0) (pcs n) (ss n)" for Q X n
+      (\<exists>X \<in> set Xs. \<exists>m. \<forall>j \<ge> m. covering G M X (ss 0) (pcs j) (ss j))"
+    if "covering G M (helped F G R M Q Xs []) (ss 0) (pcs n) (ss n)" for Q Xs n
   proof -
-    from that helpedD[OF _ order_refl] have "\<not> evades F G R M Q X [] (ss 0) pcs ss ls n" by metis
+    from that helpedD[OF _ order_refl] have "\<not> evades F G R M Q Xs [] (ss 0) pcs ss ls n" by metis
     with path reached_sound[OF listed along(1)]
       reached_steady[OF listed along(1) path_takes[OF path(1)]]
     show ?thesis by (auto simp: evades_def ss_def)
@@ -230,6 +230,12 @@ proof (rule location_invariant.fair_run_path[OF reached_located assms(1)])
   moreover from assms(1) have "ss 0 \<in> P" by (simp add: ss_def Input_inf_def)
   ultimately show thesis using start along by (intro that[of pcs]) (simp_all add: ss_def)
 qed
+
+lemma overt_sets:
+  "list_all2 (\<lambda>X A. X = in_states A \<and> overt M A) [] []"
+  "overt M A \<Longrightarrow> list_all2 (\<lambda>X A. X = in_states A \<and> overt M A) Xs As \<Longrightarrow>
+    list_all2 (\<lambda>X A. X = in_states A \<and> overt M A) (in_states A # Xs) (A # As)"
+  by simp_all
 
 lemma covering_nothing: "\<not> covering G M (in_states {}) s0 pc s"
   by (simp add: covering_def in_states_def)
@@ -244,12 +250,12 @@ lemma reached_overt:
   by (blast intro: covering_overt dest: reached_sound[OF listed])
 
 theorem listed_terminates:
-  assumes "from_start G P M (helped F G R M (ended_at exit) (in_states {}) [])"
+  assumes "from_start G P M (helped F G R M (ended_at exit) [] [])"
   shows "terminates F \<rho> R P p"
   unfolding terminates_def
 proof (intro ballI, erule helped_run[OF _ listed], goal_cases)
   case (1 sq pcs)
-  from assms 1(1,2) 1(5)[of "ended_at exit" "in_states {}" 0]
+  from assms 1(1,2) 1(5)[of "ended_at exit" "[]" 0]
   obtain j where "covering G M (ended_at exit) (state_of (sq 0)) (pcs j) (state_of (sq j))"
     by (auto simp: from_start_def at_start_def covering_nothing)
   then obtain ds pc s where covers: "covers G M ds (pcs j) (state_of (sq j)) pc s"
@@ -260,28 +266,37 @@ proof (intro ballI, erule helped_run[OF _ listed], goal_cases)
 qed
 
 theorem listed_reaches:
-  assumes "from_start G P M (helped F G R M (in_states Q) (in_states {}) [])" "overt M Q"
+  assumes "from_start G P M (helped F G R M (in_states Q) [] [])" "overt M Q"
   shows "reaches F \<rho> R P p Q"
   unfolding reaches_def
 proof (intro ballI, erule helped_run[OF _ listed], goal_cases)
   case (1 sq pcs)
-  from assms(1) 1(1,2) 1(5)[of "in_states Q" "in_states {}" 0] reached_overt[OF 1(3) assms(2)]
+  from assms(1) 1(1,2) 1(5)[of "in_states Q" "[]" 0] reached_overt[OF 1(3) assms(2)]
   show ?case by (auto simp: from_start_def at_start_def covering_nothing)
 qed
 
-theorem listed_stabilises:
-  assumes "from_start G P M (helped F G R M (in_states {}) (in_states X) [])" "overt M X"
-  shows "stabilises F \<rho> R P p X"
-  unfolding stabilises_def
+theorem listed_settles:
+  assumes "from_start G P M (helped F G R M (in_states {}) Xs [])"
+    and sets: "list_all2 (\<lambda>X A. X = in_states A \<and> overt M A) Xs As"
+  shows "settles_in F \<rho> R P p As"
+  unfolding settles_in_def
 proof (intro ballI, erule helped_run[OF _ listed], goal_cases)
   case (1 sq pcs)
-  from assms(1) 1(1,2) 1(5)[of "in_states {}" "in_states X" 0] reached_overt[OF 1(3) assms(2)]
-  show ?case by (simp add: from_start_def at_start_def covering_nothing) blast
+  from assms(1) 1(1,2) 1(5)[of "in_states {}" Xs 0] obtain X m
+    where "X \<in> set Xs" "\<forall>j \<ge> m. covering G M X (state_of (sq 0)) (pcs j) (state_of (sq j))"
+    by (auto simp: from_start_def at_start_def covering_nothing)
+  moreover from sets this(1) obtain A where "A \<in> set As" "X = in_states A" "overt M A"
+    by (induction rule: list_all2_induct) auto
+  ultimately show ?case using reached_overt[OF 1(3)] by blast
 qed
 
+theorem listed_stabilises:
+  assumes "from_start G P M (helped F G R M (in_states {}) [in_states X] [])" "overt M X"
+  shows "stabilises F \<rho> R P p X"
+  using listed_settles[OF assms(1), of "[X]"] assms(2) by (simp add: settles_in_def stabilises_def)
+
 theorem listed_leads_to:
-  assumes "at_states G Es R P M (whenever (in_states B) (helped F G R M (in_states Q) (in_states {})
-    []))"
+  assumes "at_states G Es R P M (whenever (in_states B) (helped F G R M (in_states Q) [] []))"
     and "overt M B" "overt M Q"
   shows "leads_to F \<rho> R P p B Q"
   unfolding leads_to_def
@@ -289,11 +304,11 @@ proof (intro ballI allI impI, erule helped_run[OF _ listed], goal_cases)
   case (1 sq i pcs)
   from assms(1) 1(4)[of i] obtain ds pc s
     where covers: "covers G M ds (pcs i) (state_of (sq i)) pc s" "\<not> at_fault M (state_of (sq i))"
-      and "whenever (in_states B) (helped F G R M (in_states Q) (in_states {}) []) (state_of (sq 0))
+      and "whenever (in_states B) (helped F G R M (in_states Q) [] []) (state_of (sq 0))
         pc s"
     unfolding at_states_def covering_def by blast
   with covers_overt[OF covers assms(2)] 1(1)
-  have "covering G M (helped F G R M (in_states Q) (in_states {}) []) (state_of (sq 0)) (pcs i)
+  have "covering G M (helped F G R M (in_states Q) [] []) (state_of (sq 0)) (pcs i)
     (state_of (sq i))"
     unfolding covering_def whenever_def in_states_def[of B] by blast
   from 1(6)[OF this] reached_overt[OF 1(4) assms(3)] show ?case by (auto simp: covering_nothing)

@@ -5,52 +5,53 @@ theory Listed_Liveness
 begin
 
 text \<open>From the time \<open>n\<close> on, a fair path never meets \<open>Q\<close>, and the threads \<open>ts\<close> cannot move. It leaves
-  \<open>X\<close> again and again. A configuration is \<open>helped\<close> if no such path goes through one that it covers.
+  each of \<open>Xs\<close> again and again. A configuration is \<open>helped\<close> if no such path goes through one that it covers.
   This is shown for one strongly connected component of the keys after another, from the last to the
   first. So the order of the proof takes the place of a rank.\<close>
 
-definition evades :: "scheduling \<Rightarrow> 's graph \<Rightarrow> 's rel \<Rightarrow> ('s, 'c) merging \<Rightarrow> 's demand \<Rightarrow> 's demand \<Rightarrow>
-    thread list \<Rightarrow> 's \<Rightarrow> (nat \<Rightarrow> counters) \<Rightarrow> (nat \<Rightarrow> 's) \<Rightarrow> (nat \<Rightarrow> edge option) \<Rightarrow> nat \<Rightarrow> bool"
-  where "evades F G R M Q X ts s0 pcs ss ls n \<longleftrightarrow>
+definition evades :: "scheduling \<Rightarrow> 's graph \<Rightarrow> 's rel \<Rightarrow> ('s, 'c) merging \<Rightarrow> 's demand \<Rightarrow>
+    's demand list \<Rightarrow> thread list \<Rightarrow> 's \<Rightarrow> (nat \<Rightarrow> counters) \<Rightarrow> (nat \<Rightarrow> 's) \<Rightarrow> (nat \<Rightarrow> edge option) \<Rightarrow> nat \<Rightarrow> bool"
+  where "evades F G R M Q Xs ts s0 pcs ss ls n \<longleftrightarrow>
     is_path G R pcs ss ls \<and> scheduled_path F G pcs ss ls \<and> (\<forall>j. \<not> at_fault M (ss j)) \<and>
     (\<forall>j t l b. ls j = Some (Edge t l b) \<longrightarrow> steady M t (ss j) (ss (Suc j))) \<and>
-    (\<forall>m. \<exists>j \<ge> m. \<not> covering G M X s0 (pcs j) (ss j)) \<and>
+    (\<forall>X \<in> set Xs. \<forall>m. \<exists>j \<ge> m. \<not> covering G M X s0 (pcs j) (ss j)) \<and>
     (\<forall>j \<ge> n. \<not> covering G M Q s0 (pcs j) (ss j) \<and>
       (\<forall>t \<in> set ts. \<not> covering G M (able G M t) s0 (pcs j) (ss j)))"
 
-definition helped :: "scheduling \<Rightarrow> 's graph \<Rightarrow> 's rel \<Rightarrow> ('s, 'c) merging \<Rightarrow> 's demand \<Rightarrow> 's demand \<Rightarrow>
-    thread list \<Rightarrow> 's demand"
-  where "helped F G R M Q X ts s0 pc s \<longleftrightarrow>
-    (\<forall>ds pcs ss ls n. covers G M ds (pcs n) (ss n) pc s \<longrightarrow> \<not> evades F G R M Q X ts s0 pcs ss ls n)"
+definition helped :: "scheduling \<Rightarrow> 's graph \<Rightarrow> 's rel \<Rightarrow> ('s, 'c) merging \<Rightarrow> 's demand \<Rightarrow>
+    's demand list \<Rightarrow> thread list \<Rightarrow> 's demand"
+  where "helped F G R M Q Xs ts s0 pc s \<longleftrightarrow>
+    (\<forall>ds pcs ss ls n. covers G M ds (pcs n) (ss n) pc s \<longrightarrow> \<not> evades F G R M Q Xs ts s0 pcs ss ls n)"
 
 lemma evadesD:
-  assumes "evades F G R M Q X ts s0 pcs ss ls n"
+  assumes "evades F G R M Q Xs ts s0 pcs ss ls n"
   shows "is_path G R pcs ss ls" "scheduled_path F G pcs ss ls" "\<not> at_fault M (ss j)"
-    and "\<exists>j \<ge> m. \<not> covering G M X s0 (pcs j) (ss j)" "\<not> covering G M Q s0 (pcs n) (ss n)"
+    and "X \<in> set Xs \<Longrightarrow> \<exists>j \<ge> m. \<not> covering G M X s0 (pcs j) (ss j)"
+    and "\<not> covering G M Q s0 (pcs n) (ss n)"
     and "t \<in> set ts \<Longrightarrow> \<not> covering G M (able G M t) s0 (pcs n) (ss n)"
     and "ls j = Some (Edge t l b) \<Longrightarrow> steady M t (ss j) (ss (Suc j))"
   using assms by (simp_all add: evades_def)
 
-lemma helped_answered: "holds V Q k \<Longrightarrow> holds V (helped F G R M Q X ts) k"
+lemma helped_answered: "holds V Q k \<Longrightarrow> holds V (helped F G R M Q Xs ts) k"
   unfolding holds_def helped_def by (blast dest: evadesD(5)[unfolded covering_def])
 
-lemma helped_able: "holds V (able G M t) k \<Longrightarrow> holds V (helped F G R M Q X (t # ts)) k"
+lemma helped_able: "holds V (able G M t) k \<Longrightarrow> holds V (helped F G R M Q Xs (t # ts)) k"
   unfolding holds_def helped_def
   by (blast dest: evadesD(6)[OF _ list.set_intros(1), unfolded covering_def])
 
-lemma helped_still: "holds V (helped F G R M Q X ts) k \<Longrightarrow> holds V (helped F G R M Q X (t # ts)) k"
+lemma helped_still: "holds V (helped F G R M Q Xs ts) k \<Longrightarrow> holds V (helped F G R M Q Xs (t # ts)) k"
 proof -
-  have "evades F G R M Q X (t # ts) s0 pcs ss ls n \<Longrightarrow> evades F G R M Q X ts s0 pcs ss ls n"
+  have "evades F G R M Q Xs (t # ts) s0 pcs ss ls n \<Longrightarrow> evades F G R M Q Xs ts s0 pcs ss ls n"
     for s0 pcs ss ls n
     by (simp add: evades_def)
-  then show "holds V (helped F G R M Q X ts) k \<Longrightarrow> ?thesis" unfolding holds_def helped_def by blast
+  then show "holds V (helped F G R M Q Xs ts) k \<Longrightarrow> ?thesis" unfolding holds_def helped_def by blast
 qed
 
 lemma helpedD:
-  assumes "evades F G R M Q X ts s0 pcs ss ls n" "n \<le> j"
-  shows "\<not> covering G M (helped F G R M Q X ts) s0 (pcs j) (ss j)"
+  assumes "evades F G R M Q Xs ts s0 pcs ss ls n" "n \<le> j"
+  shows "\<not> covering G M (helped F G R M Q Xs ts) s0 (pcs j) (ss j)"
 proof -
-  from assms have "evades F G R M Q X ts s0 pcs ss ls j" by (simp add: evades_def)
+  from assms have "evades F G R M Q Xs ts s0 pcs ss ls j" by (simp add: evades_def)
   then show ?thesis unfolding covering_def helped_def by blast
 qed
 
@@ -64,28 +65,28 @@ context
 begin
 
 lemma component_helped:
-  assumes closed: "every (leads_into G R M V K (near C (holds V (helped F G R M Q X ts)))) C"
-    and absurd: "\<And>s0 pcs ss ls n. evades F G R M Q X ts s0 pcs ss ls n \<Longrightarrow>
+  assumes closed: "every (leads_into G R M V K (near C (holds V (helped F G R M Q Xs ts)))) C"
+    and absurd: "\<And>s0 pcs ss ls n. evades F G R M Q Xs ts s0 pcs ss ls n \<Longrightarrow>
       \<forall>j \<ge> n. covering G M (seen V (inside C)) s0 (pcs j) (ss j) \<Longrightarrow> False"
-  shows "every (holds V (helped F G R M Q X ts)) C"
+  shows "every (holds V (helped F G R M Q Xs ts)) C"
 proof -
   let ?in = "covering G M (seen V (inside C))"
   have "?in s0 (pcs j) (ss j)"
-    if "n \<le> j" and evades: "evades F G R M Q X ts s0 pcs ss ls n" and "?in s0 (pcs n) (ss n)"
+    if "n \<le> j" and evades: "evades F G R M Q Xs ts s0 pcs ss ls n" and "?in s0 (pcs n) (ss n)"
     for s0 pcs ss ls n j
     using \<open>n \<le> j\<close>
   proof (induction rule: dec_induct)
     case (step j)
     note path = evadesD(1)[OF evades]
-    have "covering G M (seen V (near C (holds V (helped F G R M Q X ts)))) s0 (pcs (Suc j)) (ss (Suc
+    have "covering G M (seen V (near C (holds V (helped F G R M Q Xs ts)))) s0 (pcs (Suc j)) (ss (Suc
       j))"
       by (rule covering_onward[OF movers closed step(3) evadesD(3)[OF evades]], simp add: near_def)
         (use path_rests[OF path, of j] path_takes[OF path, of j] in \<open>cases "ls j"; blast\<close>)
-    moreover from step have "\<not> covering G M (helped F G R M Q X ts) s0 (pcs (Suc j)) (ss (Suc j))"
+    moreover from step have "\<not> covering G M (helped F G R M Q Xs ts) s0 (pcs (Suc j)) (ss (Suc j))"
       by (intro helpedD[OF evades]) simp
     ultimately show ?case unfolding covering_def seen_def near_def inside_def holds_def by blast
   qed fact
-  then have "\<not> ?in s0 (pcs n) (ss n)" if "evades F G R M Q X ts s0 pcs ss ls n" for s0 pcs ss ls n
+  then have "\<not> ?in s0 (pcs n) (ss n)" if "evades F G R M Q Xs ts s0 pcs ss ls n" for s0 pcs ss ls n
     using absurd[OF that] that by blast
   then show ?thesis
     unfolding every_def holds_def helped_def covering_def seen_def inside_def by blast
@@ -94,15 +95,15 @@ qed
 text \<open>A thread whose steps all lead out of the component can only catch up.\<close>
 
 lemma only_catches_up:
-  assumes leaves: "every (moves G M V K t (soon G M V (holds V (helped F G R M Q X ts)))) C"
-    and evades: "evades F G R M Q X ts s0 pcs ss ls n" "n \<le> j"
+  assumes leaves: "every (moves G M V K t (soon G M V (holds V (helped F G R M Q Xs ts)))) C"
+    and evades: "evades F G R M Q Xs ts s0 pcs ss ls n" "n \<le> j"
     and covers: "covers G M ds (pcs j) (ss j) pc s" "V s0 pc s \<in> C"
       and label: "ls j = Some (Edge t l b)"
   obtains d where "ds t = Suc d" "quiet M t l"
     "covers G M (ds(t := d)) (pcs (Suc j)) (ss (Suc j)) pc s"
 proof -
   from leaves covers(2)
-  have "moves G M V K t (soon G M V (holds V (helped F G R M Q X ts))) (V s0 pc s)"
+  have "moves G M V K t (soon G M V (holds V (helped F G R M Q Xs ts))) (V s0 pc s)"
     by (simp add: every_def)
   from movers covers(1) evadesD(3)[OF evades(1)] this path_takes[OF evadesD(1)[OF evades(1)] label]
   show thesis
@@ -113,8 +114,8 @@ proof -
 qed
 
 lemma not_due:
-  assumes leaves: "every (moves G M V K t (soon G M V (holds V (helped (Fair F) G R M Q X ts)))) C"
-    and evades: "evades (Fair F) G R M Q X ts s0 pcs ss ls n"
+  assumes leaves: "every (moves G M V K t (soon G M V (holds V (helped (Fair F) G R M Q Xs ts)))) C"
+    and evades: "evades (Fair F) G R M Q Xs ts s0 pcs ss ls n"
     and within: "\<forall>j \<ge> n. covering G M (seen V (inside C)) s0 (pcs j) (ss j)"
   shows "\<not> due F (\<lambda>j. covering G M (able G M t) s0 (pcs j) (ss j))"
 proof
@@ -136,35 +137,37 @@ proof
 qed
 
 theorem component_settled:
-  assumes "every (leads_into G R M V K (near C (holds V (helped F G R M Q X ts)))) C"
+  assumes "X \<in> set Xs"
+    and "every (leads_into G R M V K (near C (holds V (helped F G R M Q Xs ts)))) C"
     and "every (holds V X) C"
-  shows "every (holds V (helped F G R M Q X ts)) C"
-  using assms(1) by (rule component_helped) (blast dest: evadesD(4) covering_every[OF assms(2)])
+  shows "every (holds V (helped F G R M Q Xs ts)) C"
+  using assms(2)
+  by (rule component_helped) (blast dest: evadesD(4)[OF _ assms(1)] covering_every[OF assms(3)])
 
 theorem component_weak:
-  assumes "every (leads_into G R M V K (near C (holds V (helped (Fair Weak) G R M Q X ts)))) C"
-    and leaves: "every (moves G M V K t (soon G M V (holds V (helped (Fair Weak) G R M Q X ts)))) C"
+  assumes "every (leads_into G R M V K (near C (holds V (helped (Fair Weak) G R M Q Xs ts)))) C"
+    and leaves: "every (moves G M V K t (soon G M V (holds V (helped (Fair Weak) G R M Q Xs ts)))) C"
     and able: "every (holds V (able G M t)) C"
-  shows "every (holds V (helped (Fair Weak) G R M Q X ts)) C"
+  shows "every (holds V (helped (Fair Weak) G R M Q Xs ts)) C"
   using assms(1)
   by (rule component_helped)
     (frule (1) not_due[OF leaves], unfold due.simps, blast dest: covering_every[OF able])
 
 theorem component_strong:
-  assumes "every (leads_into G R M V K (near C (holds V (helped (Fair Strong) G R M Q X ts)))) C"
-    and leaves: "every (moves G M V K t (soon G M V (holds V (helped (Fair Strong) G R M Q X ts))))
+  assumes "every (leads_into G R M V K (near C (holds V (helped (Fair Strong) G R M Q Xs ts)))) C"
+    and leaves: "every (moves G M V K t (soon G M V (holds V (helped (Fair Strong) G R M Q Xs ts))))
       C"
-    and rest: "every (holds V (helped (Fair Strong) G R M Q X (t # ts))) C"
-  shows "every (holds V (helped (Fair Strong) G R M Q X ts)) C"
+    and rest: "every (holds V (helped (Fair Strong) G R M Q Xs (t # ts))) C"
+  shows "every (holds V (helped (Fair Strong) G R M Q Xs ts)) C"
   using assms(1)
 proof (rule component_helped)
   fix s0 pcs ss ls n
-  assume evades: "evades (Fair Strong) G R M Q X ts s0 pcs ss ls n"
+  assume evades: "evades (Fair Strong) G R M Q Xs ts s0 pcs ss ls n"
     and within: "\<forall>j \<ge> n. covering G M (seen V (inside C)) s0 (pcs j) (ss j)"
   from not_due[OF leaves evades within] obtain m
     where "\<forall>j \<ge> m. \<not> covering G M (able G M t) s0 (pcs j) (ss j)"
     by auto
-  with evades have "evades (Fair Strong) G R M Q X (t # ts) s0 pcs ss ls (m + n)"
+  with evades have "evades (Fair Strong) G R M Q Xs (t # ts) s0 pcs ss ls (m + n)"
     by (simp add: evades_def)
   from helpedD[OF this order_refl] within[rule_format, OF le_add2, THEN covering_every[OF rest]]
   show False by blast
@@ -173,14 +176,14 @@ qed
 text \<open>Where the threads are least behind, none can take a step any more. Yet one is always enabled.\<close>
 
 theorem component_minimal:
-  assumes closed: "every (leads_into G R M V K (near C (holds V (helped Minimal G R M Q X ts)))) C"
-    and leaves: "every (all_move G M V K (soon G M V (holds V (helped Minimal G R M Q X ts)))) C"
+  assumes closed: "every (leads_into G R M V K (near C (holds V (helped Minimal G R M Q Xs ts)))) C"
+    and leaves: "every (all_move G M V K (soon G M V (holds V (helped Minimal G R M Q Xs ts)))) C"
     and lively: "every (holds V (lively G)) C"
-  shows "every (holds V (helped Minimal G R M Q X ts)) C"
+  shows "every (holds V (helped Minimal G R M Q Xs ts)) C"
   using closed
 proof (rule component_helped)
   fix s0 pcs ss ls n
-  assume evades: "evades Minimal G R M Q X ts s0 pcs ss ls n"
+  assume evades: "evades Minimal G R M Q Xs ts s0 pcs ss ls n"
     and within: "\<forall>j \<ge> n. covering G M (seen V (inside C)) s0 (pcs j) (ss j)"
   note sound = evadesD(3)[OF evades]
   define behind
@@ -198,7 +201,7 @@ proof (rule component_helped)
     from here obtain pc s where "n \<le> j"
       and covers: "covers G M ds (pcs j) (ss j) pc s" "V s0 pc s \<in> C"
       unfolding behind_def by blast
-    from leaves have "every (moves G M V K t (soon G M V (holds V (helped Minimal G R M Q X ts))))
+    from leaves have "every (moves G M V K t (soon G M V (holds V (helped Minimal G R M Q Xs ts))))
       C"
       by (simp add: every_def all_move_def)
     from only_catches_up[where V = V, OF this evades \<open>n \<le> j\<close> covers label] obtain d
@@ -216,7 +219,7 @@ proof (rule component_helped)
     using that
   proof (induction rule: dec_induct)
     case (step j)
-    let ?N = "near C (holds V (helped Minimal G R M Q X ts))"
+    let ?N = "near C (holds V (helped Minimal G R M Q Xs ts))"
     from step obtain pc s where "n \<le> j" and covers: "covers G M ds (pcs j) (ss j) pc s"
       and "V s0 pc s \<in> C"
       unfolding behind_def by blast

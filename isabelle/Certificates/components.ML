@@ -33,19 +33,37 @@ fun fold_components next f roots result =
           end)
   in #4 (snd (fold visit roots (0, (Inttab.empty, [], 0, result)))) end
 
-(*demand is "helped F G R M Q X []". The result proves that it holds, for each of the roots.*)
+(*Each element of a list, with the theorem that it is one.*)
+fun with_membership ctxt list =
+  let
+    fun proved element =
+      let
+        val T = fastype_of element
+        val set = Const (\<^const_name>\<open>set\<close>, HOLogic.listT T --> HOLogic.mk_setT T) $ Thm.term_of list
+        val goal = HOLogic.mk_Trueprop (HOLogic.mk_mem (element, set))
+      in
+        (Thm.cterm_of ctxt element,
+         Goal.prove_internal ctxt [] (Thm.cterm_of ctxt goal)
+           (fn _ => REPEAT_DETERM (match_tac ctxt @{thms list.set_intros} 1)))
+      end
+  in map proved (HOLogic.dest_list (Thm.term_of list)) end
+
+(*demand is "helped F G R M Q Xs []". The result proves that it holds, for each of the roots.*)
 fun helped graph demand =
   let
     val ctxt = Graph.context graph
-    val parameters = ["F", "G", "R", "M", "Q", "X"] ~~ take 6 (Conversions.arguments demand)
+    val parameters = ["F", "G", "R", "M", "Q", "Xs"] ~~ take 6 (Conversions.arguments demand)
     fun parameter name = the (AList.lookup (op =) parameters name)
     val (rule, moving_rule) = (Graph.rule graph parameters, Graph.moving_rule graph parameters)
-    fun test name = Graph.test graph (Graph.specialised graph [("\<Phi>", parameter name)] @{thm holdsI})
-    val (is_answered, is_settled) = (test "Q", test "X")
+    fun test set = Graph.test graph (Graph.specialised graph [("\<Phi>", set)] @{thm holdsI})
+    val is_answered = test (parameter "Q")
     val answered = rule @{thm helped_answered} "ts k"
     val (able, still) = (rule @{thm helped_able} "t ts k", rule @{thm helped_still} "t ts k")
     val (every_near, outside) = (rule @{thm every_near} "C N", rule @{thm near_outside} "C N k")
-    val settled = moving_rule @{thm component_settled} "ts C"
+    fun refuge (set, member) =
+      let val rule = Graph.moving_rule graph (("X", set) :: parameters) @{thm component_settled} "ts C"
+      in (test set, fn parts => fn facts => rule parts (member :: facts)) end
+    val refuges = map refuge (with_membership ctxt (parameter "Xs"))
     val minimal = moving_rule @{thm component_minimal} "ts C"
     val (weak, strong) =
       (moving_rule @{thm component_weak} "t ts C", moving_rule @{thm component_strong} "t ts C")
@@ -92,23 +110,22 @@ fun helped graph demand =
             else if can_move thread i then SOME (fn () => able parts [Graph.able graph thread i])
             else NONE
           end
+        fun is_refuge (is_in, _) = forall (is_some o is_in) members
         val th =
-          if forall (is_some o is_settled) members then
-            settled [ts, C] [closed, every (fn i => the (is_settled i) ())]
-          else
-            (case Thm.term_of (parameter "F") of
-              _ $ Const (\<^const_name>\<open>Weak\<close>, _) =>
-                let val (thread, t, left) = helpful forall
-                in weak [t, ts, C] [closed, left, every (Graph.able graph thread)] end
-            | _ $ Const (\<^const_name>\<open>Strong\<close>, _) =>
-                let
-                  val (thread, t, left) = helpful exists
-                  val rest = all_from (Thm.mk_binop cons t ts) (without (thread, t)) members
-                in strong [t, ts, C] [closed, left, every rest] end
-            | _ =>
-                if forall leaves threads
-                then minimal [ts, C] [closed, every (Graph.all_move graph below), every lively]
-                else unfair ())
+          (case (find_first is_refuge refuges, Thm.term_of (parameter "F")) of
+            (SOME (is_in, settled), _) => settled [ts, C] [closed, every (fn i => the (is_in i) ())]
+          | (_, _ $ Const (\<^const_name>\<open>Weak\<close>, _)) =>
+              let val (thread, t, left) = helpful forall
+              in weak [t, ts, C] [closed, left, every (Graph.able graph thread)] end
+          | (_, _ $ Const (\<^const_name>\<open>Strong\<close>, _)) =>
+              let
+                val (thread, t, left) = helpful exists
+                val rest = all_from (Thm.mk_binop cons t ts) (without (thread, t)) members
+              in strong [t, ts, C] [closed, left, every rest] end
+          | _ =>
+              if forall leaves threads
+              then minimal [ts, C] [closed, every (Graph.all_move graph below), every lively]
+              else unfair ())
       in Graph.scatter graph th set end
 
     val nobody = Thm.dest_arg demand

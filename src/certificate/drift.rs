@@ -73,6 +73,19 @@ fn evaluated(expr: &Expr, now: &[Expr], next: &[Expr]) -> Expr {
     expr.expand_elements().substitute(&read).rewrite(&mut |part| settled(&part).unwrap_or(part))
 }
 
+/// Whether the formula has the same truth in all rounds, after each move from `from` on.
+pub fn is_the_same_in_each_round(
+    formula: &Expr,
+    replay: &Replay,
+    from: usize,
+    drifts: &[Drift],
+) -> bool {
+    drifts.iter().zip(&replay.configs[from + 1..]).all(|(drift, config)| {
+        let state = in_any_round(&config.state, drift);
+        state.is_some_and(|state| evaluated(formula, &state, &state).as_bool().is_some())
+    })
+}
+
 /// Whether a redex's test, if it has one, is defined and has the same truth in all rounds.
 fn is_steady(redex: &Redex, state: &[Expr]) -> bool {
     redex.statement.as_ref().and_then(|statement| statement.kind.guard()).is_none_or(|guard| {
@@ -124,6 +137,10 @@ pub fn repeats(
         };
         let answer = match goal {
             Goal::EventuallyAlways(answer) => Some(evaluated(answer, &states[0], &states[0])),
+            // Each round leaves each refuge if the first does, and these are steady.
+            Goal::Settles(all) => {
+                Some(Expr::bool(!all.iter().all(|it| value(it).as_bool().is_some())))
+            }
             _ => goal.formulas().last().map(|answer| value(answer)),
         };
         is_step

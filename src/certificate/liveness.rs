@@ -191,7 +191,7 @@ impl Fairness {
 impl Liveness {
     /// The formula that a liveness clause waits for.
     pub fn awaited(setting: &Setting, goal: &Goal) -> Expr {
-        if let Goal::EventuallyAlways(_) = goal {
+        if let Goal::EventuallyAlways(_) | Goal::Settles(_) = goal {
             // No single state answers it.
             return Expr::bool(false);
         }

@@ -18,7 +18,7 @@ pub mod transfer;
 mod validate;
 
 pub use counterexample::{Counterexample, Failure, Witness};
-pub use drift::{Drift, drift};
+pub use drift::{Drift, drift, is_the_same_in_each_round};
 pub use lemmas::{Lemma, Lemmas, Method};
 pub use liveness::{Liveness, Step, Tail};
 pub use locations::{Invariant, LocationProof};

@@ -73,6 +73,7 @@ impl Goal {
             Goal::Guarantee(f, kept) if kept.is_true() => vec![f],
             Goal::Guarantee(f, kept) => vec![f, kept],
             Goal::Reachable(f) | Goal::EventuallyAlways(f) => vec![f],
+            Goal::Settles(all) => all.iter().collect(),
             Goal::LeadsTo(trigger, goal) => vec![trigger, goal],
             Goal::DeadlockFree | Goal::Terminates => Vec::new(),
         }

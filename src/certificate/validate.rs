@@ -166,6 +166,10 @@ pub fn unanswered_from(
         Goal::Terminates => (!replay.last().finished()).then_some(0),
         Goal::Eventually(answer) => (!truth(answer)?.contains(&true)).then_some(0),
         Goal::EventuallyAlways(answer) => (!truth(answer)?[cycle_start]).then_some(cycle_start),
+        Goal::Settles(refuges) => {
+            let each = refuges.iter().map(truth).collect::<Result<Vec<_>, _>>()?;
+            each.iter().all(|it| it[cycle_start..].contains(&false)).then_some(cycle_start)
+        }
         Goal::LeadsTo(request, answer) => {
             let quiet_from =
                 truth(answer)?.iter().rposition(|answered| *answered).map_or(0, |at| at + 1);

@@ -9,7 +9,9 @@ mod streams;
 pub mod theories;
 
 pub use build::{Build, Complaint, Failure, Installation, Machines, build};
-pub use refutation::{Traced, refutation_theory, state_record, trace_theory, witness_theory};
+pub use refutation::{
+    Breach, Traced, breach_theory, refutation_theory, state_record, trace_theory, witness_theory,
+};
 pub use session::{Theorem, audit_theory, fixed_files, root};
 pub use streams::picks_entry;
 

@@ -146,6 +146,21 @@ impl<'a> States<'a> {
         format!("[{}]", entries.collect::<Vec<_>>().join(",\n        "))
     }
 
+    /// The arguments of a rule for lassos, with so many moves in the stem.
+    fn lasso(
+        &mut self,
+        trace: &Trace,
+        stem: usize,
+        cycle_start: usize,
+        drifts: &'a [Drift],
+    ) -> [(&'static str, String); 3] {
+        let stem = self.moves(&trace.moves, 0..stem, &[]);
+        let entry = self.name(cycle_start, drifts.last());
+        let cycle = self.moves(&trace.moves, cycle_start..trace.moves.len(), drifts);
+        let [entry, cycle] = [entry, cycle].map(|it| format!("\\<lambda>k. {it}"));
+        [("stem", stem), ("entry", entry), ("cycle", cycle)]
+    }
+
     fn record(&self, state: &State, drift: Option<&Drift>, stream: &str) -> String {
         let (printer, model) = (&self.printer, self.printer.model);
         let value = |cell: usize| {
@@ -270,18 +285,60 @@ pub fn trace_theory(
     let end = replay.fired.len();
     let mut states = States::new(model, replay, end)?;
     let arguments = [("s", states.name(0, None)), ("ms", states.moves(&trace.moves, 0..end, &[]))];
-    let (claim, program) =
-        (traced.assumptions, names::program(&model.programs[property.program].name));
-    let (rely, pre) = (names::rely(claim), names::pre(claim));
-    let data = json!({
-        "lemma": "traced",
-        "statement": format!("has_trace code {rely} {pre} {program}\n  ({})", traced.shows),
-        "refuted": null,
-        "instance": traced.imports,
-        "unfolds": traced.definitions,
-        "conclusion": traced.conclusion,
-    });
-    Some(states.theory(traced.theory.clone(), (claim, property), "has_traceI", &arguments, data))
+    Some(traced.by(&states, property, "has_traceI", &arguments, "has_trace"))
+}
+
+impl Traced<'_> {
+    /// `predicate` takes the claim's computations, and what they show.
+    fn by(
+        &self,
+        states: &States,
+        property: &Property,
+        rule: &str,
+        arguments: &[(&str, String)],
+        predicate: &str,
+    ) -> Theory {
+        let program = names::program(&states.printer.model.programs[property.program].name);
+        let (rely, pre) = (names::rely(self.assumptions), names::pre(self.assumptions));
+        let data = json!({
+            "lemma": "traced",
+            "statement": format!("{predicate} code {rely} {pre} {program}\n  ({})", self.shows),
+            "refuted": null,
+            "instance": self.imports,
+            "unfolds": self.definitions,
+            "conclusion": self.conclusion,
+        });
+        states.theory(self.theory.clone(), (self.assumptions, property), rule, arguments, data)
+    }
+}
+
+/// A computation on which a temporal formula is false.
+pub struct Breach<'a> {
+    pub trace: &'a Trace,
+    pub replay: &'a Replay,
+    /// Without one, the formula is false whatever follows.
+    pub cycle_start: Option<usize>,
+    pub drifts: &'a [Drift],
+}
+
+/// As [`trace_theory`], where `shows` is the formula. The lemma `traced` says that it does not hold.
+pub fn breach_theory(
+    model: &Model,
+    property: &Property,
+    breach: &Breach,
+    traced: &Traced,
+) -> Option<Theory> {
+    let Breach { trace, replay, cycle_start, drifts } = *breach;
+    let end = replay.fired.len();
+    let mut states = States::new(model, replay, cycle_start.unwrap_or(end))?;
+    let mut arguments = vec![("s", states.name(0, None))];
+    match cycle_start {
+        Some(start) => arguments.extend(states.lasso(trace, start, start, drifts)),
+        None => arguments.push(("ms", states.moves(&trace.moves, 0..end, &[]))),
+    }
+    let rule = if cycle_start.is_some() { "never_true" } else { "false_by_now" };
+    let fairness = statement::fairness(property.fairness);
+    Some(traced.by(&states, property, rule, &arguments, &format!("\\<not> temporal {fairness}")))
 }
 
 /// The theory that refutes the claim with this index, given a valid counterexample and its replay.
@@ -326,11 +383,7 @@ pub fn refutation_theory(
             // The rule wants the unanswered request in the stem, which one more round of the cycle
             // achieves.
             let stem = if request > *cycle_start { end } else { *cycle_start };
-            arguments.push(("stem", states.moves(&trace.moves, 0..stem, &[])));
-            let entry = states.name(*cycle_start, drifts.last());
-            arguments.push(("entry", format!("\\<lambda>k. {entry}")));
-            let cycle = states.moves(&trace.moves, *cycle_start..end, drifts);
-            arguments.push(("cycle", format!("\\<lambda>k. {cycle}")));
+            arguments.extend(states.lasso(trace, stem, *cycle_start, drifts));
             let rule = match goal {
                 Goal::Terminates => "never_terminates",
                 Goal::Eventually(_) => "never_reaches",

@@ -20,13 +20,14 @@ pub fn check(
     bill: &mut Bill,
 ) -> Result<(), Refusal> {
     let answered = states.satisfying(view, &Liveness::awaited(setting, goal), bill)?;
-    let settled = states.satisfying(view, &goal.settled(), bill)?;
+    let refuges = goal.refuges().into_iter().map(|it| states.satisfying(view, &it, bill));
+    let refuges = refuges.collect::<Result<_, _>>()?;
     let owed = match goal {
         Goal::LeadsTo(trigger, _) => states.satisfying(view, trigger, bill)?,
         _ => Vec::from_iter((0..states.len()).map(|state| state < states.starts)),
     };
     let (fairness, threads) = (setting.property.fairness, setting.graph.threads.len());
-    Cycles { states, settled, fairness, threads }.rule_out(&waiting(states, owed, &answered), bill)
+    Cycles { states, refuges, fairness, threads }.rule_out(&waiting(states, owed, &answered), bill)
 }
 
 /// The states in which the goal may be owed and has not come.
@@ -47,8 +48,8 @@ fn waiting(states: &States, mut owed: Vec<bool>, answered: &[bool]) -> Vec<usize
 
 struct Cycles<'a> {
     states: &'a States,
-    /// By state: a computation may stay there for good.
-    settled: Vec<bool>,
+    /// Sets of states. A computation may stay in any one of them for good.
+    refuges: Vec<Vec<bool>>,
     fairness: Fairness,
     threads: usize,
 }
@@ -87,7 +88,7 @@ impl Cycles<'_> {
         bill.add(Item::Thread, members.len() * self.threads)?;
         bill.add(Item::Transition, transitions)?;
         bill.add_merges(transitions)?;
-        if members.iter().all(|state| self.settled[*state]) {
+        if self.refuges.iter().any(|refuge| members.iter().all(|state| refuge[*state])) {
             return Ok(());
         }
         let is_able = |thread: u32, state: &usize| {

@@ -84,6 +84,34 @@ impl Story {
         }
     }
 
+    /// A computation of the claim's program, which goes on for ever if it has a cycle, and no failure
+    /// yet. The second result has the number of the steps before each configuration.
+    pub(crate) fn of_breach(
+        model: &Model,
+        source: &Source,
+        claim: &Property,
+        replay: &Replay,
+        cycle: Option<(usize, &[Drift])>,
+    ) -> (Story, Vec<usize>) {
+        let teller =
+            Teller { model, source, replay, sharing: Sharing::new(model, claim.program, replay) };
+        let end = replay.fired.len();
+        let shown = Vec::from_iter(teller.shown(end, cycle.map_or(end, |(start, _)| start)));
+        let before =
+            Vec::from_iter((0..=end).map(|config| shown.partition_point(|at| *at < config)));
+        let mut story = Story {
+            start: bindings(model, None, &replay.configs[0].state),
+            steps: shown.iter().map(|at| teller.step(*at)).collect(),
+            ..Story::default()
+        };
+        if let Some((start, drifts)) = cycle {
+            story.cycle_start = Some(before[start]);
+            teller.movers(&mut story, claim.fairness, start);
+            story.notes.extend(drifts.last().map(|drift| show_drift(model, drift)));
+        }
+        (story, before)
+    }
+
     /// Tells the witness of a clause `reachable P`, given its replay.
     pub(crate) fn witness(
         model: &Model,
@@ -260,6 +288,12 @@ impl Teller<'_> {
         if let Goal::EventuallyAlways(_) = goal {
             story.notes.push("the formula is false whenever the cycle starts again".into());
         }
+        self.movers(story, fairness, from);
+    }
+
+    /// Who moves in the cycle, and why the others need not.
+    fn movers(&self, story: &mut Story, fairness: Fairness, from: usize) {
+        let replay = self.replay;
         let mut movers: Vec<&str> =
             replay.fired[from..].iter().flatten().map(|redex| &*redex.thread_name).collect();
         movers.sort_unstable();

@@ -116,7 +116,7 @@ pub fn instance_name(model: &Model, claim: usize) -> String {
 }
 
 fn is_about(model: &Model, claim: usize, program: usize) -> bool {
-    let second = model.stated.claims[claim].conformance().map(Conformance::second_program);
+    let second = model.stated.claims[claim].conformance().and_then(Conformance::second_program);
     match &model.claims[claim].kind {
         ClaimKind::Property(property) => property.program == program || second == Some(program),
         ClaimKind::Refinement(claim) => [claim.left, claim.right].contains(&program),
@@ -228,6 +228,10 @@ pub fn conjuncts(printer: &Printer, name: &str, property: &Property) -> Vec<Stri
         Goal::Reachable(goal) => format!("can_reach {subject}\n      {}", printer.states(goal)),
         Goal::EventuallyAlways(goal) => {
             format!("stabilises {fair} {subject}\n      {}", printer.states(goal))
+        }
+        Goal::Settles(all) => {
+            let sets = text::list(all.iter().map(|it| printer.states(it)));
+            format!("settles_in {fair} {subject}\n      {sets}")
         }
         Goal::DeadlockFree => format!("deadlock_free {subject}"),
         Goal::Terminates => format!("terminates {fair} {subject}"),

@@ -74,10 +74,12 @@ impl Demands<'_> {
         self.named(self.printer.states(formula))
     }
 
-    fn helped(&self, answered: &str, settled: &str) -> String {
+    fn helped(&self, answered: &str, refuges: &[String]) -> String {
         format!(
-            "(Listed_Liveness.helped {} graph {} merged {answered} {settled} [])",
-            self.fairness, self.rely
+            "(Listed_Liveness.helped {} graph {} merged {answered} [{}] [])",
+            self.fairness,
+            self.rely,
+            refuges.join(", ")
         )
     }
 
@@ -96,8 +98,8 @@ impl Demands<'_> {
         self.by_goal(rule, facts, format!("Listing_Rule.at_states {} {demand}", self.subject))
     }
 
-    fn at_start(&mut self, rule: &str, answered: &str, settled: &str) -> String {
-        let helped = self.helped(answered, settled);
+    fn at_start(&mut self, rule: &str, answered: &str, refuges: &[String]) -> String {
+        let helped = self.helped(answered, refuges);
         let goal = format!("Listing_Rule.from_start graph {} merged {helped}", self.pre);
         self.by_goal(rule, FAULTLESS, goal)
     }
@@ -136,18 +138,23 @@ impl Demands<'_> {
                 let check = format!("step_check graph {{(s, s'). {relation}}}");
                 self.by_check("guarantee", check, &format!("{OVERT}, {OVERT}, replay"))
             }
-            Goal::Terminates => self.at_start("terminates", &format!("(ended_at {exit})"), NOWHERE),
+            Goal::Terminates => self.at_start("terminates", &format!("(ended_at {exit})"), &[]),
             Goal::Eventually(formula) => {
                 let answered = self.states(formula);
-                self.at_start("reaches", &answered, NOWHERE)
+                self.at_start("reaches", &answered, &[])
             }
             Goal::EventuallyAlways(formula) => {
                 let settled = self.states(formula);
-                self.at_start("stabilises", NOWHERE, &settled)
+                self.at_start("stabilises", NOWHERE, &[settled])
+            }
+            Goal::Settles(all) => {
+                let refuges = Vec::from_iter(all.iter().map(|it| self.states(it)));
+                self.at_start("settles", NOWHERE, &refuges)
+                    .replace(OVERT, &format!("intro overt_sets; {OVERT}"))
             }
             Goal::LeadsTo(trigger, formula) => {
                 let (trigger, answered) = (self.states(trigger), self.states(formula));
-                let helped = self.helped(&answered, NOWHERE);
+                let helped = self.helped(&answered, &[]);
                 self.at_states(
                     "leads_to",
                     FAULTLESS,

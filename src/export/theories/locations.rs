@@ -97,6 +97,7 @@ fn proof_theory(
             Goal::Terminates => "terminates",
             Goal::Eventually(_) => "reaches",
             Goal::EventuallyAlways(_) => "stabilises",
+            Goal::Settles(_) => unreachable!("only a listing proves this"),
             Goal::LeadsTo(..) => "leads_to",
             Goal::Reachable(_) => {
                 methods.push(witnesses::method(model, index, position));

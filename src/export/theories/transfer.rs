@@ -218,6 +218,7 @@ impl Writer<'_> {
             }
             Goal::Eventually(_) => replayed("reaches", format!(" fair {origin}")),
             Goal::EventuallyAlways(_) => replayed("stabilises", format!(" fair {origin}")),
+            Goal::Settles(_) => unreachable!("no claim of the source has this goal"),
             Goal::Reachable(_) => witnesses::method(self.passage.model, self.index, index),
             Goal::LeadsTo(..) => replayed("leads_to", format!(" fair {origin}")),
         }

@@ -1,14 +1,15 @@
-//! `implements` and `linearizable`, in the words of the library's theories for them.
+//! `implements`, `linearizable` and `temporal`, in the words of the library's theories for them.
 
 use std::collections::BTreeSet;
 
 use serde_json::Value;
 
-use super::claims::{AND, faults};
+use super::claims::{AND, fairness, faults};
 use super::expressions::Printer;
 use super::text::list;
 use super::{definition, facts, names};
 use crate::language::typed::conformance::{Conformance, Linearizable};
+use crate::language::typed::temporal::{Formula, Shape};
 use crate::language::typed::{Model, Property, VariableId};
 
 /// The theories of the library that the claims with these indices need beside `Statement`.
@@ -16,6 +17,7 @@ pub fn libraries(model: &Model, claims: &[usize]) -> BTreeSet<&'static str> {
     let theory = |conformance: &Conformance| match conformance {
         Conformance::Linearizable(_) => "Linearizability",
         Conformance::Implements(_) => "Implementations",
+        Conformance::Temporal(_) => "Temporal",
     };
     claims.iter().filter_map(|at| model.claims[*at].conformance()).map(theory).collect()
 }
@@ -46,10 +48,41 @@ impl Printer<'_> {
                     self.field(goal.note.tick),
                 )
             }
+            Conformance::Temporal(formula) => {
+                let constant = names::suffixed(name, "formula");
+                definitions.push(definition(
+                    &constant,
+                    "state formula",
+                    "",
+                    &self.formula(formula),
+                ));
+                format!(
+                    "temporal {} code {} {pre} {} {constant}",
+                    fairness(property.fairness),
+                    names::rely(&plain),
+                    self.applied_program(property.program, ""),
+                )
+            }
         };
         let whole = format!("{}{AND}{}", names::claim(&plain), self.if_admitted(&statement));
         definitions.push(definition(&names::claim(name), "bool", "", &whole));
         definitions
+    }
+
+    fn formula(&self, formula: &Formula) -> String {
+        match &formula.shape {
+            Shape::Condition(it) => format!("Condition {}", self.states(&it.formula())),
+            Shape::Applied(operator, operands) => {
+                let space = if operands.len() > 1 { "\n      " } else { " " };
+                let operand = |it| format!("{space}({})", self.formula(it));
+                operator.name() + &String::from_iter(operands.iter().map(operand))
+            }
+            Shape::Quantified(operator, binder, body) => {
+                let ends = self.ends(&binder.lo, &binder.hi);
+                let (name, body) = self.under(binder, || self.formula(body));
+                format!("{} (map (\\<lambda>{name}. {body}) [{ends}])", operator.name())
+            }
+        }
     }
 
     fn field(&self, id: VariableId) -> String {

@@ -52,7 +52,7 @@ pub fn function_type(model: &Model, id: ProcId, result: &str) -> String {
 
 /// The fairness under which code has to terminate: that of the claim, if it matters and is weak.
 pub fn fairness_of_code(property: &Property) -> &'static str {
-    let is_live = property.goals.iter().any(|clause| clause.content.is_liveness());
+    let is_live = property.has_liveness();
     if is_live && property.fairness == Fairness::Weak { "Weak" } else { "Strong" }
 }
 

@@ -17,7 +17,7 @@ use super::tokens::is_name;
 use super::tree::{ClaimBody, Clause, ClauseKind, Fairness, Likeness, MemoryModel, Refinement};
 use super::types::binder;
 
-const CLAUSES: [&str; 17] = [
+const CLAUSES: [&str; 18] = [
     "pre",
     "rely",
     "post",
@@ -31,6 +31,7 @@ const CLAUSES: [&str; 17] = [
     "eventually",
     "always",
     "leadsto",
+    "temporal",
     "fairness",
     "memory",
     "hint",
@@ -100,6 +101,7 @@ fn clause_kind(input: Tokens<'_>) -> Parsed<'_, ClauseKind<'_>> {
         after("always", preceded(eventually, expression)).map(ClauseKind::AlwaysEventually),
         after("leadsto", separated_pair(expression, expect("~>"), expression))
             .map(|(trigger, goal)| ClauseKind::LeadsTo(trigger, goal)),
+        after("temporal", expression).map(ClauseKind::Temporal),
         word("deadlock_free").map(|_| ClauseKind::DeadlockFree),
         after("race_free", commas(path)).map(ClauseKind::RaceFree),
         after("linearizable", commas(separated_pair(name, expect("as"), name)))

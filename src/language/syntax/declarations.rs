@@ -43,7 +43,7 @@ pub fn declaration(input: Tokens<'_>) -> Parsed<'_, Declaration<'_>> {
             .map(|(name, values)| Kind::Enum(name, values)),
         after("type", closed(separated_pair(name, expect("="), ty)))
             .map(|(name, ty)| Kind::Type(name, ty)),
-        after("struct", (name, list(["{", "}"], field)))
+        after("struct", (function_name, list(["{", "}"], field)))
             .map(|(name, fields)| Kind::Struct(name, fields)),
         after("var", closed(variables)).map(Kind::Var),
         after("def", closed(def)).map(Kind::Def),
@@ -75,6 +75,13 @@ fn declarator(input: Tokens<'_>) -> Parsed<'_, Declarator<'_>> {
     (name, many0(subscript)).map(|(name, dimensions)| Declarator { name, dimensions }).parse(input)
 }
 
+/// The name of a `def` or a struct that is declared here.
+fn function_name(input: Tokens<'_>) -> Parsed<'_, Name<'_>> {
+    let (rest, name) = name(input)?;
+    rest.state.file.functions.borrow_mut().insert(name.text);
+    Ok((rest, name))
+}
+
 /// A name that is declared here as that of a value.
 fn value_name(input: Tokens<'_>) -> Parsed<'_, Name<'_>> {
     let (rest, name) = name(input)?;
@@ -85,7 +92,12 @@ fn value_name(input: Tokens<'_>) -> Parsed<'_, Name<'_>> {
 fn def(input: Tokens<'_>) -> Parsed<'_, Def<'_>> {
     let parameters = provided(|input: &Tokens| input.peek().text == "(", list(["(", ")"], name));
     let advice = "write `def NAME(a) = EXPR;`, or `proc NAME(i) { }` for statements";
-    (name, opt(parameters).map(Option::unwrap_or_default), advised(advice, expect("=")), expression)
+    (
+        function_name,
+        opt(parameters).map(Option::unwrap_or_default),
+        advised(advice, expect("=")),
+        expression,
+    )
         .map(|(name, parameters, _, body)| Def { name, parameters, body })
         .parse(input)
 }

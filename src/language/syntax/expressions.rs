@@ -17,6 +17,7 @@ use super::types::{binder, target};
 use super::{Diagnostic, Span};
 
 const COMPARISONS: &[&str] = &["==", "!=", "<", "<=", ">", ">=", "in"];
+const UNTIL: &[&str] = &["until", "unless"];
 
 fn located((kind, span): (ExprKind<'_>, Span)) -> Expr<'_> {
     Expr { kind, span }
@@ -40,14 +41,25 @@ pub fn value<'a>(input: Tokens<'a>) -> Parsed<'a, Expr<'a>> {
     .parse(input)
 }
 
-pub fn expression<'a>(input: Tokens<'a>) -> Parsed<'a, Expr<'a>> {
-    let branches = opt_after("?", separated_pair(expression, expect(":"), expression));
-    let conditional = |(test, branches): (Expr<'a>, Option<(Expr<'a>, Expr<'a>)>)| {
+pub fn expression(input: Tokens<'_>) -> Parsed<'_, Expr<'_>> {
+    let (rest, (left, link)) = (conditional, opt((operator(UNTIL), conditional))).parse(input)?;
+    let Some((keyword, right)) = link else { return Ok((rest, left)) };
+    if UNTIL.contains(&rest.peek().text) {
+        let error = Diagnostic::new(rest.peek().span, "`until` and `unless` do not chain");
+        return rest.fail(error.hint("write `a until (b until c)`"));
+    }
+    let span = left.span.to(right.span);
+    Ok((rest, Expr { kind: ExprKind::Temporal(keyword, vec![left, right]), span }))
+}
+
+fn conditional<'a>(input: Tokens<'a>) -> Parsed<'a, Expr<'a>> {
+    let branches = opt_after("?", separated_pair(expression, expect(":"), conditional));
+    let joined = |(test, branches): (Expr<'a>, Option<(Expr<'a>, Expr<'a>)>)| {
         let Some((then, otherwise)) = branches else { return test };
         let span = test.span.to(otherwise.span);
         Expr { kind: ExprKind::Conditional(Box::new([test, then, otherwise])), span }
     };
-    nested((implication, branches)).map(conditional).parse(input)
+    nested((implication, branches)).map(joined).parse(input)
 }
 
 fn implication(input: Tokens<'_>) -> Parsed<'_, Expr<'_>> {
@@ -139,6 +151,8 @@ fn operand(input: Tokens<'_>) -> Parsed<'_, Expr<'_>> {
         prefixed("!").map(ExprKind::Not),
         prefixed("-").map(ExprKind::Negate),
         prefixed("~").map(ExprKind::Complement),
+        (token_if(starts_temporal), nested(operand))
+            .map(|(keyword, only)| ExprKind::Temporal(keyword, vec![only])),
         enclosed(["{", "}"]).map(ExprKind::Set),
         enclosed(["[", "]"]).map(ExprKind::List),
         quantified("forall", Quantifier::Forall),
@@ -153,6 +167,19 @@ fn operand(input: Tokens<'_>) -> Parsed<'_, Expr<'_>> {
         expected("an expression"),
     ))
     .parse(input)
+}
+
+/// Whether `always` or `eventually` comes next, and is no name.
+fn starts_temporal(input: &Tokens) -> bool {
+    let first = input.peek().text;
+    let follows_a_name = ["as", "in", "to", "via", "hiding", "until", "unless"];
+    ["always", "eventually"].contains(&first)
+        && match input.second() {
+            "(" => !input.is_function(first),
+            "!" | "true" | "false" | "forall" | "exists" => true,
+            next if follows_a_name.contains(&next) => false,
+            next => is_name(next) || next.starts_with(|c: char| c.is_ascii_digit()),
+        }
 }
 
 /// A `not` before a name is taken for another language's negation, and gets advice.

@@ -38,6 +38,8 @@ pub struct File<'a> {
     /// reserved, so where a text can be read in two ways, a declared name wins.
     pub values: RefCell<FxHashSet<&'a str>>,
     pub procs: RefCell<FxHashSet<&'a str>>,
+    /// Likewise the `def`s and the structs.
+    pub functions: RefCell<FxHashSet<&'a str>>,
     pub damage: RefCell<Damage<'a>>,
 }
 
@@ -81,6 +83,11 @@ impl<'a> Tokens<'a> {
 
     pub fn is_value(&self, name: &str) -> bool {
         self.state.file.values.borrow().contains(name)
+    }
+
+    /// Whether a proc, a `def` or a struct of this name has been declared.
+    pub fn is_function(&self, name: &str) -> bool {
+        self.is_proc(name) || self.state.file.functions.borrow().contains(name)
     }
 
     pub fn is_proc(&self, name: &str) -> bool {

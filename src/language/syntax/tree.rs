@@ -36,6 +36,8 @@ pub enum ExprKind<'a> {
     List(Vec<Expr<'a>>),
     /// `any in A..B`.
     AnyIn(Box<[Expr<'a>; 2]>),
+    /// `always`, `eventually`, `until` or `unless`, with its operands.
+    Temporal(Name<'a>, Vec<Expr<'a>>),
 }
 
 impl<'a> Expr<'a> {
@@ -49,7 +51,7 @@ impl<'a> Expr<'a> {
             }
             Quantified(_, binder, body) => [binder.ends(), vec![body]].concat(),
             Index(base, index) => vec![base, index],
-            Call(_, all) | Set(all) | List(all) => all.iter().collect(),
+            Call(_, all) | Temporal(_, all) | Set(all) | List(all) => all.iter().collect(),
             Chain(first, links) => {
                 std::iter::once(&**first).chain(links.iter().map(|link| &link.1)).collect()
             }
@@ -306,6 +308,7 @@ pub enum ClauseKind<'a> {
     Eventually(Expr<'a>),
     AlwaysEventually(Expr<'a>),
     EventuallyAlways(Expr<'a>),
+    Temporal(Expr<'a>),
     Hint(Expr<'a>),
     LeadsTo(Expr<'a>, Expr<'a>),
     DeadlockFree,

@@ -1,6 +1,7 @@
 //! Claims.
 
 use super::conformance::Conformance;
+use super::temporal::Formula;
 use super::{Binder, Expr, Guard, Hint, Race, VariableId};
 pub use crate::language::syntax::tree::Fairness;
 use crate::language::syntax::{Diagnostic, Span};
@@ -52,6 +53,16 @@ pub struct Property {
 }
 
 impl Property {
+    pub fn formula(&self) -> Option<&Formula> {
+        let Some(Conformance::Temporal(formula)) = &self.conformance else { return None };
+        Some(formula)
+    }
+
+    /// Whether its fairness matters.
+    pub fn has_liveness(&self) -> bool {
+        self.formula().is_some() || self.goals.iter().any(|clause| clause.content.is_liveness())
+    }
+
     /// The claim that no step of the program with this index faults.
     pub fn about(program: usize) -> Property {
         Property {

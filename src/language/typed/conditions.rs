@@ -203,7 +203,9 @@ fn in_claim(property: &Property) -> Vec<Condition> {
         };
         under(&clause.binders, in_exprs(&formulas))
     });
-    assumed.chain(goals).collect()
+    let conditions = property.formula().into_iter().flat_map(|formula| formula.conditions());
+    let temporal = conditions.flat_map(|(binders, it)| under(&binders, in_expr(&it.formula())));
+    assumed.chain(goals).chain(temporal).collect()
 }
 
 /// The conjuncts that do not read the state, however they are bracketed.

@@ -1,5 +1,6 @@
 //! The claims that a program behaves as a specification does.
 
+use super::temporal::Formula;
 use super::{Expr, ProcId, Refinement, Scalar, VariableId};
 use crate::language::syntax::Span;
 
@@ -8,14 +9,17 @@ pub enum Conformance {
     Linearizable(Linearizable),
     /// The claim's program is the left one. The relation names no local unless its `via` does.
     Implements(Refinement),
+    /// All that the `temporal` clauses say and no other goal can.
+    Temporal(Formula),
 }
 
 impl Conformance {
     /// The index of the program that it speaks of beside the claim's own.
-    pub fn second_program(&self) -> usize {
+    pub fn second_program(&self) -> Option<usize> {
         match self {
-            Conformance::Linearizable(goal) => goal.program,
-            Conformance::Implements(claim) => claim.right,
+            Conformance::Linearizable(goal) => Some(goal.program),
+            Conformance::Implements(claim) => Some(claim.right),
+            Conformance::Temporal(_) => None,
         }
     }
 }

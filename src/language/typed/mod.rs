@@ -20,6 +20,7 @@ mod numbers;
 mod races;
 mod spec;
 mod state;
+pub mod temporal;
 #[cfg(test)]
 mod tests;
 

@@ -1,9 +1,11 @@
-//! `implements` and `linearizable`: each computation of a program is one that a specification allows.
+//! `implements`, `linearizable` and `temporal`: each computation of a program is one that a
+//! specification allows. The program gets one more variable, which follows the specification.
 //!
-//! Both are decided by a monitor, which watches what the program shows and keeps all the ways in
+//! The first two are decided by a monitor, which watches what the program shows and keeps all the ways in
 //! which the specification could explain that. The derived claim is that the program never takes the
 //! monitor to a state without a move. The kernel checks each move of the monitor by itself.
 
+mod beside;
 mod follower;
 mod implements;
 mod linearizable;
@@ -11,6 +13,7 @@ mod link;
 mod monitored;
 mod picks;
 mod subsets;
+mod temporal;
 mod terms;
 
 pub use self::implements::transfer::carry;
@@ -19,7 +22,7 @@ use crate::export::theories::names;
 use crate::export::{Theorem, Theory};
 use crate::language::syntax::Source;
 use crate::language::typed::conformance::Conformance;
-use crate::reduction::{Notes, Reduced, Run};
+use crate::reduction::{self, Notes, Reduced, Reduction, Run, placing};
 use crate::system::model::{Model, Property};
 use crate::system::semantics::Trace;
 
@@ -37,6 +40,38 @@ pub struct Subject<'a> {
 }
 
 impl Subject<'_> {
+    fn name(&self) -> &str {
+        &self.model.stated.claims[self.index].name
+    }
+
+    /// The name under which `Model.thy` has the assumptions and the other clauses.
+    fn plain(&self) -> String {
+        names::plain(self.name())
+    }
+
+    /// The theory that has the program and the assumptions, or their instance, as they are searched.
+    fn of_view(&self, theory: &str) -> String {
+        self.view.map_or(theory.into(), |tag| placing::name(tag, theory))
+    }
+
+    fn theory(&self, kind: &str) -> String {
+        names::theory(kind, self.index, self.name())
+    }
+
+    /// Searches the derived claim.
+    fn decide(
+        &self,
+        reduction: &dyn Reduction,
+        budget: &Budget,
+        notes: &mut Notes,
+    ) -> Result<Reduced, String> {
+        // What the search warns of is about the derived claim, which the user has not written.
+        let mut own = Notes::default();
+        let reduced = reduction::decide(reduction, self.source, budget, &mut own)?;
+        notes.accounts.append(&mut own.accounts);
+        Ok(reduced)
+    }
+
     /// A finite computation of the program of `property`.
     fn run(&self, property: &Property, trace: Trace) -> Run {
         Run { model: self.model.clone(), property: property.clone(), trace, has_cycle: false }
@@ -75,6 +110,7 @@ pub fn decide(subject: &Subject, goal: &Conformance, notes: &mut Notes) -> Resul
     let decided = match goal {
         Conformance::Linearizable(goal) => linearizable::decide(subject, goal, notes),
         Conformance::Implements(claim) => implements::decide(subject, claim, notes),
+        Conformance::Temporal(_) => temporal::decide(subject, notes),
     };
     match decided {
         Ok(reduced) => Ok(reduced),

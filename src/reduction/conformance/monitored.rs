@@ -6,7 +6,7 @@ use super::follower::{Letter, Tables};
 use crate::language::logic::{Expr, Time, Value, Var};
 use crate::search::Observation;
 use crate::system::model::{
-    Assign, Claim, ClaimKind, Clause, Goal, Guard, Model, Named, Place, Property, Role, Stmt,
+    Assign, Claim, ClaimKind, Clause, Goal, Guard, Model, Named, Place, Property, Role, Span, Stmt,
     StmtKind, Thread, Type, Variable, Wording,
 };
 
@@ -25,13 +25,12 @@ pub struct Monitored {
 }
 
 struct Builder<'a> {
-    model: &'a Model,
     observation: &'a Observation,
     tables: &'a Tables,
     monitor: Var,
 }
 
-fn number(state: usize) -> Expr {
+pub fn number(state: usize) -> Expr {
     Expr::int(state as i128)
 }
 
@@ -40,6 +39,68 @@ fn shows(cells: &[Var], letter: &Letter) -> Expr {
         Value::Bool(truth) => Expr::var(*cell).signed(*truth),
         _ => Expr::var(*cell).equals(&value.to_expr()),
     }))
+}
+
+/// The monitor, as a variable after those of the model.
+pub fn variable(model: &Model) -> Variable {
+    Variable {
+        role: Role::Hidden,
+        ..Variable::scalar(MONITOR, Type::Int, model.cell_count(), None)
+    }
+}
+
+pub fn hidden(assign: Assign, span: Span) -> Stmt {
+    Stmt { wording: Wording::Hidden, ..Stmt::new(StmtKind::Assign(assign), span) }
+}
+
+/// Given a step and its body: the body that takes its place and the monitor's move, if it has one.
+type Extension<'a> = &'a dyn Fn(&Stmt, &Stmt) -> Option<[Stmt; 2]>;
+
+/// The model with the monitor, and with one claim. That has the program and the assumptions of `claim`.
+pub fn derived(model: &Model, claim: Property, goals: Vec<Goal>, extension: Extension) -> Model {
+    let program = &model.programs[claim.program];
+    let clause = |goal| Clause { goal, span: program.span, values: Vec::new() };
+    let clauses = goals.into_iter().map(clause).collect();
+    let kind = ClaimKind::Property(Property {
+        program: 0,
+        clauses,
+        formula: None,
+        transfer: None,
+        ..claim
+    });
+    let extended = |code: &Named| Named { body: extended(&code.body, extension), ..code.clone() };
+    let mut derived = Model {
+        programs: vec![extended(program)],
+        blocks: model.blocks.iter().map(extended).collect(),
+        claims: vec![Claim { name: CLAIM.into(), span: program.span, doc: None, kind }],
+        ..model.clone()
+    };
+    derived.variables.push(variable(model));
+    derived
+}
+
+fn extended(code: &Stmt, extension: Extension) -> Stmt {
+    let part = |it: &Stmt| extended(it, extension);
+    let step = |test: Guard, body: &Stmt| {
+        let both = Stmt::new(StmtKind::Seq(extension(code, body)?.into()), code.span);
+        Some(StmtKind::Await(test, both))
+    };
+    let kind = match &*code.kind {
+        StmtKind::Skip => None,
+        StmtKind::Assign(_) => step(Guard::always(), &Stmt { hints: Vec::new(), ..code.clone() }),
+        StmtKind::Await(test, body) => step(test.clone(), body),
+        StmtKind::Seq(parts) => Some(StmtKind::Seq(parts.iter().map(part).collect())),
+        StmtKind::If(test, a, b) => Some(StmtKind::If(test.clone(), part(a), part(b))),
+        StmtKind::While(test, a, b) => Some(StmtKind::While(test.clone(), part(a), part(b))),
+        StmtKind::CJump(test, label, otherwise) => {
+            Some(StmtKind::CJump(test.clone(), *label, part(otherwise)))
+        }
+        StmtKind::Par(threads) => {
+            let thread = |it: &Thread| Thread { name: it.name.clone(), body: part(&it.body) };
+            Some(StmtKind::Par(threads.iter().map(thread).collect()))
+        }
+    };
+    kind.map_or_else(|| code.clone(), |kind| Stmt { kind: Arc::new(kind), ..code.clone() })
 }
 
 impl Monitored {
@@ -52,11 +113,7 @@ impl Monitored {
         tables: &Tables,
         ends: bool,
     ) -> Monitored {
-        let variable = Variable {
-            role: Role::Hidden,
-            ..Variable::scalar(MONITOR, Type::Int, model.cell_count(), None)
-        };
-        let builder = Builder { model, observation, tables, monitor: variable.cell(0) };
+        let builder = Builder { observation, tables, monitor: variable(model).cell(0) };
         let monitor = Expr::var(builder.monitor);
 
         let first = tables.starts.iter().rev().fold(number(0), |others, (outset, state)| {
@@ -71,24 +128,18 @@ impl Monitored {
         let stays = Expr::var(builder.monitor.at(Time::Next)).equals(&monitor);
         let rely = claim.rely.as_ref().map(|rely| Expr::and([rely.clone(), stays]));
 
-        let program = &model.programs[claim.program];
         let finishing = Expr::or(tables.finishing.iter().map(|it| monitor.equals(&number(*it))));
         let goals = [Goal::Invariant(monitor.equals(&number(0)).not()), Goal::Post(finishing)];
-        let clause = |goal| Clause { goal, span: program.span, values: Vec::new() };
-        let clauses = goals.into_iter().take(1 + usize::from(ends)).map(clause).collect();
-        let property = Property { program: 0, pre, rely, clauses, transfer: None, ..claim.clone() };
-        let kind = ClaimKind::Property(property);
-
-        let extended = |code: &Named| Named { body: builder.extended(&code.body), ..code.clone() };
-        let mut derived = Model {
-            programs: vec![extended(program)],
-            blocks: model.blocks.iter().map(extended).collect(),
-            claims: vec![Claim { name: CLAIM.into(), span: program.span, doc: None, kind }],
-            ..model.clone()
+        let goals = goals.into_iter().take(1 + usize::from(ends)).collect();
+        // Each step that shows a letter also moves the monitor.
+        let extension = |step: &Stmt, body: &Stmt| {
+            observation.is_shown_by(model, step).then(|| {
+                let store = (Place::Cell(builder.monitor), builder.table(step));
+                [body.clone(), hidden(Assign::new(vec![store], Expr::bool(true)), step.span)]
+            })
         };
-        derived.variables.push(variable);
         Monitored {
-            model: derived,
+            model: derived(model, Property { pre, rely, ..claim.clone() }, goals, &extension),
             first,
             highest_first,
             finishing: tables.finishing.iter().copied().collect(),
@@ -97,46 +148,6 @@ impl Monitored {
 }
 
 impl Builder<'_> {
-    /// The code in which each step that shows a letter also moves the monitor.
-    fn extended(&self, code: &Stmt) -> Stmt {
-        let with_move = |body: &Stmt| {
-            let store = (Place::Cell(self.monitor), self.table(code));
-            let step =
-                Stmt::new(StmtKind::Assign(Assign::new(vec![store], Expr::bool(true))), code.span);
-            let step = Stmt { wording: Wording::Hidden, ..step };
-            Stmt::new(StmtKind::Seq(vec![body.clone(), step]), code.span)
-        };
-        let is_shown = || self.observation.is_shown_by(self.model, code);
-        let kind = match &*code.kind {
-            StmtKind::Assign(_) if is_shown() => {
-                let bare = Stmt { hints: Vec::new(), ..code.clone() };
-                StmtKind::Await(Guard::always(), with_move(&bare))
-            }
-            StmtKind::Await(test, body) if is_shown() => {
-                StmtKind::Await(test.clone(), with_move(body))
-            }
-            StmtKind::Skip | StmtKind::Assign(_) | StmtKind::Await(..) => return code.clone(),
-            StmtKind::Seq(parts) => {
-                StmtKind::Seq(parts.iter().map(|it| self.extended(it)).collect())
-            }
-            StmtKind::If(test, a, b) => {
-                StmtKind::If(test.clone(), self.extended(a), self.extended(b))
-            }
-            StmtKind::While(test, a, b) => {
-                StmtKind::While(test.clone(), self.extended(a), self.extended(b))
-            }
-            StmtKind::CJump(test, label, otherwise) => {
-                StmtKind::CJump(test.clone(), *label, self.extended(otherwise))
-            }
-            StmtKind::Par(threads) => {
-                let thread =
-                    |it: &Thread| Thread { name: it.name.clone(), body: self.extended(&it.body) };
-                StmtKind::Par(threads.iter().map(thread).collect())
-            }
-        };
-        Stmt { kind: Arc::new(kind), ..code.clone() }
-    }
-
     /// The monitor's next state after the statement, or 0. It has only the moves that occur there.
     fn table(&self, statement: &Stmt) -> Expr {
         let letters = self.tables.shown_by(statement).into_iter().flatten();

@@ -1,4 +1,4 @@
-//! `linearizable` on the store-buffer machine.
+//! `linearizable` and `temporal` on the store-buffer machine.
 
 use super::{Question, Search, Shortage, View};
 use crate::certificate::solver::Budget;
@@ -9,7 +9,7 @@ use crate::reduction::conformance::{self, Subject};
 const SLOTS_OF_HUNT: usize = 3;
 
 impl Search<'_, '_> {
-    /// The verdict on a claim with `linearizable`, from that on its other clauses and the view that
+    /// The verdict on a claim with such a goal, from that on its other clauses and the view that
     /// has given it. If they are proved, the buffers of that view never overflow.
     pub(super) fn with_histories(
         &mut self,
@@ -32,8 +32,11 @@ impl Search<'_, '_> {
                 Reduced::Refuted(refutation)
             }
             (open @ Reduced::Unknown(_), Some(_)) => {
-                match self.histories(&View::new(self.model, self.claim, hunt)?, budget)? {
-                    refuted @ Reduced::Refuted(_) => refuted,
+                let found = self.histories(&View::new(self.model, self.claim, hunt)?, budget)?;
+                // A store that waits for room for ever would be no fair computation of the machine.
+                self.notes.run.take_if(|run| run.has_cycle);
+                match found {
+                    refuted @ Reduced::Refuted(_) if self.notes.run.is_some() => refuted,
                     _ => open,
                 }
             }

@@ -65,7 +65,18 @@ fn liveness_goals<'a>(setting: &Setting<'a>) -> impl Iterator<Item = (usize, &'a
     goals.enumerate().filter(|(_, goal)| goal.is_liveness())
 }
 
+/// The rules for rankings know of one refuge only.
+fn can_be_ranked(setting: &Setting) -> Result<(), GiveUp> {
+    match liveness_goals(setting).any(|(_, goal)| matches!(goal, Goal::Settles(_))) {
+        true => Err(GiveUp::Unsupported(
+            "the formula has several recurrence conditions, so all states have to be listed".into(),
+        )),
+        false => Ok(()),
+    }
+}
+
 fn by_clauses(task: &Task, found: &Clauses) -> Result<Finding, GiveUp> {
+    can_be_ranked(task.system.setting)?;
     let (Task { system, budget, .. }, mut clauses) = (task, found.clauses.clone());
     system.setting.replayable()?;
     let narrowed = (!found.narrowing.is_empty())
@@ -93,6 +104,7 @@ fn by_clauses(task: &Task, found: &Clauses) -> Result<Finding, GiveUp> {
 
 fn by_diagram(task: &Task, diagram: &CheckedDiagram) -> Result<Proof, GiveUp> {
     let system = task.system;
+    can_be_ranked(system.setting)?;
     system.setting.replayable()?;
     let at_start = |(index, goal)| Some((index, liveness::at_start(system, goal)?));
     let proofs = BTreeMap::from_iter(liveness_goals(system.setting).filter_map(at_start));

@@ -40,14 +40,15 @@ impl Explorer<'_> {
         let (trigger, answer) = match goal {
             Goal::Terminates => (None, setting.graph.finished()),
             Goal::Eventually(answer) => (None, answer.clone()),
-            Goal::EventuallyAlways(_) => (None, Expr::bool(false)),
+            Goal::EventuallyAlways(_) | Goal::Settles(_) => (None, Expr::bool(false)),
             Goal::LeadsTo(trigger, answer) => (Some(trigger), answer.clone()),
             _ => return Ok(None),
         };
         let Some(waiting) = self.truths(&answer.not()).filter(|_| !self.overflowed) else {
             return Ok(None);
         };
-        let Some(settled) = self.truths(&goal.settled()) else { return Ok(None) };
+        let refuges = goal.refuges().into_iter().map(|refuge| self.truths(&refuge));
+        let Some(refuges) = refuges.collect::<Option<Vec<_>>>() else { return Ok(None) };
         let is_start = |index: usize| self.origins[index].parent().index() == index;
         let owed = match trigger {
             None => (0..self.recorded).map(is_start).collect(),
@@ -64,16 +65,20 @@ impl Explorer<'_> {
         let (reached, _) = steps.search(&requests, waits, |_| false);
         let mut region: Vec<StateId> = reached.into_keys().collect();
         region.sort_unstable();
-        let components = steps.fair_components(region);
+        let mut components = steps.fair_components(region);
+        components
+            .retain(|states| refuges.iter().all(|it| states.iter().any(|at| !it[at.index()])));
         let home: FxHashMap<StateId, usize> = (components.iter().enumerate())
             .flat_map(|(index, states)| states.iter().map(move |state| (*state, index)))
             .collect();
-        let is_entry = |at: StateId| home.contains_key(&at) && !settled[at.index()];
+        let is_entry = |at: StateId| {
+            home.contains_key(&at) && refuges.first().is_none_or(|it| !it[at.index()])
+        };
         let Some((request, approach)) = steps.route(&requests, waits, is_entry) else {
             return Ok(None);
         };
         let entry = approach.last().map_or(request, |arc| arc.to);
-        let cycle = steps.cycle(entry, |state| home.get(&state) == home.get(&entry));
+        let cycle = steps.cycle(entry, &refuges, |state| home.get(&state) == home.get(&entry));
         let cycle = cycle.ok_or(GiveUp::Invalid("a fair component has no fair cycle".into()))?;
 
         let mut stem = self.path_to(request)?;
@@ -203,10 +208,19 @@ impl Steps<'_> {
         Some((arcs.first().map_or(end, |arc| arc.from), arcs))
     }
 
-    /// A short fair cycle through `entry`: it goes on to serve one neglected location at a time.
-    fn cycle(&self, entry: StateId, inside: impl Fn(StateId) -> bool + Copy) -> Option<Vec<Arc>> {
+    /// A short fair cycle through `entry`: it leaves each refuge, and then goes on to serve one
+    /// neglected location at a time.
+    fn cycle(
+        &self,
+        entry: StateId,
+        refuges: &[Vec<bool>],
+        inside: impl Fn(StateId) -> bool + Copy,
+    ) -> Option<Vec<Arc>> {
         let mut arcs: Vec<Arc> = Vec::new();
         let end = |arcs: &[Arc]| arcs.last().map_or(entry, |arc| arc.to);
+        for refuge in refuges {
+            arcs.extend(self.route(&[end(&arcs)], inside, |state| !refuge[state.index()])?.1);
+        }
         loop {
             let back = self.route(&[end(&arcs)], inside, |state| state == entry)?.1;
             let closed = [&arcs[..], &back[..]].concat();

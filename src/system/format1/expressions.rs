@@ -86,6 +86,7 @@ impl<'a> Translator<'a> {
             },
             ExprKind::List(_)
             | ExprKind::AnyIn(_)
+            | ExprKind::Temporal(..)
             | ExprKind::Complement(_)
             | ExprKind::Convert(..) => return None,
         })

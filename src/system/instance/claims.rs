@@ -2,8 +2,10 @@
 
 use super::{Result, Unroller, jumps};
 use crate::language::logic::{Expr, Time};
-use crate::language::syntax::Diagnostic;
+use crate::language::syntax::{Diagnostic, Span};
+use crate::language::typed::temporal;
 use crate::language::typed::{self, Guard};
+use crate::system::model::formula::{Formula, Shape};
 use crate::system::model::{Claim, ClaimKind, Clause, Goal, Property, Refinement, Role, Transfer};
 
 impl Unroller<'_> {
@@ -43,12 +45,14 @@ impl Unroller<'_> {
             self.span = clause.span;
             clauses.extend(self.unroll_all(&clause.binders, &mut |this| this.clause(clause))?);
         }
-        self.refuse_self_jump(&clauses)?;
+        let formula = property.formula().map(|it| self.temporal(it, &[])).transpose()?;
+        let live = clauses.iter().filter(|it| it.goal.is_liveness()).map(|it| it.span);
+        self.refuse_self_jump(live.chain(formula.as_ref().map(|it| it.span)).next())?;
         let transfer =
             property.transfer.map(|(source, refinement)| Transfer { source, refinement });
         let hints = self.hints(&property.hints)?;
         let (program, is_denial) = (property.program, false);
-        Ok(Property { program, pre, rely, fairness, clauses, hints, transfer, is_denial })
+        Ok(Property { program, pre, rely, fairness, clauses, formula, hints, transfer, is_denial })
     }
 
     fn same_locals(&self) -> Expr {
@@ -77,6 +81,26 @@ impl Unroller<'_> {
         Ok(Clause { goal, span: clause.span, values: self.binder_values(&clause.binders) })
     }
 
+    /// `values` are those of the quantifiers around it.
+    fn temporal(&mut self, formula: &temporal::Formula, values: &[String]) -> Result<Formula> {
+        self.spend(1, formula.span)?;
+        let shape = match &formula.shape {
+            temporal::Shape::Condition(condition) => Shape::Condition(self.formula(condition)?),
+            temporal::Shape::Applied(operator, operands) => {
+                let operands = operands.iter().map(|it| self.temporal(it, values));
+                Shape::Applied(*operator, operands.collect::<Result<_>>()?)
+            }
+            temporal::Shape::Quantified(operator, binder, body) => {
+                let each = self.unroll(binder, |this, _| {
+                    let own = this.binder_values(std::slice::from_ref(binder));
+                    this.temporal(body, &[values, &own].concat())
+                })?;
+                Shape::Applied(*operator, each)
+            }
+        };
+        Ok(Formula { shape, span: formula.span, values: values.to_vec() })
+    }
+
     /// The present value of each binder's variable, as in `i = 1`.
     pub fn binder_values(&self, binders: &[typed::Binder]) -> Vec<String> {
         let value = |binder: &typed::Binder| {
@@ -86,15 +110,15 @@ impl Unroller<'_> {
         binders.iter().map(value).collect()
     }
 
-    fn refuse_self_jump(&self, clauses: &[Clause]) -> Result<()> {
-        let Some(clause) = clauses.iter().find(|c| c.goal.is_liveness()) else { return Ok(()) };
+    fn refuse_self_jump(&self, liveness: Option<Span>) -> Result<()> {
+        let Some(span) = liveness else { return Ok(()) };
         let Some(block) = jumps::self_jump(&self.model) else { return Ok(()) };
         let name = &self.model.blocks[block].name;
         let message = format!(
             "a liveness claim is refused, because block `{name}` is a jump to its own label"
         );
         let advice = "that jump's step cannot be told from standing still; put `skip;` before it";
-        Err(Diagnostic::new(clause.span, message).hint(advice).into())
+        Err(Diagnostic::new(span, message).hint(advice).into())
     }
 
     fn refinement(&mut self, claim: &typed::Refinement) -> Result<Refinement> {

@@ -76,12 +76,12 @@ impl Model {
                  else changes."
                     .into(),
             ),
-            None => {}
+            Some(Conformance::Temporal(_)) | None => {}
         }
         if property.rely.is_empty() {
             all.push("The environment changes nothing.".into());
         }
-        if property.goals.iter().any(|clause| clause.content.is_liveness()) {
+        if property.has_liveness() {
             all.push(scheduling(property.fairness).into());
         }
         all

@@ -1,5 +1,6 @@
 //! Claims. Where a formula in a claim is undefined it counts as false, and is stored that way.
 
+use super::formula::Formula;
 use super::{Hint, Model, Span};
 use crate::language::logic::Expr;
 use crate::language::syntax::Diagnostic;
@@ -50,6 +51,8 @@ pub struct Property {
     pub rely: Option<Expr>,
     pub fairness: Fairness,
     pub clauses: Vec<Clause>,
+    /// What the `temporal` clauses say beyond those. No engine looks at it.
+    pub formula: Option<Formula>,
     pub hints: Vec<Hint>,
     pub transfer: Option<Transfer>,
     /// It is the [`Property::denial`] of a clause, and no claim of the source.
@@ -91,13 +94,15 @@ pub enum Goal {
     Terminates,
     Eventually(Expr),
     EventuallyAlways(Expr),
+    /// One of two or more formulas holds from some point on. No clause of the source says that.
+    Settles(Vec<Expr>),
     LeadsTo(Expr, Expr),
 }
 
 impl Goal {
     pub fn is_liveness(&self) -> bool {
-        use Goal::{Eventually, EventuallyAlways, LeadsTo, Terminates};
-        matches!(self, Terminates | Eventually(_) | EventuallyAlways(_) | LeadsTo(..))
+        use Goal::{Eventually, EventuallyAlways, LeadsTo, Settles, Terminates};
+        matches!(self, Terminates | Eventually(_) | EventuallyAlways(_) | Settles(_) | LeadsTo(..))
     }
 
     /// The clause in `.rg` syntax, without its semicolon.
@@ -111,16 +116,26 @@ impl Goal {
             Goal::Terminates => "terminates".into(),
             Goal::Eventually(formula) => format!("eventually {}", show(formula)),
             Goal::EventuallyAlways(formula) => format!("eventually always {}", show(formula)),
+            Goal::Settles(all) => {
+                let each = all.iter().map(|it| format!("eventually always ({})", show(it)));
+                format!("temporal {}", Vec::from_iter(each).join(" || "))
+            }
             Goal::LeadsTo(from, to) => format!("leadsto {} ~> {}", show(from), show(to)),
         }
     }
 
-    /// What a counterexample must break again and again: false, unless it is to hold for good.
-    pub fn settled(&self) -> Expr {
+    /// What a counterexample must each break again and again. A computation may stay in any one.
+    pub fn refuges(&self) -> Vec<Expr> {
         match self {
-            Goal::EventuallyAlways(formula) => formula.expand_elements(),
-            _ => Expr::bool(false),
+            Goal::EventuallyAlways(formula) => vec![formula.expand_elements()],
+            Goal::Settles(all) => all.iter().map(Expr::expand_elements).collect(),
+            _ => Vec::new(),
         }
+    }
+
+    /// The one refuge that a proof by rankings can use, or false.
+    pub fn settled(&self) -> Expr {
+        self.refuges().into_iter().next().unwrap_or(Expr::bool(false))
     }
 }
 

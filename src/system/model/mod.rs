@@ -5,6 +5,7 @@ mod assumptions;
 mod buffers;
 mod claim;
 mod components;
+pub mod formula;
 mod print;
 mod reach;
 mod state;

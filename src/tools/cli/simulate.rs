@@ -136,7 +136,7 @@ fn on_machine<'a>(
     Ok(memory::decide(model, index, source, &budget, notes).map_err(located)?.view)
 }
 
-/// For `--replay`: notes what refutes the claim's `implements` or `linearizable`.
+/// For `--replay`: notes what refutes the claim's `implements`, `linearizable` or `temporal`.
 fn search_conformance(
     model: &Model,
     source: &Source,

@@ -61,6 +61,8 @@ struct Reader<'a> {
     colons: Vec<bool>,
     /// The first word of the declaration, statement or clause that is being read.
     head: &'a str,
+    /// Whether that is a `temporal` clause.
+    is_temporal: bool,
     /// The last token, in its ASCII spelling.
     last: Option<(&'a str, Role)>,
 }
@@ -119,6 +121,10 @@ impl<'a> Reader<'a> {
         if is_head {
             self.head = text;
         }
+        if starts || is_head && text != "forall" {
+            self.is_temporal = self.is_temporal && !starts
+                || text == "temporal" && self.content() == Content::Clauses;
+        }
         let role = if text.starts_with(|c: char| c.is_ascii_alphanumeric() || c == '_' || c == '"')
         {
             self.word(text, is_head, ahead)
@@ -146,8 +152,12 @@ impl<'a> Reader<'a> {
                     && self.head != "proc"
             }
             "hint" => is_head && next(0) != "[",
+            "until" | "unless" => {
+                matches!(self.last, Some((_, Role::Word | Role::Close))) && self.is_temporal
+            }
             "always" | "eventually" => {
-                matches!(self.last, Some(("always" | "eventually", Role::Keyword)))
+                self.is_temporal && next(0) != "[" && next(0) != "."
+                    || matches!(self.last, Some(("always" | "eventually", Role::Keyword)))
             }
             "via" => self.head == "claim" && next(0) != "{",
             _ => false,

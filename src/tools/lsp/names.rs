@@ -19,7 +19,8 @@ const CONTEXTUAL: &str = "abs always any as block bool break cas changes choose 
     deadlock_free def equivalent eventually fairness fetch_add guarantee head hiding hint i16 i32 \
     i64 i8 implements import int invariant keeps leadsto len linearizable loop max min minimal old \
     param post pre queue race_free reachable recv ref refines region rely result return send set \
-    spec strong struct sum swap terminates transfer type u16 u32 u64 u8 via weak when";
+    spec strong struct sum swap temporal terminates transfer type u16 u32 u64 u8 unless until via \
+    weak when";
 
 fn in_word(character: char) -> bool {
     character.is_ascii_alphanumeric() || character == '_'

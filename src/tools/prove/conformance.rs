@@ -1,4 +1,4 @@
-//! Claims with `implements` or `linearizable`, and those that are carried along an `implements`.
+//! Claims with `implements`, `linearizable` or a formula, and those that are carried along an `implements`.
 
 use super::{Finding, Options};
 use crate::evidence::Verdict;

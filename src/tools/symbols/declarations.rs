@@ -180,6 +180,7 @@ impl<'a> Resolver<'a> {
                 | ClauseKind::Eventually(formula)
                 | ClauseKind::AlwaysEventually(formula)
                 | ClauseKind::EventuallyAlways(formula)
+                | ClauseKind::Temporal(formula)
                 | ClauseKind::Hint(formula) => {
                     this.expression(formula);
                 }

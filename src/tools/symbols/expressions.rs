@@ -27,7 +27,9 @@ impl<'a> Resolver<'a> {
             }
             ExprKind::Conditional(parts) => self.expressions(parts.iter()),
             ExprKind::AnyIn(ends) => self.expressions(ends.iter()),
-            ExprKind::Set(items) | ExprKind::List(items) => self.expressions(items),
+            ExprKind::Set(items) | ExprKind::List(items) | ExprKind::Temporal(_, items) => {
+                self.expressions(items)
+            }
             ExprKind::Quantified(_, binder, body) => {
                 self.scoped(expr.span, |this| {
                     this.binder(binder);

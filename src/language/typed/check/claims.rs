@@ -2,6 +2,7 @@
 
 use super::expressions::{Context, Env};
 use super::names::{Meaning, Scope};
+use super::temporal::add_formula;
 use super::{Checker, Failure, Result, fail};
 use crate::language::syntax::Span;
 use crate::language::syntax::tree::{self, ClaimBody, ClauseKind, ExprKind, Likeness, Name};
@@ -97,6 +98,7 @@ impl<'a> Checker<'a> {
         }
         property.fairness = fairness.unwrap_or(Fairness::Strong);
         if self.errors.is_empty() {
+            self.admit_formula(&property)?;
             self.under_memory(&mut property, clauses, file, |this, property| {
                 this.instrument(claim, property, clauses, file)
             })?;
@@ -116,6 +118,9 @@ impl<'a> Checker<'a> {
         if let Some(goal) = self.linearizable(claim, stated, clauses, file)? {
             if property.transfer.is_some() {
                 return fail(goal.span, "a claim with `transfer` cannot have `linearizable`");
+            }
+            if property.conformance.is_some() {
+                return fail(goal.span, "`linearizable` and such a formula need a claim each");
             }
             // One machine serves the whole claim.
             if self.memory.is_some() {
@@ -222,6 +227,11 @@ impl<'a> Checker<'a> {
                 formula(trigger, Context::State)?,
                 formula(goal, Context::State).map_err(|failure| spanning(failure, trigger))?,
             ),
+            ClauseKind::Temporal(e) => {
+                let formula = self.temporal(e, &env)?;
+                add_formula(property, formula, binders);
+                return Ok(());
+            }
             // All of these are translated together.
             ClauseKind::RaceFree(_) | ClauseKind::Linearizable(_) => return Ok(()),
             // It comes last, as it changes the program.
@@ -266,6 +276,12 @@ impl<'a> Checker<'a> {
             }
             Some(Conformance::Linearizable(_)) => {
                 return fail(from.span, "a claim with `linearizable` cannot be transferred");
+            }
+            Some(Conformance::Temporal(_)) => {
+                return fail(
+                    from.span,
+                    "a claim with a formula of this shape cannot be transferred",
+                );
             }
             None => {}
         }

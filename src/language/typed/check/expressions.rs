@@ -197,6 +197,7 @@ impl<'a> Checker<'a> {
                 return advise(span, "no array is expected here", advice);
             }
             ExprKind::AnyIn(_) => return fail(span, "`any in` can only choose an integer"),
+            ExprKind::Temporal(keyword, _) => return super::temporal::misplaced(*keyword),
         };
         // Conditions repeat the values that they speak of, so their text can outgrow the source.
         let size = value.parts.iter().map(Expr::size).fold(value.defined.size(), usize::max);

@@ -65,7 +65,7 @@ impl<'a> Checker<'a> {
         if let Some((name, _)) = self.model.missing_body(property.program) {
             return fail(span, format!("`memory` needs a body for the proc `{name}`"));
         }
-        let is_live = property.goals.iter().any(|clause| clause.content.is_liveness());
+        let is_live = property.has_liveness();
         if model != MemoryModel::Sc && is_live && property.fairness == Fairness::Minimal {
             let message = "minimal fairness owes a buffer nothing, but each is emptied fairly";
             return advise(span, message, "write `fairness weak;`");

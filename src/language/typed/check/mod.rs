@@ -30,6 +30,7 @@ mod references;
 mod specs;
 mod statements;
 mod stores;
+mod temporal;
 mod types;
 mod unused;
 mod values;
