@@ -24,7 +24,10 @@ lemma Until_laws:
   unfolding assms by (rule Until_unfolded) (simp_all del: true_at.simps(4))
 
 lemma met_at_last: "\<exists>j \<ge> i. \<not> true_at \<sigma> j (unmet u)"
-  by (cases u) (auto, blast)
+proof (cases u)
+  case (Until f g)
+  then show ?thesis by (cases "true_at \<sigma> i u") (simp_all, blast+)
+qed auto
 
 lemma sees_debts: "sees_only mark u \<Longrightarrow> sees_only mark (unmet u) \<and> sees_only mark (unbroken u)"
   by (cases u) simp_all
@@ -98,9 +101,16 @@ proof -
   with lift_Suc_antimono_le[of f, OF assms] show thesis by (intro that[of n] antisym) auto
 qed
 
-lemma invariant_settles: "invariant \<rho> R P p Q \<Longrightarrow> settles_in S \<rho> R P p [Q]"
-  unfolding settles_in_def invariant_def Input_inf_def
-  by (auto dest!: scheduled_runs run_reachable dest: throughout_reachable)
+lemma invariant_settles:
+  assumes "invariant \<rho> R P p Q"
+  shows "settles_in S \<rho> R P p [Q]"
+proof -
+  have "state_of (sq j) \<in> Q" if "sq \<in> scheduled S \<rho> p" "sq \<in> Env_inf R" "sq \<in> Input_inf P" for sq j
+    using throughout_reachable[OF assms[unfolded invariant_def] _
+      run_reachable[OF scheduled_runs[OF that(1)] that(2)]] that(3)
+    by (simp add: Input_inf_def)
+  then show ?thesis by (simp add: settles_in_def)
+qed
 
 lemma stabilises_settles: "stabilises S \<rho> R P p Q \<Longrightarrow> settles_in S \<rho> R P p [Q]"
   by (simp add: settles_in_def stabilises_def)

@@ -115,7 +115,7 @@ lemma escorts_all_Skip:
   by (induction rule: list_all2_induct) (auto dest: escorts_Skip_iff)
 
 lemma escorts_redex: "escorts p p' \<Longrightarrow> redex p' \<longleftrightarrow> redex p"
-  by (cases rule: escorts.cases) (simp_all add: action_shape escorts_Skip_iff escorts_all_Skip)
+  by (erule escorts.cases) (auto dest: action_shape(2) escorts_Skip_iff escorts_all_Skip)
 
 lemma escorts_lookup: "escorts p p' \<Longrightarrow> rel_option escorts (lookup p x) (lookup p' x)"
 proof (induction x arbitrary: p p')

@@ -22,6 +22,12 @@ definition end_check :: "'s graph \<Rightarrow> int \<Rightarrow> 's rel \<Right
 definition all_checks :: "(edge \<Rightarrow> 's demand) list \<Rightarrow> edge \<Rightarrow> 's demand"
   where "all_checks Ks e s0 pc s \<longleftrightarrow> list_all (\<lambda>K. K e s0 pc s) Ks"
 
+lemma overt_sets:
+  "list_all2 (\<lambda>X A. X = in_states A \<and> overt M A) [] []"
+  "overt M A \<Longrightarrow> list_all2 (\<lambda>X A. X = in_states A \<and> overt M A) Xs As \<Longrightarrow>
+    list_all2 (\<lambda>X A. X = in_states A \<and> overt M A) (in_states A # Xs) (A # As)"
+  by simp_all
+
 lemma reached_inductive: "inductive_for G Es R P (reached G Es R P)"
 proof (rule inductive_forI; intro impI conjI)
   show "reached G Es R P s (\<lambda>_. 0) s" if "s \<in> P" for s
@@ -230,12 +236,6 @@ proof (rule location_invariant.fair_run_path[OF reached_located assms(1)])
   moreover from assms(1) have "ss 0 \<in> P" by (simp add: ss_def Input_inf_def)
   ultimately show thesis using start along by (intro that[of pcs]) (simp_all add: ss_def)
 qed
-
-lemma overt_sets:
-  "list_all2 (\<lambda>X A. X = in_states A \<and> overt M A) [] []"
-  "overt M A \<Longrightarrow> list_all2 (\<lambda>X A. X = in_states A \<and> overt M A) Xs As \<Longrightarrow>
-    list_all2 (\<lambda>X A. X = in_states A \<and> overt M A) (in_states A # Xs) (A # As)"
-  by simp_all
 
 lemma covering_nothing: "\<not> covering G M (in_states {}) s0 pc s"
   by (simp add: covering_def in_states_def)

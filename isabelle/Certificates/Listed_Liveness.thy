@@ -5,12 +5,13 @@ theory Listed_Liveness
 begin
 
 text \<open>From the time \<open>n\<close> on, a fair path never meets \<open>Q\<close>, and the threads \<open>ts\<close> cannot move. It leaves
-  each of \<open>Xs\<close> again and again. A configuration is \<open>helped\<close> if no such path goes through one that it covers.
-  This is shown for one strongly connected component of the keys after another, from the last to the
-  first. So the order of the proof takes the place of a rank.\<close>
+  each of \<open>Xs\<close> again and again. A configuration is \<open>helped\<close> if no such path goes through one
+  that it covers. This is shown for one strongly connected component of the keys after another, from
+  the last to the first. So the order of the proof takes the place of a rank.\<close>
 
 definition evades :: "scheduling \<Rightarrow> 's graph \<Rightarrow> 's rel \<Rightarrow> ('s, 'c) merging \<Rightarrow> 's demand \<Rightarrow>
-    's demand list \<Rightarrow> thread list \<Rightarrow> 's \<Rightarrow> (nat \<Rightarrow> counters) \<Rightarrow> (nat \<Rightarrow> 's) \<Rightarrow> (nat \<Rightarrow> edge option) \<Rightarrow> nat \<Rightarrow> bool"
+    's demand list \<Rightarrow> thread list \<Rightarrow> 's \<Rightarrow> (nat \<Rightarrow> counters) \<Rightarrow> (nat \<Rightarrow> 's) \<Rightarrow>
+    (nat \<Rightarrow> edge option) \<Rightarrow> nat \<Rightarrow> bool"
   where "evades F G R M Q Xs ts s0 pcs ss ls n \<longleftrightarrow>
     is_path G R pcs ss ls \<and> scheduled_path F G pcs ss ls \<and> (\<forall>j. \<not> at_fault M (ss j)) \<and>
     (\<forall>j t l b. ls j = Some (Edge t l b) \<longrightarrow> steady M t (ss j) (ss (Suc j))) \<and>

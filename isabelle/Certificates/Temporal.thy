@@ -86,7 +86,7 @@ proof
 next
   assume "true_at \<sigma> i (Until f g) \<or> true_at \<sigma> i (Always f)"
   then show "true_at \<sigma> i (Unless f g)"
-    unfolding true_at_derived by (simp add: Unless_def) (meson atLeastLessThan_iff nat_neq_iff)
+    unfolding true_at_derived by (simp add: Unless_def) (metis atLeastLessThan_iff nat_neq_iff)
 qed
 
 text \<open>The goals for liveness are special cases.\<close>

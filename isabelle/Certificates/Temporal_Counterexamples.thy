@@ -106,15 +106,17 @@ next
   have met: "True \<in> set b'" if "?t k" for k
   proof -
     from that obtain j where j: "l + k * n \<le> j" "true_at \<sigma> j g" by auto
-    let ?k = "(j - l) div n"
-    have "j = l + ?k * n + (j - l) mod n" using j(1) div_mult_mod_eq[of "j - l" n] by linarith
-    with mod_less_divisor[OF \<open>0 < n\<close>, of "j - l"] have "j \<in> set [l + ?k * n..<l + ?k * n + n]"
-      unfolding set_upt atLeastLessThan_iff by linarith
-    with j(2) show ?thesis unfolding g(2)[of ?k, symmetric] truths_map set_map by (metis imageI)
+    obtain c r where "c * n + r = j - l" "r < n"
+      by (rule that[OF div_mult_mod_eq mod_less_divisor[OF \<open>0 < n\<close>]])
+    with j(1) have "j \<in> {l + c * n..<l + c * n + n}" by simp linarith
+    then have "true_at \<sigma> j g \<in> set (truths \<sigma> g (l + c * n) n)"
+      unfolding truths_map set_map set_upt by (rule imageI)
+    with j(2) show ?thesis by (simp only: g(2))
   qed
   have t: "?t k \<longleftrightarrow> first_or False (swept False a' b')" for k
     using round[of k] met[of k] swept_round(1)[OF lengths] swept_round(2)[of a' b'] by blast
-  have "true_at \<sigma> (l + k * n + n) (Until f g) \<longleftrightarrow> ?t (Suc k)" for k by (simp only: mult_Suc ac_simps)
+  have "true_at \<sigma> (l + k * n + n) (Until f g) \<longleftrightarrow> ?t (Suc k)" for k
+    by (rule arg_cong[where f = "\<lambda>i. true_at \<sigma> i (Until f g)"]) simp
   with t t[of 0] show ?case by (simp add: parts truths_Until f g del: true_at.simps mult_Suc)
 qed
 
@@ -129,15 +131,13 @@ proof -
     unfolding yields_iff lasso_def by blast
   then interpret lasso S \<rho> R p s stem q entry cycle .
   let ?\<sigma> = "\<lambda>i. state_of (run i)" and ?l = "Suc (length stem)"
-  have "map ?\<sigma> [0..<?l] = s # map snd stem"
+  have first: "map ?\<sigma> [0..<?l] = s # map snd stem"
     by (rule nth_equalityI) (simp_all add: state_in_stem del: upt_Suc)
-  moreover have "map ?\<sigma> [?l + k * period..<?l + k * period + period] = map snd (cycle k)" for k
+  have rounds: "map ?\<sigma> [?l + k * period..<?l + k * period + period] = map snd (cycle k)" for k
     by (rule nth_equalityI)
       (simp_all add: length_cycle state_run move_lap[unfolded lap_def] del: upt_Suc)
-  ultimately have "on_lasso (s # map snd stem) (map snd (cycle 0)) f =
-      (truths ?\<sigma> f 0 ?l, truths ?\<sigma> f (?l + 0 * period) period)"
-    using on_lasso_right[where ys = "\<lambda>k. map snd (cycle k)", OF period_positive _ _ alike] by blast
-  with false have "\<not> true_at ?\<sigma> 0 f" by simp
+  from on_lasso_right[OF period_positive first rounds alike, THEN spec[of _ 0]] false
+  have "\<not> true_at ?\<sigma> 0 f" by (simp only: fst_conv truths.simps list.sel not_False_eq_True)
   with run_admitted[OF assms(1)] show ?thesis unfolding temporal_def by blast
 qed
 
@@ -149,13 +149,19 @@ lemma scheduled_exists: "\<exists>sq \<in> scheduled S \<rho> p. sq \<in> Env_in
 proof (cases S)
   case Minimal
   obtain sq where fair: "sq \<in> fair_runs Weak \<rho> p" and env: "sq \<in> Env_inf Id" "state_of (sq 0) = s"
-    using fair_run_exists by blast
+    using fair_run_exists[of Weak \<rho> p s] by blast
   have "\<exists>j \<ge> n. mover_of (sq (Suc j)) \<noteq> Environment"
     if able: "available \<rho> (prog_of (sq n)) (state_of (sq n))" for n
   proof (rule ccontr)
     assume rests: "\<not> ?thesis"
     have same: "state_of (sq j) = state_of (sq n)" if "n \<le> j" for j
-      using that by (induction rule: dec_induct) (use rests env(1) in \<open>auto simp: Env_inf_def\<close>)
+      using that
+    proof (induction rule: dec_induct)
+      case (step j)
+      with rests have "mover_of (sq (Suc j)) = Environment" by blast
+      with env(1) have "(state_of (sq j), state_of (sq (Suc j))) \<in> Id" unfolding Env_inf_def by blast
+      with step.IH show ?case by simp
+    qed simp
     from able obtain x u where u: "redex_at (prog_of (sq n)) x u" "available \<rho> u (state_of (sq n))"
       by (auto simp: available_def step_iff_fires[of _ "(prog_of _, _)"] fires_def)
     with same have "owed Weak \<rho> sq u" by (metis owed.simps(2))
@@ -221,7 +227,7 @@ proof -
   proof (cases i)
     case (Suc j)
     with steps[of j] sq'(2) show ?thesis
-      by (simp add: later follows_def Env_inf_def flip: configs)
+      unfolding Suc later follows_def configs[of j, symmetric] by (simp add: Env_inf_def)
   qed (use m in \<open>simp add: sq_def\<close>)
   moreover have first: "sq 0 = Entry p s Environment" by (simp add: sq_def)
   ultimately have run: "sq \<in> runs \<rho> p" and env: "sq \<in> Env_inf R" by (simp_all add: runs_def Env_inf_def)
@@ -275,8 +281,10 @@ proof (induction arbitrary: bs bs' rule: list_all2_induct)
   from Cons.prems show ?case
   proof (cases rule: list.rel_cases)
     case (Cons b rest b' rest')
-    with Cons.IH[of rest rest'] first[of "swept z as rest" "swept upper as' rest'"] \<open>is_bound upper a a'\<close>
-    show ?thesis by (simp add: is_bound_def split: if_splits) blast+
+    have each: "is_bound upper (a \<and> b) (a' \<and> b')"
+      "is_bound upper c c' \<Longrightarrow> is_bound upper (b \<or> a \<and> c) (b' \<or> a' \<and> c')" for c c'
+      using \<open>is_bound upper a a'\<close> \<open>is_bound upper b b'\<close> by (auto simp: is_bound_def)
+    from Cons Cons.IH[of rest rest'] show ?thesis by (simp add: each first)
   qed simp
 qed simp
 
@@ -307,7 +315,7 @@ proof -
   from assms(2) obtain q where trace: "goes_through (any_step \<rho> R) P p (rev ?xs) q"
     using follow_goes_through[OF _ goes_start[OF assms(1)]] unfolding yields_iff by fastforce
   obtain sq' where sq': "sq' \<in> scheduled S \<rho> q" "sq' \<in> Env_inf Id" "state_of (sq' 0) = hd (rev ?xs)"
-    using scheduled_exists by blast
+    using scheduled_exists[of S \<rho> q "hd (rev ?xs)"] by blast
   from sq'(2) idle have "sq' \<in> Env_inf R" by (auto simp: Env_inf_def)
   from scheduled_through[OF trace sq'(1) this sq'(3)] obtain sq
     where sq: "sq \<in> scheduled S \<rho> p \<inter> Env_inf R \<inter> Input_inf P"

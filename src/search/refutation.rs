@@ -98,6 +98,8 @@ fn nearest(
             return Ok(sampled(prover, hazards));
         }
         let is_costly = length > MAX_FRAMES || system.vars.len() > MAX_FRAMED_CELLS;
+        // Much of a trace on store buffers is draining them, which IC3 is slow to rule out.
+        let is_costly = is_costly || system.setting.model.buffering.is_some();
         if is_costly { Ok(None) } else { prover.shortest(bad, SIDE_EFFORT) }
     };
     search().unwrap_or_else(|reason| {

@@ -12,6 +12,7 @@ mod explosions;
 mod failures;
 mod folders;
 mod formatting;
+mod formulas;
 mod imports;
 mod kernel;
 mod known;

@@ -37,6 +37,11 @@ fn memory_loops() {
 }
 
 #[test]
+fn formulas() {
+    verdicts_are_as_expected_and_certified("formulas");
+}
+
+#[test]
 fn objects() {
     verdicts_are_as_expected_and_certified("objects");
 }

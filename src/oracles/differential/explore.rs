@@ -27,6 +27,17 @@ pub struct Explored {
     steps: Vec<Vec<(Option<Position>, usize)>>,
 }
 
+/// The functions take the index of a configuration and its label.
+pub struct Labelling<'a> {
+    pub starts: &'a dyn Fn(usize, usize) -> bool,
+    /// Whether the next configuration may have the third argument as its label. As any configuration
+    /// may be repeated, a label fits only if it may follow itself.
+    pub follows: &'a dyn Fn(usize, usize, usize) -> bool,
+    /// For each index below `recurrences`, which is its first argument, this holds again and again.
+    pub recurs: &'a dyn Fn(usize, usize, usize) -> bool,
+    pub recurrences: usize,
+}
+
 impl Explored {
     /// None if there are too many configurations.
     pub fn new(model: &Model, property: &Property) -> Option<Explored> {
@@ -120,7 +131,7 @@ impl Explored {
         let comes = |from: Vec<usize>, answered: &dyn Fn(usize) -> bool| {
             let mut waiting = self.reach(from, |at| !answered(at));
             waiting.retain(|at| !answered(*at));
-            !self.has_fair_cycle(&waiting, fairness, &|_| true)
+            !self.has_fair_cycle(&waiting, fairness, &[])
         };
         match goal {
             Goal::Invariant(formula) => all.all(|at| is(formula, at)),
@@ -135,8 +146,10 @@ impl Explored {
             }),
             Goal::Reachable(formula) => all.any(|at| is(formula, at)),
             Goal::EventuallyAlways(formula) => {
-                !self.has_fair_cycle(&all.collect(), fairness, &|at| !is(formula, at))
+                let outside = all.clone().filter(|at| !is(formula, *at)).collect();
+                !self.has_fair_cycle(&all.collect(), fairness, &[outside])
             }
+            Goal::Settles(_) => unreachable!("no claim of the source has this goal"),
             Goal::DeadlockFree => {
                 all.all(|at| self.configs[at].finished() || self.program_steps(at).count() > 0)
             }
@@ -150,17 +163,54 @@ impl Explored {
         }
     }
 
+    /// Whether the configurations of some fair computation can be given labels below `count`, such that
+    /// the labelling is `right`.
+    pub fn has_fair_labelling(&self, count: usize, fairness: Fairness, right: &Labelling) -> bool {
+        let nowhere = self.configs.len() * count;
+        let steps = |node: usize| {
+            let (at, label) = (node / count, node % count);
+            let mut steps = Vec::new();
+            for (position, to) in self.steps[at].iter().chain([&(None, at)]) {
+                let labels = (0..count).filter(|next| {
+                    (right.follows)(at, label, *next) && (right.follows)(*to, *next, *next)
+                });
+                // Fairness has to know of a step even if no label fits after it.
+                let nodes = labels.map(|next| to * count + next).chain([nowhere]);
+                steps.extend(nodes.map(|node| (position.clone(), node)));
+            }
+            steps
+        };
+        let product = Explored {
+            steps: (0..nowhere).map(steps).chain([Vec::new()]).collect(),
+            ..Explored::default()
+        };
+        let starts = (0..self.starts * count).filter(|node| {
+            let (at, label) = (node / count, node % count);
+            (right.starts)(at, label) && (right.follows)(at, label, label)
+        });
+        let mut reached = product.reach(starts, |_| true);
+        reached.remove(&nowhere);
+        let wanted = |index: usize| {
+            (0..nowhere).filter(|node| (right.recurs)(index, node / count, node % count)).collect()
+        };
+        product.has_fair_cycle(
+            &reached,
+            fairness,
+            &Vec::from_iter((0..right.recurrences).map(wanted)),
+        )
+    }
+
     /// A computation that takes every step within a component is fair unless a position is owed a
     /// step that leaves it. Under strong fairness, it may still avoid where that step is possible.
-    /// The cycle must pass a configuration that is `wanted`.
+    /// The cycle must pass a configuration of each set that is `wanted`.
     fn has_fair_cycle(
         &self,
         within: &BTreeSet<usize>,
         fairness: Fairness,
-        wanted: &dyn Fn(usize) -> bool,
+        wanted: &[BTreeSet<usize>],
     ) -> bool {
         self.components(within).into_iter().any(|mut component| {
-            if !component.iter().any(|at| wanted(*at)) {
+            if wanted.iter().any(|set| set.is_disjoint(&component)) {
                 return false;
             }
             let mut possible: BTreeMap<&Position, Vec<usize>> = BTreeMap::new();

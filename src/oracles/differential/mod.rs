@@ -3,6 +3,7 @@
 
 mod diagrams;
 mod explore;
+mod formulas;
 mod generate;
 mod grammar;
 mod listings;

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde_json::{Value, json};
 
 use super::Subject;
-use super::monitored::{CLAIM, MONITOR};
+use super::monitored::CLAIM;
 use crate::certificate::Proof;
 use crate::export::Theory;
 use crate::export::theories::instance::{conjunction, conjuncts};
@@ -14,7 +14,7 @@ use crate::export::theories::terms::{Printer, abbreviated_lengths, list};
 use crate::export::theories::{conjunct_of, names, proof_theories, render};
 use crate::language::statement::text;
 use crate::reduction::placing;
-use crate::system::model::{ClaimKind, Model, Property, Stmt, Variable};
+use crate::system::model::{ClaimKind, MONITOR, Model, Property, Stmt, Variable};
 
 pub struct Beside<'a> {
     subject: &'a Subject<'a>,

@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use super::beside::Beside;
-use super::monitored::{MONITOR, Monitored};
+use super::monitored::Monitored;
 use super::{Subject, terms};
 use crate::certificate::Proof;
 use crate::certificate::solver::Budget;
@@ -15,7 +15,7 @@ use crate::export::{Theorem, Theory};
 use crate::language::syntax::Source;
 use crate::reduction::{Derived, Failure, Linked, Notes, Reduced, Reduction, Refutation};
 use crate::search::Observation;
-use crate::system::model::Property;
+use crate::system::model::{MONITOR, Property};
 
 /// What a notion adds to the link.
 pub struct Argument {

@@ -6,13 +6,12 @@ use super::follower::{Letter, Tables};
 use crate::language::logic::{Expr, Time, Value, Var};
 use crate::search::Observation;
 use crate::system::model::{
-    Assign, Claim, ClaimKind, Clause, Goal, Guard, Model, Named, Place, Property, Role, Span, Stmt,
-    StmtKind, Thread, Type, Variable, Wording,
+    Assign, Claim, ClaimKind, Clause, Goal, Guard, MONITOR, Model, Named, Place, Property, Role,
+    Span, Stmt, StmtKind, Thread, Type, Variable, Wording,
 };
 
-/// The name of the claim, and of the variable. No name of the source has three primes in a row.
+/// The name of the derived claim.
 pub const CLAIM: &str = "followed";
-pub const MONITOR: &str = "monitor'''state";
 
 pub struct Monitored {
     /// It has one program, and one claim.

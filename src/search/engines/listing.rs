@@ -33,7 +33,8 @@ impl Engine<Task<'_>, Finding> for FromListing {
                 return Ok(Ending::Retired);
             }
         };
-        if task.budget.engine == Some(NAME) {
+        let will_do = task.system.setting.model.is_derived() && listing.time <= CHEAP;
+        if will_do || task.budget.engine == Some(NAME) {
             return Ok(Ending::Found(Finding::Proved(Proof::Listing(listing))));
         }
         let wanted = (listing.time / PATIENCE_PART).as_nanos() as Ticks;

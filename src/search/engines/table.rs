@@ -253,6 +253,7 @@ pub const ENGINES: &[Row] = &[
             // The explorations keep cells that a listing leaves out, and for a liveness clause they
             // merge no steps. So it may end where they do not.
             match facts.is_complete() || facts.diagram.is_some() {
+                true if task.system.setting.model.is_derived() => pace(8, 0),
                 true => pace(5, 500),
                 false if task.has_liveness() => pace(5, 500).filter(|_| facts.may_be_finite()),
                 false if task.budget.engine.is_some() => None,

@@ -15,7 +15,7 @@ pub use access::Access;
 pub use buffers::{Buffering, Write};
 pub use claim::{Claim, ClaimKind, Clause, Fairness, Goal, Property, Refinement, Transfer};
 pub use components::never_componentwise;
-pub use state::{Choice, Dimension, FAULT, Type, Variable};
+pub use state::{Choice, Dimension, FAULT, MONITOR, Type, Variable};
 pub use term::{Assign, Frame, Guard, Hint, Place, Stmt, StmtKind, Thread, Within, path_name};
 
 pub use crate::language::syntax::Span;

@@ -80,6 +80,9 @@ pub struct Choice {
     pub ty: Type,
 }
 
+/// The variable that a reduction may add. No name of the source has three primes in a row.
+pub const MONITOR: &str = "monitor'''state";
+
 impl Variable {
     /// A shared variable that is no array.
     pub fn scalar(name: &str, ty: Type, first_cell: usize, init: Option<Expr>) -> Variable {
@@ -145,6 +148,11 @@ impl Variable {
 impl Model {
     pub fn has_window(&self) -> bool {
         self.variables.iter().any(Variable::is_window)
+    }
+
+    /// Whether a reduction has added store buffers or a monitor. Nobody reads an invariant about those.
+    pub fn is_derived(&self) -> bool {
+        self.buffering.is_some() || self.variables.last().is_some_and(|it| it.name == MONITOR)
     }
 
     /// Whether it is all that the source states, and not one case of many.

@@ -95,7 +95,7 @@ impl<'a> Truths<'a> {
                 let answer = first(right, true)
                     .map_or(times.len(), |time| times.iter().take_while(|it| **it != time).count());
                 match first(left, false).filter(|time| times[..answer].contains(time)) {
-                    Some(time) => vec![(right, time, false), (left, time, false)],
+                    Some(time) => vec![(left, time, false), (right, time, false)],
                     None => vec![(right, at, true)],
                 }
             }
