@@ -91,6 +91,18 @@ fn an_idle_reason_gets_a_warning() {
 }
 
 #[test]
+fn the_jump_form_has_the_formula_too() {
+    for body in ["x := 1; x := 2;", "var t = 1; x := t; x := any in 2..2;"] {
+        let scratch = Scratch::new();
+        let claims = "claim a for p { temporal x < 2 until x == 2; } claim m for p { memory tso; post x == 2; }
+            claim b for p { temporal exists i in 1..2: x == i unless x == 3; }";
+        scratch.write("m.rg", format!("var x: 0..3 = 0; program p {{ {body} }} {claims}"));
+        let low = scratch.run("lower m.rg --program p").exits(0).stdout;
+        scratch.prove(low, "").exits(1).says("proved   a_low").says("refuted  b_low");
+    }
+}
+
+#[test]
 fn the_new_words_remain_names() {
     let model = "var until, unless, temporal, eventually: bool = true; def always(b) = !b;
         program p { until := unless; }

@@ -27,6 +27,28 @@ impl Formula {
         }
     }
 
+    /// In `.rg` syntax, and in parentheses.
+    pub fn text(&self, show: &dyn Fn(&Expr) -> String) -> String {
+        let each = Vec::from_iter(self.operands().iter().map(|it| it.text(show)));
+        let inside = match &self.shape {
+            Shape::Condition(condition) => show(condition),
+            Shape::Applied(operator, _) => match operator {
+                Operator::AllOf | Operator::AnyOf if each.is_empty() => {
+                    (*operator == Operator::AllOf).to_string()
+                }
+                Operator::Negated => format!("!{}", each[0]),
+                Operator::Always => format!("always {}", each[0]),
+                Operator::Eventually => format!("eventually {}", each[0]),
+                Operator::Both | Operator::AllOf => each.join(" && "),
+                Operator::Either | Operator::AnyOf => each.join(" || "),
+                Operator::Implying => each.join(" ==> "),
+                Operator::Until => each.join(" until "),
+                Operator::Unless => each.join(" unless "),
+            },
+        };
+        format!("({inside})")
+    }
+
     pub fn size(&self) -> usize {
         1 + self.operands().iter().map(Formula::size).sum::<usize>()
     }

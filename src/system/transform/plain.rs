@@ -39,9 +39,11 @@ pub fn plain_model(source: &Model, program: usize) -> Option<String> {
         let code = Named { body: unwritten.written_out(body), ..(*code).clone() };
         text += &declaration(&plain.model, keyword, &code);
     }
-    for claim in &source.claims {
+    for (claim, stated) in source.claims.iter().zip(&source.stated.claims) {
+        // This text has no calls, and no second program.
+        let stands_alone = stated.conformance().is_none_or(|it| it.second_program().is_none());
         match &claim.kind {
-            ClaimKind::Property(property) if property.program == program => {
+            ClaimKind::Property(property) if property.program == program && stands_alone => {
                 text += &plain.claim(claim, property);
             }
             _ => {}
@@ -88,11 +90,13 @@ impl<'a> Plain<'a> {
         // A variable with a plain name keeps it, so the others must not take it.
         let mut taken: BTreeSet<String> = source.variables.iter().map(Variable::shown).collect();
         taken.extend(source.enums.iter().flat_map(|each| each.values.clone()));
+        let mut kept = BTreeSet::new();
         for variable in &mut model.variables {
             let shown = variable.shown();
             let words = shown.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
             let name = Vec::from_iter(words.filter(|word| !word.is_empty())).join("_");
-            variable.name = if name == shown { name } else { fresh(name, &mut taken) };
+            variable.name =
+                if name == shown && kept.insert(shown) { name } else { fresh(name, &mut taken) };
             variable.pattern = variable.name.clone() + &"[{}]".repeat(variable.dimensions.len());
             variable.dimensions.iter_mut().for_each(|each| (each.first, each.names) = (0, None));
             if let Type::Enum(index) = variable.ty {
@@ -212,6 +216,7 @@ impl<'a> Plain<'a> {
             };
             clauses.push(goal.text(show));
         }
+        clauses.extend(property.formula.iter().map(|it| format!("temporal {}", it.text(&show))));
         let clauses: String = clauses.iter().map(|clause| format!("  {clause};\n")).collect();
         let program = &self.model.programs[property.program].name;
         format!("\nclaim {} for {program} {{\n{clauses}}}\n", claim.name)

@@ -81,6 +81,9 @@ impl Lowered {
         if self.reference != self.program {
             return Some("the halting jumps are steps that the original does not have".into());
         }
+        if claim.formula.is_some() {
+            return Some("no rule carries a formula of this shape".into());
+        }
         claim.clauses.iter().find(|clause| clause.goal.is_liveness())?;
         if claim.fairness == Fairness::Minimal {
             return Some("liveness is carried only under weak and strong fairness".into());

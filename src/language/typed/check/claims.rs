@@ -229,8 +229,7 @@ impl<'a> Checker<'a> {
             ),
             ClauseKind::Temporal(e) => {
                 let formula = self.temporal(e, &env)?;
-                add_formula(property, formula, binders);
-                return Ok(());
+                return add_formula(property, formula, binders);
             }
             // All of these are translated together.
             ClauseKind::RaceFree(_) | ClauseKind::Linearizable(_) => return Ok(()),

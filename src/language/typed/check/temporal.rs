@@ -15,6 +15,13 @@ fn is_temporal(expr: &tree::Expr<'_>) -> bool {
     matches!(expr.kind, ExprKind::Temporal(..)) || expr.operands().into_iter().any(is_temporal)
 }
 
+fn admit_size(size: usize, span: Span) -> Result<()> {
+    match size > MAX_SIZE {
+        true => fail(span, format!("this formula exceeds the limit of {MAX_SIZE} operators")),
+        false => Ok(()),
+    }
+}
+
 /// The error for a temporal operator in any other place.
 pub fn misplaced<T>(keyword: Name<'_>) -> Result<T> {
     let message = format!(
@@ -46,6 +53,7 @@ impl<'a> Checker<'a> {
                     "||" => Operator::Either,
                     _ => Operator::Implying,
                 };
+                admit_size(links.len(), span)?;
                 let operands = self.each_temporal(expr.operands(), env)?;
                 let joined = |right: Formula, left: Formula| {
                     let span = left.span.to(right.span);
@@ -57,11 +65,14 @@ impl<'a> Checker<'a> {
                 }
             }
             ExprKind::Chain(first, links) if ["==", "!="].contains(&links[0].0.text) => {
-                // The error for `always x == 1` is about the operator, and not about `x`.
-                let [left, right] = [&**first, &links[0].1].map(|it| self.temporal(it, env));
-                let (Ok(left), Ok(right)) = (left, right) else {
-                    return self.condition_on_states(expr, env);
+                let left = match (self.temporal(first, env), &first.kind) {
+                    // The mistake in `always x == 1` is where the operator ends, and not in `x`.
+                    (Err(_), ExprKind::Temporal(keyword, only)) if !is_temporal(&only[0]) => {
+                        return misplaced(*keyword);
+                    }
+                    (left, _) => left?,
                 };
+                let right = self.temporal(&links[0].1, env)?;
                 let other = applied(Operator::Negated, vec![right.clone()]);
                 match links[0].0.text {
                     "==" => branching(left, right, other, span),
@@ -85,10 +96,8 @@ impl<'a> Checker<'a> {
             }
             _ => self.condition_on_states(expr, env)?,
         };
-        match formula.size() > MAX_SIZE {
-            true => fail(span, format!("this formula exceeds the limit of {MAX_SIZE} operators")),
-            false => Ok(formula),
-        }
+        admit_size(formula.size(), span)?;
+        Ok(formula)
     }
 
     fn each_temporal(
@@ -128,7 +137,7 @@ fn branching(test: Formula, then: Formula, otherwise: Formula, span: Span) -> Fo
 }
 
 /// Adds the formula, for each value of the binders.
-pub fn add_formula(property: &mut Property, formula: Formula, binders: Vec<Binder>) {
+pub fn add_formula(property: &mut Property, formula: Formula, binders: Vec<Binder>) -> Result<()> {
     for Clause { binders, content, span } in conjuncts(formula, binders) {
         if let Some(goal) = as_goal(&content) {
             property.goals.push(Clause { binders, content: goal, span });
@@ -139,8 +148,10 @@ pub fn add_formula(property: &mut Property, formula: Formula, binders: Vec<Binde
             let span = earlier.span;
             whole = Formula::applied(Operator::Both, vec![earlier, whole], span);
         }
+        admit_size(whole.size(), span)?;
         property.conformance = Some(Conformance::Temporal(whole));
     }
+    Ok(())
 }
 
 /// Splits at `&&` and `forall`, also under an `always` if that leaves goals alone.
