@@ -3,7 +3,7 @@
 use super::{ClaimReport, Verdict};
 use crate::explain::story::{Binding, Step, Story};
 use crate::language::syntax::Span;
-use crate::promela::Import;
+use crate::promela::{Doubt, Import, Reading};
 
 /// A statement is cut off after this many characters.
 const LONGEST_STATEMENT: usize = 72;
@@ -29,12 +29,7 @@ impl Import {
         claims: &[ClaimReport],
         is_wanted: impl Fn(&str) -> bool,
     ) -> Vec<ClaimReport> {
-        let retold = claims.iter().map(|claim| ClaimReport {
-            line: self.origin(claim.line).map_or(1, |span| self.files.main_line(span)),
-            warnings: claim.warnings.iter().map(|warning| self.relocated(warning)).collect(),
-            counterexample: claim.counterexample.as_ref().map(|story| self.story(story)),
-            ..claim.clone()
-        });
+        let retold = claims.iter().map(|claim| self.report(claim));
         let refused = self.written.refusals.iter().map(|refusal| {
             let place = self.files.place(refusal.error.span.unwrap_or(refusal.span));
             let (verdict, reason) = match is_wanted(&refusal.name) {
@@ -49,6 +44,28 @@ impl Import {
             )
         });
         retold.chain(refused).collect()
+    }
+
+    /// Why the counterexample to this claim of the `.rg` model, if any, says nothing about the
+    /// Promela model, and the place that this is about.
+    pub fn doubt(&self, claim: &ClaimReport) -> Option<(Doubt, Span)> {
+        let line = claim.counterexample.as_ref()?.line;
+        let Reading::Open(doubt) = self.reading(line)? else { return None };
+        Some((doubt, self.origin(line)?))
+    }
+
+    fn report(&self, claim: &ClaimReport) -> ClaimReport {
+        let line = self.origin(claim.line).map_or(1, |span| self.files.main_line(span));
+        if let Some((doubt, span)) = self.doubt(claim) {
+            let reason = format!("{}: {doubt}", self.files.place(span));
+            return ClaimReport::without_result(&claim.name, line, Verdict::Unknown, reason);
+        }
+        ClaimReport {
+            line,
+            warnings: claim.warnings.iter().map(|warning| self.relocated(warning)).collect(),
+            counterexample: claim.counterexample.as_ref().map(|story| self.story(story)),
+            ..claim.clone()
+        }
     }
 
     fn relocated(&self, text: &str) -> String {
@@ -102,15 +119,19 @@ impl Import {
         };
         let waits_at =
             story.notes.iter().find_map(|note| self.waiting(note)).map(|(_, span, _)| span);
+        let failure = match self.reading(story.line) {
+            Some(Reading::Failure(failure)) => failure,
+            _ => &story.failure,
+        };
         let (span, failure) =
             match (self.origin(story.line), story.failure.starts_with("`deadlock_free`")) {
                 (_, true) => {
                     (waits_at, "invalid end state: no process can move after the last step".into())
                 }
                 (Some(span), _) if !self.files.is_in_main_file(span) => {
-                    (Some(span), format!("{} ({})", story.failure, self.files.place(span)))
+                    (Some(span), format!("{failure} ({})", self.files.place(span)))
                 }
-                (span, _) => (span, story.failure.clone()),
+                (span, _) => (span, failure.into()),
             };
         let mut retold = story.clone();
         retold.line = span.map_or(1, |span| self.files.main_line(span));

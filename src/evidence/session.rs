@@ -89,12 +89,14 @@ impl Session {
         Session { manifest, files, differences: Vec::new() }
     }
 
-    /// Replaces the reports on the claims. The session's name follows from them, and changes too.
+    /// Replaces the reports on the claims. The session's name and its list of theorems follow from
+    /// them, and change too.
     pub(super) fn replace_claims(&mut self, claims: Vec<ClaimReport>) {
         self.manifest.session = session_name(&self.manifest.model, &self.files[MODEL], &claims);
         self.manifest.claims = claims;
-        let root = root(&self.manifest.session, &self.manifest.theorems());
-        self.files.insert("ROOT".into(), root.into_bytes());
+        let theorems = self.manifest.theorems();
+        self.files.insert("ROOT".into(), root(&self.manifest.session, &theorems).into_bytes());
+        self.files.extend([theory_file(audit_theory(&theorems))]);
         self.files.remove(MANIFEST);
         self.manifest.files = files::digests(&self.files);
         self.files.insert(MANIFEST.into(), files::json(&self.manifest));

@@ -8,6 +8,8 @@ pub enum Clause {
     AlwaysEventually(Expr),
     EventuallyAlways(Expr),
     LeadsTo(Expr, Expr),
+    /// Any other formula.
+    Temporal(Expr),
 }
 
 impl Clause {
@@ -16,6 +18,25 @@ impl Clause {
             Clause::Invariant(state) | Clause::Eventually(state) => vec![state],
             Clause::AlwaysEventually(state) | Clause::EventuallyAlways(state) => vec![state],
             Clause::LeadsTo(request, answer) => vec![request, answer],
+            Clause::Temporal(formula) => states(formula),
+        }
+    }
+
+    /// Whether no finite part of a computation has a say in it.
+    pub fn is_about_limit(&self) -> bool {
+        match self {
+            Clause::AlwaysEventually(_) | Clause::EventuallyAlways(_) => true,
+            Clause::LeadsTo(request, answer) => unnegated(request) == unnegated(answer),
+            _ => false,
+        }
+    }
+
+    /// Whether only a finite part of a computation can break it, so that fairness has no say.
+    pub fn is_safety(&self) -> bool {
+        match self {
+            Clause::Invariant(_) => true,
+            Clause::Temporal(formula) => is_safety(formula, true),
+            _ => false,
         }
     }
 }
@@ -28,40 +49,60 @@ enum Formula {
     Always(Box<Formula>),
     Eventually(Box<Formula>),
     Until(Expr, Expr),
+    /// No law applies to it.
+    Other(Expr),
 }
 
-use Formula::{Always, And, Eventually, Or, State, Until};
+use Formula::{Always, And, Eventually, Or, Other, State, Until};
 
-/// None if the formula is no conjunction of clauses. `at_start` evaluates in the start state.
-pub fn clauses(formula: &Expr, at_start: &dyn Fn(&Expr) -> Option<bool>) -> Option<Vec<Clause>> {
-    let mut clauses = Vec::new();
-    add_clauses(normal(formula, true)?, at_start, &mut clauses)?;
-    Some(clauses)
-}
-
-/// A formula that is `p U q` or `p W q` as a whole.
-pub struct Bounded<'a> {
-    pub meanwhile: &'a Expr,
-    pub end: &'a Expr,
-    is_strong: bool,
-}
-
-impl Bounded<'_> {
-    /// Nothing that comes after the end matters to the formula, so these say the same of the
-    /// computations that stop there.
-    pub fn clauses(&self) -> Vec<Clause> {
-        let holds = Clause::Invariant(either(self.meanwhile.clone(), self.end.clone()));
-        let ends = self.is_strong.then(|| Clause::Eventually(self.end.clone()));
-        [holds].into_iter().chain(ends).collect()
+impl Formula {
+    fn written(self) -> Expr {
+        let joined = |op: Op, parts: Vec<Formula>| {
+            let whole =
+                parts.into_iter().map(Formula::written).reduce(|a, b| Expr::binary(op, a, b));
+            whole.expect("it has parts")
+        };
+        match self {
+            State(expr) | Other(expr) => expr,
+            And(parts) => joined(Op::And, parts),
+            Or(parts) => joined(Op::Or, parts),
+            Always(inner) => Expr::Temporal(Temporal::Always, vec![inner.written()]),
+            Eventually(inner) => Expr::Temporal(Temporal::Eventually, vec![inner.written()]),
+            Until(left, right) => Expr::Temporal(Temporal::Until, vec![left, right]),
+        }
     }
 }
 
-pub fn bounded(formula: &Expr) -> Option<Bounded<'_>> {
-    let Expr::Temporal(operator @ (Temporal::Until | Temporal::WeakUntil), both) = formula else {
-        return None;
-    };
-    let is_strong = *operator == Temporal::Until;
-    both.iter().all(is_state).then_some(Bounded { meanwhile: &both[0], end: &both[1], is_strong })
+/// The formula as a conjunction. `at_start` evaluates in the start state, if it can.
+pub fn clauses(formula: &Expr, at_start: &dyn Fn(&Expr) -> Option<bool>) -> Vec<Clause> {
+    let mut clauses = Vec::new();
+    add_clauses(normal(formula, true), at_start, &mut clauses);
+    clauses
+}
+
+/// The `p` and the `q`, if the formula is `p U q` or `p W q`.
+pub fn bounded(formula: &Expr) -> Option<[&Expr; 2]> {
+    let Expr::Temporal(Temporal::Until | Temporal::WeakUntil, both) = formula else { return None };
+    both.iter().all(is_state).then(|| [&both[0], &both[1]])
+}
+
+/// The two sides, if it is `f <-> g`.
+pub fn equivalence(formula: &Expr) -> Option<[&Expr; 2]> {
+    let Expr::Binary(Op::Eq, both) = formula else { return None };
+    let [Expr::Not(left), Expr::Not(right)] = &**both else { return None };
+    Some([left, right])
+}
+
+/// Whether the formula, or with `holds` false its negation, plainly waits for nothing.
+fn is_safety(formula: &Expr, holds: bool) -> bool {
+    let all_are = || formula.operands().into_iter().all(|part| is_safety(part, holds));
+    match formula {
+        Expr::Not(operand) => is_safety(operand, !holds),
+        Expr::Binary(Op::And | Op::Or, _) => all_are(),
+        Expr::Temporal(Temporal::Eventually | Temporal::Until, _) => !holds && all_are(),
+        Expr::Temporal(..) => holds && all_are(),
+        _ => is_state(formula),
+    }
 }
 
 /// The largest parts that have no temporal operator, without their negations.
@@ -76,36 +117,35 @@ pub fn unnegated(state: &Expr) -> &Expr {
     if let Expr::Not(operand) = state { unnegated(operand) } else { state }
 }
 
-fn is_state(expr: &Expr) -> bool {
+pub fn is_state(expr: &Expr) -> bool {
     !expr.descendants().any(|part| matches!(part, Expr::Temporal(..)))
 }
 
 /// The formula, or with `holds` false its negation.
-fn normal(expr: &Expr, holds: bool) -> Option<Formula> {
-    if is_state(expr) {
-        return Some(State(if holds { expr.clone() } else { expr.clone().negation() }));
-    }
+fn normal(expr: &Expr, holds: bool) -> Formula {
+    let whole = || if holds { expr.clone() } else { expr.clone().negation() };
     match expr {
-        Expr::Not(operand) => normal(operand, !holds),
+        Expr::Not(operand) if !is_state(operand) => normal(operand, !holds),
+        _ if is_state(expr) => State(whole()),
         Expr::Binary(op @ (Op::And | Op::Or), both) => {
-            let parts = vec![normal(&both[0], holds)?, normal(&both[1], holds)?];
-            Some(if (*op == Op::And) == holds { And(parts) } else { or(parts) })
+            let parts = vec![normal(&both[0], holds), normal(&both[1], holds)];
+            if (*op == Op::And) == holds { And(parts) } else { or(parts) }
         }
         Expr::Temporal(operator @ (Temporal::Always | Temporal::Eventually), operands) => {
-            let operand = normal(&operands[0], holds)?;
-            Some(if (*operator == Temporal::Always) == holds {
+            let operand = normal(&operands[0], holds);
+            if (*operator == Temporal::Always) == holds {
                 always(operand)
             } else {
                 eventually(operand)
-            })
+            }
         }
         Expr::Temporal(Temporal::Until, both) if both[0] == Expr::Number(1) => {
             normal(&Expr::Temporal(Temporal::Eventually, vec![both[1].clone()]), holds)
         }
         Expr::Temporal(Temporal::Until, both) if holds && both.iter().all(is_state) => {
-            Some(Until(both[0].clone(), both[1].clone()))
+            Until(both[0].clone(), both[1].clone())
         }
-        _ => None,
+        _ => Other(whole()),
     }
 }
 
@@ -166,34 +206,39 @@ fn add_clauses(
     formula: Formula,
     at_start: &dyn Fn(&Expr) -> Option<bool>,
     clauses: &mut Vec<Clause>,
-) -> Option<()> {
-    let state = |formula: Formula| if let State(state) = formula { Some(state) } else { None };
-    match formula {
-        And(parts) => {
-            parts.into_iter().try_for_each(|part| add_clauses(part, at_start, clauses))?
+) {
+    // Outside any `[]` and `<>`, a state formula is about the start state, of which there is one.
+    let decided = |part: &Formula| if let State(state) = part { at_start(state) } else { None };
+    let first = if let Or(parts) = &formula { &parts[0] } else { &formula };
+    match (decided(first), formula) {
+        (_, And(parts)) => parts.into_iter().for_each(|part| add_clauses(part, at_start, clauses)),
+        (Some(true), _) => {}
+        (Some(false), Or(mut parts)) => add_clauses(or(parts.split_off(1)), at_start, clauses),
+        (Some(false), _) => clauses.push(Clause::Invariant(Expr::Number(0))),
+        (None, other) => {
+            clauses.push(shaped(&other).unwrap_or_else(|| Clause::Temporal(other.written())))
         }
-        // Outside any `[]` and `<>`, a state formula is about the start state, of which there is
-        // one.
-        State(state) if at_start(&state)? => {}
-        State(_) => clauses.push(Clause::Invariant(Expr::Number(0))),
-        Or(mut parts) => {
-            if !at_start(&state(parts.remove(0))?)? {
-                add_clauses(or(parts), at_start, clauses)?;
-            }
-        }
-        Always(inner) => clauses.push(match *inner {
-            Eventually(goal) => Clause::AlwaysEventually(state(*goal)?),
-            Or(parts) => match <[Formula; 2]>::try_from(parts).ok()? {
-                [State(idle), Eventually(goal)] => Clause::LeadsTo(idle.negation(), state(*goal)?),
+    }
+}
+
+/// The clause for a formula that has one of the five plain shapes.
+fn shaped(formula: &Formula) -> Option<Clause> {
+    let state = |part: &Formula| if let State(state) = part { Some(state.clone()) } else { None };
+    Some(match formula {
+        Always(inner) => match &**inner {
+            Eventually(goal) => Clause::AlwaysEventually(state(goal)?),
+            Or(parts) => match &parts[..] {
+                [State(idle), Eventually(goal)] => {
+                    Clause::LeadsTo(idle.clone().negation(), state(goal)?)
+                }
                 _ => return None,
             },
             other => Clause::Invariant(state(other)?),
-        }),
-        Eventually(inner) => clauses.push(match *inner {
-            Always(goal) => Clause::EventuallyAlways(state(*goal)?),
+        },
+        Eventually(inner) => match &**inner {
+            Always(goal) => Clause::EventuallyAlways(state(goal)?),
             other => Clause::Eventually(state(other)?),
-        }),
-        Until(..) => return None,
-    }
-    Some(())
+        },
+        _ => return None,
+    })
 }

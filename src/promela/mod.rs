@@ -6,6 +6,7 @@
 mod analyse;
 mod files;
 mod formula;
+mod never;
 mod range;
 mod read;
 #[cfg(test)]
@@ -22,6 +23,7 @@ use serde::{Deserialize, Serialize};
 use self::analyse::System;
 use self::files::Files;
 use self::write::Written;
+pub use self::write::{Doubt, Reading};
 use crate::Error;
 use crate::language::syntax::{Diagnostic, Span};
 use crate::stack::on_large_stack;
@@ -47,9 +49,19 @@ pub struct ImportOptions {
     pub defines: Vec<(String, String)>,
     /// Whether formulas assume weak fairness, as with Spin's `-f`.
     pub fair: bool,
+    /// How many processes of one proctype may exist at once, where the text does not bound that.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub processes: Option<u8>,
 }
 
-/// A formula or never claim that the model leaves out.
+impl ImportOptions {
+    /// [`Self::processes`], or else a first guess.
+    pub fn pool_size(&self) -> u8 {
+        self.processes.unwrap_or(2)
+    }
+}
+
+/// A claim that the model leaves out.
 pub struct Refusal {
     pub name: String,
     pub span: Span,
@@ -71,7 +83,7 @@ pub fn import(input: &Input<'_>) -> Result<Import, Error> {
     let mut files = Files::default();
     let written = on_large_stack(|| {
         let (spec, live) = read::read(input, &mut files)?;
-        write::write(&System::new(spec)?, input, &files, &live)
+        write::write(&System::new(spec, input.options.pool_size().into())?, input, &files, &live)
     });
     let written =
         written.map_err(|error| Error::Usage(format!("cannot start a thread: {error}")))?;
@@ -100,5 +112,10 @@ impl Import {
     /// What the line of the `.rg` model with this number comes from.
     pub fn origin(&self, line: usize) -> Option<Span> {
         *self.written.origins.get(line.checked_sub(1)?)?
+    }
+
+    /// What it means for the Promela model if a claim fails at this line, unless just that.
+    pub fn reading(&self, line: usize) -> Option<Reading> {
+        *self.written.readings.get(line.checked_sub(1)?)?
     }
 }

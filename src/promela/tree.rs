@@ -25,7 +25,16 @@ pub struct Spec {
     pub proctypes: Vec<Proctype>,
     pub formulas: Vec<Formula>,
     /// Whether it has a formula and reads `_nr_pr`, which is one more while Spin checks a formula.
+    /// The search for cycles without progress counts as a formula.
     pub counts_claim: bool,
+    /// Whether it mentions a priority anywhere.
+    pub has_priorities: bool,
+    /// The first `progress` label.
+    pub progress_label: Option<Span>,
+    /// The first `accept` label of a proctype.
+    pub accept_label: Option<Span>,
+    /// The first `trace` or `notrace`.
+    pub trace: Option<Span>,
 }
 
 pub struct Record {
@@ -121,6 +130,8 @@ pub struct Proctype {
     pub name: Rc<str>,
     /// How many processes exist at the start.
     pub active: usize,
+    /// That of those processes. Any other gets its priority from its `run`.
+    pub priority: i64,
     pub parameters: Vec<VariableId>,
     pub provided: Option<Expr>,
     /// The channels of `xr` and `xs`.
@@ -128,6 +139,8 @@ pub struct Proctype {
     pub probes: Vec<Probe>,
     /// The `d_step`s that Spin also runs between the two halves of a rendezvous.
     pub intruders: Vec<Span>,
+    /// The first statement for which Spin has more or fewer control points than the importer.
+    pub reshaped: Option<Span>,
     pub body: Vec<Stmt>,
     pub span: Span,
     /// The closing brace.
@@ -143,8 +156,13 @@ pub enum Direction {
 /// An `ltl` formula or a never claim.
 pub struct Formula {
     pub name: String,
-    pub body: Result<Expr, Diagnostic>,
+    pub body: Result<Property, Diagnostic>,
     pub span: Span,
+}
+
+pub enum Property {
+    Ltl(Expr),
+    Never(Vec<Stmt>),
 }
 
 pub struct Stmt {
@@ -178,6 +196,8 @@ pub enum StmtKind {
     Block(Atomicity, Vec<Stmt>),
     /// The body of an `inline`, and the call.
     Call(Vec<Stmt>, Span),
+    /// The main statement, and its escape.
+    Unless(Box<[Stmt; 2]>),
     Break,
     Goto(Label),
 }
@@ -211,6 +231,12 @@ pub enum Action {
         proctype: ProctypeId,
         arguments: Vec<Expr>,
         result: Option<Place>,
+        priority: i64,
+    },
+    /// `set_priority`, or without a pid a store into `_priority`.
+    SetPriority {
+        pid: Option<Expr>,
+        value: Expr,
     },
     /// The process is started by another one.
     Begin,
@@ -263,11 +289,26 @@ pub enum Expr {
     Timeout,
     Pid,
     ProcessCount,
+    /// `_last`.
+    Last,
+    /// `np_`.
+    NonProgress,
+    /// `_priority`.
+    Priority,
+    /// A question about the process with this pid.
+    Query(Query, Box<Expr>),
     /// `P[pid]@label`.
     At(Remote, Rc<str>),
     /// `P[pid]:variable`.
     Remote(Remote, Place),
     Temporal(Temporal, Vec<Expr>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Query {
+    Enabled,
+    PcValue,
+    Priority,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -368,6 +409,11 @@ impl Spec {
         self[variable].length.is_none() && matches!(self[variable].ty, Type::Scalar(_))
     }
 
+    /// Whether something other than its statements can keep a process of this proctype from moving.
+    pub fn may_hold_back(&self, proctype: ProctypeId) -> bool {
+        self.has_priorities || self[proctype].provided.is_some()
+    }
+
     pub fn is_parameter(&self, variable: VariableId) -> bool {
         matches!(self[variable].owner, Owner::Local(id) if self[id].parameters.contains(&variable))
     }
@@ -465,5 +511,9 @@ impl Expr {
 
     pub fn negation(self) -> Expr {
         Expr::Not(Box::new(self))
+    }
+
+    pub fn is_query(&self, query: Query) -> bool {
+        matches!(self, Expr::Query(asked, _) if *asked == query)
     }
 }

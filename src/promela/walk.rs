@@ -1,12 +1,61 @@
 //! The parts of expressions and actions, for code that treats them all alike.
 
-use super::tree::{Action, Direction, Expr, Field, Place, Receive, Remote, VariableId};
+use super::tree::{
+    Action, Direction, Expr, Field, Formula, Place, Property, Receive, Remote, Spec, Stmt,
+    StmtKind, VariableId,
+};
+
+pub fn actions(statements: &[Stmt]) -> Vec<&Action> {
+    fn inside(statement: &Stmt) -> Vec<&Action> {
+        match &statement.kind {
+            StmtKind::Action(action) => vec![action],
+            StmtKind::Block(_, body) | StmtKind::Call(body, _) => actions(body),
+            StmtKind::Unless(both) => actions(&both[..]),
+            StmtKind::If(options) | StmtKind::Do(options) => {
+                options.iter().flat_map(|option| actions(option)).collect()
+            }
+            StmtKind::Break | StmtKind::Goto(_) => Vec::new(),
+        }
+    }
+    statements.iter().flat_map(inside).collect()
+}
+
+impl Spec {
+    /// Each action of each proctype.
+    pub fn actions(&self) -> impl Iterator<Item = &Action> {
+        self.proctypes.iter().flat_map(|proctype| actions(&proctype.body))
+    }
+
+    /// Each part of each expression of the processes and the formulas.
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        let starts = self.variables.iter().flat_map(|variable| variable.start.values());
+        (self.actions().flat_map(Action::operands).chain(starts))
+            .chain(self.proctypes.iter().flat_map(|proctype| &proctype.provided))
+            .chain(self.formulas.iter().flat_map(Formula::expressions))
+            .flat_map(Expr::descendants)
+    }
+}
+
+impl Formula {
+    /// The `ltl` formula, or all that the never claim evaluates.
+    pub fn expressions(&self) -> Vec<&Expr> {
+        match &self.body {
+            Ok(Property::Ltl(formula)) => vec![formula],
+            Ok(Property::Never(body)) => {
+                actions(body).into_iter().flat_map(Action::operands).collect()
+            }
+            Err(_) => Vec::new(),
+        }
+    }
+}
 
 impl Expr {
     pub fn operands(&self) -> Vec<&Expr> {
         match self {
             Expr::Number(_) | Expr::Constant(..) => Vec::new(),
             Expr::Timeout | Expr::Pid | Expr::ProcessCount => Vec::new(),
+            Expr::Last | Expr::NonProgress | Expr::Priority => Vec::new(),
+            Expr::Query(_, pid) => vec![pid],
             Expr::Read(place) => place.indices().collect(),
             Expr::Not(only) | Expr::Negate(only) | Expr::Complement(only) => vec![only],
             Expr::Length(channel) | Expr::Full(channel) => vec![channel],
@@ -86,6 +135,7 @@ impl Action {
             Action::Select(place, ends) => place.indices().chain(ends).collect(),
             Action::Send { channel, values, .. } => values.iter().chain([channel]).collect(),
             Action::Receive(receive) => receive.operands(),
+            Action::SetPriority { pid, value } => pid.iter().chain([value]).collect(),
             Action::Run { arguments, result, .. } => {
                 arguments.iter().chain(result.iter().flat_map(Place::indices)).collect()
             }

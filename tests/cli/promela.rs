@@ -62,17 +62,42 @@ fn fairness_is_minimal_unless_asked_for() {
 #[test]
 fn a_refused_formula_is_unknown() {
     let scratch = Scratch::new();
-    scratch.write("m.pml", "bool p, q; init { q = true }\nltl first { !p U [] q }\n");
+    scratch.write("m.pml", "bool p, q; init { q = true }\nltl first { !p U X q }\n");
     scratch.run("import m.pml").exits(0).complains("m.pml:2:1: warning: `first` is left out");
     scratch
         .run("prove m.pml -o out")
         .exits(3)
         .says("proved   safety")
-        .says("unknown  first  (line 2: only");
+        .says("unknown  first  (line 2: `X` is not supported");
     scratch.run("package out -o m.tar.gz --unchecked").exits(0);
     scratch.run("verify m.tar.gz").exits(0).says("unknown  first");
     scratch.run("prove m.pml --claim safety").exits(0).says("skipped  first");
     scratch.run("prove m.pml --claim first").exits(2).complains("`first` is left out");
+}
+
+#[test]
+fn a_cycle_without_progress_is_named() {
+    let scratch = Scratch::new();
+    scratch
+        .write("m.pml", "bit x;\ninit {\n  do\n  :: x -> progress: x = 0\n  :: x = 0\n  od\n}\n");
+    let run = scratch.run("prove m.pml").exits(1);
+    run.says("proved   safety").says("refuted  progress").says("line 4: non-progress cycle");
+}
+
+#[test]
+fn a_guess_at_the_number_of_processes_grows_and_is_kept_in_the_session() {
+    let scratch = Scratch::new();
+    scratch.write("m.pml", "proctype p() { skip }\ninit { do :: _nr_pr < 4 -> run p() od }\n");
+    scratch.run("prove m.pml -o out").exits(0).says("proved   safety");
+    assert!(scratch.read("out/model.rg").contains("import m.pml --processes 4`"));
+    scratch.run("package out -o m.tar.gz --unchecked").exits(0);
+    scratch.run("verify m.tar.gz").exits(0).says("which is what m.pml is imported as");
+
+    let run = scratch.run("prove m.pml --processes 2 -o small").exits(3);
+    run.says("unknown  safety  (line 2: this `run` can make more than 2 processes");
+    scratch.run("package small -o small.tar.gz --unchecked").exits(0);
+    scratch.run("verify small.tar.gz").exits(0).says("unknown  safety");
+    scratch.prove("program p { }", "--processes 2").exits(2).complains("is for Promela");
 }
 
 /// The bundle comes from a release that left out the formulas `p U q`.

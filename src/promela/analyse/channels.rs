@@ -9,8 +9,8 @@ use crate::language::syntax::Diagnostic;
 use crate::promela::Result;
 use crate::promela::range::Range;
 use crate::promela::tree::{
-    Action, ChannelType, Direction, Expr, Field, Owner, Place, Receive, Scalar, Spec, Start, Type,
-    VariableId,
+    Action, ChannelType, Direction, Expr, Field, Formula, Owner, Place, Receive, Scalar, Spec,
+    Start, Type, VariableId,
 };
 
 /// Channels count from 1, and 0 is none. These ids need not be [Spin's numbers](super::numbering).
@@ -123,9 +123,8 @@ impl Channels {
 
     /// Notes that the number of a removed channel can come to name that of a later process.
     pub fn allow_reuse(&mut self, spec: &Spec, survey: &Survey, processes: &[Process]) {
-        let is_later = |id: &ChannelId| {
-            self.owner_of(*id).is_some_and(|owner| processes[owner].parent.is_some())
-        };
+        let is_later =
+            |id: &ChannelId| self.owner_of(*id).is_some_and(|owner| !processes[owner].is_active());
         self.successors = self.all().into_iter().filter(is_later).collect();
         self.follow_all(spec, survey, processes);
     }
@@ -188,9 +187,10 @@ impl Channels {
             match &edge.action {
                 Action::Assign(place, value) => self.store(site, place, site, value),
                 Action::Run { proctype, arguments, .. } => {
-                    let child = &processes[edge.child.expect("each `run` has its process")];
                     for (cell, argument) in spec.parameter_cells(*proctype).iter().zip(arguments) {
-                        self.store(Site { process: child, ..site }, cell, site, argument);
+                        for child in edge.children.iter().map(|child| &processes[*child]) {
+                            self.store(Site { process: child, ..site }, cell, site, argument);
+                        }
                     }
                 }
                 Action::Send { channel, values, sorted } => {
@@ -213,7 +213,7 @@ impl Channels {
         for provided in spec[process.proctype].provided.iter() {
             self.note_tests(start, Some(process.id), provided);
         }
-        for formula in spec.formulas.iter().flat_map(|formula| &formula.body) {
+        for formula in spec.formulas.iter().flat_map(Formula::expressions) {
             self.note_tests(start, None, formula);
         }
     }

@@ -39,7 +39,7 @@ pub fn check(system: &mut System) -> Result<()> {
 
 /// Whether its declarations are in force all the time.
 fn is_lasting(process: &Process) -> bool {
-    process.parent.is_none() && process.node_with(Role::Finished).is_none()
+    process.is_active() && process.node_with(Role::Finished).is_none()
 }
 
 /// The statements that test this end of the channels. None if it depends on the state whether the

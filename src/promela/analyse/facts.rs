@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::promela::range::Range;
 use crate::promela::tree::{
-    Action, Expr, Field, Op, Owner, Place, Scalar, Spec, Start, VariableId,
+    Action, Expr, Field, Op, Owner, Place, Query, Scalar, Spec, Start, VariableId,
 };
 
 /// Spin allows 255 processes.
@@ -37,6 +37,8 @@ impl Facts {
             Expr::Remote(_, place) => spec.scalar(place).range(),
             Expr::Length(_) => Range::new(0, Range::INT.hi),
             Expr::Poll(poll) if poll.searches() => Range::new(0, Range::INT.hi),
+            Expr::Query(Query::PcValue, _) => Range::new(0, Range::INT.hi),
+            Expr::Query(Query::Priority, _) | Expr::Priority | Expr::Last => Scalar::Byte.range(),
             Expr::Pid => self.pid,
             Expr::ProcessCount => {
                 self.process_count.apply(Op::Add, Range::new(0, spec.counts_claim.into()))
@@ -139,7 +141,7 @@ impl Facts {
             Expr::Length(channel) | Expr::Full(channel) => {
                 !channel.variables().all(|variable| fixed.contains(&variable))
             }
-            Expr::Poll(_) | Expr::Remote(..) => true,
+            Expr::Poll(_) | Expr::Remote(..) | Expr::Query(Query::Enabled, _) => true,
             _ => false,
         })
     }

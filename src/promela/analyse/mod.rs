@@ -1,13 +1,17 @@
 //! From a [`Spec`] to a fixed number of processes, each with an automaton of its own.
 
 pub mod automaton;
+pub mod builder;
 pub mod channels;
 mod dead;
+mod escapes;
 mod exclusive;
 pub mod facts;
+mod marks;
 mod numbering;
 mod processes;
 mod refusals;
+mod scheduling;
 mod survey;
 mod unroll;
 
@@ -18,7 +22,8 @@ use self::channels::{ChannelSet, Channels, Site};
 use self::facts::Facts;
 use self::survey::Survey;
 use super::Result;
-use super::tree::{Action, Atomicity, Expr, Owner, ProctypeId, Spec, VariableId};
+use super::never::{self, Never};
+use super::tree::{Action, Atomicity, Expr, Formula, Owner, ProctypeId, Spec, VariableId};
 
 /// An index into [`System::processes`]. It need not be the pid.
 pub type ProcessId = usize;
@@ -32,6 +37,20 @@ pub struct System {
     pub counts_processes: bool,
     /// Whether a variable of type `chan` holds Spin's number of a channel, and not its id.
     pub numbers_channels: bool,
+    /// For each formula that is a never claim, what it comes to.
+    pub nevers: Vec<Option<Result<Never>>>,
+    /// The processes whose channels only their descendants get to know.
+    confined: BTreeSet<ProcessId>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Birth {
+    /// It exists at the start.
+    Active,
+    /// This process starts it, at this node.
+    Run(ProcessId, NodeId),
+    /// Any `run` of its proctype may start it, and again once it has been removed.
+    Pool,
 }
 
 pub struct Process {
@@ -41,8 +60,9 @@ pub struct Process {
     pub nth: usize,
     /// None if it depends on the schedule.
     pub pid: Option<i64>,
-    /// Who starts it, and where.
-    pub parent: Option<(ProcessId, NodeId)>,
+    pub birth: Birth,
+    /// The one that it starts with, unless it is in a pool.
+    pub priority: i64,
     pub automaton: Automaton,
     /// Where it is in the start state.
     pub start: NodeId,
@@ -54,12 +74,15 @@ pub struct Process {
 }
 
 impl System {
-    pub fn new(mut spec: Spec) -> Result<System> {
+    /// A proctype whose `run`s the text does not bound gets `pool_size` processes.
+    pub fn new(mut spec: Spec, pool_size: usize) -> Result<System> {
         let survey = Survey::new(&spec)?;
         survey.widen_bits(&mut spec);
-        let processes = processes::list(&spec, &survey)?;
+        let processes = processes::list(&spec, &survey, pool_size)?;
         let channels = Channels::new(&spec, &survey, &processes)?;
         let mut system = System {
+            nevers: spec.formulas.iter().map(|formula| never::read(&spec, formula)).collect(),
+            confined: BTreeSet::new(),
             spec,
             survey,
             processes,
@@ -67,6 +90,7 @@ impl System {
             counts_processes: false,
             numbers_channels: false,
         };
+        system.find_confined();
         system.choose_numbering();
         exclusive::check(&mut system)?;
         system.check_support()?;
@@ -110,12 +134,35 @@ impl System {
         }
     }
 
-    /// Whether a remote reference names the node.
+    /// Whether a remote reference names the node, or a claim about cycles looks for it.
     pub fn is_labelled_for_others(&self, process: &Process, at: NodeId) -> bool {
-        let labels = process.automaton.nodes[at].labels.iter().cloned();
-        labels
-            .map(|label| (process.proctype, label))
-            .any(|it| self.survey.watched_labels.contains(&it))
+        let node = &process.automaton.nodes[at];
+        let mut labels = node.labels.iter().map(|label| (process.proctype, label.clone()));
+        node.is_progress
+            || node.is_accepting
+            || labels.any(|it| self.survey.watched_labels.contains(&it))
+    }
+
+    pub fn has_pools(&self) -> bool {
+        self.processes.iter().any(Process::is_pooled)
+    }
+
+    /// Whether there may be a state in which no process can move.
+    pub fn may_halt(&self) -> bool {
+        self.processes.iter().all(|process| process.automaton.nodes.iter().any(|node| node.blocks))
+    }
+
+    /// Whether anything asks which processes can move.
+    pub fn watches_blocking(&self) -> bool {
+        let mut parts =
+            self.spec.formulas.iter().flat_map(Formula::expressions).flat_map(Expr::descendants);
+        let asks_for_halt = self.spec.progress_label.is_some()
+            || self.nevers.iter().any(|never| matches!(never, Some(Ok(Never::Automaton(_)))))
+            || parts.any(|part| *part == Expr::NonProgress);
+        self.survey.reads_timeout
+            || self.survey.reads_enabled
+            || self.spec.has_priorities
+            || (asks_for_halt && self.may_halt())
     }
 
     pub fn of_proctype(&self, proctype: ProctypeId) -> impl Iterator<Item = &Process> {
@@ -131,11 +178,14 @@ impl System {
     /// Whether the owner of a channel may be removed, and the channel with it, before its user.
     /// A formula, which is `None`, outlives all.
     pub fn may_outlive(&self, user: Option<ProcessId>, owner: ProcessId) -> bool {
-        let parent = |process: &ProcessId| Some(self.processes[*process].parent?.0);
+        if user.is_some() && self.confined.contains(&owner) {
+            return false;
+        }
+        let parent = |process: &ProcessId| Some(self.processes[*process].parent()?.0);
         let mut line = std::iter::successors(user, parent);
         // Processes are removed youngest first.
         let is_older = |ancestor: ProcessId| {
-            ancestor == owner || (owner < ancestor && self.processes[owner].parent.is_none())
+            ancestor == owner || (owner < ancestor && self.processes[owner].is_active())
         };
         self.processes[owner].node_with(Role::Finished).is_some() && !line.any(is_older)
     }
@@ -144,7 +194,7 @@ impl System {
         let varies = |proctype: ProctypeId| self.of_proctype(proctype).any(|it| it.pid.is_none());
         let can_finish = |process: &Process| process.node_with(Role::Finished).is_some();
         let depends = |expr: &Expr| match expr {
-            Expr::ProcessCount => true,
+            Expr::ProcessCount | Expr::Last | Expr::Query(..) => true,
             Expr::Remote(remote, _) if self.of_proctype(remote.proctype).any(can_finish) => true,
             Expr::At(remote, _) | Expr::Remote(remote, _) => {
                 let is_ambiguous = self.of_proctype(remote.proctype).count() > 1;
@@ -153,6 +203,8 @@ impl System {
             _ => false,
         };
         self.numbers_channels
+            || self.has_pools()
+            || self.spec.has_priorities
             || self.spec.expressions().any(depends)
             || self
                 .processes
@@ -168,9 +220,9 @@ impl System {
             .chain(&self.spec[process.proctype].provided)
             .flat_map(Expr::descendants);
         let mut runs = process
-            .parent
-            .iter()
-            .flat_map(|(parent, at)| &self.processes[*parent].automaton.nodes[*at].edges);
+            .parent()
+            .into_iter()
+            .flat_map(|(parent, at)| &self.processes[parent].automaton.nodes[at].edges);
         own.any(|expr| *expr == Expr::Pid)
             || runs.any(|edge| matches!(edge.action, Action::Run { result: Some(_), .. }))
     }

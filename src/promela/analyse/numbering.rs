@@ -49,8 +49,19 @@ impl System {
 
     /// The same for all that exist at the start, so that the first has the number 1.
     pub fn first_channels(&self) -> Vec<ChannelId> {
-        let active = self.processes.iter().filter(|process| process.parent.is_none()).map(Some);
+        let active = self.processes.iter().filter(|process| process.is_active()).map(Some);
         [None].into_iter().chain(active).flat_map(|it| self.channels_in_order(it)).collect()
+    }
+
+    /// In a pool, it is open who descends from whom. But a channel that is never in a global or in
+    /// a message gets to other processes as an argument only, and these are younger than its owner.
+    pub(super) fn find_confined(&mut self) {
+        if self.has_pools() && !self.channels.shows_numbers {
+            self.confined = (0..self.processes.len()).collect();
+            for (owner, _) in self.channels.holdings().filter(|(_, keeper)| keeper.is_none()) {
+                self.confined.remove(&owner);
+            }
+        }
     }
 
     /// Decides whether the model has to compute with Spin's numbers.
@@ -78,7 +89,7 @@ impl System {
                 let is_run = |edge: &Edge| matches!(edge.action, Action::Run { .. });
                 automaton.edges().any(|(at, edge)| reached[at] && is_run(edge))
             };
-            let Some((_, birth)) = automaton.edges().find(|it| it.1.child == Some(owner)) else {
+            let Some((_, birth)) = automaton.edges().find(|it| it.1.children == [owner]) else {
                 return has_run(automaton.first);
             };
             // Until its parent lets go, the process cannot even move.
@@ -87,6 +98,7 @@ impl System {
             resting.into_iter().any(|at| reached[at] && has_run(at))
         };
         let is_possible = |starter: &&Process| self.may_outlive(Some(starter.id), owner);
-        self.processes.iter().filter(is_possible).any(starts_later)
+        self.processes[owner].is_pooled()
+            || self.processes.iter().filter(is_possible).any(starts_later)
     }
 }

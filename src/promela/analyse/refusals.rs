@@ -15,6 +15,7 @@ impl System {
                 self.check_receive(receive, edge.span)?;
             }
         }
+        self.check_scheduling()?;
         for process in &self.processes {
             self.check_intruders(process)?;
             for (at, edge) in process.automaton.edges() {
@@ -37,13 +38,13 @@ impl System {
                 let ids = self.channels_of(process, at, channel);
                 ids.iter().any(|id| self.channels.group_of(*id).is_rendezvous())
             }
-            _ => matches!(part, Expr::At(..)),
+            _ => matches!(part, Expr::At(..) | Expr::Query(..) | Expr::Last),
         };
         let provided = &self.spec[process.proctype].provided;
         let operands = edge.action.operands().into_iter().chain(provided);
         if operands.flat_map(Expr::descendants).any(sees_send) {
             let message = "a rendezvous receive is not supported if it or its `provided` asks for \
-                a label or for the length of a rendezvous";
+                a label, for `pc_value`, for `_last` or for the length of a rendezvous";
             return Err(Diagnostic::new(edge.span, message));
         }
         Ok(())
@@ -71,6 +72,7 @@ impl System {
         let own = || process.automaton.edges().map(|it| it.1).filter(|edge| edge.is_in_d_step);
         let looks = (own().flat_map(|edge| edge.action.operands()).flat_map(Expr::descendants))
             .any(|part| matches!(part, Expr::Length(_) | Expr::Full(_)));
+        let may_bar = process.automaton.edges().any(|(_, edge)| edge.escapes > 0);
         let is_changed = |value: &Expr| {
             let mut targets = own().flat_map(|edge| edge.action.targets());
             targets.any(|it| self.spec[it.root()].owner == Owner::Global && it.may_change(value))
@@ -80,8 +82,10 @@ impl System {
             matches!(edge.action, Action::Send { .. })
                 && self.may_be_rendezvous(sender, at, edge)
                 && (looks
+                    || may_bar
+                    || self.survey.reads_last
                     || node.atomicity != Atomicity::None
-                    || node.edges.iter().any(|option| option.yields_to > 0)
+                    || node.edges.iter().any(|option| option.yields_to + option.escapes > 0)
                     || edge.action.operands().into_iter().any(is_changed))
         };
         let mut others = self.processes.iter().filter(|other| other.id != process.id);
@@ -137,13 +141,21 @@ impl System {
         Err(Diagnostic::new(span, message))
     }
 
+    /// Spin warns that it cannot see such a label, and sees it on some cycles all the same.
+    pub fn check_accept_labels(&self) -> Result<()> {
+        let mut nodes = self.survey.automata.iter().flat_map(|automaton| &automaton.nodes);
+        let is_hidden = |node: &&Node| {
+            node.atomicity == Atomicity::Atomic
+                && node.labels.iter().any(|label| label.starts_with("accept"))
+        };
+        let Some(node) = nodes.find(is_hidden) else { return Ok(()) };
+        let message = "an `accept` label inside an atomic sequence is not supported: Spin sees it \
+            on some cycles only";
+        Err(Diagnostic::new(node.span, message).hint("move the label before the `atomic`"))
+    }
+
     /// Why no formula can be checked as Spin checks it, if that is so.
     pub fn obstacle_to_formulas(&self) -> Option<&'static str> {
-        let automata = || self.processes.iter().map(|process| &process.automaton);
-        let mut labels = automata().flat_map(|it| &it.nodes).flat_map(|node| &node.labels);
-        if labels.any(|label| label.starts_with("accept")) {
-            return Some("an `accept` label");
-        }
         // Only while Spin checks a formula does a timeout last to the end of an atomic sequence.
         let times_out_twice = |automaton: &Automaton| {
             let reading = || automaton.edges().filter(|(_, edge)| edge.action.reads_timeout());

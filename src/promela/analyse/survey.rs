@@ -4,11 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use super::automaton::{Automaton, Edge};
+use super::builder::Watched;
 use super::facts::Facts;
 use crate::promela::Result;
 use crate::promela::range::Range;
 use crate::promela::tree::{
-    Action, Atomicity, Expr, Owner, Place, ProctypeId, Scalar, Spec, Start, Stmt, StmtKind, Type,
+    Action, Atomicity, Expr, Formula, Owner, Place, ProctypeId, Query, Scalar, Spec, Start, Type,
     Variable, VariableId,
 };
 
@@ -24,35 +25,14 @@ pub struct Survey {
     pub watched_labels: BTreeSet<(ProctypeId, Rc<str>)>,
     pub has_rendezvous: bool,
     pub has_buffers: bool,
+    pub reads_timeout: bool,
+    pub reads_enabled: bool,
+    pub reads_pc_value: bool,
+    pub reads_last: bool,
+    pub changes_priorities: bool,
     /// The proctypes that have just one process, which exists at the start.
     singles: BTreeSet<ProctypeId>,
     starters: BTreeSet<ProctypeId>,
-}
-
-fn actions(statements: &[Stmt]) -> Vec<&Action> {
-    fn inside(statement: &Stmt) -> Vec<&Action> {
-        match &statement.kind {
-            StmtKind::Action(action) => vec![action],
-            StmtKind::Block(_, body) | StmtKind::Call(body, _) => actions(body),
-            StmtKind::If(options) | StmtKind::Do(options) => {
-                options.iter().flat_map(|option| actions(option)).collect()
-            }
-            _ => Vec::new(),
-        }
-    }
-    statements.iter().flat_map(inside).collect()
-}
-
-impl Spec {
-    /// Each part of each expression of the processes and the formulas.
-    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
-        let actions = self.proctypes.iter().flat_map(|proctype| actions(&proctype.body));
-        let starts = self.variables.iter().flat_map(|variable| variable.start.values());
-        (actions.flat_map(Action::operands).chain(starts))
-            .chain(self.proctypes.iter().flat_map(|proctype| &proctype.provided))
-            .chain(self.formulas.iter().flat_map(|formula| &formula.body))
-            .flat_map(Expr::descendants)
-    }
 }
 
 /// Until its first `run`, the only process of a model has nobody to keep out. Its `atomic`s then
@@ -65,15 +45,19 @@ fn release_while_alone(spec: &Spec, only: ProctypeId, automaton: &mut Automaton)
         has_company.iter_mut().zip(after).for_each(|(known, is_after)| *known |= is_after);
     }
     let is_alone = |edge: &Edge| !has_company[edge.to];
-    let seen = || spec.formulas.iter().flat_map(|it| &it.body).flat_map(Expr::descendants);
+    let seen = || spec.formulas.iter().flat_map(Formula::expressions).flat_map(Expr::descendants);
+    let is_marked = automaton.nodes.iter().any(|node| node.is_progress || node.is_accepting);
+    let has_claim = seen().next().is_some() || spec.progress_label.is_some();
     let is_seen = |edge: &Edge| {
-        (edge.action.reads_timeout() && seen().next().is_some())
+        is_marked
+            || (edge.action.reads_timeout() && has_claim)
             || seen().any(|part| match part {
                 Expr::Read(place) => {
                     edge.action.targets().iter().any(|it| it.root() == place.root())
                 }
                 Expr::Length(_) | Expr::Full(_) | Expr::Poll(_) => edge.action.channel().is_some(),
                 Expr::At(remote, _) | Expr::Remote(remote, _) => remote.proctype == only,
+                Expr::Query(..) | Expr::NonProgress => true,
                 _ => false,
             })
     };
@@ -101,12 +85,14 @@ impl Survey {
                 _ => {}
             }
         }
+        let reads_pc_value = spec.expressions().any(|expr| expr.is_query(Query::PcValue));
         let (mut automata, mut writers) = (Vec::new(), BTreeMap::<_, BTreeSet<_>>::new());
         let (mut started, mut starters) = (BTreeSet::new(), BTreeSet::new());
         let ids = (0..spec.proctypes.len()).map(ProctypeId);
         for id in ids.clone() {
-            let automaton =
-                Automaton::new(&spec[id], &|label| watched_labels.contains(&(id, label.into())))?;
+            let label = &|label: &str| watched_labels.contains(&(id, label.into()));
+            let watched = Watched { label, all: reads_pc_value };
+            let automaton = Automaton::new(&spec[id].body, spec[id].end, &watched)?;
             for (_, edge) in automaton.edges() {
                 for place in edge.action.targets() {
                     writers.entry(place.root()).or_default().insert(id);
@@ -138,6 +124,11 @@ impl Survey {
             watched_labels,
             has_rendezvous: spec.declares_channel(true),
             has_buffers: spec.declares_channel(false),
+            reads_timeout: spec.expressions().any(|expr| *expr == Expr::Timeout),
+            reads_enabled: spec.expressions().any(|expr| expr.is_query(Query::Enabled)),
+            reads_pc_value,
+            reads_last: spec.expressions().any(|expr| *expr == Expr::Last),
+            changes_priorities: spec.actions().any(|it| matches!(it, Action::SetPriority { .. })),
             singles: ids.filter(|id| spec[*id].active == 1 && !started.contains(id)).collect(),
             starters,
         })

@@ -7,8 +7,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Survey;
 use super::automaton::{Automaton, Edge, Node, NodeId};
 use super::facts::{Facts, PROCESS_COUNTS};
-use crate::language::syntax::{Diagnostic, Span};
-use crate::promela::Result;
 use crate::promela::range::Range;
 use crate::promela::tree::{Action, Expr, Op, Owner, Place, ProctypeId, Spec};
 
@@ -58,22 +56,29 @@ struct Unroller<'a> {
     spec: &'a Spec,
     survey: &'a Survey,
     proctype: ProctypeId,
+    pooled: &'a BTreeSet<ProctypeId>,
     automaton: &'a Automaton,
     /// By their heads.
     loops: BTreeMap<NodeId, Loop>,
     starts_processes: bool,
 }
 
-/// The automaton of one process with these facts at its start, and the facts at each node.
+/// A proctype of which a loop may start any number of processes.
+pub struct Unbounded(pub ProctypeId);
+
+/// The automaton of one process with these facts at its start, and the facts at each node. A `run`
+/// of a proctype that is `pooled` can stay in its loop.
 pub fn unroll(
     spec: &Spec,
     survey: &Survey,
+    pooled: &BTreeSet<ProctypeId>,
     proctype: ProctypeId,
     start: &Facts,
-) -> Result<(Automaton, Vec<Facts>)> {
+) -> Result<(Automaton, Vec<Facts>), Unbounded> {
     let automaton = &survey.automata[proctype.0];
-    let (loops, starts_processes) = (loops(automaton), automaton.starts_processes());
-    let mut unroller = Unroller { spec, survey, proctype, automaton, loops, starts_processes };
+    let (loops, starts_processes) = (loops(automaton, pooled), automaton.starts_processes());
+    let mut unroller =
+        Unroller { spec, survey, proctype, pooled, automaton, loops, starts_processes };
     loop {
         let head = match unroller.explore(start) {
             Ok(facts) => return Ok(unroller.build(facts)),
@@ -86,29 +91,30 @@ pub fn unroll(
                 unroller.loops.insert(head, Loop { counting: Counting::Runs, ..endless });
             }
             Counting::Runs => {
-                let mut runs =
-                    automaton.edges().filter(|(at, edge)| endless.repeats_run(*at, edge));
-                let span = runs.next().map_or(automaton.nodes[head].span, |(_, edge)| edge.span);
-                return Err(unbounded_run(span));
+                let mut edges = automaton.edges();
+                let started = edges.find_map(|(at, edge)| endless.repeated_run(at, edge, pooled));
+                return Err(Unbounded(started.expect("only a loop with a `run` counts runs")));
             }
         }
     }
 }
 
-pub fn unbounded_run(span: Span) -> Diagnostic {
-    Diagnostic::new(span, "an unbounded `run` is not supported").hint(
-        "start at most 255 processes in all, in loops that count with a local up to a constant",
-    )
-}
-
 impl Loop {
-    fn repeats_run(&self, from: NodeId, edge: &Edge) -> bool {
-        matches!(edge.action, Action::Run { .. }) && self.members[from] && self.members[edge.to]
+    /// The proctype, if the edge belongs to the loop and needs a new process each time.
+    fn repeated_run(
+        &self,
+        from: NodeId,
+        edge: &Edge,
+        pooled: &BTreeSet<ProctypeId>,
+    ) -> Option<ProctypeId> {
+        let Action::Run { proctype, .. } = edge.action else { return None };
+        (self.members[from] && self.members[edge.to] && !pooled.contains(&proctype))
+            .then_some(proctype)
     }
 }
 
 /// The loops that have to be unrolled. A loop is the cycles through its head that stay behind it.
-fn loops(automaton: &Automaton) -> BTreeMap<NodeId, Loop> {
+fn loops(automaton: &Automaton, pooled: &BTreeSet<ProctypeId>) -> BTreeMap<NodeId, Loop> {
     let mut sources = vec![Vec::new(); automaton.nodes.len()];
     automaton.edges().for_each(|(at, edge)| sources[edge.to].push((at, edge.holds)));
     let cycles = |head: NodeId, counting: Counting| {
@@ -127,7 +133,9 @@ fn loops(automaton: &Automaton) -> BTreeMap<NodeId, Loop> {
         }
         Some(Loop { members, counting }).filter(|found| found.members[head])
     };
-    let has_run = |found: &Loop| automaton.edges().any(|(at, edge)| found.repeats_run(at, edge));
+    let has_run = |found: &Loop| {
+        automaton.edges().any(|(at, edge)| found.repeated_run(at, edge, pooled).is_some())
+    };
     let back_edges = automaton.edges().filter(|(at, edge)| edge.to <= *at);
     let heads: BTreeSet<NodeId> = back_edges.map(|(_, edge)| edge.to).collect();
     let unrolled = |head: NodeId| {
@@ -199,7 +207,10 @@ impl Unroller<'_> {
             match found.counting {
                 Counting::AtomicRounds if !edge.holds => 0,
                 Counting::AtomicRounds | Counting::Rounds => count + usize::from(edge.to == head),
-                Counting::Runs => count + usize::from(found.repeats_run(copy.node(), edge)),
+                Counting::Runs => {
+                    count
+                        + usize::from(found.repeated_run(copy.node(), edge, self.pooled).is_some())
+                }
             }
         })
     }
@@ -215,7 +226,7 @@ impl Unroller<'_> {
     }
 
     fn may_block(&self, node: &Node, facts: &Facts) -> bool {
-        self.spec[self.proctype].provided.is_some()
+        self.spec.may_hold_back(self.proctype)
             || !facts.lets_one_pass(self.spec, node.edges.iter().map(|edge| &edge.action))
             || self.has_faulty_guard(node, facts)
     }
@@ -235,7 +246,9 @@ impl Unroller<'_> {
             _ => Some(facts),
         };
         let edge = &edges[number];
-        let mut barring = edges[number - edge.yields_to..number].iter();
+        // The sender of a rendezvous can move the process, whatever its escapes say.
+        let may_be_moved = self.survey.has_rendezvous && matches!(edge.action, Action::Receive(_));
+        let mut barring = edge.barring(number).filter(|_| !may_be_moved).map(|other| &edges[other]);
         assuming(
             barring.try_fold(facts.clone(), |facts, other| assuming(facts, other, false))?,
             edge,
@@ -298,7 +311,7 @@ impl Unroller<'_> {
             .collect();
         let mut edges = Vec::new();
         for (number, edge) in original.edges.iter().enumerate().filter(|it| is_kept[it.0]) {
-            let barring = &is_kept[number - edge.yields_to..number];
+            let kept_of = |edges: &[bool]| edges.iter().filter(|is_kept| **is_kept).count();
             edges.push(Edge {
                 action: if is_copy {
                     self.filled_in(&edge.action, facts)
@@ -306,13 +319,14 @@ impl Unroller<'_> {
                     edge.action.clone()
                 },
                 to: numbers[&self.target(copy, edge)],
-                yields_to: barring.iter().filter(|is_kept| **is_kept).count(),
+                yields_to: kept_of(&is_kept[number - edge.yields_to..number]),
+                escapes: kept_of(&is_kept[..edge.escapes]),
                 ..edge.clone()
             });
         }
         let excludes_earlier = |(number, edge): (usize, &Edge)| {
-            let rivals = &edges[..number - edge.yields_to];
-            rivals.iter().all(|rival| facts.are_exclusive(self.spec, &rival.action, &edge.action))
+            let mut rivals = edges[..number - edge.yields_to].iter().skip(edge.escapes);
+            rivals.all(|rival| facts.are_exclusive(self.spec, &rival.action, &edge.action))
         };
         let is_deterministic = !self.has_faulty_guard(original, facts)
             && edges.iter().enumerate().all(excludes_earlier);
@@ -340,8 +354,9 @@ impl Unroller<'_> {
                 let values = values.iter().map(fill).collect();
                 Action::Send { channel: fill(channel), values, sorted: *sorted }
             }
-            Action::Run { proctype, arguments, result } => Action::Run {
+            Action::Run { proctype, arguments, result, priority } => Action::Run {
                 proctype: *proctype,
+                priority: *priority,
                 arguments: arguments.iter().map(fill).collect(),
                 result: result.as_ref().map(|place| map_indices(place, fill)),
             },

@@ -73,6 +73,7 @@ fn may_wait(statement: &Stmt) -> bool {
         StmtKind::Action(action) => readiness(action).is_some(),
         StmtKind::Block(_, body) | StmtKind::Call(body, _) => may_wait(&body[0]),
         StmtKind::If(options) | StmtKind::Do(options) => options.iter().all(|it| may_wait(&it[0])),
+        StmtKind::Unless(both) => both.iter().all(may_wait),
         StmtKind::Break | StmtKind::Goto(_) => false,
     }
 }
@@ -131,6 +132,9 @@ impl Names {
         let waits_unasked = passed_over.into_iter().any(may_wait);
 
         let is_committed = commit(&mut body)?;
+        if is_committed {
+            self.reshape(span);
+        }
         let Some(tests) = tests.filter(|_| is_choice) else { return Ok(body) };
         let entry = match tests.into_iter().reduce(|a, b| Expr::binary(Op::Or, a, b)) {
             Some(test) if is_committed || !asks_all => Action::Guard(test),
@@ -142,6 +146,7 @@ impl Names {
                 between a channel and an option without a test is not supported";
             return fail(span, message);
         }
+        self.reshape(span);
         body.insert(0, Stmt::action(entry, span));
         Ok(body)
     }

@@ -6,11 +6,14 @@ use nom::Parser;
 use nom::branch::alt;
 use nom::combinator::{cond, opt};
 use nom::multi::{many_till, many0, many0_count};
-use nom::sequence::{delimited, preceded, separated_pair, terminated};
+use nom::sequence::{preceded, separated_pair, terminated};
 
+use super::declare::Heading;
 use super::expressions::expression;
+use super::formulas::{Postponed, formula, trace};
 use super::inlines::Inline;
 use super::names::{Meaning, Names};
+use super::scheduling::priority;
 use super::starts::Spelling;
 use super::statements::sequence;
 use super::terminals::{
@@ -40,25 +43,15 @@ const SCALARS: [(&str, Scalar); 9] = [
 /// These change how Spin stores or shows a variable.
 const VISIBILITIES: &str = "hidden show local";
 
-/// An `ltl` formula may use names that are declared after it, so it is read last.
-struct Postponed {
-    formula: usize,
-    tokens: Vec<Token>,
-}
-
 pub fn file(tokens: Vec<Token>) -> Result<Spec> {
     let names = Names::announcing_proctypes(&tokens)?;
     let input = Tokens::of(tokens, State::default());
     *input.names() = names;
     let postponed = input.clone().read_all(many0(provided(|it: &Tokens| !it.is_at_end(), unit)))?;
-    for Postponed { formula, tokens } in postponed.into_iter().flatten() {
-        let body = delimited(expect("{"), expression, (many0_count(word(";")), expect("}")));
-        let body = locally(|state| state.in_formula = true, body);
-        let body = Tokens::of(tokens, input.state.clone()).read_all(body);
-        input.names().spec.formulas[formula].body = body;
-    }
+    postponed.into_iter().flatten().for_each(|formula| formula.read(&input));
     let mut spec = std::mem::take(&mut input.names().spec);
-    spec.counts_claim = spec.formulas.iter().any(|formula| formula.body.is_ok())
+    let has_claim = spec.formulas.iter().any(|formula| formula.body.is_ok());
+    spec.counts_claim = (has_claim || spec.progress_label.is_some())
         && spec.expressions().any(|expr| *expr == Expr::ProcessCount);
     Ok(spec)
 }
@@ -69,6 +62,7 @@ fn unit(input: Tokens) -> Parsed<Option<Postponed>> {
         word(";").map(drop),
         typedef,
         inline,
+        trace,
         provided(sees_proctype, proctype),
         provided(sees_mtype_names, mtype_names),
         provided(sees_declaration, variables(Owner::Global)).map(drop),
@@ -109,12 +103,14 @@ fn proctype(input: Tokens) -> Parsed<()> {
     let (input, id) = input.lift(opened)?;
     let (input, parameters) = cond(!name.is("init"), parenthesised(parameters(id))).parse(input)?;
     let span = input.since(first);
+    let (input, priority) = priority(input)?;
     input.names().open_body(id, input.sees("provided"));
     let (input, (provided, _, body, end)) =
         (opt(after("provided", parenthesised(expression))), expect("{"), sequence, expect("}"))
             .parse(input)?;
     let parameters = parameters.unwrap_or_default();
-    input.names().close_proctype((name.text, active, parameters, provided), body, [span, end.span]);
+    let heading = Heading { name: name.text, active, parameters, priority, provided };
+    input.names().close_proctype(heading, body, [span, end.span]);
     Ok((input, ()))
 }
 
@@ -126,17 +122,6 @@ fn parameters(proctype: ProctypeId) -> impl Rule<Vec<VariableId>> {
         let all = groups.map_or(Vec::new(), |(first, others, _)| [first, others.concat()].concat());
         input.names().check_parameters(&all).map(|()| all)
     })
-}
-
-/// An `ltl` formula, or a never claim, which is refused.
-fn formula(input: Tokens) -> Parsed<Option<Postponed>> {
-    let given_name = opt(provided(|input: &Tokens| !input.sees("{"), name));
-    let whole = spanned((any_of("ltl never"), given_name, braced_tokens));
-    checked(whole, |((keyword, name, tokens), span), input: &Tokens| {
-        let formula = input.names().add_formula(&keyword, name, span)?;
-        Ok(keyword.is("ltl").then_some(Postponed { formula, tokens }))
-    })
-    .parse(input)
 }
 
 fn sees_mtype_names(input: &Tokens) -> bool {

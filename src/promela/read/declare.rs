@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::names::{Body, Meaning, Names};
 use super::starts::Spelling;
 use super::tokens::Token;
-use super::{MAX_NESTING, fail};
+use super::{MAX_NESTING, fail, is_listed};
 use crate::language::syntax::{Diagnostic, Span};
 use crate::promela::Result;
 use crate::promela::tree::{
@@ -18,8 +18,19 @@ use crate::promela::tree::{
 /// The limit of `.rg` on all variables together.
 const MAX_CELLS: usize = 65_536;
 
-/// Of a proctype: its name, its processes at the start, its parameters and its `provided`.
-pub type Heading = (Rc<str>, usize, Vec<VariableId>, Option<Expr>);
+const PRIORITY_WORDS: &str = "priority _priority get_priority set_priority";
+
+/// With these, each step of a process can matter, whatever it changes.
+const WATCHING_WORDS: &str = "unless _last enabled pc_value";
+
+/// What stands before the body of a proctype.
+pub struct Heading {
+    pub name: Rc<str>,
+    pub active: usize,
+    pub parameters: Vec<VariableId>,
+    pub priority: i64,
+    pub provided: Option<Expr>,
+}
 
 impl Names {
     /// A proctype may be used before its declaration.
@@ -37,6 +48,9 @@ impl Names {
         names.may_watch_locals = tokens.windows(2).any(|pair| {
             matches!(names.meaning(&pair[0].text), Some(Meaning::Proctype(_)))
                 && (pair[1].is(":") || pair[1].is("["))
+        });
+        names.may_watch_locals |= tokens.iter().any(|token| {
+            is_listed(WATCHING_WORDS, &token.text) || is_listed(PRIORITY_WORDS, &token.text)
         });
         Ok(names)
     }
@@ -98,23 +112,26 @@ impl Names {
             is_in_d_step: false,
             has_provided,
             intruders: Vec::new(),
+            reshaped: None,
         });
     }
 
     /// The spans are those of the heading and of the closing brace.
     pub fn close_proctype(&mut self, heading: Heading, body: Vec<Stmt>, [span, end]: [Span; 2]) {
-        let (name, active, parameters, provided) = heading;
-        let Body { exclusive, probes, intruders, .. } =
+        let Heading { name, active, parameters, priority, provided } = heading;
+        let Body { exclusive, probes, intruders, reshaped, .. } =
             self.body.take().expect("the body is still open");
         self.scopes.pop();
         self.spec.proctypes.push(Proctype {
             name,
             active,
+            priority,
             parameters,
             provided,
             exclusive,
             probes,
             intruders,
+            reshaped,
             body,
             span,
             end,
@@ -141,7 +158,7 @@ impl Names {
         if formulas.iter().any(|formula| formula.name == name) {
             return fail(place, format!("`{name}` is declared twice"));
         }
-        let refusal = Diagnostic::new(keyword.span, "a `never` claim is not supported");
+        let refusal = Diagnostic::new(keyword.span, "this has not been read");
         formulas.push(Formula { name, body: Err(refusal), span });
         Ok(formulas.len() - 1)
     }

@@ -10,9 +10,10 @@ use super::messages::fields;
 use super::names::Meaning;
 use super::operators::{infix, is_long, modality};
 use super::places::{channel, index, indexed, no_record, path_by, scalar_place};
+use super::scheduling::question;
 use super::terminals::{
-    Parsed, Tokens, after, any_of, at, enclosed, expect, expected, name, nested, parenthesised,
-    spanned, word,
+    Parsed, Tokens, after, any_of, at, enclosed, expect, expected, in_process, name, nested,
+    parenthesised, spanned, word,
 };
 use super::tokens::Token;
 use crate::language::syntax::stream::{checked, provided};
@@ -73,12 +74,6 @@ fn named_after_macro(expr: Expr, first: &Token, rest: &Tokens) -> Expr {
 }
 
 fn primary(input: Tokens) -> Parsed<Expr> {
-    let in_process = |keyword| {
-        checked(word(keyword), move |token: Token, input: &Tokens| match input.names().body {
-            Some(_) => Ok(()),
-            None => fail(token.span, format!("`{keyword}` is not supported outside a process")),
-        })
-    };
     let run = checked(word("run"), |token: Token, _| {
         fail(token.span, "`run` is not supported inside a larger expression")
     });
@@ -90,9 +85,10 @@ fn primary(input: Tokens) -> Parsed<Expr> {
         run,
         any_of("true skip").map(|_| Expr::Number(1)),
         word("false").map(|_| Expr::Number(0)),
-        in_process("timeout").map(|()| Expr::Timeout),
-        in_process("_pid").map(|()| Expr::Pid),
+        in_process("timeout").map(|_| Expr::Timeout),
+        in_process("_pid").map(|_| Expr::Pid),
         word("_nr_pr").map(|_| process_count.clone()),
+        provided(|input: &Tokens| input.state.starting.is_none(), question),
         constant,
         remote,
         provided(Tokens::sees_name, read_or_poll),

@@ -85,6 +85,7 @@ impl Names {
         is_plain: bool,
         is_labelled: bool,
     ) -> Result<Vec<Stmt>> {
+        self.reshape(span);
         let is_in_d_step = self.body().is_in_d_step;
         let store = |value: Expr| vec![Stmt::action(Action::Assign(place.clone(), value), span)];
         if let Some((first, last)) = ends[0].value().zip(ends[1].value()) {
@@ -143,6 +144,7 @@ impl Names {
 
     /// Each round moves the oldest message to the back of the channel.
     fn for_each_message(&mut self, message: Place, channel: Expr, span: Span) -> Heading {
+        self.reshape(span);
         let cells = self.spec.parts(message);
         let fields = cells.iter().cloned().map(Field::Store).collect();
         let receive = Receive { channel: channel.clone(), fields, anywhere: false, keeps: false };

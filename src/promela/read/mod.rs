@@ -1,12 +1,14 @@
 //! From the files of a model to a [`Spec`]. Like Spin, the parser resolves names as it goes.
 //!
-//! The grammar is in `declarations`, `statements`, `messages`, `expressions` and `places`. The
-//! other files say what Spin makes of that which has been read.
+//! The grammar is in `declarations`, `formulas`, `statements`, `messages`, `scheduling`,
+//! `expressions` and `places`. The other files say what Spin makes of that which has been read.
 
 mod d_step;
 mod declarations;
 mod declare;
+mod escapes;
 mod expressions;
+mod formulas;
 mod inlines;
 mod loops;
 mod messages;
@@ -14,6 +16,7 @@ mod names;
 mod operators;
 mod places;
 mod preprocess;
+mod scheduling;
 mod starts;
 mod statements;
 mod terminals;

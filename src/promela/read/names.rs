@@ -37,6 +37,7 @@ pub struct Body {
     pub is_in_d_step: bool,
     pub has_provided: bool,
     pub intruders: Vec<Span>,
+    pub reshaped: Option<Span>,
 }
 
 #[derive(Default)]
@@ -49,7 +50,7 @@ pub struct Names {
     pub body: Option<Body>,
     /// How the start value of each variable is written.
     pub spellings: FxHashMap<VariableId, Spelling>,
-    /// Whether anything looks like a remote reference to a variable.
+    /// Whether anything may notice a step that changes only a local, as a remote reference does.
     pub may_watch_locals: bool,
     pub blocks_opened: usize,
     /// The tokens in all expansions of `inline`s.
@@ -96,6 +97,11 @@ impl Names {
     pub fn close_block(&mut self) {
         self.scopes.pop();
         self.body().blocks.pop();
+    }
+
+    /// Notes that the statements for this one do not match Spin's, one by one.
+    pub fn reshape(&mut self, span: Span) {
+        self.body().reshaped.get_or_insert(span);
     }
 
     /// Notes that a process tests this end of a channel.

@@ -70,7 +70,11 @@ impl Names {
                 Type::Record(_) => Action::Skip,
                 Type::Scalar(_) => Action::Assign(first_cell, value),
             };
-            steps.push(Stmt::action(store, *span));
+            let span = *span;
+            steps.push(Stmt::action(store, span));
+            if !self.spec.is_scalar(id) {
+                self.reshape(span);
+            }
         }
         Ok(steps)
     }

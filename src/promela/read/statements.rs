@@ -14,6 +14,7 @@ use super::messages::{argument, transfer};
 use super::names::Meaning;
 use super::operators::infix;
 use super::places::{channel, path, place, scalar_place};
+use super::scheduling::{priority, priority_change};
 use super::terminals::{
     Parsed, Rule, Tokens, after, any_of, at, commas, expect, expected, list, name, nested,
     parenthesised, spanned, token_if, word,
@@ -62,7 +63,23 @@ pub fn block(input: Tokens) -> Parsed<Vec<Stmt>> {
 fn step(input: Tokens) -> Parsed<Vec<Stmt>> {
     let owner = Owner::Local(input.names().body().proctype);
     let locals = checked(variables(owner), |ids, input: &Tokens| input.names().first_stores(&ids));
-    alt((provided(sees_declaration, locals), exclusive, labelled)).parse(input)
+    alt((provided(sees_declaration, locals), exclusive, escapable)).parse(input)
+}
+
+/// A statement, and its `unless` if it has one.
+fn escapable(input: Tokens) -> Parsed<Vec<Stmt>> {
+    let escape = (word("unless"), nested(labelled));
+    checked((labelled, opt(escape)), |(mut statements, escape): (Vec<Stmt>, _), input: &Tokens| {
+        let Some((keyword, escape)) = escape else { return Ok(statements) };
+        let Ok([escape]) = <[Stmt; 1]>::try_from(escape) else {
+            return fail(keyword.span, "this escape is not supported without braces around it");
+        };
+        // Of a `for`, only the loop can be left.
+        let main = statements.pop().expect("a statement is never nothing");
+        statements.push(input.names().unless(main, escape, keyword.span)?);
+        Ok(statements)
+    })
+    .parse(input)
 }
 
 /// `xr` or `xs`, which is no step.
@@ -82,6 +99,14 @@ fn labelled(input: Tokens) -> Parsed<Vec<Stmt>> {
         input.sees_name() && input.ahead(1).is(":") && !is_remote
     };
     let (input, labels) = many0(provided(sees_label, terminated(label, word(":")))).parse(input)?;
+    for Label { name, span, .. } in &labels {
+        let spec = &mut input.names().spec;
+        if name.starts_with("progress") {
+            spec.progress_label.get_or_insert(*span);
+        } else if name.starts_with("accept") && !input.state.in_never_claim {
+            spec.accept_label.get_or_insert(*span);
+        }
+    }
     let (rest, mut statements) = match labels.last() {
         Some(last) if ends_sequence(&input) || input.sees(";") => {
             (input, vec![Stmt::action(Action::Skip, last.span)])
@@ -211,6 +236,7 @@ fn action(input: Tokens) -> Parsed<Action> {
         });
     alt((
         provided(sees_run, |input| run(None, input)),
+        priority_change,
         word("else").map(|_| Action::Else),
         after("assert", expression).map(Action::Assert),
         after("printm", parenthesised(expression)).map(|value| Action::Evaluate(vec![value])),
@@ -249,8 +275,12 @@ fn run(result: Option<&Place>, input: Tokens) -> Parsed<Action> {
             _ => Err(names.undeclared(&name, "proctype")),
         }
     });
-    let started = after("run", (proctype, list(argument))).map(|(proctype, arguments)| {
-        Action::Run { proctype, arguments: arguments.concat(), result: result.cloned() }
+    let started = after("run", (proctype, list(argument), priority));
+    let started = started.map(|(proctype, arguments, priority)| Action::Run {
+        proctype,
+        arguments: arguments.concat(),
+        result: result.cloned(),
+        priority,
     });
     let whole = alt((started, parenthesised(|input| run(result, input))));
     checked((whole, opt(infix)), |(run, operator), _| match operator {

@@ -11,8 +11,8 @@ use nom::{IResult, Parser};
 
 use super::names::{Meaning, Names};
 use super::tokens::Token;
-use super::{MAX_NESTING, is_listed};
-use crate::language::syntax::stream::{Error, Stream, message, provided};
+use super::{MAX_NESTING, fail, is_listed};
+use crate::language::syntax::stream::{Error, Stream, checked, message, provided};
 use crate::language::syntax::{Diagnostic, Span};
 use crate::promela::Result;
 use crate::promela::tree::Type;
@@ -20,15 +20,12 @@ use crate::promela::tree::Type;
 const KEYWORDS: &str = "active assert atomic bit bool break byte chan D_proctype d_step do else \
     empty eval false fi for full goto hidden if init inline int len local ltl mtype nempty never \
     nfull od of pid printf printm proctype provided return run select short show skip timeout \
-    true typedef unsigned xr xs _ _pid _nr_pr";
+    true typedef unsigned xr xs _ _pid _nr_pr unless priority _priority get_priority set_priority \
+    trace notrace enabled pc_value _last np_";
 
 /// What the importer leaves out: the words, and the name of the feature.
-const UNSUPPORTED: [(&str, &str); 6] = [
+const UNSUPPORTED: [(&str, &str); 2] = [
     ("c_code c_decl c_expr c_state c_track", "embedded C code"),
-    ("unless", "an escape sequence"),
-    ("priority _priority get_priority set_priority", "a process priority"),
-    ("trace notrace", "an assertion about traces"),
-    ("enabled pc_value _last np_", "a test of the scheduler's state"),
     ("D_proctype", "a deterministic proctype"),
 ];
 
@@ -44,6 +41,7 @@ impl<T, P: Parser<Tokens, Output = T, Error = Error>> Rule<T> for P {}
 pub struct State {
     names: Rc<RefCell<Names>>,
     pub in_formula: bool,
+    pub in_never_claim: bool,
     /// While the start value of a global is read, its type.
     pub starting: Option<Type>,
     /// Inside parentheses, the end of a line ends nothing.
@@ -139,6 +137,16 @@ pub fn token_if(test: impl Fn(&Tokens) -> bool) -> impl Rule<Token> {
 /// The token with this text, if it comes next.
 pub fn word(text: &'static str) -> impl Rule<Token> {
     token_if(move |input| input.sees(text))
+}
+
+/// A keyword that has a meaning in a process only.
+pub fn in_process(keyword: &'static str) -> impl Rule<Token> {
+    checked(word(keyword), move |token: Token, input: &Tokens| {
+        match input.names().body.is_some() && !input.state.in_never_claim {
+            true => Ok(token),
+            false => fail(token.span, format!("`{keyword}` is not supported outside a process")),
+        }
+    })
 }
 
 /// One of these words, which have spaces between them.

@@ -22,6 +22,19 @@ pub fn model(seed: u64, formulas: usize) -> String {
     if random.below(3) == 0 {
         features.remove("faults");
     }
+    if formulas == 0 {
+        features.remove("cycles");
+    }
+    if features.contains("rendezvous") {
+        features.retain(|feature| !["enabled", "priorities"].contains(feature));
+    }
+    if features.contains("pc_value") {
+        features.retain(|feature| !["select", "inline", "late"].contains(feature));
+    }
+    if features.contains("respawn") {
+        features.insert("run");
+        features.remove("together");
+    }
     // After a later `run`, Spin finds another process's memory in the place of a removed channel.
     if !features.contains("run") || features.contains("together") {
         features.insert("watching_own");
@@ -73,7 +86,12 @@ impl Generator {
         if self.has("in_d_step") || !self.one_in(3) {
             return String::new();
         }
-        let label = format!("{}{}", self.random.pick(&["end", "at"]), self.labels.len() + 2);
+        let kinds = if self.has("cycles") {
+            &["at", "progress", "progress", "accept"][..]
+        } else {
+            &["end", "at"]
+        };
+        let label = format!("{}{}", self.random.pick(kinds), self.labels.len() + 2);
         self.labels.push(label.clone());
         format!("{label}: ")
     }
@@ -102,8 +120,19 @@ impl Generator {
                 format!("{heading} {{ {} }}", self.statement(depth - 1))
             }
             9 if self.one_in(3) => format!("{{ {} }}", self.sequence(depth - 1)),
+            10 | 11 if self.has("unless !in_d_step") => self.escapable(depth - 1),
             _ => self.fill("$S"),
         }
+    }
+
+    fn escapable(&mut self, depth: usize) -> String {
+        let main = match self.random.below(5) {
+            0 => self.fill("$B"),
+            1 => self.repetition(depth),
+            2 => format!("atomic {{ {}{} }}", self.sequence(depth), self.jump()),
+            _ => format!("{{ {} }}", self.sequence(depth)),
+        };
+        format!("{main} unless {}", self.fill("$U"))
     }
 
     /// Each round takes fuel, so that the loop ends.
@@ -166,6 +195,9 @@ impl Generator {
             true => format!("proctype p{number}(byte l)"),
             false => format!("active [{copies}] proctype p{number}()"),
         };
+        if self.has("priorities") && self.one_in(2) {
+            text += self.random.pick(&[" priority 2", " priority 3"]);
+        }
         if self.has("provided") && self.one_in(2) {
             text += &self.fill(" provided (x != 2 || y == $K)");
         }
@@ -180,7 +212,13 @@ impl Generator {
         }
         text += &format!("\n  {}\n}}\n", self.body());
         let run = self.random.pick(&["run #($K)", "run #(x + $N)", "y = run #($K)"]);
-        (text, is_run.then(|| self.fill(&run.replace('#', &format!("p{number}")))))
+        let priority = if self.has("priorities") && self.one_in(2) { " priority 2" } else { "" };
+        (text, is_run.then(|| self.fill(&run.replace('#', &format!("p{number}"))) + priority))
+    }
+
+    fn never_claim(&mut self, number: usize) -> String {
+        let macros = self.fill("#undef P\n#undef Q\n#define P ($P)\n#define Q ($P)");
+        format!("{macros}\nnever f{number} {{ {} }}\n", self.fill("$C"))
     }
 
     fn model(mut self, formulas: usize) -> String {
@@ -196,7 +234,14 @@ impl Generator {
             runs.extend(run);
             self.features.insert("second");
         }
-        if !runs.is_empty() {
+        if self.has("respawn") && !runs.is_empty() {
+            // No range is known for the cell of an array, so the importer cannot count the rounds.
+            let turn = self.random.pick(&["", " && _nr_pr < 3", " && x != 1"]);
+            let runs = runs.join(" :: ");
+            text += &format!(
+                "init {{ byte n[1]; end: do :: n[0] < 2{turn} -> n[0]++; if :: {runs} fi od }}\n"
+            );
+        } else if !runs.is_empty() {
             let runs = runs.join(self.random.pick(&["; ", "; ", "; _nr_pr < 3; "]));
             text += &match self.has("together") {
                 true => format!("init {{ atomic {{ {} }} }}\n", runs.replace("_nr_pr < 3; ", "")),
@@ -204,7 +249,10 @@ impl Generator {
             };
         }
         for number in 0..formulas {
-            text += &format!("ltl f{number} {{ {} }}\n", self.fill("$F"));
+            text += &match self.one_in(3) {
+                true => self.never_claim(number),
+                false => format!("ltl f{number} {{ {} }}\n", self.fill("$F")),
+            };
         }
         text
     }

@@ -7,32 +7,39 @@
 //! Spin's verifier takes a step back by undoing it, and gets that wrong if a receive truncates a
 //! field or changes an index. Such receives stand in a `d_step`, which it undoes from a copy.
 
-pub const FEATURES: [&str; 26] = [
+pub const FEATURES: [&str; 33] = [
     "atomic",
     "bits",
+    "cycles",
     "d_step",
     "edges",
+    "enabled",
     "faults",
     "for",
     "forever",
     "goto",
     "inline",
+    "last",
     "late",
     "macros",
     "mobile",
     "mtype",
     "numbers",
     "own",
+    "pc_value",
+    "priorities",
     "provided",
     "queue",
     "records",
     "remote",
     "rendezvous",
+    "respawn",
     "run",
     "search",
     "select",
     "together",
     "timeout",
+    "unless",
     "wide",
 ];
 
@@ -55,6 +62,9 @@ pub fn rows(kind: char) -> Rows {
         'S' => STATEMENTS,
         'P' => PROPOSITIONS,
         'F' => FORMULAS,
+        'L' => PARTS,
+        'C' => NEVER_CLAIMS,
+        'U' => ESCAPES,
         other => unreachable!("no pattern has `${other}`"),
     }
 }
@@ -124,6 +134,9 @@ const ATOMS: Rows = &[
     ("queue", "len($Q)"),
     ("own watching_own", "(g != 0 -> len(g) : 0)"),
     ("timeout", "timeout"),
+    ("last", "_last # _last"),
+    ("priorities", "_priority # get_priority($K)"),
+    ("pc_value !in_d_step", "pc_value($K) # pc_value(_pid)"),
     ("remote second !in_d_step", "p0:l"),
     ("remote second !run !in_d_step", "p0[0]:l"),
 ];
@@ -145,6 +158,7 @@ const TESTS: Rows = &[
     ("search", "d??[$K,_] # d?[_,1] # d??[eval($V)]"),
     ("mobile queue", "m == c # m != p[1]"),
     ("own", "g == mine # g != 0"),
+    ("last", "_last == _pid # _last != $K"),
     ("numbers own", "g < mine # mine == 2"),
     ("remote second !in_d_step", "p0@at1 # !(p0@at1)"),
     ("remote second !run !in_d_step", "p0[x]@at1 && x == 0"),
@@ -201,6 +215,9 @@ const STATEMENTS: Rows = &[
         "select(x : 'a' .. 'c') # select(y : 254 ..\n255) # select(x : 255 .. 257)",
     ),
     ("select wide !forever", "select(l : 0 .. 33) # select(y : 0 .. 33)"),
+    ("priorities", "_priority = 1 + $K # set_priority(0, 1 + $K) # set_priority(_pid, x % 3 + 1)"),
+    ("enabled second", "f = enabled(0) # y = enabled(0) + enabled(9)"),
+    ("enabled second !priorities !in_d_step", "!enabled(0) # enabled(0)"),
     ("inline", "swap(x, l) # swap(a[1], y) # $V = twice(l + 1) # pick(y) # pick(l)"),
     ("late", "skip; byte v$n = $E; $V = v$n # skip; short v$n[2] = $E; $V = v$n[$I]"),
     (
@@ -215,6 +232,13 @@ const STATEMENTS: Rows = &[
     ("numbers queue mobile !rendezvous !search !records !own", "l = 1 + f; m = l"),
 ];
 
+/// What follows an `unless`.
+const ESCAPES: Rows = &[
+    ("", "$G # { $G; $S } # { $B; $V = $E } # { $T -> $V = $K } # atomic { $G; $V = $K; $V = $E }"),
+    ("", "{ if :: $T -> x = $K :: $T -> y = $K fi } # { { $T; f = !f } unless { $T; y = $K } }"),
+    ("d_step", "d_step { $T; x = $K }"),
+];
+
 /// What a formula says about one state.
 const PROPOSITIONS: Rows = &[
     ("", "x == $K # y == $K # f # a[0] == $K # x != y # a[1] != $K"),
@@ -224,9 +248,34 @@ const PROPOSITIONS: Rows = &[
     ("remote", "p0@at1 # p1@at1 # p0:l == $K # p1:l != $K"),
     ("remote !run", "p0[0]@at1 # p0[0]:l == $K"),
     ("run", "_nr_pr < 3"),
+    ("last", "_last == $K"),
+    ("cycles", "np_"),
+    ("pc_value", "pc_value(0) > 3"),
+    ("priorities", "get_priority(1) > 1"),
+];
+
+const PARTS: Rows = &[
+    ("", "($P) # ($P) # (!($P)) # ([] ($P)) # (<> ($P)) # ([] <> ($P)) # (<> [] ($P))"),
+    ("", "(($P) U ($P)) # (($P) W ($P)) # (($P) V ($P))"),
+];
+
+/// They speak of `P` and `Q`. The last row has those that mind if a state repeats.
+const NEVER_CLAIMS: Rows = &[
+    ("", "do :: P && Q -> break :: else od # do :: assert(P || Q) od # accept: do :: P od"),
+    ("", "do :: atomic { P -> assert(!Q) } :: true od # do :: P :: Q -> assert(false) od"),
+    ("", "do :: true :: P -> break od; accept: do :: P od # { do :: P od } unless Q"),
+    ("", "do :: true :: P -> break od; do :: true :: !P && Q -> break od"),
+    ("", "one: do :: P -> goto accept :: true od; accept: do :: true -> goto one od"),
+    ("", "one: do :: P -> break :: true od; do :: Q -> break :: true od; accept: skip; goto one"),
+    (
+        "",
+        "one: do :: P :: !P -> break od; two: do :: !P :: P && Q -> end: skip :: P -> goto one od",
+    ),
+    ("", "true; P # do :: true :: P -> break od; Q"),
 ];
 
 const FORMULAS: Rows = &[
     ("", "[] !($P && $P) # [] ($P || $P) # <> ($P) # [] <> ($P || $P) # <> [] ($P || $P)"),
     ("", "[] (($P) -> <> ($P)) # (!($P)) U ($P) # (!($P)) W ($P) # (<> ($P)) && ([] !($P))"),
+    ("", "$L -> $L # $L || $L # [] ($L -> $L) # <> ($L && $L) # $L U $L # !($L V $L) # $L <-> $L"),
 ];

@@ -1,9 +1,11 @@
+mod claims;
 mod corners;
 mod generate;
 mod grammar;
 mod meaning;
 mod preprocessing;
 mod reading;
+mod scheduling;
 mod spin;
 mod valuations;
 mod verifier;

@@ -71,6 +71,9 @@ fn formulas_become_clauses() {
         ("[] p && <> q", "invariant p; eventually q;"),
         ("!p -> <> q", "eventually q;"),
         ("p", "invariant false;"),
+        ("p U q", "temporal (p) until (q);"),
+        ("[] p && (p W [] q)", "invariant p; temporal (p) unless (always (q));"),
+        ("[] <> p -> <> q", "temporal eventually ((q) || (always (!p)));"),
     ] {
         let model = format!("bool p, q; init {{ skip }} ltl {{ {formula} }}");
         let read = |_: &str| unreachable!("nothing is included");
@@ -100,19 +103,23 @@ fn formulas_become_clauses() {
 fn an_unsupported_formula_costs_its_own_claim() {
     let model = "bool p, q; init { skip }
         ltl good { [] !p }
-        ltl until { p U [] q }
+        ltl number { [] p == 1 }
         ltl next { [] (p -> X q) }
         ltl broken { [] (p && ) }
         ltl nowhere { [] init@far }
-        never { do :: p od }";
+        never { do :: p = q od }
+        never counting { byte n; skip }
+        never second { true; p }";
     let import = imported(model, &ImportOptions::default()).unwrap();
     assert!(import.text().contains("claim good for m { invariant !p; }"));
     for (name, reason) in [
-        ("until", "m.pml:3:9: error: `until` is left out: only conjunctions of"),
-        ("next", "m.pml:4:9: error: `next` is left out: only conjunctions of"),
+        ("number", "m.pml:3:9: error: `number` is left out: a temporal formula is no number"),
+        ("next", "m.pml:4:9: error: `next` is left out: `X` is not supported"),
         ("broken", "m.pml:5:31: error: `broken` is left out: expected an expression, found `)`"),
         ("nowhere", "m.pml:6:9: error: `nowhere` is left out: `init` has no label `far`"),
-        ("never_0", "m.pml:7:9: error: `never_0` is left out: a `never` claim is not supported"),
+        ("never_0", "m.pml:7:23: error: `never_0` is left out: a never claim that changes the"),
+        ("counting", "m.pml:8:31: error: `counting` is left out: a variable of a never claim"),
+        ("second", "m.pml:9:9: error: `second` is left out: repeating a state can change"),
     ] {
         let refusal = import.refusal(name, "error").unwrap();
         assert!(refusal.starts_with(reason), "{refusal}");
@@ -122,8 +129,11 @@ fn an_unsupported_formula_costs_its_own_claim() {
 #[test]
 fn a_formula_that_spin_evaluates_in_its_own_way_is_left_out() {
     for (body, formula, reason) in [
-        ("i++", "(a[i] == 0) U (i == 1)", "it is open in which states Spin evaluates it"),
-        ("i++", "<> (a[i] == 0) || <> (i == 1)", "it is open in which states Spin evaluates it"),
+        ("atomic { i++; accept: i++ }", "[] (i == 0)", "an `accept` label inside an atomic"),
+        ("progress: do :: i++ od", "[] !np_", "in a model that starts at a `progress` label"),
+        ("timeout", "[] <> enabled(0)", "in a model with `timeout`"),
+        ("i++", "[] np_", "in a model that may come to a halt"),
+        ("select(i : 0 .. 1)", "[] (pc_value(0) > 0)", "for which Spin has other control points"),
         ("atomic { timeout; i = timeout }", "[] (i == 0)", "reads `timeout` twice"),
     ] {
         let model = format!("byte a[2], i; init {{ {body} }} ltl f {{ {formula} }}");
@@ -147,16 +157,24 @@ fn a_field_may_be_named_like_a_predefined_variable() {
 fn what_is_wrong_or_not_covered_is_refused_at_its_line() {
     for (second_line, expected) in [
         ("init { c_code { now.x = 1; } }", "`c_code` is not supported"),
-        ("init { { x = 1 } unless { x == 2 } }", "`unless` is not supported"),
-        ("active proctype p() priority 3 { skip }", "`priority` is not supported"),
-        ("init { enabled(0) }", "`enabled` is not supported"),
+        ("init { d_step { { x = 1 } unless { x == 2 } } }", "not supported in a `d_step`"),
+        ("init { a: x = 1; { x = 2 } unless { goto a } }", "an escape that opens with a jump"),
+        ("init { atomic { x++; x++ } unless { do :: x > 1 od } }", "an escape from an `atomic`"),
+        ("trace { accept: skip } init { skip }", "this label is not supported"),
+        ("active proctype p() priority 256 { skip }", "expected a priority from 1 to 255"),
+        ("chan c = [0] of { bit }; init priority 2 { skip }", "priorities are not supported in a"),
+        (
+            "chan c = [0] of { bit }; init { x = enabled(1) }",
+            "`enabled` is not supported in a model",
+        ),
+        ("active [2] proctype p() { enabled(1 - _pid) }", "about which Spin asks the same"),
+        ("init { np_ }", "`np_` is not supported outside a formula"),
+        ("init { d_step { x = pc_value(0) } }", "`pc_value` is not supported in a `d_step`"),
         (
             "chan c = [1] of { bit }; active proctype p() { xs c; c!1 } init { empty(c) }",
             "another process may test this channel",
         ),
-        ("trace { skip }", "`trace` is not supported"),
-        ("proctype p() { skip } init { do :: run p() od }", "an unbounded `run`"),
-        ("active proctype p() { run p() }", "an unbounded `run`"),
+        ("trace { skip } init { skip }", "an assertion about traces is not supported"),
         ("proctype p() { skip } init { x = 1 + run p() }", "`run` is not supported inside"),
         ("proctype p(byte a) { skip } init { run p() }", "`p` takes 1 argument(s), but is given 0"),
         ("init { y = 1 }", "`y` is not declared"),
@@ -218,7 +236,7 @@ fn an_expression_that_doubles_with_each_level_is_refused() {
 #[test]
 fn mutated_models_are_imported_or_get_a_located_error() {
     let words = "( ) { } [ ] ; , .. :: -> ! ? ?? @ : if fi do od else break atomic d_step run \
-        init chan inline timeout _pid _nr_pr eval 0 -1 256 2147483648 / % << é /* // ' \" \0 \
+        init unless never priority enabled accept: chan inline timeout _pid _nr_pr eval 0 -1 256 2147483648 / % << é /* // ' \" \0 \
         \n#define \n#if \n#endif";
     let rounds = std::env::var("RGCERT_FUZZ").map_or(1_000, |rounds| rounds.parse().unwrap());
     let mut accepted = 0;

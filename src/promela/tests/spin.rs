@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::valuations::{self, Behaviour, Observed};
 use super::verifier::{Verifier, has_spin};
-use super::{corners, generate, imported, meaning};
+use super::{claims, corners, generate, imported, meaning, scheduling};
 use crate::promela::ImportOptions;
 use crate::{Options, Story, Verdict};
 
@@ -17,9 +17,22 @@ fn spin_has_the_same_rules() {
     if !has_spin("spin_has_the_same_rules") {
         return;
     }
-    for (rule, expected, model) in meaning::MODELS.iter().chain(corners::MODELS) {
+    for (rule, expected, model) in
+        meaning::MODELS.iter().chain(corners::MODELS).chain(scheduling::MODELS)
+    {
         let found = Verifier::new(model).expect(rule).verdicts(false);
         assert_eq!(found.get(corners::claim(model)), Some(expected), "{rule}");
+    }
+}
+
+#[test]
+fn spin_has_the_same_verdicts_on_claims() {
+    if !has_spin("spin_has_the_same_verdicts_on_claims") {
+        return;
+    }
+    for (rule, name, expected, model) in claims::MODELS {
+        let found = Verifier::new(model).expect(rule).verdicts(false);
+        assert_eq!(found.get(*name), Some(expected), "{rule}");
     }
 }
 
@@ -57,6 +70,7 @@ fn compare(model: &str, options: &ImportOptions, search: &Options) -> Result<Vec
     let import = match imported(model, options).map_err(|error| error.to_string()) {
         Ok(import) => import,
         Err(error) if error.contains("not supported") => return Ok(vec![Outcome::RefusedByName]),
+        Err(error) if error.contains("exceeds the limit") => return Ok(vec![Outcome::TooLarge]),
         Err(error) => return Err(error),
     };
     let instance = crate::system::instance::load(import.text(), &[]).unwrap();
@@ -72,16 +86,17 @@ fn compare(model: &str, options: &ImportOptions, search: &Options) -> Result<Vec
         Some((Behaviour::Faults, _)) => return Ok(vec![Outcome::BothFault]),
         Some(_) => vec![Outcome::SameValuations],
     };
-    if model.contains("ltl ") {
+    if model.contains("ltl ") || model.contains("never ") {
         let session = crate::prove("m.rg", import.text().as_bytes(), search).unwrap();
         let claims = import.retell(session.claims(), |_| true);
         for (name, theirs) in verifier.verdicts(options.fair) {
             let ours = claims.iter().find(|claim| claim.name == name).unwrap();
             // Under fairness Spin can miss a computation that comes to a halt, and by the order of
-            // the proctypes one in which `provided` holds a process back.
+            // the proctypes one in which `provided` or a priority holds a process back.
             let halts = |story: &Story| story.cycle_start.is_none_or(|at| at == story.steps.len());
             let is_halting = ours.counterexample.as_ref().is_some_and(halts);
-            let may_be_missed = options.fair && (is_halting || model.contains("provided"));
+            let may_be_missed = options.fair
+                && (is_halting || model.contains("provided") || model.contains("priority"));
             outcomes.push(match ours.verdict {
                 same if same == theirs => Outcome::SameVerdict,
                 Verdict::Unknown => Outcome::OpenVerdict,
@@ -94,7 +109,7 @@ fn compare(model: &str, options: &ImportOptions, search: &Options) -> Result<Vec
 }
 
 /// Goes through the seeds from `first` on, until so many models have been compared.
-fn compare_random_models(first: u64, wanted: usize, search: &Options) {
+fn compare_random_models(first: u64, wanted: usize, with_formulas: u64, search: &Options) {
     let (mut tally, mut wrong) = (BTreeMap::<Outcome, usize>::new(), Vec::new());
     let count = |tally: &BTreeMap<_, _>, outcome| tally.get(&outcome).copied().unwrap_or(0);
     let agreed =
@@ -103,8 +118,8 @@ fn compare_random_models(first: u64, wanted: usize, search: &Options) {
         if agreed(&tally) + wrong.len() == wanted {
             break;
         }
-        let model = generate::model(seed, if seed % WITH_FORMULAS == 0 { 3 } else { 0 });
-        let fair = seed % (3 * WITH_FORMULAS) == 0;
+        let model = generate::model(seed, if seed % with_formulas == 0 { 3 } else { 0 });
+        let fair = seed % (3 * with_formulas) == 0;
         match compare(&model, &ImportOptions { fair, ..ImportOptions::default() }, search) {
             Ok(outcomes) => outcomes.into_iter().for_each(|it| *tally.entry(it).or_default() += 1),
             Err(problem) => {
@@ -126,7 +141,7 @@ fn compare_random_models(first: u64, wanted: usize, search: &Options) {
 #[test]
 fn random_models_behave_as_in_spin() {
     if has_spin("random_models_behave_as_in_spin") {
-        compare_random_models(0, 40, &Options::default());
+        compare_random_models(0, 40, WITH_FORMULAS, &Options::default());
     }
 }
 
@@ -139,6 +154,7 @@ fn soak_promela() {
     if has_spin("soak_promela") {
         let wanted = setting("RGCERT_PROMELA", 5_000) as usize;
         let search = Options { timeout: Duration::from_secs(1), ..Options::default() };
-        compare_random_models(setting("RGCERT_SEED", 0), wanted, &search);
+        let with_formulas = setting("RGCERT_FORMULAS", WITH_FORMULAS);
+        compare_random_models(setting("RGCERT_SEED", 0), wanted, with_formulas, &search);
     }
 }

@@ -30,6 +30,7 @@ pub fn has_spin(test: &str) -> bool {
 
 pub struct Verifier {
     folder: TempDir,
+    /// The names of the formulas and of the never claims.
     formulas: Vec<String>,
 }
 
@@ -40,7 +41,9 @@ impl Verifier {
         std::fs::write(verifier.folder.path().join("m.pml"), model).unwrap();
         let listing = verifier.run("spin -o1 -o2 -o3 -a m.pml")?;
         let name = |line: &str| Some(line.strip_prefix("ltl ")?.split_once(':')?.0.into());
-        verifier.formulas = listing.lines().filter_map(name).collect();
+        let nevers =
+            model.split("never ").skip(1).filter_map(|it| Some(it.split_once(' ')?.0.into()));
+        verifier.formulas = listing.lines().filter_map(name).chain(nevers).collect();
         verifier.folder.path().join("pan.c").exists().then_some(verifier)
     }
 
@@ -64,19 +67,35 @@ impl Verifier {
             .then_some((report, holds))
     }
 
-    /// Formulas are left out if an assertion fails, since each claim of rgcert includes that.
+    /// The other claims are left out if an assertion fails, since each claim of rgcert includes that.
     pub fn verdicts(&self, is_fair: bool) -> BTreeMap<String, Verdict> {
         let verdict = |command: &str| {
             Some(if self.search(command)?.1 { Verdict::Proved } else { Verdict::Refuted })
         };
         self.compile("-DNOCLAIM -o plain pan.c");
         let mut found = BTreeMap::from_iter(verdict("./plain").map(|it| ("safety".into(), it)));
-        if !self.formulas.is_empty() && verdict("./plain -E") == Some(Verdict::Proved) {
+        let source = std::fs::read_to_string(self.folder.path().join("m.pml")).unwrap();
+        let processes = source.split("never ").next().unwrap_or_default();
+        let (has_progress, has_accept) =
+            (processes.contains("progress"), processes.contains("accept"));
+        let has_claims = has_progress || has_accept || !self.formulas.is_empty();
+        if !has_claims || verdict("./plain -E") != Some(Verdict::Proved) {
+            return found;
+        }
+        let mut searches = Vec::new();
+        if !self.formulas.is_empty() {
             self.compile("-o claimed pan.c");
-            for name in &self.formulas {
-                let command = format!("./claimed -a{} -N {name}", if is_fair { " -f" } else { "" });
-                found.extend(verdict(&command).map(|verdict| (name.clone(), verdict)));
-            }
+            searches
+                .extend(self.formulas.iter().map(|it| (&**it, format!("./claimed -a -N {it}"))));
+        }
+        if has_progress {
+            self.compile("-DNP -o looping pan.c");
+            searches.push(("progress", "./looping -l".into()));
+        }
+        searches.extend(has_accept.then(|| ("acceptance", "./plain -a".into())));
+        for (name, command) in searches {
+            let command = command + if is_fair { " -f" } else { "" };
+            found.extend(verdict(&command).map(|verdict| (name.into(), verdict)));
         }
         found
     }

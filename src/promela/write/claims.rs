@@ -1,24 +1,38 @@
-//! The programs and the claims, with the `def`s that speak of all processes at once.
+//! The programs and the claims.
 
 use rustc_hash::FxHashSet;
 
-use super::declarations::Declaration;
 use super::expressions::Scope;
+use super::observers::Observer;
 use super::term::Term;
 use super::text::Code;
 use super::{Writer, names};
+use crate::language::syntax::{Diagnostic, Span};
 use crate::promela::analyse::Process;
 use crate::promela::analyse::automaton::{Node, Role};
 use crate::promela::range::Range;
-use crate::promela::tree::Expr;
-use crate::promela::{ImportOptions, Refusal};
+use crate::promela::{ImportOptions, Refusal, Result};
 
 /// The name of the thread that can move when all processes are at valid ends.
 pub const WATCHER: &str = "valid_end";
 
-pub struct Claims {
-    pub code: Vec<Code>,
-    pub refusals: Vec<Refusal>,
+pub struct Claim {
+    /// The assumptions and the goals.
+    pub body: Vec<Code>,
+    pub observer: Observer,
+}
+
+fn program(name: &str, threads: Vec<Code>) -> [Code; 2] {
+    let body = vec![Code::block("par", None, threads)];
+    [Code::Blank, Code::block(format!("program {name}"), None, body)]
+}
+
+/// Notes the refusal, and returns the comment that stands in the place of its claim.
+fn left_out(refusal: Refusal, refusals: &mut Vec<Refusal>) -> [Code; 2] {
+    let Refusal { name, span, error } = &refusal;
+    let comment = Code::Comment(format!("`{name}` is left out: {error}."), Some(*span));
+    refusals.push(refusal);
+    [Code::Blank, comment]
 }
 
 impl<'a> Writer<'a> {
@@ -35,26 +49,6 @@ impl<'a> Writer<'a> {
         self.system.processes.iter().map(|process| self.global_scope().of(process))
     }
 
-    pub fn timeout(&'a self) -> Option<Declaration> {
-        let is_stuck = |scope: Scope<'a>| {
-            let nodes = scope.process().automaton.nodes.iter().enumerate();
-            let blocking =
-                nodes.filter(|(_, node)| node.blocks).map(|(at, _)| (at, scope.can_move(at)));
-            Term::any(
-                blocking
-                    .filter(|it| !it.1.is(true))
-                    .map(|(at, can_move)| scope.is_at_any([at]).and(&can_move.not())),
-            )
-        };
-        self.system.spec.expressions().find(|expr| **expr == Expr::Timeout)?;
-        let definition =
-            Code::added(format!("def timeout = {};", Term::all(self.scopes().map(is_stuck))));
-        Some(Declaration::if_used(
-            "timeout",
-            vec![Code::remark("No process can move, unless by a timeout."), definition],
-        ))
-    }
-
     /// Whether all processes may come to rest for good although their threads have not all ended.
     fn has_other_valid_ends(&self) -> bool {
         let processes = &self.system.processes;
@@ -62,88 +56,106 @@ impl<'a> Writer<'a> {
         let is_labelled =
             |node: &Node| node.is_valid_end && node.blocks && node.role == Role::Statement;
         let may_stay_unborn = |child: &Process| {
-            let Some((parent, _)) = child.parent else { return false };
+            let Some((parent, _)) = child.parent() else { return false };
             let parent = &processes[parent];
             let reached = parent
                 .automaton
-                .reachable(parent.automaton.first, |_, edge| edge.child != Some(child.id));
+                .reachable(parent.automaton.first, |_, edge| edge.children != [child.id]);
             parent.node_with(Role::Finished).is_some_and(|finished| reached[finished])
         };
-        let mut active = processes.iter().filter(|process| process.parent.is_none());
+        let mut active = processes.iter().filter(|process| process.is_active());
         active.all(|process| nodes(process).any(|node| node.is_valid_end))
             && (self.system.counts_processes
                 || processes.iter().flat_map(nodes).any(is_labelled)
                 || processes.iter().any(may_stay_unborn))
     }
 
-    pub fn claims(&'a self, threads: Vec<Code>, stem: &str, options: &ImportOptions) -> Claims {
-        let program = self.names.added(&format!("{stem}#program"));
-        let declare = |name: &str, threads: Vec<Code>| {
-            [
-                Code::Blank,
-                Code::block(
-                    format!("program {name}"),
-                    None,
-                    vec![Code::block("par", None, threads)],
-                ),
-            ]
-        };
-        let (mut formulas, mut refusals, mut taken) =
-            (Vec::new(), Vec::new(), FxHashSet::default());
-        for formula in &self.system.spec.formulas {
-            let name = names::take(&mut taken, &formula.name);
-            match self.clauses(formula, &name, options.fair) {
-                Ok(body) => formulas.extend([
-                    Code::Blank,
-                    Code::block(format!("claim {name} for {program}"), Some(formula.span), body),
-                ]),
-                Err(error) => {
-                    formulas.extend([
-                        Code::Blank,
-                        Code::Comment(
-                            format!("`{name}` is left out: {error}."),
-                            Some(formula.span),
-                        ),
-                    ]);
-                    refusals.push(Refusal { name, span: formula.span, error });
-                }
-            }
+    /// The claims other than `safety`, with their names and places.
+    fn further_claims(
+        &'a self,
+        taken: &mut FxHashSet<String>,
+        is_fair: bool,
+    ) -> Vec<(String, Span, Result<Claim>)> {
+        let (spec, mut claims) = (&self.system.spec, Vec::new());
+        for (number, formula) in spec.formulas.iter().enumerate() {
+            let name = names::take(taken, &formula.name);
+            let claim = self.formula(number, &name, is_fair);
+            claims.push((name, formula.span, claim));
         }
-
-        let (mut code, mut checked) = (Vec::new(), program.clone());
-        let has_formulas = refusals.len() < self.system.spec.formulas.len();
-        if has_formulas || !self.has_other_valid_ends() {
-            code.extend(declare(&program, threads.clone()));
+        if let Some(span) = spec.progress_label {
+            claims.push((names::take(taken, "progress"), span, self.progress(span, is_fair)));
         }
-        if self.has_other_valid_ends() {
-            if has_formulas {
-                checked = self.names.added(&format!("{stem}_with_ends"));
-            }
-            code.extend(declare(&checked, [threads, self.watcher()].concat()));
+        if let Some(span) = spec.accept_label {
+            claims.push((names::take(taken, "acceptance"), span, self.acceptance(span, is_fair)));
         }
-        let name = names::take(&mut taken, "safety");
-        let (heading, assumed) = (format!("claim {name} for {checked}"), self.assuming(&name, 0));
-        let meaning = Code::remark(
-            "No assertion fails, no index is out of bounds, and each end state is valid.",
-        );
-        code.extend([
-            Code::Blank,
-            meaning,
-            Code::block(heading, None, [assumed, vec![Code::added("deadlock_free;")]].concat()),
-        ]);
-        Claims { code: [code, formulas].concat(), refusals }
+        claims
     }
 
-    /// The assumptions of the claim with this name. Spin runs a formula as a process, and `_nr_pr`
-    /// counts that too.
-    pub fn assuming(&self, name: &str, count: usize) -> Vec<Code> {
+    /// All that follows the declarations, and the claims that are left out.
+    pub fn programs_and_claims(
+        &'a self,
+        stem: &str,
+        options: &ImportOptions,
+    ) -> Result<(Vec<Code>, Vec<Refusal>)> {
+        let (mut code, threads) = self.processes("")?;
+        let plain = self.names.added(&format!("{stem}#program"));
+        let (mut further, mut refusals, mut taken) = (Vec::new(), Vec::new(), FxHashSet::default());
+        let (mut is_plain_used, mut has_claims) = (false, false);
+        for (name, span, claim) in self.further_claims(&mut taken, options.fair) {
+            let Claim { body, observer } = match claim {
+                Ok(claim) => claim,
+                Err(error) => {
+                    further.extend(left_out(Refusal { name, span, error }, &mut refusals));
+                    continue;
+                }
+            };
+            let mut checked = plain.clone();
+            if !observer.is_idle() {
+                checked = self.names.added(&format!("{stem}_for_{name}"));
+                let (procs, threads) = self.observed_processes(&name, &observer)?;
+                further.extend(procs.into_iter().chain(program(&checked, threads)));
+            }
+            (is_plain_used, has_claims) = (is_plain_used || observer.is_idle(), true);
+            further.extend([
+                Code::Blank,
+                Code::block(format!("claim {name} for {checked}"), Some(span), body),
+            ]);
+        }
+
+        let name = names::take(&mut taken, "safety");
+        if is_plain_used || !self.has_other_valid_ends() {
+            code.extend(program(&plain, threads.clone()));
+        }
+        if let Some(span) = self.system.spec.trace {
+            let error = Diagnostic::new(span, "an assertion about traces is not supported");
+            if !has_claims {
+                return Err(error);
+            }
+            code.extend(left_out(Refusal { name, span, error }, &mut refusals));
+            return Ok(([code, further].concat(), refusals));
+        }
+        let mut checked = plain;
+        if self.has_other_valid_ends() {
+            if is_plain_used {
+                checked = self.names.added(&format!("{stem}_with_ends"));
+            }
+            code.extend(program(&checked, [threads, self.watcher()].concat()));
+        }
+        let body = [self.assuming(0), vec![Code::added("deadlock_free;")]].concat();
+        code.extend([
+            Code::Blank,
+            Code::remark(
+                "No assertion fails, no index is out of bounds, and each end state is valid.",
+            ),
+            Code::block(format!("claim {name} for {checked}"), None, body),
+        ]);
+        Ok(([code, further].concat(), refusals))
+    }
+
+    /// The assumption that Spin runs so many formulas. Each is a process, which `_nr_pr` counts.
+    pub fn assuming(&self, count: usize) -> Vec<Code> {
         let counted = Code::added(format!("pre {} == {count};", self.claim_variable()));
-        let counted = self.system.spec.counts_claim.then_some(counted);
-        counted
-            .into_iter()
-            .chain(self.assuming_formula(name))
-            .chain(self.assuming_monitors(name))
-            .collect()
+        Vec::from_iter(self.system.spec.counts_claim.then_some(counted))
     }
 
     fn watcher(&'a self) -> Vec<Code> {

@@ -99,11 +99,7 @@ pub fn keep_comments(lines: Vec<Line>, files: &Files, live: &BTreeSet<usize>) ->
     }
     let mut result = Vec::new();
     for (number, line) in lines.into_iter().enumerate() {
-        let comment = |text: String| Line {
-            depth: line.depth,
-            text: format!("// {text}").trim_end().into(),
-            origin: None,
-        };
+        let comment = |text: String| Line::new(line.depth, format!("// {text}").trim_end(), None);
         result.extend(before.remove(&number).into_iter().flatten().map(comment));
         result.push(line);
     }

@@ -308,13 +308,20 @@ impl<'a> Writer<'a> {
         ];
         let pids =
             Code::added(format!("var {pid}{count}: 0..{} = 0;", self.system.processes.len()));
-        vec![Declaration::if_used(at, points), Declaration::if_used(pid, vec![pids])]
+        let priority = self.priority_variable(proctype);
+        let starts = listed(processes.iter().map(|it| it.priority.to_string()).collect());
+        let priorities = Code::added(format!("var {priority}{count}: 0..255 = {starts};"));
+        vec![
+            Declaration::if_used(at, points),
+            Declaration::if_used(pid, vec![pids]),
+            Declaration::if_used(priority, vec![priorities]),
+        ]
     }
 
     fn system_variables(&self) -> Vec<Declaration> {
         let processes = &self.system.processes;
         let (count, active) =
-            (processes.len(), processes.iter().filter(|it| it.parent.is_none()).count());
+            (processes.len(), processes.iter().filter(|it| it.is_active()).count());
         let slots = self.system.channels.groups.iter().map(|group| group.ty.capacity.value).max();
         let variable = |name: String, meaning: &str, last: usize, start: usize| {
             let code = vec![
@@ -335,6 +342,7 @@ impl<'a> Writer<'a> {
             Declaration::if_used(self.timeout_variable(), timed_out),
             Declaration::if_used(self.claim_variable(), claims),
             variable("_nr_pr".into(), "How many processes exist.", count, active),
+            variable("_last".into(), "The pid of the process that has moved last.", count, 0),
             variable(
                 self.lock_variable(),
                 "Which process is in the middle of an atomic sequence, or 0.",
@@ -355,11 +363,10 @@ impl<'a> Writer<'a> {
         let points = self.system.survey.proctypes().map(|proctype| self.at_variable(proctype));
         let spares = self.system.channels.groups.iter().map(|group| self.spare_message(group));
         let others = [self.lock_variable(), self.spare_slot(), self.timeout_variable()];
-        let formulas = self.until_bookkeeping().into_iter().chain(self.monitor_bookkeeping());
         points
             .chain(spares)
             .chain(others)
-            .chain(formulas)
+            .chain(self.observed.borrow().keys().cloned())
             .chain(self.numbering_bookkeeping())
             .collect()
     }

@@ -20,6 +20,8 @@ pub struct Scope<'a> {
     pub may_time_out: bool,
     /// Whether to evaluate in the start state.
     pub at_start: bool,
+    /// Whether the only question is if the process can move.
+    pub is_probed: bool,
 }
 
 impl<'a> Writer<'a> {
@@ -31,6 +33,7 @@ impl<'a> Writer<'a> {
             is_own: false,
             may_time_out: false,
             at_start: false,
+            is_probed: false,
         }
     }
 }
@@ -90,8 +93,13 @@ impl<'a> Scope<'a> {
         }
     }
 
+    pub fn exists(&self) -> Term {
+        let absences = [Role::Unborn, Role::Gone].map(|role| self.process().node_with(role));
+        self.is_at_any(absences.into_iter().flatten()).not()
+    }
+
     pub fn process_count(&self) -> Term {
-        let active = self.writer.system.processes.iter().filter(|it| it.parent.is_none());
+        let active = self.writer.system.processes.iter().filter(|it| it.is_active());
         match (self.at_start, self.process) {
             (true, Some(process)) => Term::number(process.id as i64 + 1),
             (true, None) => Term::number(active.count() as i64),
@@ -173,6 +181,13 @@ impl<'a> Scope<'a> {
                 self.process_count().arithmetic(Op::Add, &claims)
             }
             Expr::ProcessCount => self.process_count(),
+            Expr::Last if self.at_start => Term::number(0),
+            Expr::Last => Term::atom("_last", PROCESS_COUNTS).shared(true),
+            // Wherever it would fail here, the claim is refused or does not depend on it.
+            Expr::NonProgress if self.at_start => Term::truth(true),
+            Expr::NonProgress => self.writer.non_progress(),
+            Expr::Priority => self.priority(),
+            Expr::Query(query, pid) => self.answer(*query, &self.value(pid)),
             Expr::At(remote, label) => self.remote(remote, Term::truth(false), |other| {
                 let nodes = other.process().automaton.nodes.iter().zip(0..);
                 other
@@ -190,10 +205,6 @@ impl<'a> Scope<'a> {
         let system = self.writer.system;
         let all: Vec<Scope<'a>> =
             system.of_proctype(remote.proctype).map(|it| self.of(it)).collect();
-        let exists = |other: &Scope<'_>| {
-            let absences = [Role::Unborn, Role::Gone].map(|role| other.process().node_with(role));
-            other.is_at_any(absences.into_iter().flatten()).not()
-        };
         let pid = remote.pid.as_ref().map(|pid| self.value(pid));
         let is_meant = |other: &Scope<'_>| {
             let has_pid = match &pid {
@@ -203,14 +214,14 @@ impl<'a> Scope<'a> {
                     Term::all(all.iter().filter(|it| it.process().id != other.process().id).map(
                         |rival| match rival.pid().compare(Op::Lt, &other.pid()).decided() {
                             older if older.is(false) => Term::truth(true),
-                            older => exists(rival).and(&older).not(),
+                            older => rival.exists().and(&older).not(),
                         },
                     ))
                 }
             };
             // A process that does not exist is at no label anyway.
             let is_enough = (all.len() == 1 && absent.is_boolean) || has_pid.is(false);
-            if is_enough { has_pid } else { has_pid.and(&exists(other)) }
+            if is_enough { has_pid } else { has_pid.and(&other.exists()) }
         };
         let cases = all.iter().map(|other| (is_meant(other), ask(other)));
         match absent.is_boolean {

@@ -183,6 +183,24 @@ impl<'a> Scope<'a> {
         step.stores.push((spare, empty));
     }
 
+    /// Drops all messages.
+    pub fn empty(&self, step: &mut Move, queue: &Queue<'_>) {
+        let (group, capacity) = (queue.group, queue.group.ty.capacity.value);
+        let (spare, empty) = (self.writer.spare_message(group), self.writer.empty_message(group));
+        if group.is_searched {
+            step.stores.extend((0..capacity).map(|slot| (queue.slot(slot), empty.clone())));
+            step.stores.push((queue.length().to_string(), "0".into()));
+        } else {
+            for _ in 0..capacity {
+                step.add_if(
+                    queue.is_filled(0).to_string(),
+                    format!("recv {}, {spare};", queue.path()),
+                );
+            }
+            step.add(format!("{spare} := {empty};"));
+        }
+    }
+
     /// Leaves the message in the spare variable.
     fn take_from_array(&self, step: &mut Move, queue: &Queue<'_>, receive: &Receive) {
         let (group, path, slot) = (queue.group, queue.path(), self.writer.spare_slot());

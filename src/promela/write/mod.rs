@@ -4,6 +4,7 @@ mod arithmetic;
 
 mod claims;
 mod comments;
+mod cycles;
 mod declarations;
 mod expressions;
 mod flow;
@@ -12,16 +13,20 @@ mod messages;
 mod monitors;
 mod moves;
 mod names;
+mod never;
 mod numbering;
+mod observers;
 mod points;
 mod procs;
 mod queues;
+mod reading;
 mod rendezvous;
+mod runs;
+mod scheduler;
 mod steps;
 mod structure;
 mod term;
 mod text;
-mod until;
 
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
@@ -30,10 +35,10 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::declarations::Declaration;
-use self::monitors::Monitor;
 use self::names::Names;
 use self::points::Points;
-use self::term::Term;
+pub use self::reading::{Doubt, Reading};
+use self::scheduler::Definitions;
 use self::text::{Code, Line};
 use super::analyse::{ProcessId, System};
 use super::files::Files;
@@ -52,6 +57,8 @@ pub struct Written {
     pub text: String,
     /// For each line of the text, what it comes from.
     pub origins: Vec<Option<Span>>,
+    /// For each line, what a failure there means.
+    pub readings: Vec<Option<Reading>>,
     pub refusals: Vec<Refusal>,
     /// The variables and the thread that the importer adds for its own needs.
     pub bookkeeping: BTreeSet<String>,
@@ -72,10 +79,12 @@ pub struct Writer<'a> {
     start_values: RefCell<FxHashMap<StartCell, Range>>,
     /// The locals that stand in the text of another process, or of a claim.
     shared_locals: RefCell<BTreeSet<VariableId>>,
-    /// What the formulas `p U q` and `p W q` wait for, by their names. See [`Writer::stop`].
-    ends: RefCell<IndexMap<String, Term>>,
-    /// By the name of the claim and the number of the clause.
-    monitors: RefCell<IndexMap<(String, usize), Monitor>>,
+    /// The `def`s that say which processes can move.
+    definitions: RefCell<Definitions>,
+    /// The variables of the [observers](observers), by their names.
+    observed: RefCell<IndexMap<String, Vec<Code>>>,
+    /// What each step does first, in the program that is being written.
+    observing: RefCell<Vec<Code>>,
     statements: Cell<usize>,
     /// Once this is set, the model is refused and no further expression is translated.
     has_long_term: Cell<bool>,
@@ -95,18 +104,15 @@ pub fn write(system: &System, input: &Input<'_>, files: &Files, live: &[Span]) -
         helpers: RefCell::default(),
         start_values: RefCell::default(),
         shared_locals: RefCell::default(),
-        ends: RefCell::default(),
-        monitors: RefCell::default(),
+        definitions: RefCell::default(),
+        observed: RefCell::default(),
+        observing: RefCell::default(),
         statements: Cell::new(0),
         has_long_term: Cell::new(false),
     };
     // The first attempt finds out which points the code has to ask for, and which locals are
     // shared. The second knows that from the start.
     writer.model(input)?;
-    if !writer.ends.borrow().is_empty() || !writer.monitors.borrow().is_empty() {
-        // It has also found that steps must serve a formula, which may ask for further points.
-        writer.model(input)?;
-    }
     let (code, refusals) = writer.model(input)?;
 
     let mut lines = Vec::new();
@@ -116,14 +122,23 @@ pub fn write(system: &System, input: &Input<'_>, files: &Files, live: &[Span]) -
         comments::keep_comments(lines, files, &live.iter().map(|span| span.start).collect());
     let print = |line: &Line| format!("{}{}\n", "  ".repeat(line.depth), line.text);
     let mut bookkeeping = writer.bookkeeping();
-    bookkeeping.insert(writer.names.added(claims::WATCHER));
+    bookkeeping.extend([claims::WATCHER, observers::THREAD].map(|name| writer.names.added(name)));
+    let readings = lines.iter().map(|line| line.reading).collect();
     let origins = lines.iter().map(|line| line.origin).collect();
-    Ok(Written { text: lines.iter().map(print).collect(), origins, refusals, bookkeeping })
+    Ok(Written {
+        text: lines.iter().map(print).collect(),
+        origins,
+        readings,
+        refusals,
+        bookkeeping,
+    })
 }
 
 fn heading(input: &Input<'_>) -> Vec<Code> {
     let defines = input.options.defines.iter().map(|(name, value)| format!(" -D {name}={value}"));
-    let options: String = defines.chain(input.options.fair.then(|| " --fair".into())).collect();
+    let fair = input.options.fair.then(|| " --fair".into());
+    let processes = input.options.processes.map(|count| format!(" --processes {count}"));
+    let options: String = defines.chain(fair).chain(processes).collect();
     vec![
         Code::remark(printable(&format!(
             "Written by `rgcert import {}{options}`.",
@@ -146,15 +161,9 @@ fn stem(input: &Input<'_>) -> String {
 
 impl<'a> Writer<'a> {
     fn model(&'a self, input: &Input<'_>) -> Result<(Vec<Code>, Vec<Refusal>)> {
-        self.statements.set(0);
-        let procs = self.procs();
-        if self.is_spent() {
-            let message =
-                format!("the translation exceeds the limit of {MAX_STATEMENTS} statements");
-            return Err(Diagnostic::new(self.system.spec.proctypes[0].span, message));
-        }
-        let claims = self.claims(self.threads(&procs), &stem(input), input.options);
-        let timeout = self.timeout();
+        self.definitions.take();
+        let (code, refusals) = self.programs_and_claims(&stem(input), input.options)?;
+        let definitions = self.scheduler_definitions();
         let mut declarations = self.constants_and_types();
         let variables = self.variables()?;
         if self.has_long_term.get() {
@@ -168,12 +177,22 @@ impl<'a> Writer<'a> {
         let helpers = self.helpers.borrow();
         let helpers = helpers.iter().map(|(name, code)| Declaration::if_used(name, code.clone()));
         declarations.splice(0..0, helpers.chain([Declaration::always(vec![Code::Blank])]));
-        declarations.extend(variables.into_iter().chain(timeout).chain(self.stop()));
-        declarations.extend(self.monitor_declarations());
-        let mut code: Vec<Code> =
-            procs.iter().flat_map(|it| [Code::Blank, self.declare_proc(it)]).collect();
-        code.extend(claims.code);
-        Ok(([needed(&declarations, &code), code].concat(), claims.refusals))
+        declarations
+            .extend(variables.into_iter().chain(self.observer_variables()).chain(definitions));
+        Ok(([needed(&declarations, &code), code].concat(), refusals))
+    }
+
+    /// The procs of all processes, with a suffix to their names, and the threads that run them.
+    fn processes(&'a self, suffix: &str) -> Result<(Vec<Code>, Vec<Code>)> {
+        self.statements.set(0);
+        let procs = self.procs(suffix);
+        if self.is_spent() {
+            let message =
+                format!("the translation exceeds the limit of {MAX_STATEMENTS} statements");
+            return Err(Diagnostic::new(self.system.spec.proctypes[0].span, message));
+        }
+        let code = procs.iter().flat_map(|it| [Code::Blank, self.declare_proc(it)]).collect();
+        Ok((code, self.threads(&procs)))
     }
 
     fn spend(&self, statements: usize) {

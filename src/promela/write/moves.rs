@@ -1,14 +1,13 @@
 //! What a process can do at a control point: for each way, a guard and the statements.
 
-use super::Writer;
 use super::expressions::Scope;
 use super::points::Point;
 use super::term::Term;
 use super::text::Code;
 use crate::language::syntax::Span;
+use crate::promela::analyse::ProcessId;
 use crate::promela::analyse::automaton::{Edge, NodeId};
-use crate::promela::analyse::{Process, ProcessId};
-use crate::promela::tree::{Action, Atomicity, Expr, Owner, Place, Scalar, VariableId};
+use crate::promela::tree::{Action, Atomicity, Expr, Place, Scalar, VariableId};
 
 /// A comment quotes so many characters of a statement.
 pub const LONGEST_QUOTE: usize = 70;
@@ -36,6 +35,8 @@ pub struct Move {
     pub clears: Vec<(String, String)>,
     /// The receiver, and where it goes on at once, if it is in an atomic sequence.
     pub hands_over: Option<(ProcessId, NodeId)>,
+    /// The pid that `_last` has afterwards, if the model reads that and a transition ends here.
+    pub last: Option<Term>,
     pub span: Span,
 }
 
@@ -61,6 +62,7 @@ impl Move {
             stores: Vec::new(),
             clears: Vec::new(),
             hands_over: None,
+            last: None,
             span,
         }
     }
@@ -99,31 +101,48 @@ impl Move {
 
 impl Scope<'_> {
     pub fn moves(&self, at: NodeId) -> Vec<Move> {
+        self.moves_if(at, &self.at(at).provided().and(&self.at(at).is_outranked().not()))
+    }
+
+    /// The moves, if the process is let run only while the test holds.
+    pub fn moves_if(&self, at: NodeId, is_let: &Term) -> Vec<Move> {
+        let (node, mut moves) = (&self.process().automaton.nodes[at], self.own_moves(at));
+        // Within a `d_step` nothing stops the process.
+        for one in
+            moves.iter_mut().filter(|_| !is_let.is(true) && node.atomicity != Atomicity::DStep)
+        {
+            one.guard = is_let.and(&one.guard);
+            (one.is_steady, one.blocks_by_itself) = (false, false);
+        }
+        moves
+    }
+
+    /// The moves that it could make if there were no `provided` and no priorities.
+    pub fn own_moves(&self, at: NodeId) -> Vec<Move> {
         let scope = self.at(at);
-        let (node, provided) = (&self.process().automaton.nodes[at], scope.provided());
         let mut each_edge: Vec<Vec<Move>> = Vec::new();
-        for edge in &node.edges {
-            let barring = each_edge[each_edge.len() - edge.yields_to..].iter().flatten();
+        for (number, edge) in self.process().automaton.nodes[at].edges.iter().enumerate() {
+            let barring = edge.barring(number).flat_map(|other| &each_edge[other]);
             let is_barred = Term::any(barring.map(|other| other.guard.clone()));
             let mut moves = scope.moves_of(at, edge);
             let is_alone = moves.len() == 1;
             for one in &mut moves {
                 one.is_alone = is_alone;
-                one.yields_to_all = edge.yields_to == each_edge.len();
+                one.yields_to_all = edge.barring(number).count() == number;
+                one.stores.extend(one.last.iter().map(|pid| ("_last".into(), pid.to_string())));
                 one.is_steady &= !is_barred.is_shared;
                 one.is_barred = is_barred.clone();
             }
             each_edge.push(moves);
         }
-        let mut moves = each_edge.concat();
-        // Within a `d_step` nothing stops the process.
-        for one in
-            moves.iter_mut().filter(|_| !provided.is(true) && node.atomicity != Atomicity::DStep)
-        {
-            one.guard = provided.and(&one.guard);
-            (one.is_steady, one.blocks_by_itself) = (false, false);
-        }
-        moves
+        each_edge.concat()
+    }
+
+    /// What `_last` becomes by this edge. A `d_step` changes it only when it ends.
+    pub fn last_after(&self, edge: &Edge) -> Option<Term> {
+        let is_stored =
+            self.writer.system.survey.reads_last && !self.at(edge.to).is_inside_d_step();
+        is_stored.then(|| self.pid())
     }
 
     /// Whether the process can move at this node, if it is there.
@@ -147,6 +166,7 @@ impl Scope<'_> {
     fn moves_of(&self, at: NodeId, edge: &Edge) -> Vec<Move> {
         let mut one = Move {
             holds: edge.holds,
+            last: self.last_after(edge),
             code: edge.calls.iter().map(|call| self.quotation(*call)).collect(),
             clears: self.clearing(&edge.clears),
             ..Move::new(at.into(), edge.to, edge.span)
@@ -176,15 +196,9 @@ impl Scope<'_> {
             Action::Select(place, ends) => {
                 one.stores.push((self.target(place), self.selection(place, ends)))
             }
-            Action::Run { arguments, result, .. } => {
-                self.run(&mut one, edge, arguments, result.as_ref())
-            }
-            Action::Exit => {
-                one = one.guarded(self.process_count().equals(&self.pid().plus(1)));
-                one.code.push(Code::remark("A process is removed once all younger ones are."));
-                one.stores.push(("_nr_pr".into(), "_nr_pr - 1".into()));
-                one.stores.extend(self.removing_channels());
-            }
+            Action::SetPriority { pid, value } => self.set_priority(&mut one, pid.as_ref(), value),
+            Action::Run { .. } => return self.runs(&one, edge),
+            Action::Exit => one = self.exit(&one),
         }
         vec![one]
     }
@@ -218,77 +232,5 @@ impl Scope<'_> {
             )
         };
         variables.iter().flat_map(|variable| self.spec().cells(*variable)).map(zero).collect()
-    }
-
-    fn run(&self, step: &mut Move, edge: &Edge, arguments: &[Expr], result: Option<&Place>) {
-        let (system, spec) = (self.writer.system, self.spec());
-        let process = &system.processes[edge.child.expect("each `run` has its process")];
-        let child = Scope { may_time_out: false, ..self.of(process) };
-        let given = self.writer.given_by_run(process);
-        step.code.push(self.quotation(edge.span));
-        for (cell, argument) in spec.parameter_cells(process.proctype).iter().zip(arguments) {
-            if given.contains(&cell.root()) {
-                step.stores.push((
-                    child.target(cell),
-                    self.stored(argument, spec.scalar(cell)).to_string(),
-                ));
-            } else if self.may_fault(argument) {
-                let argument = self.value(argument);
-                step.code.push(Code::Simple(
-                    format!("assert {};", argument.equals(&argument)),
-                    Some(step.span),
-                ));
-            }
-        }
-        if system.counts_processes {
-            let pid = process.pid.is_none().then(|| (child.pid().to_string(), "_nr_pr".into()));
-            step.stores.extend(pid.into_iter().chain([("_nr_pr".into(), "_nr_pr + 1".into())]));
-        }
-        step.stores.extend(child.making_channels());
-        for local in given.iter().filter(|it| !spec[process.proctype].parameters.contains(it)) {
-            step.settle();
-            let store = |cell: Place| (child.target(&cell), child.start_value(&cell).to_string());
-            step.stores.extend(spec.cells(*local).into_iter().map(store));
-        }
-        if let Some(place) = result {
-            step.settle();
-            step.stores.push((
-                self.target(place),
-                self.writer.stored(&child.pid(), spec.scalar(place)).to_string(),
-            ));
-        }
-        let spent: Vec<_> =
-            given.into_iter().filter(|it| process.dead_at_start.contains(it)).collect();
-        step.stores.extend(child.clearing(&spent));
-        step.stores.extend(child.moving(process.start.into(), process.automaton.first.into()));
-    }
-
-    fn may_fault(&self, expr: &Expr) -> bool {
-        let fixed = &self.writer.system.survey.fixed_channels;
-        self.at.is_none_or(|at| self.process().facts[at].may_fault(self.spec(), fixed, expr))
-    }
-}
-
-impl Writer<'_> {
-    /// The locals that get their first values from the `run`, and not from their declarations.
-    pub fn given_by_run(&self, process: &Process) -> Vec<VariableId> {
-        let spec = &self.system.spec;
-        let locals = || spec.owned_by(Owner::Local(process.proctype));
-        let read: Vec<_> =
-            locals().flat_map(|it| spec[it].start.values()).flat_map(Expr::variables).collect();
-        let is_given = |local: &VariableId| {
-            let (values, is_dead) =
-                (spec[*local].start.values(), process.dead_at_start.contains(local));
-            let gets_numbers = self.system.numbers_channels
-                && !self.system.survey.fixed_channels.contains(local)
-                && self.system.channels.groups.iter().any(|group| group.root == *local);
-            let is_computed = gets_numbers || !values.iter().all(|value| value.value().is_some());
-            let is_parameter = spec[process.proctype].parameters.contains(local);
-            match is_dead {
-                true => is_computed || read.contains(local),
-                false => (is_computed || is_parameter) && !process.constants.contains_key(local),
-            }
-        };
-        locals().filter(|_| process.parent.is_some()).filter(is_given).collect()
     }
 }

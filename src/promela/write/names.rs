@@ -9,7 +9,8 @@ use crate::promela::tree::{Owner, ProctypeId, Spec, VariableId};
 /// The words of `.rg` that cannot be names, or would lose their meaning beside such a name.
 const KEYWORDS: &str = "assert atomic await cjump claim const else enum exists false for forall if \
     in jump par proc program skip then thread true var wait while any bool break changes choose \
-    continue head hint int keeps len loop old queue recv region return send set sum when _nth";
+    continue head hint int keeps len loop old queue recv region return send set sum when _nth \
+    always eventually until";
 
 pub struct Names {
     variables: Vec<String>,

@@ -18,7 +18,7 @@ use crate::promela::analyse::automaton::{Automaton, Edge, Node, NodeId, Role};
 use crate::promela::analyse::{Process, System};
 use crate::promela::files::Files;
 use crate::promela::range::Range;
-use crate::promela::tree::{Action, Expr, ProctypeId};
+use crate::promela::tree::{Action, ProctypeId};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Point {
@@ -74,10 +74,11 @@ impl Points {
         let mut watched: BTreeSet<NodeId> =
             hubs.values().flat_map(|hub| &hub.members).copied().collect();
 
-        let times_out = system.spec.expressions().any(|expr| *expr == Expr::Timeout);
+        let watches_blocking = system.watches_blocking();
         for (at, node) in automaton.nodes.iter().enumerate() {
             if system.is_labelled_for_others(process, at)
-                || (times_out && node.blocks)
+                || (watches_blocking && node.blocks)
+                || system.survey.reads_pc_value
                 || node.role == Role::Gone
             {
                 watched.insert(at);
@@ -112,6 +113,7 @@ pub fn taken_along<'a>(
 ) -> impl Iterator<Item = (NodeId, &'a Edge)> {
     let is_unseen = system.survey.watched_labels.is_empty()
         && system.survey.watched_locals.is_empty()
+        && !(system.survey.reads_last || system.survey.reads_pc_value)
         && system.spec[process.proctype].provided.is_none()
         && matches!(receive.action, Action::Receive(_));
     let next = move |before: &Edge| {

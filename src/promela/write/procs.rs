@@ -16,7 +16,7 @@ impl Scope<'_> {
     fn body(&self) -> Vec<Code> {
         let nodes = &self.process().automaton.nodes;
         let mut vertices: Vec<Vertex> = (0..nodes.len()).map(|at| Vertex::end(at.into())).collect();
-        let entry = self.points().representative(self.process().start);
+        let mut entry = self.points().representative(self.process().start);
         let (mut seen, mut pending) = (vec![false; nodes.len()], vec![entry]);
         while let Some(at) = pending.pop().filter(|_| !self.writer.is_spent()) {
             if !std::mem::replace(&mut seen[at], true) {
@@ -24,11 +24,18 @@ impl Scope<'_> {
                 pending.extend(vertices[at].arms.iter().flat_map(|arm| &arm.targets));
             }
         }
+        // A process that does not exist should take no steps: not to enter a loop, and not even to
+        // declare its locals. So one in a pool waits before its loop, and again at the end of it.
+        let is_left = vertices[entry].arms.iter().all(|arm| !arm.targets.contains(&entry));
+        if self.process().is_pooled() && is_left && !self.writer.is_spent() {
+            vertices.push(self.vertex(entry));
+            entry = nodes.len();
+        }
         let mut code = self.print(&vertices, entry);
-        // A process that does not exist yet should take no steps, not even to declare its locals.
-        let is_born = self.process().parent.is_some()
-            && matches!(code[..], [Code::Comment(..), Code::Simple(..), ..]);
-        let at = if is_born { 2 } else { 0 };
+        let first = code.iter().take_while(|it| it.is_comment()).count();
+        let is_born =
+            !self.process().is_active() && matches!(code.get(first), Some(Code::Simple(..)));
+        let at = if is_born { first + 1 } else { 0 };
         let locals = self.writer.private_locals(self.process(), &code);
         code.splice(at..at, locals);
         code
@@ -123,7 +130,7 @@ pub struct Proc<'a> {
 
 impl<'a> Writer<'a> {
     /// Processes of a proctype share a proc if their code comes out the same.
-    pub fn procs(&'a self) -> Vec<Proc<'a>> {
+    pub fn procs(&'a self, suffix: &str) -> Vec<Proc<'a>> {
         let mut procs: Vec<Proc<'a>> = Vec::new();
         for process in self.system.survey.proctypes().flat_map(|it| self.system.of_proctype(it)) {
             let body =
@@ -136,10 +143,10 @@ impl<'a> Writer<'a> {
                 continue;
             }
             let name = self.names.proctype(process.proctype);
-            let name = if process.nth == 0 {
-                name.into()
-            } else {
-                self.names.added(&format!("{name}_{}", process.nth))
+            let name = match process.nth {
+                0 if suffix.is_empty() => name.into(),
+                0 => self.names.added(&format!("{name}{suffix}")),
+                nth => self.names.added(&format!("{name}_{nth}{suffix}")),
             };
             let words: Vec<&str> = body.iter().flat_map(Code::words).collect();
             let names = self.constants(process).into_iter().map(|(name, _)| name);

@@ -133,13 +133,25 @@ impl<'a> Scope<'a> {
         number.within(range)
     }
 
+    fn queue(&self, group: &'a Group, offset: Term) -> Queue<'a> {
+        let index = if group.count() > 1 { format!("[{offset}]") } else { String::new() };
+        Queue { group, name: self.writer.queue_name(group), index, scope: *self }
+    }
+
+    /// The buffered channels that the process declares.
+    pub fn own_queues(&self) -> Vec<Queue<'a>> {
+        let groups = self.writer.system.channels.groups.iter();
+        let own = groups.filter(|it| !it.is_rendezvous() && it.owners.contains(&self.process().id));
+        let queues = |group: &'a Group| {
+            let indices = (0..group.cells.len() as i64).map(Term::number);
+            indices.map(move |index| self.queue(group, self.offset(group, &index)))
+        };
+        own.flat_map(queues).collect()
+    }
+
     pub fn channel(&self, expr: &Expr) -> Channel<'a> {
         let Expr::Read(place) = expr else { unreachable!("the parser asks for a variable") };
         let system = self.writer.system;
-        let queue = |group: &'a Group, offset: Term| {
-            let index = if group.count() > 1 { format!("[{offset}]") } else { String::new() };
-            Queue { group, name: self.writer.queue_name(group), index, scope: *self }
-        };
         let mut ids = match (self.process, self.at, self.spec()[place.root()].owner) {
             (Some(process), Some(at), _) => system.channels_of(process, at, expr),
             (Some(process), _, Owner::Local(_)) => system.channels.held_in(Some(process.id), place),
@@ -150,7 +162,7 @@ impl<'a> Scope<'a> {
             return Channel {
                 value: self.value_at(place, &index),
                 ids,
-                queues: vec![(is_valid, queue(group, self.offset(group, &index)))],
+                queues: vec![(is_valid, self.queue(group, self.offset(group, &index)))],
                 is_gone: Term::truth(false),
                 is_fixed: true,
             };
@@ -168,7 +180,7 @@ impl<'a> Scope<'a> {
         let case = |group: &'a Group| {
             let is_it = self.has_number(group, &value);
             let is_it = is_it.unwrap_or_else(|| id.is_between(group.first, group.ids().end - 1));
-            (is_it, queue(group, id.plus(-group.first)))
+            (is_it, self.queue(group, id.plus(-group.first)))
         };
         Channel { queues: possible.map(case).collect(), value, ids, is_gone, is_fixed: false }
     }

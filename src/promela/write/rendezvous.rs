@@ -28,7 +28,9 @@ impl Scope<'_> {
         };
         let mut moves = Vec::new();
         for other in system.processes.iter().filter(|other| other.id != self.process().id) {
-            for (at, edge) in other.automaton.edges() {
+            // The receives so far that can meet it: the node, the number of the edge, and the test.
+            let mut rivals: Vec<(NodeId, usize, Term)> = Vec::new();
+            for (at, number, edge) in other.automaton.numbered_edges() {
                 let Action::Receive(receive) = &edge.action else { continue };
                 let receiver = Scope { may_time_out: false, ..self.of(other).at(at) };
                 let theirs = receiver.channel(&receive.channel);
@@ -48,7 +50,11 @@ impl Scope<'_> {
                 }
                 let is_ready =
                     [is_rendezvous.clone(), receiver.is_at_any([at]), receiver.provided()];
-                let can_meet = Term::all(is_ready.into_iter().chain(tests));
+                let is_willing = Term::all(is_ready.into_iter().chain(tests));
+                // In the middle of a rendezvous, no escape can be taken but another receive.
+                let escapes = rivals.iter().filter(|it| it.0 == at && it.1 < edge.escapes);
+                let can_meet = Term::any(escapes.map(|it| it.2.clone())).not().and(&is_willing);
+                rivals.push((at, number, is_willing));
                 if receive.fits(types.len()) {
                     let mut meeting = base.guarded(can_meet);
                     receiver.check_old_indices(&mut meeting, edge, receive);
@@ -88,6 +94,7 @@ impl Scope<'_> {
     /// The receiver moves on. The sender's atomic sequence ends here.
     fn follow(&self, step: &mut Move, from: NodeId, edge: &Edge) {
         step.stores.extend(self.clearing(&edge.clears));
+        step.last = self.last_after(edge).or(step.last.take());
         let mut edge = edge;
         for (at, next) in taken_along(self.writer.system, self.process(), &self.points().cuts, edge)
         {

@@ -94,11 +94,10 @@ impl Scope<'_> {
         self.nth().plus(1 + before as i64)
     }
 
-    /// Whether no other process is in the middle of an atomic sequence, and no formula has ended.
+    /// Whether no other process is in the middle of an atomic sequence.
     pub fn may_move(&self, may_hold_lock: bool) -> Term {
         let is_own = may_hold_lock.then(|| self.lock().equals(&self.lock_number()));
-        let is_free = Term::any([self.writer.is_unlocked()].into_iter().chain(is_own));
-        is_free.and(&self.writer.goes_on())
+        Term::any([self.writer.is_unlocked()].into_iter().chain(is_own))
     }
 
     fn unlocking(&self) -> Code {
@@ -116,11 +115,10 @@ impl Scope<'_> {
         ))
     }
 
-    /// Lets the monitors see the state before this code, if that does anything.
-    fn monitor(&self, code: &mut Vec<Code>) {
-        if let Some(first) = code.iter().position(|code| !code.is_comment()) {
-            code.splice(first..first, self.writer.monitoring());
-        }
+    /// Lets the observer see the state before this code.
+    fn observe(&self, code: &mut Vec<Code>) {
+        let first = code.iter().take_while(|code| code.is_comment()).count();
+        code.splice(first..first, self.writer.observing.borrow().iter().cloned());
     }
 
     /// The step that waits for `gate` and one of the node's moves.
@@ -129,7 +127,7 @@ impl Scope<'_> {
         let first = builder.branching(Point::Passing(0), node, moves);
         let (is_choice, mut step) = (first.is_choice, builder.finish(first));
         step.code.splice(0..0, may_hold_lock.then(|| self.unlocking()));
-        self.monitor(&mut step.code);
+        self.observe(&mut step.code);
         let span = if let [only] = moves { only.span } else { node.span };
         Step { code: as_one_step(step.code, moves, &gate, is_choice, span), ..step }
     }
@@ -171,7 +169,7 @@ impl Scope<'_> {
             false => format!("await {}", Term::any([can_move, idles])),
         };
         let mut step = builder.finish(Vertex { arms, ..Vertex::end(Point::Passing(0)) });
-        self.monitor(&mut step.code);
+        self.observe(&mut step.code);
         Step { code: vec![Code::block(heading, span, step.code)], ..step }
     }
 }

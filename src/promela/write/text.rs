@@ -1,5 +1,6 @@
 //! `.rg` code as nested text, each piece with the Promela text that it comes from.
 
+use super::Reading;
 use crate::language::syntax::Span;
 
 const WIDTH: usize = 100;
@@ -8,6 +9,8 @@ const WIDTH: usize = 100;
 pub enum Code {
     /// A declaration, or a statement that is one step.
     Simple(String, Option<Span>),
+    /// A goal or an assertion, and what its failure means.
+    Check(String, Span, Reading),
     Comment(String, Option<Span>),
     /// Blocks with their headings, in one statement: `if c { } else { }`.
     Blocks(Vec<Block>),
@@ -25,6 +28,13 @@ pub struct Line {
     pub depth: usize,
     pub text: String,
     pub origin: Option<Span>,
+    pub reading: Option<Reading>,
+}
+
+impl Line {
+    pub fn new(depth: usize, text: impl Into<String>, origin: Option<Span>) -> Line {
+        Line { depth, text: text.into(), origin, reading: None }
+    }
 }
 
 impl Block {
@@ -68,7 +78,7 @@ impl Code {
     /// The names in it, outside comments.
     pub fn words(&self) -> Vec<&str> {
         match self {
-            Code::Simple(text, _) => words(text).collect(),
+            Code::Simple(text, _) | Code::Check(text, ..) => words(text).collect(),
             Code::Blocks(blocks) => (blocks.iter())
                 .flat_map(|it| words(&it.heading).chain(it.body.iter().flat_map(Code::words)))
                 .collect(),
@@ -85,10 +95,15 @@ pub fn lay_out(code: &[Code], depth: usize, lines: &mut Vec<Line>) {
     for piece in code {
         match piece {
             Code::Simple(text, origin) => push_wrapped(text, depth, *origin, lines),
-            Code::Comment(text, origin) => {
-                lines.push(Line { depth, text: format!("// {text}"), origin: *origin });
+            Code::Check(text, origin, reading) => {
+                let first = lines.len();
+                push_wrapped(text, depth, Some(*origin), lines);
+                lines[first..].iter_mut().for_each(|line| line.reading = Some(*reading));
             }
-            Code::Blank => lines.push(Line { depth: 0, text: String::new(), origin: None }),
+            Code::Comment(text, origin) => {
+                lines.push(Line::new(depth, format!("// {text}"), *origin));
+            }
+            Code::Blank => lines.push(Line::new(0, "", None)),
             Code::Blocks(blocks) => lay_out_blocks(blocks, depth, lines),
         }
     }
@@ -99,7 +114,7 @@ fn lay_out_blocks(blocks: &[Block], depth: usize, lines: &mut Vec<Line>) {
         && let Some((text, origin)) =
             only.on_one_line().filter(|it| 2 * depth + it.0.len() <= WIDTH)
     {
-        lines.push(Line { depth, text, origin });
+        lines.push(Line::new(depth, text, origin));
         return;
     }
     for (number, block) in blocks.iter().enumerate() {
@@ -107,7 +122,7 @@ fn lay_out_blocks(blocks: &[Block], depth: usize, lines: &mut Vec<Line>) {
         push_wrapped(&format!("{closing}{} {{", block.heading), depth, block.origin, lines);
         lay_out(&block.body, depth + 1, lines);
     }
-    lines.push(Line { depth, text: "}".into(), origin: None });
+    lines.push(Line::new(depth, "}", None));
 }
 
 /// Breaks a long line before a loose operator or after a comma, as far outside parentheses as it
@@ -117,10 +132,10 @@ fn push_wrapped(mut text: &str, depth: usize, origin: Option<Span>, lines: &mut 
     loop {
         let room = WIDTH.saturating_sub(2 * indent).max(WIDTH / 2);
         let Some(at) = best_break(text, room) else { break };
-        lines.push(Line { depth: indent, text: text[..at].into(), origin });
+        lines.push(Line::new(indent, &text[..at], origin));
         (text, indent) = (&text[at + 1..], depth + 2);
     }
-    lines.push(Line { depth: indent, text: text.into(), origin });
+    lines.push(Line::new(indent, text, origin));
 }
 
 fn best_break(text: &str, room: usize) -> Option<usize> {

@@ -9,11 +9,14 @@ use super::values::define;
 use crate::evidence::import_file;
 use crate::input::read_model;
 use crate::language::syntax::printable;
-use crate::promela::ImportOptions;
+use crate::promela::{Doubt, ImportOptions};
 use crate::{Error, Options, Session};
 
 /// The usual endings of the names of Promela files.
 const EXTENSIONS: [&str; 6] = ["pml", "prom", "promela", "spin", "pm", "pr"];
+
+/// The later guesses at the number of processes. A model can grow with the square of that number.
+const GUESSES: [u8; 6] = [4, 6, 9, 14, 21, 32];
 
 #[derive(Args)]
 pub struct Import {
@@ -32,6 +35,10 @@ pub struct Reading {
     /// Let Promela's formulas assume weak fairness, as Spin's -f does
     #[arg(long)]
     fair: bool,
+    /// How many processes of a Promela proctype may exist at once, where the text does not bound
+    /// that [default: a guess]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..))]
+    processes: Option<u8>,
 }
 
 fn is_promela(file: &Path) -> bool {
@@ -54,13 +61,16 @@ impl Reading {
             let (name, value) = text.split_once('=').unwrap_or((text, "1"));
             (name.trim().into(), value.trim().into())
         };
-        ImportOptions { defines: self.defines.iter().map(split).collect(), fair: self.fair }
+        let defines = self.defines.iter().map(split).collect();
+        ImportOptions { defines, fair: self.fair, processes: self.processes }
     }
 
     /// The constants of a `.rg` model.
     pub fn constants(&self) -> Result<Vec<(String, String)>, Error> {
-        if self.fair {
-            return Err(Error::Usage("--fair is for Promela, and this is no .pml file".into()));
+        if let Some(option) =
+            self.fair.then_some("--fair").or(self.processes.map(|_| "--processes"))
+        {
+            return Err(Error::Usage(format!("{option} is for Promela, and this is no .pml file")));
         }
         let constant = |text: &String| {
             define(text).map_err(|advice| Error::Usage(format!("-D {text:?}: {advice}")))
@@ -93,23 +103,39 @@ pub fn prove(
     is_on_stdin: bool,
     reading: &Reading,
     mut options: Options,
-    search: impl FnOnce(&str, &[u8], &Options) -> Result<Session, Error>,
+    search: impl Fn(&str, &[u8], &Options) -> Result<Session, Error>,
 ) -> Result<Session, Error> {
     if is_on_stdin || !is_promela(file) {
         options.defines = reading.constants()?;
         let bytes = read_model(if is_on_stdin { "/dev/stdin".as_ref() } else { file })?;
         return search(&file.to_string_lossy(), &bytes, &options);
     }
-    let (import, origin, sources) = import_file(file, &reading.for_promela())?;
+    let mut importing = reading.for_promela();
+    let mut imported = import_file(file, &importing)?;
     let wanted = options.claims.clone();
-    options.claims.retain(|name| !origin.refused.contains(name));
-    if let Some(refusal) = wanted.iter().find_map(|name| import.refusal(name, "error"))
-        && options.claims.is_empty()
-    {
-        return Err(Error::Model(refusal));
+    loop {
+        let (import, origin, sources) = imported;
+        options.claims = wanted.iter().filter(|it| !origin.refused.contains(it)).cloned().collect();
+        if let Some(refusal) = wanted.iter().find_map(|name| import.refusal(name, "error"))
+            && options.claims.is_empty()
+        {
+            return Err(Error::Model(refusal));
+        }
+        let session = search(&file.to_string_lossy(), import.text().as_bytes(), &options)?;
+        // A guess at the number of processes is raised while it proves too small.
+        let mut doubts = session.claims().iter().filter_map(|claim| import.doubt(claim));
+        if doubts.any(|(doubt, _)| matches!(doubt, Doubt::Processes(_)))
+            && reading.processes.is_none()
+            && let Some(guess) = GUESSES.into_iter().find(|guess| *guess > importing.pool_size())
+        {
+            importing.processes = Some(guess);
+            if let Ok(larger) = import_file(file, &importing) {
+                imported = larger;
+                continue;
+            }
+        }
+        let is_wanted = |name: &str| wanted.is_empty() || wanted.iter().any(|it| it == name);
+        let claims = import.retell(session.claims(), is_wanted);
+        return Ok(session.imported(origin, sources, claims));
     }
-    let session = search(&file.to_string_lossy(), import.text().as_bytes(), &options)?;
-    let is_wanted = |name: &str| wanted.is_empty() || wanted.iter().any(|it| it == name);
-    let claims = import.retell(session.claims(), is_wanted);
-    Ok(session.imported(origin, sources, claims))
 }
