@@ -63,7 +63,7 @@ pub struct Refutation {
 pub enum Reduced {
     /// With the kernel's time for the obligations of the derived claims.
     Proved(Linked, Duration),
-    Refuted(Refutation),
+    Refuted(Box<Refutation>),
     /// With the reason.
     Vacuous(String),
     Unknown(String),
@@ -121,7 +121,7 @@ pub fn decide(
                     return Ok(match reduction.map_back(&failure, source) {
                         Ok(mut refutation) => {
                             refutation.story.failure.insert_str(0, &prefix);
-                            Reduced::Refuted(refutation)
+                            Reduced::Refuted(refutation.into())
                         }
                         Err(reason) => Reduced::Inconclusive(prefix + &reason),
                     });

@@ -23,7 +23,7 @@ pub struct Cell {
 #[derive(Clone, Debug)]
 pub struct View {
     pub cells: Vec<Cell>,
-    pub loose: Loose,
+    pub loose: Box<Loose>,
     slots: FxHashMap<Var, usize>,
 }
 
@@ -168,7 +168,7 @@ impl View {
         }
         cells.retain(|cell| cell.hidden_at.len() <= graph.exit(cell.thread));
         let slots = cells.iter().enumerate().map(|(slot, cell)| (cell.var, slot)).collect();
-        View { cells, loose, slots }
+        View { cells, loose: loose.into(), slots }
     }
 
     pub(super) fn slot(&self, var: Var) -> Option<usize> {

@@ -128,7 +128,7 @@ fn case(number: u64) -> Option<(String, bool)> {
     );
 
     let model = load(&format!("{DECLARATIONS}{head} }}"), &[]).unwrap();
-    let claim = property(&model);
+    let claim = property(&model, 0);
     let graph = Explored::new(&model, claim).filter(|graph| graph.configs.len() < 300)?;
     let operators = |at: usize, label: usize| formula.operators(graph.state(at), label);
     let bit = |label: usize, number: usize| label >> number & 1 == 1;

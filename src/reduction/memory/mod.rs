@@ -55,9 +55,9 @@ pub fn decide<'a>(
                 continue;
             }
             reduced = match search.lengthen(Some(index), budget)? {
-                Reduced::Refuted(Refutation { story, theories }) if !theories.is_empty() => {
-                    linked.theories.splice(0..0, theories);
-                    witnesses.push(story);
+                Reduced::Refuted(found) if !found.theories.is_empty() => {
+                    linked.theories.splice(0..0, found.theories);
+                    witnesses.push(found.story);
                     continue;
                 }
                 Reduced::Refuted(_) => {
@@ -65,7 +65,7 @@ pub fn decide<'a>(
                 }
                 Reduced::Proved(denial, _) => {
                     let story = Story::unreachable(source, clause);
-                    Reduced::Refuted(Refutation { story, theories: denial.theories })
+                    Reduced::Refuted(Refutation { story, theories: denial.theories }.into())
                 }
                 open => open,
             };

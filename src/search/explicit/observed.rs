@@ -54,6 +54,9 @@ pub struct Passage {
     pub letter: Option<usize>,
 }
 
+/// The steps that are taken, and the values that they lead to.
+type Successor = (Vec<Taken>, Vec<i64>);
+
 pub struct Observed<'a> {
     system: &'a System<'a>,
     budget: &'a Budget,
@@ -200,8 +203,7 @@ impl<'a> Observed<'a> {
         self.machine.is_finished(&self.memory)
     }
 
-    /// The steps from a state, each with the values that it leads to.
-    fn successors(&mut self, state: usize) -> Result<Vec<(Vec<Taken>, Vec<i64>)>, GiveUp> {
+    fn successors(&mut self, state: usize) -> Result<Vec<Successor>, GiveUp> {
         self.load(state);
         let (slots, mut found, mut failure) = (self.system.vars.len(), Vec::new(), None);
         let visit = |memory: &Memory, trail: &[Taken], outcome| match outcome {

@@ -67,7 +67,9 @@ pub fn decide(
             let progress = Progress::new(relation, shown, lost.has_finished);
             let theories = refutation(subject, second, relation, progress, &lost, &replay, notes);
             notes.run = Some(subject.run(claim, lost.trace));
-            Ok(Reduced::Refuted(Refutation { story, theories: theories.unwrap_or_default() }))
+            Ok(Reduced::Refuted(
+                Refutation { story, theories: theories.unwrap_or_default() }.into(),
+            ))
         }
     }
 }

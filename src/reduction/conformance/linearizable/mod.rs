@@ -69,7 +69,7 @@ pub fn decide(
                 theories::refutation(subject, claim, &mut object, &history, &lost.trace, &replay)?;
             let story = story::story(&mut object, &history, &replay, source)?;
             notes.run = Some(subject.run(claim, lost.trace));
-            Ok(Reduced::Refuted(Refutation { story, theories }))
+            Ok(Reduced::Refuted(Refutation { story, theories }.into()))
         }
     }
 }

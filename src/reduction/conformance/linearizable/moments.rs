@@ -149,7 +149,8 @@ impl Game {
         let (state, mut calls) = self.ledgers[ledger].clone();
         match event {
             Some(Event { caller, is_return: true, values, .. }) => {
-                if calls.remove(&caller).and_then(|call| call.result) != Some(values) {
+                let result = calls.remove(&caller).and_then(|call| call.result);
+                if result != Some(values) {
                     return Ok(Vec::new());
                 }
             }
