@@ -11,8 +11,8 @@ use crate::language::logic::{Sort, Time};
 use crate::language::syntax::Span;
 use crate::language::syntax::tree::{self, Name};
 use crate::language::typed::{
-    Bound, Expr, Guard, Hole, Kind, Proc, ProcId, Role, Scalar, Signals, Spec, Stmt, StmtKind,
-    Variable, VariableId, Wording, all_of,
+    Bound, Expr, Guard, Hole, Kind, Proc, ProcId, Scalar, Signals, Spec, Stmt, StmtKind,
+    VariableId, Wording, all_of,
 };
 
 fn mentions(expressions: &[Expr], bound: &Bound) -> bool {
@@ -191,18 +191,7 @@ impl<'a> Checker<'a> {
 
     /// A hidden flag that belongs to no thread. No name of the source has three primes in a row.
     fn signal(&mut self, name: &str, span: Span) -> VariableId {
-        self.model.variables.push(Variable {
-            name: format!("calls'''{name}"),
-            pattern: format!("calls.{name}"),
-            ty: Scalar::Bool,
-            dimensions: Vec::new(),
-            init: Some(Expr::bool(false)),
-            role: Role::Hidden,
-            queue: None,
-            span,
-            type_span: span,
-            init_span: span,
-        });
-        VariableId(self.model.variables.len() - 1)
+        let names = [format!("calls'''{name}"), format!("calls.{name}")];
+        self.new_helper(names, Scalar::Bool, Vec::new(), span)
     }
 }

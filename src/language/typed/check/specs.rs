@@ -13,8 +13,8 @@ use crate::language::logic::Op;
 use crate::language::syntax::Span;
 use crate::language::syntax::tree::{self, ClauseKind, Declaration, DeclarationKind, ExprKind};
 use crate::language::typed::{
-    Call, Case, Claim, ClaimKind, Clause, Expr, Fairness, Goal, Guard, Kind, ProcId, Property,
-    Scalar, Spec, Stmt, StmtKind, VariableId,
+    Call, Case, Claim, ClaimKind, Clause, Expr, Goal, Guard, Kind, ProcId, Property, Scalar, Spec,
+    Stmt, StmtKind, VariableId,
 };
 
 #[derive(Default)]
@@ -26,19 +26,6 @@ pub struct SpecsSoFar<'a> {
     cases: FxHashMap<&'a str, Vec<Case>>,
     /// From then on only unused procs are checked, with guesses for their arguments' types.
     are_complete: bool,
-}
-
-fn about(program: usize) -> Property {
-    Property {
-        program,
-        pre: Vec::new(),
-        rely: Vec::new(),
-        fairness: Fairness::Strong,
-        goals: Vec::new(),
-        hints: Vec::new(),
-        transfer: None,
-        conformance: None,
-    }
 }
 
 fn clause<T>(content: T, span: Span) -> Clause<T> {
@@ -202,7 +189,7 @@ impl<'a> Checker<'a> {
             let guard = |formula| Guard::total(self.model.at_call(&call, formula));
             clauses.iter().map(|(formula, span)| clause(guard(formula), *span)).collect()
         };
-        let mut property = about(self.model.programs.len() - 1);
+        let mut property = Property::about(self.model.programs.len() - 1);
         (property.pre, property.rely) = (guards(&spec.pre), guards(&spec.rely));
         for Clause { content, span, .. } in guards(&spec.guarantee) {
             property.goals.push(clause(Goal::Guarantee(content, Expr::bool(true)), span));
@@ -241,7 +228,7 @@ impl<'a> Checker<'a> {
                 self.locals.main_thread();
                 let program = self.named(&format!("{}'0", proc.name.text), span, Stmt::skip(span));
                 self.model.programs.push(program);
-                about(self.model.programs.len() - 1)
+                Property::about(self.model.programs.len() - 1)
             }
         };
         self.model.specs.cases.insert(self.model.claims.len(), cases);
