@@ -141,7 +141,8 @@ fn compare_random_models(first: u64, wanted: usize, with_formulas: u64, search: 
 #[test]
 fn random_models_behave_as_in_spin() {
     if has_spin("random_models_behave_as_in_spin") {
-        compare_random_models(0, 40, WITH_FORMULAS, &Options::default());
+        let search = Options { timeout: Duration::from_secs(2), ..Options::default() };
+        compare_random_models(0, 40, WITH_FORMULAS, &search);
     }
 }
 
