@@ -9,6 +9,9 @@ use super::program::{Place, Program, Statement, Term};
 /// `x`, `y`, `a[0]` and `a[1]`, and then the locals of each thread.
 pub type Valuation = Vec<u8>;
 
+/// Each with its address and its value.
+type Stores = Vec<(usize, u8)>;
+
 /// What claims can see of a program.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Behaviour {
@@ -87,10 +90,7 @@ impl Evaluation<'_> {
     }
 
     /// The stores of a statement, or the branch of an `if`.
-    fn outcome(
-        &mut self,
-        statement: &Statement,
-    ) -> Result<(Vec<(usize, u8)>, Option<usize>), usize> {
+    fn outcome(&mut self, statement: &Statement) -> Result<(Stores, Option<usize>), usize> {
         let mut stores = Vec::new();
         match statement {
             Statement::Assign(all) => {
