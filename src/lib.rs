@@ -50,6 +50,7 @@ mod tools;
 #[cfg(test)]
 mod oracles;
 
+pub use certificate::{BreakingStep, Impasse};
 pub use error::Error;
 pub use evidence::{ClaimReport, Requirement, Session, Verdict, Verified, check, package, verify};
 pub use explain::story::{Binding, Step, Story};

@@ -60,6 +60,10 @@ lemma tally_at_two:
   "(lo \<le> x \<and> x \<le> hi) \<and> (lo \<le> y \<and> y \<le> hi) \<and> x \<noteq> y \<and> P x \<and> P y \<longrightarrow> 2 \<le> tally lo hi P"
   using tally_at_least[of "{x, y}" lo hi P] by auto
 
+lemma tally_misses_two:
+  "(lo \<le> x \<and> x \<le> hi) \<and> (lo \<le> y \<and> y \<le> hi) \<and> x \<noteq> y \<and> \<not> P x \<and> \<not> P y \<longrightarrow> tally lo hi P < hi - lo"
+  using tally_at_two[of lo x hi y "\<lambda>k. \<not> P k"] tally_complement[of lo hi P] by auto
+
 lemma tally_witness: "\<exists>w. tally lo hi P \<le> 0 \<or> (lo \<le> w \<and> w \<le> hi) \<and> P w"
 proof (cases "{k \<in> {lo..hi}. P k} = {}")
   case True
@@ -96,6 +100,25 @@ proof (cases "\<forall>w \<in> {lo..hi} - {x}. P w = Q w")
   from True have "?rest P = ?rest Q" by (intro sum.cong) auto
   then show ?thesis unfolding split by simp
 qed auto
+
+text \<open>The same for a step that leaves all other indices alone, as far as they satisfy \<open>G\<close>.\<close>
+
+lemma tally_moved:
+  assumes others: "\<And>k. k \<noteq> x \<Longrightarrow> G k \<Longrightarrow> Q k = P k" and "P x = p" "Q x = q"
+  shows "\<exists>w. (lo \<le> x \<and> x \<le> hi \<longrightarrow> (p = q \<longrightarrow> tally lo hi Q = tally lo hi P) \<and>
+      (p \<and> \<not> q \<longrightarrow> tally lo hi Q + 1 = tally lo hi P) \<and>
+      (\<not> p \<and> q \<longrightarrow> tally lo hi Q = tally lo hi P + 1)) \<or>
+    (lo \<le> w \<and> w \<le> hi) \<and> w \<noteq> x \<and> \<not> G w"
+proof -
+  from tally_changed[of lo hi Q x P] obtain w where
+    "tally lo hi Q + (if (lo \<le> x \<and> x \<le> hi) \<and> p then 1 else 0) =
+      tally lo hi P + (if (lo \<le> x \<and> x \<le> hi) \<and> q then 1 else 0) \<or>
+    (lo \<le> w \<and> w \<le> hi) \<and> w \<noteq> x \<and> P w \<noteq> Q w"
+    unfolding assms(2,3) ..
+  with others[of w] show ?thesis by (intro exI[of _ w]) (cases p; cases q; auto)
+qed
+
+lemmas unmoved = if_True if_False if_cancel simp_thms
 
 subsection \<open>Sums\<close>
 
@@ -201,6 +224,26 @@ lemma elements_after:
     else if lo \<le> 0 \<and> 0 \<le> hi then b 0 else element n a k)"
   "element n (if C then a else b) k = (if C then element n a k else element n b k)"
   by (simp_all add: element_def patch_def)
+
+text \<open>An array of short rows is one array for each place in the row.\<close>
+
+definition column :: "int \<Rightarrow> (int \<Rightarrow> int \<Rightarrow> 'a) \<Rightarrow> int \<Rightarrow> 'a"
+  where "column c a k = a k c"
+
+lemma element_column: "element n (column c a) k = element n a k c"
+  by (simp add: element_def column_def)
+
+lemma column_after_fold:
+  "column c (fold (\<lambda>j. alter i (\<lambda>row. row(j := v j))) js a) =
+    (if c \<in> set js then (column c a)(i := v c) else column c a)"
+  by (induction js arbitrary: a) (auto simp: column_def alter_def fun_eq_iff)
+
+lemma columns_after:
+  "column c (alter i (\<lambda>row. row(j := w)) a) = (if j = c then (column c a)(i := w) else column c a)"
+  "column c (fold (\<lambda>j. alter i (\<lambda>row. row(j := v j))) [lo..hi] a) =
+    (if lo \<le> c \<and> c \<le> hi then (column c a)(i := v c) else column c a)"
+  "column c (if C then a else b) = (if C then column c a else column c b)"
+  unfolding column_after_fold by (auto simp: column_def alter_def fun_eq_iff)
 
 lemmas stepping = elements_after effect.simps mem_Collect_eq if_cancel simp_thms
 

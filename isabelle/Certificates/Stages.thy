@@ -170,23 +170,28 @@ proof (rule validI)
   from this step show "(s, t) \<in> G \<and> (r = Skip \<longrightarrow> t \<in> UNIV)" by (rule placed_step) (use assms in blast)
 qed simp
 
+lemma at_the_end:
+  assumes "s0 \<in> P" "reachable \<rho> R (p, s0) (Skip, s)"
+  obtains h where "upheld K s0 h s" "\<forall>u \<in> set (members K). h u = finish"
+proof -
+  from assms obtain g where "placed Skip g" and inv: "upheld K s0 g s" by (rule reachable_placed)
+  from this(1) obtain past us where amid: "amid past us [] g" and busy: "busy K finish us Skip g"
+    by cases auto
+  note stage = amid_stage[OF amid]
+  show thesis
+  proof (rule stage.all_finish[OF stage busy among_self[OF inv]], goal_cases)
+    case (1 h)
+    from amid_among[OF amid 1(1)] 1(2) show ?case
+      by (intro that[OF stage.upheld[OF stage 1(1)]]) (auto simp: amid_def)
+  qed
+qed
+
 theorem post_rule:
   assumes "\<And>s0 g s. upheld K s0 g s \<Longrightarrow> \<forall>u \<in> set (members K). g u = finish \<Longrightarrow> (s0, s) \<in> Q"
   shows "valid_rel \<rho> R (Id_on P) p Q UNIV"
 proof -
   have final: "(s0, s) \<in> Q" if "s0 \<in> P" "reachable \<rho> R (p, s0) (Skip, s)" for s0 s
-  proof -
-    from that obtain g where "placed Skip g" and inv: "upheld K s0 g s" by (rule reachable_placed)
-    from this(1) obtain past us where amid: "amid past us [] g" and busy: "busy K finish us Skip g"
-      by cases auto
-    note stage = amid_stage[OF amid]
-    show ?thesis
-    proof (rule stage.all_finish[OF stage busy among_self[OF inv]], goal_cases)
-      case (1 h)
-      from amid_among[OF amid 1(1)] 1(2) show ?case
-        by (intro assms[OF stage.upheld[OF stage 1(1)]]) (auto simp: amid_def)
-    qed
-  qed
+    using that by (rule at_the_end) (rule assms)
   have "valid \<rho> R {s0} p (Q `` {s0}) UNIV" if "s0 \<in> P" for s0
     using final[OF that] by (intro validI) (auto intro: reachable_refl reachable_step)
   then show ?thesis by (auto simp: valid_rel_def)

@@ -3,6 +3,7 @@
 mod counterexample;
 pub mod diagram;
 mod drift;
+mod impasse;
 mod lemmas;
 pub mod listing;
 mod liveness;
@@ -19,6 +20,7 @@ mod validate;
 
 pub use counterexample::{Counterexample, Failure, Witness};
 pub use drift::{Drift, drift, is_the_same_in_each_round};
+pub use impasse::{BreakingStep, Impasse};
 pub use lemmas::{Lemma, Lemmas, Method};
 pub use liveness::{Liveness, Step, Tail};
 pub use locations::{Invariant, LocationProof};

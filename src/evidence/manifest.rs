@@ -118,6 +118,9 @@ pub struct ClaimReport {
     /// For each clause `reachable` of a proved claim, a computation that gets there.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub witnesses: Vec<Story>,
+    /// For an unknown claim: what is proved so far, and a step that is in the way.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub impasse: Option<crate::certificate::Impasse>,
     /// An estimate of Isabelle's time for the theorem on one core, in a session with no other.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub kernel_seconds: Option<u64>,
@@ -144,6 +147,7 @@ impl ClaimReport {
             outline: None,
             counterexample: None,
             witnesses: Vec::new(),
+            impasse: None,
             kernel_seconds: None,
         }
     }

@@ -64,6 +64,8 @@ impl Import {
             line,
             warnings: claim.warnings.iter().map(|warning| self.relocated(warning)).collect(),
             counterexample: claim.counterexample.as_ref().map(|story| self.story(story)),
+            // It speaks of the imported model, and Promela has no hints.
+            impasse: None,
             ..claim.clone()
         }
     }

@@ -8,6 +8,7 @@ pub mod conformance;
 pub mod memory;
 mod placing;
 pub mod specs;
+pub mod unused;
 
 use std::time::Duration;
 

@@ -348,6 +348,7 @@ pub mod every {
     /// How many instances a proof learns from, and how many are searched for a counterexample.
     pub const SAMPLED_INSTANCES: usize = 10;
     pub const SEARCHED_INSTANCES: usize = 24;
+    pub const LINEARIZED_INSTANCES: usize = 4;
     /// An array with so many cells is best taken as a whole, and a proof that does so is awaited.
     pub const LONG_ARRAY: usize = 100;
     pub const ARRAY_PATIENCE: Ticks = 10_000 * MILLISECOND;
@@ -385,20 +386,32 @@ pub mod every_guessing {
     pub const MAX_LITERALS: usize = 8;
     /// Steps of the search for a cube of one size, in one table and for one choice of indices.
     pub const EFFORT: usize = 4_000;
-    /// How many parts may be guessed.
-    pub const MAX_PARTS: usize = 600;
-    /// With the first samples, so many guesses may fail. More show that they mislead.
-    pub const MAX_DROPPED: usize = 12;
+    /// How many parts an attempt may guess, and how many it may drop.
+    #[derive(Clone, Copy)]
+    pub struct Patience {
+        pub guesses: usize,
+        pub drops: usize,
+    }
+    pub const BRIEF: Patience = Patience { guesses: 40, drops: 4 };
+    /// More drops than these show that the samples mislead.
+    pub const USUAL: Patience = Patience { guesses: 600, drops: 12 };
+    pub const LONGEST: Patience = Patience { guesses: 600, drops: usize::MAX };
     /// A type with at most so many values gets an atom for each.
     pub const FEW_VALUES: i128 = 12;
     /// The symbols in an atom that is taken from the source.
     pub const MAX_ATOM: usize = 16;
+    /// So many atoms are carried from a variable to its copies.
+    pub const MAX_CARRIED: usize = 40;
+    /// Guessing ends when less than one of so many parts of the time is left.
+    pub const RESERVE: u32 = 6;
 }
 
 /// The instances of quantifiers from which an obligation is proved.
 pub mod every_instances {
     /// More indices than these give too many instances.
     pub const MAX_TERMS: usize = 8;
+    /// So many more are added where a state needs threads that the solver has not named.
+    pub const MAX_LATE_TERMS: usize = 14;
     /// Each is compared with so many earlier ones.
     pub const MAX_COMPARED: usize = 12;
 }
@@ -407,14 +420,24 @@ pub mod every_instances {
 pub mod every_system {
     /// A condition of more symbols than these is given up.
     pub const MAX_SIZE: usize = 300;
+    /// How many cases a condition is split into, and how many ways to a return are followed.
+    pub const MAX_CASES: usize = 200;
     /// Isabelle's time grows quickly with the size of an update.
     pub const MAX_UPDATE: usize = 2_000;
     /// The cells of an array with at most so many are treated one by one.
     pub const FEW: i128 = 4;
     /// So are the threads of a group with at most so many.
     pub const FEW_THREADS: i128 = 2;
+    /// A local array may have so many cells.
+    pub const MAX_COLUMNS: i128 = 8;
     /// How many statements a program may have once its calls are expanded.
     pub const MAX_STATEMENTS: usize = 300;
+}
+
+/// The step that is shown where a search gives up.
+pub mod impasse {
+    /// As many of its numbers as possible are put between each of these ends in turn.
+    pub const BOUNDS: [(i128, i128); 3] = [(-8, 8), (-1, 2), (0, 0)];
 }
 
 /// Warnings about claims that hold vacuously.

@@ -161,6 +161,11 @@ impl Facts {
         self.extents().any(|extent| extent.is_complete && extent.has_no_lasso)
     }
 
+    /// Whether no engine has offered an invariant for the safety clauses.
+    pub fn lacks_invariant(&self) -> bool {
+        self.diagram.is_none() && self.pending.is_empty() && self.rejections.is_empty()
+    }
+
     /// Whether the program can finish, if that is known.
     pub fn finishes(&self) -> Option<bool> {
         let finishes = self.extents().any(|extent| extent.finishes);

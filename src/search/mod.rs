@@ -11,6 +11,7 @@ mod facts;
 mod fairness;
 mod hazards;
 mod hints;
+pub mod impasse;
 mod invariant;
 mod lifting;
 mod liveness;
@@ -33,14 +34,16 @@ mod window;
 mod witnesses;
 mod wrapping;
 
-pub use self::engines::choices as engine_choices;
+pub use self::engines::{choices as engine_choices, rising, sampled};
 pub use self::explicit::{Observation, Observed, observe};
 use self::facts::Facts;
+pub use self::hints::UNPROVED as UNPROVED_HINT;
 pub use self::scheduler::Account;
 pub use self::task::{Answer, Subject};
 use crate::certificate::solver::{Budget, GiveUp, Limit};
 use crate::certificate::transfer::Passage;
 use crate::certificate::{Verdict, Warning};
+use crate::language::logic::Expr;
 use crate::system::model::{ClaimKind, Model};
 
 /// What the search has to say about one claim of an instance.
@@ -49,11 +52,13 @@ pub struct Outcome {
     pub verdict: Verdict,
     pub warnings: Vec<Warning>,
     pub accounts: Vec<Account>,
+    /// If the safety clauses are left open: the invariants that were proved.
+    pub lemmas: Option<Vec<Expr>>,
 }
 
 impl From<Verdict> for Outcome {
     fn from(verdict: Verdict) -> Outcome {
-        Outcome { verdict, warnings: Vec::new(), accounts: Vec::new() }
+        Outcome { verdict, warnings: Vec::new(), accounts: Vec::new(), lemmas: None }
     }
 }
 
@@ -105,7 +110,9 @@ pub fn decide(model: &Model, claim: usize, budget: &Budget) -> Outcome {
         _ => Verdict::Unknown(reason.to_string()),
     };
     let verdict = verdict.unwrap_or_else(unknown);
-    Outcome { verdict, warnings: notes.warnings, accounts: notes.accounts }
+    let is_open = matches!(verdict, Verdict::Unknown(_)) && notes.facts.lacks_invariant();
+    let lemmas = is_open.then(|| notes.facts.lemmas.to_vec());
+    Outcome { verdict, warnings: notes.warnings, accounts: notes.accounts, lemmas }
 }
 
 /// As [`decide`], but a claim with a `transfer` clause is carried over from the two claims that

@@ -68,7 +68,7 @@ fn attempt(
     let hints = Vec::from_iter(located_hints.iter().map(|(formula, _)| formula.clone()));
     if !hints.is_empty() {
         prover.mine(&[&hazards.bad[..], &hints].concat());
-        notes.warnings.extend(hints::adopt(&mut prover, &located_hints, SIDE_EFFORT)?);
+        notes.warnings.extend(hints::adopt(system, &mut prover, &located_hints, SIDE_EFFORT)?);
     }
     if let Some(counterexample) = refutation::at_once(system, &mut prover)? {
         return refuted(setting, counterexample);

@@ -13,6 +13,7 @@ use super::system::{Path, Point, Sets, System};
 use crate::certificate::solver::Budget;
 use crate::certificate::{Counterexample, Proof};
 use crate::language::logic::{Expr, Sort};
+use crate::search::every::Remarks;
 use crate::search::every::certificate::Certificate;
 use crate::system::model::Model;
 
@@ -25,6 +26,8 @@ pub struct Subject<'a> {
     pub is_proved: &'a (dyn Fn(usize) -> bool + Sync),
     /// It is shown a proof by quantifiers, which does not outlive its search.
     pub keep: &'a (dyn Fn(&Certificate) + Sync),
+    /// What that search has to tell, however it ends.
+    pub remarks: &'a Mutex<Remarks>,
 }
 
 pub enum Answer {

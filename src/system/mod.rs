@@ -1,5 +1,6 @@
 //! What one instance of a model does: its terms, its steps and its control graphs.
 
+pub mod dependence;
 pub mod format1;
 pub mod instance;
 pub mod model;

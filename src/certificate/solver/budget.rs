@@ -107,6 +107,11 @@ impl Budget {
         self.limit.saturating_sub(self.start.elapsed())
     }
 
+    /// Whether less than one of so many equal parts of the time is left.
+    pub fn is_in_last_of(&self, parts: u32) -> bool {
+        self.remaining() < self.limit / parts
+    }
+
     pub fn expired(&self) -> GiveUp {
         GiveUp::Timeout(self.limit)
     }

@@ -45,6 +45,7 @@ fn claim(report: &ClaimReport) -> Value {
     claim["warnings"] = sentences(&report.warnings);
     claim["reason"] = json!(report.reason.as_deref().map(sentence));
     claim["outline"] = json!(report.outline.as_deref().map(outline));
+    claim["impasse"] = json!(report.impasse.as_ref().map(|impasse| format!("{impasse:#}")));
     let stories = report.counterexample.iter().chain(&report.witnesses);
     claim["stories"] = stories.map(|story| lanes(story, !report.witnesses.is_empty())).collect();
     claim

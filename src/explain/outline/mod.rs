@@ -1,5 +1,6 @@
 //! Proofs as a person would write them down.
 
+mod impasse;
 mod locations;
 mod modular;
 mod places;
@@ -7,6 +8,7 @@ mod rankings;
 mod readable;
 mod specs;
 
+pub use self::impasse::impasse;
 use crate::certificate::Proof;
 use crate::certificate::listing::Listing;
 use crate::certificate::simulation::Table;

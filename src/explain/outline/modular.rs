@@ -78,8 +78,11 @@ fn annotated(stmt: &Stmt, graph: &Graph, role: &Role, at: &mut usize) -> Stmt {
         (_, None) => stmt.clone(),
     };
     let formula = role.assertions[here].clone();
-    result.hints =
-        Vec::from_iter((!formula.is_true()).then_some(Hint { formula, span: stmt.span }));
+    result.hints = Vec::from_iter((!formula.is_true()).then_some(Hint {
+        formula,
+        with_places: None,
+        span: stmt.span,
+    }));
     result
 }
 

@@ -7,7 +7,7 @@ use crate::language::logic::{Expr, Op, Sort, Time, Value, Var};
 use crate::language::syntax::Source;
 use crate::system::model::Model;
 use crate::system::semantics::Graph;
-use crate::system::semantics::graph::{Action, Edge, Location};
+use crate::system::semantics::graph::{Action, Edge, Location, places};
 
 /// Variables at this time stand for the statements about places while a formula is printed.
 const PLACEHOLDER: Time = Time::Copy(u32::MAX);
@@ -15,20 +15,13 @@ const PLACEHOLDER: Time = Time::Copy(u32::MAX);
 pub struct Places<'a> {
     model: &'a Model,
     graph: &'a Graph,
-    /// By thread and location: `7`, or `7.2` for the second of several steps on a line, or `end`.
+    /// By thread and location.
     names: Vec<Vec<String>>,
 }
 
 impl<'a> Places<'a> {
     pub fn new(model: &'a Model, source: &Source, graph: &'a Graph) -> Places<'a> {
-        let names = graph.threads.iter().map(|thread| {
-            let line = |span| match source.imported_name(span) {
-                Some(file) => format!("{file}:{}", source.line(span)),
-                None => source.line(span).to_string(),
-            };
-            let lines: Vec<String> = thread.nodes.iter().map(|node| line(node.span)).collect();
-            Vec::from_iter(numbered(&lines).chain(["end".into()]))
-        });
+        let names = (0..graph.threads.len()).map(|thread| graph.place_names(source, thread));
         Places { model, graph, names: names.collect() }
     }
 
@@ -114,22 +107,6 @@ impl<'a> Places<'a> {
     }
 
     fn listed(&self, thread: usize, names: Vec<String>) -> String {
-        let thread = &self.graph.threads[thread].name;
-        match &names[..] {
-            [only] => format!("{thread}@{only}"),
-            _ => format!("{thread}@{{{}}}", names.join(", ")),
-        }
+        places::show(&self.graph.threads[thread].name, &names)
     }
-}
-
-/// Each line number, with a count after it if the line occurs more than once.
-fn numbered(lines: &[String]) -> impl Iterator<Item = String> {
-    let (mut totals, mut seen) = (BTreeMap::new(), BTreeMap::new());
-    for line in lines {
-        *totals.entry(line).or_insert(0) += 1;
-    }
-    lines.iter().map(move |line| {
-        let count = seen.entry(line).and_modify(|count| *count += 1).or_insert(1);
-        if totals[line] == 1 { line.to_string() } else { format!("{line}.{count}") }
-    })
 }

@@ -15,4 +15,4 @@ mod table;
 pub use bindings::bindings;
 pub use record::{Bar, Binding, Step, Story, show_bindings};
 pub use reordering::reordering;
-pub use statements::{heading, show_fault};
+pub use statements::show_fault;

@@ -19,4 +19,4 @@ pub use eval::{Overflow, Value, floor_div, floor_mod};
 pub use expr::{Expr, Kind, Op, Purpose, Sort, Time, Var};
 pub use interval::Interval;
 pub use linear::{Linear, MIN_TALLY, gcd};
-pub use relations::relations;
+pub use relations::{relations, surviving};

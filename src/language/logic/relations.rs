@@ -10,9 +10,16 @@ pub fn relations<'a>(
     rows: impl IntoIterator<Item = &'a Vec<i128>>,
 ) -> Option<Vec<Vec<i128>>> {
     let unit = |column: usize| Vec::from_iter((0..columns).map(|at| i128::from(at == column)));
-    let mut basis = Vec::from_iter((0..columns).map(unit));
+    surviving((0..columns).map(unit).collect(), rows)
+}
+
+/// What is left of such a basis with these further rows.
+pub fn surviving<'a>(
+    mut basis: Vec<Vec<i128>>,
+    rows: impl IntoIterator<Item = &'a Vec<i128>>,
+) -> Option<Vec<Vec<i128>>> {
     for row in rows {
-        spend(Work::SampledWord, 3 * basis.len() * columns);
+        spend(Work::SampledWord, 3 * basis.len() * row.len());
         let value = |weights: &Vec<i128>| {
             let mut products = weights.iter().zip(row).map(|(a, b)| a.checked_mul(*b));
             products.try_fold(0, |sum: i128, product| sum.checked_add(product?))

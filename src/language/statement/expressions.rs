@@ -58,7 +58,7 @@ impl<'a> Printer<'a> {
             Kind::Bool(_) | Kind::Within | Kind::InTurn(_) | Kind::Touch(_) | Kind::Invalid => {
                 Sort::Bool
             }
-            Kind::BufferEmpty => Sort::Bool,
+            Kind::BufferEmpty | Kind::At(..) => Sort::Bool,
             Kind::Int(_) | Kind::EnumValue(..) | Kind::Hole(_) | Kind::BufferedRead => Sort::Int,
             Kind::Constant(id) => self.sort(&self.model.constants[id.0].value),
             Kind::Bound(variable) => self.bound(variable).1,
@@ -125,6 +125,7 @@ impl<'a> Printer<'a> {
             Kind::Bound(variable) => word(self.bound(variable).0),
             Kind::Hole(_) => unreachable!("holes are filled before an expression is stored"),
             Kind::Touch(_) => unreachable!("marks are removed before code is stored"),
+            Kind::At(..) => unreachable!("a hint is no part of a statement"),
             Kind::BufferedRead => self.applied("buffered_read (buffers s)".into(), operands),
             Kind::BufferEmpty => self.applied("buffer_empty (buffers s)".into(), operands),
             Kind::Invalid => word("undefined".into()),

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use handlebars::Handlebars;
 
-const PARTIALS: [(&str, &str); 10] = [
+const PARTIALS: [(&str, &str); 12] = [
     ("Clauses", include_str!("../../../templates/Clauses.thy.hbs")),
     ("Definition", include_str!("../../../templates/Definition.thy.hbs")),
     ("Selections", include_str!("../../../templates/Selections.thy.hbs")),
@@ -15,6 +15,8 @@ const PARTIALS: [(&str, &str); 10] = [
     ("Related", include_str!("../../../templates/conformance/Related.thy.hbs")),
     ("Rows", include_str!("../../../templates/conformance/Rows.thy.hbs")),
     ("Race", include_str!("../../../templates/every/Race.thy.hbs")),
+    ("Standings", include_str!("../../../templates/every/Standings.thy.hbs")),
+    ("Moments", include_str!("../../../templates/every/Moments.thy.hbs")),
     ("RaceWon", include_str!("../../../templates/every/RaceWon.thy.hbs")),
 ];
 

@@ -245,6 +245,10 @@ fn selectors<'a>(base: Expr<'a>, input: Tokens<'a>) -> Parsed<'a, Expr<'a>> {
             let (rest, field) = preceded(word("."), some_name).parse(input)?;
             (rest, ExprKind::Dot(base.into(), field))
         }
+        places if places.starts_with('@') => {
+            let (rest, places) = token_if(|_| true).parse(input)?;
+            (rest, ExprKind::At(base.into(), places))
+        }
         "'" => {
             let error = Diagnostic::new(input.peek().span, "misplaced prime");
             return input.fail(error.hint("write `x'`, `a'[i]` or `s'.field`"));

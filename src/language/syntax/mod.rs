@@ -5,6 +5,7 @@ mod declarations;
 mod diagnostic;
 mod expressions;
 mod habits;
+mod headings;
 mod imports;
 mod recovery;
 mod source;
@@ -16,6 +17,7 @@ pub mod tree;
 mod types;
 
 pub use diagnostic::{Diagnostic, Diagnostics, MAX_ERRORS};
+pub use headings::heading;
 pub use recovery::Damage;
 pub use source::{File, Source, Span, place, printable};
 use terminals::Tokens;

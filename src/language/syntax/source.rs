@@ -60,6 +60,12 @@ pub struct Source {
     line_starts: Vec<usize>,
 }
 
+impl Default for Source {
+    fn default() -> Source {
+        Source::new("", "")
+    }
+}
+
 impl Source {
     pub fn decode(name: &str, bytes: &[u8]) -> Source {
         let main = File::decode(bytes);

@@ -2,7 +2,8 @@
 
 use super::{Diagnostic, Span, habits};
 
-/// A word, a number, a symbol, or a path in quotes. At the end of the file its text is empty.
+/// A word, a number, a symbol, a path in quotes, or places such as `@7`. At the end of the file its
+/// text is empty.
 #[derive(Clone, Copy, Debug)]
 pub struct Token<'a> {
     /// In the ASCII spelling.
@@ -66,6 +67,15 @@ fn token_length(rest: &str) -> usize {
     {
         return length + 2;
     }
+    if rest.starts_with("@{") {
+        return rest
+            .find(['}', '\n'])
+            .filter(|at| rest[*at..].starts_with('}'))
+            .map_or(1, |at| at + 1);
+    }
+    if let Some(place) = rest.strip_prefix('@') {
+        return 1 + place.find(|c| !in_word(c) && c != '.').unwrap_or(place.len());
+    }
     match LONG_SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol)) {
         Some(symbol) => symbol.len(),
         None => rest.chars().next().map_or(0, char::len_utf8),
@@ -79,7 +89,7 @@ pub fn tokens(text: &str) -> Result<Vec<Token<'_>>, Diagnostic> {
         let start = skip_blanks(text, end)?;
         end = start + token_length(&text[start..]);
         let span = Span { start, end };
-        if end - start > MAX_TOKEN_BYTES {
+        if end - start > MAX_TOKEN_BYTES && !text[start..].starts_with("@{") {
             let message =
                 format!("this name or number exceeds the limit of {MAX_TOKEN_BYTES} characters");
             return Err(Diagnostic::new(span, message));

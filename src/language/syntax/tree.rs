@@ -19,6 +19,8 @@ pub enum ExprKind<'a> {
     Index(Box<Expr<'a>>, Box<Expr<'a>>),
     /// A field of a struct, a local of a thread, or a variable of `left` or `right`.
     Dot(Box<Expr<'a>>, Name<'a>),
+    /// A thread, and the token with its places: `w[i]@7`.
+    At(Box<Expr<'a>>, Name<'a>),
     /// Of a built-in function, a `def`, a struct's constructor or a proc.
     Call(Name<'a>, Vec<Expr<'a>>),
     Not(Box<Expr<'a>>),
@@ -46,7 +48,12 @@ impl<'a> Expr<'a> {
         use ExprKind::*;
         match &self.kind {
             Bool(_) | Int(_) | Name(_) | Primed(_) => Vec::new(),
-            Dot(only, _) | Not(only) | Negate(only) | Complement(only) | Convert(only, _) => {
+            Dot(only, _)
+            | At(only, _)
+            | Not(only)
+            | Negate(only)
+            | Complement(only)
+            | Convert(only, _) => {
                 vec![only]
             }
             Quantified(_, binder, body) => [binder.ends(), vec![body]].concat(),

@@ -175,6 +175,7 @@ impl Walk<'_> {
             | Kind::Touch(_)
             | Kind::BufferedRead
             | Kind::BufferEmpty
+            | Kind::At(..)
             | Kind::Invalid => {
                 return self.fail("a constant is needed here");
             }

@@ -56,6 +56,9 @@ pub enum Kind {
     BufferedRead,
     /// The buffer of the thread with this number is empty.
     BufferEmpty,
+    /// The next step of the thread with this name is at one of these places. The operand, if any, is
+    /// the thread's index. It occurs only in hints.
+    At(Arc<str>, Arc<[String]>),
     /// Stands for code with a dormant error.
     Invalid,
 }
@@ -77,9 +80,9 @@ impl Expr {
     pub fn new(kind: Kind, operands: Vec<Expr>) -> Expr {
         let size = operands.iter().fold(1, |size: usize, e| size.saturating_add(e.size()));
         let depth = 1 + operands.iter().map(Expr::depth).max().unwrap_or(0);
-        use Kind::{BufferEmpty, BufferedRead, Choice, Read, Touch};
+        use Kind::{At, BufferEmpty, BufferedRead, Choice, Read, Touch};
         let is_constant =
-            !matches!(kind, Read(..) | Choice(_) | Touch(_) | BufferedRead | BufferEmpty)
+            !matches!(kind, Read(..) | Choice(_) | Touch(_) | BufferedRead | BufferEmpty | At(..))
                 && operands.iter().all(Expr::is_constant);
         Expr(Arc::new(Node { size, depth, is_constant, kind, operands }))
     }
@@ -123,6 +126,11 @@ impl Expr {
     /// Whether its value does not depend on the state.
     pub fn is_constant(&self) -> bool {
         self.0.is_constant
+    }
+
+    /// Whether it says where some thread is.
+    pub fn has_place(&self) -> bool {
+        matches!(self.kind(), Kind::At(..)) || self.operands().iter().any(Expr::has_place)
     }
 
     pub fn is_true(&self) -> bool {

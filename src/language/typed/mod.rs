@@ -36,10 +36,12 @@ pub use races::Race;
 pub use spec::{Call, Case, Hole, Signals, Spec, Specs, all_of, for_each_cell};
 pub use state::{Dimension, Enum, MAX_CELLS, Queue, Role, Scalar, Variable};
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
 use crate::language::logic::Sort;
-use crate::language::syntax::{Diagnostic, Span};
+use crate::language::syntax::{Diagnostic, Source, Span};
 
 /// An index into [`Model::constants`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -111,6 +113,8 @@ pub struct Model {
     /// loop. Models with such code have been valid, so these are errors only if it is expanded.
     pub dormant_errors: Vec<Diagnostic>,
     pub corrections: FxHashSet<Correction>,
+    /// It gives the lines by which hints name places.
+    pub source: Arc<Source>,
 }
 
 impl Model {

@@ -18,6 +18,8 @@ mod terms;
 mod unrolling;
 mod wrapping;
 
+pub use instances::rising;
+pub use quantified::sampled;
 use table::{ENGINES, Job, Level, Row};
 
 use super::scheduler::{Engine, Entrant, Pace};

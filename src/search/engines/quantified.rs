@@ -8,19 +8,22 @@ use crate::search::config::every::{LONG_ARRAY, SAMPLED_INSTANCES, SEVERAL_THREAD
 use crate::search::every;
 use crate::search::scheduler::{Board, Ending, Engine};
 use crate::search::task::{Answer, Subject};
-use crate::system::model::{ClaimKind, Role, Type, Variable};
+use crate::system::dependence::used_parameters;
+use crate::system::model::{ClaimKind, Model, Role, Type, Variable};
 
 pub struct Quantified;
 
 impl Engine<Subject<'_>, Answer> for Quantified {
     fn search(&self, subject: &Subject, _: &Board) -> Result<Ending<Answer>, GiveUp> {
-        let Subject { model, claim, budget, keep, .. } = subject;
+        let Subject { model, claim, budget, keep, remarks, .. } = subject;
         let typed::ClaimKind::Property(property) = &model.stated.claims[*claim].kind else {
             return Err(GiveUp::Unsupported(
                 "the proof for all values does not cover refinement".into(),
             ));
         };
-        every::prove(&model.stated, property, &sampled(&model.parameters), budget, keep)?;
+        let mut remarks = remarks.lock().expect("no one else has them");
+        let instances = sampled(model, property);
+        every::prove(&model.stated, property, &instances, budget, &mut remarks, keep)?;
         Ok(Ending::Found(Answer::Quantified))
     }
 }
@@ -49,9 +52,23 @@ fn is_in_transfer(Subject { model, claim, .. }: &Subject) -> bool {
     model.claims[*claim].transfer().is_some() || links.any(|link| link.source == *claim)
 }
 
-/// The instances that a proof learns from: the smallest, and with several parameters some in which
-/// one or all are larger, lest it take a small bound for a law.
-fn sampled(least: &[i128]) -> Vec<Vec<i128>> {
+/// The instances that a proof learns from. A parameter that the claim does not use has its least
+/// value in all.
+pub fn sampled(model: &Model, property: &typed::Property) -> Vec<Vec<i128>> {
+    let used = used_parameters(&model.stated, property);
+    let varied = Vec::from_iter((0..used.len()).filter(|at| used[*at]));
+    let whole = |values: Vec<i128>| {
+        let mut all = model.parameters.clone();
+        varied.iter().zip(values).for_each(|(at, value)| all[*at] = value);
+        all
+    };
+    let least = Vec::from_iter(varied.iter().map(|at| model.parameters[*at]));
+    small_values(&least).into_iter().map(whole).collect()
+}
+
+/// The smallest, and with several parameters some in which one or all are larger, lest a proof take
+/// a small bound for a law.
+fn small_values(least: &[i128]) -> Vec<Vec<i128>> {
     let largest = if least.len() == 1 { 4 } else { 3 };
     let is_small = |values: &Vec<i128>| {
         values.iter().zip(least).all(|(value, least)| *value <= largest.max(least + 1))

@@ -70,7 +70,12 @@ fn derive(
             used.insert(same);
             continue;
         }
-        let needed = support(&mut solver, &facts, &used, goal)?;
+        let mut needed = support(&mut solver, &facts, &used, goal)?;
+        // The goal follows without these, but with far more arithmetic.
+        let is_demand = obligation.demands.contains(goal);
+        needed.extend(
+            (0..facts.len()).filter(|at| is_demand && matches!(facts[*at].law, Law::Unmoved)),
+        );
         let hypotheses: Vec<&Expr> =
             given.iter().copied().chain(needed.iter().map(|at| &facts[*at].formula)).collect();
         lemmas.establish(&hypotheses, goal)?;

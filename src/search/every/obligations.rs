@@ -174,12 +174,19 @@ impl System<'_> {
         self.point(family, index).equals(&self.finish[0])
     }
 
-    pub fn plan(&self, samples: &Samples) -> Result<Plan, GiveUp> {
+    /// Only liveness asks for the samples.
+    pub fn plan<'s>(
+        &self,
+        samples: &dyn Fn() -> Result<&'s Samples, GiveUp>,
+    ) -> Result<Plan, GiveUp> {
         let promise = |demand: &Demand| {
             if let Demand::Guarantee(step) = demand { Some(step.clone()) } else { None }
         };
         let promises = self.clauses.iter().filter_map(|clause| promise(&clause.demand)).collect();
-        let (ranks, races) = self.liveness(samples)?;
+        let (ranks, races) = match self.clauses.iter().any(|clause| clause.demand.is_liveness()) {
+            true => self.liveness(samples()?)?,
+            false => Default::default(),
+        };
         let is_asked = self.clauses.iter().any(|it| matches!(it.demand, Demand::DeadlockFree));
         let never_stuck = is_asked || !ranks.is_empty();
         let no_rise =
@@ -216,8 +223,7 @@ impl System<'_> {
         let demand = |at: &usize| &self.clauses[*at].demand;
         let live = Vec::from_iter((0..self.clauses.len()).filter(|at| demand(at).is_liveness()));
         let only_ends = live.iter().all(|at| matches!(demand(at), Demand::Terminates));
-        if !live.is_empty()
-            && only_ends
+        if only_ends
             && self.rely.is_none()
             && let Some(ranks) = ranks::of_all_loops(self, samples)
         {
@@ -245,6 +251,7 @@ impl System<'_> {
             let strides = |race: &Race| race.for_each_target(self, &race.strides(self, edge));
             demands.push(all_of(plan.races.iter().map(strides).collect()));
         }
+        demands.extend(self.object.iter().map(|object| object.demand_on(self, edge)));
         Obligation {
             purpose: Purpose::Edge(index),
             hypotheses: [

@@ -2,15 +2,18 @@
 
 use std::fmt::Write;
 
+use indexmap::IndexMap;
+
 use super::certificate::Certificate;
 use super::obligations::{Part, VARIABLES};
 use super::races::Race;
-use super::symbols::{Quantifier, Range, Symbol};
+use super::samples::{Frame, Layout, State};
+use super::symbols::{ArrayId, Quantifier, Range, Symbol, less};
 use super::system::{Origin, System};
-use crate::language::logic::{Expr, Op, Time, Var};
-use crate::language::syntax::Source;
-use crate::language::typed::Scalar;
+use crate::language::logic::{Expr, Op, Sort, Time, Value, Var};
+use crate::language::typed::{Dimension, Scalar};
 use crate::system::model::Model;
+use crate::system::semantics::graph::places;
 
 /// A name for a variable that the model does not use.
 fn unused(system: &System, mut name: String) -> String {
@@ -23,14 +26,140 @@ fn unused(system: &System, mut name: String) -> String {
     name
 }
 
+/// Variables at this time stand for what is said of a thread's place while a formula is printed.
+const PLACEHOLDER: Time = Time::Copy(u32::MAX);
+
 fn show(system: &System, expr: &Expr) -> String {
-    let named = expr.rewrite(&mut |part| match (part.op(), part.args()) {
-        (Some(Op::Eq), [cell, value]) => {
-            cell.equals(&labelled(system, cell, value).unwrap_or(value.clone()))
+    let mut texts = Vec::new();
+    let named =
+        with_places(system, expr, &mut texts).rewrite(&mut |part| match (part.op(), part.args()) {
+            (Some(Op::Eq), [cell, value]) if cell.sort() == Sort::Int => {
+                cell.equals(&labelled(system, cell, value).unwrap_or(value.clone()))
+            }
+            _ => part,
+        });
+    let name = |var: Var| {
+        if var.time == PLACEHOLDER { texts[var.cell].clone() } else { symbol(system, var) }
+    };
+    Model::default().show_expr_with(&named, &|var| Some(name(var)))
+}
+
+/// The family and the index of the thread whose point is all that a formula reads.
+fn sole_thread(system: &System, formula: &Expr) -> Option<(usize, Expr)> {
+    let vars = formula.vars();
+    let only = vars.first().filter(|_| vars.len() == 1 && formula.sort() == Sort::Bool)?;
+    let Symbol::Cell { array, offset, .. } = system.symbols.get(*only) else { return None };
+    let Origin::Register { family, number: 0 } = system.array(array).origin else { return None };
+    Some((family, offset?))
+}
+
+fn with_places(system: &System, expr: &Expr, texts: &mut Vec<String>) -> Expr {
+    if let Some((family, index)) = sole_thread(system, expr) {
+        let holds = |(point, _): &(i128, String)| expr.holds(&|_| Value::Int(*point)) == Ok(true);
+        let (inside, outside): (Vec<_>, _) =
+            system.point_names(family).into_iter().partition(holds);
+        let is_positive = inside.len() <= outside.len();
+        let names =
+            Vec::from_iter(if is_positive { inside } else { outside }.into_iter().map(|it| it.1));
+        if names.is_empty() {
+            return Expr::bool(!is_positive);
         }
-        _ => part,
-    });
-    Model::default().show_expr_with(&named, &|var| Some(symbol(system, var)))
+        texts.push(places::show(&thread(system, family, &show(system, &index)), &names));
+        let placeholder = Var { cell: texts.len() - 1, time: PLACEHOLDER, sort: Sort::Bool };
+        return Expr::var(placeholder).signed(is_positive);
+    }
+    let Some(op) = expr.op() else { return expr.clone() };
+    // What a clause says of one thread's point is shown as one list of places.
+    let mut groups: IndexMap<_, Vec<Expr>> = IndexMap::new();
+    for (at, part) in expr.args().iter().enumerate() {
+        let thread = sole_thread(system, part).filter(|_| matches!(op, Op::And | Op::Or));
+        groups.entry(thread.ok_or(at)).or_default().push(part.clone());
+    }
+    let joined = |mut group: Vec<Expr>| {
+        if group.len() == 1 { group.remove(0) } else { Expr::app(op, group) }
+    };
+    let parts = Vec::from_iter(
+        groups.into_values().map(|group| with_places(system, &joined(group), texts)),
+    );
+    match op {
+        Op::And => Expr::and(parts),
+        Op::Or => Expr::or(parts),
+        Op::Not => parts[0].not(),
+        _ => Expr::app(op, parts),
+    }
+}
+
+pub fn thread(system: &System, family: usize, index: &str) -> String {
+    match &system.families[family] {
+        family if family.is_single => family.name.clone(),
+        family => format!("{}[{index}]", family.name),
+    }
+}
+
+/// Such as `w[0]@7`.
+pub fn place(system: &System, family: usize, index: i128, point: i128) -> String {
+    let names = system.point_names(family).into_iter().filter(|it| it.0 == point).map(|it| it.1);
+    places::show(&thread(system, family, &index.to_string()), &Vec::from_iter(names))
+}
+
+/// The parameters of an instance, and the cells of some arrays in one of its states.
+pub fn state(
+    system: &System,
+    layout: &Layout,
+    state: &State,
+    is_shown: &dyn Fn(ArrayId) -> bool,
+) -> Vec<String> {
+    let parameters = system.stated.parameters().zip(&layout.parameters);
+    let mut all =
+        Vec::from_iter(parameters.map(|((_, it), value)| format!("{} = {value}", it.name)));
+    let frame = Frame::new(system, layout, state);
+    for (id, at) in system
+        .array_ids()
+        .filter(|id| is_shown(*id))
+        .flat_map(|id| layout.offsets(id).map(move |at| (id, at)))
+    {
+        let (array, value) = (system.array(id), state[layout.position(id, at)]);
+        all.push(match (array.origin, array.sort) {
+            (Origin::Register { family, number: 0 }, _) => place(system, family, at, value),
+            (_, sort) => {
+                let index = frame.value(&system.index_at(id, &Expr::int(at)));
+                let value =
+                    if sort == Sort::Bool { Expr::bool(value != 0) } else { Expr::int(value) };
+                let value =
+                    labelled(system, &system.any_cell(id, Time::Now), &value).unwrap_or(value);
+                format!(
+                    "{} = {}",
+                    pattern(system, id).replace("{}", &index.to_string()),
+                    show(system, &value)
+                )
+            }
+        });
+    }
+    all
+}
+
+/// The name of an array's cells, with `{}` for the index.
+fn pattern(system: &System, array: ArrayId) -> String {
+    match system.array(array).origin {
+        Origin::Fault => "fault".into(),
+        Origin::Variable(id) => {
+            let variable = system.stated.variable(id);
+            match (
+                system.column_of(array),
+                variable.pattern.rsplit_once("{}"),
+                variable.dimensions.last(),
+            ) {
+                (Some(place), Some((front, back)), Some(Dimension::Finite { first, .. })) => {
+                    format!("{front}{}{back}", first.as_int().unwrap_or(0) + place as i128)
+                }
+                _ => variable.pattern.clone(),
+            }
+        }
+        Origin::Register { family, number: 0 } => format!("step({})", thread(system, family, "{}")),
+        Origin::Register { family, number } => {
+            format!("{}.for{number}", thread(system, family, "{}"))
+        }
+    }
 }
 
 /// The value by its name, if the cell has an enum type.
@@ -73,22 +202,9 @@ fn symbol(system: &System, var: Var) -> String {
             }
         }
         Symbol::Cell { array, time, offset } => {
-            let pattern = match system.array(array).origin {
-                Origin::Fault => "fault".into(),
-                Origin::Variable(id) => system.stated.variable(id).pattern.clone(),
-                Origin::Register { family, number } => {
-                    let family = &system.families[family];
-                    let register = if number == 0 { "pc".into() } else { format!("for{number}") };
-                    format!(
-                        "{}{}.{register}",
-                        family.name,
-                        if family.is_single { "" } else { "[{}]" }
-                    )
-                }
-            };
             let index = offset
                 .map_or(String::new(), |offset| show(system, &system.index_at(array, &offset)));
-            let cell = pattern.replace("{}", &index);
+            let cell = pattern(system, array).replace("{}", &index);
             if time == Time::Old { format!("old({cell})") } else { cell }
         }
     }
@@ -108,27 +224,25 @@ pub fn part(system: &System, part: &Part) -> String {
     text + &show(system, &Expr::and(pairs).implies(&part.body))
 }
 
-pub fn outline(certificate: &Certificate, source: &Source) -> String {
-    let (system, mut text) = (certificate.system, String::new());
-    for (number, family) in system.families.iter().enumerate() {
-        let line = |point: i128| match system
-            .edges
-            .iter()
-            .find(|edge| edge.family == number && edge.points().0 == point)
-        {
-            Some(edge) => format!("{point} {}", source.place(edge.span)),
-            None => format!("{point} finished"),
-        };
-        let points: Vec<String> = system.points(number).into_iter().map(line).collect();
-        let _ = writeln!(text, "// The `pc` of {}: {}.", family.name, points.join(", "));
-    }
+pub fn outline(certificate: &Certificate) -> String {
+    let system = certificate.system;
+    let mut text = "// `t@7` says that the next step of thread t is on line 7.\n".to_string();
     if !system.counters.is_empty() {
         text += "// `for1` is the variable of a thread's outermost `for`, and 0 outside it.\n";
     }
-    for (_, each) in
-        certificate.parts.iter().filter(|(_, part)| part.body != system.fault(Time::Now).not())
-    {
+    let says_something = |part: &Part| {
+        part.body != system.fault(Time::Now).not() && show(system, &part.body) != "true"
+    };
+    for (_, each) in certificate.parts.iter().filter(|(_, part)| says_something(part)) {
         let _ = writeln!(text, "invariant {};", part(system, each));
+    }
+    for (family, standing) in system.object.iter().flat_map(|it| it.standings.iter().enumerate()) {
+        let (thread, served) = (thread(system, family, "k"), less(&standing[0], &Expr::int(0)));
+        let _ = writeln!(
+            text,
+            "// A call of {thread} has taken effect if {}.",
+            show(system, &by_cases_of(&served))
+        );
     }
     for race in &certificate.plan.races {
         text += &measure(system, race);
@@ -136,8 +250,21 @@ pub fn outline(certificate: &Certificate, source: &Source) -> String {
     text
 }
 
+/// A comparison of a table with a number, as a formula over the table's tests.
+fn by_cases_of(comparison: &Expr) -> Expr {
+    let (Some(op), [table, number]) = (comparison.op(), comparison.args()) else {
+        return comparison.clone();
+    };
+    let (Some(Op::Ite), [test, then, otherwise]) = (table.op(), table.args()) else {
+        return comparison.simplified();
+    };
+    let [then, otherwise] =
+        [then, otherwise].map(|value| by_cases_of(&Expr::binary(op, value, number)));
+    Expr::or([Expr::and([test.clone(), then]), Expr::and([test.not(), otherwise])])
+}
+
 /// The parts of a race's measure that are not constant.
-fn measure(system: &System, race: &Race) -> String {
+pub fn measure(system: &System, race: &Race) -> String {
     let mut parts = vec![("phase".into(), &race.phase), ("distance".into(), &race.distance)];
     for (family, (way, spins)) in system.families.iter().zip(race.ways.iter().zip(&race.spins)) {
         let thread = format!("{}{}", family.name, if family.is_single { "" } else { "[k]" });

@@ -77,7 +77,7 @@ fn of_for(system: &System, each: &Loop) -> Expr {
 }
 
 /// A number that is positive while the test holds.
-fn distance(test: &Expr) -> Option<Expr> {
+pub fn distance(test: &Expr) -> Option<Expr> {
     match (test.op()?, test.args()) {
         (Op::Lt, [a, b]) => Some(minus(b, a)),
         (Op::Le, [a, b]) => Some(plus(&minus(b, a), &Expr::int(1))),

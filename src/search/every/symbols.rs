@@ -6,7 +6,7 @@
 use std::cell::RefCell;
 
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::language::logic::{Expr, Op, Sort, Time, Var};
 use crate::language::typed::ConstantId;
@@ -48,6 +48,12 @@ pub struct Quantified {
     pub body: Expr,
 }
 
+impl Quantified {
+    pub fn is_count(&self) -> bool {
+        self.quantifier == Quantifier::Count
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Symbol {
     Parameter(ConstantId),
@@ -80,7 +86,11 @@ impl Symbol {
 }
 
 #[derive(Default)]
-pub struct Symbols(RefCell<IndexSet<(Symbol, Sort), FxBuildHasher>>);
+pub struct Symbols {
+    all: RefCell<IndexSet<(Symbol, Sort), FxBuildHasher>>,
+    /// By their ranges, and their bodies over the hole.
+    counts: RefCell<FxHashMap<(Range, Expr), Expr>>,
+}
 
 impl Range {
     pub fn new(lo: Expr, hi: Expr) -> Range {
@@ -97,6 +107,11 @@ impl Range {
             true => all_of(vec![self.lo.at_most(value), value.at_most(&self.hi)]),
             false => Expr::bool(true),
         }
+    }
+
+    /// The number of its values, unless it is empty.
+    pub fn size(&self) -> Expr {
+        plus(&minus(&self.hi, &self.lo), &Expr::int(1))
     }
 
     pub fn shares_parameter(&self, other: &Range) -> bool {
@@ -166,17 +181,17 @@ pub fn indicator(formula: &Expr) -> Expr {
 
 impl Symbols {
     pub fn of(&self, symbol: Symbol, sort: Sort) -> Expr {
-        let (cell, _) = self.0.borrow_mut().insert_full((symbol, sort));
+        let (cell, _) = self.all.borrow_mut().insert_full((symbol, sort));
         Expr::var(Var { cell, time: Time::Now, sort })
     }
 
     pub fn get(&self, var: Var) -> Symbol {
-        self.0.borrow()[var.cell].0.clone()
+        self.all.borrow()[var.cell].0.clone()
     }
 
     /// As [`Symbols::get`], for work that makes no new symbol.
     pub fn with<T>(&self, var: Var, work: impl FnOnce(&Symbol) -> T) -> T {
-        work(&self.0.borrow()[var.cell].0)
+        work(&self.all.borrow()[var.cell].0)
     }
 
     pub fn free(&self, name: &str) -> Expr {
@@ -189,7 +204,7 @@ impl Symbols {
     }
 
     pub fn new_bound(&self) -> Expr {
-        let number = self.0.borrow().len();
+        let number = self.all.borrow().len();
         self.of(Symbol::Bound(number), Sort::Int)
     }
 
@@ -207,6 +222,22 @@ impl Symbols {
         let variable = self.new_bound();
         let body = body(&variable);
         self.quantified(Quantified { quantifier, variable, range: range.clone(), body })
+    }
+
+    /// The number of values of which the body holds. Equal counts get one symbol.
+    pub fn count(&self, range: &Range, body: impl Fn(&Expr) -> Expr) -> Expr {
+        let key = (range.clone(), body(&self.hole()));
+        let known = self.counts.borrow().get(&key).cloned();
+        let count = known.unwrap_or_else(|| self.quantify(Quantifier::Count, range, body));
+        self.counts.borrow_mut().insert(key, count.clone());
+        count
+    }
+
+    /// The counts in the expression that have no free variable.
+    pub fn counts_in(&self, expr: &Expr) -> Vec<(Expr, Quantified)> {
+        let mut all = self.quantified_in(expr);
+        all.retain(|(whole, it)| it.is_count() && self.is_closed(whole));
+        all
     }
 
     /// Replaces symbols from the inside out, in offsets and under quantifiers too.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{has_thread_for, prove};
+use super::{Remarks, has_thread_for, prove};
 use crate::certificate::solver::{Budget, GiveUp};
 use crate::language::typed::{ClaimKind, Model, check};
 
@@ -22,7 +22,8 @@ fn lock(acquire: &str) -> Model {
 
 fn search(model: &Model) -> Result<(), GiveUp> {
     let ClaimKind::Property(property) = &model.claims[0].kind else { unreachable!() };
-    prove(model, property, &[vec![2], vec![3]], &Budget::new(Duration::from_secs(600)), |_| ())
+    let budget = Budget::new(Duration::from_secs(600));
+    prove(model, property, &[vec![2], vec![3]], &budget, &mut Remarks::default(), &|_| ())
 }
 
 #[test]

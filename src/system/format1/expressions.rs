@@ -85,6 +85,7 @@ impl<'a> Translator<'a> {
                 _ => return None,
             },
             ExprKind::List(_)
+            | ExprKind::At(..)
             | ExprKind::AnyIn(_)
             | ExprKind::Temporal(..)
             | ExprKind::Complement(_)

@@ -52,8 +52,12 @@ impl Unroller<'_> {
     }
 
     pub fn hints(&mut self, hints: &[typed::Hint]) -> Result<Vec<Hint>> {
-        let one =
-            |hint: &typed::Hint| Ok(Hint { formula: self.expr(&hint.formula)?, span: hint.span });
+        let one = |typed::Hint { formula, span }: &typed::Hint| {
+            let with_places = formula.has_place().then(|| formula.clone());
+            let formula =
+                if with_places.is_some() { Expr::bool(true) } else { self.expr(formula)? };
+            Ok(Hint { formula, with_places, span: *span })
+        };
         hints.iter().map(one).collect()
     }
 

@@ -30,6 +30,7 @@ impl Unroller<'_> {
             Kind::Hole(_) => unreachable!("holes are filled before an expression is stored"),
             Kind::Touch(_) => unreachable!("marks are removed before code is stored"),
             Kind::BufferedRead | Kind::BufferEmpty => unreachable!("a machine is not unrolled"),
+            Kind::At(thread, places) => self.thread_at(thread, operands.first(), places)?,
             Kind::Invalid => return Err(Failure::Dormant),
             Kind::Checked(span) if !self.is_lenient && !self.holds(&operands[1])? => {
                 let is_index = |it: &typed::Expr| *it.kind() == Kind::Within;
@@ -79,6 +80,27 @@ impl Unroller<'_> {
                 self.folded(*op, operands)?
             }
         })
+    }
+
+    fn thread_at(
+        &mut self,
+        name: &str,
+        index: Option<&typed::Expr>,
+        places: &[String],
+    ) -> Result<Expr> {
+        let Some(graph) = self.graph else { return self.fail("a place needs a control graph") };
+        let name = match index.map(|index| self.expr(index)).transpose()? {
+            None => name.to_string(),
+            Some(index) => match (index.label(), index.as_int()) {
+                (Some(label), _) => format!("{name}[{label}]"),
+                (None, Some(number)) => format!("{name}[{number}]"),
+                _ => return self.fail("the index of a thread has to be a constant"),
+            },
+        };
+        match graph.at_places(&self.stated.source, &name, places) {
+            Some(formula) => Ok(formula),
+            None => self.fail(format!("there is no thread `{name}`")),
+        }
     }
 
     pub fn exprs(&mut self, all: &[typed::Expr]) -> Result<Vec<Expr>> {

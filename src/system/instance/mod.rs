@@ -21,10 +21,11 @@ use rustc_hash::FxHashMap;
 
 pub use self::culprit::{Clash, Culprit, clash, culprit};
 use crate::language::logic::Expr;
-use crate::language::syntax::{Diagnostic, Diagnostics, Span};
+use crate::language::syntax::{Diagnostic, Diagnostics, Source, Span};
 use crate::language::typed::{self, Binder};
 use crate::stack::on_large_stack;
 use crate::system::model::{Choice, Model, Named, Within};
+use crate::system::semantics::Graph;
 
 /// How many statements, values of binders and cells at computed indices an instance may have.
 const MAX_NODES: usize = 2_000_000;
@@ -50,8 +51,23 @@ type Result<T> = std::result::Result<T, Failure>;
 
 /// Reads a model. `defines` replace the values of constants.
 pub fn load(text: &str, defines: &[(String, String)]) -> std::result::Result<Model, Diagnostics> {
-    let read = || instantiate(Arc::new(typed::check(text, defines)?), &[]);
-    on_large_stack(read).map_err(|error| {
+    read(|| typed::check(text, defines))
+}
+
+/// As [`load`], for a model whose lines are those of several files.
+pub fn load_source(
+    source: &Source,
+    defines: &[(String, String)],
+) -> std::result::Result<Model, Diagnostics> {
+    read(|| {
+        Ok(typed::Model { source: source.clone().into(), ..typed::check(&source.text, defines)? })
+    })
+}
+
+fn read(
+    check: impl FnOnce() -> std::result::Result<typed::Model, Diagnostics> + Send,
+) -> std::result::Result<Model, Diagnostics> {
+    on_large_stack(|| instantiate(Arc::new(check()?), &[])).map_err(|error| {
         Diagnostic::unlocated(format!("cannot start a thread to read the model: {error}"))
     })?
 }
@@ -98,6 +114,12 @@ impl<'a> Evaluator<'a> {
         Some(Evaluator(unroller))
     }
 
+    /// It then takes formulas that say where the threads of this graph are.
+    pub fn on(mut self, graph: &'a Graph) -> Evaluator<'a> {
+        self.0.graph = Some(graph);
+        self
+    }
+
     /// None if the formula breaks a limit.
     pub fn formula(&mut self, formula: &typed::Expr) -> Option<Expr> {
         self.0.expr(formula).ok()
@@ -119,6 +141,8 @@ struct Unroller<'a> {
     operators: usize,
     /// An undefined constant has the value that HOL gives it.
     is_lenient: bool,
+    /// There is one where a hint with places is evaluated.
+    graph: Option<&'a Graph>,
 }
 
 impl<'a> Unroller<'a> {
@@ -133,6 +157,7 @@ impl<'a> Unroller<'a> {
             span: Span::default(),
             operators: 0,
             is_lenient: false,
+            graph: None,
         }
     }
 

@@ -41,6 +41,8 @@ impl Assign {
 #[derive(Clone, Debug)]
 pub struct Hint {
     pub formula: Expr,
+    /// It stands for the formula if that says where a thread is, which takes a control graph.
+    pub with_places: Option<crate::language::typed::Expr>,
     pub span: Span,
 }
 

@@ -36,6 +36,8 @@ pub fn finding(claim: &ClaimReport, detail: Detail) -> String {
     let stories = claim.counterexample.iter().chain(&claim.witnesses);
     let told = |story| if detail.full_trace { format!("{story:#}") } else { format!("{story}") };
     text.extend(stories.map(|story| indented(&told(story))));
+    let shown = |it| if detail.outline { format!("{it:#}") } else { format!("{it}") };
+    text.extend(claim.impasse.iter().map(|impasse| indented(&shown(impasse))));
     text.extend(claim.outline.iter().filter(|_| detail.outline).map(|outline| indented(outline)));
     text
 }

@@ -181,6 +181,7 @@ impl<'a> Reader<'a> {
             "-" if !follows_operand => Role::Prefix,
             "." | ".." => Role::Joint,
             "'" => Role::Prime,
+            _ if text.starts_with('@') => Role::Prime,
             "," | ";" => Role::Separator,
             "?" => {
                 self.colons.push(true);

@@ -75,7 +75,8 @@ fn progress(document: &Document, claim: &Tracked) -> Option<Diagnostic> {
         Status::Failed(reason) => diagnostic(range, Severity::WARNING, reason.clone()),
         Status::Found(report) => {
             let stories = report.counterexample.iter().chain(&report.witnesses);
-            let steps = stories.flat_map(|story| steps(document, report, story)).collect();
+            let told = stories.flat_map(|story| steps(document, report, story));
+            let steps = told.chain(breaking_step(document, report)).collect();
             let (severity, message) = verdict(report);
             Diagnostic { related_information: Some(steps), ..diagnostic(range, severity, message) }
         }
@@ -93,9 +94,18 @@ fn verdict(report: &ClaimReport) -> (Severity, String) {
             (Severity::ERROR, format!("{}: {reason}", report.verdict))
         }
         Verdict::Unknown | Verdict::Skipped => {
-            (Severity::WARNING, format!("{}: {reason}", report.verdict))
+            let impasse = report.impasse.as_ref().map_or(String::new(), |it| format!("\n{it:#}"));
+            (Severity::WARNING, format!("{}: {reason}{}", report.verdict, impasse.trim_end()))
         }
     }
+}
+
+/// The step that is in the way of a proof, at its line.
+fn breaking_step(document: &Document, report: &ClaimReport) -> Option<Related> {
+    let step = report.impasse.as_ref()?.step.as_ref()?;
+    let line = document.line(step.file.as_deref(), step.line.unwrap_or(report.line));
+    let message = format!("this step of {} breaks {}", step.thread, step.clause);
+    Some(Related { location: document.location(line), message })
 }
 
 /// The start state, each step at its line, and the notes.

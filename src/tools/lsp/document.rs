@@ -101,7 +101,7 @@ impl Document {
         self.symbols = Symbols::of(&self.source.text);
         self.errors.clear();
         self.warnings.clear();
-        match imports.and_then(|()| instance::load(&self.source.text, &[])) {
+        match imports.and_then(|()| instance::load_source(&self.source, &[])) {
             Ok(model) => {
                 self.warnings = vacuity::in_whole_text(&model);
                 self.searches.update(&self.source, &self.symbols, &model);

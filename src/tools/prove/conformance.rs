@@ -39,6 +39,9 @@ impl<'a> Finding<'a> {
             (&*self, &options.budget(options.timeout));
         let (model, source, index) = (*model, *source, *index);
         let property = self.property().expect("only a claim about one program has such a goal");
+        if let (Conformance::Linearizable(goal), false) = (goal, model.parameters.is_empty()) {
+            return self.search_moments(goal, options);
+        }
         let mut notes = Notes::default();
         let reduced = conformance::decide(
             &Subject { model, index, property, source, budget, view: None },

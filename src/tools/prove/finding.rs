@@ -1,12 +1,13 @@
 //! Searches one claim, and records its verdict, its theories and what the user is told.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
 use tracing::info_span;
 
 use super::Options;
+use super::impasse::Leftovers;
 use crate::certificate::solver::Budget;
 use crate::certificate::{self, Counterexample, Proof};
 use crate::evidence::{ClaimReport, Requirement, Verdict};
@@ -40,6 +41,7 @@ pub struct Finding<'a> {
     pub is_run: bool,
     /// What each engine has used.
     pub accounts: Vec<Account>,
+    pub(super) leftovers: Option<Leftovers>,
 }
 
 impl<'a> Finding<'a> {
@@ -60,6 +62,7 @@ impl<'a> Finding<'a> {
             outline: None,
             counterexample: None,
             witnesses: Vec::new(),
+            impasse: None,
             kernel_seconds: None,
         };
         Finding {
@@ -73,6 +76,7 @@ impl<'a> Finding<'a> {
             needs_instance: true,
             is_run: false,
             accounts: Vec::new(),
+            leftovers: None,
         }
     }
 
@@ -110,7 +114,10 @@ impl<'a> Finding<'a> {
             if from_specs == Ok(true) {
                 return Ok(());
             }
-            self.search_as_stated(&options.budget(timeout), proved)?;
+            if !self.decide_without_parameters(options)? {
+                self.search_as_stated(&options.budget(timeout), proved)?;
+            }
+            self.show_way_forward(options);
             if self.report.verdict == Verdict::Proved {
                 self.report.warnings.extend(from_specs.err());
             }
@@ -144,15 +151,20 @@ impl<'a> Finding<'a> {
         budget: &Budget,
         is_proved: &(dyn Fn(usize) -> bool + Sync),
     ) -> Result<(), String> {
-        let (Finding { model, source, index: claim, .. }, quantified) = (&*self, OnceLock::new());
-        let (model, source, claim) = (*model, *source, *claim);
+        let (model, claim, quantified) = (self.model, self.index, OnceLock::new());
         let keep = &|proof: &every::certificate::Certificate| {
-            quantified.get_or_init(|| {
-                (every_theory(proof, claim), every::outline::outline(proof, source))
-            });
+            quantified.get_or_init(|| (every_theory(proof, claim), every::outline::outline(proof)));
         };
-        let subject = Subject { model, claim, budget, is_proved, keep };
-        match search::settle(&subject, &mut self.accounts) {
+        let remarks = Mutex::default();
+        let subject = Subject { model, claim, budget, is_proved, keep, remarks: &remarks };
+        let answer = search::settle(&subject, &mut self.accounts);
+        if matches!(answer, Ok(Answer::Quantified) | Err(_)) {
+            // An engine that is dismissed poisons them.
+            let remarks = remarks.into_inner().unwrap_or_else(PoisonError::into_inner);
+            self.add_warnings(&remarks.warnings);
+            self.report.impasse = remarks.impasse.filter(|_| answer.is_err());
+        }
+        match answer {
             Ok(Answer::Instance(outcome)) => self.record(outcome)?,
             Ok(Answer::RefutedIn(instance, outcome)) => self.refute_in(&instance, outcome)?,
             Ok(Answer::Quantified) => {
@@ -167,6 +179,9 @@ impl<'a> Finding<'a> {
     pub(super) fn record(&mut self, outcome: Outcome) -> Result<(), String> {
         self.accounts.extend(outcome.accounts);
         self.add_warnings(&outcome.warnings);
+        let is_false = |it: &&certificate::Warning| it.message != search::UNPROVED_HINT;
+        let false_hints = outcome.warnings.iter().filter(is_false).map(|it| it.span).collect();
+        self.leftovers = outcome.lemmas.map(|lemmas| Leftovers { lemmas, false_hints });
         (self.report.verdict, self.report.reason) = match outcome.verdict {
             certificate::Verdict::Vacuous(reason) => (Verdict::Vacuous, Some(reason)),
             certificate::Verdict::Unknown(reason) => (Verdict::Unknown, Some(reason)),

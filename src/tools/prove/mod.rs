@@ -4,7 +4,9 @@ mod conditions;
 mod conformance;
 mod estimate;
 mod finding;
+mod impasse;
 mod memory;
+mod moments;
 mod options;
 mod shares;
 mod specs;
@@ -35,7 +37,7 @@ pub fn prove(name: &str, bytes: &[u8], options: &Options) -> Result<Session, Err
 }
 
 pub(crate) fn load(source: &Source, defines: &[(String, String)]) -> Result<Model, Error> {
-    instance::load(&source.text, defines)
+    instance::load_source(source, defines)
         .map_err(|error| Error::Model(error.render(source, "error")))
 }
 

@@ -1,18 +1,20 @@
 //! Claims that no one instance settles, as the model has parameters or arrays of `[int]`: a proof
 //! by a quantified invariant, or else a refutation in some instance.
 
-use super::Finding;
+use super::{Finding, Options};
 use crate::certificate::solver::GiveUp;
 use crate::certificate::{self, Counterexample};
 use crate::evidence::Verdict;
 use crate::explain::story::{Binding, show_bindings};
 use crate::export::theories::instance::instance_theory;
 use crate::export::{Theorem, Theory};
+use crate::reduction::unused::Unused;
+use crate::reduction::{self, Notes, Reduced};
 use crate::search::{Open, Outcome};
 use crate::system::instance;
 use crate::system::model::Model;
 
-fn bindings(model: &Model, values: &[i128]) -> Vec<Binding> {
+pub(super) fn bindings(model: &Model, values: &[i128]) -> Vec<Binding> {
     let named = model.stated.parameters().zip(values);
     named
         .map(|((_, each), value)| Binding { variable: each.name.clone(), value: value.to_string() })
@@ -20,6 +22,21 @@ fn bindings(model: &Model, values: &[i128]) -> Vec<Binding> {
 }
 
 impl Finding<'_> {
+    /// Whether the claim has its verdict, as it uses no parameter. A refutation is left to the search
+    /// of instances.
+    pub(super) fn decide_without_parameters(&mut self, options: &Options) -> Result<bool, String> {
+        let Some(unused) = Unused::new(&self.model.stated, self.index) else { return Ok(false) };
+        let (budget, mut notes) = (options.budget(options.timeout), Notes::default());
+        let reduced = reduction::decide(&unused, self.source, &budget, &mut notes)?;
+        self.accounts.extend(notes.accounts);
+        let is_decided = !matches!(reduced, Reduced::Inconclusive(_));
+        if is_decided {
+            self.add_warnings(&notes.warnings);
+            self.record_reduced(reduced);
+        }
+        Ok(is_decided)
+    }
+
     pub(super) fn prove_for_all(&mut self, theory: Theory, outline: String) {
         self.theories = vec![theory];
         self.report.theorem = Some(Theorem::holds(self.index, &self.report.name).name);
@@ -31,9 +48,14 @@ impl Finding<'_> {
 
     pub(super) fn leave_open(&mut self, Open { reason, holds_for }: Open) {
         let shown = |values: &Vec<i128>| show_bindings(&bindings(self.model, values));
-        let rest = match &Vec::from_iter(holds_for.iter().map(shown))[..] {
-            [] => "No counterexample was found".into(),
-            all => format!("The search proves it for {}; -D certifies one", all.join("; ")),
+        let define = |it: &Binding| format!("-D {}={}", it.variable, it.value);
+        let rest = match holds_for.last() {
+            None => "No counterexample was found".into(),
+            Some(last) => format!(
+                "The search proves it for {}; `{} --check` certifies the last",
+                Vec::from_iter(holds_for.iter().map(shown)).join("; "),
+                Vec::from_iter(bindings(self.model, last).iter().map(define)).join(" "),
+            ),
         };
         let reason = match reason {
             _ if self.model.is_instance() => reason.to_string(),

@@ -10,6 +10,10 @@ impl<'a> Resolver<'a> {
             ExprKind::Bool(_) | ExprKind::Int(_) => None,
             ExprKind::Name(name) | ExprKind::Primed(name) => self.mention(*name, self.value(*name)),
             ExprKind::Index(..) | ExprKind::Dot(..) => self.path(expr, false),
+            ExprKind::At(thread, _) => {
+                self.path(thread, true);
+                None
+            }
             ExprKind::Call(name, arguments) => {
                 let argument = self.expressions(arguments);
                 self.function(*name, argument)

@@ -53,6 +53,11 @@ impl<'a> Writer<'a> {
 
     /// A whole array, or a scalar.
     pub fn array(&self, array: ArrayId, time: Time) -> String {
+        let whole = self.variable(array, time);
+        self.system.column_of(array).map_or(whole.clone(), |at| format!("column {at} ({whole})"))
+    }
+
+    fn variable(&self, array: ArrayId, time: Time) -> String {
         match (self.system.array(array).origin, time) {
             (Origin::Register { family, number }, Time::Next) => {
                 format!("register {family} {number} h")

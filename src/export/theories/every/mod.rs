@@ -1,6 +1,8 @@
 //! The theory that proves a claim for all values of the parameters.
 
+mod clauses;
 mod formulas;
+mod object;
 mod obligations;
 mod races;
 mod script;
@@ -17,15 +19,16 @@ use crate::language::statement::{self, text};
 use crate::search::every::certificate::Certificate;
 use crate::search::every::obligations::Part;
 use crate::search::every::symbols::{all_of, any_of};
-use crate::search::every::system::{Broadcast, Demand, FAULT, Family};
+use crate::search::every::system::{Broadcast, FAULT, Family};
 
 /// How many obligations are stated at once. They share the work of reading the facts.
 const GROUP: usize = 4;
 
 pub fn theory(certificate: &Certificate, index: usize) -> Theory {
     let (system, plan) = (certificate.system, certificate.plan);
-    let (writer, stated, claim) =
-        (Writer::new(system), system.stated, &system.stated.claims[index].name);
+    let (writer, stated, whole) =
+        (Writer::new(system), system.stated, &system.stated.claims[index]);
+    let claim = &whole.conformance().map_or(whole.name.clone(), |_| names::plain(&whole.name));
     let derived = || plan.obligations.iter().zip(&certificate.derivations);
     let cores: Vec<Value> =
         derived().map(|(each, derivation)| obligations::core(&writer, each, derivation)).collect();
@@ -45,7 +48,11 @@ pub fn theory(certificate: &Certificate, index: usize) -> Theory {
         .chain(stated.chooses.then(|| "choices".into()))
         .map(|field| format!("if_distrib[of {field}]"));
     let functions = system.array_ids().filter(|id| system.is_function(*id));
-    let (name, unknowns) = (names::proof_theory(index, claim), unknowns(certificate));
+    let unknowns = unknowns(certificate);
+    let name = match system.object {
+        Some(_) => names::theory("Moments", index, &whole.name),
+        None => names::proof_theory(index, claim),
+    };
     let unfolded = statement::unfolded(stated).into_iter().map(|name| name + "_def");
     let about_the_claim = json!({
         "name": name,
@@ -61,13 +68,18 @@ pub fn theory(certificate: &Certificate, index: usize) -> Theory {
         "partial_tests": stated.partial_tests,
         "stages": stages(&writer),
         "functions": functions.map(|id| writer.field(id)).collect::<Vec<_>>(),
+        "rows": rows(&writer),
         "has_conditions": system.conditions.is_some(),
         "has_rely": system.rely.is_some(),
         "ranked": plan.is_ranked(),
         "must_not_block": plan.never_stuck,
         "watches_blocking": plan.watches_blocking(),
         "races": Vec::from_iter(plan.races.iter().map(|race| races::data(&writer, race))),
-        "clauses": clauses(certificate, claim),
+        "object": system.object.as_ref().map(|it| object::data(&writer, it, whole)),
+        "is_part": whole.conformance().is_some() && !system.least.is_empty(),
+        "advances": !plan.races.is_empty() || system.object.is_some(),
+        "library": if system.object.is_some() { "Moments" } else { "Settling" },
+        "clauses": clauses::scripts(certificate, claim),
     });
     let families = (0..system.families.len()).map(|at| family(&writer, certificate, at));
     let mut data = json!({
@@ -95,6 +107,19 @@ pub fn theory(certificate: &Certificate, index: usize) -> Theory {
         data[key] = value.clone();
     }
     Theory { text: render(include_str!("../../../../templates/every/Proof.thy.hbs"), &data), name }
+}
+
+/// For each length of a row: it, and a read of such a row by its columns.
+fn rows(writer: &Writer) -> Vec<Value> {
+    let lengths =
+        writer.system.rows.values().map(|row| (writer.argument(&row.length), row.columns.len()));
+    let law = |(length, count): (String, usize)| {
+        let cell = |at: usize| format!("element n (column {at} a) k");
+        let read = (1..count)
+            .fold(cell(0), |others, at| format!("(if j = {at} then {} else {others})", cell(at)));
+        json!({"length": length, "read": read})
+    };
+    IndexSet::<_>::from_iter(lengths).into_iter().map(law).collect()
 }
 
 /// The unknowns of the cores, with their types.
@@ -218,41 +243,4 @@ fn broadcast(writer: &Writer, broadcast: &Broadcast) -> Value {
         "until": until("n"),
         "lengths": Vec::from_iter(lengths),
     })
-}
-
-/// A method for each conjunct of the claim.
-fn clauses(certificate: &Certificate, claim: &str) -> Vec<String> {
-    let system = certificate.system;
-    let rule =
-        |name: &str, rest: &str| format!("(rule family_invariant.{name}_rule[OF placed]) ({rest})");
-    let spelt = "unfold plan spelt pair_in_Collect, (elim conjE)?";
-    let invariant = |lemma: &str| {
-        rule("invariant", &format!("{spelt}, rule CollectI, rule {lemma}; assumption"))
-    };
-    let mut methods = vec![invariant("no_fault")];
-    if system.stated.partial_tests {
-        methods.push(rule("tests", "simp only: plan"));
-    }
-    methods.extend(system.clauses.iter().enumerate().map(|(number, clause)| match clause.demand {
-        Demand::Invariant(_) => invariant(&format!("clause_{number}")),
-        Demand::Post(_) => {
-            let proof = format!("{spelt}, rule clause_{number}[OF _ finished]; assumption");
-            rule("post", &proof)
-        }
-        Demand::Guarantee(_) => rule(
-            "guarantee",
-            "unfold plan promise_def unchanged_def spelt pair_in_Collect, \
-                (elim conjE)?, assumption, simp",
-        ),
-        Demand::DeadlockFree => "(rule unblocked)".into(),
-        Demand::Terminates if certificate.plan.is_ranked() => format!(
-            "(rule family_invariant.terminates_rule[OF placed unblocked {}_def]) \
-             (simp_all add: plan)",
-            names::rely(claim)
-        ),
-        Demand::Terminates | Demand::Eventually(_) | Demand::LeadsTo(..) => {
-            format!("((unfold spelt)?, (elim conjE)?, rule live_{number}; assumption)")
-        }
-    }));
-    methods
 }

@@ -181,7 +181,7 @@ impl Lemma {
             all_parts(certificate, &format!("s0 h {after}"))
         );
         self.opening = "(rule hop)".into();
-        if !certificate.plan.races.is_empty() {
+        if !certificate.plan.races.is_empty() || system.object.is_some() {
             self.goal += &format!(" \\<and> gaining {member} {again} g s h {after}");
         }
         if is_round && certificate.plan.is_ranked() {
@@ -217,7 +217,7 @@ impl Lemma {
             });
         }
         for fact in &derivation.facts {
-            if let Law::Witness(_, witness) = &fact.law {
+            if let Law::Witness(_, witness) | Law::Moved(witness) = &fact.law {
                 arbitrary.shift_remove(witness);
             }
         }
@@ -247,6 +247,14 @@ impl Lemma {
                 }
                 Law::Witness(law, witness) => self.steps.push(format!(
                     "obtain {} :: int where {name}: \"{formula}\" by atomize_elim (rule {law})",
+                    writer.expr(witness)
+                )),
+                Law::Unmoved => self.steps.push(format!(
+                    "have {name}: \"{formula}\"\n    by (rule impI) (simp only: unmoved order_refl)"
+                )),
+                Law::Moved(witness) => self.steps.push(format!(
+                    "obtain {} :: int where {name}: \"{formula}\"\n    by atomize_elim (rule tally_moved, \
+                     simp only: unmoved, simp_all add: place split del: if_split)",
                     writer.expr(witness)
                 )),
             }

@@ -182,7 +182,10 @@ impl<'a> Checker<'a> {
                 return Ok(());
             }
             ClauseKind::Hint(e) => {
-                let formula = formula(e, Context::Post)?.formula().for_all(&binders);
+                self.is_hinting = true;
+                let hint = self.test(e, &env.within(Context::Post));
+                self.is_hinting = false;
+                let formula = hint?.holds.for_all(&binders);
                 property.hints.push(Hint { formula, span });
                 return Ok(());
             }

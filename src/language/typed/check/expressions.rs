@@ -178,6 +178,7 @@ impl<'a> Checker<'a> {
                 let value = self.path(expr, env)?;
                 self.read(value)
             }
+            ExprKind::At(thread, places) => self.thread_at(thread, *places, env)?,
             ExprKind::Call(name, arguments) => self.function(*name, arguments, span, env)?,
             ExprKind::Not(inner) => strict(Op::Not, BOOL, &[self.typed(inner, &BOOL, env)?]),
             ExprKind::Negate(inner) => strict(Op::Neg, INT, &[self.typed(inner, &INT, env)?]),

@@ -98,6 +98,11 @@ impl<'a> Locals<'a> {
         self.threads.iter().any(|thread| thread.name == Some(name))
     }
 
+    /// The dimensions of the program's thread with this name, if it has bounds of its own.
+    pub fn dimensions_of(&self, program: usize, name: &str) -> Option<Vec<Dimension>> {
+        self.threads[self.named(program, name).next()?.0].dimensions.clone()
+    }
+
     fn named(&self, program: usize, name: &str) -> impl Iterator<Item = ThreadId> {
         let is_it = move |id: &usize| {
             self.threads[*id].program == program && self.threads[*id].name == Some(name)

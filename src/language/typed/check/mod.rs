@@ -23,6 +23,7 @@ mod names;
 mod numbering;
 mod operations;
 mod paths;
+mod places;
 mod quantifiers;
 mod queues;
 mod races;
@@ -46,7 +47,7 @@ use self::types::Struct;
 use super::{Binder, Bound, Expr, Model, Named};
 use crate::language::syntax::tree::{Declaration, DeclarationKind};
 use crate::language::syntax::{
-    Diagnostic, Diagnostics, MAX_NESTING, Span, parse_expression, parse_sound_parts,
+    Diagnostic, Diagnostics, MAX_NESTING, Source, Span, parse_expression, parse_sound_parts,
 };
 
 /// How many statements and operators a model may have, with each `def` expanded.
@@ -103,6 +104,8 @@ struct Checker<'a> {
     stamps: Option<loads::Stamps>,
     /// While a program is being checked again for a `linearizable`.
     noting: Option<histories::Noting<'a>>,
+    /// Whether a claim's hint is being checked.
+    is_hinting: bool,
     errors: Vec<Diagnostic>,
     /// Those of the program, block or claim that is being checked.
     warnings: Vec<Diagnostic>,
@@ -123,7 +126,9 @@ pub fn check(text: &str, defines: &[(String, String)]) -> std::result::Result<Mo
         .collect();
     let mut checker = Checker::default();
     match checker.file(&file, &defines) {
-        Ok(model) if checker.errors.is_empty() && damage.errors.is_empty() => return Ok(model),
+        Ok(model) if checker.errors.is_empty() && damage.errors.is_empty() => {
+            return Ok(Model { source: Source::new("", text).into(), ..model });
+        }
         Err(Failure::Limit(error)) => checker.errors.push(error),
         _ => {}
     }

@@ -269,7 +269,7 @@ impl<'a> Checker<'a> {
         is_last: bool,
         site: &Site<'a>,
     ) -> Result<Hint> {
-        let formula = self.test(formula, &site.env())?.formula();
+        let formula = self.test(formula, &site.env())?.holds;
         if site.atomic.is_some() {
             let advice = "no other thread sees that point; put the hint before the statement";
             return advise(span, "a hint is not allowed inside `await` or `atomic`", advice);

@@ -1,11 +1,14 @@
 //! The instances of the invariant, and of the library's laws, that an obligation may need.
 
+mod late;
+mod moves;
 mod remainders;
 mod totals;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+pub use self::late::Lack;
 use super::obligations::{Duty, Obligation, Part, Purpose};
 use super::symbols::{Quantified, Quantifier, Symbol, all_of, any_of, implies, negated};
 use super::system::{Origin, System};
@@ -23,6 +26,10 @@ pub enum Law {
     Lemma(&'static str),
     /// A lemma of the library that says that there is such a value of this variable.
     Witness(&'static str, Expr),
+    /// The library's `tally_moved`, with its witness. The simplifier proves its premises.
+    Moved(Expr),
+    /// A step leaves the terms of another thread as they are. The simplifier proves it.
+    Unmoved,
 }
 
 #[derive(Clone, Debug)]
@@ -52,6 +59,9 @@ pub struct Grounding<'a> {
     pub facts: Vec<Fact>,
     /// The indices at which the invariant is used.
     pub terms: Set<Expr>,
+    /// Further indices, for threads that a solver's state has lacked. A part with several variables
+    /// is used at them only where such a state breaks it.
+    pub late: Set<Expr>,
     /// Those, and each offset that the obligation reads.
     points: Set<Expr>,
     /// Each symbol of the obligation and of the facts.
@@ -87,6 +97,7 @@ impl<'a> Grounding<'a> {
             obligation,
             facts: Vec::new(),
             terms: Set::default(),
+            late: Set::default(),
             points: Set::default(),
             symbols: Set::default(),
             universal: Set::default(),
@@ -105,6 +116,8 @@ impl<'a> Grounding<'a> {
             .iter()
             .for_each(|demand| grounding.scan(demand, Polarity::Fails, Remove::Own));
         grounding.points.extend(system.array_ids().flat_map(|id| system.few_offsets(id)));
+        let widest = system.rows.values().map(|row| row.columns.len() as i128).max();
+        grounding.points.extend((0..widest.unwrap_or(0)).map(Expr::int));
         let scalars = system.array_ids().filter(|id| system.array(*id).indices.is_none());
         scalars.for_each(|id| grounding.note(&system.any_cell(id, Time::Now), Remove::Own));
         if matches!(obligation.purpose, Purpose::Clause(_) | Purpose::Race(_, Duty::Unstalled)) {
@@ -259,7 +272,10 @@ impl<'a> Grounding<'a> {
                 false => ("some_witness", negated(&whole), body),
             };
             let formula = any_of(vec![either, all_of(vec![all.range.has(&witness), or.clone()])]);
-            self.add(Law::Witness(law, witness), formula);
+            self.add(Law::Witness(law, witness.clone()), formula);
+            if remove == Remove::Own {
+                self.leave_alone(all, &witness);
+            }
             self.scan(&or, Polarity::Holds, remove);
         }
     }
@@ -287,20 +303,38 @@ impl<'a> Grounding<'a> {
             _ if has_witness => self.asking_for_witnesses(part),
             // A formula from the source, such as a range, may speak of offsets and of small arrays.
             1 if !part.distinct => self.points.iter().cloned().collect(),
+            1 => self.all_terms(),
             _ => self.terms.iter().cloned().collect(),
         };
         if !self.is_new("part at so many", number, &[Expr::int(at.len() as i128)]) {
             return;
         }
-        let (formula, variables) = (system.formula(part), system.variables(arity));
+        let formula = system.formula(part);
         let remove = if arity == 0 || has_witness { Remove::Instance } else { Remove::Far };
         for tuple in tuples(&at, arity, part.distinct) {
-            if self.is_new("part", number, &tuple) {
-                let instance = system.symbols.bind(&formula, &variables, &tuple);
-                self.descend(&instance, Polarity::Holds, remove);
-                self.add(Law::Part(number, tuple), instance);
-            }
+            self.add_instance(number, &formula, tuple, remove);
         }
+    }
+
+    /// `formula` is that of the part with this number. False if the instance is there already.
+    fn add_instance(
+        &mut self,
+        number: usize,
+        formula: &Expr,
+        at: Vec<Expr>,
+        remove: Remove,
+    ) -> bool {
+        let is_new = self.is_new("part", number, &at);
+        if is_new {
+            let instance = self.system.symbols.bind(formula, &self.system.variables(at.len()), &at);
+            self.descend(&instance, Polarity::Holds, remove);
+            self.add(Law::Part(number, at), instance);
+        }
+        is_new
+    }
+
+    pub fn all_terms(&self) -> Vec<Expr> {
+        self.terms.union(&self.late).cloned().collect()
     }
 
     /// Where to use a part that says that some index exists. Each use yields a new index, so there

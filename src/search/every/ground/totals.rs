@@ -1,10 +1,10 @@
 //! The laws of counts and of sums.
 
-use super::{Grounding, Law, Polarity, Remove, Set};
+use super::{Grounding, Lack, Law, Polarity, Remove, Set};
 use crate::language::logic::{Expr, Linear, Op, Sort, Var};
 use crate::search::every::obligations::Purpose;
 use crate::search::every::symbols::{
-    Quantified, Quantifier, Symbol, all_of, any_of, conditional, implies, indicator, less, minus,
+    Quantified, Quantifier, Symbol, all_of, any_of, conditional, implies, indicator, minus,
     negated, plus,
 };
 
@@ -13,35 +13,28 @@ impl Grounding<'_> {
     pub(super) fn total(&mut self, var: Var, all: &Quantified, remove: Remove) {
         let total = Expr::var(var);
         if self.totals.insert(var) && all.quantifier == Quantifier::Count {
-            let size = plus(&minus(&all.range.hi, &all.range.lo), &Expr::int(1));
+            let size = all.range.size();
             let zero = Expr::int(0);
             let upper = any_of(vec![total.at_most(&zero), total.at_most(&size)]);
             self.add(Law::Lemma("tally_bounds"), all_of(vec![zero.at_most(&total), upper]));
         }
-        let is_wanted = remove == Remove::Own || self.obligation.step.is_none();
+        // The witnesses of any other count wait until a state lacks them.
+        let is_sum = all.quantifier == Quantifier::Sum;
+        let is_wanted = remove == Remove::Own || is_sum && self.obligation.step.is_none();
         if is_wanted && self.is_new("witness", var.cell, &[]) {
             match all.quantifier {
-                Quantifier::Count => self.count_witnesses(&total, all),
+                Quantifier::Count => self.count_witnesses(&total),
                 _ => self.level_sums(&total, all),
             }
         }
     }
 
     /// One and two indices that are counted, and one that is not, if there are such.
-    fn count_witnesses(&mut self, count: &Expr, all: &Quantified) {
-        let at = |index: &Expr| self.system.symbols.instance(all, index);
-        let span = minus(&all.range.hi, &all.range.lo);
+    fn count_witnesses(&mut self, count: &Expr) {
         let [first, second, other] = [(); 3].map(|()| self.witness(true));
-        let is_second = vec![negated(&second.equals(&first)), at(&second)];
-        let cases = [
-            ("tally_witness", count.at_most(&Expr::int(0)), &first, vec![at(&first)]),
-            ("tally_second_witness", count.at_most(&Expr::int(1)), &second, is_second),
-            ("tally_other_witness", less(&span, count), &other, vec![negated(&at(&other))]),
-        ];
-        for (law, either, witness, or) in cases {
-            let or = all_of([vec![all.range.has(witness)], or].concat());
-            self.add(Law::Witness(law, witness.clone()), any_of(vec![either, or]));
-        }
+        self.name_witness(count, &Lack::Counted, &first);
+        self.name_witness(count, &Lack::Second(first), &second);
+        self.name_witness(count, &Lack::Uncounted, &other);
     }
 
     /// The sum's value if all its terms are 0, and if all are what they are at the start.
@@ -54,7 +47,7 @@ impl Grounding<'_> {
         let varies = |_: &Expr, symbol: &Symbol| !matches!(symbol, Symbol::Parameter(_));
         let at_start = Some(at_start.simplified()).filter(|it| !symbols.mentions(it, &varies));
         let (zero, range) = (Expr::int(0), &all.range);
-        let size = plus(&minus(&range.hi, &range.lo), &Expr::int(1));
+        let size = range.size();
         for level in Set::from_iter(at_start.into_iter().chain([zero.clone()])) {
             let product = Expr::binary(Op::Mul, &level, &size);
             let value = conditional(&range.lo.at_most(&range.hi), &product, &zero);
@@ -86,6 +79,9 @@ impl Grounding<'_> {
             return self.total(after.as_var().expect("a total is a symbol"), &new, Remove::Own);
         }
         if before == after || !self.is_new("changed", 0, std::slice::from_ref(before)) {
+            return;
+        }
+        if self.move_count(before, after) {
             return;
         }
         let usual = match self.obligation.purpose {
@@ -165,13 +161,20 @@ impl Grounding<'_> {
                     }
                 }
             }
-            if self.obligation.step.is_none() {
-                totals.iter().filter(|other| *other != total).for_each(|it| self.relate(total, it));
+            for x in Vec::from_iter(&self.late - &self.terms) {
+                if self.is_new("total at", 0, &[total.clone(), x.clone()])
+                    && all.quantifier == Quantifier::Count
+                {
+                    self.count_at(total, &all, &x, &[]);
+                }
+            }
+            if self.obligation.step.is_none() && all.quantifier == Quantifier::Sum {
+                totals.iter().for_each(|other| self.relate_sums(total, other));
             }
         }
     }
 
-    fn count_at(&mut self, count: &Expr, all: &Quantified, x: &Expr, others: &[Expr]) {
+    pub(super) fn count_at(&mut self, count: &Expr, all: &Quantified, x: &Expr, others: &[Expr]) {
         let symbols = &self.system.symbols;
         let bound = conditional(
             &symbols.instance(all, x),
@@ -201,26 +204,17 @@ impl Grounding<'_> {
         }
     }
 
-    /// Compares two counts, or two sums, over one range.
-    fn relate(&mut self, total: &Expr, other: &Expr) {
+    /// Two sums over one range are equal, unless their terms differ somewhere.
+    fn relate_sums(&mut self, total: &Expr, other: &Expr) {
         let (first, second) = (self.quantified(total), self.quantified(other));
         let is_alike = first.range == second.range && first.quantifier == second.quantifier;
-        if !is_alike || !self.is_new("related", 0, &[total.clone(), other.clone()]) {
-            return;
-        }
-        let symbols = &self.system.symbols;
-        let both = |index: &Expr| [&first, &second].map(|all| symbols.instance(all, index));
-        if first.quantifier == Quantifier::Count {
-            let witness = self.witness(false);
-            self.terms.insert(witness.clone());
-            let [counted, also] = both(&witness);
-            let excess = all_of(vec![first.range.has(&witness), counted, negated(&also)]);
-            let law = any_of(vec![total.at_most(other), excess]);
-            self.add(Law::Witness("tally_within", witness), law);
-        } else if total.as_var() < other.as_var() {
+        if is_alike
+            && total.as_var() < other.as_var()
+            && self.is_new("related", 0, &[total.clone(), other.clone()])
+        {
+            let symbols = &self.system.symbols;
             self.unless_somewhere("sum_alike", total.equals(other), &first, &|index| {
-                let [one, another] = both(index);
-                negated(&one.equals(&another))
+                negated(&symbols.instance(&first, index).equals(&symbols.instance(&second, index)))
             });
         }
     }

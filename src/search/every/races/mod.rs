@@ -3,12 +3,13 @@
 //! While a goal is owed, no step may raise a measure of four parts. The samples suggest the
 //! measure, and the search for an invariant then proves what it takes for granted.
 
+mod distances;
 mod planner;
 mod spins;
 
 pub use self::planner::plan;
 use super::obligations::{Duty, Obligation, Purpose};
-use super::symbols::{Quantifier, all_of, any_of, falls, implies, less, negated};
+use super::symbols::{all_of, any_of, falls, implies, less, negated};
 use super::system::{Demand, Edge, EdgeKind, System, Updates};
 use crate::language::logic::{Expr, Time};
 
@@ -62,12 +63,7 @@ impl Race {
     }
 
     pub fn for_each_target(&self, system: &System, formula: &Expr) -> Expr {
-        match system.clauses[self.clause].binders.first() {
-            None => formula.clone(),
-            Some((variable, range)) => system.symbols.quantify(Quantifier::Forall, range, |it| {
-                system.symbols.bind_one(formula, variable, it)
-            }),
-        }
+        system.clauses[self.clause].for_all(system, formula)
     }
 
     fn helps(&self, system: &System, family: usize, index: &Expr) -> Expr {

@@ -12,14 +12,14 @@ use std::collections::BTreeSet;
 use tracing::debug;
 
 use super::spins::{self, Chart};
-use super::{IDLE, Race};
+use super::{IDLE, Race, distances};
 use crate::certificate::solver::GiveUp;
-use crate::language::logic::{Expr, Op, Sort, Time};
+use crate::language::logic::{Expr, Op};
 use crate::language::typed::Fairness;
-use crate::search::every::ranks;
-use crate::search::every::samples::{Frame, Instance, Link, Samples, View, Views};
-use crate::search::every::symbols::{Symbol, conditional, falls, minus, plus};
+use crate::search::every::samples::{Detail, Frame, Instance, Link, Samples, View, Views};
+use crate::search::every::symbols::{Symbol, falls, plus};
 use crate::search::every::system::{Demand, System, unsupported};
+use crate::search::every::{outline, ranks};
 
 /// A thread, by its family and its index.
 #[derive(Clone)]
@@ -55,15 +55,12 @@ pub fn plan(system: &System, samples: &Samples, clause: usize) -> Result<Race, G
             "liveness of a program that is not one `par`, unless each `while` counts",
         );
     }
-    let planner = Planner::new(system, samples, clause);
-    let with_target = planner.target().into_iter().flat_map(|target| {
-        planner.distances(&target).into_iter().map(move |distance| (Some(target.clone()), distance))
-    });
-    let mut races = with_target
-        .chain([(None, Expr::int(0))])
-        .map(|(target, distance)| planner.race(target.as_ref(), distance));
+    let finer = Views::differ(system, Detail::Tests, Detail::Flags).then_some(Detail::Tests);
+    let mut details = std::iter::once(Detail::Flags).chain(finer);
+    let race =
+        details.find_map(|detail| Planner::new(system, samples, clause, detail).first_race());
     let reason = "no measure of progress for all values was found";
-    races.find(|race| planner.bears_out(race)).ok_or_else(|| GiveUp::Unsupported(reason.into()))
+    race.ok_or_else(|| GiveUp::Unsupported(reason.into()))
 }
 
 impl<'a> Wait<'a> {
@@ -83,10 +80,15 @@ impl<'a> Wait<'a> {
 }
 
 impl<'a> Planner<'a> {
-    fn new(system: &'a System<'a>, samples: &'a Samples, clause: usize) -> Planner<'a> {
+    fn new(
+        system: &'a System<'a>,
+        samples: &'a Samples,
+        clause: usize,
+        detail: Detail,
+    ) -> Planner<'a> {
         let goal = system.clauses[clause].demand.formulas().first().copied().cloned();
         let (views, arrived) =
-            (Views::of_each_family(system, samples), goal.unwrap_or(Expr::bool(false)));
+            (Views::of_each_family(system, samples, detail), goal.unwrap_or(Expr::bool(false)));
         let mut planner = Planner { system, samples, clause, views, arrived, waits: Vec::new() };
         for instance in &samples.instances {
             let bindings = match system.clauses[clause].binders.first() {
@@ -100,6 +102,18 @@ impl<'a> Planner<'a> {
             planner.waits.extend(waits);
         }
         planner
+    }
+
+    fn first_race(&self) -> Option<Race> {
+        let with_target = self.target().into_iter().flat_map(|target| {
+            let distances = distances::of_thread(self.system, target.family, &target.index);
+            distances.into_iter().map(move |distance| (Some(target.clone()), distance))
+        });
+        let without =
+            distances::to_bounds(self.system).into_iter().map(|distance| (None, distance));
+        let mut races =
+            with_target.chain(without).map(|(target, it)| self.race(target.as_ref(), it));
+        races.find(|race| self.bears_out(race))
     }
 
     fn wait(&self, instance: &'a Instance, binding: Option<(&'a Expr, i128)>) -> Wait<'a> {
@@ -138,29 +152,6 @@ impl<'a> Planner<'a> {
             });
         }
         found
-    }
-
-    /// Guesses at the distance: none; a number of the target less a counter; and the way round
-    /// from a counter to the target's index.
-    fn distances(&self, Target { family, index }: &Target) -> Vec<Expr> {
-        let (system, range) = (self.system, &self.system.families[*family].indices);
-        let is_own_number = |id: &_| {
-            let array = system.array(*id);
-            array.sort == Sort::Int
-                && array.indices.as_ref() == Some(range)
-                && system.is_written(*id)
-        };
-        let own = Vec::from_iter(system.array_ids().filter(is_own_number));
-        let size = plus(&minus(&range.hi, &range.lo), &Expr::int(1));
-        let mut distances = vec![Expr::int(0)];
-        for id in system.numbers().into_iter().filter(|id| system.is_written(*id)) {
-            let counter = system.any_cell(id, Time::Now);
-            let number = |array| system.own_cell(array, Time::Now, index);
-            distances.extend(own.iter().map(|array| minus(&number(*array), &counter)));
-            let ahead = minus(index, &counter);
-            distances.push(conditional(&counter.at_most(index), &ahead, &plus(&ahead, &size)));
-        }
-        distances
     }
 
     /// The thread that takes a step, if it is no step of the environment.
@@ -273,6 +264,7 @@ impl<'a> Planner<'a> {
 
     fn bears_out(&self, race: &Race) -> bool {
         let system = self.system;
+        debug!(measure = outline::measure(system, race), "trying");
         let [stalls, then] = race.stall(system);
         let never_stalls = Expr::and([race.awaiting.clone(), stalls]).implies(&then);
         let strides = Vec::from_iter(system.edges.iter().map(|edge| race.strides(system, edge)));

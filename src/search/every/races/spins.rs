@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::IDLE;
-use crate::language::logic::{Expr, Op, Time, components};
-use crate::search::config::every_system::MAX_SIZE;
+use crate::language::logic::{Expr, Time, components};
+use crate::search::config::every_system::{MAX_CASES, MAX_SIZE};
 use crate::search::every::samples::{View, Views};
 use crate::search::every::symbols::{Symbol, falls};
-use crate::search::every::system::{Edge, EdgeKind, System};
+use crate::search::every::system::{Edge, EdgeKind, System, read_back};
 
 /// What steps between views come to.
 pub struct Chart {
@@ -80,6 +80,36 @@ pub fn left(
     spins
 }
 
+/// Substitution piles up tests of the same few atoms. Deciding each once is then much shorter.
+fn shortened(formula: Expr) -> Expr {
+    let mut cases = MAX_CASES;
+    let decided = by_cases(&formula, &mut cases);
+    decided.filter(|decided| decided.size() < formula.size()).unwrap_or(formula)
+}
+
+/// None if that takes more than so many `cases`.
+fn by_cases(formula: &Expr, cases: &mut usize) -> Option<Expr> {
+    let mut plain = None;
+    formula.walk(&mut |part| {
+        if plain.is_none() && part.is_atom() && part.tests().is_empty() {
+            plain = Some(part.clone());
+        }
+    });
+    let Some(atom) = plain else { return Some(formula.clone()) };
+    *cases = cases.checked_sub(1)?;
+    let mut given = |truth| {
+        let rest = formula.rewrite(&mut |part| if part == atom { Expr::bool(truth) } else { part });
+        by_cases(&rest.simplified(), cases)
+    };
+    let (then, otherwise) = (given(true)?, given(false)?);
+    Some(match (then.as_bool(), otherwise.as_bool()) {
+        _ if then == otherwise => then,
+        (Some(true), _) => Expr::or([atom, otherwise]),
+        (_, Some(true)) => Expr::or([atom.not(), then]),
+        _ => Expr::or([Expr::and([atom.clone(), then]), Expr::and([atom.not(), otherwise])]),
+    })
+}
+
 /// One thread that runs while all others rest.
 struct Alone<'a> {
     system: &'a System<'a>,
@@ -114,7 +144,7 @@ impl Alone<'_> {
             let ends = Expr::or([self.progress(edge), self.after(edge, &later)]);
             options.push(Expr::and(given.chain([ends])));
         }
-        let formula = Expr::or(options).simplified();
+        let formula = shortened(Expr::or(options).simplified());
         if formula.size() > MAX_SIZE { Expr::bool(false) } else { formula }
     }
 
@@ -151,13 +181,8 @@ impl Alone<'_> {
         let index = if family.is_single { Expr::int(0) } else { self.index.clone() };
         let expr = system.of_thread(self.family, &index, expr);
         let own_point = system.point(self.family, &index);
-        // A thread's own cell is within its array, so a store to it is read back.
-        let is_same = |test: &Expr| test.op() == Some(Op::Eq) && test.args()[0] == test.args()[1];
-        let plain = expr.rewrite(&mut |part| match (part.op(), part.args()) {
-            _ if part == own_point => Expr::int(point),
-            (Some(Op::Ite), [_, hits, _]) if is_same(hits) => Expr::bool(true),
-            _ => part,
-        });
-        plain.simplified()
+        read_back(
+            &expr.rewrite(&mut |part| if part == own_point { Expr::int(point) } else { part }),
+        )
     }
 }

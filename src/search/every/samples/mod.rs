@@ -1,16 +1,20 @@
 //! States that small instances reach. A guess at an invariant must hold in all of them.
 
+mod compiled;
 mod explorer;
+mod traits;
 mod views;
 mod world;
 
 use std::rc::Rc;
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 use tracing::debug;
 
+pub use self::compiled::Compiled;
 use self::explorer::Explorer;
+pub use self::traits::{Detail, tests_of};
 pub use self::views::{View, Views};
 pub use self::world::{Frame, Layout, State, evaluate};
 use crate::certificate::solver::{Budget, GiveUp};
@@ -123,6 +127,26 @@ impl Instance {
             }
         }
         reached
+    }
+
+    /// A shortest way from a start state to one that is wanted, and that state.
+    pub fn way_to(&self, is_wanted: impl Fn(usize) -> bool) -> Option<(Vec<Link>, usize)> {
+        let mut next = vec![Vec::new(); self.states.len()];
+        self.links.iter().for_each(|link| next[link.from].push(*link));
+        let mut entered: IndexMap<usize, Option<Link>> =
+            (0..self.starts).map(|at| (at, None)).collect();
+        let mut position = 0;
+        let last = loop {
+            let (&state, _) = entered.get_index(position)?;
+            if is_wanted(state) {
+                break state;
+            }
+            next[state].iter().for_each(|link| _ = entered.entry(link.to).or_insert(Some(*link)));
+            position += 1;
+        };
+        let mut way = Vec::from_iter(std::iter::successors(entered[&last], |it| entered[&it.from]));
+        way.reverse();
+        Some((way, last))
     }
 
     fn add(&mut self, from: usize, (mover, after): (Mover, State)) -> usize {

@@ -1,18 +1,19 @@
-//! Where a thread is: its point in the code, with the flags that only it has.
+//! Where a thread is: its point in the code, with the truth of its traits.
 //!
-//! The flags matter because `break`, and a loop such as `while !won`, keep part of the control in
+//! Flags matter because `break`, and a loop such as `while !won`, keep part of the control in
 //! them.
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::traits::{Detail, Trait, traits};
 use super::{Instance, Samples};
-use crate::language::logic::{Expr, Sort, Time};
-use crate::search::every::symbols::ArrayId;
+use crate::language::logic::Expr;
 use crate::search::every::system::System;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct View {
     pub point: i128,
+    /// The truth of each trait. One that does not matter at the point is false.
     flags: Vec<bool>,
 }
 
@@ -20,20 +21,32 @@ pub struct View {
 pub struct Views<'a> {
     system: &'a System<'a>,
     pub family: usize,
-    flags: Vec<ArrayId>,
+    traits: Vec<Trait>,
+    hole: Expr,
     pub all: BTreeSet<View>,
 }
 
 impl<'a> Views<'a> {
-    pub fn of_each_family(system: &'a System<'a>, samples: &Samples) -> Vec<Views<'a>> {
-        (0..system.families.len()).map(|family| Views::new(system, samples, family)).collect()
+    pub fn of_each_family(
+        system: &'a System<'a>,
+        samples: &Samples,
+        detail: Detail,
+    ) -> Vec<Views<'a>> {
+        (0..system.families.len()).map(|at| Views::new(system, samples, at, detail)).collect()
     }
 
-    fn new(system: &'a System<'a>, samples: &Samples, family: usize) -> Views<'a> {
-        let mut flags = system.locals(family);
-        flags.retain(|id| system.array(*id).sort == Sort::Bool);
-        let (views, mut all) =
-            (Views { system, family, flags, all: BTreeSet::new() }, BTreeSet::new());
+    /// Whether some thread has more traits in this detail than in the other.
+    pub fn differ(system: &System, detail: Detail, other: Detail) -> bool {
+        let count = |family, detail| traits(system, family, detail).len();
+        (0..system.families.len()).any(|family| count(family, detail) != count(family, other))
+    }
+
+    fn new(system: &'a System<'a>, samples: &Samples, family: usize, detail: Detail) -> Views<'a> {
+        let traits = traits(system, family, detail);
+        let (views, mut all) = (
+            Views { system, family, traits, hole: system.symbols.hole(), all: BTreeSet::new() },
+            BTreeSet::new(),
+        );
         for instance in &samples.instances {
             for at in instance.faultless() {
                 all.extend(views.threads(instance).map(|index| views.of(instance, at, index)));
@@ -49,12 +62,12 @@ impl<'a> Views<'a> {
 
     /// That of the thread with this index, in one of the instance's states.
     pub fn of(&self, instance: &Instance, at: usize, index: i128) -> View {
-        let read = |array, offset| instance.state(at)[instance.layout.position(array, offset)];
-        let offset = index - self.threads(instance).start;
-        View {
-            point: read(self.system.families[self.family].registers[0], index),
-            flags: self.flags.iter().map(|flag| read(*flag, offset) != 0).collect(),
-        }
+        let register = self.system.families[self.family].registers[0];
+        let point = instance.state(at)[instance.layout.position(register, index)];
+        let frame = instance.frame(self.system, at);
+        frame.bind(&self.hole, index);
+        let holds = |it: &Trait| it.points.contains(&point) && frame.holds(&it.formula);
+        View { point, flags: self.traits.iter().map(holds).collect() }
     }
 
     /// The thread with this index has one of the `wanted` views, given that it has a sampled one.
@@ -75,7 +88,7 @@ impl<'a> Views<'a> {
         if views.iter().all(|view| wanted(view) == wanted(views[0])) {
             return Expr::bool(wanted(views[0]));
         }
-        let (first, flags) = (views[0], 0..self.flags.len());
+        let (first, flags) = (views[0], 0..self.traits.len());
         let differs = |flag: usize, view: &View| view.flags[flag] != first.flags[flag];
         let decides = |flag: &usize| {
             views.iter().all(|view| differs(*flag, view) == (wanted(view) != wanted(first)))
@@ -83,7 +96,7 @@ impl<'a> Views<'a> {
         let splits = |flag: &usize| views.iter().any(|view| differs(*flag, view));
         let flag = flags.clone().find(decides).or(flags.clone().find(splits));
         let flag = flag.expect("different views at one point differ in a flag");
-        let cell = self.system.own_cell(self.flags[flag], Time::Now, index);
+        let cell = self.system.symbols.bind_one(&self.traits[flag].formula, &self.hole, index);
         Expr::or([true, false].map(|truth| {
             let side = Vec::from_iter(views.iter().copied().filter(|it| it.flags[flag] == truth));
             Expr::and([cell.signed(truth), self.separating(index, &side, wanted)])

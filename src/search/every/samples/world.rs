@@ -87,8 +87,8 @@ pub fn evaluate(expr: &Expr, read: &impl Fn(Var) -> Option<i128>) -> Option<i128
 
 /// A state, with values for the free variables of a formula.
 pub struct Frame<'a> {
-    system: &'a System<'a>,
-    layout: &'a Layout,
+    pub(super) system: &'a System<'a>,
+    pub(super) layout: &'a Layout,
     now: &'a [i128],
     /// For `Next` and `Old`.
     other: &'a [i128],

@@ -1,12 +1,14 @@
 //! Finds a short conjunction of literals that a bad state satisfies and no sample does.
 
+use std::collections::BTreeMap;
+
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use crate::language::logic::Expr;
 use crate::language::logic::meter::{Work, spend};
 use crate::search::config::every_guessing::NEAREST;
-use crate::search::every::samples::{Frame, Samples};
+use crate::search::every::samples::{Compiled, Frame, Samples};
 use crate::search::every::symbols::Range;
 use crate::search::every::system::System;
 
@@ -23,7 +25,7 @@ pub fn row_of(bits: impl ExactSizeIterator<Item = bool>) -> Row {
     row
 }
 
-/// The truth of some atoms in each sample, for each choice of different values for their variables.
+/// The truth of some atoms in each sample, for each choice of values for their variables.
 pub struct Table {
     pub ranges: Vec<Range>,
     pub atoms: Vec<Expr>,
@@ -33,10 +35,14 @@ pub struct Table {
 }
 
 impl Table {
-    pub fn new(system: &System, samples: &Samples, ranges: Vec<Range>, atoms: Vec<Expr>) -> Table {
+    pub fn new<'a>(
+        system: &'a System<'a>,
+        samples: &'a Samples,
+        ranges: Vec<Range>,
+        atoms: Vec<Expr>,
+    ) -> Table {
         let variables = system.variables(ranges.len());
         let mut rows: IndexSet<Row, FxBuildHasher> = IndexSet::default();
-        // An atom is evaluated once for the values of its own variables.
         let uses = |atom: &Expr| -> usize {
             let is_used =
                 |at: &usize| system.symbols.mentions(atom, &|var, _| *var == variables[*at]);
@@ -45,31 +51,28 @@ impl Table {
         let uses: Vec<usize> = atoms.iter().map(uses).collect();
         for instance in &samples.instances {
             let choices = choices(&Frame::new(system, &instance.layout, &[]), &ranges);
-            let first_alike = |number: usize, used: usize| {
-                let agrees = |other: &Vec<i128>| {
-                    (0..ranges.len())
-                        .all(|at| used >> at & 1 == 0 || other[at] == choices[number][at])
-                };
-                choices.iter().position(agrees).unwrap_or(number)
+            let bound = |frame: Frame<'a>, values: &[i128]| {
+                variables
+                    .iter()
+                    .zip(values)
+                    .for_each(|(variable, value)| frame.bind(variable, *value));
+                frame
             };
-            let sources: Vec<Vec<usize>> = (0..choices.len())
-                .map(|number| uses.iter().map(|used| first_alike(number, *used)).collect())
-                .collect();
-            for (state, start) in instance.states.iter().filter(|(state, _)| state[0] == 0) {
-                let mut own: Vec<Row> = Vec::new();
-                for (values, sources) in choices.iter().zip(&sources) {
-                    let frame = Frame::new(system, &instance.layout, state).beside(start);
-                    variables
-                        .iter()
-                        .zip(values)
-                        .for_each(|(variable, value)| frame.bind(variable, *value));
-                    let truth = |at: usize| {
-                        own.get(sources[at])
-                            .map_or_else(|| frame.holds(&atoms[at]), |row| has(row, at))
-                    };
-                    own.push(row_of((0..atoms.len()).map(truth)));
+            let recipe = |number: usize| {
+                let frame = bound(Frame::new(system, &instance.layout, &[]), &choices[number]);
+                Recipe::new(&atoms, &uses, &choices[..=number], &frame)
+            };
+            let recipes = Vec::from_iter((0..choices.len()).map(recipe));
+            let mut own = vec![row_of(atoms.iter().map(|_| false)); choices.len()];
+            for at in instance.faultless() {
+                for (number, recipe) in recipes.iter().enumerate() {
+                    let frame = bound(instance.frame(system, at), &choices[number]);
+                    let (earlier, rest) = own.split_at_mut(number);
+                    recipe.fill(&mut rest[0], earlier, instance.state(at), &frame);
+                    if !rows.contains(&rest[0]) {
+                        rows.insert(rest[0].clone());
+                    }
                 }
-                rows.extend(own);
             }
         }
         let frequencies =
@@ -78,14 +81,61 @@ impl Table {
     }
 }
 
-/// Each list of different values from the ranges.
+/// How the row for one choice of values is made. An atom is evaluated once for the values of its
+/// own variables.
+struct Recipe {
+    /// The bits that it has in common with the rows of earlier choices, by their numbers.
+    copied: BTreeMap<usize, Row>,
+    evaluated: Vec<(usize, Compiled)>,
+}
+
+impl Recipe {
+    /// For the last of the choices. `uses` has a bit for each variable of each atom.
+    fn new(atoms: &[Expr], uses: &[usize], choices: &[Vec<i128>], frame: &Frame) -> Recipe {
+        let (own, earlier) = choices.split_last().expect("there is a choice");
+        let mut recipe = Recipe { copied: BTreeMap::new(), evaluated: Vec::new() };
+        for (bit, (atom, used)) in atoms.iter().zip(uses).enumerate() {
+            let agrees = |other: &Vec<i128>| {
+                (0..own.len()).all(|at| used >> at & 1 == 0 || other[at] == own[at])
+            };
+            match earlier.iter().position(agrees) {
+                Some(source) => {
+                    let mask =
+                        recipe.copied.entry(source).or_insert(vec![0; atoms.len().div_ceil(64)]);
+                    mask[bit / 64] |= 1 << (bit % 64);
+                }
+                None => recipe.evaluated.push((bit, Compiled::new(atom, frame))),
+            }
+        }
+        recipe
+    }
+
+    fn fill(&self, row: &mut [u64], earlier: &[Row], state: &[i128], frame: &Frame) {
+        spend(Work::SampledWord, 40 + 5 * self.evaluated.len());
+        row.fill(0);
+        for (source, mask) in &self.copied {
+            (0..row.len()).for_each(|word| row[word] |= earlier[*source][word] & mask[word]);
+        }
+        for (bit, atom) in &self.evaluated {
+            row[bit / 64] |= u64::from(atom.value(state, frame) != 0) << (bit % 64);
+        }
+    }
+}
+
+/// Whether the variables with these ranges stand for different values. Threads of two families may
+/// have the same index.
+pub fn are_distinct(ranges: &[Range]) -> bool {
+    ranges.iter().all(|range| *range == ranges[0])
+}
+
+/// Each list of values from the ranges.
 fn choices(frame: &Frame, ranges: &[Range]) -> Vec<Vec<i128>> {
     ranges.iter().fold(vec![Vec::new()], |shorter, range| {
         let (lo, hi) = frame.ends(range);
         let values = || (lo..=hi).take(5);
         let longer = |tuple: Vec<i128>| -> Vec<Vec<i128>> {
             values()
-                .filter(|value| !tuple.contains(value))
+                .filter(|value| !are_distinct(ranges) || !tuple.contains(value))
                 .map(|value| [&tuple[..], &[value]].concat())
                 .collect()
         };

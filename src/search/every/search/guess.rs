@@ -1,20 +1,21 @@
 //! From a state in which an obligation fails to a part of the invariant that excludes it.
 
 use std::cell::OnceCell;
+use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
 use super::Reach;
-use super::cubes::{Differences, Table, has, row_of};
+use super::cubes::{Differences, Table, are_distinct, has, row_of};
 use super::predicates::Vocabulary;
 use super::state::{BadState, Cell};
-use crate::language::logic::{Expr, Time, Var};
+use crate::language::logic::{Expr, Sort, Time, Var};
 use crate::search::config::every_guessing::{EFFORT, MAX_LITERALS};
 use crate::search::every::ground::tuples;
 use crate::search::every::obligations::{Obligation, Part};
 use crate::search::every::samples::Samples;
-use crate::search::every::symbols::{Quantified, Quantifier, Range, Symbol, any_of};
+use crate::search::every::symbols::{ArrayId, Quantified, Quantifier, Range, Symbol, any_of};
 use crate::search::every::system::{Origin, System};
 
 pub struct Guesser<'a> {
@@ -22,6 +23,9 @@ pub struct Guesser<'a> {
     samples: &'a Samples,
     vocabulary: Vocabulary<'a>,
     shelves: Vec<Shelf>,
+    reach: Reach,
+    ghosts: BTreeSet<ArrayId>,
+    live_points: BTreeMap<ArrayId, (usize, BTreeSet<i128>)>,
 }
 
 /// A table that is filled in on first use.
@@ -62,14 +66,24 @@ impl<'a> Guesser<'a> {
         for (at, range) in ranges.iter().enumerate() {
             lists.extend(ranges[at..].iter().map(|other| vec![range.clone(), other.clone()]));
         }
-        lists.extend(ranges.iter().map(|range| vec![range.clone(); 3]));
+        lists.extend(
+            ranges.iter().filter(|_| reach == Reach::Wide).map(|range| vec![range.clone(); 3]),
+        );
         let shelf = |ranges, quantified| Shelf { ranges, quantified, table: OnceCell::new() };
         let mut shelves = Vec::from_iter(lists.into_iter().map(|ranges| shelf(ranges, None)));
         if reach == Reach::Wide {
             let wide = vocabulary.with_quantifiers().into_iter();
             shelves.extend(wide.map(|(ranges, atoms)| shelf(ranges, Some(atoms))));
         }
-        Guesser { system, samples, vocabulary, shelves }
+        Guesser {
+            system,
+            samples,
+            vocabulary,
+            shelves,
+            reach,
+            ghosts: system.ghosts(),
+            live_points: system.live_points(),
+        }
     }
 
     fn table<'s>(&self, shelf: &'s Shelf) -> &'s Table {
@@ -123,20 +137,38 @@ impl<'a> Guesser<'a> {
         cells.into_iter().flat_map(at).chain(scalars).collect()
     }
 
-    /// Parts about the cells that the obligation reads come first, and small ones before large.
-    pub fn excluding(
+    /// A part with at most two indices. Those about the `relevant` cells come first, and only
+    /// wide guesses speak of ghosts and dead locals.
+    pub fn plainly_excluding(
         &self,
         bad: &BadState,
         relevant: &FxHashSet<Cell>,
         is_new: &dyn Fn(&Part) -> bool,
     ) -> Option<Part> {
-        let tries = [
-            (Class::Pairs, Some(relevant)),
-            (Class::Pairs, None),
-            (Class::Quantified, None),
-            (Class::Triples, None),
-        ];
-        tries.into_iter().find_map(|(class, among)| {
+        let mut live = bad.live_cells(&self.live_points);
+        live.retain(|(array, ..)| !self.ghosts.contains(array));
+        let cells = [Some(&(relevant & &live)), Some(&live), None];
+        let tries = if self.reach == Reach::Wide { 3 } else { 2 };
+        self.first_of(&cells.map(|among| (Class::Pairs, among))[..tries], bad, is_new)
+    }
+
+    /// A part with a quantifier of its own, or with three indices.
+    pub fn otherwise_excluding(
+        &self,
+        bad: &BadState,
+        is_new: &dyn Fn(&Part) -> bool,
+    ) -> Option<Part> {
+        self.first_of(&[(Class::Quantified, None), (Class::Triples, None)], bad, is_new)
+    }
+
+    /// Each try has a class, and the cells that may be read. Small parts come before large ones.
+    fn first_of(
+        &self,
+        tries: &[(Class, Option<&FxHashSet<Cell>>)],
+        bad: &BadState,
+        is_new: &dyn Fn(&Part) -> bool,
+    ) -> Option<Part> {
+        tries.iter().find_map(|&(class, among)| {
             let views = self.views(class, bad, among);
             (1..=MAX_LITERALS).find_map(|size| {
                 views.iter().find_map(|(table, view)| {
@@ -165,7 +197,12 @@ impl<'a> Guesser<'a> {
         }
         let (indices, mut views) = (Vec::from_iter(indices.into_iter().map(Expr::int)), Vec::new());
         for table in self.shelves.iter().filter(|it| it.class() == class).map(|it| self.table(it)) {
-            let choices = tuples(&indices, table.ranges.len(), true);
+            // A table over one range has each sample in each order of the indices.
+            let is_symmetric = are_distinct(&table.ranges);
+            let mut choices = tuples(&indices, table.ranges.len(), is_symmetric);
+            choices.retain(|at| {
+                !is_symmetric || at.is_sorted_by_key(|it| indices.iter().position(|own| own == it))
+            });
             for bound in choices.iter().filter_map(|at| bound(system, table, bad, at)) {
                 let truth = |atom: &Expr| bad.value_at(atom, &bound, among);
                 let truths = Vec::from_iter(table.atoms.iter().map(truth));
@@ -194,6 +231,30 @@ impl<'a> Guesser<'a> {
         Some((point.clone(), family))
     }
 
+    /// For each number among the thread's locals that the atoms read: where it is live.
+    fn lifetimes<'e>(
+        &self,
+        point: &Expr,
+        atoms: impl Iterator<Item = &'e Expr>,
+    ) -> Vec<&BTreeSet<i128>> {
+        let (system, read) = (self.system, Expr::vars_of(atoms));
+        let Some(Symbol::Cell { offset: Some(index), .. }) =
+            point.as_var().map(|it| system.symbols.get(it))
+        else {
+            return Vec::new();
+        };
+        let is_read = |id: ArrayId, family: usize| {
+            let cell = system.own_cell(id, Time::Now, &index).as_var();
+            system.point(family, &index) == *point
+                && cell.is_some_and(|it| it.sort == Sort::Int && read.contains(&it))
+        };
+        self.live_points
+            .iter()
+            .filter(|(id, (family, _))| is_read(**id, *family))
+            .map(|it| &it.1.1)
+            .collect()
+    }
+
     /// The negation of a cube. `widely` lets it cover all the points of its threads that the
     /// samples allow.
     fn part(&self, table: &Table, state: &[u64], cube: &[usize], widely: bool) -> Part {
@@ -214,13 +275,18 @@ impl<'a> Guesser<'a> {
                 point_in(bit).is_some_and(|it| threads.get_index_of(&it) > Some(number))
             };
             let later = Vec::from_iter(cube.iter().filter(is_later));
-            let mut seen = Vec::new();
-            for at in self.system.points(*family) {
-                let is_there = point.equals(&Expr::int(at));
-                let Some(bit) = table.atoms.iter().position(|atom| *atom == is_there) else {
-                    continue;
-                };
-                if rows.iter().any(|row| has(row, bit) && later.iter().all(|bit| agrees(row, bit)))
+            let bit_of =
+                |at: i128| table.atoms.iter().position(|it| *it == point.equals(&Expr::int(at)));
+            let (points, mut seen) = (self.system.points(*family), Vec::new());
+            let own = points.iter().find(|at| bit_of(**at).is_some_and(|bit| has(state, bit)));
+            let mut lifetimes = self.lifetimes(point, others.iter().map(|bit| &table.atoms[**bit]));
+            lifetimes.retain(|points| own.is_some_and(|own| points.contains(own)));
+            for (at, bit) in points.iter().filter_map(|at| Some((*at, bit_of(*at)?))) {
+                // What a dead local happens to hold in the samples is hard to prove, and of no use.
+                if lifetimes.iter().any(|points| !points.contains(&at))
+                    || rows
+                        .iter()
+                        .any(|row| has(row, bit) && later.iter().all(|bit| agrees(row, bit)))
                 {
                     seen.push(at);
                     rows.retain(|row| !has(row, bit));
@@ -230,7 +296,7 @@ impl<'a> Guesser<'a> {
         }
         Part {
             ranges: table.ranges.clone(),
-            distinct: true,
+            distinct: are_distinct(&table.ranges),
             body: self.with_one_witness(Expr::or(options)),
         }
     }

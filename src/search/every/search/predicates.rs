@@ -1,13 +1,17 @@
 //! The atoms from which parts of the invariant are made: those of the source, said of arbitrary
 //! threads, and comparisons between integers that the source relates.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexSet;
 use petgraph::unionfind::UnionFind;
 
+use super::copies;
 use crate::language::logic::{Expr, Op, Sort, Time};
 use crate::search::config::every_guessing::{FEW_VALUES, MAX_ATOM};
 use crate::search::every::ground::tuples;
-use crate::search::every::obligations::{Obligation, Purpose};
+use crate::search::every::obligations::{Obligation, Part, Purpose};
+use crate::search::every::samples::tests_of;
 use crate::search::every::symbols::{ArrayId, Quantified, Quantifier, Range, Symbol, less};
 use crate::search::every::system::{FAULT, Origin, System};
 
@@ -17,6 +21,8 @@ pub struct Vocabulary<'a> {
     atoms: IndexSet<Expr>,
     /// Over the arrays, and one more element for indices and parameters.
     kinds: UnionFind<usize>,
+    /// The same, but a parameter relates nothing. So a count up to N is no index.
+    indexing: UnionFind<usize>,
     /// The members of `kinds` that the source orders or computes with. Others are only copied.
     ordered: Vec<usize>,
     /// The quantified formulas of the claim and of the program that have no free variable.
@@ -27,8 +33,14 @@ impl<'a> Vocabulary<'a> {
     pub fn new(system: &'a System<'a>, obligations: &[Obligation]) -> Vocabulary<'a> {
         let kinds = UnionFind::new(system.arrays.len() + 1);
         let ordered = vec![system.arrays.len()];
-        let mut vocabulary =
-            Vocabulary { system, atoms: IndexSet::new(), kinds, ordered, closed: IndexSet::new() };
+        let mut vocabulary = Vocabulary {
+            system,
+            atoms: IndexSet::new(),
+            indexing: kinds.clone(),
+            kinds,
+            ordered,
+            closed: IndexSet::new(),
+        };
         let unused = system.unused();
         let consequences = obligations.iter().filter(|obligation| {
             obligation.step.is_none()
@@ -38,8 +50,7 @@ impl<'a> Vocabulary<'a> {
         let stated = consequences
             .flat_map(|obligation| &obligation.demands)
             .chain(system.pre.iter().filter(|given| !system.names_any(given, &unused)))
-            .chain(goals.flat_map(|clause| clause.demand.formulas()))
-            .chain(&system.hints);
+            .chain(goals.flat_map(|clause| clause.demand.formulas()));
         let on_edges =
             system.edges.iter().flat_map(|edge| edge.guard.iter().chain(edge.updates.values()));
         stated
@@ -54,9 +65,36 @@ impl<'a> Vocabulary<'a> {
                 matches!(system.array(id).origin, Origin::Register { number: 1.., .. });
             if is_counter || system.holds_indices(id) {
                 vocabulary.kinds.union(id.0, system.arrays.len());
+                vocabulary.indexing.union(id.0, system.arrays.len());
             }
         }
         vocabulary
+    }
+
+    /// Adds the atoms that copies suggest, those of the `hints`, and for each count in the `seeds`
+    /// who is counted, and that none or all are.
+    pub fn widened(mut self, seeds: &[Part], hints: &[Part]) -> Vocabulary<'a> {
+        let system = self.system;
+        let flags_compared = system.edges.iter().flat_map(tests_of).filter(|it| !it.is_atom());
+        self.atoms.extend(flags_compared);
+        self.atoms.extend(copies::carried(system, &self.atoms));
+        // Where a negative number stands for no thread, 0 is a thread like any other.
+        let names = self.thread_names();
+        let is_none = |(place, value): &(Expr, Expr)| {
+            system.names_any(place, &names) && value.constant().is_some_and(|it| it.number() < 0)
+        };
+        let has_none = system.assignments.iter().any(is_none);
+        self.atoms.retain(|atom| {
+            let has_number =
+                atom.op() == Some(Op::Eq) && atom.args().iter().any(|it| it.as_int() == Some(0));
+            !(has_number && system.names_any(atom, &names) && has_none)
+        });
+        hints.iter().for_each(|hint| self.collect(&hint.body));
+        for (count, all) in seeds.iter().flat_map(|part| system.symbols.counts_in(&part.body)) {
+            self.closed.extend([count.at_most(&Expr::int(0)), all.range.size().at_most(&count)]);
+            self.atoms.insert(all.body);
+        }
+        self
     }
 
     /// The atom with a number for an offset, where the source gives the offset's variable that
@@ -113,6 +151,8 @@ impl<'a> Vocabulary<'a> {
     }
 
     fn collect(&mut self, expr: &Expr) {
+        // The read of a row tests its place, even where that is a numeral.
+        let expr = &if self.system.rows.is_empty() { expr.clone() } else { expr.simplified() };
         self.note_neighbours(expr);
         let mut atoms = Vec::new();
         expr.walk(&mut |part| atoms.extend(part.is_atom().then(|| part.clone())));
@@ -170,8 +210,11 @@ impl<'a> Vocabulary<'a> {
     /// Integers in one atom are of one kind, and those in an offset are indices.
     fn relate(&mut self, expr: &Expr) {
         let numbers = expr.vars().into_iter().filter(|var| var.sort == Sort::Int).map(Expr::var);
-        let numbers =
-            Vec::from_iter(numbers.filter(|it| self.system.symbols.as_quantified(it).is_none()));
+        let has_kind = |it: &Expr| {
+            let symbol = it.as_var().map(|var| self.system.symbols.get(var));
+            !matches!(symbol, Some(Symbol::Quantified(_) | Symbol::Choice { range: None, .. }))
+        };
+        let numbers = Vec::from_iter(numbers.filter(has_kind));
         let is_copy = expr.op() == Some(Op::Eq) && expr.args().iter().all(|it| it.op().is_none());
         if !is_copy {
             self.ordered.extend(numbers.iter().map(|it| self.kind(it)).collect::<Vec<_>>());
@@ -179,7 +222,17 @@ impl<'a> Vocabulary<'a> {
         for pair in numbers.windows(2).filter(|_| expr.tests().is_empty()) {
             self.kinds.union(self.kind(&pair[0]), self.kind(&pair[1]));
         }
+        let is_parameter = |it: &&Expr| {
+            it.as_var()
+                .is_some_and(|var| matches!(self.system.symbols.get(var), Symbol::Parameter(_)))
+        };
+        let others =
+            Vec::from_iter(numbers.iter().filter(|it| !is_parameter(it)).map(|it| self.kind(it)));
+        for pair in others.windows(2).filter(|_| expr.tests().is_empty()) {
+            self.indexing.union(pair[0], pair[1]);
+        }
         for index in self.in_offsets(expr) {
+            self.indexing.union(self.kind(&index), self.system.arrays.len());
             self.kinds.union(self.kind(&index), self.system.arrays.len());
         }
     }
@@ -217,12 +270,17 @@ impl<'a> Vocabulary<'a> {
                 None => numbers.push(cell),
             }
         }
-        let is_alike = |a: &Expr, b: &Expr| self.kinds.equiv(self.kind(a), self.kind(b));
+        let is_alike = |a: &Expr, b: &Expr| {
+            let kinds = if variables.contains(b) { &self.indexing } else { &self.kinds };
+            kinds.equiv(self.kind(a), self.kind(b))
+        };
         for (at, a) in small.iter().enumerate() {
             atoms.extend(
                 small[..at].iter().chain(&numbers).filter(|b| is_alike(a, b)).map(|b| a.equals(b)),
             );
         }
+        let names = self.thread_names();
+        let is_name = |number: &Expr| names.contains(&ArrayId(self.kind(number)));
         for (at, a) in numbers.iter().enumerate() {
             let zero = Expr::int(0);
             let is_index = |b: &Expr| variables.contains(b) || self.is_counter(b);
@@ -233,11 +291,21 @@ impl<'a> Vocabulary<'a> {
             let has_start = is_cell && self.system.arrays[self.kind(a)].start.is_some();
             for b in others.chain((is_cell && (is_ordered || has_start)).then_some(&zero)) {
                 let is_order = variables.contains(a) && variables.contains(b);
-                if is_cell || (is_order && self.orders_threads()) {
+                if is_name(a) && !variables.contains(b) && self.kind(b) == self.system.arrays.len()
+                {
+                    atoms.insert(less(a, b));
+                } else if is_name(a) || is_name(b) {
+                    atoms.insert(a.equals(b));
+                } else if is_cell || (is_order && self.orders_threads()) {
                     atoms.extend([less(a, b), less(b, a)].into_iter().filter(|_| is_ordered));
                     atoms.extend(is_cell.then(|| a.equals(b)));
                 }
             }
+        }
+        if let [first, second] = ranges
+            && first != second
+        {
+            atoms.insert(variables[0].equals(&variables[1]));
         }
         atoms.extend(self.progress(ranges, &variables));
         atoms.into_iter().collect()
@@ -287,6 +355,26 @@ impl<'a> Vocabulary<'a> {
         let limits = alike.map(|id| system.any_cell(id, Time::Now)).chain([Expr::int(0)]);
         let compared = limits.flat_map(|limit| [less(x, &limit), less(&limit, x)]);
         vec![(vec![Range::everything()], compared.chain(held).collect())]
+    }
+
+    /// The variables that hold the numbers of threads, unless the order of those matters.
+    fn thread_names(&self) -> BTreeSet<ArrayId> {
+        let (system, pointers) = (self.system, self.system.pointers());
+        let varies = |side: &Expr| {
+            system.symbols.mentions(side, &|_, it| !matches!(it, Symbol::Parameter(_)))
+        };
+        let orders = |atom: &Expr| {
+            matches!(atom.op(), Some(Op::Le | Op::Lt))
+                && atom.args().iter().all(varies)
+                && system.names_any(atom, &pointers)
+        };
+        let computes = |(place, value): &(Expr, Expr)| {
+            pointers.contains(&ArrayId(self.kind(place))) && value.op().is_some() && varies(value)
+        };
+        let is_ordered = self.orders_threads()
+            || self.atoms.iter().any(orders)
+            || system.assignments.iter().any(computes);
+        if is_ordered { BTreeSet::new() } else { pointers }
     }
 
     fn is_counter(&self, term: &Expr) -> bool {

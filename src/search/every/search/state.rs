@@ -1,5 +1,7 @@
 //! A state that the solver has found, as far as an obligation speaks of it.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -53,6 +55,20 @@ impl<'a> BadState<'a> {
             }
             _ => None,
         })
+    }
+
+    /// All known cells but the locals that are dead. `live` is [`System::live_points`].
+    pub fn live_cells(&self, live: &BTreeMap<ArrayId, (usize, BTreeSet<i128>)>) -> FxHashSet<Cell> {
+        let is_dead = |(id, _, offset): &Cell| {
+            let (family, points) = live.get(id)?;
+            let index = offset.map_or(Expr::int(0), |it| self.system.index_at(*id, &Expr::int(it)));
+            Some(!points.contains(&self.value_at(
+                &self.system.point(*family, &index),
+                &[],
+                None,
+            )?))
+        };
+        self.cells.keys().filter(|cell| is_dead(cell) != Some(true)).copied().collect()
     }
 
     /// The cells that the formulas read.

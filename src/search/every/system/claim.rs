@@ -5,8 +5,11 @@ use super::{System, unsupported};
 use crate::certificate::solver::GiveUp;
 use crate::language::logic::{Expr, Time};
 use crate::language::statement::facts;
+use crate::language::syntax::Span;
 use crate::language::typed::{self, Goal, Guard, Role};
-use crate::search::every::symbols::{Quantified, Quantifier, Range, all_of, any_of, negated};
+use crate::search::every::symbols::{
+    Quantified, Quantifier, Range, all_of, any_of, implies, negated,
+};
 
 pub enum Demand {
     Invariant(Expr),
@@ -40,9 +43,30 @@ pub struct Clause {
     pub demand: Demand,
     /// The variable of each `forall` before the clause, with its range.
     pub binders: Vec<(Expr, Range)>,
+    pub span: Span,
+    /// If it stands for an `eventually always`: the index of the clause that does the rest. Those
+    /// come after the stated ones.
+    pub partner: Option<usize>,
+}
+
+/// The two ways in which a goal comes to hold for good.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Settling {
+    /// It is reached, and no step loses it.
+    Stays,
+    /// The program ends, and has it then.
+    Ends,
 }
 
 impl Clause {
+    /// The formula for all values of the clause's variables.
+    pub fn for_all(&self, system: &System, formula: &Expr) -> Expr {
+        self.binders.iter().rfold(formula.clone(), |body, (variable, range)| {
+            let at = |value: &Expr| system.symbols.bind_one(&body, variable, value);
+            system.symbols.quantify(Quantifier::Forall, range, at)
+        })
+    }
+
     pub fn bounds(&self) -> Vec<Expr> {
         self.binders.iter().flat_map(|(variable, range)| range.has(variable).conjuncts()).collect()
     }
@@ -73,7 +97,34 @@ impl System<'_> {
             let clause = self.clause(clause)?;
             self.clauses.push(clause);
         }
-        self.hints = self.conjuncts(property.hints.iter().map(|hint| hint.formula.clone()))?;
+        for (at, clause) in property.goals.iter().enumerate() {
+            if matches!(clause.content, Goal::EventuallyAlways(_)) {
+                self.split_settling(at)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The clause with this index has been read as `eventually`.
+    fn split_settling(&mut self, at: usize) -> Result<(), GiveUp> {
+        if self.rely.is_some() {
+            return unsupported("`eventually always` under a rely");
+        }
+        let clause = &self.clauses[at];
+        let (goal, span) = (clause.demand.formulas()[0].clone(), clause.span);
+        let partner = match self.settling {
+            Settling::Stays => {
+                let kept = clause.for_all(self, &implies(&goal, &self.next(&goal)));
+                Clause { demand: Demand::Guarantee(kept), binders: Vec::new(), span, partner: None }
+            }
+            Settling::Ends => {
+                self.clauses[at].demand = Demand::Terminates;
+                let binders = std::mem::take(&mut self.clauses[at].binders);
+                Clause { demand: Demand::Post(goal), binders, span, partner: None }
+            }
+        };
+        self.clauses[at].partner = Some(self.clauses.len());
+        self.clauses.push(partner);
         Ok(())
     }
 
@@ -119,7 +170,7 @@ impl System<'_> {
                 Demand::Invariant(self.translate(&race.invariant().formula(), &scope)?)
             }
             Goal::Post(formula) => Demand::Post(self.translate(&formula.formula(), &scope)?),
-            Goal::Eventually(goal) if binders.len() <= 1 => {
+            Goal::Eventually(goal) | Goal::EventuallyAlways(goal) if binders.len() <= 1 => {
                 Demand::Eventually(self.translate(&goal.formula(), &scope)?)
             }
             Goal::LeadsTo(trigger, goal) if binders.len() <= 1 => Demand::LeadsTo(
@@ -140,10 +191,9 @@ impl System<'_> {
             }
             Goal::DeadlockFree => Demand::DeadlockFree,
             Goal::Terminates => Demand::Terminates,
-            Goal::Reachable(_) => return unsupported("`reachable`"),
-            _ => return unsupported("`eventually always`"),
+            _ => return unsupported("`reachable`"),
         };
-        Ok(Clause { demand, binders })
+        Ok(Clause { demand, binders, span: clause.span, partner: None })
     }
 }
 

@@ -1,10 +1,11 @@
 //! What a basic step or an atomic body does to each array.
 
+use super::columns::ColumnStore;
 use super::translate::{Scope, with};
 use super::{FAULT, System, Updates, unsupported};
 use crate::certificate::solver::GiveUp;
 use crate::language::logic::{Expr, Op, Time};
-use crate::language::typed::{self, Assign, Binder, Stmt, StmtKind};
+use crate::language::typed::{self, Assign, Binder, Stmt, StmtKind, Store};
 use crate::search::config::every_system::MAX_UPDATE;
 use crate::search::every::symbols::{
     ArrayId, Quantified, Quantifier, Range, Symbol, all_of, any_of, conditional, negated,
@@ -100,44 +101,65 @@ impl System<'_> {
     }
 
     fn assign(&mut self, assign: &Assign, scope: &Scope, run: &mut Run) -> Result<(), GiveUp> {
-        let (before, hole) = (run.clone(), self.symbols.hole());
+        let before = run.clone();
         self.check(&assign.defined, scope, run)?;
         for store in &assign.stores {
-            if !store.binders.is_empty() {
+            if self.rows.contains_key(&store.variable) && run.own.is_none() {
+                let place =
+                    store.binders.is_empty().then(|| self.read(&store.offsets[1], scope, &before));
+                for ColumnStore { array, test, scope } in
+                    self.column_stores(store, place.transpose()?, scope)?
+                {
+                    let known = self.assignments.len();
+                    let new = self.stored(array, store, &scope, &before, run)?;
+                    if test.simplified().is_false() {
+                        self.assignments.truncate(known);
+                    }
+                    run.updates.insert(array, conditional(&test, &new, &self.present(run, array)));
+                }
+            } else if store.binders.is_empty() && store.offsets.len() < 2 {
+                let array = ArrayId(store.variable.0 + 1);
+                let new = self.stored(array, store, scope, &before, run)?;
+                run.updates.insert(array, new);
+            } else {
                 return unsupported("queues, or storing a whole array");
             }
-            let (array, value) =
-                (ArrayId(store.variable.0 + 1), self.read(&store.value, scope, &before)?);
-            let written = self.offset(&store.offsets, scope)?;
-            let assignment =
-                (self.cell(array, Time::Now, written), self.translate(&store.value, scope)?);
-            self.assignments.push(assignment);
-            let offset = store
-                .offsets
-                .first()
-                .map(|offset| self.read(offset, scope, &before))
-                .transpose()?;
-            let new = match (offset, &run.own) {
-                (Some(offset), Some(_)) if offset == hole => value,
-                (_, Some(_)) => {
-                    return unsupported("a loop in one step that writes other cells than `a[j]`");
-                }
-                (None, None) => value,
-                (Some(offset), None) if self.is_function(array) => {
-                    conditional(&hole.equals(&offset), &value, &self.present(run, array))
-                }
-                (Some(offset), None) => {
-                    let hits = conditional(
-                        &self.is_inside(array),
-                        &hole.equals(&offset),
-                        &Expr::int(0).equals(&offset),
-                    );
-                    conditional(&hits, &value, &self.present(run, array))
-                }
-            };
-            run.updates.insert(array, new);
         }
         Ok(())
+    }
+
+    /// The array's cell at the hole after the store, whose operands are read in `before`.
+    fn stored(
+        &mut self,
+        array: ArrayId,
+        store: &Store,
+        scope: &Scope,
+        before: &Run,
+        run: &Run,
+    ) -> Result<Expr, GiveUp> {
+        let (hole, value) = (self.symbols.hole(), self.read(&store.value, scope, before)?);
+        let written = self.offset(&store.offsets, scope)?;
+        let assigned = self.translate(&store.value, scope)?.simplified();
+        self.assignments.push((self.cell(array, Time::Now, written), assigned));
+        let offset = store.offsets.first().map(|it| self.read(it, scope, before)).transpose()?;
+        Ok(match (offset, &run.own) {
+            (Some(offset), Some(_)) if offset == hole => value,
+            (_, Some(_)) => {
+                return unsupported("a loop in one step that writes other cells than `a[j]`");
+            }
+            (None, None) => value,
+            (Some(offset), None) if self.is_function(array) => {
+                conditional(&hole.equals(&offset), &value, &self.present(run, array))
+            }
+            (Some(offset), None) => {
+                let hits = conditional(
+                    &self.is_inside(array),
+                    &hole.equals(&offset),
+                    &Expr::int(0).equals(&offset),
+                );
+                conditional(&hits, &value, &self.present(run, array))
+            }
+        })
     }
 
     /// The hole is an offset of the array. Any other reads the first cell.

@@ -46,6 +46,26 @@ impl System<'_> {
         !self.is_enum(array) && self.array(array).values.as_ref().is_some_and(is_of_indices)
     }
 
+    /// The variables that a thread stores its index in, or a copy of one of them.
+    pub fn pointers(&self) -> BTreeSet<ArrayId> {
+        let array_of = |cell: &Expr| match self.symbols.get(cell.as_var()?) {
+            Symbol::Cell { array, .. } => Some(array),
+            _ => None,
+        };
+        let (mover, mut found) = (self.symbols.free("i"), BTreeSet::new());
+        loop {
+            let is_index = |value: &Expr| {
+                *value == mover || array_of(value).is_some_and(|id| found.contains(&id))
+            };
+            let storing = self.assignments.iter().filter(|(_, value)| is_index(value));
+            let more = BTreeSet::from_iter(storing.filter_map(|(place, _)| array_of(place)));
+            if more == found {
+                return found;
+            }
+            found = more;
+        }
+    }
+
     /// The variables that neither the program nor the claim names. No invariant needs them.
     pub fn unused(&self) -> BTreeSet<ArrayId> {
         let mut unused: BTreeSet<ArrayId> =
@@ -55,13 +75,16 @@ impl System<'_> {
             .edges
             .iter()
             .flat_map(|edge| edge.guard.iter().chain(edge.updates.values()).chain(&edge.written));
-        for formula in clauses.chain(on_edges).chain(&self.hints).chain(&self.assumed) {
+        let hints = self.hints.iter().map(|hint| &hint.formula);
+        for formula in clauses.chain(on_edges).chain(hints).chain(&self.assumed) {
             self.symbols.visit(formula, true, &mut |_, symbol| {
                 if let Symbol::Cell { array, .. } = symbol {
                     unused.remove(array);
                 }
             });
         }
+        // No step reads the note of the latest event.
+        unused.extend(self.object.iter().flat_map(|it| it.note.iter().chain([&it.tick])));
         unused
     }
 

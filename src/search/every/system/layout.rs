@@ -1,7 +1,9 @@
 //! One control graph for all the threads of a `thread for`. A `for` is a real loop in it.
 
 use super::translate::with;
-use super::{Array, Edge, EdgeKind, Family, Loop, Origin, Place, Stage, System, Test, unsupported};
+use super::{
+    Array, Edge, EdgeKind, Family, Hint, Loop, Origin, Place, Stage, System, Test, unsupported,
+};
 use crate::certificate::solver::GiveUp;
 use crate::language::logic::{Expr, Op, Sort, Time};
 use crate::language::syntax::Span;
@@ -190,6 +192,22 @@ impl System<'_> {
 
     /// Lays out code from the point `at` on, and gives its first place.
     fn statement(
+        &mut self,
+        code: &Stmt,
+        at: usize,
+        exit: Place,
+        site: &Site,
+    ) -> Result<(Place, Vec<Rule>), GiveUp> {
+        let (entry, rules) = self.bare_statement(code, at, exit, site)?;
+        for hint in &code.hints {
+            if let Ok(formula) = self.translate(&hint.formula, &site.scope) {
+                self.placed.push((site.family, entry.clone(), Hint { formula, span: hint.span }));
+            }
+        }
+        Ok((entry, rules))
+    }
+
+    fn bare_statement(
         &mut self,
         code: &Stmt,
         at: usize,

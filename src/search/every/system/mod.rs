@@ -1,21 +1,31 @@
 //! A claim about any number of threads, as arrays and guarded updates.
 
 mod claim;
+mod columns;
 mod effect;
+mod hints;
 mod indices;
 mod layout;
+mod liveness;
+mod object;
 mod translate;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-pub use self::claim::{Clause, Demand};
+pub use self::claim::{Clause, Demand, Settling};
+pub use self::columns::Row;
 pub use self::effect::Broadcast;
+pub use self::hints::Hint;
 pub use self::layout::{Rule, has_thread_for};
+pub use self::liveness::read_back;
+pub use self::object::{Object, Standing};
 use super::symbols::{ArrayId, Range, Symbol, Symbols, conditional};
 use crate::certificate::solver::GiveUp;
 use crate::language::logic::{Expr, Sort, Time};
 use crate::language::syntax::Span;
+use crate::language::typed::conformance::Conformance;
 use crate::language::typed::{self, VariableId};
+use crate::system::semantics::graph::places;
 
 pub const FAULT: ArrayId = ArrayId(0);
 
@@ -31,6 +41,7 @@ pub enum Origin {
 }
 
 /// An array, or a scalar.
+#[derive(Clone)]
 pub struct Array {
     pub origin: Origin,
     pub sort: Sort,
@@ -116,8 +127,9 @@ pub struct System<'a> {
     pub stated: &'a typed::Model,
     pub property: &'a typed::Property,
     pub symbols: Symbols,
-    /// The fault flag, the variables, and then the registers.
+    /// The fault flag, the variables, their further columns, and then the registers.
     pub arrays: Vec<Array>,
+    pub rows: BTreeMap<VariableId, Row>,
     pub families: Vec<Family>,
     pub edges: Vec<Edge>,
     pub loops: Vec<Loop>,
@@ -139,7 +151,15 @@ pub struct System<'a> {
     /// Over `Now` and `Next`.
     pub rely: Option<Vec<Expr>>,
     pub clauses: Vec<Clause>,
-    pub hints: Vec<Expr>,
+    /// How the clauses `eventually always` are shown.
+    pub settling: Settling,
+    /// There is one if the claim is that the program is linearizable.
+    pub object: Option<Object>,
+    pub hints: Vec<Hint>,
+    /// The claim's invariants as hints would have them, which is without their definedness.
+    pub claimed: Vec<Expr>,
+    /// The hints in the code, until they are read: each with its family and its place.
+    placed: Vec<(usize, Place, Hint)>,
     /// The numbers that the source uses as indices.
     pub literal_indices: Vec<Expr>,
     /// Each cell that the source stores to, with the value.
@@ -151,12 +171,17 @@ pub fn unsupported<T>(what: &str) -> Result<T, GiveUp> {
 }
 
 impl<'a> System<'a> {
-    pub fn new(stated: &'a typed::Model, property: &'a typed::Property) -> Result<Self, GiveUp> {
+    pub fn new(
+        stated: &'a typed::Model,
+        property: &'a typed::Property,
+        settling: Settling,
+    ) -> Result<Self, GiveUp> {
         let mut system = System {
             stated,
             property,
             symbols: Symbols::default(),
             arrays: Vec::new(),
+            rows: BTreeMap::new(),
             families: Vec::new(),
             edges: Vec::new(),
             loops: Vec::new(),
@@ -172,13 +197,23 @@ impl<'a> System<'a> {
             assumed: Vec::new(),
             rely: None,
             clauses: Vec::new(),
+            settling,
+            object: None,
             hints: Vec::new(),
+            claimed: Vec::new(),
+            placed: Vec::new(),
             literal_indices: Vec::new(),
             assignments: Vec::new(),
         };
         system.declare_variables()?;
         system.lay_out(&stated.programs[property.program].body)?;
         system.read_claim()?;
+        system.read_hints();
+        if let Some(Conformance::Linearizable(goal)) = &property.conformance
+            && goal.program == property.program
+        {
+            system.object = Some(system.read_object(goal)?);
+        }
         Ok(system)
     }
 
@@ -216,10 +251,23 @@ impl<'a> System<'a> {
 
     /// The points in a family's code, in rising order.
     pub fn points(&self, family: usize) -> Vec<i128> {
-        let edges = self.edges.iter().filter(|edge| edge.family == family);
         let points: BTreeSet<i128> =
-            edges.flat_map(|edge| <[i128; 2]>::from(edge.points())).collect();
+            self.edges_of(family).flat_map(|edge| <[i128; 2]>::from(edge.points())).collect();
         points.into_iter().collect()
+    }
+
+    /// The name of each of those points, as hints have them.
+    pub fn point_names(&self, family: usize) -> Vec<(i128, String)> {
+        let leaves = |point| self.edges_of(family).find(|edge| edge.points().0 == point);
+        let (mut points, end) = (self.points(family), self.finish[0].as_int());
+        points.retain(|point| Some(*point) != end);
+        let spans = points.iter().filter_map(|point| Some(leaves(*point)?.span));
+        let names = places::names(&self.stated.source, spans);
+        points.into_iter().chain(end).zip(names).collect()
+    }
+
+    pub fn edges_of(&self, family: usize) -> impl Iterator<Item = &Edge> + Clone {
+        self.edges.iter().filter(move |edge| edge.family == family)
     }
 
     /// Whether each thread of the family repeats one step for ever. Its point then tells nothing.

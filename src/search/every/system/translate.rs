@@ -29,11 +29,12 @@ impl System<'_> {
             let variable = self.stated.variable(id);
             let (indices, length) = match &variable.dimensions[..] {
                 [] => (None, None),
-                [Dimension::Finite { first, last, length, .. }] => {
+                [Dimension::Finite { first, last, length, .. }]
+                | [Dimension::Finite { first, last, length, .. }, Dimension::Finite { .. }] => {
                     (Some(self.range(first, last, &[])?), Some(self.translate(length, &[])?))
                 }
                 [Dimension::Integers] => (Some(Range::everything()), None),
-                _ => return unsupported("arrays of arrays, or arrays that are local to a thread"),
+                _ => return unsupported("arrays with three indices"),
             };
             let values = match &variable.ty {
                 Scalar::Set => return unsupported("sets"),
@@ -48,6 +49,7 @@ impl System<'_> {
             let (origin, sort) = (Origin::Variable(id), variable.ty.sort());
             self.arrays.push(Array { origin, sort, indices, length, values, start });
         }
+        self.stated.variable_ids().try_for_each(|id| self.declare_columns(id))?;
         for (id, constant) in self.stated.parameters() {
             let least = self.translate(&constant.value, &[])?;
             self.least.push(least.at_most(&self.symbols.of(Symbol::Parameter(id), Sort::Int)));
@@ -99,6 +101,10 @@ impl System<'_> {
                 None => return unsupported("a type that depends on a thread's index"),
             },
             Kind::Hole(_) => self.symbols.hole(),
+            Kind::Read(id, time) if self.rows.contains_key(id) => {
+                let offsets = self.each(operands, scope)?;
+                self.read_row(&self.rows[id], *time, &offsets[0], &offsets[1])
+            }
             Kind::Read(id, time) => {
                 let offset = self.offset(operands, scope)?;
                 self.cell(ArrayId(id.0 + 1), *time, offset)
@@ -134,6 +140,10 @@ impl System<'_> {
                     range,
                     body,
                 })
+            }
+            Kind::At(thread, listed) => {
+                let index = self.each(operands, scope)?.pop().unwrap_or(Expr::int(0));
+                self.is_at_places(thread, &index, listed)?
             }
             Kind::Table
             | Kind::Touch(_)

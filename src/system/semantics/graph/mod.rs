@@ -5,6 +5,7 @@
 
 mod effect;
 mod layout;
+pub mod places;
 mod pruning;
 mod symbols;
 
