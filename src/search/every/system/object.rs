@@ -4,6 +4,7 @@
 //! specification. Whether that step lies behind a thread follows from its point and its locals, and
 //! so does the result that it is going to return.
 
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Edge, EdgeKind, FAULT, Origin, System, read_back, unsupported};
@@ -234,11 +235,9 @@ impl Calls<'_> {
             };
             let mut pending = vec![call.points().1];
             while let Some(point) = pending.pop() {
-                if !at_points.contains_key(&point) {
-                    at_points.insert(
-                        point,
-                        self.served(&mut vec![point], &waiting, &mut MAX_CASES.clone())?,
-                    );
+                if let Entry::Vacant(new) = at_points.entry(point) {
+                    let mut cases_left = MAX_CASES;
+                    new.insert(self.served(&mut vec![point], &waiting, &mut cases_left)?);
                     pending.extend(
                         self.leaving(point)
                             .filter(|it| self.event(it).is_none())
