@@ -178,6 +178,11 @@ fn every(bench: &Bench) {
         row(&format!("{model}, search"), search, ("s", 1.0), 10.0, f64::INFINITY);
         row(&format!("{model}, kernel"), bench.kernel().0, peer, target, 8192.0);
     }
+    for model in ["arc_weak", "barrier", "cas_retry", "leapfrog", "rwlock", "seqlock"] {
+        let search = bench.search(&format!("crowds/{model}.rg"), None);
+        row(&format!("{model}, search"), search, ("s", 1.0), 30.0, f64::INFINITY);
+        row(&format!("{model}, kernel"), bench.kernel().0, ("B", b), 20.0, 8192.0);
+    }
     // The first of these runs builds the library.
     let [_, one, ten] = [1, 1, 10].map(|count| bench.check_many(count));
     println!("\nChecking ten sessions: {ten:.1} s, or {:.1} times one ({one:.1} s)", ten / one);

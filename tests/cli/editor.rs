@@ -16,6 +16,14 @@ claim both for p { post count == 2; }
 claim apart for p { invariant !w[0].cs || !w[1].cs; }
 ";
 
+/// No linear invariant proves its claim.
+const OPEN: &str = "param N >= 1; var x: int = 0;
+program p { par { thread w for i in 0..N - 1 {
+  x := x + N;
+} } }
+claim square for p { post x == N * N; }
+";
+
 fn column(items: &Value, key: &str) -> Vec<String> {
     items.as_array().unwrap().iter().map(|item| item[key].as_str().unwrap().into()).collect()
 }
@@ -28,6 +36,7 @@ fn neovim_gets_errors_names_edits_and_verdicts() {
     }
     let scratch = Scratch::new();
     scratch.write("m.rg", MODEL);
+    scratch.write("open.rg", OPEN);
     scratch.write("session.lua", source("tests/editor/session.lua"));
     scratch
         .shell("HOME=$PWD nvim --headless -n -u NONE -i NONE m.rg -c 'luafile session.lua'")
@@ -54,6 +63,10 @@ fn neovim_gets_errors_names_edits_and_verdicts() {
 
     assert_eq!(column(&seen["completion"], "label"), ["cs"]);
     assert!(!seen["after_edit"].to_string().contains("refuted"));
+
+    let step = &seen["open"][0]["relatedInformation"][0];
+    assert_eq!(step["message"], "this step of w[0] breaks `post x == N * N`");
+    assert_eq!(step["location"]["range"]["start"]["line"], 2);
 }
 
 /// Opens a document and asks one question about it. Returns all that the server says.

@@ -13,6 +13,7 @@ mod failures;
 mod folders;
 mod formatting;
 mod formulas;
+mod hints;
 mod imports;
 mod kernel;
 mod known;

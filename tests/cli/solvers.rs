@@ -131,9 +131,14 @@ fn a_wrong_hint_is_reported_and_never_assumed() {
         );
         let run = Scratch::new().prove(model, "--json").exits(1);
         assert_eq!(run.column("verdict"), json!(["proved", "proved", "refuted"]));
-        let warning = |line| {
-            format!("line {line}: this hint is false in a reachable state, and was not used")
+        let warning = |line, how| {
+            format!(
+                "line {line}: this hint is false in a reachable state, and was not used: \
+                 it fails after the steps {how}"
+            )
         };
-        assert_eq!(run.column("warnings"), json!([[], [warning(3)], [warning(6)]]));
+        let here = warning(3, "main@3.1, with x = 2");
+        let anywhere = warning(6, "main@2.1, main@2.2, with x = 4");
+        assert_eq!(run.column("warnings"), json!([[], [here], [anywhere]]));
     }
 }

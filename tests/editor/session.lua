@@ -63,6 +63,10 @@ local function session()
   set_line(6, "claim apart for p { invariant w[0].")
   seen.completion = ask("completion", 6, 35)
   seen.after_edit = diagnostic("expected")
+
+  vim.api.nvim_buf_set_lines(0, 0, -1, true, vim.fn.readfile("open.rg"))
+  vim.cmd("silent write")
+  seen.open = diagnostic("This step breaks")
 end
 
 local ok, problem = pcall(session)
