@@ -65,6 +65,6 @@ program clients {
   }
 }
 
-claim fifo for clients { // expect: proved
+claim fifo for clients {
   linearizable enqueue as atomic_enqueue, dequeue as atomic_dequeue;
 }

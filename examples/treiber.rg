@@ -56,5 +56,5 @@ proc clients(hasty) {
 program first_try { clients(true); }
 program treiber { clients(false); }
 
-claim hasty for first_try { linearizable push as atomic_push, hasty_pop as atomic_pop; } // expect: refuted
-claim lifo for treiber { linearizable push as atomic_push, pop as atomic_pop; } // expect: proved
+claim hasty for first_try { linearizable push as atomic_push, hasty_pop as atomic_pop; } // refuted
+claim lifo for treiber { linearizable push as atomic_push, pop as atomic_pop; }

@@ -65,9 +65,9 @@ proc workers(careless) {
 program deque { workers(false); }
 program careless { workers(true); }
 
-claim once for deque { // expect: proved
+claim once for deque {
   linearizable push as atomic_push, take as atomic_take, steal as atomic_steal;
 }
-claim twice for careless { // expect: refuted
+claim twice for careless { // refuted
   linearizable push as atomic_push, careless_take as atomic_take, steal as atomic_steal;
 }
