@@ -67,11 +67,11 @@ impl<'a> Guesser<'a> {
             lists.extend(ranges[at..].iter().map(|other| vec![range.clone(), other.clone()]));
         }
         lists.extend(
-            ranges.iter().filter(|_| reach == Reach::Wide).map(|range| vec![range.clone(); 3]),
+            ranges.iter().filter(|_| reach != Reach::Universal).map(|range| vec![range.clone(); 3]),
         );
         let shelf = |ranges, quantified| Shelf { ranges, quantified, table: OnceCell::new() };
         let mut shelves = Vec::from_iter(lists.into_iter().map(|ranges| shelf(ranges, None)));
-        if reach == Reach::Wide {
+        if reach != Reach::Universal {
             let wide = vocabulary.with_quantifiers().into_iter();
             shelves.extend(wide.map(|(ranges, atoms)| shelf(ranges, Some(atoms))));
         }
@@ -148,7 +148,7 @@ impl<'a> Guesser<'a> {
         let mut live = bad.live_cells(&self.live_points);
         live.retain(|(array, ..)| !self.ghosts.contains(array));
         let cells = [Some(&(relevant & &live)), Some(&live), None];
-        let tries = if self.reach == Reach::Wide { 3 } else { 2 };
+        let tries = if self.reach == Reach::Universal { 2 } else { 3 };
         self.first_of(&cells.map(|among| (Class::Pairs, among))[..tries], bad, is_new)
     }
 

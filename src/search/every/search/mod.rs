@@ -34,12 +34,16 @@ use crate::search::config::every_guessing::{BRIEF, LONGEST, Patience, USUAL};
 pub type Found<'a> = (Vec<(usize, Part)>, Vec<Grounding<'a>>);
 
 /// How far afield the guesses go.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Reach {
     /// They speak of at most two indices, and have no quantifier of their own.
     Universal,
-    /// They may also speak of three or say that some index exists, or give an equation for one point in the code.
+    /// They may also speak of three or say that some index exists, or give an equation for one
+    /// point in the code. They do without the atoms that copies suggest: these can count the few
+    /// threads of a sample, and so crowd out the clause that some index exists.
     Wide,
+    /// The same with those atoms.
+    Widest,
 }
 
 pub struct Search<'a> {
@@ -108,7 +112,11 @@ impl<'a> Search<'a> {
                 return second;
             }
         }
-        match self.guess(samples, Reach::Wide, hints, LONGEST) {
+        let wide = self.guess(samples, Reach::Wide, hints, LONGEST);
+        if !is_open(&wide) {
+            return wide;
+        }
+        match self.guess(samples, Reach::Widest, hints, LONGEST) {
             Err(GiveUp::Effort) => no_invariant("it took too many guesses"),
             ended => ended,
         }
@@ -121,18 +129,22 @@ impl<'a> Search<'a> {
         hints: &[Part],
         patience: Patience,
     ) -> Result<Found<'a>, GiveUp> {
-        debug!(is_wide = reach == Reach::Wide, hints = hints.len(), "an attempt");
+        debug!(?reach, hints = hints.len(), "an attempt");
         let system = self.system;
         let mut seeds =
             [seeds::basic(system), hints.to_vec(), seeds::numeric(system, samples)].concat();
-        if reach == Reach::Wide {
+        if reach != Reach::Universal {
             seeds.extend(
                 equations::at_points(system, samples)
                     .iter()
                     .flat_map(|it| seeds::opened(system, it)),
             );
         }
-        let vocabulary = Vocabulary::new(system, self.obligations).widened(&seeds, hints);
+        let mut vocabulary = Vocabulary::new(system, self.obligations).with_compared_flags();
+        if reach != Reach::Wide {
+            vocabulary = vocabulary.with_copies();
+        }
+        let vocabulary = vocabulary.widened(&seeds, hints);
         let attempt = Attempt::new(
             system,
             seeds,

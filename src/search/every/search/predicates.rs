@@ -71,13 +71,23 @@ impl<'a> Vocabulary<'a> {
         vocabulary
     }
 
-    /// Adds the atoms that copies suggest, those of the `hints`, and for each count in the `seeds`
-    /// who is counted, and that none or all are.
+    /// Adds the tests that compare two flags.
+    pub fn with_compared_flags(mut self) -> Vocabulary<'a> {
+        let tests = self.system.edges.iter().flat_map(tests_of);
+        self.atoms.extend(tests.filter(|it| !it.is_atom()));
+        self
+    }
+
+    /// Adds the atoms that copies suggest.
+    pub fn with_copies(mut self) -> Vocabulary<'a> {
+        self.atoms.extend(copies::carried(self.system, &self.atoms));
+        self
+    }
+
+    /// Adds the atoms of the `hints`, and for each count in the `seeds` who is counted, and that
+    /// none or all are.
     pub fn widened(mut self, seeds: &[Part], hints: &[Part]) -> Vocabulary<'a> {
         let system = self.system;
-        let flags_compared = system.edges.iter().flat_map(tests_of).filter(|it| !it.is_atom());
-        self.atoms.extend(flags_compared);
-        self.atoms.extend(copies::carried(system, &self.atoms));
         // Where a negative number stands for no thread, 0 is a thread like any other.
         let names = self.thread_names();
         let is_none = |(place, value): &(Expr, Expr)| {
