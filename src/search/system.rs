@@ -7,7 +7,7 @@ use crate::certificate::listing::Loose;
 use crate::certificate::solver::{Domain, GiveUp};
 use crate::certificate::{Setting, kept};
 use crate::language::logic::meter::{Work, spend};
-use crate::language::logic::{Expr, Interval, Op, Overflow, Sort, Time, Value, Var};
+use crate::language::logic::{Bounds, Expr, Interval, Op, Overflow, Sort, Time, Value, Var};
 use crate::search::config::{HUGE_STEP, SMALL, SPARE_ELEMENTS};
 use crate::system::model::{FAULT, Goal};
 use crate::system::semantics::Picks;
@@ -415,11 +415,17 @@ impl<'a> System<'a> {
         self.combinations(&self.transitions[transition].inputs, limit)
     }
 
+    /// Its declared range, or else the bounds within which the rely keeps it.
+    fn range_of_input(&self, input: Var) -> Option<Interval> {
+        let by_rely = || Bounds::of(&self.setting.rely.as_ref()?.conjuncts()).range(input);
+        self.domain.range(input).or_else(by_rely)
+    }
+
     /// As [`System::all_inputs`], for some of a transition's inputs.
     pub fn combinations(&self, inputs: &[Var], limit: usize) -> Option<Vec<Inputs>> {
         let mut all = vec![Inputs::new()];
         for input in inputs {
-            let values: Vec<Value> = match (input.sort, self.domain.range(*input)) {
+            let values: Vec<Value> = match (input.sort, self.range_of_input(*input)) {
                 (Sort::Bool, _) => vec![Value::Bool(false), Value::Bool(true)],
                 (_, Some(range)) if range.size() <= limit as i128 => {
                     (range.lo..=range.hi).map(Value::Int).collect()

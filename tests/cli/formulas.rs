@@ -133,3 +133,11 @@ fn the_kernel_accepts_both_verdicts_and_rejects_a_wrong_automaton() {
     scratch.edit("out/Automaton_1_a.thy", "\\<in> atom_0) then", "\\<notin> atom_0) then");
     scratch.run("check out").exits(1).complains("Isabelle rejects claim `a`");
 }
+
+#[test]
+fn the_states_with_an_automaton_are_explored_in_full_under_a_rely() {
+    let claim = "rely changes(x) && x' == 0;
+        temporal always eventually (x == 1) ==> always eventually (x == 0 || x == 2);";
+    let run = prove(claim, "-v --timeout 600").exits(0);
+    assert!(!run.stderr.contains("complete=false"), "{}", run.stderr);
+}
