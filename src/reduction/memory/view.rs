@@ -75,7 +75,9 @@ impl<'a> View<'a> {
         if self.question.shortage == Shortage::Waits || *failure != last {
             return None;
         }
-        let (redex, state) = (found.replay.fired.last()?.as_ref(), &found.replay.last().state);
+        // The moves after the store only pass on to the next statement.
+        let redex = found.replay.fired.iter().flatten().rfind(|it| it.statement.is_some());
+        let state = &found.replay.last().state;
         let repeats = |writes: &Vec<Write>| {
             let before = |at: usize| writes[..at].iter().rfind(|it| it.cell == writes[at].cell);
             (0..writes.len()).any(|at| before(at) == Some(&writes[at]))
