@@ -55,7 +55,7 @@ fn a_place_is_checked_where_it_is_named() {
 #[test]
 fn places_keep_their_form_in_the_formatter() {
     let scratch = Scratch::new();
-    scratch.write("m.rg", format!("{STEPS}claim c for p {{ hint w[0] @ {{4,5.1}}||w[0]@end; }}\n"));
+    scratch.write("m.rg", format!("{STEPS}claim c for p {{ hint w[0] @{{4, 5.1}}||w[0]@end; }}\n"));
     scratch.run("fmt m.rg").exits(0);
     let text = scratch.read("m.rg");
     assert!(text.contains("hint w[0]@{4, 5.1} || w[0]@end;"), "{text}");

@@ -71,7 +71,7 @@ fn a_history_is_shown_in_lanes_with_the_results_that_were_possible() {
     let lanes = run.stdout.lines().filter(|line| line.contains("- next() = 0 -"));
     assert_eq!(lanes.count(), 2, "{}", run.stdout);
     let run = prove(claim, "-o out --json").exits(1);
-    assert_eq!(run.column("theorem"), json!(["c_fails"]));
+    assert_eq!(run.column("theorem"), json!(["c_claim_fails"]));
     assert_eq!(run.column("counterexample")[0]["history"].as_array().unwrap().len(), 2);
 }
 
@@ -134,6 +134,6 @@ fn the_kernel_accepts_both_verdicts_and_rejects_another_specification() {
         claim c: sound implements steps; claim d: leap implements steps;";
     let run = scratch.prove(format!("{COUNTER}{claims}"), "-o out --check --json").exits(1);
     assert_eq!(run.column("certified"), json!([true, true, true, true]));
-    scratch.edit("out/Model.thy", "min ", "max ");
+    scratch.edit("out/Model.thy", "else 2)", "else 0)");
     scratch.run("check out").exits(1).complains("Isabelle rejects");
 }

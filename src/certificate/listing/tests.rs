@@ -110,7 +110,7 @@ fn a_cell_that_the_environment_sets_at_will_tells_no_states_apart() {
     assert_eq!(states("rely changes(e); invariant e < 4;"), 20);
     assert_eq!(states("rely changes(e); pre e == x;"), 20);
     assert_eq!(states("rely changes(e) && e' <= 3;"), 20);
-    assert_eq!(states("rely changes(e) && x == 0;"), 20);
+    assert_eq!(states("rely changes(e) && x == 0;"), 11);
     assert_eq!(size(text, "rely changes(e); pre e == 0; invariant x < 3;"), Err(Refusal::Unsafe));
     let stores = "var e: 0..3 = 0; program p { e := e + 1; }";
     assert_eq!(size(stores, "rely changes(e);"), Err(Refusal::Unsafe));

@@ -124,7 +124,7 @@ fn compare_verdicts(count: usize) {
 
 #[test]
 fn the_states_are_those_of_the_oracle() {
-    compare_states(60);
+    compare_states(200);
 }
 
 #[test]
