@@ -77,7 +77,8 @@ fn an_unknown_names_a_smallest_step_that_breaks_the_claim() {
     let [before, after] = ["before", "after"].map(|state| strings(&step[state]));
     assert_eq!((before[0], before[2], after[2]), ("N = 1", "w[0]@3", "w[0]@end"));
     let run = scratch.prove(model, "--timeout 600").says("This step breaks `post x == N * N`");
-    run.says("The state before it may be unreachable").says("`-D N=24 --check` certifies");
+    run.says("The state before it may be unreachable")
+        .says("N = 1; N = 2; N = 3; 20 more; N = 24; `-D N=24 --check` certifies the last");
 }
 
 #[test]

@@ -53,7 +53,7 @@ impl Finding<'_> {
             None => "No counterexample was found".into(),
             Some(last) => format!(
                 "The search proves it for {}; `{} --check` certifies the last",
-                Vec::from_iter(holds_for.iter().map(shown)).join("; "),
+                abridged(&Vec::from_iter(holds_for.iter().map(shown))),
                 Vec::from_iter(bindings(self.model, last).iter().map(define)).join(" "),
             ),
         };
@@ -104,5 +104,15 @@ impl Finding<'_> {
             story.start.splice(0..0, values);
         }
         Ok(())
+    }
+}
+
+/// Of a long list of instances, the first few and the last.
+fn abridged(instances: &[String]) -> String {
+    match instances {
+        [first, second, third, others @ .., last] if others.len() > 1 => {
+            format!("{first}; {second}; {third}; {} more; {last}", others.len())
+        }
+        _ => instances.join("; "),
     }
 }
