@@ -225,6 +225,18 @@ fn what_is_wrong_or_not_covered_is_refused_at_its_line() {
 }
 
 #[test]
+fn each_process_has_spare_cells_of_its_own() {
+    let text = text(
+        "chan q[2] = [2] of { byte, byte }; chan s[2] = [2] of { byte, byte }; byte got[3];
+         active [2] proctype p() { q[_pid]?_,got[_pid]; s[_pid]??1,got[_pid] }
+         init { q[0]?_,got[2] }",
+    );
+    for line in ["recv q[_pid], p_taken[_pid];", "p_slot[_pid] := 0;", "recv q[0], init_taken;"] {
+        assert!(text.contains(line), "{line} is not in {text}");
+    }
+}
+
+#[test]
 fn an_expression_that_doubles_with_each_level_is_refused() {
     let (open, close) = ("len(c[".repeat(40), "])".repeat(40));
     let model = format!("chan c[2] = [3] of {{ bit }}; byte x; init {{ x = {open}x{close} }}");

@@ -140,14 +140,8 @@ impl<'a> Writer<'a> {
     pub fn variables(&'a self) -> Result<Vec<Declaration>> {
         let spec = &self.system.spec;
         let mut all = vec![Declaration::always(vec![Code::Blank])];
-        let mut messages = BTreeSet::new();
-        let groups = self.system.channels.groups.iter();
-        let (rendezvous, buffered): (Vec<_>, Vec<_>) = groups.partition(|it| it.is_rendezvous());
-        for group in buffered.into_iter().chain(rendezvous) {
-            if messages.insert(self.spare_message(group)) {
-                all.extend(self.message_declarations(group));
-            }
-        }
+        let records = self.kinds_of_message().filter(|group| group.ty.fields.len() > 1);
+        all.extend(records.map(|group| self.message_declaration(group)));
         for global in spec.owned_by(Owner::Global) {
             all.extend(self.variable(global, &[])?);
         }
@@ -160,6 +154,7 @@ impl<'a> Writer<'a> {
             {
                 locals.extend(self.variable(local, &processes)?);
             }
+            locals.extend(self.spare_variables(proctype, processes.len()));
             locals.extend(self.control_variables(proctype, &processes));
             all.push(Declaration::always(vec![Code::Blank]));
             all.extend(locals);
@@ -170,25 +165,39 @@ impl<'a> Writer<'a> {
         Ok(all)
     }
 
-    fn message_declarations(&self, group: &Group) -> Vec<Declaration> {
-        let (ty, spare, mut all) =
-            (self.message_type(group), self.spare_message(group), Vec::new());
-        if group.ty.fields.len() > 1 {
-            let fields = group
-                .ty
-                .fields
-                .iter()
-                .enumerate()
-                .map(|(at, ty)| format!("f{at}: {}", self.scalar_type(*ty)));
-            let text = format!("struct {ty} {{ {} }}", fields.collect::<Vec<_>>().join(", "));
-            all.push(Declaration::if_used(&ty, vec![Code::added(text)]));
-        }
-        let variable = Code::added(format!("var {spare}: {ty} = {};", self.empty_message(group)));
-        all.push(Declaration::if_used(
-            spare,
-            vec![Code::remark("Holds a message within one step."), variable],
-        ));
-        all
+    /// One group of channels for each type of message.
+    fn kinds_of_message(&self) -> impl Iterator<Item = &Group> {
+        let mut types = BTreeSet::new();
+        let groups = self.system.channels.groups.iter();
+        groups.filter(move |group| types.insert(self.message_type(group)))
+    }
+
+    fn message_declaration(&self, group: &Group) -> Declaration {
+        let field = |(at, ty): (usize, &Scalar)| format!("f{at}: {}", self.scalar_type(*ty));
+        let fields: Vec<String> = group.ty.fields.iter().enumerate().map(field).collect();
+        let ty = self.message_type(group);
+        let text = format!("struct {ty} {{ {} }}", fields.join(", "));
+        Declaration::if_used(ty, vec![Code::added(text)])
+    }
+
+    /// What so many processes of the proctype need within a send or a receive.
+    fn spare_variables(&self, proctype: ProctypeId, count: usize) -> Vec<Declaration> {
+        let variable = |name: String, meaning: &str, ty: String, start: String| {
+            let text = format!("var {name}{}: {ty} = {start};", dimension(count));
+            Declaration::if_used(name, vec![Code::remark(meaning), Code::added(text)])
+        };
+        let message = |group: &Group| {
+            let (name, ty) = (self.spare_messages(proctype, group), self.message_type(group));
+            variable(name, "Holds a message within one step.", ty, self.empty_message(group))
+        };
+        let slots = self.system.channels.groups.iter().map(|group| group.ty.capacity.value).max();
+        let slot = variable(
+            self.spare_slots(proctype),
+            "A position in a channel, within one step.",
+            format!("0..{}", slots.unwrap_or(0)),
+            "0".into(),
+        );
+        self.kinds_of_message().map(message).chain([slot]).collect()
     }
 
     /// The variable, and the queues that it is declared with.
@@ -322,7 +331,6 @@ impl<'a> Writer<'a> {
         let processes = &self.system.processes;
         let (count, active) =
             (processes.len(), processes.iter().filter(|it| it.is_active()).count());
-        let slots = self.system.channels.groups.iter().map(|group| group.ty.capacity.value).max();
         let variable = |name: String, meaning: &str, last: usize, start: usize| {
             let code = vec![
                 Code::remark(meaning),
@@ -349,20 +357,17 @@ impl<'a> Writer<'a> {
                 count,
                 0,
             ),
-            variable(
-                self.spare_slot(),
-                "A position in a channel, within one step.",
-                slots.unwrap_or(0),
-                0,
-            ),
         ]
     }
 
     /// The importer's own variables, which mean nothing to a reader of the Promela text.
     pub fn bookkeeping(&self) -> BTreeSet<String> {
         let points = self.system.survey.proctypes().map(|proctype| self.at_variable(proctype));
-        let spares = self.system.channels.groups.iter().map(|group| self.spare_message(group));
-        let others = [self.lock_variable(), self.spare_slot(), self.timeout_variable()];
+        let spares = self.system.survey.proctypes().flat_map(|proctype| {
+            let messages = self.kinds_of_message().map(move |it| self.spare_messages(proctype, it));
+            messages.chain([self.spare_slots(proctype)])
+        });
+        let others = [self.lock_variable(), self.timeout_variable()];
         points
             .chain(spares)
             .chain(others)

@@ -146,7 +146,7 @@ impl<'a> Scope<'a> {
         // The message goes before the first that is greater, field by field. Its own values are not
         // yet truncated then.
         let values: Vec<Term> = values.iter().map(|value| self.value(value)).collect();
-        let (slot, capacity) = (self.writer.spare_slot(), queue.group.ty.capacity.value);
+        let (slot, capacity) = (self.spare_slot(), queue.group.ty.capacity.value);
         let goes_before = |at: usize| {
             let pairs = values.iter().zip(queue.fields(&queue.slot(at))).rev();
             let is_less = pairs.fold(None, |rest: Option<Term>, (new, old)| {
@@ -155,7 +155,7 @@ impl<'a> Scope<'a> {
             });
             (Term::all([queue.is_filled(at)].into_iter().chain(is_less)), Term::number(at as i64))
         };
-        let spare = self.writer.spare_message(queue.group);
+        let spare = self.spare_message(queue.group);
         let position = Term::cases((0..capacity - 1).map(goes_before).collect(), length.clone());
         step.add(format!("{slot}, {spare} := {position}, {message};"));
         for at in (1..capacity).rev() {
@@ -167,7 +167,7 @@ impl<'a> Scope<'a> {
 
     fn take(&self, step: &mut Move, queue: &Queue<'_>, receive: &Receive) {
         let (group, path) = (queue.group, queue.path());
-        let (spare, empty) = (self.writer.spare_message(group), self.writer.empty_message(group));
+        let (spare, empty) = (self.spare_message(group), self.writer.empty_message(group));
         if group.is_searched {
             self.take_from_array(step, queue, receive);
         } else if receive.keeps {
@@ -186,7 +186,7 @@ impl<'a> Scope<'a> {
     /// Drops all messages.
     pub fn empty(&self, step: &mut Move, queue: &Queue<'_>) {
         let (group, capacity) = (queue.group, queue.group.ty.capacity.value);
-        let (spare, empty) = (self.writer.spare_message(group), self.writer.empty_message(group));
+        let (spare, empty) = (self.spare_message(group), self.writer.empty_message(group));
         if group.is_searched {
             step.stores.extend((0..capacity).map(|slot| (queue.slot(slot), empty.clone())));
             step.stores.push((queue.length().to_string(), "0".into()));
@@ -203,12 +203,12 @@ impl<'a> Scope<'a> {
 
     /// Leaves the message in the spare variable.
     fn take_from_array(&self, step: &mut Move, queue: &Queue<'_>, receive: &Receive) {
-        let (group, path, slot) = (queue.group, queue.path(), self.writer.spare_slot());
+        let (group, path, slot) = (queue.group, queue.path(), self.spare_slot());
         let mut matches: Vec<_> =
             queue.matches(receive).into_iter().zip((0..).map(|at: i64| Term::number(at))).collect();
         let last = matches.pop().map_or(Term::number(0), |(_, at)| at);
         step.add(format!("{slot} := {};", Term::cases(matches, last)));
-        step.add(format!("{} := {path}[{slot}];", self.writer.spare_message(group)));
+        step.add(format!("{} := {path}[{slot}];", self.spare_message(group)));
         if !receive.keeps {
             let (last, length) = (group.ty.capacity.value - 1, queue.length());
             for at in 0..last {

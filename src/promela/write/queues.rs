@@ -9,7 +9,7 @@ use super::term::Term;
 use crate::promela::analyse::automaton::Role;
 use crate::promela::analyse::channels::{ChannelSet, Group};
 use crate::promela::range::Range;
-use crate::promela::tree::{Expr, Field, Op, Owner, Place, Receive, Scalar};
+use crate::promela::tree::{Expr, Field, Op, Owner, Place, ProctypeId, Receive, Scalar};
 
 /// What an expression of type `chan` can stand for.
 pub struct Channel<'a> {
@@ -47,28 +47,30 @@ impl Writer<'_> {
     }
 
     /// Channels with the same fields share a type of message, which is named after the first.
-    fn message_name(&self, group: &Group, suffix: &str) -> String {
-        let mut groups = self.system.channels.groups.iter();
-        let first =
-            groups.find(|other| other.ty.fields == group.ty.fields && !other.is_rendezvous());
-        self.names.added(&format!("{}_{suffix}", self.queue_name(first.unwrap_or(group))))
+    fn message_name(&self, group: &Group) -> String {
+        let groups = self.system.channels.groups.iter();
+        let alike = groups.filter(|other| other.ty.fields == group.ty.fields);
+        let first = alike.min_by_key(|other| other.is_rendezvous());
+        self.names.added(&format!("{}_Message", self.queue_name(first.unwrap_or(group))))
     }
 
     pub fn message_type(&self, group: &Group) -> String {
         match group.ty.fields[..] {
             [only] => self.scalar_type(only),
-            _ => self.message_name(group, "Message"),
+            _ => self.message_name(group),
         }
     }
 
-    /// The variable that holds a message for the length of one step.
-    pub fn spare_message(&self, group: &Group) -> String {
-        self.message_name(group, "taken")
+    /// The variable that holds a message for the length of one step. Each process has a cell of
+    /// its own, so that steps on different channels have no cell in common.
+    pub fn spare_messages(&self, proctype: ProctypeId, group: &Group) -> String {
+        let (owner, ty) = (self.names.proctype(proctype), self.message_type(group));
+        self.names.added(&format!("{owner}_taken#{ty}"))
     }
 
     /// The same for the number of a slot.
-    pub fn spare_slot(&self) -> String {
-        self.names.added("slot")
+    pub fn spare_slots(&self, proctype: ProctypeId) -> String {
+        self.names.added(&format!("{}_slot", self.names.proctype(proctype)))
     }
 
     pub fn message(&self, group: &Group, fields: &[Term]) -> String {
@@ -90,6 +92,14 @@ impl Writer<'_> {
 }
 
 impl<'a> Scope<'a> {
+    pub fn spare_message(&self, group: &Group) -> String {
+        self.own(&self.writer.spare_messages(self.process().proctype, group))
+    }
+
+    pub fn spare_slot(&self) -> String {
+        self.own(&self.writer.spare_slots(self.process().proctype))
+    }
+
     fn group_of(&self, place: &Place) -> &'a Group {
         self.writer.system.channels.group_at(place)
     }

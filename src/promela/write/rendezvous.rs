@@ -85,7 +85,7 @@ impl Scope<'_> {
             return self.deliver(step, receive, fields, is_unseen);
         }
         let (writer, group) = (self.writer, queue.group);
-        let spare = writer.spare_message(group);
+        let spare = self.spare_message(group);
         step.add(format!("{spare} := {};", writer.message(group, fields)));
         self.deliver(step, receive, &queue.fields(&spare), true);
         step.stores.push((spare, writer.empty_message(group)));
