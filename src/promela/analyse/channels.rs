@@ -1,61 +1,18 @@
-//! Numbers the channels, and finds which of them each variable and each message can name.
+//! Finds which channels each variable and each message can name.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::automaton::NodeId;
+use super::dead::read_before_stored;
+use super::groups::{self, ChannelId, ChannelSet, Group};
 use super::numbering::{computes_with_channel, is_channel};
 use super::{Process, ProcessId, Survey};
-use crate::language::syntax::Diagnostic;
 use crate::promela::Result;
 use crate::promela::range::Range;
 use crate::promela::tree::{
-    Action, ChannelType, Direction, Expr, Field, Formula, Owner, Place, Receive, Scalar, Spec,
-    Start, Type, VariableId,
+    Action, Direction, Expr, Field, Formula, Owner, Place, Receive, Scalar, Spec, Start, Type,
+    VariableId,
 };
-
-/// Channels count from 1, and 0 is none. These ids need not be [Spin's numbers](super::numbering).
-pub type ChannelId = i64;
-
-pub type ChannelSet = BTreeSet<ChannelId>;
-
-/// The channels that one declaration makes, for all cells and all processes, with consecutive ids.
-pub struct Group {
-    /// The variable, and the field or again the variable that has the declaration.
-    pub root: VariableId,
-    pub leaf: VariableId,
-    pub ty: ChannelType,
-    pub first: ChannelId,
-    /// The cells that hold them at the start, in each process.
-    pub cells: Vec<Place>,
-    /// Empty for globals.
-    pub owners: Vec<ProcessId>,
-    /// Whether a sorted send or a random receive reaches past the ends of the queue.
-    pub is_searched: bool,
-}
-
-impl Group {
-    pub fn count(&self) -> usize {
-        self.cells.len() * self.owners.len().max(1)
-    }
-
-    pub fn ids(&self) -> std::ops::Range<ChannelId> {
-        self.first..self.first + self.count() as i64
-    }
-
-    /// The first of the channels of this process.
-    pub fn first_of(&self, process: ProcessId) -> ChannelId {
-        let nth = self.owners.iter().position(|owner| *owner == process).unwrap_or(0);
-        self.first + (nth * self.cells.len()) as i64
-    }
-
-    pub fn owner_of(&self, id: ChannelId) -> Option<ProcessId> {
-        self.owners.get((id - self.first) as usize / self.cells.len()).copied()
-    }
-
-    pub fn is_rendezvous(&self) -> bool {
-        self.ty.capacity.value == 0
-    }
-}
 
 /// Where the number of a channel can be kept. The cells of an array count as one.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -64,10 +21,24 @@ enum Holder {
     Message(ChannelId, usize),
 }
 
+/// The values of a holder or of an expression.
+#[derive(Clone, Default, PartialEq)]
+struct Held {
+    ids: ChannelSet,
+    /// Whether it can also be a number that no channel has ever had, such as 0.
+    may_be_none: bool,
+}
+
+impl Held {
+    fn none() -> Held {
+        Held { ids: ChannelSet::new(), may_be_none: true }
+    }
+}
+
 #[derive(Default)]
 pub struct Channels {
     pub groups: Vec<Group>,
-    held: BTreeMap<Holder, ChannelSet>,
+    held: BTreeMap<Holder, Held>,
     users: BTreeMap<(ChannelId, Direction), BTreeSet<ProcessId>>,
     /// The channels that each process asks about. `None` stands for the formulas.
     tests: BTreeSet<(Option<ProcessId>, ChannelId)>,
@@ -75,6 +46,8 @@ pub struct Channels {
     pub shows_numbers: bool,
     /// The channels that can have the number of a removed one.
     successors: ChannelSet,
+    /// Those that can be removed. It is empty unless they have successors.
+    mortal: ChannelSet,
 }
 
 /// A control point of a process.
@@ -93,39 +66,28 @@ impl Site<'_> {
     }
 }
 
-/// The variables within this one that are declared with a channel.
-fn declarations(spec: &Spec, variable: VariableId) -> BTreeSet<VariableId> {
-    match (&spec[variable].start, spec[variable].ty) {
-        (Start::Channel(_), _) => BTreeSet::from([variable]),
-        (_, Type::Record(record)) => spec.records[record]
-            .fields
-            .iter()
-            .flat_map(|field| declarations(spec, *field))
-            .collect(),
-        _ => BTreeSet::new(),
-    }
-}
-
 impl Channels {
     pub fn new(spec: &Spec, survey: &Survey, processes: &[Process]) -> Result<Channels> {
-        let mut channels = Channels::default();
-        channels.number(spec, Owner::Global, &[])?;
-        for proctype in survey.proctypes() {
-            let owners = processes.iter().filter(|process| process.proctype == proctype);
-            let owners: Vec<ProcessId> = owners.map(|process| process.id).collect();
-            if !owners.is_empty() {
-                channels.number(spec, Owner::Local(proctype), &owners)?;
-            }
+        let groups = groups::list(spec, survey, processes)?;
+        let mut held = BTreeMap::<Holder, Held>::new();
+        for (group, id) in groups.iter().flat_map(|it| it.ids().map(move |id| (it, id))) {
+            let holder = Holder::Variable(group.owner_of(id), group.root, group.leaf);
+            held.entry(holder).or_default().ids.insert(id);
         }
+        let mut channels = Channels { groups, held, ..Channels::default() };
+        processes.iter().for_each(|process| channels.note_unset(spec, process));
         channels.follow_all(spec, survey, processes);
         Ok(channels)
     }
 
     /// Notes that the number of a removed channel can come to name that of a later process.
     pub fn allow_reuse(&mut self, spec: &Spec, survey: &Survey, processes: &[Process]) {
-        let is_later =
-            |id: &ChannelId| self.owner_of(*id).is_some_and(|owner| !processes[owner].is_active());
-        self.successors = self.all().into_iter().filter(is_later).collect();
+        let owned = |test: fn(&Process) -> bool| -> ChannelSet {
+            let is_meant =
+                |id: &ChannelId| self.owner_of(*id).is_some_and(|it| test(&processes[it]));
+            self.all().into_iter().filter(is_meant).collect()
+        };
+        (self.successors, self.mortal) = (owned(|it| !it.is_active()), owned(|it| !it.is_lasting));
         self.follow_all(spec, survey, processes);
     }
 
@@ -141,33 +103,22 @@ impl Channels {
         }
     }
 
-    fn number(&mut self, spec: &Spec, owner: Owner, owners: &[ProcessId]) -> Result<()> {
-        for root in spec.owned_by(owner).filter(|root| !spec.is_parameter(*root)) {
-            for leaf in declarations(spec, root) {
-                let Start::Channel(ty) = &spec[leaf].start else { continue };
-                let cells =
-                    spec.cells(root).into_iter().filter(|cell| cell.leaf() == leaf).collect();
-                let first = self.groups.last().map_or(1, |last| last.ids().end);
-                let (ty, owners) = (ty.clone(), owners.to_vec());
-                let group = Group { root, leaf, ty, first, cells, owners, is_searched: false };
-                if !Scalar::Chan.range().contains(group.ids().end - 1) {
-                    return Err(Diagnostic::new(
-                        spec[root].span,
-                        "this makes more than 255 channels",
-                    ));
-                }
-                for id in group.ids() {
-                    self.add(Holder::Variable(group.owner_of(id), root, leaf), [id].into());
-                }
-                self.groups.push(group);
-            }
-        }
-        Ok(())
+    fn add(&mut self, holder: Holder, new: Held) {
+        let held = self.held.entry(holder).or_default();
+        held.ids.extend(new.ids);
+        held.may_be_none |= new.may_be_none;
     }
 
-    fn add(&mut self, holder: Holder, ids: ChannelSet) {
-        if !ids.is_empty() {
-            self.held.entry(holder).or_default().extend(ids);
+    /// Notes the scalar locals that can be read before they have got a channel.
+    fn note_unset(&mut self, spec: &Spec, process: &Process) {
+        let is_unset = |local: &VariableId| {
+            spec[*local].ty == Type::Scalar(Scalar::Chan)
+                && matches!(&spec[*local].start, Start::Values(values) if values.is_empty())
+                && (process.is_active() || !spec.is_parameter(*local))
+        };
+        let unset = spec.owned_by(Owner::Local(process.proctype)).filter(is_unset).collect();
+        for local in read_before_stored(spec, process, &unset) {
+            self.add(Holder::Variable(Some(process.id), local, local), Held::none());
         }
     }
 
@@ -201,8 +152,8 @@ impl Channels {
             }
             if let Action::Select(place, _) | Action::Run { result: Some(place), .. } = &edge.action
             {
-                let ids = self.converted(false, spec.scalar(place), ChannelSet::new());
-                self.add(site.holder(place), ids);
+                let held = self.converted(false, spec.scalar(place), Held::none());
+                self.add(site.holder(place), held);
             }
             let mut indices = edge.action.targets().into_iter().flat_map(Place::indices);
             self.shows_numbers |= indices.any(|index| is_channel(spec, index));
@@ -219,30 +170,44 @@ impl Channels {
     }
 
     /// The channels that a variable or a field of this type can name once it has got the value.
-    fn passed(&mut self, ty: Scalar, site: Site<'_>, value: &Expr) -> ChannelSet {
+    fn passed(&mut self, ty: Scalar, site: Site<'_>, value: &Expr) -> Held {
         if value.value() == Some(0) {
-            return ChannelSet::new();
+            return Held::none();
         }
         let mut ids = self.named_by(site, value);
-        if ids.iter().any(|id| self.owner_of(*id).is_some()) {
+        if !ids.is_disjoint(&self.mortal) {
             ids.extend(&self.successors);
         }
-        self.converted(is_channel(site.spec, value), ty, ids)
+        let held = Held { ids, may_be_none: self.may_be_none(site, value) };
+        self.converted(is_channel(site.spec, value), ty, held)
     }
 
-    /// A number that is taken for a channel can be any of them.
-    fn converted(&mut self, was_channel: bool, ty: Scalar, ids: ChannelSet) -> ChannelSet {
+    /// Start values are followed for scalar locals only, so any other variable may be unset.
+    fn may_be_none(&self, site: Site<'_>, expr: &Expr) -> bool {
+        match expr {
+            Expr::Conditional(parts) => parts[1..].iter().any(|it| self.may_be_none(site, it)),
+            Expr::Read(place) if site.survey.fixed_channels.contains(&place.root()) => false,
+            Expr::Read(place) if place.whole().is_some() => match site.holder(place) {
+                local @ Holder::Variable(Some(_), ..) => self.held_by(local).may_be_none,
+                _ => true,
+            },
+            _ => true,
+        }
+    }
+
+    /// A number that is taken for a channel can be any of them, or none.
+    fn converted(&mut self, was_channel: bool, ty: Scalar, held: Held) -> Held {
         self.shows_numbers |= was_channel != (ty == Scalar::Chan);
         match ty {
-            Scalar::Chan if was_channel => ids,
-            Scalar::Chan => self.all(),
-            _ => ChannelSet::new(),
+            Scalar::Chan if was_channel => held,
+            Scalar::Chan => Held { ids: self.all(), may_be_none: true },
+            _ => Held::none(),
         }
     }
 
     fn store(&mut self, owner: Site<'_>, place: &Place, site: Site<'_>, value: &Expr) {
-        let ids = self.passed(site.spec.scalar(place), site, value);
-        self.add(owner.holder(place), ids);
+        let held = self.passed(site.spec.scalar(place), site, value);
+        self.add(owner.holder(place), held);
     }
 
     fn send(&mut self, site: Site<'_>, channel: &Expr, values: &[Expr], sorted: bool) {
@@ -250,8 +215,8 @@ impl Channels {
             let types = self.group_of(id).ty.fields.clone();
             self.shows_numbers |= sorted && types.contains(&Scalar::Chan);
             for (field, (value, ty)) in values.iter().zip(types).enumerate() {
-                let ids = self.passed(ty, site, value);
-                self.add(Holder::Message(id, field), ids);
+                let held = self.passed(ty, site, value);
+                self.add(Holder::Message(id, field), held);
             }
         }
     }
@@ -260,11 +225,13 @@ impl Channels {
         for id in self.note_use(site, &receive.channel, Direction::Receive, receive.anywhere) {
             self.note_matches(site, id, receive);
             let types = self.group_of(id).ty.fields.clone();
-            for (number, (field, ty)) in receive.fields.iter().zip(types).enumerate() {
+            for (number, field) in receive.fields.iter().enumerate() {
                 let Field::Store(place) = field else { continue };
                 let sent = self.held_by(Holder::Message(id, number));
-                let ids = self.converted(ty == Scalar::Chan, site.spec.scalar(place), sent);
-                self.add(site.holder(place), ids);
+                let held = types.get(number).map_or(Held::none(), |ty| {
+                    self.converted(*ty == Scalar::Chan, site.spec.scalar(place), sent)
+                });
+                self.add(site.holder(place), held);
             }
         }
     }
@@ -303,7 +270,7 @@ impl Channels {
                 _ => continue,
             };
             let Expr::Read(place) = channel else { continue };
-            let ids = self.held_by(site.holder(place));
+            let ids = self.held_by(site.holder(place)).ids;
             self.tests.extend(ids.iter().map(|id| (who, *id)));
             if let Expr::Poll(poll) = part {
                 ids.iter().for_each(|id| self.note_matches(site, *id, poll));
@@ -320,13 +287,20 @@ impl Channels {
         }
     }
 
-    fn held_by(&self, holder: Holder) -> ChannelSet {
+    fn held_by(&self, holder: Holder) -> Held {
         self.held.get(&holder).cloned().unwrap_or_default()
     }
 
     /// The channels that a global, or a local of the process, can hold.
     pub fn held_in(&self, owner: Option<ProcessId>, place: &Place) -> ChannelSet {
-        self.held_by(Holder::Variable(owner, place.root(), place.leaf()))
+        self.held_by(Holder::Variable(owner, place.root(), place.leaf())).ids
+    }
+
+    /// Whether it is a scalar local of the process, and has got a channel wherever it is read.
+    pub fn holds_only_channels(&self, process: ProcessId, place: &Place) -> bool {
+        let holder = place.whole().map(|local| Holder::Variable(Some(process), local, local));
+        let held = holder.and_then(|holder| self.held.get(&holder));
+        held.is_some_and(|held| !held.may_be_none && !held.ids.is_empty())
     }
 
     /// The channels that the expression can stand for. Arithmetic yields none.
@@ -336,7 +310,7 @@ impl Channels {
                 parts[1..].iter().flat_map(|it| self.named_by(site, it)).collect()
             }
             Expr::Read(place) => {
-                let ids = self.held_by(site.holder(place));
+                let ids = self.held_by(site.holder(place)).ids;
                 let index = place
                     .indices()
                     .next()
@@ -398,7 +372,7 @@ impl Channels {
 
     /// The same for those who can hold the number. `None` stands for globals and messages.
     pub fn holdings(&self) -> impl Iterator<Item = (ProcessId, Option<ProcessId>)> {
-        self.held.iter().flat_map(move |(holder, ids)| {
+        self.held.iter().flat_map(move |(holder, Held { ids, .. })| {
             let keeper = match holder {
                 Holder::Variable(process, ..) => *process,
                 Holder::Message(..) => None,

@@ -102,6 +102,16 @@ fn postpone_clears(automaton: &mut Automaton) {
     }
 }
 
+/// Those of the locals whose start values may be read.
+pub fn read_before_stored(spec: &Spec, process: &Process, locals: &Variables) -> Variables {
+    let starts =
+        spec.owned_by(Owner::Local(process.proctype)).flat_map(|it| spec[it].start.values());
+    let early = starts.chain(&spec[process.proctype].provided).flat_map(Expr::variables);
+    let mut read = live_variables(process, locals).swap_remove(process.automaton.first);
+    read.extend(early.filter(|it| locals.contains(it)));
+    read
+}
+
 /// For each node, those of the variables whose values may still be read.
 fn live_variables(process: &Process, variables: &Variables) -> Vec<Variables> {
     let reads = |edge: &Edge| -> Variables {

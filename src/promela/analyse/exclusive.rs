@@ -1,7 +1,7 @@
 //! The declarations `xr` and `xs`. Spin checks them as it runs. Here the text must show that they
 //! hold, or at which statements they fail.
 
-use super::channels::ChannelSet;
+use super::groups::ChannelSet;
 use super::{Process, ProcessId, System};
 use crate::language::syntax::Diagnostic;
 use crate::promela::Result;

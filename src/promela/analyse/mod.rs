@@ -7,6 +7,8 @@ mod dead;
 mod escapes;
 mod exclusive;
 pub mod facts;
+pub mod groups;
+mod lifetimes;
 mod marks;
 mod numbering;
 mod processes;
@@ -17,13 +19,14 @@ mod unroll;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use self::automaton::{Automaton, Edge, NodeId, Role};
-use self::channels::{ChannelSet, Channels, Site};
+use self::automaton::{Automaton, Edge, NodeId};
+use self::channels::{Channels, Site};
 use self::facts::Facts;
+use self::groups::ChannelSet;
 use self::survey::Survey;
 use super::Result;
 use super::never::{self, Never};
-use super::tree::{Action, Atomicity, Expr, Formula, Owner, ProctypeId, Spec, VariableId};
+use super::tree::{Action, Atomicity, Expr, Formula, Owner, Place, ProctypeId, Spec, VariableId};
 
 /// An index into [`System::processes`]. It need not be the pid.
 pub type ProcessId = usize;
@@ -37,6 +40,8 @@ pub struct System {
     pub counts_processes: bool,
     /// Whether a variable of type `chan` holds Spin's number of a channel, and not its id.
     pub numbers_channels: bool,
+    /// Whether the number of a removed channel can come to name another.
+    reuses_numbers: bool,
     /// For each formula that is a never claim, what it comes to.
     pub nevers: Vec<Option<Result<Never>>>,
     /// The processes whose channels only their descendants get to know.
@@ -63,6 +68,8 @@ pub struct Process {
     pub birth: Birth,
     /// The one that it starts with, unless it is in a pool.
     pub priority: i64,
+    /// Whether it is never removed, once it has started.
+    pub is_lasting: bool,
     pub automaton: Automaton,
     /// Where it is in the start state.
     pub start: NodeId,
@@ -78,7 +85,8 @@ impl System {
     pub fn new(mut spec: Spec, pool_size: usize) -> Result<System> {
         let survey = Survey::new(&spec)?;
         survey.widen_bits(&mut spec);
-        let processes = processes::list(&spec, &survey, pool_size)?;
+        let mut processes = processes::list(&spec, &survey, pool_size)?;
+        lifetimes::find_lasting(&mut processes);
         let channels = Channels::new(&spec, &survey, &processes)?;
         let mut system = System {
             nevers: spec.formulas.iter().map(|formula| never::read(&spec, formula)).collect(),
@@ -89,6 +97,7 @@ impl System {
             channels,
             counts_processes: false,
             numbers_channels: false,
+            reuses_numbers: false,
         };
         system.find_confined();
         system.choose_numbering();
@@ -105,7 +114,7 @@ impl System {
         }
         system.counts_processes = system.removal_matters();
         if system.counts_processes {
-            system.processes.iter_mut().for_each(Process::add_exit);
+            system.processes.iter_mut().filter(|it| !it.is_lasting).for_each(Process::add_exit);
         }
         Ok(system)
     }
@@ -175,27 +184,23 @@ impl System {
             .named_by(Site { spec: &self.spec, survey: &self.survey, process, at }, channel)
     }
 
-    /// Whether the owner of a channel may be removed, and the channel with it, before its user.
-    /// A formula, which is `None`, outlives all.
-    pub fn may_outlive(&self, user: Option<ProcessId>, owner: ProcessId) -> bool {
-        if user.is_some() && self.confined.contains(&owner) {
-            return false;
-        }
-        let parent = |process: &ProcessId| Some(self.processes[*process].parent()?.0);
-        let mut line = std::iter::successors(user, parent);
-        // Processes are removed youngest first.
-        let is_older = |ancestor: ProcessId| {
-            ancestor == owner || (owner < ancestor && self.processes[owner].is_active())
+    /// Whether the variable names a channel that exists, wherever the process reads it.
+    pub fn always_names_channel(&self, process: &Process, place: &Place) -> bool {
+        let stays = |owner: ProcessId| match self.reuses_numbers {
+            true => self.processes[owner].is_lasting,
+            false => !self.may_outlive(Some(process.id), owner),
         };
-        self.processes[owner].node_with(Role::Finished).is_some() && !line.any(is_older)
+        let ids = self.channels.held_in(Some(process.id), place);
+        self.channels.holds_only_channels(process.id, place)
+            && ids.iter().filter_map(|id| self.channels.owner_of(*id)).all(stays)
     }
 
     fn removal_matters(&self) -> bool {
         let varies = |proctype: ProctypeId| self.of_proctype(proctype).any(|it| it.pid.is_none());
-        let can_finish = |process: &Process| process.node_with(Role::Finished).is_some();
+        let may_go = |process: &Process| !process.is_lasting;
         let depends = |expr: &Expr| match expr {
             Expr::ProcessCount | Expr::Last | Expr::Query(..) => true,
-            Expr::Remote(remote, _) if self.of_proctype(remote.proctype).any(can_finish) => true,
+            Expr::Remote(remote, _) if self.of_proctype(remote.proctype).any(may_go) => true,
             Expr::At(remote, _) | Expr::Remote(remote, _) => {
                 let is_ambiguous = self.of_proctype(remote.proctype).count() > 1;
                 (remote.pid.is_some() || is_ambiguous) && varies(remote.proctype)

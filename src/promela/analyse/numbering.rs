@@ -4,7 +4,7 @@
 //! starts. They go when their process is removed, and the next process gets the same numbers.
 
 use super::automaton::{Edge, NodeId};
-use super::channels::ChannelId;
+use super::groups::ChannelId;
 use super::{Process, ProcessId, System};
 use crate::promela::tree::{Action, Expr, Op, Owner, Place, Scalar, Spec, Start, Type};
 
@@ -72,12 +72,12 @@ impl System {
             .collect();
         owners.sort_unstable();
         owners.dedup();
-        let is_reused = owners.into_iter().any(|owner| self.may_be_followed(owner));
-        if is_reused {
+        self.reuses_numbers = owners.into_iter().any(|owner| self.may_be_followed(owner));
+        if self.reuses_numbers {
             self.channels.allow_reuse(&self.spec, &self.survey, &self.processes);
         }
         let are_same = || self.first_channels().into_iter().eq(self.channels.all());
-        self.numbers_channels = is_reused || (self.channels.shows_numbers && !are_same());
+        self.numbers_channels = self.reuses_numbers || (self.channels.shows_numbers && !are_same());
     }
 
     /// Whether a process may be started after this one has been removed.

@@ -167,6 +167,7 @@ impl Lister<'_> {
             pid: start.pid.value(),
             birth,
             priority,
+            is_lasting: false,
             start: automaton.first,
             automaton,
             facts,

@@ -14,7 +14,7 @@ use super::text::Code;
 use crate::language::syntax::Diagnostic;
 use crate::promela::Result;
 use crate::promela::analyse::Process;
-use crate::promela::analyse::channels::Group;
+use crate::promela::analyse::groups::Group;
 use crate::promela::range::Range;
 use crate::promela::tree::{Expr, Owner, Place, ProctypeId, Scalar, Size, Type, VariableId};
 

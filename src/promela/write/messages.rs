@@ -3,6 +3,7 @@
 use super::expressions::Scope;
 use super::moves::Move;
 use super::queues::{Channel, Queue};
+use super::rendezvous::are_alike;
 use super::term::Term;
 use super::text::Code;
 use crate::promela::analyse::automaton::Edge;
@@ -17,13 +18,6 @@ impl Move {
         fault.code.push(Code::remark(reason));
         fault.add("assert false;");
         Some(fault).filter(|fault| !fault.guard.is(false))
-    }
-}
-
-impl Channel<'_> {
-    /// Whether there is no such channel.
-    fn is_absent(&self) -> Term {
-        Term::any(self.queues.iter().map(|(is_it, _)| is_it.clone())).not()
     }
 }
 
@@ -43,7 +37,8 @@ impl<'a> Scope<'a> {
             if queue.group.is_rendezvous() && (edge.is_in_d_step || types.len() != values.len()) {
                 errors.push(is_it.clone());
             } else if queue.group.is_rendezvous() {
-                rendezvous.extend(Some(types).filter(|types| !rendezvous.contains(types)));
+                let is_new = !rendezvous.iter().any(|other: &&Vec<_>| are_alike(other, types));
+                rendezvous.extend(is_new.then_some(types));
             } else if types.len() != values.len() {
                 errors.push(is_it.and(&queue.has_room()));
             } else {
@@ -58,7 +53,7 @@ impl<'a> Scope<'a> {
         for types in rendezvous {
             moves.extend(self.handshakes(base, &channel, types, values));
         }
-        let errors = [channel.is_absent(), channel.is_gone.clone()].into_iter().chain(errors);
+        let errors = [channel.is_absent.clone(), channel.is_gone.clone()].into_iter().chain(errors);
         let reason = match edge.is_in_d_step && self.writer.system.survey.has_rendezvous {
             true => "There is no such channel for these fields, or it is a rendezvous.",
             false => MISUSE,
@@ -103,8 +98,8 @@ impl<'a> Scope<'a> {
         let just_waits = !(channel.is_fixed || edge.is_in_d_step || receive.keeps);
         match (survey.has_rendezvous, survey.has_buffers) {
             (true, false) if just_waits => channel.value.is_defined().not(),
-            (true, _) => Term::any([channel.is_absent(), channel.is_gone.clone()]),
-            (false, _) => channel.is_absent().and(&channel.is_gone.not()),
+            (true, _) => Term::any([channel.is_absent.clone(), channel.is_gone.clone()]),
+            (false, _) => channel.is_absent.and(&channel.is_gone.not()),
         }
     }
 

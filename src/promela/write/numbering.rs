@@ -9,7 +9,7 @@ use super::expressions::Scope;
 use super::term::Term;
 use super::text::Code;
 use crate::promela::analyse::Process;
-use crate::promela::analyse::channels::{ChannelId, Group};
+use crate::promela::analyse::groups::{ChannelId, Group};
 use crate::promela::range::Range;
 use crate::promela::tree::{Op, Owner, Place, ProctypeId};
 
@@ -35,6 +35,11 @@ impl<'a> Writer<'a> {
     pub fn channel_id(&self, number: &Term) -> Term {
         let range = self.channel_count().range;
         Term::call(&self.names.added("channel_id"), &[number], range).shared(true)
+    }
+
+    /// Whether no channel has this number now.
+    pub fn is_unused(&self, number: &Term) -> Term {
+        Term::any([number.equals(&Term::number(0)), number.compare(Op::Gt, &self.channel_count())])
     }
 
     /// Whether the channel with this number was removed, and no process has been started since.
@@ -125,7 +130,9 @@ impl Scope<'_> {
     fn first_channel(&self) -> Term {
         match self.process {
             None => Term::number(1),
-            Some(process) if self.at_start => Term::number(self.writer.first_at_start(process)),
+            Some(process) if self.at_start || (process.is_active() && process.is_lasting) => {
+                Term::number(self.writer.first_at_start(process))
+            }
             Some(process) => {
                 let cell = self.own(&self.writer.first_variable(process.proctype));
                 Term::atom(cell, self.writer.channel_count().range)

@@ -7,7 +7,7 @@ use super::Writer;
 use super::expressions::Scope;
 use super::term::Term;
 use crate::promela::analyse::automaton::Role;
-use crate::promela::analyse::channels::{ChannelSet, Group};
+use crate::promela::analyse::groups::{ChannelSet, Group};
 use crate::promela::range::Range;
 use crate::promela::tree::{Expr, Field, Op, Owner, Place, ProctypeId, Receive, Scalar};
 
@@ -18,6 +18,8 @@ pub struct Channel<'a> {
     pub ids: ChannelSet,
     /// For each declaration that it can come from, the test that it does.
     pub queues: Vec<(Term, Queue<'a>)>,
+    /// Whether there is no such channel.
+    pub is_absent: Term,
     /// Whether it was removed with its process. Spin then finds zeros in its place.
     pub is_gone: Term,
     /// Whether the variable always holds its own channels, so that only its index can be wrong.
@@ -172,27 +174,47 @@ impl<'a> Scope<'a> {
             return Channel {
                 value: self.value_at(place, &index),
                 ids,
+                is_absent: is_valid.not(),
                 queues: vec![(is_valid, self.queue(group, self.offset(group, &index)))],
                 is_gone: Term::truth(false),
                 is_fixed: true,
             };
         }
+        let is_sure = self.process.is_some_and(|it| system.always_names_channel(it, place));
         let value = self.value(expr);
-        let id = match (system.numbers_channels, self.at_start) {
+        let mut id = match (system.numbers_channels, self.at_start) {
             (false, _) => value.clone(),
             (true, false) => self.writer.channel_id(&value),
             (true, true) => self.channel_id_at_start(&value),
         };
         ids.retain(|candidate| id.range.contains(*candidate));
-        let is_gone = self.is_gone(&value, &ids);
-        let possible =
-            system.channels.groups.iter().filter(|it| ids.range(it.ids()).next().is_some());
-        let case = |group: &'a Group| {
-            let is_it = self.has_number(group, &value);
+        if let (true, Some(&first), Some(&last)) = (is_sure, ids.first(), ids.last()) {
+            id = match first == last && id.range.value().is_none() {
+                true => Term::number(first),
+                false => id.within(Range::new(first.into(), last.into())),
+            };
+        }
+        let groups = system.channels.groups.iter();
+        let possible: Vec<_> = groups.filter(|it| ids.range(it.ids()).next().is_some()).collect();
+        let case = |group: &&'a Group| {
+            let is_it = match is_sure && possible.len() == 1 {
+                true => Some(Term::truth(true)),
+                false => self.has_number(group, &value),
+            };
             let is_it = is_it.unwrap_or_else(|| id.is_between(group.first, group.ids().end - 1));
             (is_it, self.queue(group, id.plus(-group.first)))
         };
-        Channel { queues: possible.map(case).collect(), value, ids, is_gone, is_fixed: false }
+        let queues: Vec<_> = possible.iter().map(case).collect();
+        let may_be_any = possible.len() > 1 && possible.len() == system.channels.groups.len();
+        let is_absent = if is_sure && !queues.is_empty() {
+            Term::truth(false)
+        } else if may_be_any && system.numbers_channels && !self.at_start {
+            self.writer.is_unused(&value)
+        } else {
+            Term::any(queues.iter().map(|(is_it, _)| is_it.clone())).not()
+        };
+        let is_gone = self.is_gone(&value, &ids);
+        Channel { queues, value, ids, is_absent, is_gone, is_fixed: false }
     }
 
     /// Whether the value names one of these channels, and its process has been removed.
@@ -284,6 +306,21 @@ impl<'a> Scope<'a> {
             _ => None,
         };
         receive.fields.iter().zip(&self.padded(receive, fields)).filter_map(test).collect()
+    }
+}
+
+impl Channel<'_> {
+    /// Whether it is sure to be one of the channels with these ids.
+    pub fn is_sure(&self) -> bool {
+        self.is_absent.is(false) && self.is_gone.is(false)
+    }
+
+    /// Whether both are the same channel.
+    pub fn is(&self, other: &Channel<'_>) -> Term {
+        match self.is_sure() && other.is_sure() && self.ids.len() == 1 && self.ids == other.ids {
+            true if !self.value.is_partial && !other.value.is_partial => Term::truth(true),
+            _ => self.value.equals(&other.value),
+        }
     }
 }
 

@@ -6,7 +6,14 @@ use super::points::taken_along;
 use super::queues::{Channel, Queue};
 use super::term::Term;
 use crate::promela::analyse::automaton::{Edge, NodeId};
+use crate::promela::analyse::groups::Group;
 use crate::promela::tree::{Action, Expr, Owner, Receive, Scalar, VariableId};
+
+/// Whether messages with these fields hold the same values.
+pub fn are_alike(first: &[Scalar], second: &[Scalar]) -> bool {
+    let values = |ty: &Scalar| (ty.range(), *ty == Scalar::Bool);
+    first.iter().map(values).eq(second.iter().map(values))
+}
 
 impl Scope<'_> {
     /// One move for each receive of another process that can meet this send.
@@ -18,11 +25,10 @@ impl Scope<'_> {
         values: &[Expr],
     ) -> Vec<Move> {
         let (system, fields) = (self.writer.system, self.fields_for(values, types));
-        let is_meant =
-            |queue: &Queue<'_>| queue.group.is_rendezvous() && queue.group.ty.fields == types;
-        let meant = channel.queues.iter().filter(|(_, queue)| is_meant(queue));
+        let is_meant = |group: &Group| group.is_rendezvous() && are_alike(&group.ty.fields, types);
+        let meant = channel.queues.iter().filter(|(_, queue)| is_meant(queue.group));
         // If there is no channel at all, the send has a move for that fault.
-        let is_rendezvous = match channel.queues.iter().all(|(_, queue)| is_meant(queue)) {
+        let is_rendezvous = match channel.queues.iter().all(|(_, queue)| is_meant(queue.group)) {
             true => Term::truth(true),
             false => Term::any(meant.clone().map(|(is_it, _)| is_it.clone())),
         };
@@ -43,14 +49,18 @@ impl Scope<'_> {
                 // A pattern that may be a fault is evaluated only on the right channel.
                 let mut tests = receiver.accepts(receive, &fields);
                 let position = tests.iter().take_while(|test| !test.is_partial).count();
-                tests.insert(position, channel.value.equals(&theirs.value));
+                tests.insert(position, channel.is(&theirs));
                 let tests: Vec<Term> = tests.into_iter().map(Term::decided).collect();
                 if tests.iter().take_while(|test| !test.is_partial).any(|test| test.is(false)) {
                     continue;
                 }
-                let is_ready =
-                    [is_rendezvous.clone(), receiver.is_at_any([at]), receiver.provided()];
-                let is_willing = Term::all(is_ready.into_iter().chain(tests));
+                let mut shared = channel.ids.intersection(&theirs.ids);
+                let is_implied = theirs.is_sure()
+                    && !channel.is_fixed
+                    && shared.all(|id| is_meant(system.channels.group_of(*id)));
+                let is_ready = [receiver.is_at_any([at]), receiver.provided()];
+                let is_of_kind = (!is_implied).then(|| is_rendezvous.clone());
+                let is_willing = Term::all(is_of_kind.into_iter().chain(is_ready).chain(tests));
                 // In the middle of a rendezvous, no escape can be taken but another receive.
                 let escapes = rivals.iter().filter(|it| it.0 == at && it.1 < edge.escapes);
                 let can_meet = Term::any(escapes.map(|it| it.2.clone())).not().and(&is_willing);
