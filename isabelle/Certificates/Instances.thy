@@ -209,6 +209,14 @@ subsection \<open>Rows and choices in obligations and counterexamples\<close>
 lemma alter_apply: "alter i f a k = (if k = i then f (a k) else a k)"
   by (simp add: alter_def)
 
+text \<open>Each \<open>alter\<close> doubles the work of a read, unless the stores into one row are joined first.\<close>
+
+lemma alter_twice: "alter i f (alter i g a) = alter i (\<lambda>row. f (g row)) a"
+  by (simp add: alter_def)
+
+lemmas alter_rules =
+  alter_apply alter_twice[of 0] alter_twice[of 1] alter_twice[of "numeral n"] for n
+
 text \<open>The stream that gives the entries of a list from the one at \<open>i\<close> on. After the last, it goes back
   to the one at \<open>start\<close>.\<close>
 

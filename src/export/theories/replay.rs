@@ -20,7 +20,7 @@ const GROUP_SYMBOLS: usize = 400;
 
 pub fn cells_theory(model: &Model) -> Theory {
     let printer = Printer::new(model);
-    let mut rules = vec!["in_range_def".to_string(), "initial_def".into(), "alter_apply".into()];
+    let mut rules = vec!["in_range_def".to_string(), "initial_def".into(), "alter_rules".into()];
     let dimensions = model.variables.iter().flat_map(|variable| &variable.dimensions);
     let lengths = BTreeSet::from_iter(dimensions.map(|dimension| dimension.length));
     let arrays = Vec::from_iter(lengths.iter().map(|length| {
