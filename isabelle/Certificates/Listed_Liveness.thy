@@ -13,7 +13,7 @@ definition evades :: "scheduling \<Rightarrow> 's graph \<Rightarrow> 's rel \<R
     's demand list \<Rightarrow> thread list \<Rightarrow> 's \<Rightarrow> (nat \<Rightarrow> counters) \<Rightarrow> (nat \<Rightarrow> 's) \<Rightarrow>
     (nat \<Rightarrow> edge option) \<Rightarrow> nat \<Rightarrow> bool"
   where "evades F G R M Q Xs ts s0 pcs ss ls n \<longleftrightarrow>
-    is_path G R pcs ss ls \<and> scheduled_path F G pcs ss ls \<and> (\<forall>j. \<not> at_fault M (ss j)) \<and>
+    is_path G R pcs ss ls \<and> scheduled_path F G pcs ss ls \<and> suits F M \<and> (\<forall>j. \<not> at_fault M (ss j)) \<and>
     (\<forall>j t l b. ls j = Some (Edge t l b) \<longrightarrow> steady M t (ss j) (ss (Suc j))) \<and>
     (\<forall>X \<in> set Xs. \<forall>m. \<exists>j \<ge> m. \<not> covering G M X s0 (pcs j) (ss j)) \<and>
     (\<forall>j \<ge> n. \<not> covering G M Q s0 (pcs j) (ss j) \<and>
@@ -22,7 +22,7 @@ definition evades :: "scheduling \<Rightarrow> 's graph \<Rightarrow> 's rel \<R
 definition helped :: "scheduling \<Rightarrow> 's graph \<Rightarrow> 's rel \<Rightarrow> ('s, 'c) merging \<Rightarrow> 's demand \<Rightarrow>
     's demand list \<Rightarrow> thread list \<Rightarrow> 's demand"
   where "helped F G R M Q Xs ts s0 pc s \<longleftrightarrow>
-    (\<forall>ds pcs ss ls n. covers G M ds (pcs n) (ss n) pc s \<longrightarrow> \<not> evades F G R M Q Xs ts s0 pcs ss ls n)"
+    (\<forall>us pcs ss ls n. covers G M us (pcs n) (ss n) pc s \<longrightarrow> \<not> evades F G R M Q Xs ts s0 pcs ss ls n)"
 
 lemma evadesD:
   assumes "evades F G R M Q Xs ts s0 pcs ss ls n"
@@ -31,6 +31,7 @@ lemma evadesD:
     and "\<not> covering G M Q s0 (pcs n) (ss n)"
     and "t \<in> set ts \<Longrightarrow> \<not> covering G M (able G M t) s0 (pcs n) (ss n)"
     and "ls j = Some (Edge t l b) \<Longrightarrow> steady M t (ss j) (ss (Suc j))"
+    and "suits F M"
   using assms by (simp_all add: evades_def)
 
 lemma helped_answered: "holds V Q k \<Longrightarrow> holds V (helped F G R M Q Xs ts) k"
@@ -98,17 +99,19 @@ text \<open>A thread whose steps all lead out of the component can only catch up
 lemma only_catches_up:
   assumes leaves: "every (moves G M V K t (soon G M V (holds V (helped F G R M Q Xs ts)))) C"
     and evades: "evades F G R M Q Xs ts s0 pcs ss ls n" "n \<le> j"
-    and covers: "covers G M ds (pcs j) (ss j) pc s" "V s0 pc s \<in> C"
+    and covers: "covers G M us (pcs j) (ss j) pc s" "V s0 pc s \<in> C"
       and label: "ls j = Some (Edge t l b)"
-  obtains d where "ds t = Suc d" "quiet M t l"
-    "covers G M (ds(t := d)) (pcs (Suc j)) (ss (Suc j)) pc s"
+  obtains "t \<in> set us" "quiet M t l" "covers G M (remove1 t us) (pcs (Suc j)) (ss (Suc j)) pc s"
 proof -
   from leaves covers(2)
   have "moves G M V K t (soon G M V (holds V (helped F G R M Q Xs ts))) (V s0 pc s)"
     by (simp add: every_def)
   from movers covers(1) evadesD(3)[OF evades(1)] this path_takes[OF evadesD(1)[OF evades(1)] label]
   show thesis
-  proof (cases rule: covered_takes[where V = V, consumes 5, case_names caught_up along])
+  proof (cases rule: covered_takes[where V = V, consumes 5, case_names caught_up watched along])
+    case watched
+    with evadesD(8)[OF evades(1)] show thesis by (cases F) (simp_all add: watching_def)
+  next
     case along
     with helpedD[OF evades(1), of "Suc j"] evades(2) show thesis by (auto dest: covering_holds)
   qed (rule that)
@@ -122,16 +125,16 @@ lemma not_due:
 proof
   assume due: "due F (\<lambda>j. covering G M (able G M t) s0 (pcs j) (ss j))"
   then have "F \<noteq> Plain" by auto
-  moreover from due have "due F (\<lambda>j. \<exists>ds pc s l.
-      covers G M ds (pcs j) (ss j) pc s \<and> \<not> quiet M t l \<and> movable G t l pc s)"
+  moreover from due have "due F (\<lambda>j. \<exists>us pc s l.
+      covers G M us (pcs j) (ss j) pc s \<and> \<not> quiet M t l \<and> movable G t l pc s)"
     by (rule due_later) (unfold covering_def able_def, blast)
   moreover from evadesD(2)[OF evades] have "fair_path F G pcs ss ls" by simp
   ultimately have "\<exists>j \<ge> n. \<exists>l b. \<not> quiet M t l \<and> ls j = Some (Edge t l b)"
     by (intro movers.covers_fair[OF movers evadesD(1)[OF evades],
-      where F = F] evadesD(3,7)[OF evades])
+      where F = F] evadesD(3,7,8)[OF evades])
   then obtain j l b where "n \<le> j" "\<not> quiet M t l" and label: "ls j = Some (Edge t l b)"
     by blast
-  moreover from within this(1) obtain ds pc s where "covers G M ds (pcs j) (ss j) pc s"
+  moreover from within this(1) obtain us pc s where "covers G M us (pcs j) (ss j) pc s"
     "V s0 pc s \<in> C"
     unfolding covering_def seen_def inside_def by blast
   ultimately show False using only_catches_up[where V = V, OF leaves evades] by metis
@@ -188,46 +191,41 @@ proof (rule component_helped)
     and within: "\<forall>j \<ge> n. covering G M (seen V (inside C)) s0 (pcs j) (ss j)"
   note sound = evadesD(3)[OF evades]
   define behind
-    where "behind ds j \<longleftrightarrow> n \<le> j \<and> (\<exists>pc s. covers G M ds (pcs j) (ss j) pc s \<and> V s0 pc s \<in> C)"
-    for ds j
-  define lag :: "(thread \<Rightarrow> nat) \<Rightarrow> nat" where "lag ds = sum ds {t. ds t \<noteq> 0}" for ds
+    where "behind us j \<longleftrightarrow> n \<le> j \<and> (\<exists>pc s. covers G M us (pcs j) (ss j) pc s \<and> V s0 pc s \<in> C)"
+    for us j
   from within obtain first where "behind first n"
     unfolding behind_def covering_def seen_def inside_def by blast
-  then obtain ds m where start: "behind ds m" and least: "\<And>es j. behind es j \<Longrightarrow> lag ds \<le> lag es"
-    using ex_has_least_nat[of "\<lambda>ds. \<exists>j. behind ds j" first lag] by blast
-  have rests: "ls j = None" if here: "behind ds j" for j
+  then obtain us m where start: "behind us m"
+    and least: "\<And>es j. behind es j \<Longrightarrow> length us \<le> length es"
+    using ex_has_least_nat[of "\<lambda>us. \<exists>j. behind us j" first length] by blast
+  have rests: "ls j = None" if here: "behind us j" for j
   proof (rule ccontr)
     assume "ls j \<noteq> None"
     then obtain t l b where label: "ls j = Some (Edge t l b)" by (metis edge.exhaust option.exhaust)
     from here obtain pc s where "n \<le> j"
-      and covers: "covers G M ds (pcs j) (ss j) pc s" "V s0 pc s \<in> C"
+      and covers: "covers G M us (pcs j) (ss j) pc s" "V s0 pc s \<in> C"
       unfolding behind_def by blast
     from leaves have "every (moves G M V K t (soon G M V (holds V (helped Minimal G R M Q Xs ts))))
       C"
       by (simp add: every_def all_move_def)
-    from only_catches_up[where V = V, OF this evades \<open>n \<le> j\<close> covers label] obtain d
-      where d: "ds t = Suc d" and "covers G M (ds(t := d)) (pcs (Suc j)) (ss (Suc j)) pc s" .
-    with covers(2) \<open>n \<le> j\<close> have "lag ds \<le> lag (ds(t := d))"
+    from only_catches_up[where V = V, OF this evades \<open>n \<le> j\<close> covers label]
+    have "t \<in> set us" and "covers G M (remove1 t us) (pcs (Suc j)) (ss (Suc j)) pc s" by blast+
+    moreover from this(2) covers(2) \<open>n \<le> j\<close> have "length us \<le> length (remove1 t us)"
       by (intro least[of _ "Suc j"]) (auto simp: behind_def)
-    also have "\<dots> \<le> sum (ds(t := d)) {t. ds t \<noteq> 0}"
-      unfolding lag_def using coversD(3)[OF covers(1) sound] by (rule sum_mono2) (use d in auto)
-    also have "\<dots> < lag ds"
-      unfolding lag_def using coversD(3)[OF covers(1) sound]
-      by (rule sum_strict_mono_ex1) (use d in auto)
-    finally show False ..
+    ultimately show False by (cases us) (auto simp: length_remove1 simp del: remove1.simps)
   qed
-  have stays: "behind ds j" if "m \<le> j" for j
+  have stays: "behind us j" if "m \<le> j" for j
     using that
   proof (induction rule: dec_induct)
     case (step j)
     let ?N = "near C (holds V (helped Minimal G R M Q Xs ts))"
-    from step obtain pc s where "n \<le> j" and covers: "covers G M ds (pcs j) (ss j) pc s"
+    from step obtain pc s where "n \<le> j" and covers: "covers G M us (pcs j) (ss j) pc s"
       and "V s0 pc s \<in> C"
       unfolding behind_def by blast
     with closed have "disturbs (grafted R M) V ?N (V s0 pc s)" "?N (V s0 pc s)"
       by (simp_all add: every_def leads_into_def near_def)
     with path_rests[OF evadesD(1)[OF evades] rests[OF step(3)]]
-    obtain r where "covers G M ds (pcs (Suc j)) (ss (Suc j)) pc r" "?N (V s0 pc r)"
+    obtain r where "covers G M us (pcs (Suc j)) (ss (Suc j)) pc r" "?N (V s0 pc r)"
       using covered_rests[where V = V, OF movers covers sound] by metis
     moreover from \<open>n \<le> j\<close> have "n \<le> Suc j" by simp
     moreover note helpedD[OF evades this]
@@ -235,7 +233,7 @@ proof (rule component_helped)
   qed (fact start)
   have "\<exists>e. enabled G e (pcs j) (ss j)" if "m \<le> j" for j
   proof -
-    from stays[OF that] lively obtain pc s e where "covers G M ds (pcs j) (ss j) pc s"
+    from stays[OF that] lively obtain pc s e where "covers G M us (pcs j) (ss j) pc s"
       "enabled G e pc s"
       unfolding behind_def every_def holds_def lively_def by blast
     then show ?thesis by (rule movers.covers_enabled[OF movers _ sound])

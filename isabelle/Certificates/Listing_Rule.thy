@@ -1,7 +1,7 @@
 section \<open>Proofs that list the reachable states\<close>
 
 theory Listing_Rule
-  imports Merging
+  imports Merged_Fairness
 begin
 
 text \<open>A view gives the values of the cells and counters as a tree, their key. The method \<open>listing\<close>
@@ -28,16 +28,16 @@ definition seen :: "'s view \<Rightarrow> (key \<Rightarrow> bool) \<Rightarrow>
 text \<open>Only configurations in which no quiet step is left are listed. They cover the others.\<close>
 
 definition covering :: "'s graph \<Rightarrow> ('s, 'c) merging \<Rightarrow> 's demand \<Rightarrow> 's demand"
-  where "covering G M \<Phi> s0 pc s \<longleftrightarrow> (\<exists>ds pc' s'. covers G M ds pc s pc' s' \<and> \<Phi> s0 pc' s')"
+  where "covering G M \<Phi> s0 pc s \<longleftrightarrow> (\<exists>us pc' s'. covers G M us pc s pc' s' \<and> \<Phi> s0 pc' s')"
 
 text \<open>What the key \<open>k\<close> covers, a key in \<open>N\<close> does: quiet steps lead there.\<close>
 
 definition soon :: "'s graph \<Rightarrow> ('s, 'c) merging \<Rightarrow> 's view \<Rightarrow> (key \<Rightarrow> bool) \<Rightarrow> key \<Rightarrow> bool"
-  where "soon G M V N k \<longleftrightarrow> (\<forall>s0 ds pc s pc' s'.
-    V s0 pc' s' = k \<longrightarrow> covers G M ds pc s pc' s' \<longrightarrow> covering G M (seen V N) s0 pc s)"
+  where "soon G M V N k \<longleftrightarrow> (\<forall>s0 us pc s pc' s'.
+    V s0 pc' s' = k \<longrightarrow> covers G M us pc s pc' s' \<longrightarrow> covering G M (seen V N) s0 pc s)"
 
 lemma soonD:
-  "soon G M V N (V s0 pc' s') \<Longrightarrow> covers G M ds pc s pc' s' \<Longrightarrow> covering G M (seen V N) s0 pc s"
+  "soon G M V N (V s0 pc' s') \<Longrightarrow> covers G M us pc s pc' s' \<Longrightarrow> covering G M (seen V N) s0 pc s"
   unfolding soon_def by blast
 
 lemma soon_now: "N k \<Longrightarrow> soon G M V N k"
@@ -75,15 +75,17 @@ lemma key_set_rules:
 
 subsection \<open>The steps from a key\<close>
 
-text \<open>Each step of the thread \<open>t\<close> passes the check \<open>K\<close>, is steady, and leads to a key in \<open>N\<close>.\<close>
+text \<open>Each step of the thread \<open>t\<close> passes the check \<open>K\<close>, is timely and steady, and leads to a key
+  in \<open>N\<close>.\<close>
 
-definition steadily :: "('s, 'c) merging \<Rightarrow> thread \<Rightarrow> 's \<Rightarrow> 's assertion \<Rightarrow> 's assertion"
-  where "steadily M t s Q pc' s' \<longleftrightarrow> steady M t s s' \<and> Q pc' s'"
+definition steadily ::
+    "('s, 'c) merging \<Rightarrow> thread \<Rightarrow> int \<Rightarrow> counters \<Rightarrow> 's \<Rightarrow> 's assertion \<Rightarrow> 's assertion"
+  where "steadily M t l pc s Q pc' s' \<longleftrightarrow> timely M t l pc \<and> steady M t s s' \<and> Q pc' s'"
 
 definition moves :: "'s graph \<Rightarrow> ('s, 'c) merging \<Rightarrow> 's view \<Rightarrow> (edge \<Rightarrow> 's demand) \<Rightarrow> thread \<Rightarrow>
     (key \<Rightarrow> bool) \<Rightarrow> key \<Rightarrow> bool"
   where "moves G M V K t N k \<longleftrightarrow> (\<forall>s0 pc s l b. V s0 pc s = k \<longrightarrow> enabled G (Edge t l b) pc s \<longrightarrow>
-    K (Edge t l b) s0 pc s \<and> wp G (Edge t l b) (steadily M t s (seen V N s0)) pc s)"
+    K (Edge t l b) s0 pc s \<and> wp G (Edge t l b) (steadily M t l pc s (seen V N s0)) pc s)"
 
 definition all_move ::
     "'s graph \<Rightarrow> ('s, 'c) merging \<Rightarrow> 's view \<Rightarrow> (edge \<Rightarrow> 's demand) \<Rightarrow> (key \<Rightarrow> bool) \<Rightarrow> key \<Rightarrow> bool"
@@ -138,7 +140,8 @@ lemma disturbs_alone: "R = Id \<Longrightarrow> disturbs_within (grafted R M) E"
   by (simp add: disturbs_within_def grafted_def)
 
 lemma disturbs_unmerged:
-  "M = Merging [] id f fs [] (\<lambda>s r. r) \<Longrightarrow> disturbs_within R E \<Longrightarrow> disturbs_within (grafted R M) E"
+  "M = Merging [] id f fs [] (\<lambda>s r. r) [] [] [] \<Longrightarrow> disturbs_within R E \<Longrightarrow>
+    disturbs_within (grafted R M) E"
   by (auto simp: disturbs_within_def grafted_def)
 
 text \<open>The last premise of each rule below is an obligation, which the method evaluates. All have the
@@ -147,15 +150,15 @@ text \<open>The last premise of each rule below is an obligation, which the meth
 lemma moves_from:
   assumes "\<And>s0 pc s s' :: 's. V s0 pc s = k \<Longrightarrow> pc t = l \<and>
     K (Edge t l True) s0 pc s \<and> K (Edge t l False) s0 pc s \<and>
-    wp G (Edge t l True) (steadily M t s (seen V N s0)) pc s \<and>
-    wp G (Edge t l False) (steadily M t s (seen V N s0)) pc s"
+    wp G (Edge t l True) (steadily M t l pc s (seen V N s0)) pc s \<and>
+    wp G (Edge t l False) (steadily M t l pc s (seen V N s0)) pc s"
   shows "moves (G :: 's graph) M V K t N k"
   unfolding moves_def
 proof (intro allI impI)
   fix s0 pc s m b assume key: "V s0 pc s = k" and "enabled G (Edge t m b) pc s"
   then have "m = l" using assms[OF key] by simp
   with assms[OF key]
-  show "K (Edge t m b) s0 pc s \<and> wp G (Edge t m b) (steadily M t s (seen V N s0)) pc s"
+  show "K (Edge t m b) s0 pc s \<and> wp G (Edge t m b) (steadily M t m pc s (seen V N s0)) pc s"
     by (cases b) (simp_all del: wp.simps)
 qed
 
@@ -167,7 +170,7 @@ proof (intro allI impI)
   fix s0 pc s m b assume key: "V s0 pc s = k" and enabled: "enabled G (Edge t m b) pc s"
   then have "m = l" using assms[OF key] by simp
   with assms[OF key] enabled
-  show "K (Edge t m b) s0 pc s \<and> wp G (Edge t m b) (steadily M t s (seen V N s0)) pc s"
+  show "K (Edge t m b) s0 pc s \<and> wp G (Edge t m b) (steadily M t m pc s (seen V N s0)) pc s"
     unfolding movable_iff by blast
 qed
 
@@ -175,10 +178,15 @@ lemma moves_idle:
   "(\<And>s0 pc s s' :: 's. V s0 pc s = k \<Longrightarrow> \<not> live G pc t) \<Longrightarrow> moves (G :: 's graph) M V K t N k"
   by (auto simp: moves_def)
 
+definition soundly :: "('s, 'c) merging \<Rightarrow> 's assertion \<Rightarrow> 's assertion"
+  where "soundly M Q pc s \<longleftrightarrow> \<not> at_fault M s \<and> Q pc s"
+
 definition hastens :: "'s graph \<Rightarrow> ('s, 'c) merging \<Rightarrow> thread \<Rightarrow> int \<Rightarrow> bool \<Rightarrow> 's assertion \<Rightarrow>
   's assertion"
   where "hastens G M t l b Q pc s \<longleftrightarrow>
-    (opens (G t l) b s \<longrightarrow> calm G M t l b s) \<and> wp G (Edge t l b) Q pc s"
+    (opens (G t l) b s \<longrightarrow> inner (G t (target (G t l) b)) \<and> \<not> at_fault M s \<and>
+      list_all (\<lambda>f. f s \<in> node_test (G t l)) (probes M)) \<and>
+    wp G (Edge t l b) (soundly M Q) pc s"
 
 lemma soon_quiet:
   assumes movers: "movers G R M"
@@ -187,15 +195,16 @@ lemma soon_quiet:
   shows "soon (G :: 's graph) M V N k"
   unfolding soon_def
 proof (intro allI impI)
-  fix s0 ds pc s pc' s' assume key: "V s0 pc' s' = k" and covers: "covers G M ds pc s pc' s'"
+  fix s0 us pc s pc' s' assume key: "V s0 pc' s' = k" and covers: "covers G M us pc s pc' s'"
   from step[OF key] obtain b where quiet: "quiet M t l" and "inner (G t l)"
     and enabled: "enabled G (Edge t l b) pc' s'" and "hastens G M t l b (seen V N s0) pc' s'"
     unfolding movable_def by blast
-  then have calm: "calm G M t l b s'"
+  then have hasty: "hasty G M t l b pc' s'"
     and "seen V N s0 (goto t (target (G t l) b) pc') (result (G t l) s')"
-    by (simp_all add: hastens_def ready_opens)
-  moreover from calm covers_faulty[OF covers] have "\<not> at_fault M s" by (simp add: calm_def)
-  note movers.covers_hastened[OF movers covers this quiet calm enabled]
+    by (simp_all add: hasty_def calm_def hastens_def soundly_def ready_opens)
+  moreover from hastyD(2)[OF hasty] covers_faulty[OF covers] have "\<not> at_fault M s"
+    by (simp add: calm_def)
+  note movers.covers_hastened[OF movers covers this hasty]
   ultimately show "covering G M (seen V N) s0 pc s" unfolding covering_def by blast
 qed
 
@@ -217,6 +226,11 @@ lemma ableI:
   assumes "\<And>s0 pc s s' :: 's. V s0 pc s = k \<Longrightarrow> \<not> quiet M t l \<and> movable G t l pc s"
   shows "holds (V :: 's view) (able G M t) k"
   using assms unfolding holds_def able_def by blast
+
+lemma livelyI:
+  assumes "\<And>s0 pc s s' :: 's. V s0 pc s = k \<Longrightarrow> movable G t l pc s"
+  shows "holds (V :: 's view) (lively G) k"
+  using assms unfolding holds_def lively_def movable_def by blast
 
 lemma unstuck_ended:
   "(\<And>s0 pc s s' :: 's. V s0 pc s = k \<Longrightarrow> pc Root = exit) \<Longrightarrow> holds (V :: 's view) (unstuck G exit) k"
@@ -248,9 +262,6 @@ lemma leads_intoI:
   "all_move G M V K (soon G M V N) k \<Longrightarrow> disturbs (grafted R M) V N k \<Longrightarrow> leads_into G R M V K N k"
   by (simp add: leads_into_def)
 
-lemma lively_able: "holds V (able G M t) k \<Longrightarrow> holds V (lively G) k"
-  unfolding holds_def able_def lively_def movable_def by blast
-
 lemma demand_rules:
   shows unstuck_lively: "holds V (lively G) k \<Longrightarrow> holds V (unstuck G exit) k"
     and whenever_so: "holds V \<Phi> k \<Longrightarrow> holds V (whenever B \<Phi>) k"
@@ -264,36 +275,43 @@ context
 begin
 
 lemma covered_takes:
-  assumes covers: "covers G M ds pc s pc' s'" "\<not> at_fault M s"
+  assumes covers: "covers G M us pc s pc' s'" "\<not> at_fault M s"
     and moves: "moves G M V K t (soon G M V N) (V s0 pc' s')"
       and takes: "takes G (Edge t l b) pc s qc r"
-  obtains (caught_up) d where "ds t = Suc d" "quiet M t l" "covers G M (ds(t := d)) qc r pc' s'"
+  obtains (caught_up) "t \<in> set us" "quiet M t l" "covers G M (remove1 t us) qc r pc' s'"
+    | (watched) "watching M t l" "covers G M (t # us) qc r pc' s'"
     | (along) "covering G M (seen V N) s0 qc r"
 proof -
   from takes have enabled: "enabled G (Edge t l b) pc s"
     and after: "qc = goto t (target (G t l) b) pc" "r = result (G t l) s"
     by (simp_all del: enabled.simps)
-  show thesis
-  proof (cases "ds t")
-    case 0
-    from moves enabled movers.level_enabled[OF movers covers 0, of l b]
-    have steady: "steady M t s' (result (G t l) s')"
+  consider "t \<in> set us" | "watching M t l" | "t \<notin> set us" "\<not> watching M t l" by blast
+  then show thesis
+  proof cases
+    case 1
+    from movers.covers_catching_up[OF movers covers enabled 1] show thesis
+      by (intro caught_up[OF 1]) (simp_all only: after)
+  next
+    case 2
+    from movers.covers_watched(4)[OF movers covers enabled 2] show thesis
+      by (intro watched[OF 2]) (simp only: after)
+  next
+    case 3
+    note level = movers covers enabled 3
+    from moves movers.level_enabled[OF level]
+    have fine: "timely M t l pc'" "steady M t s' (result (G t l) s')"
       and soon: "soon G M V N (V s0 (goto t (target (G t l) b) pc') (result (G t l) s'))"
       unfolding moves_def wp.simps seen_def steadily_def by blast+
-    from soonD[where V = V, OF soon movers.covers_along[OF movers covers 0 enabled steady]]
-    show thesis
-      by (intro along) (simp only: after)
-  next
-    case (Suc d)
-    from movers.covers_catching_up[OF movers covers Suc enabled] show thesis
-      by (intro caught_up[OF Suc]) (simp_all only: after)
+    note steady = movers.level_steady[OF level fine]
+    from soonD[where V = V, OF soon movers.covers_along[OF level fine(1) steady]]
+    show thesis by (intro along) (simp only: after)
   qed
 qed
 
 lemma covered_rests:
-  assumes covers: "covers G M ds pc s pc' s'" "\<not> at_fault M s"
+  assumes covers: "covers G M us pc s pc' s'" "\<not> at_fault M s"
     and "disturbs (grafted R M) V N (V s0 pc' s')" "N (V s0 pc' s')" "r = s \<or> (s, r) \<in> R"
-  obtains r' where "covers G M ds pc r pc' r'" "N (V s0 pc' r')"
+  obtains r' where "covers G M us pc r pc' r'" "N (V s0 pc' r')"
   using assms movers.covers_disturbed[OF movers covers, of r] unfolding disturbs_def by metis
 
 lemma covering_onward:
@@ -303,7 +321,7 @@ lemma covering_onward:
     and step: "(\<exists>e. takes G e pc s qc r) \<or> qc = pc \<and> (r = s \<or> (s, r) \<in> R)"
   shows "covering G M (seen V N) s0 qc r"
 proof -
-  from here obtain ds pc' s' where covers: "covers G M ds pc s pc' s'" and key: "V s0 pc' s' \<in> C"
+  from here obtain us pc' s' where covers: "covers G M us pc s pc' s'" and key: "V s0 pc' s' \<in> C"
     by (auto simp: covering_def seen_def inside_def)
   with closed have moves: "\<And>t. moves G M V K t (soon G M V N) (V s0 pc' s')"
     and disturbs: "disturbs (grafted R M) V N (V s0 pc' s')"
@@ -315,7 +333,7 @@ proof -
     case 1
     with covers sound moves show ?thesis
       by (rule covered_takes[where V = V])
-        (use stays[OF key] in \<open>unfold covering_def seen_def, blast\<close>)
+        (use stays[OF key] in \<open>unfold covering_def seen_def, blast+\<close>)
   next
     case 2
     from covers sound disturbs stays[OF key] 2(2) show ?thesis
@@ -343,7 +361,7 @@ definition at_states ::
 
 definition passes :: "'s graph \<Rightarrow> ('s, 'c) merging \<Rightarrow> (edge \<Rightarrow> 's demand) \<Rightarrow> 's demand"
   where "passes G M K s0 pc s \<longleftrightarrow> (\<forall>t l b. enabled G (Edge t l b) pc s \<longrightarrow>
-    K (Edge t l b) s0 pc s \<and> steady M t s (result (G t l) s))"
+    K (Edge t l b) s0 pc s \<and> timely M t l pc \<and> steady M t s (result (G t l) s))"
 
 definition at_edges ::
     "'s graph \<Rightarrow> edge list \<Rightarrow> 's rel \<Rightarrow> 's set \<Rightarrow> ('s, 'c) merging \<Rightarrow> (edge \<Rightarrow> 's demand) \<Rightarrow> bool"

@@ -92,9 +92,6 @@ lemmas numeral_rules =
 text \<open>Each path through an atomic block gets a key of its own. A state with conditionals in it would
   be copied by each later statement.\<close>
 
-definition after_body :: "'s com \<Rightarrow> ('s \<Rightarrow> bool) \<Rightarrow> 's \<Rightarrow> bool"
-  where "after_body p Q s \<longleftrightarrow> Q (effect p s)"
-
 definition after_node :: "'s node option \<Rightarrow> ('s \<Rightarrow> bool) \<Rightarrow> 's \<Rightarrow> bool"
   where "after_node n Q s \<longleftrightarrow> Q (result n s)"
 
@@ -124,11 +121,11 @@ lemma list_rules:
   "list_all P [] \<longleftrightarrow> True" "list_all P (x # xs) \<longleftrightarrow> P x \<and> list_all P xs"
   by (simp_all add: list_all_iff)
 
-lemmas merging_rules = quiet_def own_def thread_part.simps occurs_in.simps fst_conv snd_conv
-  list_rules
+lemmas merging_rules = quiet_def own_def thread_part_def handed_def entry.simps occurs_in.simps
+  prod.inject fst_conv snd_conv list_rules
 
-lemmas listing_rules = path_by_path merging_rules steadily_def leaves_open.simps id_apply
-  hastens_def calm_def opens.simps inner.simps sound_def
+lemmas listing_rules = path_by_path merging_rules steadily_def timely_def leaves_open.simps id_apply
+  hastens_def soundly_def opens.simps inner.simps sound_def
   all_checks_def test_check_def step_check_def end_check_def in_states_def ended_at_def empty_iff
 
 text \<open>All that is needed of an environment, if steps are merged. \<open>E\<close> describes its steps.\<close>
@@ -145,7 +142,7 @@ definition grafts :: "'s rel \<Rightarrow> ('s, 'c) merging \<Rightarrow> ('s \<
 lemma graftsI: "(\<And>s s' r. disturbed R s r (grafts_well M E s s')) \<Longrightarrow> grafts R M E"
   by (simp add: grafts_def disturbed_def)
 
-lemma grafts_adapts: "grafts R M E \<Longrightarrow> latches M = [] \<Longrightarrow> adapts R M"
+lemma grafts_adapts: "grafts R M E \<Longrightarrow> latches M = [] \<Longrightarrow> pipes M = [] \<Longrightarrow> adapts R M"
   unfolding grafts_def grafts_well_def adapts_def by metis
 
 lemma grafts_within: "grafts R M E \<Longrightarrow> disturbs_within (grafted R M) E"
@@ -154,22 +151,31 @@ lemma grafts_within: "grafts R M E \<Longrightarrow> disturbs_within (grafted R 
 text \<open>The first rules take footprints apart into demands on single statements, and the second
   evaluate those. As congruence rules, the third keep the two stages apart.\<close>
 
-lemmas footprint_rules = footprints_def overt_def keeps_to.simps unnoticed_def acts_within_def
-  fits.simps place.simps confined.simps keeps.simps condition.simps body.simps node_test.simps
-    prod.inject
-  merging_rules list.map thread.inject thread.distinct literal_comparisons eq_num_simps
-  simp_thms(1-33) if_True if_False
+lemmas pipe_rules = use_of_def pipe_use.distinct
 
-lemmas sight_rules =
-  sight_def own_sight_def owns_def grafts_well_def merging_rules condition.simps opens.simps
-  prod.inject list.inject id_apply empty_iff
+lemmas footprint_rules = footprints_def overt_def behaves.simps keeps_to_def unnoticed_def
+  tests_within_def acts_within_def watching_def watches.simps returns_to.simps never_back_def
+  piped_def serves.simps fits.simps place.simps confined.simps keeps.simps condition.simps
+  body.simps inner.simps target.simps node_test.simps merging_rules pipe_rules list.map
+  thread.inject thread.distinct literal_comparisons eq_num_simps simp_thms(1-33) if_True if_False
 
-lemma footprint_atoms: "determines W F \<equiv> determines W F" "everywhere P \<equiv> everywhere P" .
+lemma kept_unless: "(if P then y else x) = (x :: int) \<longleftrightarrow> (P \<longrightarrow> y = x)"
+  by simp
+
+lemmas sight_rules = sight_def own_sight_def reach_def whole_def owns_def grafts_well_def
+  with_ports_def supplied_def ports_def port.simps contents_def numbered_def counts_from.simps
+  kept_unless merging_rules pipe_rules condition.simps body.simps opens.simps list.inject
+  list.sel(3) id_apply empty_iff
+
+lemma footprint_atoms:
+  "determines W F \<equiv> determines W F" "everywhere P \<equiv> everywhere P" "decides W p H \<equiv> decides W p H" .
 
 lemma footprint_intros:
   shows determinesI: "(\<And>s r. W s = W r \<Longrightarrow> F s = F r) \<Longrightarrow> determines W F"
+    and decidesI: "(\<And>s r x. W s = W r \<Longrightarrow>
+      after_body p (\<lambda>u. H s u = x) s = after_body p (\<lambda>u. H r u = x) r) \<Longrightarrow> decides W p H"
     and everywhereI: "(\<And>s. P s) \<Longrightarrow> everywhere P"
-  unfolding determines_def everywhere_def by blast+
+  unfolding decides_def determines_def everywhere_def after_body_def by metis+
 
 text \<open>A \<open>choose\<close> is a tree of conditionals. Each test says that a branch on its left is open, and
   that the choice names one of those or none on its right is open. Instead of trying each value of
@@ -214,12 +220,13 @@ method_setup listing = \<open>Listing.method\<close>
 method_setup footprints = \<open>Footprint_Method.method\<close>
   "show which cells each statement and formula reads and writes"
 
-hide_const (open) holds seen every inside near moves all_move disturbs leads_into able lively
-  evades reached each_int each_bool at_start at_states at_edges helped whenever unstuck soon sound
-  covering from_start overt hastens quiet own common parts probes latches at_fault body condition
-  inner opens calm ahead tidy covers sight occurs_in steady steadily fits place keeps passes
-    everywhere
-  graft grafts owns
+hide_const (open) holds seen every inside near moves all_move disturbs leads_into able lively evades
+  reached each_int each_bool at_start at_states at_edges helped whenever unstuck soon sound covering
+  from_start overt hastens quiet own common parts probes latches at_fault body condition inner opens
+  calm ahead tidy covers sight occurs_in steady steadily fits place keeps passes everywhere graft
+  grafts owns entry handed watching reach whole piped ports supplied behaves timely suits hasty
+  ordinary soundly decides pipes handovers watchers sender sends receiver receives capacity
+  positions grants blank filled slot numbered contents port served serves
 hide_type (open) key view demand
 
 end

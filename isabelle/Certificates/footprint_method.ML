@@ -112,6 +112,7 @@ fun prover ctxt normal =
         | Const (\<^const_name>\<open>conj\<close>, _) => both arguments (map prove arguments)
         | Const (\<^const_name>\<open>disj\<close>, _) => second arguments [prove (nth arguments 1)]
         | Const (\<^const_name>\<open>determines\<close>, _) => by_rule ctxt @{thm determinesI} ct determined
+        | Const (\<^const_name>\<open>decides\<close>, _) => by_rule ctxt @{thm decidesI} ct determined
         | Const (\<^const_name>\<open>everywhere\<close>, _) => by_rule ctxt @{thm everywhereI} ct tautology
         | Const (\<^const_name>\<open>disturbed\<close>, _) =>
             let val eq = normal ct
@@ -130,9 +131,9 @@ fun footprints_tac ctxt equations =
     val taken_apart =
       put_simpset HOL_basic_ss ctxt
       |> fold Simplifier.add_simp (@{thms footprint_rules} @ equations)
-      |> fold Simplifier.add_cong @{thms footprint_atoms}
+      |> fold Simplifier.add_cong @{thms footprint_atoms if_weak_cong}
       |> Simplifier.rewrite
-    val prove = prover ctxt normal
+    val prove = prover ctxt (normal then_conv Paths.conv ctxt normal)
     fun solve _ goal =
       let val eq = Conv.arg_conv taken_apart goal
       in backwards eq (prove (Thm.dest_arg (Thm.rhs_of eq))) end

@@ -49,8 +49,9 @@ type graph =
   fixed: (string * cterm) list, threads: cterm list, movers: thm,
   states: state vector, start: lemma * Keys.key * arrival list,
   moving: int -> Keys.key -> lemma, disturbing: Keys.key -> lemma,
-  enabled: int -> Keys.key -> lemma, soon: {head: cterm, now: rule, joined: rule},
-  all_move: rule, leads_into: rule, lively: rule, sets: {single: cterm, empty: cterm, union: cterm},
+  able: int -> Keys.key -> lemma, lively: int -> Keys.key -> lemma,
+  soon: {head: cterm, now: rule, joined: rule},
+  all_move: rule, leads_into: rule, sets: {single: cterm, empty: cterm, union: cterm},
   gathering: rule * rule, scattering: rule * rule * rule}
 
 fun context (graph: graph) = #ctxt graph
@@ -194,12 +195,12 @@ fun explore ctxt view fixed facts : graph =
    {ctxt = ctxt, prover = prover, shorthands = shorthands, fixed = fixed, threads = threads,
     movers = #movers facts, states = states,
     start = (start, nowhere, starts), moving = moving, disturbing = disturbing,
-    enabled = required "A thread may be unable to move" @{thms ableI},
+    able = required "A thread may be unable to move" @{thms ableI},
+    lively = required "A thread may be unable to move" @{thms livelyI},
     soon =
      {head = Thm.dest_fun2 (Thm.dest_arg (Thm.dest_arg (Thm.cprop_of joining))),
       now = rule @{thm soon_now} "N k", joined = Residuals.rule joining "N k"},
     all_move = rule all_move "N k", leads_into = rule (all_move RS @{thm leads_intoI}) "N k",
-    lively = rule @{thm lively_able} "t k",
     sets =
      {single = certified \<^term>\<open>insert :: key \<Rightarrow> _\<close>, empty = certified \<^term>\<open>{} :: key set\<close>,
       union = certified \<^term>\<open>(\<union>) :: key set \<Rightarrow> _\<close>},
@@ -263,12 +264,14 @@ fun leads_into (graph: graph) (claim as (predicate, proof)) i =
         [instance graph (#disturbing graph key) key predicate (map proof disturbed)])
   end
 
-fun able (graph: graph) thread i =
-  Key_Lemmas.instance (#prover graph) (#enabled graph thread (key graph i)) (key graph i) NONE
+fun about_thread (graph: graph) lemmas thread i =
+  Key_Lemmas.instance (#prover graph) (lemmas thread (key graph i)) (key graph i) NONE
+
+fun able (graph: graph) = about_thread graph (#able graph)
 
 fun lively (graph: graph) i =
-  Vector.findi (not o null o snd) (#next (state graph i)) |> Option.map (fn (thread, _) =>
-    #lively graph [nth (threads graph) thread, ct graph i] [able graph thread i])
+  Vector.findi (not o null o snd) (#next (state graph i))
+  |> Option.map (fn (thread, _) => about_thread graph (#lively graph) thread i)
 
 
 (* sets of keys *)

@@ -38,13 +38,13 @@ fun settler prover ({threads, is_quiet, step, joining}: steps) =
           lemma :: _ => SOME lemma
         | [] => (case single_steps thread key of [] => NONE | ths => SOME (learn net ths)))
       end
-    (*No quiet step enables another thread's, so one round over the threads is enough.*)
-    fun settle thread key =
-      if thread = threads then ([], key)
+    (*A step on a pipe may enable another thread's, so this goes round until all threads are idle.*)
+    fun settle idle thread key =
+      if idle = threads then ([], key)
       else
         (case if is_quiet thread key then run thread key else NONE of
-          SOME lemma => settle thread (after lemma key) |>> cons lemma
-        | NONE => settle (thread + 1) key)
-  in settle 0 end
+          SOME lemma => settle 0 thread (after lemma key) |>> cons lemma
+        | NONE => settle (idle + 1) ((thread + 1) mod threads) key)
+  in settle 0 0 end
 
 end

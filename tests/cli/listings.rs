@@ -7,6 +7,7 @@ use crate::support::{Scratch, source};
 const ROUTE: &str = "list of the reachable states";
 const MODEL: &str = "tests/cli/listed.rg";
 const MERGED: &str = "tests/cli/merged.rg";
+const PIPED: &str = "tests/cli/piped.rg";
 const LOOSE: &str = "tests/cli/loose.rg";
 
 #[test]
@@ -93,6 +94,27 @@ fn the_kernel_accepts_merged_steps_and_rejects_a_false_footprint() {
     assert_eq!(run.column("certified"), json!(vec![true; 7]));
     scratch.edit("out/Proof_1_sets.thy", "(T2, [0,", "(T2, [6, 0,");
     scratch.run("check out").exits(1).complains("Isabelle rejects claim `sets`");
+}
+
+#[test]
+fn only_the_last_steps_of_an_election_are_interleaved() {
+    let run =
+        Scratch::new().prove(source(PIPED), "--claim elects --outline --engine listing-proof");
+    run.exits(0).says("all 77 reachable states");
+}
+
+#[test]
+fn the_kernel_accepts_pipes_and_rejects_a_handover_that_is_not_declared() {
+    let Some(scratch) = Scratch::with_kernel() else { return };
+    let run = scratch.prove(source(PIPED), "-o out --check --json --engine listing-proof").exits(0);
+    assert_eq!(run.column("certified"), json!([true, true, true]));
+    scratch.edit("out/Proof_1_elects.thy", "[T2, T3, T4, T5])]", "[T2, T3, T4])]");
+    scratch.edit("out/Proof_3_orderly.thy", "Pipe T1 [2] T2 [2]", "Pipe T2 [2] T1 [2]");
+    scratch
+        .run("check out")
+        .exits(1)
+        .complains("Isabelle rejects claim `elects`")
+        .complains("Isabelle rejects claim `orderly`");
 }
 
 #[test]

@@ -14,6 +14,7 @@ use crate::system::model::{Fairness, Goal};
 
 pub fn check(
     setting: &Setting,
+    fairness: Fairness,
     view: &View,
     states: &mut States,
     goal: &Goal,
@@ -26,7 +27,7 @@ pub fn check(
         Goal::LeadsTo(trigger, _) => states.satisfying(view, trigger, bill)?,
         _ => Vec::from_iter((0..states.len()).map(|state| state < states.starts)),
     };
-    let (fairness, threads) = (setting.property.fairness, setting.graph.threads.len());
+    let threads = setting.graph.threads.len();
     Cycles { states, refuges, fairness, threads }.rule_out(&waiting(states, owed, &answered), bill)
 }
 

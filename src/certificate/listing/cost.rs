@@ -112,7 +112,8 @@ impl Bill {
             return Ok(());
         }
         let own: usize = merging.parts.values().map(|part| 2 + part.own.len()).sum();
-        let per_statement = merging.common_parts(model).len() + own + merging.latches.len();
+        let apart = own + merging.piped_cells().count();
+        let per_statement = merging.common_parts(model).len() + apart + merging.latches.len();
         self.add(Item::Footprint, merging.statements.saturating_mul(per_statement))
     }
 

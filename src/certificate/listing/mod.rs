@@ -29,7 +29,7 @@ use walk::Walk;
 use super::Setting;
 use super::merging::{Merging, Watch};
 use crate::language::logic::{Expr, Overflow};
-use crate::system::model::Goal;
+use crate::system::model::{Fairness, Goal};
 use crate::system::semantics::Graph;
 
 #[derive(Clone, Debug)]
@@ -37,6 +37,8 @@ pub struct Listing {
     pub graph: Arc<Graph>,
     pub view: View,
     pub merging: Merging,
+    /// The claim's, or the minimal one if that is enough and lets more steps be merged.
+    pub fairness: Fairness,
     /// Conjuncts of the precondition, which bound or fix each cell that the view shows at the start.
     pub start: Vec<Expr>,
     /// Likewise of the environment's steps other than stuttering.
@@ -73,18 +75,38 @@ impl Listing {
         cells: Vec<Cell>,
         limit: Duration,
     ) -> Result<Listing, Refusal> {
-        let mut closed = BTreeSet::new();
+        let property = setting.property;
+        let gains = || {
+            let merging = Merging::of(setting, Fairness::Minimal, &BTreeSet::new());
+            !merging.pipes.is_empty() || !merging.handovers.is_empty()
+        };
+        if property.has_liveness() && property.fairness != Fairness::Minimal && gains() {
+            match Listing::under(Fairness::Minimal, setting, &cells, limit) {
+                Err(Refusal::FairCycle) => {}
+                settled => return settled,
+            }
+        }
+        Listing::under(property.fairness, setting, &cells, limit)
+    }
+
+    fn under(
+        fairness: Fairness,
+        setting: &Setting,
+        cells: &[Cell],
+        limit: Duration,
+    ) -> Result<Listing, Refusal> {
+        let mut doubted = BTreeSet::new();
         let (merging, view, steps, mut states, mut bill) = loop {
-            let merging = Merging::of(setting, &closed);
-            let (mut bill, mut watch) = (Bill::new(limit), Watch::new(&merging.latches));
+            let merging = Merging::of(setting, fairness, &doubted);
+            let (mut bill, mut watch) = (Bill::new(limit), Watch::new(&merging));
             bill.add_footprints(setting.model, &merging)?;
-            let (view, mut steps) = Steps::new(setting, cells.clone(), &watch, &mut bill)?;
+            let (view, mut steps) = Steps::new(setting, cells.to_vec(), &watch, &mut bill)?;
             let walk = Walk::new(setting, &view, &merging, &mut steps, &mut watch, &mut bill)?;
             let states = States::explore(walk)?;
-            if watch.closed.is_empty() {
+            if watch.doubted.is_empty() {
                 break (merging, view, steps, states, bill);
             }
-            closed.append(&mut watch.closed);
+            doubted.append(&mut watch.doubted);
         };
         for clause in &setting.property.clauses {
             match &clause.goal {
@@ -101,7 +123,7 @@ impl Listing {
                     }
                 }
                 goal if goal.is_liveness() => {
-                    components::check(setting, &view, &mut states, goal, &mut bill)?;
+                    components::check(setting, fairness, &view, &mut states, goal, &mut bill)?;
                 }
                 // Each step has been checked for a `post` or a `guarantee`.
                 _ => {}
@@ -111,6 +133,7 @@ impl Listing {
             graph: setting.graph.clone(),
             view,
             merging,
+            fairness,
             start: steps.start_conjuncts,
             disturbance: steps.rely_conjuncts,
             states: states.len(),

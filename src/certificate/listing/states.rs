@@ -35,7 +35,7 @@ pub struct States {
 }
 
 impl States {
-    /// Once a latch has been closed it goes on for as long again, to see others closed, and stops.
+    /// Once a step is in doubt it goes on for as long again, to find others, and stops.
     pub fn explore(mut walk: Walk) -> Result<States, Refusal> {
         let (mut all, view, threads) = (States::default(), walk.view, walk.counters.len());
         let blank = vec![[BLANK; RUN]; view.cells.len().div_ceil(RUN)].concat();
@@ -46,15 +46,15 @@ impl States {
         }
         all.starts = all.len();
 
-        let mut unclosed = 0;
-        while all.ends.len() < all.len().min(2 * unclosed + LEAST_STRETCH) {
-            unclosed += usize::from(walk.watch.closed.is_empty());
+        let mut undoubted = 0;
+        while all.ends.len() < all.len().min(2 * undoubted + LEAST_STRETCH) {
+            undoubted += usize::from(walk.watch.doubted.is_empty());
             let (from, before) = (all.ends.len(), all.transitions.len());
             let state = all.unpacked(from);
             for thread in 0..threads {
                 let location = walk.location(&all.values, &state, thread);
                 for next in walk.after(&mut all.values, &state, location)? {
-                    walk.note(&all.values, thread, &state, &next);
+                    walk.note(&all.values, location, &state, &next);
                     let next = walk.settled(&mut all.values, next)?;
                     let to = all.insert(&next, Some((from, &state)));
                     all.transitions.push(Transition { thread: Some(thread as u32), to });

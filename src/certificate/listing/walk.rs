@@ -5,7 +5,7 @@ use super::rule::{Change, Code, Content, Values};
 use super::steps::Steps;
 use super::{Refusal, View};
 use crate::certificate::Setting;
-use crate::certificate::merging::{Merging, Watch};
+use crate::certificate::merging::{Merging, Watch, is_inward};
 use crate::language::logic::Value;
 use crate::language::logic::meter::{Work, spend};
 use crate::system::semantics::Graph;
@@ -40,11 +40,13 @@ impl<'a> Walk<'a> {
     }
 
     /// Tells the watch what a thread's step has changed.
-    pub fn note(&mut self, values: &Values, thread: usize, state: &[Code], next: &[Code]) {
+    pub fn note(&mut self, values: &Values, from: Location, state: &[Code], next: &[Code]) {
+        let counter = |thread: usize| values.get(state[self.counters[thread]]).map(Value::number);
+        self.watch.note_step(from, |thread| counter(thread) != Some(0));
         for slot in self.watched.iter().copied().filter(|slot| state[*slot] != next[*slot]) {
             let [before, after] =
                 [state, next].map(|it| values.get(it[slot]).map_or(0, Value::number));
-            self.watch.note(thread, self.view.cells[slot].var, before, after);
+            self.watch.note(from.thread, self.view.cells[slot].var, before, after);
         }
     }
 
@@ -60,8 +62,17 @@ impl<'a> Walk<'a> {
         state: &[Code],
         location: Location,
     ) -> Result<Vec<Vec<Code>>, Refusal> {
+        self.after_any(values, state, self.graph.leaving(location))
+    }
+
+    fn after_any(
+        &mut self,
+        values: &mut Values,
+        state: &[Code],
+        edges: impl Iterator<Item = usize>,
+    ) -> Result<Vec<Vec<Code>>, Refusal> {
         let mut found = Vec::new();
-        for edge in self.graph.leaving(location) {
+        for edge in edges {
             let changes = self.steps.edges[edge].changes(self.view, state, values, self.bill)?;
             found.extend(changes.iter().map(|change| changed(state, change)));
         }
@@ -74,18 +85,27 @@ impl<'a> Walk<'a> {
         values: &mut Values,
         mut state: Vec<Code>,
     ) -> Result<Vec<Code>, Refusal> {
-        for thread in self.merging.parts.keys() {
-            let (mut length, lemmas) = (0, self.bill.count(Item::Lemma));
+        let (threads, mut idle, mut taken) = (self.merging.parts.keys(), 0, Vec::new());
+        let graph = self.graph;
+        let inward = |at| graph.leaving(at).filter(|edge| is_inward(graph, &graph.edges[*edge]));
+        for thread in threads.clone().cycle() {
+            let (before, lemmas) = (taken.len(), self.bill.count(Item::Lemma));
             while let location = self.location(values, &state, *thread)
                 && self.merging.is_quiet(location)
-                && let Some(next) = self.after(values, &state, location)?.pop()
+                && let Some(next) = self.after_any(values, &state, inward(location))?.pop()
             {
-                (state, length) = (next, length + 1);
+                state = next;
+                taken.push(location);
             }
+            let length = taken.len() - before;
             spend(Work::ExploredStep, length);
             self.bill.add(Item::Run, length.min(1))?;
             if self.bill.count(Item::Lemma) > lemmas {
                 self.bill.add(Item::Joined, length)?;
+            }
+            idle = if length == 0 { idle + 1 } else { 1 };
+            if idle == threads.len() || self.watch.is_endless(taken.iter().copied()) {
+                break;
             }
         }
         Ok(state)

@@ -50,6 +50,16 @@ impl Footprint {
         self.reads.union(&self.writes).copied()
     }
 
+    pub fn all_cells(&self) -> impl Iterator<Item = Var> {
+        self.cells().chain(self.tests.iter().copied())
+    }
+
+    pub fn leave_out(&mut self, cells: &BTreeSet<Var>) {
+        for vars in [&mut self.tests, &mut self.reads, &mut self.writes] {
+            vars.retain(|var| !cells.contains(var));
+        }
+    }
+
     fn read<'a>(&mut self, exprs: impl IntoIterator<Item = &'a Expr>) {
         for var in exprs.into_iter().flat_map(|expr| expr.expand_elements().vars()) {
             match var.is_choice() {

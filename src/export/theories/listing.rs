@@ -44,8 +44,9 @@ fn key(printer: &Printer, cells: &[Cell]) -> String {
 
 /// The method that shows a formula to read only common cells.
 const OVERT: &str = "footprints merged_fields";
-/// The fact from which the rules for liveness take it that no step faults.
-const FAULTLESS: &str = "each_key(1) ";
+/// The facts from which the rules for liveness take it that no step faults, and that the merging
+/// suits the fairness.
+const FOR_LIVENESS: &str = "each_key(1) suited ";
 
 /// What the method `listing` is asked to show, and how the clauses follow from that.
 struct Demands<'a> {
@@ -101,7 +102,7 @@ impl Demands<'_> {
     fn at_start(&mut self, rule: &str, answered: &str, refuges: &[String]) -> String {
         let helped = self.helped(answered, refuges);
         let goal = format!("Listing_Rule.from_start graph {} merged {helped}", self.pre);
-        self.by_goal(rule, FAULTLESS, goal)
+        self.by_goal(rule, FOR_LIVENESS, goal)
     }
 
     fn by_check(&mut self, rule: &str, check: String, rest: &str) -> String {
@@ -157,7 +158,7 @@ impl Demands<'_> {
                 let helped = self.helped(&answered, &[]);
                 self.at_states(
                     "leads_to",
-                    FAULTLESS,
+                    FOR_LIVENESS,
                     &format!("(Listing_Rule.whenever {trigger}\n      {helped})"),
                 )
             }
@@ -174,7 +175,7 @@ fn proof_theory(model: &Model, index: usize, property: &Property, proof: &Listin
         subject: format!("graph edges {rely} {pre} merged"),
         pre,
         rely,
-        fairness: fairness(property.fairness),
+        fairness: fairness(proof.fairness),
         exit: proof.graph.exit(0),
         sets: Vec::new(),
         checks: Vec::new(),
@@ -218,6 +219,11 @@ fn proof_theory(model: &Model, index: usize, property: &Property, proof: &Listin
         "threads": long_list((0..proof.graph.threads.len()).map(thread), 4),
         "start": all(&proof.start, Time::Now),
         "disturbance": proof.disturbance.as_ref().map_or("False".into(), |it| all(it, Time::Next)),
+        "fairness": property.has_liveness().then(|| json!({
+            "assumed": demands.fairness,
+            "granted": fairness(property.fairness),
+            "differs": proof.fairness != property.fairness,
+        })),
         "sets": demands.sets,
         "checks": demands.checks.join(",\n    "),
         "goals": demands.goals,

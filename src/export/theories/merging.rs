@@ -6,10 +6,11 @@ use serde_json::{Value, json};
 
 use super::graph::long_list;
 use super::replay::wrapped;
-use super::terms::{Printer, thread};
-use crate::certificate::merging::{Common, Latch, Merging, Part};
+use super::terms::{Printer, list, thread};
+use crate::certificate::merging::{Common, Latch, Merging, Part, Pipe};
 use crate::language::logic::{Expr, Sort, Time, Var};
 use crate::system::model::Place;
+use crate::system::semantics::graph::Location;
 
 pub fn data(printer: &Printer, merging: &Merging) -> Value {
     let part = |(index, part): (&usize, &Part)| {
@@ -44,12 +45,43 @@ pub fn data(printer: &Printer, merging: &Merging) -> Value {
             false => format!("s\\<lparr>{}\\<rparr>", updates.join(", ")),
         }
     };
+    let place = |location: &Location| format!("({}, {})", thread(location.thread), location.at);
+    let handover = |(location, threads): (&Location, &BTreeSet<usize>)| {
+        format!("({}, {})", place(location), list(threads.iter().copied().map(thread)))
+    };
     json!({
+        "pipes": Vec::from_iter(merging.pipes.iter().map(|it| pipe(printer, it))),
+        "handovers": long_list(merging.handovers.iter().map(handover), 4),
+        "watchers": list(merging.watchers.iter().map(place)),
         "graft": merging.disturbed.as_ref().map(graft),
         "parts": Vec::from_iter(merging.parts.iter().map(part)),
         "common": wrapped(tuple(&common).split(' ').map(String::from), 4),
         "probes": if printer.encoding.partial_tests { "[flagged]" } else { "[]" },
         "latches": Vec::from_iter(merging.latches.iter().map(latch)),
+    })
+}
+
+fn pipe(printer: &Printer, Pipe { queue, sends, receives, blank }: &Pipe) -> Value {
+    let end = |all: &[Location]| {
+        format!("{} {}", thread(all[0].thread), list(all.iter().map(|it| it.at.to_string())))
+    };
+    let message = |part: &dyn Fn(usize) -> String| {
+        let of_sort = |sort: Sort| {
+            list((0..blank.len()).filter(|index| blank[*index].sort() == sort).map(part))
+        };
+        format!("({}, {})", of_sort(Sort::Int), of_sort(Sort::Bool))
+    };
+    let offsets = String::from_iter(queue.offsets.iter().map(|offset| format!(" {offset}")));
+    let read =
+        |index: usize| format!("{} s{offsets} i", printer.field(queue.parts[index].1[0].cell));
+    json!({
+        "sender": end(sends),
+        "receiver": end(receives),
+        "capacity": queue.capacity(),
+        "positions": long_list((0..queue.capacity()).map(|it| it.to_string()), 4),
+        "blank": message(&|index| printer.expr(&blank[index])),
+        "filled": printer.expr(&Expr::var(queue.length)),
+        "slot": message(&read),
     })
 }
 

@@ -8,6 +8,7 @@ mod generate;
 mod grammar;
 mod listings;
 mod parameters;
+mod pipelines;
 mod simulate;
 mod states;
 

@@ -15,6 +15,7 @@ use crate::search::facts::{Extent, Fact};
 use crate::search::scheduler::{Board, Ending, Engine};
 use crate::search::task::{Finding, Task};
 use crate::search::traces::lasso;
+use crate::system::model::Fairness;
 use crate::system::semantics::graph::Location;
 
 pub struct Exploration(pub Order);
@@ -22,16 +23,18 @@ pub struct Exploration(pub Order);
 impl Engine<Task<'_>, Finding> for Exploration {
     fn search(&self, task: &Task, board: &Board) -> Result<Ending<Finding>, GiveUp> {
         let (system, order) = (task.system, self.0);
-        let start = |work: usize, closed: &BTreeSet<Location>| {
+        let start = |work: usize, doubted: &BTreeSet<Location>| {
             let merging = match order {
                 Order::BreadthFirst => Merging::default(),
-                Order::Merged | Order::DepthFirst => Merging::of(system.setting, closed),
+                Order::Merged | Order::DepthFirst => {
+                    Merging::of(system.setting, Fairness::Minimal, doubted)
+                }
             };
             let is_needless = order == Order::Merged && merging.parts.is_empty();
             Explorer::new(system, order, &merging, &task.starts, work).filter(|_| !is_needless)
         };
-        let mut closed = BTreeSet::new();
-        let Some(mut explorer) = start(FIRST_STEPS, &closed) else {
+        let mut doubted = BTreeSet::new();
+        let Some(mut explorer) = start(FIRST_STEPS, &doubted) else {
             board.share(Fact::Explored(order, Extent::default(), Default::default()));
             return Ok(Ending::Retired);
         };
@@ -46,15 +49,15 @@ impl Engine<Task<'_>, Finding> for Exploration {
             {
                 return Ok(Ending::Found(Finding::Lasso(lasso)));
             }
-            let has_missed = !explorer.closed().is_empty();
+            let has_missed = !explorer.doubted().is_empty();
             match has_missed {
-                true => closed.extend(explorer.closed()),
+                true => doubted.extend(explorer.doubted()),
                 false => board.share(explored(task, &explorer, order)),
             }
             steps = steps.saturating_mul(if has_missed { 2 } else { 4 });
             if has_missed || explorer.lacks_starts() && steps / 4 <= MAX_START_STEPS {
                 let work = MAX_START_STEPS.min(steps / 4) + FIRST_STEPS;
-                let Some(wider) = start(work, &closed) else { break };
+                let Some(wider) = start(work, &doubted) else { break };
                 (explorer, searched) = (wider, 0);
             } else if explorer.is_spent() {
                 break;

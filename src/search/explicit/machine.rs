@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::code::{Code, Compiler, Memory, Term, Trap, raised};
 use super::inputs::Inputs;
 use crate::certificate::Failure;
-use crate::certificate::merging::Merging;
+use crate::certificate::merging::{LONGEST_RUN, Merging, is_inward};
 use crate::language::logic::{Expr, Time, Var};
 use crate::search::system::{Firing, System};
 use crate::search::usage::Usage;
@@ -51,8 +51,8 @@ pub struct Machine {
     threads: Vec<(usize, Vec<std::ops::Range<usize>>)>,
     /// By thread: the counters of its ancestors, with the forks at which they must stand.
     forks: Vec<Vec<(usize, i64)>>,
-    /// The threads that have quiet steps, and by location whether the step there is one.
-    quiet: Vec<(usize, Vec<bool>)>,
+    /// The threads that have quiet steps, and by location the edges that are taken at once.
+    quiet: Vec<(usize, Vec<Vec<usize>>)>,
     environment: Option<usize>,
     /// Each with the index of its clause.
     invariants: Vec<(usize, Term)>,
@@ -99,8 +99,15 @@ impl Machine {
             graph.forks_above(thread).map(standing).collect()
         };
         let quiet = |thread: usize| {
-            let is_quiet = |at| merging.is_quiet(Location { thread, at });
-            (thread, (0..=graph.exit(thread)).map(is_quiet).collect())
+            let edges = |at| {
+                let location = Location { thread, at };
+                let is_quiet = |edge: &usize| is_inward(graph, &graph.edges[*edge]);
+                graph
+                    .leaving(location)
+                    .filter(|it| merging.is_quiet(location) && is_quiet(it))
+                    .collect()
+            };
+            (thread, (0..=graph.exit(thread)).map(edges).collect())
         };
         let mut machine = Machine {
             quiet: merging.parts.keys().copied().map(quiet).collect(),
@@ -303,15 +310,21 @@ impl Machine {
         self.forks[thread].iter().all(|(slot, fork)| memory.registers[*slot] == *fork)
     }
 
-    /// Takes the quiet steps that are left.
+    /// The slot of a thread's counter.
+    pub fn counter(&self, thread: usize) -> usize {
+        self.threads[thread].0
+    }
+
+    /// Takes the quiet steps that are left, unless they seem to go on for ever.
     fn run_on(&self, memory: &mut Memory, trail: &mut Vec<Taken>) -> Outcome {
-        for (thread, is_quiet) in &self.quiet {
-            let (counter, leaving) = &self.threads[*thread];
-            while let at = memory.registers[*counter] as usize
-                && is_quiet[at]
+        let mut idle = 0;
+        for (thread, quiet) in self.quiet.iter().cycle() {
+            let (counter, before) = (self.counter(*thread), trail.len());
+            while let edges = &quiet[memory.registers[counter] as usize]
+                && !edges.is_empty()
                 && self.is_live(memory, *thread)
-                && let Some((taken, outcome)) = leaving[at].clone().find_map(|transition| {
-                    let taken = Taken { transition, combination: 0 };
+                && let Some((taken, outcome)) = edges.iter().find_map(|transition| {
+                    let taken = Taken { transition: *transition, combination: 0 };
                     Some((taken, self.step(memory, taken)?))
                 })
             {
@@ -319,6 +332,10 @@ impl Machine {
                 if !matches!(outcome, Outcome::Successor) {
                     return outcome;
                 }
+            }
+            idle = if trail.len() == before { idle + 1 } else { 1 };
+            if idle == self.quiet.len() || trail.len() - 1 > LONGEST_RUN {
+                break;
             }
         }
         Outcome::Successor

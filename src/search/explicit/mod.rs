@@ -127,7 +127,7 @@ impl<'a> Explorer<'a> {
         let mut memory = Memory::new(machine.registers);
         first.iter().enumerate().for_each(|(slot, value)| machine.load(&mut memory, slot, *value));
         let has_liveness = system.setting.property.has_liveness();
-        let watch = Watch::new(&merging.latches);
+        let watch = Watch::new(merging);
         let mut explorer = Explorer {
             watched: watch.cells().map(|cell| (cell, system.slot(cell))).collect(),
             watch,
@@ -200,9 +200,9 @@ impl<'a> Explorer<'a> {
         self.packing.values(self.system.slot(var)).len()
     }
 
-    /// The locations whose conditions were wrongly taken for latches, so that states were missed.
-    pub fn closed(&self) -> &BTreeSet<Location> {
-        &self.watch.closed
+    /// The locations at which the merging has counted on too much, so that states may have been missed.
+    pub fn doubted(&self) -> &BTreeSet<Location> {
+        &self.watch.doubted
     }
 
     /// Whether more work would list more of the start states.
@@ -306,11 +306,17 @@ impl<'a> Explorer<'a> {
                     return;
                 }
             }
-            for (cell, slot) in &self.watched {
-                let (before, after) = self.machine.change(memory, *slot);
-                if before != after {
-                    let thread = self.system.setting.graph.edges[trail[0].transition].from.thread;
-                    self.watch.note(thread, *cell, before.into(), after.into());
+            if !by_environment {
+                let graph = &self.system.setting.graph;
+                let from = |taken: &Taken| graph.edges[taken.transition].from;
+                let before = |thread| self.machine.change(memory, self.machine.counter(thread)).0;
+                self.watch.note_step(from(&trail[0]), |thread| before(thread) != 0);
+                self.watch.is_endless(trail[1..].iter().map(from));
+                for (cell, slot) in &self.watched {
+                    let (before, after) = self.machine.change(memory, *slot);
+                    if before != after {
+                        self.watch.note(from(&trail[0]).thread, *cell, before.into(), after.into());
+                    }
                 }
             }
             // Of several merged steps, a later one may bring a cell back to life.

@@ -115,8 +115,9 @@ impl<'a> Observed<'a> {
                 Action::Act(statement) if observation.is_shown_by(setting.model, statement))
         });
         let shows = Vec::from_iter(shows);
-        // No test is taken for a latch, as that may call for a second exploration.
-        let mut merging = Merging::of(setting, &setting.graph.locations().collect());
+        // Every step is in doubt, as counting on one may call for a second exploration.
+        let mut merging =
+            Merging::of(setting, setting.property.fairness, &setting.graph.locations().collect());
         // A store in a branch that a constant rules out is quiet, and still shows a letter.
         if setting
             .graph
