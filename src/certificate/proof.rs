@@ -9,7 +9,7 @@ use super::{LocationProof, ModularProof, Witness};
 pub enum Proof {
     Modular(ModularProof),
     Locations(LocationProof),
-    Listing(Listing),
+    Listing(Box<Listing>),
     Simulation(Simulation),
     Transfer(Carried),
     /// The proof of the other clauses, and a witness for each `reachable`.

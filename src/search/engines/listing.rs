@@ -56,7 +56,7 @@ pub fn or_cheaper(task: &Task, board: &Board, proof: Proof) -> Proof {
 }
 
 /// The error is an estimate of the kernel's time, if that is too long and the states are known.
-fn listed(task: &Task, board: &Board, limit: Duration) -> Result<Listing, Option<Duration>> {
+fn listed(task: &Task, board: &Board, limit: Duration) -> Result<Box<Listing>, Option<Duration>> {
     let facts = board.facts();
     // For a liveness clause or a guarantee the explorations keep dead cells, and count more states.
     let merged = facts.merged.iter().chain(&facts.deep).filter(|_| !Usage::keeps_all(task.system));
@@ -67,7 +67,7 @@ fn listed(task: &Task, board: &Board, limit: Duration) -> Result<Listing, Option
         Ok(listing) => debug!(listing.states, listing.transitions, ?listing.time),
         Err(refusal) => debug!(%refusal, "no listing"),
     }
-    listing.map_err(|refusal| match refusal {
+    listing.map(Box::new).map_err(|refusal| match refusal {
         Refusal::TooLong { states } => {
             Some(limit.mul_f64((all? as f64 / states.max(1) as f64).max(1.0)))
         }
