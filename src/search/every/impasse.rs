@@ -40,10 +40,7 @@ pub fn of(
 
 fn closed(system: &System, part: &Part) -> Expr {
     let variables = system.variables(part.ranges.len());
-    variables.iter().zip(&part.ranges).rfold(system.formula(part), |body, (variable, range)| {
-        let at = |value: &Expr| system.symbols.bind_one(&body, variable, value);
-        system.symbols.quantify(Quantifier::Forall, range, at)
-    })
+    system.symbols.for_all(variables.iter().zip(&part.ranges), system.formula(part))
 }
 
 /// What has to hold of each state, each with its description.

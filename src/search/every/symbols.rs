@@ -280,6 +280,17 @@ impl Symbols {
         self.bind(expr, std::slice::from_ref(variable), std::slice::from_ref(value))
     }
 
+    /// The formula for all values of these variables, the first outermost.
+    pub fn for_all<'b>(
+        &self,
+        binders: impl DoubleEndedIterator<Item = (&'b Expr, &'b Range)>,
+        formula: Expr,
+    ) -> Expr {
+        binders.rfold(formula, |body, (variable, range)| {
+            self.quantify(Quantifier::Forall, range, |value| self.bind_one(&body, variable, value))
+        })
+    }
+
     /// The quantified formula, count or sum that the expression is.
     pub fn as_quantified(&self, expr: &Expr) -> Option<Quantified> {
         if let Symbol::Quantified(all) = self.get(expr.as_var()?) { Some(all) } else { None }

@@ -151,6 +151,9 @@ impl<'a, 's> Attempt<'a, 's> {
     /// Instances come first, as a guess about a state that the parts exclude is of no use.
     fn remedy(&self, query: &mut Query<'a>, bad: &BadState<'a>, failed: &[Expr]) -> Option<Remedy> {
         let (symbols, obligation) = (&self.system.symbols, query.obligation);
+        if obligation.purpose == Purpose::Start {
+            return None;
+        }
         let laws = query.grounding.facts.iter().filter(|fact| match fact.law {
             Law::Witness(law, _) => obligation.step.is_none() || !law.starts_with("tally"),
             Law::Lemma(law) => ["all_at", "none_at", "every_at"].contains(&law),
@@ -167,9 +170,6 @@ impl<'a, 's> Attempt<'a, 's> {
         let counts = Vec::from_iter(counts);
 
         let mut gaps = Gaps::new(self.system, &mut query.grounding, bad);
-        if obligation.purpose == Purpose::Start {
-            return None;
-        }
         if gaps.use_parts(live()) || gaps.explain_counts(&counts) {
             return Some(Remedy::Instances);
         }

@@ -61,10 +61,8 @@ pub enum Settling {
 impl Clause {
     /// The formula for all values of the clause's variables.
     pub fn for_all(&self, system: &System, formula: &Expr) -> Expr {
-        self.binders.iter().rfold(formula.clone(), |body, (variable, range)| {
-            let at = |value: &Expr| system.symbols.bind_one(&body, variable, value);
-            system.symbols.quantify(Quantifier::Forall, range, at)
-        })
+        let binders = self.binders.iter().map(|(variable, range)| (variable, range));
+        system.symbols.for_all(binders, formula.clone())
     }
 
     pub fn bounds(&self) -> Vec<Expr> {
