@@ -191,8 +191,21 @@ lemma calm_whole:
 
 subsection \<open>Two steps in one state\<close>
 
+definition opposite :: "thread \<Rightarrow> int \<Rightarrow> thread \<Rightarrow> int \<Rightarrow> bool"
+  where "opposite t l u k \<longleftrightarrow> (\<forall>p \<in> set (pipes M). use_of p t l = use_of p u k \<longrightarrow> use_of p t l = Apart)"
+
+lemma quiet_opposite:
+  assumes "quiet M u k" "t \<noteq> u"
+  shows "opposite t l u k" "opposite u k t l"
+proof -
+  from unnoticed[OF assms(1)] have "\<forall>p \<in> set (pipes M). sole_user (use_of p u k) p u"
+    by (simp add: unnoticed_def list_all_iff)
+  with uses_differ[OF _ assms(2)] show "opposite t l u k" unfolding opposite_def by blast
+  then show "opposite u k t l" unfolding opposite_def by metis
+qed
+
 lemma ports_kept:
-  assumes "ordinary G M u k" "u \<noteq> t" "supplied M u k s" "supplied M t l s"
+  assumes "ordinary G M u k" "opposite t l u k" "supplied M u k s" "supplied M t l s"
   shows "ports M t l (result (G u k) s) = ports M t l s"
 proof -
   have "port (use_of p t l) p (result (G u k) s) = port (use_of p t l) p s"
@@ -200,7 +213,7 @@ proof -
   proof (rule pipe_served[OF assms(1) ordinary_acts[OF assms(1)] p refl refl])
     fix m assume "contents p (result (G u k) s) = served (use_of p u k) p m (contents p s)"
     with assms(3,4) p show ?thesis
-      by (intro port_kept[OF numbered[OF p] uses_differ[OF assms(2)[symmetric], of p l k]])
+      by (intro port_kept[OF numbered[OF p] assms(2)[unfolded opposite_def, rule_format, OF p]])
         (simp_all add: supplied_iff)
   qed
   then show ?thesis by (simp add: ports_def)
@@ -219,7 +232,8 @@ lemma unseen:
   shows "sight M t (result (G u k) s) = sight M t s"
     and "u \<notin> set us \<Longrightarrow> reach M t us (result (G u k) s) = reach M t us s"
     and "supplied M t l s \<Longrightarrow> ports M t l (result (G u k) s) = ports M t l s"
-  using calm assms others_kept ports_kept[OF ordinary _ calm_supplied[OF ordinary calm]]
+  using calm assms others_kept
+    ports_kept[OF ordinary quiet_opposite(1)[OF quiet assms] calm_supplied[OF ordinary calm]]
   by (auto simp: calm_def reach_def sight_def own_sight_def common_kept[OF quiet]) metis
 
 theorem steps_commute:
@@ -232,7 +246,8 @@ proof -
   from calm fine(1) own_kept[OF other(1) other(2)[symmetric] other(3)]
   have own: "own_sight M u s = own_sight M u (e s)" by (simp add: own_sight_def calm_def e_def)
   have ports: "ports M u k s = ports M u k (e s)"
-    unfolding e_def using ports_kept[OF other(1,2,4) supplied] ..
+    unfolding e_def
+    using ports_kept[OF other(1) quiet_opposite(2)[OF quiet other(2)] other(4) supplied] ..
   from quiet calm own ports show "calm G M u k c (e s)"
     by (rule calm_still) (use steady_open[OF fine(2)] other(2) in \<open>simp add: e_def\<close>)
   note before = unseen(2)[OF other(2,3)] unseen(3)[OF other(2,4)]
@@ -253,11 +268,11 @@ proof -
   qed
   moreover have "contents p (e (q s)) = contents p (q (e s))" if p: "p \<in> set (pipes M)" for p
   proof -
+    note differ = quiet_opposite(1)[OF quiet other(2), unfolded opposite_def, rule_format, OF p]
     have "served (use_of p t l) p m (served (use_of p u k) p n (contents p s)) =
         served (use_of p u k) p n (served (use_of p t l) p m (contents p s))" for m n
       using other(2,4) supplied p
-      by (intro served_commute[OF numbered[OF p] uses_differ[OF other(2)]])
-        (simp_all add: supplied_iff)
+      by (intro served_commute[OF numbered[OF p] differ]) (simp_all add: supplied_iff)
     then show ?thesis
       using pipe_served[OF ordinary quiet_acts[OF quiet] p own ports]
         pipe_served[OF other(1) ordinary_acts[OF other(1)] p before]

@@ -11,7 +11,8 @@ text \<open>A step is quiet if no other thread and no claim can notice it. Footp
 
   \<^item> The condition of a quiet step may be a latch: once it holds, or fails, no other thread changes
     that. This need only be so in the configurations that a proof visits.
-  \<^item> Any step may send to a pipe, or receive from one.
+  \<^item> Any step may send to a pipe, or receive from one. It is quiet only if no other thread does the
+    same.
   \<^item> A handover uses the cells of threads that are still at their start. This too need only be so
     in the configurations that a proof visits.
   \<^item> A watcher waits for a condition on any cells, changes nothing, and comes back.\<close>
@@ -163,7 +164,7 @@ definition unnoticed :: "'s graph \<Rightarrow> ('s, 'c) merging \<Rightarrow> t
   where "unnoticed G M t l \<longleftrightarrow>
     (occurs_in (t, l) (map place (latches M)) \<or> tests_within G M t l (own_sight M t)) \<and>
     acts_within G M t l (own_sight M t) \<and> keeps (common M) (body (G t l)) \<and>
-    handed M t l = [] \<and> \<not> watching M t l"
+    handed M t l = [] \<and> \<not> watching M t l \<and> list_all (\<lambda>p. sole_user (use_of p t l) p t) (pipes M)"
 
 text \<open>No quiet step changes an overt formula.\<close>
 

@@ -151,7 +151,7 @@ lemma grafts_within: "grafts R M E \<Longrightarrow> disturbs_within (grafted R 
 text \<open>The first rules take footprints apart into demands on single statements, and the second
   evaluate those. As congruence rules, the third keep the two stages apart.\<close>
 
-lemmas pipe_rules = use_of_def pipe_use.distinct
+lemmas pipe_rules = use_of_def pipe_use.distinct sole_user.simps
 
 lemmas footprint_rules = footprints_def overt_def behaves.simps keeps_to_def unnoticed_def
   tests_within_def acts_within_def watching_def watches.simps returns_to.simps never_back_def
@@ -225,7 +225,7 @@ hide_const (open) holds seen every inside near moves all_move disturbs leads_int
   from_start overt hastens quiet own common parts probes latches at_fault body condition inner opens
   calm ahead tidy covers sight occurs_in steady steadily fits place keeps passes everywhere graft
   grafts owns entry handed watching reach whole piped ports supplied behaves timely suits hasty
-  ordinary soundly decides pipes handovers watchers sender sends receiver receives capacity
+  ordinary soundly decides pipes handovers watchers sends receives capacity
   positions grants blank filled slot numbered contents port served serves
 hide_type (open) key view demand
 

@@ -1,22 +1,21 @@
-section \<open>Queues with one sender and one receiver\<close>
+section \<open>Queues on which sends and receives commute\<close>
 
 theory Pipes
   imports Effects
 begin
 
-text \<open>A pipe is a queue to which one thread sends, and from which one thread receives. A send and a
-  receive that are both possible leave each other so, and their order does not matter.\<close>
+text \<open>A pipe is a queue that is used only to send and to receive. A send and a receive that are both
+  possible leave each other so, and their order does not matter.\<close>
 
 datatype (plugins only:) (dead 's) pipe = Pipe
-  (sender: thread) (sends: "int list")  \<comment> \<open>the locations at which it does\<close>
-  (receiver: thread) (receives: "int list")
+  (sends: "(thread \<times> int) list") (receives: "(thread \<times> int) list")  \<comment> \<open>threads and locations\<close>
   (capacity: int) (positions: "int list")
   (blank: cell_values)  \<comment> \<open>what a receive leaves at the last position\<close>
   (filled: "'s \<Rightarrow> int") (slot: "'s \<Rightarrow> int \<Rightarrow> cell_values")
 
 lemma pipe_fields:
-  assumes "p = Pipe t ls u ks n is z f g"
-  shows "sender p = t" "sends p = ls" "receiver p = u" "receives p = ks" "capacity p = n"
+  assumes "p = Pipe ls ks n is z f g"
+  shows "sends p = ls" "receives p = ks" "capacity p = n"
     "positions p = is" "blank p = z" "filled p = f" "slot p = g"
   using assms by simp_all
 
@@ -38,11 +37,20 @@ definition contents :: "'s pipe \<Rightarrow> 's \<Rightarrow> int \<times> cell
 datatype (plugins only:) pipe_use = Sending | Receiving | Apart
 
 definition use_of :: "'s pipe \<Rightarrow> thread \<Rightarrow> int \<Rightarrow> pipe_use"
-  where "use_of p t l = (if t = sender p \<and> occurs_in l (sends p) then Sending
-    else if t = receiver p \<and> occurs_in l (receives p) then Receiving else Apart)"
+  where "use_of p t l = (if occurs_in (t, l) (sends p) then Sending
+    else if occurs_in (t, l) (receives p) then Receiving else Apart)"
 
-lemma uses_differ: "t \<noteq> u \<Longrightarrow> use_of p t l = use_of p u k \<Longrightarrow> use_of p t l = Apart"
-  by (auto simp: use_of_def split: if_splits)
+text \<open>No other thread uses the pipe in this way.\<close>
+
+primrec sole_user :: "pipe_use \<Rightarrow> 's pipe \<Rightarrow> thread \<Rightarrow> bool"
+  where
+    "sole_user Sending p t \<longleftrightarrow> list_all (\<lambda>x. fst x = t) (sends p)"
+  | "sole_user Receiving p t \<longleftrightarrow> list_all (\<lambda>x. fst x = t) (receives p)"
+  | "sole_user Apart p t \<longleftrightarrow> True"
+
+lemma uses_differ:
+  "sole_user (use_of p u k) p u \<Longrightarrow> t \<noteq> u \<Longrightarrow> use_of p t l = use_of p u k \<Longrightarrow> use_of p t l = Apart"
+  by (auto simp: use_of_def occurs_in_iff list_all_iff split: if_splits)
 
 text \<open>All that a step may see of a pipe: whether it can go ahead, and the message that it gets.\<close>
 

@@ -107,9 +107,9 @@ fn only_the_last_steps_of_an_election_are_interleaved() {
 fn the_kernel_accepts_pipes_and_rejects_a_handover_that_is_not_declared() {
     let Some(scratch) = Scratch::with_kernel() else { return };
     let run = scratch.prove(source(PIPED), "-o out --check --json --engine listing-proof").exits(0);
-    assert_eq!(run.column("certified"), json!([true, true, true]));
+    assert_eq!(run.column("certified"), json!(vec![true; 4]));
     scratch.edit("out/Proof_1_elects.thy", "[T2, T3, T4, T5])]", "[T2, T3, T4])]");
-    scratch.edit("out/Proof_3_orderly.thy", "Pipe T1 [2] T2 [2]", "Pipe T2 [2] T1 [2]");
+    scratch.edit("out/Proof_3_orderly.thy", "Pipe [(T1, 2)]", "Pipe []");
     scratch
         .run("check out")
         .exits(1)

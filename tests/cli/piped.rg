@@ -48,6 +48,14 @@ program endless { par {
   thread { var n: 0..2 = 0; loop { recv tube, last; assert last == n; n := (n + 1) % 3; } }
 } }
 
+// The sends keep their order, and only the receives are merged.
+var total: 0..6 = 0;
+program clients { par {
+  thread for i in 1..2 { send tube, i; send tube, i; }
+  thread { for i in 0..3 { recv tube, last; total := total + last; } }
+} }
+
 claim elects for election { fairness weak; terminates; post winners == 1; }
 claim rests for watched { deadlock_free; invariant winners <= 1; }
 claim orderly for endless { deadlock_free; }
+claim served for clients { post total == 6; deadlock_free; }

@@ -38,6 +38,8 @@ pub struct Analysis<'a> {
     watchers: BTreeMap<Location, Footprint>,
     handovers: BTreeMap<Location, BTreeSet<usize>>,
     pipes: Vec<Pipe>,
+    /// The steps at the ends of those that several threads use.
+    contended: BTreeSet<Location>,
     disturbed: Option<BTreeSet<Var>>,
     readers: Users,
     writers: Users,
@@ -59,6 +61,7 @@ impl<'a> Analysis<'a> {
             watchers: BTreeMap::new(),
             handovers: BTreeMap::new(),
             pipes: Vec::new(),
+            contended: BTreeSet::new(),
             disturbed: None,
             readers: Users::new(),
             writers: Users::new(),
@@ -96,6 +99,7 @@ impl<'a> Analysis<'a> {
         self.pipes = Pipe::all(setting.model, self.graph, &self.footprints);
         self.pipes.retain(|pipe| !pipe.queue.cells().any(|var| self.readers.contains_key(&var)));
         for pipe in &self.pipes {
+            self.contended.extend(pipe.contended());
             let cells = BTreeSet::from_iter(pipe.queue.cells());
             for location in pipe.locations() {
                 self.footprints.entry(location).and_modify(|step| step.leave_out(&cells));
@@ -212,6 +216,7 @@ impl<'a> Analysis<'a> {
         let is_own = |var: Var| var.sort != Sort::Set && self.is_sole(&self.writers, var, thread);
         is_inner(self.graph, location)
             && !self.handovers.contains_key(&location)
+            && !self.contended.contains(&location)
             && self.possible(location).any(is_inward)
             // Fairness owes nothing to a thread at a quiet location, so none may be left there.
             && (!self.is_fair || self.possible(location).all(is_inward))

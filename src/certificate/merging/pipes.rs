@@ -1,4 +1,4 @@
-//! Queues to which one thread sends and from which another receives, as in the library's `Pipes`.
+//! Queues that are used only to send and to receive, as in the library's `Pipes`.
 //!
 //! The kernel compares terms, so a step has to use the queue in just the words that `send` and `recv`
 //! stand for. Any other use, such as a test for an empty queue, makes it an ordinary variable.
@@ -19,7 +19,6 @@ const MAX_PATHS: usize = 16;
 #[derive(Clone, Debug)]
 pub struct Pipe {
     pub queue: Queue,
-    /// Each of one thread, and not empty.
     pub sends: Vec<Location>,
     pub receives: Vec<Location>,
     /// By part of a message: what a receive leaves in the last slot.
@@ -75,16 +74,27 @@ impl Pipe {
                 return None;
             }
         }
-        let thread_of = |all: &[Location]| {
-            Some(all.first()?.thread).filter(|first| all.iter().all(|it| it.thread == *first))
-        };
-        let is_between_two = thread_of(&sends)? != thread_of(&receives)?;
-        is_between_two.then_some(Pipe { queue, sends, receives, blank: blank? })
+        let pipe = Pipe { queue, sends, receives, blank: blank? };
+        let is_shared = !is_of_one_thread(&Vec::from_iter(pipe.locations()));
+        is_shared.then_some(pipe)
+    }
+
+    /// The steps at an end that several threads use. They do not commute with each other.
+    pub fn contended(&self) -> impl Iterator<Item = Location> {
+        [&self.sends, &self.receives]
+            .into_iter()
+            .filter(|end| !is_of_one_thread(end))
+            .flatten()
+            .copied()
     }
 
     pub fn locations(&self) -> impl Iterator<Item = Location> {
         self.sends.iter().chain(&self.receives).copied()
     }
+}
+
+fn is_of_one_thread(steps: &[Location]) -> bool {
+    steps.iter().all(|step| step.thread == steps[0].thread)
 }
 
 impl Queue {

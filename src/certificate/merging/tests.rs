@@ -80,11 +80,12 @@ fn each_cycle_keeps_a_step_that_is_not_quiet() {
 }
 
 #[test]
-fn a_queue_is_a_pipe_if_one_thread_only_sends_and_the_other_only_receives() {
+fn a_step_on_a_pipe_is_quiet_if_its_thread_has_that_end_to_itself() {
     let (send, recv) = ("send q, 1;", "recv q, a[1];");
     assert_eq!(quiet(send, recv, ""), [0]);
     assert_eq!(quiet(recv, send, "fairness minimal; terminates;"), [0]);
     assert_eq!(quiet("await len(q) > 0 && head(q) == 1 { recv q, mine; }", send, ""), [0]);
+    assert_eq!(quiet("send q, 1; recv q, mine;", send, ""), [1]);
     assert_eq!(quiet("send q, ours; send q, mine;", recv, ""), [1]);
     for (second, clauses) in [
         ("recv q, a[1]; send q, 2;", ""),

@@ -45,7 +45,6 @@ pub fn data(printer: &Printer, merging: &Merging) -> Value {
             false => format!("s\\<lparr>{}\\<rparr>", updates.join(", ")),
         }
     };
-    let place = |location: &Location| format!("({}, {})", thread(location.thread), location.at);
     let handover = |(location, threads): (&Location, &BTreeSet<usize>)| {
         format!("({}, {})", place(location), list(threads.iter().copied().map(thread)))
     };
@@ -61,10 +60,11 @@ pub fn data(printer: &Printer, merging: &Merging) -> Value {
     })
 }
 
+fn place(location: &Location) -> String {
+    format!("({}, {})", thread(location.thread), location.at)
+}
+
 fn pipe(printer: &Printer, Pipe { queue, sends, receives, blank }: &Pipe) -> Value {
-    let end = |all: &[Location]| {
-        format!("{} {}", thread(all[0].thread), list(all.iter().map(|it| it.at.to_string())))
-    };
     let message = |part: &dyn Fn(usize) -> String| {
         let of_sort = |sort: Sort| {
             list((0..blank.len()).filter(|index| blank[*index].sort() == sort).map(part))
@@ -75,8 +75,8 @@ fn pipe(printer: &Printer, Pipe { queue, sends, receives, blank }: &Pipe) -> Val
     let read =
         |index: usize| format!("{} s{offsets} i", printer.field(queue.parts[index].1[0].cell));
     json!({
-        "sender": end(sends),
-        "receiver": end(receives),
+        "sends": long_list(sends.iter().map(place), 4),
+        "receives": long_list(receives.iter().map(place), 4),
         "capacity": queue.capacity(),
         "positions": long_list((0..queue.capacity()).map(|it| it.to_string()), 4),
         "blank": message(&|index| printer.expr(&blank[index])),

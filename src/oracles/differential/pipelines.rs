@@ -44,7 +44,7 @@ fn phrases(kind: &str) -> (&'static str, &'static str) {
         "2" => (
             "recv links[1], mine[2];#recv links[1], mine[2]; seen := mine[2];#$L",
             "$2 $2#$2 send back, Note(mine[2] == 1, $V);#if mine[2] == 1 { $2 } else { $2 $2 }#\
-             recv links[0], mine[2];",
+             recv links[0], mine[2];#send links[0], $V;",
         ),
         "W" => (
             "#thread { loop { wait mine[1] != 2 || len(links[0]) == 0; } }",
@@ -122,6 +122,7 @@ fn session(text: &str, engine: &str) -> crate::Session {
 fn listings_of_pipelines_agree_with_brute_force() {
     let found = Vec::from_iter(seeds(20).flat_map(listings));
     assert!(found.iter().any(|it| it.merging.pipes.len() > 1));
+    assert!(found.iter().flat_map(|it| &it.merging.pipes).any(|it| it.contended().count() > 0));
     assert!(found.iter().any(|it| !it.merging.handovers.is_empty()));
     assert!(found.iter().any(|it| !it.merging.watchers.is_empty()));
 }
