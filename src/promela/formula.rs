@@ -66,10 +66,21 @@ impl Formula {
             State(expr) | Other(expr) => expr,
             And(parts) => joined(Op::And, parts),
             Or(parts) => joined(Op::Or, parts),
-            Always(inner) => Expr::Temporal(Temporal::Always, vec![inner.written()]),
+            Always(inner) => Expr::Temporal(Temporal::Always, vec![inner.under_always().written()]),
             Eventually(inner) => Expr::Temporal(Temporal::Eventually, vec![inner.written()]),
             Until(left, right) => Expr::Temporal(Temporal::Until, vec![left, right]),
         }
+    }
+
+    /// `[] (<> q || [] p)` is `[] (<> q || p)`, which has a smaller automaton.
+    fn under_always(self) -> Formula {
+        let Or(mut parts) = self else { return self };
+        if matches!(parts[..], [Eventually(_), Always(_)])
+            && let Some(Always(inner)) = parts.pop()
+        {
+            parts.push(*inner);
+        }
+        Or(parts)
     }
 }
 
