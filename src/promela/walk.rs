@@ -104,6 +104,17 @@ impl Receive {
         self.anywhere && self.fields.iter().any(|field| matches!(field, Field::Match(_)))
     }
 
+    /// Whether no message can match both.
+    pub fn wants_other_constants(&self, other: &Receive) -> bool {
+        let differ = |pair: (&Field, &Field)| match pair {
+            (Field::Match(a), Field::Match(b)) => {
+                a.value().zip(b.value()).is_some_and(|(a, b)| a != b)
+            }
+            _ => false,
+        };
+        self.fields.iter().zip(&other.fields).any(differ)
+    }
+
     fn operands(&self) -> Vec<&Expr> {
         let mut operands = vec![&self.channel];
         for field in &self.fields {

@@ -1,10 +1,11 @@
 //! What is known about the scalar variables at a control point of one process.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 use crate::promela::range::Range;
 use crate::promela::tree::{
-    Action, Expr, Field, Op, Owner, Place, Query, Scalar, Spec, Start, VariableId,
+    Action, Expr, Op, Owner, Place, Query, Scalar, Spec, Start, VariableId,
 };
 
 /// Spin allows 255 processes.
@@ -15,8 +16,10 @@ const MAX_CASE_SPLITS: usize = 8;
 
 #[derive(Clone, PartialEq)]
 pub struct Facts {
-    /// A variable that is not listed may have any value of its type.
+    /// A variable that is listed in neither may have any value of its type.
     pub values: BTreeMap<VariableId, Range>,
+    /// What holds of the globals in each state.
+    pub bounds: Rc<BTreeMap<VariableId, Range>>,
     pub pid: Range,
     pub process_count: Range,
     /// So many processes cannot be removed while this one runs.
@@ -26,7 +29,7 @@ pub struct Facts {
 impl Default for Facts {
     fn default() -> Facts {
         let (pid, process_count) = (PROCESS_COUNTS, PROCESS_COUNTS);
-        Facts { values: BTreeMap::new(), pid, process_count, lasting: 0 }
+        Facts { values: BTreeMap::new(), bounds: Rc::default(), pid, process_count, lasting: 0 }
     }
 }
 
@@ -49,7 +52,8 @@ impl Facts {
 
     pub fn read(&self, spec: &Spec, place: &Place) -> Range {
         let known = place.whole().and_then(|variable| self.values.get(&variable));
-        known.copied().unwrap_or(spec.scalar(place).range())
+        let bounds = self.bounds.get(&place.root()).copied().unwrap_or(spec.scalar(place).range());
+        known.and_then(|known| known.meet(bounds)).unwrap_or(bounds)
     }
 
     /// Channels get their numbers later, so nothing is noted about them.
@@ -77,6 +81,7 @@ impl Facts {
             |(id, range): (&VariableId, &Range)| Some((*id, range.join(*other.values.get(id)?)));
         Facts {
             values: self.values.iter().filter_map(both).collect(),
+            bounds: self.bounds.clone(),
             pid: self.pid,
             process_count: self.process_count.join(other.process_count),
             lasting: self.lasting.min(other.lasting),
@@ -178,12 +183,6 @@ impl Facts {
 
     /// Whether the two actions can never both be taken.
     pub fn are_exclusive(&self, spec: &Spec, first: &Action, second: &Action) -> bool {
-        let differ = |pair: (&Field, &Field)| match pair {
-            (Field::Match(a), Field::Match(b)) => {
-                a.value().zip(b.value()).is_some_and(|(a, b)| a != b)
-            }
-            _ => false,
-        };
         match (first, second) {
             (Action::Guard(a), Action::Guard(b)) => {
                 self.assuming(spec, a, true)
@@ -195,10 +194,7 @@ impl Facts {
                     )
             }
             (Action::Receive(a), Action::Receive(b)) => {
-                a.channel == b.channel
-                    && !a.anywhere
-                    && !b.anywhere
-                    && a.fields.iter().zip(&b.fields).any(differ)
+                a.channel == b.channel && !a.anywhere && !b.anywhere && a.wants_other_constants(b)
             }
             _ => false,
         }

@@ -1,6 +1,7 @@
 //! From a [`Spec`] to a fixed number of processes, each with an automaton of its own.
 
 pub mod automaton;
+mod bounds;
 pub mod builder;
 pub mod channels;
 mod dead;

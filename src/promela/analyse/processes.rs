@@ -9,7 +9,7 @@ use super::automaton::{Edge, Node, NodeId, Role};
 use super::channels::{Channels, Site};
 use super::facts::{Facts, PROCESS_COUNTS};
 use super::unroll::{Unbounded, unroll};
-use super::{Birth, Process, ProcessId, Survey};
+use super::{Birth, Process, ProcessId, Survey, bounds};
 use crate::language::syntax::Diagnostic;
 use crate::promela::Result;
 use crate::promela::range::Range;
@@ -73,7 +73,7 @@ impl Lister<'_> {
     fn list(mut self, active: &[ProctypeId]) -> Result<Vec<Process>, Failure> {
         let Lister { spec, survey, .. } = self;
         let never_ends = active.iter().rposition(|it| !survey.automata[it.0].can_finish());
-        let mut globals = Facts::default();
+        let mut globals = Facts { bounds: bounds::find(spec).into(), ..Facts::default() };
         globals.initialise(spec, Owner::Global, &[]);
         for (pid, proctype) in active.iter().enumerate() {
             let mut facts = Facts {

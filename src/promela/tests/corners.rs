@@ -274,6 +274,19 @@ pub const MODELS: &[(&str, Verdict, &str)] = &[
          init { assert((a | b | c | d | e | F(5)) == (F(0) | F(1) | F(2) | F(3) | F(4) | F(5)));
            assert(((m ^ a) & (m | b) ^ c) == -6) }",
     ),
+    (
+        "a global has the values that any process gives it, by way of other globals too",
+        Refuted,
+        "byte a[24], x, y; active proctype p() { x = y + 1 } active proctype q() { y = 1 }
+         init { a[x * 12] = 1 }",
+    ),
+    (
+        "an index with few values reads and stores the right cells",
+        Proved,
+        "byte a[24], x; active proctype p() { do :: x = (x + 1) % 3 od }
+         init { atomic { a[x * 8] = x + 1; assert(a[8 * x] == x + 1);
+           assert(a[0] + a[8] + a[16] == x + 1 && (a[16] == 3) == (x == 2)) } }",
+    ),
 ];
 
 /// The formula if the model has one, and else `safety`.

@@ -147,7 +147,9 @@ impl<'a> Scope<'a> {
             Expr::Constant(name, value) => {
                 Term::atom(self.writer.names.constant(name), Range::only(*value))
             }
-            Expr::Read(place) => self.read(self, place),
+            Expr::Read(place) => {
+                self.read_by_cases(place).unwrap_or_else(|| self.read(self, place))
+            }
             Expr::Not(operand) => self.test(operand).not(),
             Expr::Negate(operand) => self.unwrapped(operand).negated(),
             Expr::Complement(operand) => {
@@ -220,7 +222,7 @@ impl<'a> Scope<'a> {
                 }
             };
             // A process that does not exist is at no label anyway.
-            let is_enough = (all.len() == 1 && absent.is_boolean) || has_pid.is(false);
+            let is_enough = absent.is_boolean || has_pid.is(false);
             if is_enough { has_pid } else { has_pid.and(&other.exists()) }
         };
         let cases = all.iter().map(|other| (is_meant(other), ask(other)));

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 
+mod cells;
 mod claims;
 mod comments;
 mod cycles;

@@ -187,12 +187,7 @@ impl Scope<'_> {
             }
             Action::Guard(test) => one = one.guarded(self.test(test)),
             Action::Assert(test) => one.add(format!("assert {};", self.test(test))),
-            Action::Assign(place, value) => {
-                one.stores.push((
-                    self.target(place),
-                    self.stored(value, self.spec().scalar(place)).to_string(),
-                ));
-            }
+            Action::Assign(place, value) => self.assign(&mut one, place, value),
             Action::Select(place, ends) => {
                 one.stores.push((self.target(place), self.selection(place, ends)))
             }

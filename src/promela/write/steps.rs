@@ -292,7 +292,7 @@ impl<'a> Builder<'a> {
         let scope = self.scope;
         let is_cut = one.holds && scope.points().cuts.contains(&one.to);
         let (stage, point) = match one.holds && !is_cut {
-            true if scope.can_move(one.to).is(true) => {
+            true if scope.can_move(one.to).is(true) || are_opposite(&scope.moves(one.to)) => {
                 (Stage::Passes(one.to), Point::Passing(one.to))
             }
             true => (Stage::Arrives(one.to), Point::Passing(one.to)),

@@ -1,6 +1,7 @@
 //! `.rg` code as nested text, each piece with the Promela text that it comes from.
 
 use super::Reading;
+use super::term::Term;
 use crate::language::syntax::Span;
 
 const WIDTH: usize = 100;
@@ -40,6 +41,22 @@ impl Line {
 impl Block {
     pub fn new(heading: impl Into<String>, origin: Option<Span>, body: Vec<Code>) -> Block {
         Block { heading: heading.into(), origin, body }
+    }
+
+    /// The branch with this number among so many of an `if`, whose last needs no test.
+    pub fn in_chain(
+        number: usize,
+        count: usize,
+        test: &Term,
+        origin: Option<Span>,
+        body: Vec<Code>,
+    ) -> Block {
+        let heading = match number {
+            0 => format!("if {test}"),
+            _ if number + 1 == count => "else".into(),
+            _ => format!("else if {test}"),
+        };
+        Block::new(heading, origin, body)
     }
 
     /// The block on one line, if its statements all come from the same place.
