@@ -33,8 +33,25 @@ pub struct Spec {
     pub progress_label: Option<Span>,
     /// The first `accept` label of a proctype.
     pub accept_label: Option<Span>,
-    /// The first `trace` or `notrace`.
-    pub trace: Option<Span>,
+    pub trace: Option<Trace>,
+}
+
+/// A `trace`, or a `notrace`.
+pub struct Trace {
+    pub is_negated: bool,
+    /// Whether it comes before all proctypes.
+    pub is_first: bool,
+    pub body: Result<Vec<Stmt>, Diagnostic>,
+    pub span: Span,
+}
+
+/// The sends or the receives that a statement of a [`Trace`] matches.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Event {
+    pub direction: Direction,
+    pub channel: Expr,
+    /// None matches any value.
+    pub fields: Vec<Option<i64>>,
 }
 
 pub struct Record {
@@ -238,6 +255,8 @@ pub enum Action {
         pid: Option<Expr>,
         value: Expr,
     },
+    /// Only in a [`Trace`].
+    Event(Event),
     /// The process is started by another one.
     Begin,
     /// The process has finished, and is removed.

@@ -146,6 +146,7 @@ impl Action {
             Action::Select(place, ends) => place.indices().chain(ends).collect(),
             Action::Send { channel, values, .. } => values.iter().chain([channel]).collect(),
             Action::Receive(receive) => receive.operands(),
+            Action::Event(event) => vec![&event.channel],
             Action::SetPriority { pid, value } => pid.iter().chain([value]).collect(),
             Action::Run { arguments, result, .. } => {
                 arguments.iter().chain(result.iter().flat_map(Place::indices)).collect()

@@ -16,6 +16,7 @@ mod processes;
 mod refusals;
 mod scheduling;
 mod survey;
+pub mod traces;
 mod unroll;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -25,6 +26,7 @@ use self::channels::{Channels, Site};
 use self::facts::Facts;
 use self::groups::ChannelSet;
 use self::survey::Survey;
+use self::traces::TraceAutomaton;
 use super::Result;
 use super::never::{self, Never};
 use super::tree::{Action, Atomicity, Expr, Formula, Owner, Place, ProctypeId, Spec, VariableId};
@@ -45,6 +47,8 @@ pub struct System {
     reuses_numbers: bool,
     /// For each formula that is a never claim, what it comes to.
     pub nevers: Vec<Option<Result<Never>>>,
+    /// What the assertion about traces comes to, if there is one.
+    pub trace: Option<Result<TraceAutomaton>>,
     /// The processes whose channels only their descendants get to know.
     confined: BTreeSet<ProcessId>,
 }
@@ -91,6 +95,7 @@ impl System {
         let channels = Channels::new(&spec, &survey, &processes)?;
         let mut system = System {
             nevers: spec.formulas.iter().map(|formula| never::read(&spec, formula)).collect(),
+            trace: None,
             confined: BTreeSet::new(),
             spec,
             survey,
@@ -104,6 +109,7 @@ impl System {
         system.choose_numbering();
         exclusive::check(&mut system)?;
         system.check_support()?;
+        system.trace = system.spec.trace.as_ref().map(|trace| system.trace_automaton(trace));
 
         let System { spec, survey, processes, channels, numbers_channels, .. } = &mut system;
         let channels = (!*numbers_channels).then_some(&*channels);
@@ -208,7 +214,9 @@ impl System {
             }
             _ => false,
         };
+        let may_be_kept = |process: &Process| self.spec.may_hold_back(process.proctype);
         self.numbers_channels
+            || (self.followed_trace().is_some() && self.processes.iter().any(may_be_kept))
             || self.has_pools()
             || self.spec.has_priorities
             || self.spec.expressions().any(depends)

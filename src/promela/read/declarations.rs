@@ -10,7 +10,7 @@ use nom::sequence::{preceded, separated_pair, terminated};
 
 use super::declare::Heading;
 use super::expressions::expression;
-use super::formulas::{Postponed, formula, trace};
+use super::formulas::{Postponed, formula};
 use super::inlines::Inline;
 use super::names::{Meaning, Names};
 use super::scheduling::priority;
@@ -21,6 +21,7 @@ use super::terminals::{
     expected, field_name, list, locally, name, parenthesised, spanned, token_if, word,
 };
 use super::tokens::Token;
+use super::traces::trace;
 use super::{fail, is_listed};
 use crate::language::syntax::stream::{checked, provided};
 use crate::promela::Result;

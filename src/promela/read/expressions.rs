@@ -98,7 +98,7 @@ fn primary(input: Tokens) -> Parsed<Expr> {
 }
 
 /// A number, a character or an `mtype` name.
-fn constant(input: Tokens) -> Parsed<Expr> {
+pub fn constant(input: Tokens) -> Parsed<Expr> {
     let Token { text, number, .. } = input.peek().clone();
     let value = match (number, input.meaning()) {
         (Some(number), _) => Expr::Number(number),

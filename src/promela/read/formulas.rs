@@ -9,12 +9,12 @@ use super::expressions::expression;
 use super::fail;
 use super::statements::block;
 use super::terminals::{
-    Parsed, Tokens, any_of, braced_tokens, expect, locally, name, spanned, word,
+    Parsed, State, Tokens, any_of, braced_tokens, expect, locally, name, spanned, word,
 };
 use super::tokens::Token;
 use crate::language::syntax::stream::{checked, provided};
 use crate::promela::Result;
-use crate::promela::tree::{ProctypeId, Property};
+use crate::promela::tree::{ProctypeId, Property, Stmt};
 
 /// A formula may use names that are declared after it, so it is read last.
 pub struct Postponed {
@@ -34,19 +34,6 @@ pub fn formula(input: Tokens) -> Parsed<Option<Postponed>> {
     .parse(input)
 }
 
-/// An assertion about traces, which is only noted.
-pub fn trace(input: Tokens) -> Parsed<()> {
-    let (rest, (keyword, body)) = (any_of("trace notrace"), braced_tokens).parse(input)?;
-    let is_mark =
-        |name: &Token| name.text.starts_with("progress") || name.text.starts_with("accept");
-    if let Some(label) = body.windows(2).find(|pair| is_mark(&pair[0]) && pair[1].is(":")) {
-        let message = "this label is not supported in an assertion about traces";
-        return rest.lift(fail(label[0].span, message));
-    }
-    rest.names().spec.trace.get_or_insert(keyword.span);
-    Ok((rest, ()))
-}
-
 impl Postponed {
     /// `file` has the names of the whole model.
     pub fn read(self, file: &Tokens) {
@@ -61,18 +48,27 @@ fn ltl(input: Tokens) -> Result<Property> {
     input.read_all(locally(|state| state.in_formula = true, body)).map(Property::Ltl)
 }
 
-/// It is read as the body of one more proctype, of which nothing may remain afterwards.
 fn never_claim(input: Tokens) -> Result<Property> {
+    let body = body_without_variables(input, |state| state.in_never_claim = true, "a never claim");
+    body.map(Property::Never)
+}
+
+/// It is read as the body of one more proctype, of which nothing may remain afterwards.
+pub fn body_without_variables(
+    input: Tokens,
+    mode: fn(&mut State),
+    owner: &str,
+) -> Result<Vec<Stmt>> {
     let variables = input.names().spec.variables.len();
     let proctype = ProctypeId(input.names().spec.proctypes.len());
     input.names().open_body(proctype, false);
-    let body = input.clone().read_all(locally(|state| state.in_never_claim = true, block));
+    let body = input.clone().read_all(locally(mode, block));
 
     let mut names = input.names();
     names.body = None;
     names.scopes.truncate(1);
     match names.spec.variables.split_off(variables).first() {
-        Some(local) => fail(local.span, "a variable of a never claim is not supported"),
-        None => body.map(Property::Never),
+        Some(local) => fail(local.span, format!("a variable of {owner} is not supported")),
+        None => body,
     }
 }

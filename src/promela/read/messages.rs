@@ -40,7 +40,7 @@ pub fn transfer(channel: &Place, span: Span, input: Tokens) -> Parsed<Action> {
 }
 
 /// `a, b` and then `(c, d)`, if that continues the statement.
-fn with_tail<T>(items: impl Rule<Vec<T>>, tail: impl Rule<Vec<T>>) -> impl Rule<Vec<T>> {
+pub fn with_tail<T>(items: impl Rule<Vec<T>>, tail: impl Rule<Vec<T>>) -> impl Rule<Vec<T>> {
     let tail = provided(|input: &Tokens| input.continues_with("("), parenthesised(tail));
     (items, opt(tail))
         .map(|(items, tail)| items.into_iter().chain(tail.into_iter().flatten()).collect())

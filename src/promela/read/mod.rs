@@ -1,6 +1,6 @@
 //! From the files of a model to a [`Spec`]. Like Spin, the parser resolves names as it goes.
 //!
-//! The grammar is in `declarations`, `formulas`, `statements`, `messages`, `scheduling`,
+//! The grammar is in `declarations`, `formulas`, `traces`, `statements`, `messages`, `scheduling`,
 //! `expressions` and `places`. The other files say what Spin makes of that which has been read.
 
 mod d_step;
@@ -21,6 +21,7 @@ mod starts;
 mod statements;
 mod terminals;
 mod tokens;
+mod traces;
 
 use super::files::Files;
 use super::tree::Spec;

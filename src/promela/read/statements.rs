@@ -19,6 +19,7 @@ use super::terminals::{
     Parsed, Rule, Tokens, after, any_of, at, commas, expect, expected, list, name, nested,
     parenthesised, spanned, token_if, word,
 };
+use super::traces::{event, sees_event};
 use super::{fail, is_listed};
 use crate::language::syntax::stream::{checked, provided};
 use crate::promela::tree::{
@@ -140,6 +141,7 @@ fn statement(input: Tokens) -> Parsed<Stmt> {
         word("break").map(|_| StmtKind::Break),
         after("goto", label).map(StmtKind::Goto),
         |input| call(None, input),
+        provided(sees_event, event).map(StmtKind::Action),
         provided(sees_operation, operation),
         action.map(StmtKind::Action),
     ))

@@ -42,6 +42,7 @@ pub struct State {
     names: Rc<RefCell<Names>>,
     pub in_formula: bool,
     pub in_never_claim: bool,
+    pub in_trace: bool,
     /// While the start value of a global is read, its type.
     pub starting: Option<Type>,
     /// Inside parentheses, the end of a line ends nothing.

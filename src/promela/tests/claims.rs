@@ -150,10 +150,3 @@ fn a_claim_is_unknown_only_where_spin_is_in_doubt() {
         assert_eq!(found["f"], expected, "{body}: {formula}");
     }
 }
-
-#[test]
-fn an_assertion_about_traces_costs_only_the_first_claim() {
-    let model = "chan c = [1] of { bit }; init { c!1 } trace { c!1 } ltl f { [] (len(c) < 2) }";
-    let found = verdicts(model, &ImportOptions::default()).unwrap();
-    assert_eq!((found["safety"], found["f"]), (Unknown, Proved));
-}

@@ -28,6 +28,9 @@ pub fn model(seed: u64, formulas: usize) -> String {
     if features.contains("rendezvous") {
         features.retain(|feature| !["enabled", "priorities"].contains(feature));
     }
+    if ["queue", "search", "rendezvous", "lent"].iter().all(|it| !features.contains(it)) {
+        features.remove("trace");
+    }
     if features.contains("pc_value") {
         features.retain(|feature| !["select", "inline", "late"].contains(feature));
     }
@@ -192,6 +195,7 @@ impl Generator {
     fn proctype(&mut self, number: usize, copies: usize) -> (String, Option<String>) {
         let is_run = self.has("run") && !self.one_in(4);
         let mut text = match is_run {
+            true if self.has("lent") => format!("proctype p{number}(byte l; chan via)"),
             true => format!("proctype p{number}(byte l)"),
             false => format!("active [{copies}] proctype p{number}()"),
         };
@@ -202,7 +206,11 @@ impl Generator {
             text += &self.fill(" provided (x != 2 || y == $K)");
         }
         text += if is_run { " { " } else { " { byte l = _pid; " };
+        if self.has("lent") && !is_run {
+            text += &self.fill("chan via = $H; ");
+        }
         for (needs, local) in [
+            ("lent", "chan back;"),
             ("", "byte fuel;"),
             ("own", "chan mine = [1] of { byte };"),
             ("mobile queue", "chan m = c;"),
@@ -212,6 +220,8 @@ impl Generator {
         }
         text += &format!("\n  {}\n}}\n", self.body());
         let run = self.random.pick(&["run #($K)", "run #(x + $N)", "y = run #($K)"]);
+        let lent = if self.has("lent") { self.random.pick(&[", $H)", ", kept)"]) } else { ")" };
+        let run = run.replace(')', lent);
         let priority = if self.has("priorities") && self.one_in(2) { " priority 2" } else { "" };
         (text, is_run.then(|| self.fill(&run.replace('#', &format!("p{number}"))) + priority))
     }
@@ -234,19 +244,29 @@ impl Generator {
             runs.extend(run);
             self.features.insert("second");
         }
+        let kept = match (self.has("lent"), self.has("rendezvous") && self.one_in(2)) {
+            (false, _) => "",
+            (true, false) => "chan kept = [1] of { byte }; ",
+            (true, true) => "chan kept = [0] of { byte }; ",
+        };
         if self.has("respawn") && !runs.is_empty() {
             // No range is known for the cell of an array, so the importer cannot count the rounds.
             let turn = self.random.pick(&["", " && _nr_pr < 3", " && x != 1"]);
             let runs = runs.join(" :: ");
             text += &format!(
-                "init {{ byte n[1]; end: do :: n[0] < 2{turn} -> n[0]++; if :: {runs} fi od }}\n"
+                "init {{ {kept}byte n[1]; end: do :: n[0] < 2{turn} -> n[0]++; if :: {runs} fi od }}\n"
             );
         } else if !runs.is_empty() {
             let runs = runs.join(self.random.pick(&["; ", "; ", "; _nr_pr < 3; "]));
             text += &match self.has("together") {
-                true => format!("init {{ atomic {{ {} }} }}\n", runs.replace("_nr_pr < 3; ", "")),
-                false => format!("init {{ x = 1; {runs}; x = 0 }}\n"),
+                true => {
+                    format!("init {{ {kept}atomic {{ {} }} }}\n", runs.replace("_nr_pr < 3; ", ""))
+                }
+                false => format!("init {{ {kept}x = 1; {runs}; x = 0 }}\n"),
             };
+        }
+        if self.has("trace") {
+            text += &self.fill("$Y\n");
         }
         for number in 0..formulas {
             text += &match self.one_in(3) {

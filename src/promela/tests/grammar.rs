@@ -7,7 +7,7 @@
 //! Spin's verifier takes a step back by undoing it, and gets that wrong if a receive truncates a
 //! field or changes an index. Such receives stand in a `d_step`, which it undoes from a copy.
 
-pub const FEATURES: [&str; 33] = [
+pub const FEATURES: [&str; 36] = [
     "atomic",
     "bits",
     "cycles",
@@ -21,6 +21,8 @@ pub const FEATURES: [&str; 33] = [
     "inline",
     "last",
     "late",
+    "lent",
+    "long",
     "macros",
     "mobile",
     "mtype",
@@ -39,6 +41,7 @@ pub const FEATURES: [&str; 33] = [
     "select",
     "together",
     "timeout",
+    "trace",
     "unless",
     "wide",
 ];
@@ -65,6 +68,10 @@ pub fn rows(kind: char) -> Rows {
         'L' => PARTS,
         'C' => NEVER_CLAIMS,
         'U' => ESCAPES,
+        'H' => LENT_CHANNELS,
+        'M' => FIELD_TYPES,
+        'X' => EVENTS,
+        'Y' => TRACES,
         other => unreachable!("no pattern has `${other}`"),
     }
 }
@@ -92,6 +99,10 @@ pub const DECLARATIONS: Rows = &[
     ("rendezvous", "chan r[2] = [0] of { byte, byte };"),
     ("mobile queue", "chan carrier = [1] of { chan };"),
     ("own", "chan g;"),
+    ("lent", "chan near = [1] of { byte };"),
+    ("lent rendezvous", "chan far = [0] of { byte }; chan link = [0] of { $M };"),
+    ("lent !rendezvous", "chan link = [1] of { $M };"),
+    ("long", "byte row[24]; byte side;"),
     ("inline", "inline swap(A, B) { byte held = A; A = B; B = held }"),
     ("inline", "inline twice(C) { return C * 2 % 3 }"),
     ("inline", "inline pick(D) { select(D : 0 .. 2) }"),
@@ -113,6 +124,12 @@ const NUMBERS: Rows = &[
     ("edges !forever", "32767 # 32768 # (-32768) # (-32769) # 2147483647 # (-2147483647 - 1)"),
 ];
 
+/// For a field that carries channels.
+const FIELD_TYPES: Rows = &[("", "chan # chan # byte")];
+
+/// The global ones that a process may get as `via`.
+const LENT_CHANNELS: Rows = &[("", "near"), ("rendezvous", "far")];
+
 /// For an array with two cells.
 const INDICES: Rows = &[("", "0 # 1 # f # l % 2 # (x & 1) # y % 2"), ("faults", "l # x # y - 1")];
 
@@ -120,6 +137,7 @@ const INDICES: Rows = &[("", "0 # 1 # f # l % 2 # (x & 1) # y % 2"), ("faults", 
 const WIDE_VARIABLES: Rows = &[
     ("", "x # y # l # a[$I] # a[2]"),
     ("edges", "w # s # z # b[$I]"),
+    ("long", "row[side * 8] # row[side + 7]"),
     ("records", "o[$I].v # o[1].i.j[$I]"),
 ];
 
@@ -193,6 +211,10 @@ const BLOCKING: Rows = &[
     ("own watching_own", "atomic { g != 0 -> g?$W } # g != 0 && g?[1]"),
     ("own watching_own faults", "g!$E # g?$W # nfull(g)"),
     ("own !watching_own", "atomic { g == mine -> g!$E }"),
+    ("lent !in_d_step", "via!$E # via!$K # via?x # via?$K # link!via # link!via # link?via"),
+    ("lent !in_d_step", "link?back; back!$E # link?back; back?y # link!$H"),
+    ("lent faults !in_d_step", "back!1"),
+    ("lent own watching_own faults !in_d_step", "link!mine # link!mine"),
 ];
 
 /// Statements without others in them.
@@ -227,6 +249,8 @@ const STATEMENTS: Rows = &[
     ("mobile queue", "m = $Q # m = p[1]"),
     ("mobile rendezvous", "n = r[1] # n = r[0]"),
     ("own", "g = mine # g = mine # g = mine"),
+    ("lent", "via = $H # back = via"),
+    ("long", "side = (side + 1) % 3 # side = f # side = x % 2"),
     ("numbers queue", "x = $Q # y = k[1].p"),
     ("numbers own", "x = mine # y = g"),
     ("numbers queue mobile !rendezvous !search !records !own", "l = 1 + f; m = l"),
@@ -237,6 +261,29 @@ const ESCAPES: Rows = &[
     ("", "$G # { $G; $S } # { $B; $V = $E } # { $T -> $V = $K } # atomic { $G; $V = $K; $V = $E }"),
     ("", "{ if :: $T -> x = $K :: $T -> y = $K fi } # { { $T; f = !f } unless { $T; y = $K } }"),
     ("d_step", "d_step { $T; x = $K }"),
+];
+
+/// The statements of an assertion about traces.
+const EVENTS: Rows = &[
+    ("queue", "c!_ # c?_ # c!$K # c?$K # c!x # p[0]!_ # p[1]!$K # p[1]?_ # one!1"),
+    ("search", "d!$K # d!_,$K # d?$K,_ # d?_,_"),
+    ("rendezvous", "r[0]!_,_ # r[0]!$K,_ # r[0]?$K,x # r[0]?_ # r[1]!_,$K # r[1]?_,_"),
+    ("lent", "near!_ # near!$K # near?_ # link!_ # link?_"),
+    ("lent rendezvous", "far!$K # far?_"),
+];
+
+const TRACES: Rows = &[
+    ("", "notrace { $X; $X } # notrace { $X; end: $X; $X } # notrace { $X }"),
+    ("", "notrace { do :: $X :: $X -> break od; $X } # notrace { end: do :: $X; $X od; $X }"),
+    (
+        "",
+        "notrace { one: if :: $X -> goto one :: $X; if :: if :: $X :: $X fi fi fi } # notrace { $X; end: goto two; two: $X }",
+    ),
+    ("", "trace { end: do :: $X :: $X :: $X od } # trace { do :: $X; end: $X od }"),
+    (
+        "",
+        "trace { $X; end: do :: $X od } # trace { do :: break od; do :: $X :: end: $X -> break od }",
+    ),
 ];
 
 /// What a formula says about one state.

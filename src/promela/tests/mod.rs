@@ -1,3 +1,4 @@
+mod channels;
 mod claims;
 mod corners;
 mod generate;
@@ -7,6 +8,7 @@ mod preprocessing;
 mod reading;
 mod scheduling;
 mod spin;
+mod traces;
 mod valuations;
 mod verifier;
 

@@ -73,6 +73,7 @@ fn formulas_become_clauses() {
         ("p", "invariant false;"),
         ("p U q", "temporal (p) until (q);"),
         ("[] p && (p W [] q)", "invariant p; temporal (p) unless (always (q));"),
+        ("[] (<> p -> <> q)", "temporal always ((eventually (q)) || (!p));"),
         ("[] <> p -> <> q", "temporal eventually ((q) || (always (!p)));"),
     ] {
         let model = format!("bool p, q; init {{ skip }} ltl {{ {formula} }}");
@@ -174,7 +175,6 @@ fn what_is_wrong_or_not_covered_is_refused_at_its_line() {
             "chan c = [1] of { bit }; active proctype p() { xs c; c!1 } init { empty(c) }",
             "another process may test this channel",
         ),
-        ("trace { skip } init { skip }", "an assertion about traces is not supported"),
         ("proctype p() { skip } init { x = 1 + run p() }", "`run` is not supported inside"),
         ("proctype p(byte a) { skip } init { run p() }", "`p` takes 1 argument(s), but is given 0"),
         ("init { y = 1 }", "`y` is not declared"),
@@ -234,6 +234,21 @@ fn each_process_has_spare_cells_of_its_own() {
     for line in ["recv q[_pid], p_taken[_pid];", "p_slot[_pid] := 0;", "recv q[0], init_taken;"] {
         assert!(text.contains(line), "{line} is not in {text}");
     }
+}
+
+#[test]
+fn an_index_with_few_values_names_its_cells() {
+    let text = text(
+        "byte a[20]; int side; byte i;
+         active proctype flip() { do :: side = 1 - side :: i++ od }
+         init { d_step { skip; a[side * 10] = a[side + 1]; if :: a[i] -> i = 0 :: else fi } }",
+    );
+    for line in
+        ["side := 1 - side", "a[1 * 10] := side == 0 ? a[0 + 1] : a[1 + 1];", "if a[i] != 0 {"]
+    {
+        assert!(text.contains(line), "{line} is not in {text}");
+    }
+    assert!(!text.contains("must not block"), "{text}");
 }
 
 #[test]

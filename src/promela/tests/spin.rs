@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::valuations::{self, Behaviour, Observed};
 use super::verifier::{Verifier, has_spin};
-use super::{claims, corners, generate, imported, meaning, scheduling};
+use super::{channels, claims, corners, generate, imported, meaning, scheduling, traces};
 use crate::promela::ImportOptions;
 use crate::{Options, Story, Verdict};
 
@@ -17,11 +17,16 @@ fn spin_has_the_same_rules() {
     if !has_spin("spin_has_the_same_rules") {
         return;
     }
-    for (rule, expected, model) in
-        meaning::MODELS.iter().chain(corners::MODELS).chain(scheduling::MODELS)
-    {
+    let all = [
+        &meaning::MODELS[..],
+        corners::MODELS,
+        scheduling::MODELS,
+        channels::MODELS,
+        traces::MODELS,
+    ];
+    for (rule, expected, model) in all.concat() {
         let found = Verifier::new(model).expect(rule).verdicts(false);
-        assert_eq!(found.get(corners::claim(model)), Some(expected), "{rule}");
+        assert_eq!(found.get(corners::claim(model)), Some(&expected), "{rule}");
     }
 }
 

@@ -7,10 +7,11 @@ use super::observers::Observer;
 use super::term::Term;
 use super::text::Code;
 use super::{Writer, names};
-use crate::language::syntax::{Diagnostic, Span};
+use crate::language::syntax::Span;
 use crate::promela::analyse::Process;
 use crate::promela::analyse::automaton::{Node, Role};
 use crate::promela::range::Range;
+use crate::promela::tree::Trace;
 use crate::promela::{ImportOptions, Refusal, Result};
 
 /// The name of the thread that can move when all processes are at valid ends.
@@ -126,8 +127,10 @@ impl<'a> Writer<'a> {
         if is_plain_used || !self.has_other_valid_ends() {
             code.extend(program(&plain, threads.clone()));
         }
-        if let Some(span) = self.system.spec.trace {
-            let error = Diagnostic::new(span, "an assertion about traces is not supported");
+        if let (Some(Trace { span, .. }), Some(Err(error))) =
+            (&self.system.spec.trace, &self.system.trace)
+        {
+            let (span, error) = (*span, error.clone());
             if !has_claims {
                 return Err(error);
             }
@@ -165,7 +168,8 @@ impl<'a> Writer<'a> {
                 nodes.filter(|(_, node)| node.is_valid_end && node.blocks).map(|(at, _)| at),
             )
         };
-        let wait = Code::added(format!("wait {};", Term::all(self.scopes().map(is_at_end))));
+        let is_valid = Term::all(self.scopes().map(is_at_end).chain([self.trace_may_end()]));
+        let wait = Code::added(format!("wait {is_valid};"));
         vec![
             Code::remark("A valid end state is no deadlock, since this thread can move in it."),
             Code::block(

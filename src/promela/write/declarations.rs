@@ -161,6 +161,7 @@ impl<'a> Writer<'a> {
         }
         all.push(Declaration::always(vec![Code::Blank]));
         all.extend(self.system_variables());
+        all.extend(self.trace_declaration());
         all.extend(self.numbering_declarations());
         Ok(all)
     }
@@ -367,7 +368,7 @@ impl<'a> Writer<'a> {
             let messages = self.kinds_of_message().map(move |it| self.spare_messages(proctype, it));
             messages.chain([self.spare_slots(proctype)])
         });
-        let others = [self.lock_variable(), self.timeout_variable()];
+        let others = [self.lock_variable(), self.timeout_variable(), self.trace_variable()];
         points
             .chain(spares)
             .chain(others)

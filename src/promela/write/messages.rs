@@ -1,12 +1,15 @@
 //! Sends and receives on buffered channels, and their faults.
 
 use super::expressions::Scope;
+use super::merging::merged;
 use super::moves::Move;
 use super::queues::{Channel, Queue};
 use super::rendezvous::are_alike;
 use super::term::Term;
 use super::text::Code;
+use super::traces::Operation;
 use crate::promela::analyse::automaton::Edge;
+use crate::promela::analyse::groups::ChannelId;
 use crate::promela::tree::{Direction, Expr, Field, Op, Place, Receive, Scalar};
 
 const MISUSE: &str = "There is no such channel for these fields.";
@@ -43,13 +46,24 @@ impl<'a> Scope<'a> {
                 errors.push(is_it.and(&queue.has_room()));
             } else {
                 let mut sending = base.guarded(is_it.and(&queue.has_room()));
-                self.put(&mut sending, queue, values, sorted);
+                // Spin shows an assertion about traces the last message of the channel.
+                if sorted {
+                    self.put_sorted(&mut sending, queue, values);
+                    let last =
+                        queue.fields(&format!("{}[{}]", queue.path(), queue.length().plus(-1)));
+                    self.trace(&mut sending, Direction::Send, &channel, queue, &last);
+                } else {
+                    let fields = self.fields_for(values, types);
+                    self.trace(&mut sending, Direction::Send, &channel, queue, &fields);
+                    self.put(&mut sending, queue, &fields);
+                }
                 sending.is_steady =
                     self.is_sole_user(&channel, Direction::Send) && !is_it.is_shared;
                 sending.blocks_by_itself = is_it.is(true) && !queue.group.is_searched;
-                moves.push(sending);
+                moves.push((sending, queue.group.first));
             }
         }
+        let mut moves = merged(moves, ChannelId::ne);
         for types in rendezvous {
             moves.extend(self.handshakes(base, &channel, types, values));
         }
@@ -80,13 +94,19 @@ impl<'a> Scope<'a> {
             let patterns = self.accepts(receive, &vec![Term::number(0); receive.fields.len()]);
             let mut taking = base.guarded(can_take);
             self.check_old_indices(&mut taking, edge, receive);
+            if !receive.keeps {
+                // Spin shows an assertion about traces the oldest message, whichever is taken.
+                let oldest = queue.fields(&queue.slot(0));
+                self.trace(&mut taking, Direction::Receive, &channel, queue, &oldest);
+            }
             self.take(&mut taking, queue, receive);
             taking.is_steady = self.is_sole_user(&channel, Direction::Receive)
                 && !is_it.is_shared
                 && patterns.iter().all(|pattern| !pattern.is_shared);
             taking.blocks_by_itself = is_it.is(true) && patterns.is_empty() && !receive.keeps;
-            moves.push(taking);
+            moves.push((taking, queue.group.first));
         }
+        let mut moves = merged(moves, ChannelId::ne);
         moves.extend(base.fault(Term::any(errors), MISUSE));
         moves
     }
@@ -128,16 +148,33 @@ impl<'a> Scope<'a> {
         values.iter().zip(types).map(|(value, ty)| self.stored(value, *ty)).collect()
     }
 
-    fn put(&self, step: &mut Move, queue: &Queue<'_>, values: &[Expr], sorted: bool) {
+    /// Lets an assertion about traces follow an operation on a buffered channel.
+    fn trace(
+        &self,
+        step: &mut Move,
+        direction: Direction,
+        channel: &Channel<'_>,
+        queue: &Queue<'_>,
+        fields: &[Term],
+    ) {
+        let channels = channel.cases_in(queue, &Term::truth(true));
+        let code = self.writer.tracing(step, &Operation { direction, channels, fields });
+        step.code.extend(code);
+    }
+
+    fn put(&self, step: &mut Move, queue: &Queue<'_>, fields: &[Term]) {
+        let (message, path, length) =
+            (self.writer.message(queue.group, fields), queue.path(), queue.length());
+        step.add(match queue.group.is_searched {
+            true => format!("{path}[{length}], {length} := {message}, {length} + 1;"),
+            false => format!("send {path}, {message};"),
+        });
+    }
+
+    fn put_sorted(&self, step: &mut Move, queue: &Queue<'_>, values: &[Expr]) {
         let fields = &self.fields_for(values, &queue.group.ty.fields);
         let (message, path, length) =
             (self.writer.message(queue.group, fields), queue.path(), queue.length());
-        if !queue.group.is_searched {
-            return step.add(format!("send {path}, {message};"));
-        }
-        if !sorted {
-            return step.add(format!("{path}[{length}], {length} := {message}, {length} + 1;"));
-        }
         // The message goes before the first that is greater, field by field. Its own values are not
         // yet truncated then.
         let values: Vec<Term> = values.iter().map(|value| self.value(value)).collect();

@@ -10,6 +10,7 @@ mod declarations;
 mod expressions;
 mod flow;
 mod formulas;
+mod merging;
 mod messages;
 mod monitors;
 mod moves;
@@ -28,6 +29,7 @@ mod steps;
 mod structure;
 mod term;
 mod text;
+mod traces;
 
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;

@@ -178,6 +178,7 @@ impl Scope<'_> {
                 return self.sends(&one, edge, channel, values, *sorted);
             }
             Action::Receive(receive) => return self.receives(&one, edge, receive),
+            Action::Event(_) => unreachable!("no process has events"),
             Action::Skip | Action::Else => {}
             Action::Evaluate(operands) => {
                 one.code.push(self.quotation(edge.span));

@@ -7,7 +7,7 @@ use super::Writer;
 use super::expressions::Scope;
 use super::term::Term;
 use crate::promela::analyse::automaton::Role;
-use crate::promela::analyse::groups::{ChannelSet, Group};
+use crate::promela::analyse::groups::{ChannelId, ChannelSet, Group};
 use crate::promela::range::Range;
 use crate::promela::tree::{Expr, Field, Op, Owner, Place, ProctypeId, Receive, Scalar};
 
@@ -29,8 +29,8 @@ pub struct Channel<'a> {
 pub struct Queue<'a> {
     pub group: &'a Group,
     pub name: String,
-    /// Such as `[i]`, if the declaration makes several channels.
-    index: String,
+    /// Its position among the channels of the declaration.
+    offset: Term,
     scope: Scope<'a>,
 }
 
@@ -146,8 +146,7 @@ impl<'a> Scope<'a> {
     }
 
     fn queue(&self, group: &'a Group, offset: Term) -> Queue<'a> {
-        let index = if group.count() > 1 { format!("[{offset}]") } else { String::new() };
-        Queue { group, name: self.writer.queue_name(group), index, scope: *self }
+        Queue { group, name: self.writer.queue_name(group), offset, scope: *self }
     }
 
     /// The buffered channels that the process declares.
@@ -325,15 +324,26 @@ impl Channel<'_> {
 }
 
 impl Queue<'_> {
+    /// Such as `[i]`, if the declaration makes several channels.
+    fn index(&self) -> String {
+        if self.group.count() > 1 { format!("[{}]", self.offset) } else { String::new() }
+    }
+
     pub fn path(&self) -> String {
-        format!("{}{}", self.name, self.index)
+        format!("{}{}", self.name, self.index())
+    }
+
+    /// Whether it is this one of the channels of its declaration.
+    pub fn has_id(&self, id: ChannelId) -> Term {
+        let is_it = self.offset.equals(&Term::number(id - self.group.first)).decided();
+        if self.group.count() > 1 { is_it } else { Term::truth(true) }
     }
 
     pub fn length(&self) -> Term {
         let capacity = self.group.ty.capacity.value;
         let text = match self.group.is_searched {
             _ if capacity == 0 || self.scope.at_start => return Term::number(0),
-            true => format!("{}{}", self.scope.writer.length_name(self.group), self.index),
+            true => format!("{}{}", self.scope.writer.length_name(self.group), self.index()),
             false => format!("len({})", self.path()),
         };
         Term::atom(text, Range::below(capacity + 1)).shared(true)

@@ -1,13 +1,16 @@
 //! A rendezvous is one step of the sender, which moves the receiver as well.
 
 use super::expressions::Scope;
+use super::merging::merged;
 use super::moves::Move;
 use super::points::taken_along;
 use super::queues::{Channel, Queue};
 use super::term::Term;
+use super::traces::Operation;
+use crate::promela::analyse::ProcessId;
 use crate::promela::analyse::automaton::{Edge, NodeId};
-use crate::promela::analyse::groups::Group;
-use crate::promela::tree::{Action, Expr, Owner, Receive, Scalar, VariableId};
+use crate::promela::analyse::groups::{ChannelSet, Group};
+use crate::promela::tree::{Action, Direction, Expr, Owner, Receive, Scalar, VariableId};
 
 /// Whether messages with these fields hold the same values.
 pub fn are_alike(first: &[Scalar], second: &[Scalar]) -> bool {
@@ -15,8 +18,25 @@ pub fn are_alike(first: &[Scalar], second: &[Scalar]) -> bool {
     first.iter().map(values).eq(second.iter().map(values))
 }
 
+/// A receive that can meet a send.
+struct Partner<'a> {
+    process: ProcessId,
+    at: NodeId,
+    receive: &'a Receive,
+    /// The channels on which they can meet.
+    ids: ChannelSet,
+}
+
+impl Partner<'_> {
+    fn excludes(&self, other: &Partner<'_>) -> bool {
+        (self.process == other.process && self.at != other.at)
+            || self.ids.is_disjoint(&other.ids)
+            || self.receive.wants_other_constants(other.receive)
+    }
+}
+
 impl Scope<'_> {
-    /// One move for each receive of another process that can meet this send.
+    /// The moves for the receives of other processes that can meet this send.
     pub fn handshakes(
         &self,
         base: &Move,
@@ -32,7 +52,7 @@ impl Scope<'_> {
             true => Term::truth(true),
             false => Term::any(meant.clone().map(|(is_it, _)| is_it.clone())),
         };
-        let mut moves = Vec::new();
+        let (mut meetings, mut faults) = (Vec::new(), Vec::new());
         for other in system.processes.iter().filter(|other| other.id != self.process().id) {
             // The receives so far that can meet it: the node, the number of the edge, and the test.
             let mut rivals: Vec<(NodeId, usize, Term)> = Vec::new();
@@ -54,10 +74,13 @@ impl Scope<'_> {
                 if tests.iter().take_while(|test| !test.is_partial).any(|test| test.is(false)) {
                     continue;
                 }
-                let mut shared = channel.ids.intersection(&theirs.ids);
+                let ids = match theirs.is_sure() {
+                    true => &channel.ids & &theirs.ids,
+                    false => channel.ids.clone(),
+                };
                 let is_implied = theirs.is_sure()
                     && !channel.is_fixed
-                    && shared.all(|id| is_meant(system.channels.group_of(*id)));
+                    && ids.iter().all(|id| is_meant(system.channels.group_of(*id)));
                 let is_ready = [receiver.is_at_any([at]), receiver.provided()];
                 let is_of_kind = (!is_implied).then(|| is_rendezvous.clone());
                 let is_willing = Term::all(is_of_kind.into_iter().chain(is_ready).chain(tests));
@@ -70,18 +93,30 @@ impl Scope<'_> {
                     receiver.check_old_indices(&mut meeting, edge, receive);
                     receiver.take_over(&mut meeting, queue, receive, &fields);
                     receiver.follow(&mut meeting, at, edge);
-                    moves.push(meeting);
+                    meetings.push((meeting, Partner { process: other.id, at, receive, ids }));
                 } else {
-                    moves.extend(base.fault(can_meet, "The receive names other fields."));
+                    faults.extend(base.fault(can_meet, "The receive names other fields."));
                 }
             }
         }
         let is_undefined = Term::all(fields.iter().map(Term::is_defined)).not();
         if !is_undefined.is(false) {
             let reason = "The values are evaluated even if there is no partner.";
-            moves.extend(base.fault(is_rendezvous.and(&is_undefined), reason));
+            faults.extend(base.fault(is_rendezvous.and(&is_undefined), reason));
         }
-        moves
+        let channels =
+            Vec::from_iter(meant.flat_map(|(is_it, queue)| channel.cases_in(queue, is_it)));
+        let halves = [Direction::Send, Direction::Receive].map(|direction| Operation {
+            direction,
+            channels: channels.clone(),
+            fields: &fields,
+        });
+        faults.extend(self.writer.traced_attempt(base, &halves[0]));
+        let tracing =
+            Vec::from_iter(halves.iter().flat_map(|half| self.writer.tracing(base, half)));
+        let mut meetings = merged(meetings, Partner::excludes);
+        meetings.iter_mut().for_each(|one| _ = one.code.splice(0..0, tracing.iter().cloned()));
+        [meetings, faults].concat()
     }
 
     /// The receiver stores the fields. An index sees the stores to its left, and a value does not.
