@@ -13,10 +13,10 @@ fn instances(checkout: &Path) -> Vec<PathBuf> {
 }
 
 /// The seconds for generating, compiling and running its verifier, and its states. None if it finds
-/// an error.
+/// an error, or refuses the file.
 fn by_spin(bench: &Bench, model: &str) -> Option<(f64, f64)> {
     let compile = "cc -w -O2 -DSAFETY -DVECTORSZ=4096 -o pan pan.c";
-    let command = format!("spin -a '{model}' && {compile} && ./pan -m1000000");
+    let command = format!("spin -a '{model}' || exit 1; {compile} && ./pan -m1000000");
     let (cost, log) = bench.run(&command, &[0, 1]);
     log.contains("errors: 0").then(|| (cost.seconds, leading(last_line(&log, "states, stored"))))
 }
