@@ -1,6 +1,6 @@
 //! Small models whose processes own channels and pass them on.
 
-use super::{imported, verdicts};
+use super::{assert_safety, imported};
 use crate::Verdict::{self, Proved, Refuted};
 use crate::promela::ImportOptions;
 
@@ -77,11 +77,7 @@ const RELAY: &str = "mtype = { ask, answer };
 
 #[test]
 fn each_channel_lives_as_long_as_in_spin() {
-    for (rule, expected, model) in MODELS {
-        let found = verdicts(model, &ImportOptions::default());
-        let found = found.unwrap_or_else(|error| panic!("{rule}: {error}"));
-        assert_eq!(found["safety"], *expected, "{rule}");
-    }
+    assert_safety(MODELS);
 }
 
 #[test]

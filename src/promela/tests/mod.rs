@@ -36,3 +36,12 @@ fn verdicts(model: &str, options: &ImportOptions) -> Result<BTreeMap<String, Ver
     let claims = import.retell(session.claims(), |_| true);
     Ok(claims.into_iter().map(|claim| (claim.name, claim.verdict)).collect())
 }
+
+/// Each model comes with the rule that it shows, and the verdict of its claim `safety`.
+fn assert_safety(models: &[(&str, Verdict, &str)]) {
+    for (rule, expected, model) in models {
+        let found = verdicts(model, &ImportOptions::default());
+        let found = found.unwrap_or_else(|error| panic!("{rule}: {error}"));
+        assert_eq!(found["safety"], *expected, "{rule}");
+    }
+}

@@ -1,6 +1,6 @@
 //! Small models with `unless`, priorities, questions to the scheduler, and pools of processes.
 
-use super::verdicts;
+use super::{assert_safety, verdicts};
 use crate::Verdict::{self, Proved, Refuted, Unknown};
 use crate::promela::ImportOptions;
 
@@ -111,11 +111,7 @@ pub const MODELS: &[(&str, Verdict, &str)] = &[
 
 #[test]
 fn each_rule_of_the_scheduler_holds() {
-    for (rule, expected, model) in MODELS {
-        let found = verdicts(model, &ImportOptions::default());
-        let found = found.unwrap_or_else(|error| panic!("{rule}: {error}"));
-        assert_eq!(found["safety"], *expected, "{rule}");
-    }
+    assert_safety(MODELS);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Small models with a `trace` or a `notrace`.
 
-use super::{imported, verdicts};
+use super::{assert_safety, imported, verdicts};
 use crate::Verdict::{self, Proved, Refuted, Unknown};
 use crate::promela::ImportOptions;
 
@@ -112,11 +112,7 @@ pub const MODELS: &[(&str, Verdict, &str)] = &[
 
 #[test]
 fn each_trace_has_its_verdict() {
-    for (rule, expected, model) in MODELS {
-        let found = verdicts(model, &ImportOptions::default());
-        let found = found.unwrap_or_else(|error| panic!("{rule}: {error}"));
-        assert_eq!(found["safety"], *expected, "{rule}");
-    }
+    assert_safety(MODELS);
 }
 
 #[test]
